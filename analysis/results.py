@@ -6,19 +6,19 @@ from typing import TypeVar
 
 import pandas as pd
 
-from analysis import cleaning, participants
-from analysis.agreement import metric_agreement
-from analysis.bradley_terry import bradley_terry
-from analysis.caveats import caveats
-from analysis.equivalence import equivalence_of_choices, equivalence_of_ratings
+from analysis.answers import cleaning, turnout
+from analysis.answers.reading import is_simulated
 from analysis.json_values import as_json
-from analysis.ordinal import ordinal_model
-from analysis.rankings import side_bias, votes_in, win_probabilities
-from analysis.ratings import clip_ratings, paired_tests, rating_summary, ratings_by_opponent
-from analysis.responses import is_simulated
-from analysis.stopping import stopping_test
-from analysis.uncertainty import Clusters, Record, recurs
-from survey.protocol import Protocol
+from analysis.report.text.caveats import caveats
+from analysis.stats.agreement import metric_agreement
+from analysis.stats.bradley_terry import bradley_terry
+from analysis.stats.equivalence import equivalence_of_choices, equivalence_of_ratings
+from analysis.stats.ordinal import ordinal_model
+from analysis.stats.rankings import side_bias, votes_in, win_probabilities
+from analysis.stats.ratings import clip_ratings, paired_tests, rating_summary, ratings_by_opponent
+from analysis.stats.stopping import stopping_test
+from analysis.stats.uncertainty import Clusters, Record, recurs
+from survey.studyfile.schema import Protocol
 
 T = TypeVar("T")
 FORMAT = 1
@@ -61,8 +61,8 @@ def analyse(
         "simulated": is_simulated(responses),
         "criteria": _labels(responses, protocol),
         "systems": list(responses["system_a"].cat.categories),
-        "participants": participants.flow(responses, cleaned),
-        "participant_summary": participants.summary(cleaned),
+        "participants": turnout.flow(responses, cleaned),
+        "participant_summary": turnout.summary(cleaned),
         "cleaning": _removed(completed, unhurried, cleaned, protocol.min_seconds),
         "clustered_by": [
             name for name, codes in Clusters.of(cleaned)._asdict().items() if recurs(codes)
@@ -73,7 +73,7 @@ def analyse(
         "ordinal": _each(answers.clips, ordinal_model),
         "stopping_test": _planned_test(cleaned, protocol),
         "subsets": {
-            name: {"participants": participants.count(rows)} | _main_results(Answers.of(rows))
+            name: {"participants": turnout.count(rows)} | _main_results(Answers.of(rows))
             for name, rows in _subsets(completed, unhurried, cleaned, held_against)
         },
     }
@@ -138,8 +138,8 @@ def _subsets(
     yield "without_rule_1", cleaning.without_contradictions(completed, held_against)
     yield "without_rule_2", unhurried
     yield "without_either_rule", completed
-    if any(check in cleaned for check in participants.CHECKS):
-        yield "passed_checks", participants.passed_every_check(cleaned)
+    if any(check in cleaned for check in turnout.CHECKS):
+        yield "passed_checks", turnout.passed_every_check(cleaned)
     if "musical_background" in cleaned:
         yield "musical_background", cleaned[cleaned["musical_background"] == "yes"]
         yield "no_musical_background", cleaned[cleaned["musical_background"] == "no"]

@@ -7,17 +7,17 @@ from pathlib import Path
 import pandas as pd
 from django.utils.text import slugify
 
-from analysis import stimuli
+from analysis import study_music
+from analysis.answers.reading import parse_responses, read_responses, table_of
 from analysis.json_values import as_json
 from analysis.report.page import write_report, write_results
-from analysis.responses import parse_responses, read_responses, table_of
 from analysis.results import PAPER_PROTOCOL, analyse
-from analysis.uncertainty import Record
+from analysis.stats.uncertainty import Record
 from harmonizers.errors import InputError
-from harmonizers.home import home
-from harmonizers.progress import note
+from harmonizers.io.home import home
+from harmonizers.io.progress import note
 from harmonizers.version import VERSION
-from survey.export.responses import RESPONSE_COLUMNS, response_rows
+from survey.export.response_table import RESPONSE_COLUMNS, response_rows
 from survey.export.table import cohort_of
 from survey.models import Study
 
@@ -44,13 +44,13 @@ def run_analysis(request: Request) -> tuple[Record, Path]:
     protocol = study.protocol if study else PAPER_PROTOCOL
     if request.margin:
         protocol = protocol.model_copy(update={"equivalence_margin": request.margin})
-    heard = stimuli.heard_in(study) if study else {}
+    heard = study_music.heard_in(study) if study else {}
 
-    results = analyse(responses, protocol, request.rating_margin, stimuli.clip_scores(heard))
+    results = analyse(responses, protocol, request.rating_margin, study_music.clip_scores(heard))
     results["simulated"] |= request.simulated
     results["versions"] = {"chordjury": VERSION} | {name: version(name) for name in PACKAGES}
     if study:
-        objective, notes = stimuli.objective_results(study, heard)
+        objective, notes = study_music.objective_results(study, heard)
         results |= as_json(objective) | {"study": _about(study, results)}
         results["notes"] += notes
     else:
@@ -60,7 +60,7 @@ def run_analysis(request: Request) -> tuple[Record, Path]:
     folder = request.out or _usual_folder(name, bool(request.responses), results["simulated"])
     write_results(results, folder)
     if not request.no_report:
-        examples = stimuli.examples_of(study, heard) if study else []
+        examples = study_music.examples_of(study, heard) if study else []
         write_report(results, examples, protocol.title or name, folder)
     return results, folder
 

@@ -13,11 +13,11 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods
 
 from analysis.report import STAMP
-from analysis.report.contents import main_tables
-from analysis.report.findings import findings, stopping_advice
+from analysis.report.tables.contents import main_tables
+from analysis.report.text.findings import findings, stopping_advice
 from harmonizers.errors import InputError
-from survey.admin.access import EXPORT, VIEW, record
-from survey.admin.apart import run_apart
+from survey.admin.permissions import EXPORT, VIEW, record
+from survey.admin.subprocesses import run_apart
 from survey.models import Study
 
 

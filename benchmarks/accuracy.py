@@ -6,16 +6,16 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
-from analysis.metric_names import LABELS, SIX_METRICS
-from analysis.metrics import measure
-from analysis.objective import averages
+from analysis.objective.averages import averages
+from analysis.objective.metric_names import LABELS, SIX_METRICS
+from analysis.objective.metrics import measure
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import report, spread
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
 from harmonizers.leadsheet import LeadSheet
+from harmonizers.models.calling import run_model
 from harmonizers.models.registry import BUILT_IN, new_model
-from harmonizers.models.running import run_model
 from harmonizers.models.threads import side_by_side
 
 # From an independent implementation of the paper's models, on the same split.

@@ -15,11 +15,11 @@ from benchmarks.support.measure import report, seconds, spread
 from benchmarks.support.synthetic import Listeners
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.home import home
+from harmonizers.io.home import home
 from harmonizers.systems import train_models
-from survey.building import create_study
+from survey.build.creating import create_study
 from survey.models import Answer, Cohort, Participant, Stimulus, Study, Trial
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 
 FEW, MORE, MANY = 202, 2020, 20_000
 REPEATS = 3

@@ -21,8 +21,9 @@ from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import TRIALS, answer_all
 from benchmarks.support.measure import report, seconds, spread
 from chordjury.server import THREADS_PER_WORKER
-from harmonizers.home import home
-from survey import enrolment, flow
+from harmonizers.io.home import home
+from survey import flow
+from survey.assignment import enrolment
 from survey.models import Study, Trial
 from tests.servers import ROOT, Server, free_port, serving
 from tests.studies import make_study

@@ -18,9 +18,10 @@ from django.utils import timezone
 
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.measure import report, seconds, spread
-from survey import design, enrolment, flow, places
+from survey import flow
+from survey.assignment import enrolment, places, plan
 from survey.models import Cohort, Participant, Study
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 from tests.studies import make_study
 
 FINISHED = 202
@@ -34,8 +35,8 @@ class Imbalance(NamedTuple):
     melodies: int
 
 
-def imbalance(finished: list[design.Counts], protocol: Protocol) -> Imbalance:
-    counts: design.Counts = sum(finished, Counter())
+def imbalance(finished: list[plan.Counts], protocol: Protocol) -> Imbalance:
+    counts: plan.Counts = sum(finished, Counter())
     sides = [
         (counts["sides", a, b], counts["sides", b, a]) for a, b in combinations(protocol.systems, 2)
     ]
@@ -50,7 +51,7 @@ def imbalance(finished: list[design.Counts], protocol: Protocol) -> Imbalance:
 @transaction.atomic
 def run_arrivals(
     study: Study, dropout: float, minutes_apart: float, seed: int
-) -> list[design.Counts]:
+) -> list[plan.Counts]:
     """What each participant who finished was given."""
     rng, now, finishers = Random(seed), timezone.now(), 0
     due: list[tuple[datetime, int, Iterator[datetime]]] = []
@@ -87,10 +88,10 @@ def _take_step(person: Participant, now: datetime) -> None:
         flow.save_questions(person, {}, {}, now)
 
 
-def _random_draw(protocol: Protocol, rng: Random) -> design.Counts:
+def _random_draw(protocol: Protocol, rng: Random) -> plan.Counts:
     systems = rng.sample(protocol.systems, 6)
     melodies = map(str, rng.sample(range(protocol.melodies), 3))
-    return design.counts_of(map(design.PlannedTrial, melodies, systems[::2], systems[1::2]))
+    return plan.counts_of(map(plan.PlannedTrial, melodies, systems[::2], systems[1::2]))
 
 
 def _report(name: str, runs: list[Imbalance], limits: Imbalance | None = None) -> None:

@@ -9,11 +9,11 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from analysis.bradley_terry import bradley_terry
-from analysis.ordinal import ordinal_model
-from analysis.rankings import win_probabilities
-from analysis.ratings import clip_ratings, paired_tests
-from analysis.uncertainty import Record, critical_value
+from analysis.stats.bradley_terry import bradley_terry
+from analysis.stats.ordinal import ordinal_model
+from analysis.stats.rankings import win_probabilities
+from analysis.stats.ratings import clip_ratings, paired_tests
+from analysis.stats.uncertainty import Record, critical_value
 from benchmarks.support.measure import report
 from benchmarks.support.synthetic import Listeners
 

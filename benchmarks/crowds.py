@@ -12,7 +12,7 @@ from benchmarks.answers import at_first_trial
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import answer_all
 from benchmarks.support.measure import report, seconds, spread
-from harmonizers.home import home
+from harmonizers.io.home import home
 from survey.models import Answer, Participant, Study
 from tests.servers import Server, manage, serving, worker_ids
 from tests.studies import make_study, simulate

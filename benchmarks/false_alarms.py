@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.stopping import THRESHOLD, e_value, first_votes
-from analysis.uncertainty import ALPHA
+from analysis.stats.stopping import THRESHOLD, e_value, first_votes
+from analysis.stats.uncertainty import ALPHA
 from benchmarks.support.measure import report
 from benchmarks.support.synthetic import PAPER_LIKE, Listeners
 

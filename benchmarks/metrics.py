@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis.metric_names import SIX_METRICS
-from analysis.metrics import measure
+from analysis.objective.metric_names import SIX_METRICS
+from analysis.objective.metrics import measure
 from benchmarks.peers.plain_metrics import six_metrics
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import compare, report

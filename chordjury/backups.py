@@ -11,8 +11,8 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connection
 from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
 from harmonizers.errors import InputError
-from harmonizers.home import home, whole_file
-from harmonizers.progress import track
+from harmonizers.io.home import home, whole_file
+from harmonizers.io.progress import track
 from survey import clips
 from survey.models import Study
 

@@ -37,7 +37,7 @@ def _prepare(migrate: bool) -> None:
     data_folder.create()
     if migrate:
         django.setup()
-        from chordjury.schema import migrate_if_needed
+        from chordjury.upgrading import migrate_if_needed
 
         migrate_if_needed()
 

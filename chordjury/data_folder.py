@@ -7,7 +7,7 @@ import tempfile
 from filelock import FileLock
 
 from harmonizers.errors import InputError
-from harmonizers.home import home, whole_file
+from harmonizers.io.home import home, whole_file
 
 DATABASE_FILE = "chordjury.sqlite3"
 KEY_FILE = "secret_key"

@@ -6,9 +6,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.crypto import get_random_string
 
-from harmonizers.progress import note
+from harmonizers.io.progress import note
 from survey.models import Study
-from survey.studyfile import parse_study_file
+from survey.studyfile.parsing import parse_study_file
 
 STUDY_FILE = 'slug = "demo"\ncorpus = "chorales"\n'
 ADMIN = "admin"
@@ -22,7 +22,7 @@ def ensure_study() -> None:
     from harmonizers.corpus.importing import import_corpus
     from harmonizers.corpus.store import corpus_names, load_corpus
     from harmonizers.systems import train_models
-    from survey.building import create_study
+    from survey.build.creating import create_study
 
     note("1/3 Importing the Bach chorales")
     if protocol.corpus not in corpus_names():

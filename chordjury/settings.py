@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 
 from chordjury.data_folder import DATABASE_FILE, stored_secret_key
-from harmonizers.home import home
+from harmonizers.io.home import home
 
 DEBUG = False
 # Before the data folder exists, as for `help`, nothing is signed that must last.
@@ -118,7 +118,7 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25
 AXES_COOLOFF_MESSAGE = "Too many failed logins. Try again in 15 minutes."
-AXES_CLIENT_IP_CALLABLE = "survey.sources.pseudonymous_address"
+AXES_CLIENT_IP_CALLABLE = "survey.views.throttle.pseudonymous_address"
 AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 

@@ -2,7 +2,7 @@
 
 from django.core.files.storage import FileSystemStorage
 
-from harmonizers.home import home
+from harmonizers.io.home import home
 
 
 class HomeStorage(FileSystemStorage):

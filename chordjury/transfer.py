@@ -12,7 +12,7 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import connections, transaction
 
-from chordjury.schema import migrate_if_needed
+from chordjury.upgrading import migrate_if_needed
 
 ALIAS = "backup"
 ROWS_AT_ONCE = 2000

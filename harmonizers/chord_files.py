@@ -10,13 +10,13 @@ from typing import Any
 from harmonizers.corpus import export
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
-from harmonizers.models import store
+from harmonizers.io.progress import note
+from harmonizers.io.spreadsheets import Row, read_table
+from harmonizers.io.text import MEGABYTE, decode, read_bytes
+from harmonizers.models import system_files
+from harmonizers.models.calling import checked_chords
 from harmonizers.models.registry import known_models
-from harmonizers.models.running import checked_chords
-from harmonizers.progress import note
 from harmonizers.systems import HUMAN
-from harmonizers.tables import Row, read_table
-from harmonizers.text import MEGABYTE, decode, read_bytes
 
 MAX_BYTES = 100 * MEGABYTE
 SYSTEM_NAME = re.compile(r"\w[\w.+-]{0,63}")
@@ -50,10 +50,10 @@ def import_chords(corpus: Corpus, system: str, path: Path) -> int:
     ]
     if others:
         note(f"{path}: left out {len(others)} that are not test melodies: {_some(others)}.")
-    record = store.Record(
+    record = system_files.Record(
         kind="imported", fingerprint=corpus.fingerprint, settings={"file": path.name}
     )
-    store.save_system(corpus, system, record, chords, state={})
+    system_files.save_system(corpus, system, record, chords, state={})
     return len(chords)
 
 
@@ -78,7 +78,7 @@ def _check_name(corpus: Corpus, system: str) -> None:
         )
     if system.casefold() in (HUMAN, *known_models()):
         raise InputError(f"The name '{system}' is taken. Choose another, such as my-{system}.")
-    store.check_name(corpus, system)
+    system_files.check_name(corpus, system)
 
 
 def _json_entries(text: str, path: Path, corpus: Corpus) -> Entries:

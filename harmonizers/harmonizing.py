@@ -7,11 +7,11 @@ from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES, read_lead_sheet, write_lead_sheet
+from harmonizers.io.progress import note
 from harmonizers.keys import key_name, parse_key
 from harmonizers.leadsheet import LeadSheet
+from harmonizers.models.calling import explained, run_model
 from harmonizers.models.registry import BUILT_IN
-from harmonizers.models.running import explained, run_model
-from harmonizers.progress import note
 from harmonizers.symbols import spell_chord
 from harmonizers.systems import HUMAN, system_names, trained_model
 

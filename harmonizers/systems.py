@@ -9,13 +9,13 @@ from typing import Any
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError, suggestion
+from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.models import store
+from harmonizers.models import system_files
+from harmonizers.models.calling import explained, run_model, state_of
 from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, new_model
-from harmonizers.models.running import explained, run_model, state_of
 from harmonizers.models.threads import side_by_side
-from harmonizers.progress import note
 
 HUMAN = "human"
 PAPER_MODELS = ("template", "hmm", "genetic", "bilstm", "mtharmonizer")
@@ -24,7 +24,7 @@ Settings = Mapping[str, object]
 
 def system_names(corpus: Corpus) -> list[str]:
     """The systems that are ready: human, then ours in the paper's order, then all others."""
-    ready = [name for name in store.stored_names(corpus) if _is_current(corpus, name)]
+    ready = [name for name in system_files.stored_names(corpus) if _is_current(corpus, name)]
     ours = [name for name in BUILT_IN if name in ready]
     return [HUMAN, *ours, *(name for name in ready if name not in ours)]
 
@@ -35,7 +35,7 @@ def chords_of(corpus: Corpus, system: str, sheets: Sequence[LeadSheet]) -> list[
         return [sheet.chords for sheet in sheets]
     _current_record(corpus, system)
     ids = [sheet.id for sheet in corpus.test]
-    stored = dict(zip(ids, store.load_chords(corpus, system), strict=True))
+    stored = dict(zip(ids, system_files.load_chords(corpus, system), strict=True))
     return [stored[sheet.id] for sheet in sheets]
 
 
@@ -47,7 +47,7 @@ def describe_system(corpus: Corpus, system: str) -> dict[str, Any]:
 
 def missing_systems_notes(corpus: Corpus) -> list[str]:
     """Why `system_names` lacks what a user may expect, with the command that mends it."""
-    if not (stored := store.stored_names(corpus)):
+    if not (stored := system_files.stored_names(corpus)):
         return [f"No model is trained yet. Run: train_models {corpus.name}"]
     return [_stale_message(corpus, name) for name in stored if not _is_current(corpus, name)]
 
@@ -69,7 +69,7 @@ def train_models(
         given = (settings or {}).get(name, {})
         with explained(name):
             jobs[name] = partial(_train, corpus, name, new_model(name, given), seed, given)
-        store.check_name(corpus, name)
+        system_files.check_name(corpus, name)
     # Other people's models run alone, because they may rely on global random state.
     for name, job in jobs.items():
         if name not in BUILT_IN:
@@ -87,7 +87,7 @@ def trained_model(corpus: Corpus, name: str) -> Harmonizer:
         )
     with explained(name):
         model = new_model(name, record.settings)
-        if isinstance(model, Storable) and (state := store.load_state(corpus, name)):
+        if isinstance(model, Storable) and (state := system_files.load_state(corpus, name)):
             model.restore(state)
         else:
             note(f"Fitting {name} again, because it has no stored state.")
@@ -104,23 +104,23 @@ def _train(corpus: Corpus, name: str, model: Harmonizer, seed: int, settings: Se
     if name in BUILT_IN and dataclasses.is_dataclass(model):
         # With the defaults written out, the file still opens after a release changes them.
         settings = dataclasses.asdict(model)
-    record = store.Record(
+    record = system_files.Record(
         kind="trained", fingerprint=corpus.fingerprint, seed=seed, settings=dict(settings)
     )
-    store.save_system(corpus, name, record, chords, state)
+    system_files.save_system(corpus, name, record, chords, state)
     note(f"Trained {name} in {time.monotonic() - started:.1f} s")
 
 
 def _is_current(corpus: Corpus, system: str) -> bool:
-    return store.load_record(corpus, system).fingerprint == corpus.fingerprint
+    return system_files.load_record(corpus, system).fingerprint == corpus.fingerprint
 
 
-def _current_record(corpus: Corpus, system: str) -> store.Record:
-    if system not in store.stored_names(corpus):
+def _current_record(corpus: Corpus, system: str) -> system_files.Record:
+    if system not in system_files.stored_names(corpus):
         raise InputError(_absent_message(corpus, system))
     if not _is_current(corpus, system):
         raise InputError(_stale_message(corpus, system))
-    return store.load_record(corpus, system)
+    return system_files.load_record(corpus, system)
 
 
 def _absent_message(corpus: Corpus, system: str) -> str:
@@ -129,7 +129,7 @@ def _absent_message(corpus: Corpus, system: str) -> str:
             f"The model '{system}' is not trained on '{corpus.name}'. "
             f"Run: train_models {corpus.name} --models {system}"
         )
-    known = dict.fromkeys([HUMAN, *known_models(), *store.stored_names(corpus)])
+    known = dict.fromkeys([HUMAN, *known_models(), *system_files.stored_names(corpus)])
     return (
         f"The corpus '{corpus.name}' has no system '{system}'. {suggestion(system, known)} "
         "Add one with train_models or import_chords."
@@ -137,7 +137,7 @@ def _absent_message(corpus: Corpus, system: str) -> str:
 
 
 def _stale_message(corpus: Corpus, system: str) -> str:
-    if store.load_record(corpus, system).kind == "imported":
+    if system_files.load_record(corpus, system).kind == "imported":
         fix = f"import_chords {corpus.name} {system} FILE"
     else:
         fix = f"train_models {corpus.name} --models {system}"

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
-from harmonizers.home import home
-from harmonizers.progress import track
+from harmonizers.io.home import home
+from harmonizers.io.progress import track
 
 ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
 

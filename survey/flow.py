@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from django.db import transaction
 
-from survey import lookups, places
+from survey import lookups
+from survey.assignment import places
 from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Study, Trial
 
 CLIPS_PER_TRIAL = 3

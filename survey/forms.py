@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django_countries import countries
 
 from survey import flow
-from survey.criteria import Criterion
 from survey.models import HEADPHONE_ROUNDS, Answer, Participant
-from survey.protocol import Protocol, Question
+from survey.studyfile.criteria import Criterion
+from survey.studyfile.schema import Protocol, Question
 
 RECRUITER_ID_LENGTH = 200
 DECLINED = ("", _("Prefer not to say"))

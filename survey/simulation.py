@@ -12,10 +12,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from harmonizers.errors import InputError
-from harmonizers.progress import track
-from survey import enrolment, flow
-from survey.criteria import Criterion
+from harmonizers.io.progress import track
+from survey import flow
+from survey.assignment import enrolment
 from survey.models import HEADPHONE_ROUNDS, WRONG_CHORDS, Answer, Cohort, Participant, Study, Trial
+from survey.studyfile.criteria import Criterion
 
 PAPER_ORDER = ("human", "mtharmonizer", "bilstm", "hmm", "template", "genetic")
 STRENGTH_STEP = 0.45

@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 import soundfile
 
-from harmonizers.home import home
+from harmonizers.io.home import home
 from survey import simulation
 from survey.models import HEADPHONE_ROUNDS, WRONG_CHORDS, HeadphoneRound, Melody, Stimulus, Study
-from survey.studyfile import parse_study_file
-from survey.wording import with_default_wording
+from survey.studyfile.default_texts import with_default_wording
+from survey.studyfile.parsing import parse_study_file
 
 RATE = 22050
 MELODY_HZ = 220

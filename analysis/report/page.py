@@ -9,21 +9,22 @@ from pathlib import Path
 from django.template.loader import render_to_string
 from matplotlib.figure import Figure
 
-from analysis.report import STAMP, Results, canvas, figures
-from analysis.report.contents import all_tables
-from analysis.report.examples import EXAMPLES, Example, as_mp3, piano_roll
-from analysis.report.findings import findings
-from analysis.report.formats import as_csv, as_latex
-from analysis.report.methods import methods
-from analysis.report.table import Table
-from harmonizers.home import whole_file
-from harmonizers.progress import track
+from analysis.report import STAMP, Results
+from analysis.report.figures import canvas, charts
+from analysis.report.figures.examples import EXAMPLES, Example, as_mp3, piano_roll
+from analysis.report.tables.contents import all_tables
+from analysis.report.tables.markup import as_csv, as_latex
+from analysis.report.tables.report_table import ReportTable
+from analysis.report.text.findings import findings
+from analysis.report.text.methods import methods
+from harmonizers.io.home import whole_file
+from harmonizers.io.progress import track
 
 FIGURES = {
-    "win_probability": figures.win_probability,
-    "ratings": figures.rating_means,
-    "ranking": figures.ranking,
-    "rating_distributions": figures.rating_distributions,
+    "win_probability": charts.win_probability,
+    "ratings": charts.rating_means,
+    "ranking": charts.ranking,
+    "rating_distributions": charts.rating_distributions,
 }
 EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
 
@@ -66,7 +67,7 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
     _write(folder / "report.html", render_to_string("analysis/report.html", context))
 
 
-def _write_table(table: Table, simulated: bool, folder: Path) -> None:
+def _write_table(table: ReportTable, simulated: bool, folder: Path) -> None:
     for suffix, form in (("csv", as_csv), ("tex", as_latex)):
         content = None if table.is_empty else form(table, simulated)
         _write(folder / f"{table.name}.{suffix}", content)

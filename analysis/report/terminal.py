@@ -9,9 +9,9 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from analysis.report import STAMP, Results
-from analysis.report.contents import main_tables
-from analysis.report.findings import findings
-from analysis.report.table import Cell, Table
+from analysis.report.tables.contents import main_tables
+from analysis.report.tables.report_table import Cell, ReportTable
+from analysis.report.text.findings import findings
 
 PROSE_WIDTH = 100
 UNLIMITED_WIDTH = 10_000
@@ -45,7 +45,7 @@ def _parts(results: Results) -> Iterator[RenderableType]:
             yield Text()
 
 
-def _rich_table(table: Table, rows: list[list[Cell]]) -> RichTable:
+def _rich_table(table: ReportTable, rows: list[list[Cell]]) -> RichTable:
     columns = [
         Column(_text(column.header), justify="left" if column.is_text else "right")
         for column in table.columns

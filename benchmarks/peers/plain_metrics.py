@@ -1,6 +1,6 @@
 """The six metrics in plain Python, straight from their definitions.
 
-This is the peer of `analysis.metrics` in the benchmark, and its oracle in the tests.
+This is the peer of `analysis.objective.metrics` in the benchmark, and its oracle in the tests.
 """
 
 import math

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from urllib.parse import urlencode, urlsplit
 
-from survey.criteria import PAPER_CRITERIA
+from survey.studyfile.criteria import PAPER_CRITERIA
 
 MOST_SECONDS = 300
 TRIALS = 3

@@ -10,7 +10,7 @@ import soundfile
 
 from harmonizers.audio.samples import SAMPLE_RATE, Samples, frames
 from harmonizers.errors import InputError
-from harmonizers.home import whole_file
+from harmonizers.io.home import whole_file
 
 FORMATS = {".wav": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3"}
 

@@ -12,8 +12,8 @@ from harmonizers.audio.mix import clip_seconds, mix
 from harmonizers.audio.samples import SAMPLE_RATE, frames
 from harmonizers.audio.sound import Sound
 from harmonizers.errors import InputError
+from harmonizers.io.progress import track
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.progress import track
 
 # Raise this with any change to how a sheet sounds, or stored clips would be taken for new ones.
 RECIPE_VERSION = 1

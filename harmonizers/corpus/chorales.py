@@ -8,15 +8,15 @@ from itertools import pairwise
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.formats import musicxml
 from harmonizers.formats.files import contents
+from harmonizers.formats.musicxml import score
 from harmonizers.formats.notation import lay_out, place, tied_notes
 from harmonizers.formats.piece import Entry, Piece, TimedSymbol
 from harmonizers.formats.voicings import moving_chords
+from harmonizers.io.progress import track
+from harmonizers.io.text import decode
 from harmonizers.keys import Signature, find_key
 from harmonizers.leadsheet import HALF_BAR, Key, Note
-from harmonizers.progress import track
-from harmonizers.text import decode
 
 # Bach changes chord on every beat, so each beat is stretched to a half bar and played faster.
 STRETCH = HALF_BAR
@@ -44,8 +44,8 @@ def entries() -> Iterator[Entry]:
 def read(path: Path) -> Piece:
     """The soprano over the triads of all four voices. Repeats would only add copies."""
     data = contents(path)
-    text = musicxml.unpack(data) if path.suffix == ".mxl" else decode(data)
-    parts = musicxml.read_parts(musicxml.parse(text))
+    text = score.unpack(data) if path.suffix == ".mxl" else decode(data)
+    parts = score.read_parts(score.parse(text))
     if len(parts) != VOICES:
         raise InputError("it is not in four parts")
     soprano = lay_out(parts[0].measures, path.stem, TEMPO)

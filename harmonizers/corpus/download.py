@@ -11,9 +11,9 @@ from typing import NamedTuple
 from urllib.request import urlopen
 
 from harmonizers.errors import InputError
-from harmonizers.home import home, whole_file
-from harmonizers.progress import note, track
-from harmonizers.text import MEGABYTE
+from harmonizers.io.home import home, whole_file
+from harmonizers.io.progress import note, track
+from harmonizers.io.text import MEGABYTE
 
 LIMIT_BYTES = 2048 * MEGABYTE
 MOST_MEMBERS = 100_000

@@ -8,10 +8,10 @@ from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet
-from harmonizers.home import whole_file
+from harmonizers.io.home import whole_file
+from harmonizers.io.progress import track
 from harmonizers.keys import key_name
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.progress import track
 from harmonizers.symbols import spell_chord
 
 FORMAT_VERSION = 1

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from harmonizers.corpus import split
 from harmonizers.corpus.excerpts import excerpts, safe_name
-from harmonizers.corpus.sources import open_source
+from harmonizers.corpus.named_sources import open_source
 from harmonizers.corpus.store import SPLITS, Corpus, corpus_folder, save_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats.piece import Entry, Piece, top_line
+from harmonizers.io.text import printable
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.text import printable
 
 REASONS_IN_AN_ERROR = 10
 

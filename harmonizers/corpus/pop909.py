@@ -16,13 +16,13 @@ from statistics import median
 from harmonizers.corpus.excerpts import MOST_RESTS
 from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, failure
-from harmonizers.formats.midi_events import Events, read_events
+from harmonizers.formats.midi.events import Events, read_events
 from harmonizers.formats.passages import chords_between, notes_between
 from harmonizers.formats.piece import Entry, Piece, TimedSymbol, top_line
 from harmonizers.formats.voicings import block_chord
+from harmonizers.io.progress import track
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import BAR, Note
-from harmonizers.progress import track
 
 CLIP_BARS = 8
 CLIP = CLIP_BARS * BAR

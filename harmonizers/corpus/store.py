@@ -9,7 +9,7 @@ from typing import Any
 
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
-from harmonizers.home import home, whole_file
+from harmonizers.io.home import home, whole_file
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 
 FORMAT_VERSION = 1

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.formats import single
+from harmonizers.formats import one_melody
 from harmonizers.formats.piece import SOFTWARE
-from harmonizers.home import whole_file
+from harmonizers.io.home import whole_file
 from harmonizers.leadsheet import Key, LeadSheet
 
 MIDI_SUFFIXES = (".mid", ".midi")
@@ -17,7 +17,7 @@ def read_lead_sheet(path: Path | str, key: Key | None = None) -> LeadSheet:
 
     The key is found unless it is given. A pickup is padded to a whole bar.
     """
-    return single.read(Path(path), key)
+    return one_melody.read(Path(path), key)
 
 
 def write_lead_sheet(sheet: LeadSheet, path: Path | str) -> None:
@@ -41,6 +41,6 @@ def _write_midi(sheet: LeadSheet, path: Path) -> None:
 
 
 def _write_musicxml(sheet: LeadSheet, path: Path) -> None:
-    from harmonizers.formats import musicxml_writer  # music21 is slow to import
+    from harmonizers.formats.musicxml import writer  # music21 is slow to import
 
-    musicxml_writer.write(sheet, path)
+    writer.write(sheet, path)

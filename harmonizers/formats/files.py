@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import NoReturn
 
 from harmonizers.errors import InputError
-from harmonizers.formats import abc, hlsd, hooktheory, midi, musicxml
+from harmonizers.formats import hlsd, hooktheory
+from harmonizers.formats.abc import tunes
+from harmonizers.formats.midi import tracks
+from harmonizers.formats.musicxml import score
 from harmonizers.formats.piece import Entry
-from harmonizers.text import MEGABYTE, SAMPLE_BYTES, decode
+from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode
 
 # Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file.
-LIMITS = {"JSON": 1024 * MEGABYTE, "MIDI": 4 * MEGABYTE, "score": musicxml.LIMIT_BYTES}
+LIMITS = {"JSON": 1024 * MEGABYTE, "MIDI": 4 * MEGABYTE, "score": score.LIMIT_BYTES}
 GZIP_MARK = b"\x1f\x8b"
 
 
@@ -58,18 +61,18 @@ def _entries(path: Path) -> Iterator[Entry]:
     data, source = contents(path), str(path)
     title = Path(path.name.removesuffix(".gz")).stem
     if _kind(data[:SAMPLE_BYTES]) == "MIDI":
-        yield Entry(source, partial(midi.read, data, title))
+        yield Entry(source, partial(tracks.read, data, title))
         return
-    text = (musicxml.unpack(data) if data.startswith(b"PK") else decode(data)).lstrip()
+    text = (score.unpack(data) if data.startswith(b"PK") else decode(data)).lstrip()
     del data  # A corpus in one file should not be in memory twice.
     if text.startswith("<"):
-        yield Entry(source, partial(musicxml.read, text, title))
+        yield Entry(source, partial(score.read, text, title))
     elif text.startswith("{") and '"annotations"' in text:
         yield from hooktheory.entries(text, source)
     elif text.startswith("{") and '"tracks"' in text:
         yield Entry(source, partial(hlsd.read, text, path))
     elif re.search(r"(?m)^[ \t]*[XK]:", text):
-        yield from abc.entries(text, source, title)
+        yield from tunes.entries(text, source, title)
     elif text:
         raise InputError("it is not MusicXML, ABC, MIDI, HLSD event JSON or Hooktheory JSON")
     else:

@@ -13,6 +13,7 @@ from torch.nn.functional import cross_entropy
 
 from harmonizers.chords import Chord
 from harmonizers.features import CHORDS, chord_indices, chords_at, profiles
+from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.networks import (
     Examples,
@@ -22,7 +23,6 @@ from harmonizers.models.networks import (
     seeded,
     weights_of,
 )
-from harmonizers.progress import note
 
 DROPOUT = 0.2
 # An epoch of a small corpus is too few steps to tell a plateau from noise.

@@ -4,10 +4,10 @@ from django.apps import apps
 from django.contrib import admin
 from django.db.models.signals import post_migrate
 
-from survey.admin.access import create_groups
-from survey.admin.answers import AnswerAdmin
-from survey.admin.participants import ParticipantAdmin
-from survey.admin.studies import StudyAdmin
+from survey.admin.answer_list import AnswerAdmin
+from survey.admin.participant_pages import ParticipantAdmin
+from survey.admin.permissions import create_groups
+from survey.admin.study_list import StudyAdmin
 from survey.models import Answer, Participant, Study
 
 admin.site.site_header = admin.site.site_title = "chordjury"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import Case, Count, FloatField, Func, OuterRef, Q, QuerySet, Subquery, When
 
 from survey.models import HEADPHONE_ROUNDS, Participant, Trial
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 
 Participants = QuerySet[Participant]
 STATUSES = {

@@ -9,12 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from survey import enrolment
 from survey.admin import attendance
-from survey.admin.access import record
 from survey.admin.coverage import coverage
+from survey.admin.permissions import record
+from survey.assignment import enrolment
 from survey.export.catalogue import TABLES
-from survey.export.formats import FORMATS
+from survey.export.file_formats import FORMATS
 from survey.export.table import cohort_of
 from survey.models import Cohort, Study
 

@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import content_disposition_header
 
 from harmonizers.errors import InputError
-from survey.admin.access import record
-from survey.admin.apart import run_apart
+from survey.admin.permissions import record
+from survey.admin.subprocesses import run_apart
 from survey.export.catalogue import TABLES, file_name, table_named
-from survey.export.formats import FORMATS, STREAMED
+from survey.export.file_formats import FORMATS, STREAMED
 from survey.models import Study
 
 CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json"}

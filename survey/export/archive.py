@@ -6,12 +6,12 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.utils import timezone
 
-from harmonizers.home import whole_file
+from harmonizers.io.home import whole_file
 from harmonizers.version import VERSION
 from survey.export.catalogue import TABLES, table_named
 from survey.export.codebook import codebook
-from survey.export.formats import csv_chunks
-from survey.export.stimuli import midi_files, stimulus_table
+from survey.export.file_formats import csv_chunks
+from survey.export.stimulus_table import midi_files, stimulus_table
 from survey.models import Study
 
 ARCHIVE_FORMAT = 1

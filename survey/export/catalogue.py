@@ -1,14 +1,14 @@
 """The tables that can be exported, by name."""
 
-from survey.export.participants import participant_table
-from survey.export.responses import response_table
-from survey.export.table import Table
+from survey.export.participant_table import participant_table
+from survey.export.response_table import response_table
+from survey.export.table import ExportTable
 from survey.models import Study
 
 TABLES = ("responses", "participants")
 
 
-def table_named(name: str, study: Study, simulated: bool, identifying: bool) -> Table:
+def table_named(name: str, study: Study, simulated: bool, identifying: bool) -> ExportTable:
     """The response table never identifies anyone; its `participant` column leads to the other."""
     if name == "participants":
         return participant_table(study, simulated, identifying)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from survey.export.table import Table
+from survey.export.table import ExportTable
 from survey.models import Study
 
 INTRODUCTION = """\
@@ -23,7 +23,9 @@ IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
 ANONYMOUS = "It holds no recruiter's IDs and no free text."
 
 
-def codebook(study: Study, tables: Iterable[Table], simulated: bool, identifying: bool) -> str:
+def codebook(
+    study: Study, tables: Iterable[ExportTable], simulated: bool, identifying: bool
+) -> str:
     notices = [SIMULATED] * simulated + [IDENTIFYING if identifying else ANONYMOUS]
     sections = [INTRODUCTION.format(slug=study.slug, notice="\n\n".join(notices))]
     sections += [f"## {table.name}.csv\n\n{describe(table.columns)}" for table in tables]

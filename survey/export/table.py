@@ -10,7 +10,7 @@ Row = tuple[Cell, ...]
 PARTICIPANTS_AT_ONCE = 200
 
 
-class Table(NamedTuple):
+class ExportTable(NamedTuple):
     name: str
     columns: dict[str, str]  # each with its meaning, for the codebook
     rows: Iterable[Row]  # read once, as they are written

@@ -12,7 +12,7 @@ from django.utils import timezone
 from harmonizers import leadsheet
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 
 # The attention trial's decoy. No system can have this name.
 WRONG_CHORDS = "(wrong chords)"

@@ -16,7 +16,8 @@ from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 from django.views.decorators.csrf import csrf_exempt
 
-from survey import enrolment, lookups
+from survey import lookups
+from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
 from survey.views import notices
 

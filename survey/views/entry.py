@@ -12,10 +12,11 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from survey import enrolment, pacing, places, sources
+from survey import pacing
+from survey.assignment import enrolment, places
 from survey.forms import RECRUITER_ID_LENGTH, ConsentForm
 from survey.models import Participant, Study
-from survey.views import access, notices
+from survey.views import access, notices, throttle
 
 logger = logging.getLogger(__name__)
 
@@ -91,7 +92,7 @@ def _join(request: HttpRequest, study: Study, ticket: str) -> HttpResponse:
     try:
         with transaction.atomic():
             if not (
-                enrolment.find(study, token=token) or sources.allow_signup(request, study, now)
+                enrolment.find(study, token=token) or throttle.allow_signup(request, study, now)
             ):
                 return notices.show(request, notices.TOO_MANY_SIGNUPS, study)
             participant = enrolment.join(study, token=token, recruiter_id=recruiter_id, now=now)

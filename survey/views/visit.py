@@ -10,7 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
-from survey import enrolment, flow, pacing
+from survey import flow, pacing
+from survey.assignment import enrolment
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
 from survey.views import access, notices

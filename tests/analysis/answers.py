@@ -1,6 +1,6 @@
 """Response tables for tests."""
 
-from analysis.responses import parse_responses, table_of
+from analysis.answers.reading import parse_responses, table_of
 
 
 def responses(text):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from analysis.report.terminal import as_text
 from analysis.results import analyse
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 from tests.analysis.answers import responses
 
 VISITS = """

@@ -7,9 +7,9 @@ from django.core.management import call_command
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.metric_names import METRICS, SIX_METRICS
-from analysis.metrics import measure
-from analysis.objective import averages, closest_to_human, objective_table
+from analysis.objective.averages import averages, closest_to_human, objective_table
+from analysis.objective.metric_names import METRICS, SIX_METRICS
+from analysis.objective.metrics import measure
 from benchmarks.peers.plain_metrics import six_metrics
 from harmonizers.chords import NO_CHORD, VOCABULARY
 from harmonizers.corpus.importing import import_corpus

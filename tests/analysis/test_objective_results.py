@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.agreement import metric_agreement
-from analysis.bootstrap import objective_intervals
-from analysis.metric_names import METRICS
+from analysis.objective.intervals import objective_intervals
+from analysis.objective.metric_names import METRICS
+from analysis.stats.agreement import metric_agreement
 from harmonizers.leadsheet import Key, LeadSheet, Melody
 from tests.analysis.answers import responses
 

@@ -4,7 +4,7 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
-from analysis.planning import Design, power_curve
+from analysis.stats.planning import Design, power_curve
 
 
 def plan_study(*options):

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.ordinal import cumulative_logit
-from analysis.responses import read_responses
+from analysis.answers.reading import read_responses
 from analysis.results import analyse
-from analysis.uncertainty import Clusters
+from analysis.stats.ordinal import cumulative_logit
+from analysis.stats.uncertainty import Clusters
 from tests.analysis.answers import votes
 
 

@@ -8,9 +8,9 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.proportion import proportion_confint
 from statsmodels.stats.sandwich_covariance import cov_cluster_2groups
 
-from analysis.bradley_terry import bradley_terry
 from analysis.results import analyse
-from analysis.uncertainty import Clusters, proportion, with_holm
+from analysis.stats.bradley_terry import bradley_terry
+from analysis.stats.uncertainty import Clusters, proportion, with_holm
 from benchmarks.support.synthetic import Listeners
 from tests.analysis.answers import votes
 

@@ -5,9 +5,9 @@ from scipy import stats
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.stats.weightstats import ttost_paired
 
-from analysis.equivalence import equivalence_of_ratings
-from analysis.ordinal import ordinal_model
-from analysis.ratings import clip_ratings, paired_tests, rating_summary, ratings_by_opponent
+from analysis.stats.equivalence import equivalence_of_ratings
+from analysis.stats.ordinal import ordinal_model
+from analysis.stats.ratings import clip_ratings, paired_tests, rating_summary, ratings_by_opponent
 from benchmarks.support.synthetic import Listeners
 from tests.analysis.answers import responses
 

@@ -5,11 +5,12 @@ import re
 
 import pytest
 
-from analysis.report import canvas, choice_tables, figures
-from analysis.report.findings import findings
-from analysis.report.formats import as_csv, as_latex
+from analysis.report.figures import canvas, charts
 from analysis.report.page import FIGURES, write_report
+from analysis.report.tables import choice_tables
+from analysis.report.tables.markup import as_csv, as_latex
 from analysis.report.terminal import as_text
+from analysis.report.text.findings import findings
 from analysis.results import analyse
 from benchmarks.support.synthetic import Listeners
 from tests.analysis.answers import parsed, votes
@@ -24,7 +25,7 @@ def awkward():
 
 def test_the_heat_map_and_its_table_show_how_often_the_column_beat_the_row():
     results = analyse(votes(("x", "y", 3, 1), ("y", "z", 1, 1)))
-    (panel,) = figures.win_probability(results).axes
+    (panel,) = charts.win_probability(results).axes
     cells = {text.get_position(): text.get_text() for text in panel.texts}
     assert (cells[0, 1], cells[1, 0], cells[0, 2]) == ("0.75", "0.25", "–")
     assert "Overall,y,0.75,,0.5" in as_csv(choice_tables.win_probability(results), False)

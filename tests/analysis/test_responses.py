@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from analysis import cells
-from analysis.responses import read_responses
+from analysis.answers import cells
+from analysis.answers.reading import read_responses
 from harmonizers.errors import InputError
 
 CLEAN = """\

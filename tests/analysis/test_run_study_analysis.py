@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 from django.core.management import CommandError, call_command
 
-from analysis.objective import objective_table
+from analysis.objective.averages import objective_table
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.systems import train_models
-from survey.building import create_study
+from survey.build.creating import create_study
 from survey.models import Stimulus
-from survey.protocol import Protocol
+from survey.studyfile.schema import Protocol
 from tests.studies import make_study, simulate
 
 pytestmark = pytest.mark.django_db

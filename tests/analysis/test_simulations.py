@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.special import logit
 
-from analysis.bradley_terry import bradley_terry
-from analysis.planning import Design, plan
-from analysis.stopping import e_value, stopping_test
+from analysis.stats.bradley_terry import bradley_terry
+from analysis.stats.planning import Design, plan
+from analysis.stats.stopping import e_value, stopping_test
 from benchmarks.coverage import UNCLUSTERED, coverage
 from benchmarks.false_alarms import TWO_SYSTEMS, A, B, stopping_rates
 from benchmarks.support.synthetic import Listeners

@@ -9,7 +9,7 @@ import pytest
 import requests
 
 from benchmarks.balance import imbalance
-from survey import design, places
+from survey.assignment import places, plan
 from survey.models import Answer, Cohort, Participant, Trial
 from tests.servers import is_listening, manage, serving, wait_until
 from tests.studies import make_study
@@ -54,7 +54,7 @@ def assert_nothing_lost_and_balance_kept(study):
     assert sorted(ratings) == sorted([(1, 1), (2, 2), (3, 3)] * CROWD)
     given = places.counts_by_participant(Participant.objects.values("pk"))
     assert max(imbalance(list(given.values()), study.protocol)) <= 1
-    assert places.stored_counts(study, Cohort.REAL)[design.PLACES] == CROWD
+    assert places.stored_counts(study, Cohort.REAL)[plan.PLACES] == CROWD
 
 
 def test_a_server_killed_under_load_loses_nothing(study, tmp_path):

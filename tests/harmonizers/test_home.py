@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from harmonizers.errors import InputError
-from harmonizers.home import whole_file
+from harmonizers.io.home import whole_file
 
 
 def test_a_failed_write_keeps_the_old_file_and_names_it(tmp_path):

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
-from harmonizers.text import decode, printable, read_text
+from harmonizers.io.text import decode, printable, read_text
 
 TEXT = 'title = "Frère Jacques, Müller’s"\nK:G\n'
 UNICODE = [

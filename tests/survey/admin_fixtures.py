@@ -9,7 +9,8 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from survey import enrolment, flow
+from survey import flow
+from survey.assignment import enrolment
 from survey.models import Answer, Cohort
 
 PASSWORD = "only for tests"

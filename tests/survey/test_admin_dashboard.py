@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from survey import enrolment
+from survey.assignment import enrolment
 from survey.models import Cohort, Participant
 from tests.studies import make_study, simulate
 from tests.survey.admin_fixtures import client_of, take_part

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import call_command
 
 from harmonizers.errors import InputError
-from survey.admin.apart import run_apart
+from survey.admin.subprocesses import run_apart
 from survey.models import Cohort
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, database_for_commands, take_part  # noqa: F401

@@ -2,7 +2,7 @@ import pytest
 from django.contrib.admin.models import LogEntry
 from django.urls import reverse
 
-from survey import design, enrolment, places
+from survey.assignment import enrolment, places, plan
 from survey.models import Answer, Cohort, Participant
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, take_part
@@ -17,7 +17,7 @@ def listed(client, model, **query):
 
 
 def places_taken(study):
-    return places.stored_counts(study, Cohort.REAL)[design.PLACES]
+    return places.stored_counts(study, Cohort.REAL)[plan.PLACES]
 
 
 def test_an_exclusion_needs_a_reason_frees_the_place_and_can_be_undone(study):

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from survey import enrolment
+from survey.assignment import enrolment
 from survey.models import Answer, Cohort, Participant, Trial
 from tests.studies import hertz_of, make_study, tone
 from tests.visitors import Visitor

@@ -8,9 +8,10 @@ from harmonizers.chords import BY_NAME
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.systems import train_models
-from survey import enrolment, stimuli
+from survey.assignment import enrolment
+from survey.build.pool import draw_pool, wrong_chords
 from survey.models import WRONG_CHORDS, Participant, Stimulus, Study
-from survey.studyfile import parse_study_file
+from survey.studyfile.parsing import parse_study_file
 from tests.studies import simulate
 
 STUDY = 'slug = "pilot"\ncorpus = "tiny"\nsystems = ["human", "template"]\ntempo = 240\n'
@@ -83,7 +84,7 @@ def test_a_study_that_cannot_be_built_leaves_the_earlier_one(create, extra, mess
 def test_the_pool_follows_the_seed_and_prefers_different_songs(corpus):
     def pool(seed):
         protocol = parse_study_file(f"{STUDY}melodies = 3\nseed = {seed}", "test")
-        return tuple(stimuli.draw_pool(corpus, protocol))
+        return tuple(draw_pool(corpus, protocol))
 
     assert pool(1) == pool(1)
     assert len({pool(seed) for seed in range(6)}) > 1
@@ -92,5 +93,5 @@ def test_the_pool_follows_the_seed_and_prefers_different_songs(corpus):
 
 def test_wrong_chords_share_no_note_with_the_melody():
     melody = sheet(0).melody
-    chords = stimuli.wrong_chords(melody, Random(0))
+    chords = wrong_chords(melody, Random(0))
     assert not any(pitch % 12 in chords[int(onset) // 2].tones for onset, _, pitch in melody.notes)

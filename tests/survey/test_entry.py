@@ -3,7 +3,7 @@ from django.apps import apps
 from django.test import RequestFactory
 
 from survey.models import Participant
-from survey.sources import network_of
+from survey.views.throttle import network_of
 from tests.studies import make_study
 from tests.visitors import Visitor
 

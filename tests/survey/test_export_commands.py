@@ -8,7 +8,7 @@ import pretty_midi
 import pytest
 from django.core.management import CommandError, call_command
 
-from survey.export.responses import RESPONSE_COLUMNS
+from survey.export.response_table import RESPONSE_COLUMNS
 from survey.models import Cohort
 from tests.studies import make_study
 from tests.survey.admin_fixtures import take_part

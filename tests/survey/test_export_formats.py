@@ -5,16 +5,18 @@ import openpyxl
 import pytest
 
 from harmonizers.errors import InputError
-from survey.export import formats
-from survey.export.formats import write_table
-from survey.export.table import Table
+from survey.export import file_formats
+from survey.export.file_formats import write_table
+from survey.export.table import ExportTable
 
 FORMULAS = ["=1+1", "+49 30", "-cmd", "@SUM(A1)", "\t=1"]
 AWKWARD = ["007", "R&B", 'a, "b"\nc', "和声 🎹", "#N/A", "<r>x</r>", "1e5", "'tis"]
 
 
 def table(texts):
-    return Table("t", {"text": "", "number": "", "empty": ""}, ((t, -1.5, None) for t in texts))
+    return ExportTable(
+        "t", {"text": "", "number": "", "empty": ""}, ((t, -1.5, None) for t in texts)
+    )
 
 
 def test_csv_round_trips_and_guards_formulas(tmp_path):
@@ -42,14 +44,14 @@ def test_in_xlsx_text_stays_text(tmp_path):
 
 
 def test_more_rows_than_a_sheet_holds_are_refused_and_leave_no_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(formats, "MOST_XLSX_ROWS", 2)
+    monkeypatch.setattr(file_formats, "MOST_XLSX_ROWS", 2)
     write_table(table("ab"), "xlsx", tmp_path / "fits.xlsx")
     with pytest.raises(InputError, match="CSV or JSON"):
         write_table(table("abc"), "xlsx", tmp_path / "long.xlsx")
     assert [path.name for path in tmp_path.iterdir()] == ["fits.xlsx"]
 
 
-@pytest.mark.parametrize("chunks", formats.STREAMED.values())
+@pytest.mark.parametrize("chunks", file_formats.STREAMED.values())
 def test_streaming_reads_no_further_than_it_has_sent(chunks):
     texts = iter(["text"] * 10_000)
     stream = chunks(table(texts))

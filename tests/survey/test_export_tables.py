@@ -1,10 +1,10 @@
 import pytest
 
-from survey import enrolment
+from survey.assignment import enrolment
 from survey.export import table as batches
 from survey.export.codebook import describe
-from survey.export.participants import participant_table
-from survey.export.responses import RESPONSE_COLUMNS, response_rows, response_table
+from survey.export.participant_table import participant_table
+from survey.export.response_table import RESPONSE_COLUMNS, response_rows, response_table
 from survey.models import Cohort
 from tests.studies import make_study
 from tests.survey.admin_fixtures import take_part

@@ -7,7 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.balance import imbalance, run_arrivals
-from survey import design, enrolment, flow, places
+from survey import flow
+from survey.assignment import enrolment, places, plan
 from survey.models import Cohort, Participant
 from tests.studies import make_study, simulate
 from tests.visitors import Visitor
@@ -17,7 +18,7 @@ pytestmark = pytest.mark.django_db
 
 def tallies(study, cohort=Cohort.REAL):
     counts = places.stored_counts(study, cohort)
-    del counts[design.DROPOUTS]
+    del counts[plan.DROPOUTS]
     return +counts
 
 
@@ -39,14 +40,14 @@ def test_looking_at_the_pages_takes_no_place(study):
 def test_a_stale_place_is_given_back_and_a_latecomer_counts_again(study):
     late = enrolment.join(study, now=ago(16))
     enrolment.join(study)
-    assert tallies(study)[design.PLACES] == 1
+    assert tallies(study)[plan.PLACES] == 1
 
     visitor = Visitor()
     visitor.get(late.visit_path())
     visitor.go_to("thanks")
 
     assert late.trials.exclude(answered_at=None).count() == 3
-    assert tallies(study)[design.PLACES] == 2
+    assert tallies(study)[plan.PLACES] == 2
     assert tallies(study) == recount(study)
 
 
@@ -55,13 +56,13 @@ def test_a_place_that_expires_during_a_request_is_taken_again(study):
     enrolment.join(study)
     assert late.holds_place  # as this request read it
     flow.save_volume(late, timezone.now())
-    assert tallies(study)[design.PLACES] == 2
+    assert tallies(study)[plan.PLACES] == 2
 
 
 def test_a_finished_participant_keeps_their_place_for_good(study):
     Visitor().reach("thanks")
     enrolment.join(study, now=ago(-600))
-    assert tallies(study)[design.PLACES] == 2
+    assert tallies(study)[plan.PLACES] == 2
 
 
 def test_previews_and_simulations_leave_the_real_balance_alone(study):
@@ -84,7 +85,7 @@ def test_exclusion_and_erasure_give_the_place_back_once(study):
     enrolment.include(excluded)
     enrolment.include(excluded)
     assert tallies(study) == recount(study)
-    assert tallies(study)[design.PLACES] == 2
+    assert tallies(study)[plan.PLACES] == 2
     study.refresh_from_db()
     assert study.erased == 1
 

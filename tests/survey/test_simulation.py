@@ -1,7 +1,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from survey.export.responses import response_rows
+from survey.export.response_table import response_rows
 from survey.models import Answer
 from tests.visitors import Visitor
 

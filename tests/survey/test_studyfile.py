@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from harmonizers.errors import InputError
-from survey.studyfile import parse_study_file, read_study_file
+from survey.studyfile.parsing import parse_study_file, read_study_file
 
 LEAST = 'slug = "pop"\ncorpus = "pop"\n'
 EXAMPLES = sorted((Path(__file__).parents[2] / "fixtures" / "studies").glob("*.toml"))

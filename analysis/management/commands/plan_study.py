@@ -22,7 +22,7 @@ class Command(ChordjuryCommand):
         parser.add_argument("--json", action="store_true", help="print one JSON document")
 
     def handle(self, **options: Any) -> None:
-        from analysis.planning import Design, describe, plan
+        from analysis.stats.planning import Design, describe, plan
 
         names = ("systems", "melodies", "trials", "preference", "spread")
         planned = plan(Design(**{name: options[name] for name in names}), options["power"])

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis.management.options import number
+from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from harmonizers.progress import note
 
 
 class Command(ChordjuryCommand):

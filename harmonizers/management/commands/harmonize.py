@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.errors import InputError
+from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from harmonizers.progress import note
 
 BARS_PER_LINE = 4
 

@@ -11,11 +11,11 @@ from torch import Tensor, nn
 
 from harmonizers.chords import Chord
 from harmonizers.features import CHORDS
+from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.crf.encoding import decode_chords, encode_chords, encode_melody
 from harmonizers.models.crf.network import Network
 from harmonizers.models.networks import Examples, load_weights, one_thread, seeded, weights_of
-from harmonizers.progress import note
 
 LEARNING_RATE = 0.004
 WEIGHT_DECAY = 0.5

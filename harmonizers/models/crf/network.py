@@ -11,7 +11,7 @@ from torch.nn.functional import cross_entropy, gelu, relu
 from harmonizers.features import CHORD_TONES, CHORDS, SIXTEENTHS
 from harmonizers.models.crf.chain import Chain
 from harmonizers.models.crf.encoding import TOKENS
-from harmonizers.models.crf.repeats import Repeats
+from harmonizers.models.crf.recurrences import Repeats
 from harmonizers.models.networks import dropout
 
 WIDTH = 128

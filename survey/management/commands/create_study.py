@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 
 from harmonizers.management.base import ChordjuryCommand
-from survey.studyfile import read_study_file
+from survey.studyfile.parsing import read_study_file
 
 
 class Command(ChordjuryCommand):
@@ -17,7 +17,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         protocol, text = read_study_file(options["file"])
-        from survey.building import create_study
+        from survey.build.creating import create_study
 
         study = create_study(protocol, text, options["open"])
         self.stdout.write(

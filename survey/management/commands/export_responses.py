@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.errors import InputError
+from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from harmonizers.progress import note
 from survey.export.catalogue import TABLES, table_named
-from survey.export.formats import FORMATS, STREAMED, write_table
+from survey.export.file_formats import FORMATS, STREAMED, write_table
 from survey.models import Study
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
-from harmonizers.formats.abc import entries
+from harmonizers.formats.abc.tunes import entries
 from harmonizers.formats.passages import passages
 from harmonizers.keys import key_name, parse_key
 from tests.harmonizers.formats.reading import abc, chords, letters, pitches, rhythm

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
-from harmonizers.formats import midi
+from harmonizers.formats.midi import tracks
 from harmonizers.formats.voicings import block_chord
 from harmonizers.keys import key_name
 from tests.harmonizers.formats.reading import chords, pitches, rhythm
@@ -159,4 +159,4 @@ def test_a_bad_file_names_its_cause(read, data, cause):
 def test_damaged_bytes_are_read_or_refused(damage):
     data = bytes(damage.get(place, byte) for place, byte in enumerate(CLEAN))
     with suppress(InputError):
-        assert all(note.onset >= 0 and note.length > 0 for note in midi.read(data, "").notes)
+        assert all(note.onset >= 0 and note.length > 0 for note in tracks.read(data, "").notes)

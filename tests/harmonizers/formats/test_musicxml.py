@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from music21 import converter, harmony
 
 from harmonizers.errors import InputError
-from harmonizers.formats import musicxml, read_lead_sheet
+from harmonizers.formats import read_lead_sheet
+from harmonizers.formats.musicxml.score import LIMIT_BYTES
+from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.formats.passages import passages
 from harmonizers.keys import key_name
 from tests.harmonizers.formats.reading import chords, letters, pitches, rhythm
@@ -179,7 +181,7 @@ def test_a_bad_score_names_its_cause(read, content, cause):
 
 def test_a_score_that_unpacks_past_the_limit_is_refused(read):
     with pytest.raises(InputError, match="unpacks to more than the limit of 32 MB"):
-        read(zipped(**{"a.xml": " " * (musicxml.LIMIT_BYTES + 1)}))
+        read(zipped(**{"a.xml": " " * (LIMIT_BYTES + 1)}))
 
 
 ELEMENTS = [C, note("D", 1), note("E", 0), BACKUP, OPEN, CLOSE, ending(1), ending(2), symbol("F")]
@@ -188,7 +190,7 @@ ELEMENTS = [C, note("D", 1), note("E", 0), BACKUP, OPEN, CLOSE, ending(1), endin
 @given(st.lists(st.lists(st.sampled_from([*ELEMENTS, words("D.C.")])).map("".join), min_size=1))
 def test_any_order_of_elements_is_read_or_refused_for_a_musical_reason(measures):
     with suppress(InputError):
-        for _, sheet in passages(musicxml.read(score(*measures), "")):
+        for _, sheet in passages(read_score(score(*measures), "")):
             assert len(sheet.chords) == sheet.melody.half_bars
             assert all(0 <= note.onset < 4 * sheet.melody.bars for note in sheet.melody.notes)
 

@@ -1,0 +1,1 @@
+"""Reading tables of answers, cleaning them, and saying who took part."""

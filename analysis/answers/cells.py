@@ -1,0 +1,105 @@
+"""What a cell of the response table may say. A ValueError explains what was expected."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from math import nan
+
+from harmonizers.io.spreadsheets import plain_name
+
+Parser = Callable[[str], object]
+
+BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014"})
+YES_OR_NO = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0"), "yes"),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0"), "no"),
+    **dict.fromkeys(BLANKS, ""),
+}
+DIGIT_GROUPING = re.compile(r"[\s'\u2019]")
+THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d?[.,]\d{3}")
+
+
+def one_of(meanings: Mapping[str, str], expected: str) -> Parser:
+    def parse(text: str) -> str:
+        if text.casefold() not in meanings:
+            raise ValueError(f"Write {expected}.")
+        return meanings[text.casefold()]
+
+    return parse
+
+
+winner = one_of({"a": "a", "b": "b"} | dict.fromkeys(BLANKS, ""), "a or b, or leave it empty")
+yes_or_no = one_of(YES_OR_NO, "yes or no, or leave it empty")
+status = one_of(
+    {word: word for word in ("completed", "incomplete", "excluded")},
+    "completed, incomplete or excluded",
+)
+
+
+def criterion(text: str) -> str:
+    return plain_name(_filled(text))
+
+
+def category(text: str) -> str:
+    return "" if text.casefold() in BLANKS - {"none"} else plain_name(text)
+
+
+def country(text: str) -> str:
+    return "" if text.casefold() in BLANKS - {"na"} else text.upper()  # NA is Namibia
+
+
+def rating(text: str) -> float:
+    if text.casefold() in BLANKS:
+        return nan
+    if not re.fullmatch(r"\+?0*[1-5]([.,]0*)?", text):
+        raise ValueError("Write a whole number from 1 to 5, or leave it empty.")
+    return float(text.replace(",", "."))
+
+
+def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:
+    """Names that differ only in letter case are one: spelled as known, or as most often here."""
+    known = set(known)
+    spellings = [*sorted(known), *(name for name, _ in Counter(column).most_common())]
+    preferred = {name.casefold(): name for name in reversed(spellings)}
+    return lambda text: text if text in known else preferred[_filled(text).casefold()]
+
+
+def numbers(column: Iterable[str]) -> Parser:
+    """Numbers from zero up, with the decimal point or comma that the rest of the column shows."""
+    usual_mark = _usual_mark({DIGIT_GROUPING.sub("", text) for text in column})
+
+    def parse(text: str) -> float:
+        if text.casefold() in BLANKS:
+            return nan
+        digits = DIGIT_GROUPING.sub("", text)
+        mark = _decimal_mark(digits) or usual_mark
+        if mark is None and THOUSANDS_OR_DECIMALS.fullmatch(digits):
+            raise ValueError("That may be thousands or decimals. Write it without the separator.")
+        point, group = (",", r"\.") if mark == "," else (r"\.", ",")
+        whole = rf"(\d{{1,12}}|\d{{1,3}}({group}\d{{3}}){{1,3}})"
+        if not re.fullmatch(rf"\+?{whole}({point}\d*)?([eE][+-]?\d\d?)?", digits):
+            raise ValueError("Write a plain number from 0 up, or leave it empty.")
+        return float(re.sub(group, "", digits).replace(",", "."))
+
+    return parse
+
+
+def _usual_mark(column: set[str]) -> str | None:
+    if marks := {_decimal_mark(digits) for digits in column} - {None}:
+        return marks.pop() if len(marks) == 1 else None
+    # Beside 850, 1.234 is probably a thousand and more; beside 2.345 alone it is not.
+    return None if any(digits.isdigit() or "," in digits for digits in column) else "."
+
+
+def _decimal_mark(digits: str) -> str | None:
+    """The last point or comma, unless it may just as well separate thousands."""
+    marks = re.findall(r"[.,]", digits)
+    if not marks or THOUSANDS_OR_DECIMALS.fullmatch(digits) or marks.count(marks[-1]) > 1:
+        return None
+    return marks[-1]
+
+
+def _filled(text: str) -> str:
+    if not text:
+        raise ValueError("Fill it in on every row.")
+    return text

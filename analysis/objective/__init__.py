@@ -1,0 +1,1 @@
+"""The paper's objective metrics, their table and their intervals."""

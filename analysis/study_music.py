@@ -1,0 +1,99 @@
+"""The music behind a stored study: its clips' scores, its corpus's table, and some examples."""
+
+from collections import defaultdict
+from random import Random
+
+import pandas as pd
+from django.core.files.storage import default_storage
+
+from analysis.objective.averages import averages, closest_to_human, per_melody
+from analysis.objective.intervals import objective_intervals
+from analysis.objective.metrics import measure
+from analysis.report.figures.examples import EXAMPLES, Example
+from analysis.report.text.phrases import listing
+from analysis.stats.uncertainty import Record
+from harmonizers.corpus.store import Corpus, load_corpus
+from harmonizers.errors import InputError
+from harmonizers.io.progress import note
+from harmonizers.leadsheet import LeadSheet
+from harmonizers.systems import HUMAN, chords_of, system_names
+from survey.models import Melody, Stimulus, Study
+
+# What listeners heard: for each system, its lead sheets by melody name.
+Heard = dict[str, dict[str, LeadSheet]]
+
+
+def heard_in(study: Study) -> Heard:
+    stimuli = Stimulus.objects.filter(melody__study=study, system__in=study.protocol.systems)
+    heard: Heard = defaultdict(dict)
+    for stimulus in stimuli.select_related("melody"):
+        heard[stimulus.system][stimulus.melody.name] = stimulus.as_lead_sheet()
+    return heard
+
+
+def clip_scores(heard: Heard) -> pd.DataFrame | None:
+    """The metrics of each (melody, system). Without human clips there are no accuracies."""
+    frames = []
+    for system, sheets in heard.items():
+        references = [heard.get(HUMAN, sheets)[name] for name in sheets]
+        scores = measure(references, [sheet.chords for sheet in sheets.values()])
+        frames.append(pd.DataFrame(scores, pd.MultiIndex.from_product([list(sheets), [system]])))
+    return pd.concat(frames) if frames else None
+
+
+def objective_results(study: Study, heard: Heard) -> tuple[Record, list[str]]:
+    """The objective part of the results, and notes on whatever no longer matches the study."""
+    name = study.protocol.corpus
+    try:
+        corpus = load_corpus(name)
+        scores = per_melody(corpus)
+    except InputError as error:
+        return {}, [f"The objective table is left out. {error}"]
+    if corpus.fingerprint != study.provenance.get("corpus", {}).get("fingerprint"):
+        return {}, [f"The objective table is left out: '{name}' changed after the study was built."]
+
+    table = {system: averages(values, corpus.test) for system, values in scores.items()}
+    results = {
+        "objective": table,
+        "objective_intervals": objective_intervals(scores, corpus.test),
+        "closest_to_human": closest_to_human(table),
+    }
+    if changed := [system for system in heard if not _is_unchanged(corpus, system, heard[system])]:
+        return results, [
+            f"The objective table does not show what listeners heard of {listing(changed)}, "
+            "whose stored chords were replaced or removed after the study was built."
+        ]
+    return results, []
+
+
+def _is_unchanged(corpus: Corpus, system: str, heard: dict[str, LeadSheet]) -> bool:
+    if system not in system_names(corpus):
+        return False
+    sheets = list(heard.values())
+    return chords_of(corpus, system, sheets) == [sheet.chords for sheet in sheets]
+
+
+def examples_of(study: Study, heard: Heard) -> list[Example]:
+    """Drawn with the study's seed, so that they flatter no system."""
+    systems, pool = study.protocol.systems, list(study.melodies.order_by("name"))
+    return [
+        Example(
+            melody.name,
+            melody.as_music(),
+            {system: heard[system][melody.name].chords for system in systems},
+            _clips(melody, systems),
+        )
+        for melody in Random(study.protocol.seed).sample(pool, min(EXAMPLES, len(pool)))
+    ]
+
+
+def _clips(melody: Melody, systems: tuple[str, ...]) -> list[tuple[str, bytes]]:
+    audio = dict(melody.stimuli.values_list("system", "audio"))
+    clips = []
+    for label, name in [("Melody alone", melody.audio), *((s, audio[s]) for s in systems)]:
+        try:
+            with default_storage.open(name) as file:
+                clips.append((label, file.read()))
+        except FileNotFoundError:
+            note(f"The clip {name} is missing, so the report cannot play it.")
+    return clips

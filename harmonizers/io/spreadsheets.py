@@ -1,0 +1,161 @@
+"""Read a CSV file or an xlsx workbook as people and spreadsheets save it.
+
+The header may stand under a title, in any letter case and on any sheet. Cells come back as
+trimmed text, and rows keep the numbers that a spreadsheet shows, so that messages can name them.
+"""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from harmonizers.errors import InputError
+from harmonizers.io.text import MEGABYTE, decode, read_bytes, read_text
+
+MAX_BYTES = 200 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE
+MAX_ROWS_ABOVE_HEADER = 50
+SEPARATORS = (",", ";", "\t", "|")
+ZIP_SIGNATURE = b"PK\x03\x04"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# Exports put an apostrophe before text that a spreadsheet would otherwise run as a formula.
+GUARDED_FORMULA = re.compile(r"'[=+\-@\t\r]")
+
+NumberedCells = Iterator[tuple[int, list[str]]]
+
+
+class Row(NamedTuple):
+    number: int
+    cells: dict[str, str]
+
+
+class Spreadsheet(NamedTuple):
+    """Column names are in lower case with underscores. `rows` can be read once."""
+
+    columns: tuple[str, ...]
+    rows: Iterator[Row]
+
+
+def read_table(path: Path, required: Collection[str]) -> Spreadsheet:
+    """The rows under the first header that holds every `required` column, without blank rows."""
+    nearest: list[str] = []
+    for lines in _readings(path):
+        for number, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
+            header = [plain_name(cell) for cell in cells]
+            found = [name for name in required if name in header]
+            if len(found) == len(required):
+                _refuse_repeated_columns(header, f"{path}, row {number}")
+                return Spreadsheet(tuple(filter(None, header)), _rows(lines, header, path))
+            nearest = max(nearest, found, key=len)
+    missing = ", ".join(name for name in required if name not in nearest)
+    raise InputError(
+        f"{path}: no header row with the column(s) {missing}. "
+        f"Put a row that names {', '.join(required)} above the data."
+    )
+
+
+def plain_name(text: str) -> str:
+    """`System A`, `system-a` and ` SYSTEM_A ` are all `system_a`."""
+    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+
+
+def _refuse_repeated_columns(header: list[str], place: str) -> None:
+    for name in filter(None, header):
+        if header.count(name) > 1:
+            raise InputError(f"{place}: two columns are named '{name}'. Rename or remove one.")
+
+
+def _rows(lines: NumberedCells, header: list[str], path: Path) -> Iterator[Row]:
+    for number, cells in lines:
+        if not any(cells) or _repeats_header(cells, header):
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, row {number}: more cells than the header has columns. "
+                "Put quotes around a cell that holds the separator."
+            )
+        cells += [""] * (len(header) - len(cells))
+        yield Row(number, dict(zip(header, cells, strict=False)))
+
+
+def _repeats_header(cells: list[str], header: list[str]) -> bool:
+    """Files that were joined end to end hold the header more than once."""
+    pairs = zip(cells, header, strict=False)
+    return len(cells) >= len(header) and all(plain_name(cell) == name for cell, name in pairs)
+
+
+def _readings(path: Path) -> Iterator[NumberedCells]:
+    """Each way in which the file may hold the table: one per sheet, or one per separator."""
+    content = read_bytes(path, MAX_BYTES)
+    if content.startswith(XLS_SIGNATURE):
+        raise InputError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if content.startswith(ZIP_SIGNATURE):
+        yield from _sheets(content, path)
+        return
+    # `read_text` says when it guessed the encoding, but a pipe cannot be read a second time.
+    text = read_text(path, MAX_BYTES) if path.is_file() else decode(content)
+    for separator in SEPARATORS:
+        yield _csv_lines(text, separator, path)
+
+
+def _csv_lines(text: str, separator: str, path: Path) -> NumberedCells:
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        for number, cells in enumerate(reader, start=1):
+            yield number, [_unguarded(_trimmed(cell)) for cell in cells]
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, line {reader.line_num}: not readable as CSV ({error}). "
+            "Look for a quotation mark that is never closed."
+        ) from error
+
+
+def _trimmed(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\u200b", "")
+    return cell.strip()
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and GUARDED_FORMULA.match(cell) else cell
+
+
+def _sheets(content: bytes, path: Path) -> Iterator[NumberedCells]:
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // MEGABYTE} MB")
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise _unreadable_workbook(path, error) from error
+    for sheet in workbook.worksheets:
+        sheet.reset_dimensions()  # some programs state a wrong size, which would hide rows
+        yield _sheet_lines(sheet.iter_rows(values_only=True), path)
+
+
+def _sheet_lines(rows: Iterable[Iterable[object]], path: Path) -> NumberedCells:
+    try:
+        for number, values in enumerate(rows, start=1):
+            yield number, [_as_text(value) for value in values]
+    except Exception as error:
+        raise _unreadable_workbook(path, error) from error
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else _trimmed(str(value))
+
+
+def _unreadable_workbook(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path}: not a readable xlsx workbook ({error}). Save it as xlsx or CSV.")

@@ -1,0 +1,116 @@
+"""The list of participants, one participant's page, and excluding and erasing."""
+
+from django import forms
+from django.contrib import admin, messages
+from django.db import transaction
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern
+
+from survey.admin import filters
+from survey.admin.attendance import Seconds, minutes_and_seconds
+from survey.admin.permissions import CHANGE, VIEW, ReadOnlyAdmin, may_identify, record
+from survey.assignment import enrolment
+from survey.models import Answer, Cohort, Participant
+
+
+class ParticipantAdmin(ReadOnlyAdmin):
+    list_display = (
+        *("code", "study", "status", "consented_at", "minutes"),
+        *("attention_passed", "headphone_score", "musical_background"),
+    )
+    list_filter = (
+        *(filters.StudyFilter, filters.CohortFilter, filters.StatusFilter),
+        *(filters.AttentionFilter, filters.HeadphoneFilter),
+        *("musical_background", "harmony_knowledge"),
+    )
+    list_select_related = ()
+    search_help_text = "A participant's code, or a whole recruiter ID if you may export or change"
+    ordering = ("-pk",)
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.page("<int:pk>/change/", change, VIEW),
+            self.page("<int:pk>/exclude/", exclude, CHANGE, "POST"),
+            self.page("<int:pk>/include/", include, CHANGE, "POST"),
+            self.page("<int:pk>/erase/", erase, CHANGE, "POST"),
+            *self.stock_pages("changelist"),
+        ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Participant]:
+        return Participant.objects.prefetch_related("study")
+
+    def get_search_fields(self, request: HttpRequest) -> list[str]:
+        return ["code"] + ["=recruiter_id"] * may_identify(request)
+
+    @admin.display(ordering=Seconds())
+    def minutes(self, participant: Participant) -> str:
+        return minutes_and_seconds(participant.duration_seconds)
+
+
+class ExclusionForm(forms.Form):
+    reason = forms.CharField(max_length=500)
+
+
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    """All that is stored of a participant, in place of Django's form for changing one."""
+    participant = _participant(pk)
+    trials = participant.trials.select_related("melody", "stimulus_a", "stimulus_b")
+    answers = Prefetch("answers", Answer.objects.order_by("pk"))
+    given = dict(participant.extra_answers.values_list("question", "text"))
+    context = {
+        "title": participant.code,
+        "participant": participant,
+        "study": participant.study,
+        "minutes": minutes_and_seconds(participant.duration_seconds),
+        "may_identify": may_identify(request),
+        "extra_answers": [
+            (question.label, given.get(question.name))
+            for question in participant.study.protocol.questions
+            if question.options or may_identify(request)
+        ],
+        "trials": trials.prefetch_related(answers).order_by("page"),
+        "form": ExclusionForm(),
+    }
+    context |= admin.site.each_context(request)
+    return render(request, "admin/survey/participant.html", context)
+
+
+@transaction.atomic
+def exclude(request: HttpRequest, pk: int) -> HttpResponse:
+    participant = _participant(pk)
+    if (form := ExclusionForm(request.POST)).is_valid():
+        enrolment.exclude(participant, form.cleaned_data["reason"])
+        record(request, participant.study, f"Excluded a {participant.cohort} participant.")
+        messages.success(request, f"Excluded {participant}. The answers are kept.")
+    else:
+        messages.error(request, "Nobody was excluded. Give a reason of up to 500 characters.")
+    return redirect("admin:survey_participant_change", pk)
+
+
+@transaction.atomic
+def include(request: HttpRequest, pk: int) -> HttpResponse:
+    participant = _participant(pk)
+    # A second click must not hand a place to somebody whose own has gone stale since.
+    if participant.exclusion_reason:
+        enrolment.include(participant)
+        record(request, participant.study, f"Included a {participant.cohort} participant again.")
+    messages.success(request, f"Included {participant} again.")
+    return redirect("admin:survey_participant_change", pk)
+
+
+@transaction.atomic
+def erase(request: HttpRequest, pk: int) -> HttpResponse:
+    participant = _participant(pk)
+    if not request.POST.get("confirmed"):
+        messages.error(request, "Nobody was erased. Tick the box to confirm.")
+        return redirect("admin:survey_participant_change", pk)
+    enrolment.erase(participant)
+    record(request, participant.study, f"Erased a {participant.cohort} participant.")
+    messages.success(request, f"Erased {participant}. Earlier exports and backups are unchanged.")
+    return redirect("admin:survey_study_change", participant.study_id)
+
+
+def _participant(pk: int) -> Participant:
+    return get_object_or_404(Participant.objects.exclude(cohort=Cohort.PREVIEW), pk=pk)

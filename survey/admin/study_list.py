@@ -1,0 +1,51 @@
+"""The list of studies, and the routes to each study's pages."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+from django.urls import URLPattern
+
+from survey.admin import audition, dashboard, downloads
+from survey.admin.permissions import CHANGE, EXPORT, VIEW, ReadOnlyAdmin
+from survey.models import Cohort, Study
+
+
+class StudyAdmin(ReadOnlyAdmin):
+    list_display = ("slug", "title", "state", "started", "completed", "created_at")
+    list_filter = ("state",)
+    search_fields = ("slug",)
+    ordering = ("-created_at",)
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.page("<int:pk>/change/", dashboard.change, VIEW),
+            self.page("<int:pk>/live/", dashboard.live, VIEW),
+            self.page("<int:pk>/preview/", dashboard.preview, VIEW, "POST"),
+            self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
+            self.page("<int:pk>/audition/", audition.audition, VIEW),
+            self.page("melody/<int:pk>.flac", audition.melody_clip, VIEW),
+            self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW),
+            self.page("<int:pk>/download/", downloads.download, EXPORT),
+            *self.stock_pages("changelist", "history"),
+        ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Study]:
+        real = Q(participants__cohort=Cohort.REAL)
+        done = Q(participants__completed_at__isnull=False, participants__exclusion_reason="")
+        return Study.objects.annotate(
+            started=Count("participants", filter=real),
+            completed=Count("participants", filter=real & done),
+        )
+
+    def title(self, study: Study) -> str:
+        return study.protocol.title
+
+    @admin.display(ordering="started")
+    def started(self, study: Any) -> int:
+        return study.started
+
+    @admin.display(ordering="completed")
+    def completed(self, study: Any) -> int:
+        return study.completed

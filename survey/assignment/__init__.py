@@ -1,0 +1,1 @@
+"""Who hears what: the balanced plan, its counts, and joining."""

@@ -1,0 +1,89 @@
+"""The music of a study: the pool of melodies, their chords, and the two fixed extras."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, zip_longest
+from random import Random
+
+from harmonizers.chords import BY_NAME, NO_CHORD, VOCABULARY, Chord
+from harmonizers.corpus.store import Corpus
+from harmonizers.errors import InputError
+from harmonizers.io.progress import note
+from harmonizers.leadsheet import HALF_BAR, Key, LeadSheet, Melody, Note
+from harmonizers.systems import chords_of
+from survey.models import WRONG_CHORDS
+from survey.studyfile.schema import Protocol
+
+# A plain cadence, model-labelled. A study's own clip would give one system an extra hearing.
+VOLUME_SAMPLE = LeadSheet(
+    Melody(
+        tuple(
+            Note(beat, 1 if beat < 12 else 4, pitch)
+            for beat, pitch in enumerate((72, 76, 79, 76, 77, 81, 79, 76, 77, 74, 71, 74, 72))
+        ),
+        bars=4,
+        key=Key(0, "major"),
+    ),
+    tuple(BY_NAME[name] for name in ("C", "C", "F", "C", "Dm", "G", "C", "C")),
+    id="volume sample",
+    tempo=100,
+)
+
+
+def draw_pool(corpus: Corpus, protocol: Protocol) -> list[LeadSheet]:
+    """Random test melodies, with no second one from a song until every song has given one."""
+    if len(corpus.test) < protocol.trials:
+        raise InputError(
+            f"The corpus '{corpus.name}' has {len(corpus.test)} test melodies, too few for "
+            f"{protocol.trials} trials. Import more songs, or lower `trials`."
+        )
+    if len(corpus.test) < protocol.melodies:
+        note(f"Note: the pool is all {len(corpus.test)} test melodies, not {protocol.melodies}.")
+    songs = defaultdict(list)
+    for sheet in Random(protocol.seed).sample(corpus.test, len(corpus.test)):
+        songs[sheet.song].append(sheet)
+    in_turns = [sheet for sheet in chain.from_iterable(zip_longest(*songs.values())) if sheet]
+    pool = sorted(in_turns[: protocol.melodies], key=lambda sheet: sheet.id)
+    return [replace(sheet, tempo=protocol.tempo or sheet.tempo) for sheet in pool]
+
+
+def harmonize_pool(
+    corpus: Corpus, protocol: Protocol, pool: Sequence[LeadSheet]
+) -> list[tuple[str, LeadSheet]]:
+    """Each system's version of each melody, and the attention trial's decoys."""
+    versions = [
+        (system, replace(sheet, chords=chords))
+        for system in protocol.systems
+        for sheet, chords in zip(pool, chords_of(corpus, system, pool), strict=True)
+    ]
+    if protocol.attention_check:
+        rng = Random(protocol.seed)
+        # One more than the trials, so that everybody has one that they hear nowhere else.
+        for sheet in rng.sample(pool, min(len(pool), protocol.trials + 1)):
+            versions.append((WRONG_CHORDS, replace(sheet, chords=wrong_chords(sheet.melody, rng))))
+    return versions
+
+
+def unaccompanied(sheet: LeadSheet) -> LeadSheet:
+    return replace(sheet, chords=(NO_CHORD,) * sheet.melody.half_bars)
+
+
+def wrong_chords(melody: Melody, rng: Random) -> tuple[Chord, ...]:
+    """For each half bar, a major or minor triad that clashes most with the notes above it."""
+    triads = [chord for chord in VOCABULARY if chord.quality in ("major", "minor")]
+    return tuple(
+        max(rng.sample(triads, len(triads)), key=lambda chord: _clash(chord, melody, half_bar))
+        for half_bar in range(melody.half_bars)
+    )
+
+
+def _clash(chord: Chord, melody: Melody, half_bar: int) -> float:
+    """Time that the melody spends a semitone from the chord, less time that it spends in it."""
+    start, end = half_bar * HALF_BAR, (half_bar + 1) * HALF_BAR
+    total = 0.0
+    for onset, length, pitch in melody.notes:
+        sounding = max(0, min(end, onset + length) - max(start, onset))
+        intervals = {(pitch - tone) % 12 for tone in chord.tones}
+        total += sounding * (-2 if 0 in intervals else len(intervals & {1, 11}))
+    return total

@@ -1,0 +1,82 @@
+"""Reading a study file."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from harmonizers.errors import InputError, suggestion
+from harmonizers.io.text import read_text
+from survey.studyfile.criteria import Criterion, Section
+from survey.studyfile.schema import Comparison, Protocol, Question
+
+LIMIT_BYTES = 1_000_000
+SECTIONS: dict[str, type[Section]] = {
+    "criteria": Criterion,
+    "questions": Question,
+    "planned_comparison": Comparison,
+}
+PLAIN_WORDS = {
+    "slug": "use only letters, digits, - and _",
+    "name": "use only small letters, digits and _, starting with a letter",
+    "language": "use a code such as 'en' or 'pt-br'",
+    "recruiter_parameter": "give only the parameter's name, such as 'PROLIFIC_PID'",
+    "completion_url": "give a whole address that starts with https://",
+}
+
+
+def read_study_file(path: Path) -> tuple[Protocol, str]:
+    """The protocol, and the text that it was read from."""
+    text = read_text(path, LIMIT_BYTES)
+    protocol = parse_study_file(text, str(path))
+    if protocol.soundfont:
+        soundfont = path.parent / Path(protocol.soundfont).expanduser()
+        protocol = protocol.model_copy(update={"soundfont": str(soundfont.resolve())})
+    return protocol, text
+
+
+def parse_study_file(text: str, source: str) -> Protocol:
+    try:
+        return Protocol.model_validate(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        curly = any(mark in text for mark in "\u201c\u201d\u2018\u2019")
+        hint = 'Text needs straight quotes, "like this".' if curly else 'Write `key = "text"`.'
+        raise InputError(f"{source} is not valid TOML: {error}. {hint}") from error
+    except ValidationError as error:
+        problems = "".join(f"\n  {_explain(problem)}" for problem in _causes(error))
+        raise InputError(f"{source} cannot be used:{problems}") from error
+
+
+def _causes(error: ValidationError) -> list[Mapping[str, Any]]:
+    """A list is also called too short when its entries are wrong, which only confuses."""
+    problems: list[Mapping[str, Any]] = list(error.errors())
+    return [problem for problem in problems if problem["type"] != "too_short"] or problems
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    location = problem["loc"]
+    where = ".".join(str(part + 1) if isinstance(part, int) else part for part in location)
+    match problem["type"]:
+        case "extra_forbidden":
+            return f"unknown key '{where}'. {_advice_on_key(location)}"
+        case "missing":
+            return f"'{where}' is required."
+        case "value_error":
+            return f"{where}: {problem['ctx']['error']}".removeprefix(": ")
+        case "literal_error" if where == "format":
+            return "this format is from a newer chordjury. Upgrade to read it."
+        case "string_pattern_mismatch":
+            return f"{where}: {PLAIN_WORDS.get(location[-1], PLAIN_WORDS['name'])}."
+    message = problem["msg"].replace("a valid tuple", "a list, in [ ]").replace("Tuple", "The list")
+    return f"{where}: {message} (found {problem['input']!r:.60})."
+
+
+def _advice_on_key(location: tuple[Any, ...]) -> str:
+    key = location[-1]
+    if len(location) == 1:
+        return suggestion(key.lower(), Protocol.model_fields)
+    if key in Protocol.model_fields:
+        return "Move it above the first [section]."
+    return suggestion(key.lower(), SECTIONS[location[0]].model_fields)
