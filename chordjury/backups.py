@@ -1,6 +1,7 @@
 """A backup is a data folder of its own: SQLite and plain files, wherever the data lived."""
 
 import shutil
+import stat
 import tempfile
 from pathlib import Path
 
@@ -10,13 +11,14 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connection
 
 from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
+from chordjury.upgrading import copy_sqlite
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
 from harmonizers.io.progress import track
 from survey import clips
 from survey.models import Study
 
-NOT_COPIED = (f"{DATABASE_FILE}*", ".partial-*", "*.lock")
+NOT_COPIED = (f"{DATABASE_FILE}*", ".partial-*", "*.lock", UPGRADE_COPIES)
 
 
 def back_up(target: Path) -> None:
@@ -29,9 +31,7 @@ def back_up(target: Path) -> None:
     try:
         _write_backup(target)
     except (OSError, OperationalError) as error:
-        # copytree gathers a (source, target, cause) for every file that failed.
-        cause = error.args[0][0][2] if isinstance(error, shutil.Error) else error
-        raise InputError(f"Nothing was backed up to {target}: {cause}.") from error
+        raise InputError(f"Nothing was backed up to {target}: {error}.") from error
 
 
 def _write_backup(target: Path) -> None:
@@ -43,7 +43,9 @@ def _write_backup(target: Path) -> None:
         _snapshot(copy / DATABASE_FILE)
         _copy_files(home(), copy, NOT_COPIED)
         _fetch_missing_audio(copy)
-        copy.replace(target)
+        if target.exists():
+            target.rmdir()  # Windows replaces no folder, not even an empty one
+        copy.rename(target)
 
 
 def restore(source: Path) -> None:
@@ -55,23 +57,37 @@ def restore(source: Path) -> None:
     if source.resolve() != home().resolve():
         _copy_files(source, home(), (*NOT_COPIED, KEY_FILE))
     clips.publish(clip.relative_to(source).as_posix() for clip in source.glob("audio/*.flac"))
-    with sqlite_database(source / DATABASE_FILE) as backup:
-        copy_rows(backup, DEFAULT_DB_ALIAS)
+    # Only a copy is opened and migrated, so that the release that made the backup still reads it.
+    with tempfile.TemporaryDirectory(dir=home(), prefix=".partial-") as scratch:
+        # A backup that has been served may hold its last answers in a write-ahead log.
+        for name in (DATABASE_FILE, f"{DATABASE_FILE}-wal"):
+            if (source / name).exists():
+                shutil.copyfile(source / name, Path(scratch, name))
+        with sqlite_database(Path(scratch, DATABASE_FILE)) as backup:
+            copy_rows(backup, DEFAULT_DB_ALIAS)
 
 
 def _snapshot(path: Path) -> None:
     if connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
-            cursor.execute("VACUUM INTO %s", [str(path)])
+        copy_sqlite(connection, path)
     else:
         with sqlite_database(path) as backup:
             copy_rows(DEFAULT_DB_ALIAS, backup)
 
 
 def _copy_files(source: Path, target: Path, left_out: tuple[str, ...]) -> None:
-    mode = target.stat().st_mode
-    shutil.copytree(source, target, ignore=shutil.ignore_patterns(*left_out), dirs_exist_ok=True)
-    target.chmod(mode)  # copytree would give it the source's, which may be less private
+    """Not `copytree`, whose copy of a read-only backup would be read-only too."""
+    target.mkdir(exist_ok=True)
+    for entry in source.iterdir():
+        if any(map(entry.match, left_out)):
+            continue
+        copy = target / entry.name
+        if entry.is_dir():
+            _copy_files(entry, copy, left_out)
+        elif entry.exists():  # not a broken link, nor a file that has just been deleted
+            with whole_file(copy) as scratch:
+                shutil.copyfile(entry, scratch)
+                scratch.chmod(entry.stat().st_mode | stat.S_IWUSR)
 
 
 def _fetch_missing_audio(copy: Path) -> None:

@@ -13,7 +13,7 @@ from chordjury import data_folder
 from harmonizers.errors import InputError
 
 NEEDS_NO_DATA = {"help", "version", "--version", "makemessages", "compilemessages"}
-LEAVES_SCHEMA_ALONE = {"check", "migrate", "makemigrations", "showmigrations", "sqlmigrate"}
+LEAVES_SCHEMA_ALONE = {"check", "makemigrations", "showmigrations", "sqlmigrate"}
 
 
 def main() -> None:
@@ -24,7 +24,7 @@ def main() -> None:
     try:
         _check_environment()
         if command not in NEEDS_NO_DATA and not {"-h", "--help"} & set(sys.argv):
-            _prepare(migrate=command not in LEAVES_SCHEMA_ALONE)
+            _prepare(command)
         execute_from_command_line()
     except InputError as error:
         sys.exit(str(error))
@@ -33,13 +33,13 @@ def main() -> None:
         sys.exit(130)
 
 
-def _prepare(migrate: bool) -> None:
+def _prepare(command: str) -> None:
     data_folder.create()
-    if migrate:
+    if command not in LEAVES_SCHEMA_ALONE:
         django.setup()
-        from chordjury.upgrading import migrate_if_needed
+        from chordjury.upgrading import upgrade
 
-        migrate_if_needed()
+        upgrade(migrate=command != "migrate")  # Django's command takes a target of its own
 
 
 def _check_environment() -> None:

@@ -12,7 +12,7 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import connections, transaction
 
-from chordjury.upgrading import migrate_if_needed
+from chordjury.upgrading import migrate_scratch_copy
 
 ALIAS = "backup"
 ROWS_AT_ONCE = 2000
@@ -26,7 +26,7 @@ def sqlite_database(path: Path) -> Iterator[str]:
     settings = {"ENGINE": "django.db.backends.sqlite3", "NAME": path}
     connections.settings[ALIAS] = connections.configure_settings({"default": settings})["default"]
     try:
-        migrate_if_needed(ALIAS)
+        migrate_scratch_copy(ALIAS)
         yield ALIAS
     finally:
         connections[ALIAS].close()

@@ -2,25 +2,64 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from django.core.management import call_command
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 
 from chordjury.data_folder import setup_lock
 from harmonizers.errors import InputError
+from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
+from harmonizers.io.progress import note
 
 ADVISORY_LOCK = int.from_bytes(b"chordjur") >> 1
 
 
-def migrate_if_needed(database: str = DEFAULT_DB_ALIAS) -> None:
-    connection = connections[database]
+def upgrade(migrate: bool = True) -> None:
+    """Bring the site's database up to date. A SQLite one is first copied as it stands."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    with _sole_use(connection):
+        behind = _is_behind(connection)
+        if behind and connection.vendor == "sqlite":
+            _keep_copy(connection)
+        if migrate and (behind or not _has_permissions()):
+            call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def migrate_scratch_copy(database: str) -> None:
+    if _is_behind(connections[database]):
+        call_command("migrate", database=database, verbosity=0, skip_checks=True)
+
+
+def copy_sqlite(connection: BaseDatabaseWrapper, path: Path) -> None:
+    """One moment of the database as a single file, while others may be writing."""
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM INTO %s", [str(path)])
+
+
+def _keep_copy(connection: BaseDatabaseWrapper) -> None:
+    applied = MigrationRecorder(connection).applied_migrations()
+    version = max((name for app, name in applied if app == "survey"), default=None)
+    if version is None:  # a new database
+        return
+    copy = home() / UPGRADE_COPIES / f"{version}.sqlite3"
+    with whole_file(copy) as scratch:
+        copy_sqlite(connection, scratch)
+    note(
+        f"Upgrading the database. A copy from before the upgrade is kept in {copy}.\n"
+        "Erasing a participant who is in that copy deletes it. To keep it for good, move it."
+    )
+
+
+@contextmanager
+def _sole_use(connection: BaseDatabaseWrapper) -> Iterator[None]:
     try:
         with setup_lock(), _lock_across_machines(connection):
-            if _is_behind(connection) or not _has_permissions(database):
-                call_command("migrate", database=database, verbosity=0, skip_checks=True)
-    except DatabaseError as error:
+            yield
+    except (DatabaseError, OSError) as error:
         raise InputError(
             f"The database {connection.settings_dict['NAME']} cannot be used: {error}\n"
             "Check CHORDJURY_HOME and DATABASE_URL, and that the disk has room."
@@ -35,11 +74,11 @@ def _is_behind(connection: BaseDatabaseWrapper) -> bool:
     return bool(executor.migration_plan(loader.graph.leaf_nodes()))
 
 
-def _has_permissions(database: str) -> bool:
+def _has_permissions() -> bool:
     """They are made after the last migration, so a run that was killed may lack them."""
     from django.contrib.auth.models import Permission
 
-    return Permission.objects.using(database).filter(codename="export_study").exists()
+    return Permission.objects.filter(codename="export_study").exists()
 
 
 @contextmanager

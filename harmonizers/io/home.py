@@ -8,6 +8,9 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 
+# In the data folder: the database as it was before each upgrade.
+UPGRADE_COPIES = "before-upgrade"
+
 
 def home() -> Path:
     """Where everything is stored: `CHORDJURY_HOME`, or `./data`."""
