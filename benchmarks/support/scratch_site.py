@@ -16,6 +16,6 @@ if not apps.ready:
     os.environ.update(CHORDJURY_HOME=folder, DJANGO_SETTINGS_MODULE="chordjury.settings")
     django.setup()
 
-    from chordjury.upgrading import migrate_if_needed
+    from chordjury.upgrading import upgrade
 
-    migrate_if_needed()
+    upgrade()
