@@ -16,7 +16,7 @@ from harmonizers.io.text import MEGABYTE, decode, read_bytes
 from harmonizers.models import system_files
 from harmonizers.models.calling import checked_chords
 from harmonizers.models.registry import known_models
-from harmonizers.systems import HUMAN
+from harmonizers.names import HUMAN
 
 MAX_BYTES = 100 * MEGABYTE
 SYSTEM_NAME = re.compile(r"\w[\w.+-]{0,63}")

@@ -12,8 +12,9 @@ from harmonizers.keys import key_name, parse_key
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.models.calling import explained, run_model
 from harmonizers.models.registry import BUILT_IN
+from harmonizers.names import HUMAN
 from harmonizers.symbols import spell_chord
-from harmonizers.systems import HUMAN, system_names, trained_model
+from harmonizers.systems import system_names, trained_model
 
 BUILT_IN_CORPUS = "chorales"
 AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")

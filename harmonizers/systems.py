@@ -4,7 +4,6 @@ import dataclasses
 import time
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
@@ -16,9 +15,8 @@ from harmonizers.models.calling import explained, run_model, state_of
 from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, new_model
 from harmonizers.models.threads import side_by_side
+from harmonizers.names import HUMAN, PAPER_MODELS, SystemDescription
 
-HUMAN = "human"
-PAPER_MODELS = ("template", "hmm", "genetic", "bilstm", "mtharmonizer")
 Settings = Mapping[str, object]
 
 
@@ -39,10 +37,11 @@ def chords_of(corpus: Corpus, system: str, sheets: Sequence[LeadSheet]) -> list[
     return [stored[sheet.id] for sheet in sheets]
 
 
-def describe_system(corpus: Corpus, system: str) -> dict[str, Any]:
+def describe_system(corpus: Corpus, system: str) -> SystemDescription:
     if system == HUMAN:
-        return {"kind": HUMAN, "seed": None, "settings": {}}
-    return _current_record(corpus, system).model_dump(include={"kind", "seed", "settings"})
+        return {"kind": "human", "seed": None, "settings": {}}
+    record = _current_record(corpus, system)
+    return {"kind": record.kind, "seed": record.seed, "settings": record.settings}
 
 
 def missing_systems_notes(corpus: Corpus) -> list[str]:
@@ -65,7 +64,9 @@ def train_models(
     ready = system_names(corpus) if skip_trained else [HUMAN]
     # Every model is made before any is trained, so that a mistyped name costs no waiting.
     jobs = {}
-    for name in (name for name in names if name not in ready):
+    for name in names:
+        if name in ready:
+            continue
         given = (settings or {}).get(name, {})
         with explained(name):
             jobs[name] = partial(_train, corpus, name, new_model(name, given), seed, given)

@@ -30,7 +30,7 @@ LEAST_STEPS_OF_PATIENCE = 40
 EPOCHS_BETWEEN_NOTES = 5
 
 
-class Network(nn.Module):
+class BiLSTMNetwork(nn.Module):
     def __init__(self, units: int, outputs: int) -> None:
         super().__init__()
         self.lstm = nn.LSTM(12, units, num_layers=2, bidirectional=True, batch_first=True)
@@ -97,8 +97,8 @@ class BiLSTM:
         chords = [chord_indices(sheet.chords) for sheet in sheets]
         return Examples(_inputs([sheet.melody for sheet in sheets]), chords, self.batch_size)
 
-    def _new_network(self, seed: int) -> Network:
-        return seeded(lambda: Network(self.units, self.outputs), seed)
+    def _new_network(self, seed: int) -> BiLSTMNetwork:
+        return seeded(lambda: BiLSTMNetwork(self.units, self.outputs), seed)
 
     @one_thread()
     @torch.no_grad()

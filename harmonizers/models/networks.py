@@ -1,5 +1,6 @@
 """What the neural models share: seeding, batches without padding, and stored weights."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from torch import Tensor, nn
 from harmonizers.features import group_by_length
 from harmonizers.models.threads import stop_if_cancelled
 
-Network = TypeVar("Network", bound=nn.Module)
+AnyNetwork = TypeVar("AnyNetwork", bound=nn.Module)
 _global_generator = threading.Lock()
 
 
@@ -27,7 +28,7 @@ def one_thread() -> Iterator[None]:
         torch.set_num_threads(before)
 
 
-def seeded(build: Callable[[], Network], seed: int) -> Network:
+def seeded(build: Callable[[], AnyNetwork], seed: int) -> AnyNetwork:
     """Layers draw their first weights from torch's one generator, which all threads share."""
     with _global_generator, torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
@@ -55,7 +56,7 @@ class Examples:
         ]
 
     def __len__(self) -> int:
-        return sum(-(-len(chords) // self.size) for _, chords in self.groups)
+        return sum(math.ceil(len(chords) / self.size) for _, chords in self.groups)
 
     @property
     def half_bars_per_batch(self) -> float:

@@ -36,7 +36,7 @@ class Record(BaseModel):
     kind: Literal["trained", "imported"]
     fingerprint: str
     seed: int | None = None
-    settings: dict[str, Any] = {}
+    settings: dict[str, object] = {}
 
 
 def system_path(corpus: Corpus, system: str) -> Path:

@@ -6,6 +6,7 @@ from typing import Any
 
 from harmonizers.errors import InputError, suggestion
 from harmonizers.management.base import ChordjuryCommand, whole_number
+from harmonizers.names import HUMAN, PAPER_MODELS
 
 
 class Command(ChordjuryCommand):
@@ -17,7 +18,7 @@ class Command(ChordjuryCommand):
             "--models",
             metavar="A,B",
             default="",
-            help="from template, hmm, genetic, bilstm, mtharmonizer (the default five), crf, "
+            help=f"from {', '.join(PAPER_MODELS)} (the default five), crf, "
             "or your own package.module:Class",
         )
         parser.add_argument("--seed", metavar="N", type=whole_number(0), default=0)
@@ -31,7 +32,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.corpus.store import load_corpus
-        from harmonizers.systems import HUMAN, PAPER_MODELS, train_models
+        from harmonizers.systems import train_models
 
         names = options["models"].replace(",", " ").split() or PAPER_MODELS
         if HUMAN in names:
@@ -42,9 +43,11 @@ class Command(ChordjuryCommand):
         self.stdout.write(f"Trained {', '.join(names)}. Next: evaluate_models {corpus.name}")
 
 
-def parse_settings(assignments: Sequence[str], names: Sequence[str]) -> dict[str, dict[str, Any]]:
+def parse_settings(
+    assignments: Sequence[str], names: Sequence[str]
+) -> dict[str, dict[str, object]]:
     """Values are read as JSON where they can be. With one model, its name may be left out."""
-    settings: dict[str, dict[str, Any]] = {name: {} for name in names}
+    settings: dict[str, dict[str, object]] = {name: {} for name in names}
     for assignment in assignments:
         target, equals, value = assignment.partition("=")
         name, _, setting = target.strip().rpartition(".")

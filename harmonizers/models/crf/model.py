@@ -14,7 +14,7 @@ from harmonizers.features import CHORDS
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.crf.encoding import decode_chords, encode_chords, encode_melody
-from harmonizers.models.crf.network import Network
+from harmonizers.models.crf.network import CRFNetwork
 from harmonizers.models.networks import Examples, load_weights, one_thread, seeded, weights_of
 
 LEARNING_RATE = 0.004
@@ -35,7 +35,7 @@ class CRF:
     @one_thread()
     def fit(self, train: Sequence[LeadSheet], validation: Sequence[LeadSheet], seed: int) -> None:
         """The learning rate falls to zero on a fixed plan, so `validation` is not needed."""
-        self.network = seeded(Network, seed)
+        self.network = seeded(CRFNetwork, seed)
         random = torch.Generator().manual_seed(seed)
         examples = _examples(train)
         weights = list(self.network.parameters())
@@ -82,7 +82,7 @@ class CRF:
         return weights_of(self.network)
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        self.network = seeded(Network, seed=0)
+        self.network = seeded(CRFNetwork, seed=0)
         load_weights(self.network, state)
 
 

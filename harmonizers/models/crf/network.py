@@ -24,7 +24,7 @@ TONES = torch.from_numpy(CHORD_TONES).float()
 Random = torch.Generator | None
 
 
-class Network(nn.Module):
+class CRFNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.reader = Reader()
