@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Meter, Piece, TimedSymbol, plausible_tempo
+from harmonizers.formats.piece import Piece, TimedSymbol, plausible_tempo
 from harmonizers.keys import Signature, parse_key
 from harmonizers.leadsheet import Note
+from harmonizers.meters import Meter
 from harmonizers.symbols import symbol_of_tones
 
 MIDDLE_C = 60

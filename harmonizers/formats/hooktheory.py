@@ -8,9 +8,10 @@ from itertools import accumulate
 from typing import Any
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Entry, Meter, Piece, TimedSymbol, plausible_tempo
+from harmonizers.formats.piece import Entry, Piece, TimedSymbol, plausible_tempo
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import Note
+from harmonizers.meters import Meter
 from harmonizers.symbols import symbol_of_tones
 
 MIDDLE_C = 60

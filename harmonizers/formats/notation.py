@@ -7,9 +7,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from harmonizers.formats.piece import COMMON_TIME, Meter, Piece, check_length, until_the_next
+from harmonizers.formats.piece import Piece, check_length, until_the_next
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import Note
+from harmonizers.meters import COMMON_TIME, Meter
 from harmonizers.symbols import Symbol
 
 # Editors round the lengths of tuplets, so a measure may miss its length by this much.

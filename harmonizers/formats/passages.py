@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.formats.piece import COMMON_TIME, Meter, Piece, TimedSymbol, top_line
+from harmonizers.formats.piece import Piece, TimedSymbol, top_line
 from harmonizers.keys import Signature, find_key
 from harmonizers.leadsheet import BAR, HALF_BAR, LeadSheet, Melody, Note
+from harmonizers.meters import COMMON_TIME, Meter
 from harmonizers.symbols import NO_SYMBOL
 
 T = TypeVar("T")

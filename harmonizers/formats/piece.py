@@ -11,6 +11,7 @@ from typing import NamedTuple
 from harmonizers.errors import InputError
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import BAR, Note
+from harmonizers.meters import Meter
 from harmonizers.symbols import Symbol
 
 MOST_BARS = 4_000
@@ -20,31 +21,6 @@ TEMPO_RANGE = (20, 400)
 SOFTWARE = "chordjury"
 # What Python raises when a file holds the wrong kind of value.
 MALFORMED = (ValueError, TypeError, IndexError, AttributeError, ArithmeticError, RecursionError)
-
-
-class Meter(NamedTuple):
-    beats: int
-    unit: int
-
-    @classmethod
-    def checked(cls, beats: int, unit: int) -> "Meter":
-        if not (0 < beats < 1000 and 0 < unit < 1000):
-            raise InputError(f"{beats}/{unit} is not a time signature")
-        return cls(beats, unit)
-
-    @property
-    def quarters(self) -> float:
-        return self.beats * 4 / self.unit
-
-    @property
-    def is_common(self) -> bool:
-        return self in ((4, 4), (2, 2))
-
-    def __str__(self) -> str:
-        return f"{self.beats}/{self.unit}"
-
-
-COMMON_TIME = Meter(4, 4)
 
 
 class TimedSymbol(NamedTuple):

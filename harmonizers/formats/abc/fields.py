@@ -4,8 +4,9 @@ import re
 from fractions import Fraction
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import COMMON_TIME, MOST_BARS, Meter
+from harmonizers.formats.piece import MOST_BARS
 from harmonizers.keys import ACCIDENTALS, LETTERS_BY_FIFTHS, MODE_DEGREES, Signature, pitch_class
+from harmonizers.meters import COMMON_TIME, Meter
 
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 KEY = re.compile(

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import mido
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Meter, check_length
+from harmonizers.formats.piece import check_length
 from harmonizers.io.text import decode
 from harmonizers.keys import parse_key
 from harmonizers.leadsheet import Key, Note
+from harmonizers.meters import Meter
 
 DRUM_CHANNEL = 9
 

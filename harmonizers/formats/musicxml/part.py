@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.harmony import read_harmony
 from harmonizers.formats.notation import SIGN_WORDS, Form, Measure, Written, signs_in
-from harmonizers.formats.piece import COMMON_TIME, Meter
 from harmonizers.keys import LETTERS, MODE_DEGREES, Signature
+from harmonizers.meters import COMMON_TIME, Meter
 from harmonizers.symbols import NO_SYMBOL, Symbol
 
 DOUBLE_BARS = ("light-light", "light-heavy", "heavy-heavy")
