@@ -18,8 +18,7 @@ from harmonizers.io.home import home
 from harmonizers.io.progress import note
 from harmonizers.version import VERSION
 from survey.export.response_table import RESPONSE_COLUMNS, response_rows
-from survey.export.table import cohort_of
-from survey.models import Study
+from survey.models import Cohort, Study
 
 PACKAGES = ("numpy", "pandas", "scipy", "statsmodels")
 
@@ -89,14 +88,14 @@ def _responses(request: Request, study: Study | None) -> pd.DataFrame:
     responses = parse_responses(table, f"study {study}", known)
     if responses.empty and request.simulated:
         note(f"To add simulated participants, run: simulate_study {study}")
-    elif responses.empty and study.participants.filter(cohort=cohort_of(simulated=True)).exists():
+    elif responses.empty and study.participants.filter(cohort=Cohort.of(simulated=True)).exists():
         note("This study has simulated participants. To analyse those, add --simulated.")
     return responses
 
 
 def _about(study: Study, results: Record) -> Record:
     protocol = study.protocol
-    started = study.participants.filter(cohort=cohort_of(results["simulated"])).count()
+    started = study.participants.filter(cohort=Cohort.of(results["simulated"])).count()
     return {
         "slug": study.slug,
         # A file may hold participants that this database never saw.

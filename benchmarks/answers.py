@@ -22,7 +22,7 @@ from benchmarks.support.clients import TRIALS, answer_all
 from benchmarks.support.measure import report, seconds, spread
 from chordjury.server import THREADS_PER_WORKER
 from harmonizers.io.home import home
-from survey import flow
+from survey import saving
 from survey.assignment import enrolment
 from survey.models import Study, Trial
 from tests.servers import ROOT, Server, free_port, serving
@@ -38,8 +38,8 @@ CLIENTS, PARTICIPANTS, ROUNDS = 16, 320, 5
 def at_first_trial(study: Study, participants: int) -> list[str]:
     people = [enrolment.join(study) for _ in range(participants)]
     for person in people:
-        flow.save_questions(person, {}, {}, timezone.now())
-        flow.save_volume(person, timezone.now())
+        saving.save_questions(person, {}, {}, timezone.now())
+        saving.save_volume(person, timezone.now())
     return [person.visit_path() for person in people]
 
 

@@ -18,9 +18,10 @@ from django.utils import timezone
 
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.measure import report, seconds, spread
-from survey import flow
+from survey import saving
 from survey.assignment import enrolment, places, plan
 from survey.models import Cohort, Participant, Study
+from survey.steps import current_step
 from survey.studyfile.schema import Protocol
 from tests.studies import make_study
 
@@ -79,13 +80,13 @@ def _visit(study: Study, now: datetime, steps: int, rng: Random) -> Iterator[dat
 
 
 def _take_step(person: Participant, now: datetime) -> None:
-    step = flow.current_step(person)
-    if step.trial:
-        flow.save_trial(person, step.trial, [], {}, now)
+    step = current_step(person)
+    if step.page:
+        saving.save_trial(person, step.page, [], {}, now)
     elif step.kind == "volume":
-        flow.save_volume(person, now)
+        saving.save_volume(person, now)
     else:
-        flow.save_questions(person, {}, {}, now)
+        saving.save_questions(person, {}, {}, now)
 
 
 def _random_draw(protocol: Protocol, rng: Random) -> plan.Counts:

@@ -1,7 +1,6 @@
 """One form for each step. Their fields follow the study's protocol."""
 
 from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -10,8 +9,9 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from django_countries import countries
 
-from survey import flow
+from survey import saving
 from survey.models import HEADPHONE_ROUNDS, Answer, Participant
+from survey.steps import Step
 from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol, Question
 
@@ -34,29 +34,17 @@ class StepForm(forms.Form):
     def __init__(self, protocol: Protocol, data: QueryDict | None = None) -> None:
         super().__init__(data, auto_id="%s")
         self.protocol = protocol
-        # Shared, not copied as Django would: nothing changes a field once it is made.
-        self.fields = _fields(type(self), protocol)
+        self.fields = self.fields_for(protocol)
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
         return {}
 
-    def save(self, participant: Participant, step: flow.Step, now: datetime) -> None:
+    def save(self, participant: Participant, step: Step, now: datetime) -> None:
         raise NotImplementedError
 
     def html(self) -> str:
         return render_to_string(self.fields_template, {"form": self})
-
-    @classmethod
-    @lru_cache(maxsize=64)
-    def blank_html(cls, protocol: Protocol) -> str:
-        """The same for everyone in a study, and most of the cost of a page."""
-        return cls(protocol).html()
-
-
-@lru_cache(maxsize=64)
-def _fields(form: type[StepForm], protocol: Protocol) -> dict[str, forms.Field]:
-    return form.fields_for(protocol)
 
 
 def _radios(label: Any, choices: Any, required: bool = True) -> forms.ChoiceField:
@@ -99,10 +87,10 @@ class QuestionsForm(StepForm):
             ),
         } | {QuestionsForm.EXTRA + each.name: _extra_field(each) for each in protocol.questions}
 
-    def save(self, participant: Participant, step: flow.Step, now: datetime) -> None:
+    def save(self, participant: Participant, step: Step, now: datetime) -> None:
         about = dict(self.cleaned_data)
         extra = {each.name: about.pop(self.EXTRA + each.name) for each in self.protocol.questions}
-        flow.save_questions(participant, about, extra, now)
+        saving.save_questions(participant, about, extra, now)
 
 
 def _extra_field(question: Question) -> forms.Field:
@@ -114,8 +102,8 @@ def _extra_field(question: Question) -> forms.Field:
 
 
 class VolumeForm(StepForm):
-    def save(self, participant: Participant, step: flow.Step, now: datetime) -> None:
-        flow.save_volume(participant, now)
+    def save(self, participant: Participant, step: Step, now: datetime) -> None:
+        saving.save_volume(participant, now)
 
 
 class HeadphonesForm(StepForm):
@@ -126,8 +114,8 @@ class HeadphonesForm(StepForm):
         question = _("Which noise hides the tone?")
         return {f"round_{n + 1}": _radios(question, NOISES) for n in range(HEADPHONE_ROUNDS)}
 
-    def save(self, participant: Participant, step: flow.Step, now: datetime) -> None:
-        flow.save_headphones(participant, map(int, self.cleaned_data.values()), now)
+    def save(self, participant: Participant, step: Step, now: datetime) -> None:
+        saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
 
 
 class TrialForm(StepForm):
@@ -159,11 +147,10 @@ class TrialForm(StepForm):
             for each in self.protocol.rated
         ]
 
-    def save(self, participant: Participant, step: flow.Step, now: datetime) -> None:
-        assert step.trial
+    def save(self, participant: Participant, step: Step, now: datetime) -> None:
         answers = [self._answer(criterion.name) for criterion in self.protocol.criteria]
         listening = {name: self._reported(name, most) for name, most in self.LISTENING.items()}
-        flow.save_trial(participant, step.trial, answers, listening, now)
+        saving.save_trial(participant, step.page, answers, listening, now)
 
     def _answer(self, criterion: str) -> Answer:
         rating_a, rating_b = (self.cleaned_data.get(f"rating_{side}_{criterion}") for side in "ab")

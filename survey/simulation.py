@@ -13,11 +13,12 @@ from django.utils import timezone
 
 from harmonizers.errors import InputError
 from harmonizers.io.progress import track
-from survey import flow
+from survey import saving, steps
 from survey.assignment import enrolment
 from survey.models import HEADPHONE_ROUNDS, WRONG_CHORDS, Answer, Cohort, Participant, Study, Trial
 from survey.studyfile.criteria import Criterion
 
+# Best first, as the paper's listeners ranked them.
 PAPER_ORDER = ("human", "mtharmonizer", "bilstm", "hmm", "template", "genetic")
 STRENGTH_STEP = 0.45
 WRONG_CHORDS_PENALTY = 3
@@ -71,15 +72,15 @@ class _Crowd:
         rng, protocol = self.rng, self.study.protocol
         self.arrival += timedelta(minutes=rng.uniform(0, 2 * MINUTES_BETWEEN_ARRIVALS))
         person = enrolment.join(self.study, Cohort.SIMULATED, now=self.arrival, rng=rng)
-        flow.save_questions(person, self._about(), {}, self._later(person, 40))
-        flow.save_volume(person, self._later(person, 20))
+        saving.save_questions(person, self._about(), {}, self._later(person, 40))
+        saving.save_volume(person, self._later(person, 20))
         if protocol.headphone_check:
-            flow.save_headphones(person, self._headphone_choices(), self._later(person, 60))
+            saving.save_headphones(person, self._headphone_choices(), self._later(person, 60))
         trials = person.trials.select_related("melody", "stimulus_a", "stimulus_b").order_by("page")
         answered = rng.randrange(len(trials)) if rng.random() < self.dropout else len(trials)
         for trial in list(trials)[:answered]:
-            done = self._later(person, flow.CLIPS_PER_TRIAL * trial.melody.seconds + 120)
-            flow.save_trial(person, trial, self._answers(trial), {}, done)
+            done = self._later(person, steps.CLIPS_PER_TRIAL * trial.melody.seconds + 120)
+            saving.save_trial(person, trial.page, self._answers(trial), {}, done)
         return person.completed_at is not None
 
     def _later(self, person: Participant, least_seconds: float) -> datetime:

@@ -1,21 +1,16 @@
 """How far participants got, counted by the database in a fixed number of queries."""
 
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import datetime
 from statistics import median
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Count, FloatField, Func, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Count, FloatField, Func, OuterRef, Q, Subquery, When
 
-from survey.models import HEADPHONE_ROUNDS, Participant, Trial
+from survey.models import HEADPHONE_ROUNDS, Participants, Study, Trial
+from survey.steps import preparations, trial_steps
 from survey.studyfile.schema import Protocol
 
-Participants = QuerySet[Participant]
-STATUSES = {
-    "completed": Q(exclusion_reason="", completed_at__isnull=False),
-    "incomplete": Q(exclusion_reason="", completed_at=None),
-    "excluded": ~Q(exclusion_reason=""),
-}
 CHECKS = {
     "attention": {"passed": Q(attention_passed=True), "failed": Q(attention_passed=False)},
     "headphones": {
@@ -56,12 +51,11 @@ def count_where(participants: Participants, conditions: dict[str, Q]) -> dict[st
     return participants.aggregate(**{name: Count("pk", filter=q) for name, q in conditions.items()})
 
 
-def steps(participants: Participants, protocol: Protocol, now: datetime) -> list[StepCount]:
+def step_counts(participants: Participants, study: Study, now: datetime) -> list[StepCount]:
     """Each step after consent, with those who are at it. The excluded are left out."""
-    names = ["Questions", "Volume check"] + ["Headphone check"] * protocol.headphone_check
-    stopped = _stopped_at(participants, protocol, now, first_trial=len(names))
-    names += [f"Trial {page}" for page in range(1, protocol.trial_pages + 1)]
-    reached = participants.filter(STATUSES["completed"]).count() + stopped.total()
+    names = [step.label for step in [*preparations(study), *trial_steps(study)]]
+    stopped = _stopped_at(participants, study, now)
+    reached = participants.completed().count() + stopped.total()
     counts = []
     for step, name in enumerate(names):
         counts.append(StepCount(name, reached, stopped[step, False], stopped[step, True]))
@@ -70,8 +64,7 @@ def steps(participants: Participants, protocol: Protocol, now: datetime) -> list
 
 
 def median_seconds(participants: Participants) -> float | None:
-    completed = participants.filter(STATUSES["completed"])
-    times = list(completed.values_list(Seconds(), flat=True))
+    times = list(participants.completed().values_list(Seconds(), flat=True))
     return median(times) if times else None
 
 
@@ -91,15 +84,16 @@ def minutes_and_seconds(seconds: float) -> str:
 
 
 def _stopped_at(
-    participants: Participants, protocol: Protocol, now: datetime, first_trial: int
+    participants: Participants, study: Study, now: datetime
 ) -> Counter[tuple[int, bool]]:
     """Those who have not finished, by the index of their step and whether they have gone idle."""
     unanswered = Trial.objects.filter(participant=OuterRef("pk"), answered_at=None)
-    # This is `flow.current_step`, for everyone at once.
-    earlier = [When(questions_answered_at=None, then=0), When(volume_checked_at=None, then=1)]
-    earlier += [When(headphone_score=None, then=2)] * protocol.headphone_check
+    earlier = [
+        When(Q((step.recorded_in, None)), then=index)
+        for index, step in enumerate(preparations(study))
+    ]
     next_page = Subquery(unanswered.order_by("page").values("page")[:1])
-    step = Case(*earlier, default=next_page + (first_trial - 1))
-    idle = Q(last_step_at__lt=now - timedelta(minutes=protocol.idle_minutes))
-    unfinished = participants.filter(STATUSES["incomplete"]).annotate(step=step, idle=idle)
+    step = Case(*earlier, default=next_page + (len(earlier) - 1))
+    idle = Q(last_step_at__lt=now - study.protocol.idle_limit)
+    unfinished = participants.incomplete().annotate(step=step, idle=idle)
     return Counter(unfinished.values_list("step", "idle"))

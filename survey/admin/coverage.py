@@ -4,11 +4,10 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 from django.template.defaultfilters import pluralize
 
-from survey.admin.attendance import STATUSES
-from survey.models import Participant, Stimulus, Study, Trial
+from survey.models import Participants, Stimulus, Study, Trial
 
 SHADES = 4  # as many as admin.css has
 
@@ -33,7 +32,7 @@ class Coverage(NamedTuple):
     melody_range: str
 
 
-def coverage(study: Study, participants: QuerySet[Participant]) -> Coverage:
+def coverage(study: Study, participants: Participants) -> Coverage:
     sides, heard = _count_trials(study, participants)
     systems = study.protocol.systems
     met = {(a, b): sides[a, b] + sides[b, a] for a in systems for b in systems if a != b}
@@ -55,11 +54,11 @@ def coverage(study: Study, participants: QuerySet[Participant]) -> Coverage:
 
 
 def _count_trials(
-    study: Study, participants: QuerySet[Participant]
+    study: Study, participants: Participants
 ) -> tuple[Counter[tuple[str, str]], Counter[int]]:
     """Trials by (system A, system B), and by melody."""
     system_of = dict(Stimulus.objects.filter(melody__study=study).values_list("pk", "system"))
-    completed = participants.filter(STATUSES["completed"])
+    completed = participants.completed()
     trials = Trial.objects.filter(participant__in=completed).exclude(number=None)
     sides, heard = Counter[tuple[str, str]](), Counter[int]()
     groups = trials.values_list("melody", "stimulus_a", "stimulus_b").annotate(Count("pk"))

@@ -15,8 +15,7 @@ from survey.admin.permissions import record
 from survey.assignment import enrolment
 from survey.export.catalogue import TABLES
 from survey.export.file_formats import FORMATS
-from survey.export.table import cohort_of
-from survey.models import Cohort, Study
+from survey.models import STATUSES, Cohort, Study
 
 State = Study.State
 # From each state: where a study can go, and what the button says. None leads back to a draft.
@@ -76,14 +75,14 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:
     simulated = request.GET.get("simulated") == "1"
-    participants = study.participants.filter(cohort=cohort_of(simulated))
-    statuses = attendance.count_where(participants, attendance.STATUSES)
-    steps = attendance.steps(participants, study.protocol, timezone.now())
+    participants = study.participants.filter(cohort=Cohort.of(simulated))
+    statuses = attendance.count_where(participants, STATUSES)
+    steps = attendance.step_counts(participants, study, timezone.now())
     median = attendance.median_seconds(participants)
     return statuses | {
         "study": study,
         "simulated": simulated,
-        "cohort": cohort_of(simulated),
+        "cohort": Cohort.of(simulated),
         "started": sum(statuses.values()),
         "under_way": sum(step.under_way for step in steps),
         "dropped": sum(step.dropped for step in steps),

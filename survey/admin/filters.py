@@ -7,8 +7,8 @@ from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from survey.admin.attendance import CHECKS, STATUSES
-from survey.models import Answer, Cohort, Participant, Study
+from survey.admin.attendance import CHECKS
+from survey.models import STATUSES, Answer, Cohort, Participant, Study
 
 
 class Filter(admin.SimpleListFilter):

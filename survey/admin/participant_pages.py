@@ -42,7 +42,7 @@ class ParticipantAdmin(ReadOnlyAdmin):
         return Participant.objects.prefetch_related("study")
 
     def get_search_fields(self, request: HttpRequest) -> list[str]:
-        return ["code"] + ["=recruiter_id"] * may_identify(request)
+        return ["code", "=recruiter_id"] if may_identify(request) else ["code"]
 
     @admin.display(ordering=Seconds())
     def minutes(self, participant: Participant) -> str:

@@ -3,13 +3,17 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import URLPattern
 
 from survey.admin import audition, dashboard, downloads
 from survey.admin.permissions import CHANGE, EXPORT, VIEW, ReadOnlyAdmin
-from survey.models import Cohort, Study
+from survey.models import Cohort, Participant, Participants, Study
+
+
+def _count(participants: Participants) -> Subquery:
+    return Subquery(participants.values(n=Func("pk", function="COUNT")), IntegerField())
 
 
 class StudyAdmin(ReadOnlyAdmin):
@@ -32,12 +36,8 @@ class StudyAdmin(ReadOnlyAdmin):
         ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Study]:
-        real = Q(participants__cohort=Cohort.REAL)
-        done = Q(participants__completed_at__isnull=False, participants__exclusion_reason="")
-        return Study.objects.annotate(
-            started=Count("participants", filter=real),
-            completed=Count("participants", filter=real & done),
-        )
+        real = Participant.objects.filter(study=OuterRef("pk"), cohort=Cohort.REAL)
+        return Study.objects.annotate(started=_count(real), completed=_count(real.completed()))
 
     def title(self, study: Study) -> str:
         return study.protocol.title

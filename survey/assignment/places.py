@@ -6,13 +6,11 @@ and then the study's, and nothing waits for a participant's row while it holds t
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from random import Random
 
-from django.db.models import QuerySet
-
 from survey.assignment import plan
-from survey.models import Cohort, Participant, Study, Tally, Trial
+from survey.models import Cohort, Participant, Participants, Study, Tally, Trial
 
 # Bounds on the work that one newcomer does for earlier participants.
 EXPIRED_AT_ONCE = 500
@@ -89,16 +87,12 @@ def counts_by_participant(ids: Iterable[int]) -> dict[int, plan.Counts]:
     return {participant: plan.counts_of(trials) for participant, trials in planned.items()}
 
 
-def _idle_limit(study: Study) -> timedelta:
-    return timedelta(minutes=study.protocol.idle_minutes)
+def _under_way(study: Study, cohort: str) -> Participants:
+    return study.participants.filter(cohort=cohort).under_way()
 
 
-def _under_way(study: Study, cohort: str) -> QuerySet[Participant]:
-    return study.participants.filter(cohort=cohort, holds_place=True, completed_at=None)
-
-
-def _stale(study: Study, cohort: str, now: datetime) -> QuerySet[Participant]:
-    return _under_way(study, cohort).filter(last_step_at__lt=now - _idle_limit(study))
+def _stale(study: Study, cohort: str, now: datetime) -> Participants:
+    return _under_way(study, cohort).filter(last_step_at__lt=now - study.protocol.idle_limit)
 
 
 def _silent(newcomer: Participant) -> list[tuple[float, plan.Counts]]:
@@ -106,7 +100,7 @@ def _silent(newcomer: Participant) -> list[tuple[float, plan.Counts]]:
     quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=now).order_by("last_step_at")
     last_steps = dict(quiet.values_list("pk", "last_step_at")[:SILENT_WEIGHED])
     return [
-        (min(1, (now - last_steps[pk]) / _idle_limit(study)), counts)
+        (min(1, (now - last_steps[pk]) / study.protocol.idle_limit), counts)
         for pk, counts in counts_by_participant(last_steps).items()
     ]
 

@@ -7,21 +7,19 @@ must be known of earlier participants, so the cost does not grow with their numb
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
-from itertools import combinations, permutations
+from itertools import combinations, permutations, zip_longest
 from random import Random
 from typing import NamedTuple
 
 Pair = tuple[str, str]
 CountKey = tuple[str, str, str]
 Counts = Counter[CountKey]
+Cost = tuple[float, ...]  # each concern outweighs all that follow it
 
 PLACES: CountKey = ("places", "", "")
 DROPOUTS: CountKey = ("dropouts", "", "")
 SEARCH_STEPS = 5_000
 ORDERS_TRIED = 24
-# So large that no amount of one concern outweighs the least of the one before it.
-PRIORITY_STEP = 10**12
 
 
 class PlannedTrial(NamedTuple):
@@ -82,12 +80,17 @@ def _choose_pairs(systems: Sequence[str], trials: int, counts: Counts, rng: Rand
     round_of = _round_robin(systems, season=min(meetings.values()))
     chosen: list[Pair] = []
 
-    def cost(pair: Pair) -> int:
+    def cost(pair: Pair) -> Cost:
         first, second = pair
         heard_by_this_participant = sum((first in other) + (second in other) for other in chosen)
         appearances = counts["system", first, ""] + counts["system", second, ""]
-        concerns = (heard_by_this_participant, chosen.count(pair), meetings[pair], appearances)
-        return reduce(lambda total, each: total * PRIORITY_STEP + each, (*concerns, round_of[pair]))
+        return (
+            heard_by_this_participant,
+            chosen.count(pair),
+            meetings[pair],
+            appearances,
+            round_of[pair],
+        )
 
     while (missing := trials - len(chosen)) > 0:
         costs = {pair: cost(pair) for pair in rng.sample(list(meetings), len(meetings))}
@@ -112,25 +115,31 @@ def _round_robin(systems: Sequence[str], season: int) -> dict[Pair, int]:
     return {pair: round_of(*their_seats) for pair, their_seats in pairs}
 
 
-def _cheapest_matching(costs: dict[Pair, int], size: int) -> list[Pair]:
+def _cheapest_matching(costs: dict[Pair, Cost], size: int) -> list[Pair]:
     """Branch and bound. With very many systems it stops at the best found in SEARCH_STEPS."""
     best: list[Pair] = []
-    best_cost, steps = math.inf, 0
+    best_cost: Cost = (math.inf,)
+    steps = 0
 
-    def extend(matching: list[Pair], spent: int, candidates: list[Pair]) -> None:
+    def extend(matching: list[Pair], spent: Cost, candidates: list[Pair]) -> None:
         nonlocal best, best_cost, steps
         if len(matching) == size:
             best, best_cost = matching, spent
             return
         for index, pair in enumerate(candidates):
             steps += 1
-            if spent + (size - len(matching)) * costs[pair] >= best_cost or steps > SEARCH_STEPS:
+            at_least = _plus(spent, costs[pair], times=size - len(matching))
+            if at_least >= best_cost or steps > SEARCH_STEPS:
                 return
             disjoint = [other for other in candidates[index + 1 :] if set(pair).isdisjoint(other)]
-            extend([*matching, pair], spent + costs[pair], disjoint)
+            extend([*matching, pair], _plus(spent, costs[pair]), disjoint)
 
-    extend([], 0, sorted(costs, key=costs.__getitem__))
+    extend([], (), sorted(costs, key=costs.__getitem__))
     return best
+
+
+def _plus(spent: Cost, cost: Cost, times: int = 1) -> Cost:
+    return tuple(old + times * new for old, new in zip_longest(spent, cost, fillvalue=0))
 
 
 def _best_order(pairs: list[Pair], counts: Counts, rng: Random) -> Sequence[Pair]:

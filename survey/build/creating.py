@@ -6,7 +6,6 @@ from importlib.metadata import version
 from pathlib import Path
 from random import SystemRandom
 from statistics import mean
-from typing import Any
 
 from django.db import transaction
 
@@ -23,6 +22,7 @@ from survey import clips
 from survey.assignment import places
 from survey.build.pool import VOLUME_SAMPLE, draw_pool, harmonize_pool, unaccompanied
 from survey.models import HEADPHONE_ROUNDS, Cohort, HeadphoneRound, Melody, Stimulus, Study
+from survey.provenance import CorpusProvenance, Provenance
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.parsing import parse_study_file
 from survey.studyfile.schema import Protocol
@@ -130,12 +130,13 @@ def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
     ]
 
 
-def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> dict[str, Any]:
+def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> Provenance:
     sizes = {split: len(sheets) for split, sheets in corpus.splits.items()}
-    identity = {"name": corpus.name, "fingerprint": corpus.fingerprint, "origin": corpus.origin}
     versions = {package: version(package) for package in RECORDED_PACKAGES}
     return {
-        "corpus": identity | {"excerpts": sizes},
+        "corpus": CorpusProvenance(
+            name=corpus.name, fingerprint=corpus.fingerprint, origin=corpus.origin, excerpts=sizes
+        ),
         "systems": {system: describe_system(corpus, system) for system in protocol.systems},
         "audio": sound.describe(),
         "versions": versions | {"chordjury": VERSION, "python": platform.python_version()},

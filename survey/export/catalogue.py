@@ -17,5 +17,9 @@ def table_named(name: str, study: Study, simulated: bool, identifying: bool) -> 
 
 def file_name(study: Study, name: str, suffix: str, simulated: bool, identifying: bool) -> str:
     """A name that warns of what the file holds."""
-    marks = ["simulated"] * simulated + ["identifying"] * (identifying and name != "responses")
-    return f"{'-'.join([study.slug, name, *marks])}.{suffix}"
+    words = [study.slug, name]
+    if simulated:
+        words.append("simulated")
+    if identifying and name != "responses":
+        words.append("identifying")
+    return f"{'-'.join(words)}.{suffix}"

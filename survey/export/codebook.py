@@ -26,7 +26,9 @@ ANONYMOUS = "It holds no recruiter's IDs and no free text."
 def codebook(
     study: Study, tables: Iterable[ExportTable], simulated: bool, identifying: bool
 ) -> str:
-    notices = [SIMULATED] * simulated + [IDENTIFYING if identifying else ANONYMOUS]
+    notices = [IDENTIFYING if identifying else ANONYMOUS]
+    if simulated:
+        notices.insert(0, SIMULATED)
     sections = [INTRODUCTION.format(slug=study.slug, notice="\n\n".join(notices))]
     sections += [f"## {table.name}.csv\n\n{describe(table.columns)}" for table in tables]
     sections.append(f"## Criteria\n\n{describe(_criteria(study), 'Criterion')}")

@@ -16,13 +16,9 @@ class ExportTable(NamedTuple):
     rows: Iterable[Row]  # read once, as they are written
 
 
-def cohort_of(simulated: bool) -> Cohort:
-    return Cohort.SIMULATED if simulated else Cohort.REAL
-
-
 def in_batches(study: Study, simulated: bool) -> Iterator[list[Participant]]:
     """Participants in order of joining. No query stays open while a slow download waits."""
-    everyone = study.participants.filter(cohort=cohort_of(simulated)).order_by("pk")
+    everyone = study.participants.filter(cohort=Cohort.of(simulated)).order_by("pk")
     last = 0
     while batch := list(everyone.filter(pk__gt=last)[:PARTICIPANTS_AT_ONCE]):
         yield batch

@@ -2,10 +2,12 @@
 
 from survey.models.participants import (
     HEADPHONE_ROUNDS,
+    STATUSES,
     Answer,
     Cohort,
     ExtraAnswer,
     Participant,
+    Participants,
     SignupCount,
     Tally,
     Trial,
@@ -14,6 +16,7 @@ from survey.models.studies import WRONG_CHORDS, HeadphoneRound, Melody, Stimulus
 
 __all__ = [
     "HEADPHONE_ROUNDS",
+    "STATUSES",
     "WRONG_CHORDS",
     "Answer",
     "Cohort",
@@ -21,6 +24,7 @@ __all__ = [
     "HeadphoneRound",
     "Melody",
     "Participant",
+    "Participants",
     "SignupCount",
     "Stimulus",
     "Study",

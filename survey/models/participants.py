@@ -1,5 +1,7 @@
 """Participants and their answers. Progress is whatever has been answered; nothing else."""
 
+from typing import Self
+
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
@@ -16,6 +18,29 @@ class Cohort(models.TextChoices):
     REAL = "real"
     SIMULATED = "simulated"
     PREVIEW = "preview"
+
+    @classmethod
+    def of(cls, simulated: bool) -> "Cohort":
+        return cls.SIMULATED if simulated else cls.REAL
+
+
+STATUSES = {
+    "completed": Q(exclusion_reason="", completed_at__isnull=False),
+    "incomplete": Q(exclusion_reason="", completed_at=None),
+    "excluded": ~Q(exclusion_reason=""),
+}
+
+
+class Participants(models.QuerySet["Participant"]):
+    def completed(self) -> Self:
+        return self.filter(STATUSES["completed"])
+
+    def incomplete(self) -> Self:
+        return self.filter(STATUSES["incomplete"])
+
+    def under_way(self) -> Self:
+        """Those who hold a place and have not finished."""
+        return self.filter(holds_place=True, completed_at=None)
 
 
 class Participant(models.Model):
@@ -56,6 +81,8 @@ class Participant(models.Model):
     harmony_knowledge = models.CharField(max_length=10, choices=Knowledge, blank=True)
     headphone_score = models.PositiveSmallIntegerField(null=True)
     attention_passed = models.BooleanField(null=True)
+
+    objects = Participants.as_manager()
 
     class Meta:
         constraints = [

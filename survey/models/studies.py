@@ -12,6 +12,7 @@ from django.utils import timezone
 from harmonizers import leadsheet
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
+from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
 
 # The attention trial's decoy. No system can have this name.
@@ -31,7 +32,9 @@ class Study(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     study_file = models.TextField(help_text="As the researcher wrote it.")
     protocol_json = models.TextField(help_text="The study file with every default filled in.")
-    provenance = models.JSONField(default=dict, help_text="Corpus, systems, audio and versions.")
+    provenance: "models.JSONField[Provenance, Provenance]" = models.JSONField(
+        default=dict, help_text="Corpus, systems, audio and versions."
+    )
     volume_audio = models.CharField(max_length=200, help_text="The volume check's clip.")
     mean_seconds = models.FloatField(help_text="The mean length of a clip.")
     created_at = models.DateTimeField(default=timezone.now)

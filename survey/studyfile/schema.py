@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictInt, field_validator, model_validator
@@ -83,6 +84,10 @@ class Protocol(Section):
     @property
     def trial_pages(self) -> int:
         return self.trials + self.attention_check
+
+    @property
+    def idle_limit(self) -> timedelta:
+        return timedelta(minutes=self.idle_minutes)
 
     @property
     def reference_system(self) -> str:

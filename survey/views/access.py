@@ -16,7 +16,6 @@ from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 from django.views.decorators.csrf import csrf_exempt
 
-from survey import lookups
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
 from survey.views import notices
@@ -45,8 +44,8 @@ def visit_page(view: View) -> View:
     @csrf_exempt
     @wraps(view)
     def page(request: HttpRequest, slug: str, token: str, **arguments: str) -> HttpResponse:
-        participant = lookups.participant(slug, token)
-        if participant is None or participant.cohort == Cohort.SIMULATED:
+        participant = _visitor(slug, token)
+        if participant is None:
             study = get_object_or_404(Study, slug=slug)
             return notices.show(request, notices.UNKNOWN_VISIT, study, study.get_absolute_url())
         with translation.override(participant.study.protocol.language):
@@ -77,6 +76,15 @@ def remember(request: HttpRequest, response: HttpResponse, participant: Particip
 
 def forget(response: HttpResponse, study: Study) -> None:
     response.delete_cookie(COOKIE, path=study.get_absolute_url())
+
+
+def _visitor(slug: str, token: str) -> Participant | None:
+    try:
+        participant = Participant.objects.select_related("study").get(token=token)
+    except Participant.DoesNotExist:
+        return None
+    is_theirs = participant.study.slug == slug and participant.cohort != Cohort.SIMULATED
+    return participant if is_theirs else None
 
 
 def _refusal(request: HttpRequest, participant: Participant) -> HttpResponse | None:

@@ -12,7 +12,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from survey import pacing
+from survey import steps
 from survey.assignment import enrolment, places
 from survey.forms import RECRUITER_ID_LENGTH, ConsentForm
 from survey.models import Participant, Study
@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 @access.study_page
 @require_safe
 def welcome(request: HttpRequest, study: Study) -> HttpResponse:
-    return _turned_aside(request, study) or _page(request, study, "welcome")
+    return _turned_aside(request, study) or _page(request, study, steps.WELCOME)
 
 
 @access.study_page
@@ -34,18 +34,18 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
         return response
     # Another site may link here, but it cannot consent on a visitor's behalf.
     if request.method != "POST" or request.headers.get("Sec-Fetch-Site") == "cross-site":
-        return _page(request, study, "consent", ticket=secrets.token_hex(16))
+        return _page(request, study, steps.CONSENT, ticket=secrets.token_hex(16))
     form = ConsentForm(request.POST)
     ticket = request.POST["ticket"] if "ticket" not in form.errors else secrets.token_hex(16)
     if not form.is_valid():
         problem = _("Please tick the box if you agree to take part.")
-        return _page(request, study, "consent", 400, ticket=ticket, problem=problem)
+        return _page(request, study, steps.CONSENT, 400, ticket=ticket, problem=problem)
     try:
         return _join(request, study, ticket)
     except DatabaseError:
         logger.exception("A consent could not be saved")
         problem = _("We could not save that. Please try again in a moment.")
-        return _page(request, study, "consent", 503, ticket=ticket, problem=problem)
+        return _page(request, study, steps.CONSENT, 503, ticket=ticket, problem=problem)
 
 
 @access.study_page
@@ -115,7 +115,7 @@ def _recruiter_id(request: HttpRequest, study: Study) -> str:
 
 
 def _page(
-    request: HttpRequest, study: Study, name: str, status: int = 200, **context: str
+    request: HttpRequest, study: Study, step: steps.Step, status: int = 200, **context: str
 ) -> HttpResponse:
     parameter, recruiter_id = (
         study.protocol.recruiter_parameter or "",
@@ -124,7 +124,7 @@ def _page(
     shared = {
         "study": study,
         "protocol": study.protocol,
-        "progress": pacing.progress(study, name),
+        "progress": steps.progress(study, step),
         "query": f"?{urlencode({parameter: recruiter_id})}" if recruiter_id else "",
     }
-    return render(request, f"survey/{name}.html", shared | context, status=status)
+    return render(request, f"survey/{step.kind}.html", shared | context, status=status)

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
-from survey import flow, pacing
+from survey import saving, steps
 from survey.assignment import enrolment
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
@@ -23,18 +23,18 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 @access.visit_page
 @form_page
 def step(request: HttpRequest, participant: Participant) -> HttpResponse:
-    if flow.is_shut_out(participant, timezone.now()):
+    if steps.is_shut_out(participant, timezone.now()):
         return notices.show(
             request, notices.ENDED_MEANWHILE, participant.study, _withdrawal(request)
         )
-    current = flow.current_step(participant)
+    current = steps.current_step(participant)
     if request.method != "POST":
         response = _page(request, participant, current)
         access.remember(request, response, participant)
         return response
     if "step" not in request.POST:
         return notices.show(request, notices.BAD_REQUEST, participant.study, request.path)
-    if request.POST["step"] != current.name or current.kind == "thanks":
+    if request.POST["step"] != current.name or current == steps.THANKS:
         return HttpResponseRedirect(request.path)
     return _submit(request, participant, current)
 
@@ -52,14 +52,14 @@ def withdraw(request: HttpRequest, participant: Participant) -> HttpResponse:
     return response
 
 
-def _submit(request: HttpRequest, participant: Participant, current: flow.Step) -> HttpResponse:
+def _submit(request: HttpRequest, participant: Participant, current: steps.Step) -> HttpResponse:
     form = STEP_FORMS[current.kind](participant.study.protocol, request.POST)
     if not form.is_valid():
         problem = _("Some answers are missing or cannot be used. They are marked below.")
         return _page(request, participant, current, form, problem, 400)
     try:
         form.save(participant, current, timezone.now())
-    except flow.TooSoonError:
+    except saving.TooSoonError:
         problem = _("Please hear the melody and both versions to the end, then answer.")
         return _page(request, participant, current, form, problem, 400)
     except DatabaseError:
@@ -72,7 +72,7 @@ def _submit(request: HttpRequest, participant: Participant, current: flow.Step) 
 def _page(
     request: HttpRequest,
     participant: Participant,
-    current: flow.Step,
+    current: steps.Step,
     form: StepForm | None = None,
     problem: str = "",
     status: int = 200,
@@ -84,13 +84,13 @@ def _page(
         "is_preview": participant.cohort == Cohort.PREVIEW,
         "withdrawal": _withdrawal(request),
         "step": current,
-        "progress": pacing.progress(participant.study, current.name),
+        "progress": steps.progress(participant.study, current),
         "problem": problem,
     }
-    if current.kind == "thanks":
+    if current == steps.THANKS:
         context["completion_url"] = _completion_url(participant)
     else:
-        context["fields"] = form.html() if form else STEP_FORMS[current.kind].blank_html(protocol)
+        context["fields"] = (form or STEP_FORMS[current.kind](protocol)).html()
     return render(request, f"survey/{current.kind}.html", context, status=status)
 
 

@@ -15,14 +15,15 @@ CARRY_ON = """
 from django.core.files.storage import default_storage
 from django.utils import timezone
 import soundfile
-from survey import flow
+from survey import saving
+from survey.steps import current_step
 
 study = Study.objects.get()
 assert all(soundfile.read(default_storage.path(name))[0].any() for name in study.audio_names())
 for person in study.participants.filter(completed_at=None):
-    while trial := flow.current_step(person).trial:
+    while trial := current_step(person).page:
         answer = Answer(criterion="overall", winner="a")
-        flow.save_trial(person, trial, [answer], {}, timezone.now())
+        saving.save_trial(person, trial, [answer], {}, timezone.now())
         person.last_step_at -= timezone.timedelta(hours=1)
         person.save()
 print(study.participants.exclude(completed_at=None).count())

@@ -9,9 +9,10 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from survey import flow
+from survey import saving
 from survey.assignment import enrolment
 from survey.models import Answer, Cohort
+from survey.steps import current_step
 
 PASSWORD = "only for tests"
 
@@ -33,16 +34,16 @@ def take_part(study, steps=99, cohort=Cohort.REAL, minutes_ago=0, pace=60, about
     now = timezone.now() - timedelta(minutes=minutes_ago)
     person = enrolment.join(study, cohort, now=now, recruiter_id=given.pop("recruiter_id", ""))
     for _ in range(steps):
-        step, now = flow.current_step(person), now + timedelta(seconds=pace)
+        step, now = current_step(person), now + timedelta(seconds=pace)
         if step.kind == "questions":
-            flow.save_questions(person, about or {}, given, now)
+            saving.save_questions(person, about or {}, given, now)
         elif step.kind == "volume":
-            flow.save_volume(person, now)
+            saving.save_volume(person, now)
         elif step.kind == "headphones":
-            flow.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
+            saving.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
         elif step.kind == "trial":
             listening = {"seconds_melody": 1.5, "seconds_a": 2.5, "plays_b": 3}
-            flow.save_trial(person, step.trial, _answers(study), listening, now)
+            saving.save_trial(person, step.page, _answers(study), listening, now)
         else:
             break
     return person

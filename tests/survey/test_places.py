@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.balance import imbalance, run_arrivals
-from survey import flow
+from survey import saving
 from survey.assignment import enrolment, places, plan
 from survey.models import Cohort, Participant
 from tests.studies import make_study, simulate
@@ -55,7 +55,7 @@ def test_a_place_that_expires_during_a_request_is_taken_again(study):
     late = enrolment.join(study, now=ago(16))
     enrolment.join(study)
     assert late.holds_place  # as this request read it
-    flow.save_volume(late, timezone.now())
+    saving.save_volume(late, timezone.now())
     assert tallies(study)[plan.PLACES] == 2
 
 
@@ -67,7 +67,7 @@ def test_a_finished_participant_keeps_their_place_for_good(study):
 
 def test_previews_and_simulations_leave_the_real_balance_alone(study):
     preview = enrolment.join(study, Cohort.PREVIEW)
-    flow.save_volume(preview, timezone.now())
+    saving.save_volume(preview, timezone.now())
     simulate(study, 5, dropout=0.5)
     assert not tallies(study)
     assert not tallies(study, Cohort.PREVIEW)
@@ -79,7 +79,7 @@ def test_exclusion_and_erasure_give_the_place_back_once(study):
     for _ in range(2):
         enrolment.exclude(excluded, "a colleague")
         enrolment.erase(Participant(pk=erased.pk, study=study))
-    flow.save_volume(excluded, timezone.now())
+    saving.save_volume(excluded, timezone.now())
     assert tallies(study) == places.counts_by_participant([kept.pk])[kept.pk]
 
     enrolment.include(excluded)

@@ -6,8 +6,9 @@ from django.db import OperationalError
 from django.db.models import F
 from django.utils import timezone
 
-from survey import flow
+from survey import saving
 from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Study, Trial
+from survey.steps import current_step
 from tests.studies import make_study
 from tests.visitors import Visitor
 
@@ -118,9 +119,9 @@ def test_of_two_requests_that_read_the_same_step_only_one_saves(study):
     Visitor().reach("trial-1")
     now = timezone.now() - timedelta(hours=1)  # a server whose clock is behind
     copies = [Participant.objects.get(), Participant.objects.get()]
-    steps = [flow.current_step(copy) for copy in copies]
+    steps = [current_step(copy) for copy in copies]
     for copy, step, winner in zip(copies, steps, "ab", strict=True):
-        flow.save_trial(copy, step.trial, [Answer(criterion="overall", winner=winner)], {}, now)
+        saving.save_trial(copy, step.page, [Answer(criterion="overall", winner=winner)], {}, now)
     assert Answer.objects.get().winner == "a"
 
 

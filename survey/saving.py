@@ -1,54 +1,18 @@
-"""A participant's way through the study: which step is next, and saving each exactly once."""
+"""Saving each step of a visit exactly once."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, Literal
+from typing import Any
 
 from django.db import transaction
 
-from survey import lookups
 from survey.assignment import places
-from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Study, Trial
-
-CLIPS_PER_TRIAL = 3
-# Closing lets those under way finish, but a published data set must not grow weeks later.
-GRACE_AFTER_CLOSING = timedelta(days=1)
+from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Trial
+from survey.steps import CLIPS_PER_TRIAL
 
 
 class TooSoonError(Exception):
     """The answer came before the clips could have been heard."""
-
-
-@dataclass(frozen=True)
-class Step:
-    kind: Literal["questions", "volume", "headphones", "trial", "thanks"]
-    trial: Trial | None = None
-
-    @property
-    def name(self) -> str:
-        """Forms send this back, so that a stale one is not taken for the next."""
-        return f"trial-{self.trial.page}" if self.trial else self.kind
-
-
-def current_step(participant: Participant) -> Step:
-    if participant.completed_at:
-        return Step("thanks")
-    if not participant.questions_answered_at:
-        return Step("questions")
-    if not participant.volume_checked_at:
-        return Step("volume")
-    if participant.study.protocol.headphone_check and participant.headphone_score is None:
-        return Step("headphones")
-    trial = lookups.next_trial(participant)
-    # No trial is left if another tab has finished since this participant was read.
-    return Step("trial", trial) if trial else Step("thanks")
-
-
-def is_shut_out(participant: Participant, now: datetime) -> bool:
-    closed = participant.study.state == Study.State.CLOSED
-    away = now - participant.last_step_at
-    return closed and not participant.completed_at and away > GRACE_AFTER_CLOSING
 
 
 @transaction.atomic
@@ -77,12 +41,12 @@ def save_headphones(participant: Participant, choices: Iterable[int], now: datet
 
 def save_trial(
     participant: Participant,
-    trial: Trial,
+    page: int,
     answers: list[Answer],
     listening: Mapping[str, float | None],
     now: datetime,
 ) -> None:
-    protocol = participant.study.protocol
+    protocol, trial = participant.study.protocol, participant.trials.get(page=page)
     waited = (now - participant.last_step_at).total_seconds()
     if protocol.require_listening and waited < CLIPS_PER_TRIAL * trial.melody.seconds:
         raise TooSoonError

@@ -1,0 +1,18 @@
+"""What a study records of how it was built, for its report and its archive."""
+
+from collections.abc import Mapping
+from typing import TypedDict
+
+
+class CorpusProvenance(TypedDict):
+    name: str
+    fingerprint: str
+    origin: str
+    excerpts: dict[str, int]  # by split
+
+
+class Provenance(TypedDict, total=False):
+    corpus: CorpusProvenance
+    systems: Mapping[str, Mapping[str, object]]
+    audio: Mapping[str, str | float | None]
+    versions: dict[str, str]

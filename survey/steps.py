@@ -1,0 +1,88 @@
+"""The steps of a visit: their order, which one is next, and roughly how long each takes."""
+
+import math
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from survey.models import Participant, Study
+
+CLIPS_PER_TRIAL = 3
+# Estimates, set so that the default study comes near the 14 minutes that the paper reports.
+LISTENS_PER_CLIP = 2
+SECONDS_PER_CRITERION = 20
+# Closing lets those under way finish, but a published data set must not grow weeks later.
+GRACE_AFTER_CLOSING = timedelta(days=1)
+
+
+class Step(NamedTuple):
+    kind: str  # names its template and its form
+    label: str  # for admins
+    seconds: float
+    recorded_in: str = ""  # the participant's field that is null until the step is taken
+    page: int = 0  # a trial's, from 1
+
+    @property
+    def name(self) -> str:
+        """Forms send this back, so that a stale one is not taken for the next."""
+        return f"{self.kind}-{self.page}" if self.page else self.kind
+
+
+class Progress(NamedTuple):
+    step: int
+    steps: int
+    minutes_left: int
+    percent_done: int
+
+
+WELCOME = Step("welcome", "Welcome", 45)
+CONSENT = Step("consent", "Consent", 30)
+QUESTIONS = Step("questions", "Questions", 45, "questions_answered_at")
+VOLUME = Step("volume", "Volume check", 20, "volume_checked_at")
+HEADPHONES = Step("headphones", "Headphone check", 90, "headphone_score")
+THANKS = Step("thanks", "Thanks", 0)
+
+
+def preparations(study: Study) -> list[Step]:
+    """The steps between consent and the first trial."""
+    if study.protocol.headphone_check:
+        return [QUESTIONS, VOLUME, HEADPHONES]
+    return [QUESTIONS, VOLUME]
+
+
+def trial_steps(study: Study) -> list[Step]:
+    protocol = study.protocol
+    listening = CLIPS_PER_TRIAL * LISTENS_PER_CLIP * study.mean_seconds
+    seconds = listening + SECONDS_PER_CRITERION * len(protocol.criteria)
+    pages = range(1, protocol.trial_pages + 1)
+    return [Step("trial", f"Trial {page}", seconds, page=page) for page in pages]
+
+
+def all_steps(study: Study) -> list[Step]:
+    return [WELCOME, CONSENT, *preparations(study), *trial_steps(study)]
+
+
+def current_step(participant: Participant) -> Step:
+    if participant.completed_at:
+        return THANKS
+    for step in preparations(participant.study):
+        if getattr(participant, step.recorded_in) is None:
+            return step
+    answered = participant.trials.filter(answered_at__isnull=False).count()
+    # No trial is left if another tab has finished since this participant was read.
+    return [*trial_steps(participant.study), THANKS][answered]
+
+
+def progress(study: Study, step: Step) -> Progress | None:
+    """None once there is nothing left."""
+    if step == THANKS:
+        return None
+    steps = all_steps(study)
+    index = steps.index(step)
+    left, whole = (sum(each.seconds for each in part) for part in (steps[index:], steps))
+    return Progress(index + 1, len(steps), math.ceil(left / 60), round(100 - 100 * left / whole))
+
+
+def is_shut_out(participant: Participant, now: datetime) -> bool:
+    closed = participant.study.state == Study.State.CLOSED
+    away = now - participant.last_step_at
+    return closed and not participant.completed_at and away > GRACE_AFTER_CLOSING
