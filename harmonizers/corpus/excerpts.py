@@ -13,7 +13,7 @@ from harmonizers.formats.passages import TOLERANCE, passages, spans
 from harmonizers.formats.piece import Piece
 from harmonizers.leadsheet import BAR, LeadSheet
 
-FEWEST_BARS, MOST_BARS = 4, 32
+SHORTEST_EXCERPT, LONGEST_EXCERPT = 4, 32  # bars
 MOST_RESTS = 0.4
 LONGEST_NAME = 60
 
@@ -56,10 +56,10 @@ def _fault(sheet: LeadSheet) -> str | None:
     melody = sheet.melody
     if all(chord == NO_CHORD for chord in sheet.chords):
         return "it has no chords"
-    if melody.bars < FEWEST_BARS:
-        return f"it has fewer than {FEWEST_BARS} bars in one meter and key"
-    if melody.bars > MOST_BARS:
-        return f"it is a section of more than {MOST_BARS} bars"
+    if melody.bars < SHORTEST_EXCERPT:
+        return f"it has fewer than {SHORTEST_EXCERPT} bars in one meter and key"
+    if melody.bars > LONGEST_EXCERPT:
+        return f"it is a section of more than {LONGEST_EXCERPT} bars"
     rests = 1 - sum(note.length for note in melody.notes) / (melody.bars * BAR)
     if rests > MOST_RESTS + TOLERANCE:
         return f"more than {MOST_RESTS:.0%} of its melody is rests"

@@ -3,9 +3,10 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
@@ -16,6 +17,18 @@ FORMAT_VERSION = 1
 FILE_NAME = "corpus.json"
 SPLITS = ("train", "validation", "test")
 CHORD_NAMES = {chord: name for name, chord in BY_NAME.items()}
+
+
+class StoredExcerpt(TypedDict):
+    """The keys and their order make the fingerprint, by which trained models know their corpus."""
+
+    id: str
+    song: str
+    tempo: float | None
+    key: Key
+    bars: int
+    notes: Sequence[Note]
+    chords: list[str]
 
 
 @dataclass(frozen=True)
@@ -82,11 +95,11 @@ def load_corpus(name: str) -> Corpus:
     raise InputError(f"{path}: written by a newer chordjury. Upgrade chordjury to open it.")
 
 
-def _records(corpus: Corpus) -> dict[str, Any]:
+def _records(corpus: Corpus) -> dict[str, list[StoredExcerpt]]:
     return {split: list(map(_record, sheets)) for split, sheets in corpus.splits.items()}
 
 
-def _record(sheet: LeadSheet) -> dict[str, Any]:
+def _record(sheet: LeadSheet) -> StoredExcerpt:
     return {
         "id": sheet.id,
         "song": sheet.song,
@@ -98,7 +111,7 @@ def _record(sheet: LeadSheet) -> dict[str, Any]:
     }
 
 
-def _sheet(record: dict[str, Any]) -> LeadSheet:
+def _sheet(record: StoredExcerpt) -> LeadSheet:
     melody = Melody(tuple(map(Note._make, record["notes"])), record["bars"], Key(*record["key"]))
     chords = tuple(BY_NAME[name] for name in record["chords"])
     return LeadSheet(melody, chords, record["id"], record["song"], record["tempo"])

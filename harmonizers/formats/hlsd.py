@@ -4,20 +4,38 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Piece, TimedSymbol, plausible_tempo
+from harmonizers.formats.piece import MIDDLE_C, Piece, TimedSymbol, plausible_tempo
 from harmonizers.keys import Signature, parse_key
 from harmonizers.leadsheet import Note
 from harmonizers.meters import Meter
 from harmonizers.symbols import symbol_of_tones
 
-MIDDLE_C = 60
 # The dataset's layout is ARTIST/SONG/SECTION_symbol_key.json.
 SECTION_FILE = re.compile(
     r"((?:intro|verse|pre|chorus|bridge|solo|instrumental|outro|lead|out|and|-|\d)+)_symbol_\w+"
 )
+
+
+class TrackEvent(TypedDict, total=False):
+    """A note has a `pitch`; a chord has a `root` and its `composition`."""
+
+    event_on: float
+    event_off: float
+    isRest: bool
+    pitch: float
+    root: int
+    composition: list[int]
+
+
+class SectionMetadata(TypedDict, total=False):
+    beats_in_measure: str
+    key: str
+    mode: str
+    BPM: str
+    YouTubeID: str | None
 
 
 def read(text: str, path: Path) -> Piece:
@@ -41,25 +59,25 @@ def read(text: str, path: Path) -> Piece:
     )
 
 
-def _sounding(events: list[dict[str, Any] | None] | None) -> list[dict[str, Any]]:
+def _sounding(events: list[TrackEvent | None] | None) -> list[TrackEvent]:
     return [event for event in events or () if event and not event.get("isRest")]
 
 
-def _note(event: dict[str, Any]) -> Note:
+def _note(event: TrackEvent) -> Note:
     if "pitch" not in event:
         raise InputError("it holds scale degrees; use the dataset's *_symbol_key.json files")
     onset, end = float(event["event_on"]), float(event["event_off"])
     return Note(onset, end - onset, MIDDLE_C + round(float(event["pitch"])))
 
 
-def _chord(event: dict[str, Any]) -> TimedSymbol:
+def _chord(event: TrackEvent) -> TimedSymbol:
     root = int(event["root"])
     symbol = symbol_of_tones(root, (int(tone) - root for tone in event["composition"]))
     return TimedSymbol(float(event["event_on"]), float(event["event_off"]), symbol)
 
 
 def _signature(
-    about: dict[str, Any], path: Path, notes: Sequence[Note], chords: Sequence[TimedSymbol]
+    about: SectionMetadata, path: Path, notes: Sequence[Note], chords: Sequence[TimedSymbol]
 ) -> Signature:
     """`nokey` files are already in C but still name their old key."""
     degree = int(about.get("mode") or 1) - 1
@@ -72,7 +90,7 @@ def _signature(
     return max(stated, in_c, key=lambda s: (sum(map(tones.count, s.scale)), tones.count(s.tonic)))
 
 
-def _names(about: dict[str, Any], path: Path) -> tuple[str, str]:
+def _names(about: SectionMetadata, path: Path) -> tuple[str, str]:
     """The title and the song. Titles in the metadata differ between sections of one song."""
     if section := SECTION_FILE.fullmatch(path.stem):
         folder = path.absolute().parent

@@ -5,18 +5,63 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate
-from typing import Any
+from typing import TypedDict
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Entry, Piece, TimedSymbol, plausible_tempo
+from harmonizers.formats.piece import MIDDLE_C, Entry, Piece, TimedSymbol, plausible_tempo
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import Note
 from harmonizers.meters import Meter
 from harmonizers.symbols import symbol_of_tones
 
-MIDDLE_C = 60
-SPLITS = {"tra": "train", "val": "validation", "dev": "validation", "tes": "test"}
+SPLIT_NAMES = {"tra": "train", "val": "validation", "dev": "validation", "tes": "test"}
 PUNCTUATION = re.compile(r"\s*([{:,}]?)\s*")
+
+
+class MeterMark(TypedDict):
+    beat: float
+    beats_per_bar: int
+    beat_unit: int
+
+
+class KeyMark(TypedDict):
+    beat: float
+    tonic_pitch_class: int
+    scale_degree_intervals: list[int]
+
+
+class MelodyMark(TypedDict):
+    onset: float
+    offset: float
+    octave: int
+    pitch_class: int
+
+
+class HarmonyMark(TypedDict, total=False):
+    onset: float
+    offset: float
+    root_pitch_class: int
+    root_position_intervals: list[int]
+    inversion: int
+
+
+class Annotations(TypedDict, total=False):
+    num_beats: float
+    meters: list[MeterMark]
+    keys: list[KeyMark]
+    melody: list[MelodyMark] | None
+    harmony: list[HarmonyMark] | None
+
+
+# For each way of aligning, the lists "beats" and "times".
+Alignments = dict[str, dict[str, list[float]] | None]
+
+
+class AnnotatedClip(TypedDict, total=False):
+    annotations: Annotations
+    alignment: Alignments | None
+    hooktheory: dict[str, str]
+    split: str
 
 
 def entries(text: str, source: str) -> Iterator[Entry]:
@@ -24,7 +69,7 @@ def entries(text: str, source: str) -> Iterator[Entry]:
         yield Entry(f"{source}: {name}", partial(read_clip, name, clip))
 
 
-def read_clip(name: str, clip: dict[str, Any]) -> Piece:
+def read_clip(name: str, clip: AnnotatedClip) -> Piece:
     annotations = clip["annotations"]
     meters = [(mark["beat"], _meter(mark)) for mark in annotations.get("meters") or ()]
     quarters = 2 if meters and all(meter == (2, 2) for _, meter in meters) else 1
@@ -42,11 +87,11 @@ def read_clip(name: str, clip: dict[str, Any]) -> Piece:
         tempo=plausible_tempo(_beats_per_minute(clip.get("alignment") or {}) * quarters),
         section=True,
         song=f"{about.get('artist')}/{about['song']}" if about.get("song") else "",
-        split=SPLITS.get(str(clip.get("split")).lower()[:3], ""),
+        split=SPLIT_NAMES.get(str(clip.get("split")).lower()[:3], ""),
     )
 
 
-def _members(text: str) -> Iterator[tuple[str, Any]]:
+def _members(text: str) -> Iterator[tuple[str, AnnotatedClip]]:
     """Decode one clip at a time: as one document, the real file would take gigabytes."""
     decode = json.JSONDecoder().raw_decode
     try:
@@ -67,28 +112,28 @@ def _punctuation(text: str, place: int, *expected: str) -> tuple[str, int]:
     return match[1], match.end()
 
 
-def _meter(mark: dict[str, int]) -> Meter:
+def _meter(mark: MeterMark) -> Meter:
     return Meter.checked(mark["beats_per_bar"], mark["beat_unit"])
 
 
-def _note(note: dict[str, Any], quarters: int) -> Note:
+def _note(note: MelodyMark, quarters: int) -> Note:
     onset, offset = float(note["onset"]) * quarters, float(note["offset"]) * quarters
     return Note(onset, offset - onset, int(MIDDLE_C + 12 * note["octave"] + note["pitch_class"]))
 
 
-def _chord(chord: dict[str, Any], quarters: int) -> TimedSymbol:
+def _chord(chord: HarmonyMark, quarters: int) -> TimedSymbol:
     # Tones beyond the octave are extensions: a sharp ninth is no minor third.
     tones = [step for step in accumulate(chord["root_position_intervals"]) if step < 12]
     symbol = symbol_of_tones(int(chord["root_pitch_class"]), tones)
     return TimedSymbol(float(chord["onset"]) * quarters, float(chord["offset"]) * quarters, symbol)
 
 
-def _signature(key: dict[str, Any]) -> Signature:
+def _signature(key: KeyMark) -> Signature:
     steps = tuple(map(int, key["scale_degree_intervals"]))
     return Signature(int(key["tonic_pitch_class"]) % 12, steps, certain=True)
 
 
-def _beats_per_minute(alignment: dict[str, Any]) -> float:
+def _beats_per_minute(alignment: Alignments) -> float:
     """Zero if the clip was never aligned with a recording."""
     marks = alignment.get("refined") or alignment.get("user") or {}
     beats, times = marks.get("beats"), marks.get("times")

@@ -14,6 +14,7 @@ from harmonizers.leadsheet import BAR, Note
 from harmonizers.meters import Meter
 from harmonizers.symbols import Symbol
 
+MIDDLE_C = 60
 MOST_BARS = 4_000
 MOST_NOTES = 100_000
 TEMPO_RANGE = (20, 400)

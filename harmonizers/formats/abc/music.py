@@ -6,10 +6,10 @@ from fractions import Fraction
 from harmonizers.errors import InputError
 from harmonizers.formats.abc.fields import ALTERATIONS, Fields
 from harmonizers.formats.notation import Measure, Written, signs_in
+from harmonizers.formats.piece import MIDDLE_C
 from harmonizers.keys import LETTERS
 from harmonizers.symbols import read_symbol
 
-MIDDLE_C = 60
 LENGTH = r"\d{0,4}/{0,6}\d{0,4}"
 NOTE = re.compile(rf"(\^\^?|__?|=)?([A-Ga-g])([,']*)({LENGTH})(-?)")
 TOKEN = re.compile(
