@@ -11,6 +11,7 @@ from music21 import converter, roman, stream
 
 from benchmarks.support.corpora import BENCHMARK
 from benchmarks.support.measure import reference_data, report
+from harmonizers.chords import Chord
 from harmonizers.corpus import chorales
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
@@ -20,7 +21,7 @@ from harmonizers.formats.passages import passages
 from harmonizers.formats.piece import Piece
 from harmonizers.keys import Signature, find_key
 from harmonizers.leadsheet import HALF_BAR, LeadSheet
-from harmonizers.symbols import Symbol, symbol_of_tones
+from harmonizers.symbols import symbol_of_tones
 
 # Analysed from other editions than the scores: one in another key, one with a repeat sign
 # where the score writes the bars out. Their beats cannot be compared.
@@ -41,14 +42,14 @@ def analysed_chorales() -> Iterator[tuple[Piece, stream.Part]]:
 
 def chord_agreement(piece: Piece, analysis: stream.Part) -> list[bool]:
     """For each beat, whether our triad is the one that the analyst has at its start."""
-    ours = {chord.onset / HALF_BAR: chord.symbol for chord in piece.chords}
+    ours = {chord.onset / HALF_BAR: chord.symbol.triad() for chord in piece.chords}
     padding = analysis.getElementsByClass(stream.Measure)[0].paddingLeft
-    theirs: dict[float, Symbol] = {}
+    theirs: dict[float, Chord] = {}
     for numeral in analysis.flatten().getElementsByClass(roman.RomanNumeral):
         root, start = numeral.root().pitchClass, numeral.offset + padding
-        symbol = symbol_of_tones(root, (pitch.pitchClass - root for pitch in numeral.pitches))
-        theirs |= {beat: symbol for beat in ours if start <= beat < start + numeral.quarterLength}
-    return [ours[beat] == symbol for beat, symbol in theirs.items()]
+        triad = symbol_of_tones(root, (tone.pitchClass - root for tone in numeral.pitches)).triad()
+        theirs |= {beat: triad for beat in ours if start <= beat < start + numeral.quarterLength}
+    return [ours[beat] == triad for beat, triad in theirs.items()]
 
 
 def key_agrees(piece: Piece, analysis: stream.Part) -> bool:

@@ -140,6 +140,13 @@ def find_key(
     return max(among, key=score)
 
 
+def overruled(signature: Signature | None, key: Key) -> str | None:
+    """What to tell the user, if `key` was found against the file's own."""
+    if signature is None or signature.key == key:
+        return None
+    return f"its stated key, {key_name(signature.key)}, is overruled: it reads as {key_name(key)}"
+
+
 def _melody_evidence(
     notes: Sequence[Note], durations: Sequence[float], key: Key
 ) -> dict[str, float]:

@@ -13,7 +13,7 @@ from harmonizers.formats import hlsd, hooktheory
 from harmonizers.formats.abc import tunes
 from harmonizers.formats.midi import tracks
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.piece import Entry
+from harmonizers.formats.piece import NO_CHOICES, Choices, Entry
 from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode
 
 # Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file.
@@ -21,7 +21,7 @@ LIMITS = {"JSON": 1024 * MEGABYTE, "MIDI": 4 * MEGABYTE, "score": score.LIMIT_BY
 GZIP_MARK = b"\x1f\x8b"
 
 
-def entries(path: Path) -> Iterator[Entry]:
+def entries(path: Path, choices: Choices = NO_CHOICES) -> Iterator[Entry]:
     """The pieces in a file. A fault of the whole file becomes an entry that fails to read."""
     try:
         yield from _entries(path)

@@ -20,13 +20,14 @@ SECTION_FILE = re.compile(
 
 
 class TrackEvent(TypedDict, total=False):
-    """A note has a `pitch`; a chord has a `root` and its `composition`."""
+    """A note has a `pitch`; a chord has a `root`, a `bass` and its `composition`."""
 
     event_on: float
     event_off: float
     isRest: bool
     pitch: float
     root: int
+    bass: int
     composition: list[int]
 
 
@@ -72,7 +73,8 @@ def _note(event: TrackEvent) -> Note:
 
 def _chord(event: TrackEvent) -> TimedSymbol:
     root = int(event["root"])
-    symbol = symbol_of_tones(root, (int(tone) - root for tone in event["composition"]))
+    steps = ((int(tone) - root) % 12 for tone in event["composition"])
+    symbol = symbol_of_tones(root, steps, int(event.get("bass", root)))
     return TimedSymbol(float(event["event_on"]), float(event["event_off"]), symbol)
 
 

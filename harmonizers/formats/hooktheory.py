@@ -122,9 +122,9 @@ def _note(note: MelodyMark, quarters: int) -> Note:
 
 
 def _chord(chord: HarmonyMark, quarters: int) -> TimedSymbol:
-    # Tones beyond the octave are extensions: a sharp ninth is no minor third.
-    tones = [step for step in accumulate(chord["root_position_intervals"]) if step < 12]
-    symbol = symbol_of_tones(int(chord["root_pitch_class"]), tones)
+    root = int(chord["root_pitch_class"])
+    steps = list(accumulate(map(int, chord["root_position_intervals"]), initial=0))
+    symbol = symbol_of_tones(root, steps, root + steps[(chord.get("inversion") or 0) % len(steps)])
     return TimedSymbol(float(chord["onset"]) * quarters, float(chord["offset"]) * quarters, symbol)
 
 

@@ -99,6 +99,7 @@ def lay_out(
             if _ends_part(now.measure.form, then.measure.form)
         ],
         tempo=tempo,
+        padding=float(placed[0].start) if placed else 0,
         remarks=list(dict.fromkeys(remarks)),
     )
 

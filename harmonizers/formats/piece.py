@@ -36,7 +36,8 @@ class Piece:
 
     A `section` was cut by its author and stays whole. `song` and `split` are empty unless the
     file gives them. With `fermatas`, every phrase end is known, and its note may be held.
-    `remarks` tell the user what was left out or guessed.
+    `remarks` tell the user what was left out or guessed. `padding` is the silence that was put
+    before a pickup.
     """
 
     title: str
@@ -52,6 +53,7 @@ class Piece:
     song: str = ""
     split: str = ""
     remarks: Sequence[str] = ()
+    padding: float = 0
 
     def __post_init__(self) -> None:
         check_length(self.length, len(self.notes))
@@ -66,6 +68,20 @@ class Piece:
                 raise InputError(f"a note has the pitch {pitch}, outside MIDI's 0 to 127")
         if not all(onset >= 0 and math.isfinite(onset + end) for onset, end, _ in self.chords):
             raise InputError("a chord has a negative or impossible time")
+
+
+class Choices(NamedTuple):
+    """What the user says of a file, where a reader would otherwise choose.
+
+    `track` is the name or number of the melody's MIDI track, MusicXML part or ABC voice.
+    `pickup` counts the beats before the first bar line.
+    """
+
+    track: str | None = None
+    pickup: float | None = None
+
+
+NO_CHOICES = Choices()
 
 
 class Entry(NamedTuple):

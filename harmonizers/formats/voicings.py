@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from harmonizers.chords import INTERVALS
+from harmonizers.chords import NO_CHORD, VOCABULARY
 from harmonizers.formats.piece import TimedSymbol
 from harmonizers.leadsheet import Note
 from harmonizers.symbols import Symbol, symbol_of_tones
@@ -17,9 +17,7 @@ ROOT_SIGNS = [
     [{4}, {3}],
 ]
 TRIADS = [
-    (Symbol(root, quality), frozenset((root + step) % 12 for step in steps))
-    for quality, steps in INTERVALS.items()
-    for root in range(12)
+    (Symbol.of_chord(chord), frozenset(chord.tones)) for chord in VOCABULARY if chord != NO_CHORD
 ]
 ON_THE_BEAT = 2
 MISSING_TONE, ROOT_IN_BASS = 0.15, 0.05
@@ -34,8 +32,8 @@ def block_chord(pitches: Collection[int]) -> Symbol:
     for signs in ROOT_SIGNS:
         for root, steps in above.items():
             if any(sign <= steps for sign in signs):
-                return symbol_of_tones(root, steps)
-    return Symbol(bass % 12, None)
+                return symbol_of_tones(root, steps, bass)
+    return symbol_of_tones(bass, above[bass])
 
 
 def moving_chords(notes: Iterable[Note], step: float) -> Iterator[TimedSymbol]:

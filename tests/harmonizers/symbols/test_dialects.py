@@ -77,3 +77,54 @@ def test_every_spelling_reads_back():
 def test_any_text_is_a_chord_of_the_vocabulary_or_none(text):
     symbol = read_symbol(text)
     assert symbol is None or symbol.triad() in VOCABULARY
+
+
+@pytest.mark.parametrize(
+    ("texts", "steps"),
+    [
+        ("C7 Cdom7 C(7) C⁷", (0, 4, 7, 10)),
+        ("CΔ CM7 C7M Cj7 C(maj7) Cma7", (0, 4, 7, 11)),
+        ("CmM7 C-Δ Cm(maj7) Cm#7 Cm7M", (0, 3, 7, 11)),
+        ("Cø Ch7 Cm7b5 Cm7(-5) Cm7/5- Cmi7[b5]", (0, 3, 6, 10)),
+        ("Co7 Cdim7 Cd7 C7dim", (0, 3, 6, 9)),
+        ("C+ C(#5) C5+ C+5 C(aug)", (0, 4, 8)),
+        ("C(b5) C-5", (0, 4, 6)),
+        ("Cm(b5) Cm-5 Cm5-", (0, 3, 6)),
+        ("C(m) C(b3)", (0, 3, 7)),
+        ("C6/9 C69 C6add9", (0, 4, 7, 9, 14)),
+        ("Cadd9 C(9)", (0, 4, 7, 14)),
+        ("C7#9 C7+9 C7/9+", (0, 4, 7, 10, 15)),
+        ("C9(b9,#9)", (0, 4, 7, 10, 13, 15)),
+        ("C7sus C7sus4 Csus7 C7/4", (0, 5, 7, 10)),
+        ("C5 C(no3) C(5) Comit3rd", (0, 7)),
+        ("Cm11", (0, 3, 7, 10, 14, 17)),
+    ],
+)
+def test_a_symbol_keeps_all_its_notes(texts, steps):
+    found = {text: read_symbol(text) for text in texts.split()}
+    assert found == dict.fromkeys(found, (0, steps, 0))
+
+
+@pytest.mark.parametrize(
+    ("dialect", "texts", "usual"),
+    [
+        ("jazz", "B- D/f+ E/3 A:min7/b7", "Bm D/F# E/G# Am7/G"),
+        ("music21", "B- E-m7/B- C#o7", "Bb Ebm7/Bb C#dim7"),
+        ("german", "H7 B Bb h b fis7 Es/B G/H", "B7 Bb Bb Bm Bbm F#m7 Eb/Bb G/B"),
+        ("german", "As Asus4 Essus4 Cissm a-Moll C-Dur", "Ab Asus4 Ebsus4 C#m Am C"),
+        ("lower-case", "B b bb c7 Bes cdim", "B Bm Bbm Cm7 Bb Cdim"),
+        ("solfege", "Do Fa7 SOL/SI Lam Sib Ré- Fa#dim Mim7", "C F7 G/B Am Bb Dm F#dim Em7"),
+    ],
+)
+def test_dialects(dialect, texts, usual):
+    symbols = [read_symbol(text, dialect) for text in texts.split()]
+    assert symbols == [read_symbol(text, "jazz") for text in usual.split()]
+    assert None not in symbols
+
+
+@pytest.mark.parametrize(
+    ("text", "triad"),
+    [("D:5(b7)", "Dm"), ("E:1/1", "Em"), ("D:7(*3)", "Dm"), ("D:5/3", "D"), ("C:5(b3)", "Cm")],
+)
+def test_the_whole_spelling_decides_the_third(text, triad):
+    assert str(parse_chord(text, parse_key("C"))) == triad
