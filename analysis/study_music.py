@@ -12,11 +12,11 @@ from analysis.objective.metrics import measure
 from analysis.report.figures.examples import EXAMPLES, Example
 from analysis.report.text.phrases import listing
 from analysis.stats.uncertainty import Record
-from harmonizers.corpus.store import Corpus, load_corpus
+from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.systems import HUMAN, chords_of, system_names
+from harmonizers.systems import HUMAN, still_has
 from survey.models import Melody, Stimulus, Study
 
 # What listeners heard: for each system, its lead sheets by melody name.
@@ -58,19 +58,12 @@ def objective_results(study: Study, heard: Heard) -> tuple[Record, list[str]]:
         "objective_intervals": objective_intervals(scores, corpus.test),
         "closest_to_human": closest_to_human(table),
     }
-    if changed := [system for system in heard if not _is_unchanged(corpus, system, heard[system])]:
+    if changed := [name for name in heard if not still_has(corpus, name, [*heard[name].values()])]:
         return results, [
             f"The objective table does not show what listeners heard of {listing(changed)}, "
             "whose stored chords were replaced or removed after the study was built."
         ]
     return results, []
-
-
-def _is_unchanged(corpus: Corpus, system: str, heard: dict[str, LeadSheet]) -> bool:
-    if system not in system_names(corpus):
-        return False
-    sheets = list(heard.values())
-    return chords_of(corpus, system, sheets) == [sheet.chords for sheet in sheets]
 
 
 def examples_of(study: Study, heard: Heard) -> list[Example]:

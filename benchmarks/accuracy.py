@@ -1,5 +1,6 @@
-"""Every model on the benchmark's test split, crf over three seeds, and both on other songs."""
+"""Every model on the benchmark's test split and on other songs, all with the same seeds."""
 
+import argparse
 import math
 import statistics
 import time
@@ -26,13 +27,12 @@ REFERENCE = {
     "bilstm": 0.448,
     "mtharmonizer": 0.445,
 }
-SEEDS = (0, 1, 2)
 OTHER_SONGS = ("openewld", "nottingham")
-Row = dict[str, float]
+Scores = dict[str, float]
 
 
 class Run:
-    def __init__(self, name: str, seed: int = 0) -> None:
+    def __init__(self, name: str, seed: int) -> None:
         self.name, self.seed, self.model = name, seed, new_model(name)
 
     def fit(self, corpus: Corpus) -> None:
@@ -41,73 +41,82 @@ class Run:
         self.model.fit(corpus.train, corpus.validation, self.seed)
         self.seconds = time.thread_time() - start
 
-    def row(self, sheets: Sequence[LeadSheet]) -> Row:
-        return row_of(sheets, run_model(self.name, self.model, sheets))
+    def scores(self, sheets: Sequence[LeadSheet]) -> Scores:
+        return scores_of(sheets, run_model(self.name, self.model, sheets))
 
 
-def fitted(corpus: Corpus, runs: list[Run]) -> list[Run]:
-    side_by_side([partial(run.fit, corpus) for run in reversed(runs)])
+Runs = dict[str, list[Run]]  # for each model, a run for each seed
+
+
+def fitted(corpus: Corpus, seeds: Sequence[int]) -> Runs:
+    runs = {name: [Run(name, seed) for seed in seeds] for name in BUILT_IN}
+    side_by_side([partial(run.fit, corpus) for name in reversed(runs) for run in runs[name]])
     return runs
 
 
-def row_of(sheets: Sequence[LeadSheet], chords: Sequence[Sequence[Chord]]) -> Row:
+def scores_of(sheets: Sequence[LeadSheet], chords: Sequence[Sequence[Chord]]) -> Scores:
     row = averages(measure(sheets, chords), sheets)
     return {metric: math.nan if value is None else value for metric, value in row.items()}
 
 
-def human_row(sheets: Sequence[LeadSheet]) -> Row:
-    return row_of(sheets, [sheet.chords for sheet in sheets])
-
-
-def show(title: str, row: Row) -> None:
+def show(title: str, row: Scores) -> Scores:
     report(title, ", ".join(f"{LABELS[metric]} {value:.3f}" for metric, value in row.items()))
+    return row
 
 
-def judge_crf(rows: Sequence[Row], rival: Row, human: Row) -> None:
-    mean = {metric: statistics.mean(row[metric] for row in rows) for metric in human}
-    show("crf, mean of the seeds", mean)
-    show("crf, standard deviation", {m: statistics.stdev(row[m] for row in rows) for m in human})
-    report("crf accuracy", f"{mean['accuracy']:.1%}", "52%", mean["accuracy"] >= 0.52)
+def show_human(title: str, sheets: Sequence[LeadSheet]) -> Scores:
+    return show(title, scores_of(sheets, [sheet.chords for sheet in sheets]))
+
+
+def show_mean(title: str, runs: Sequence[Run], sheets: Sequence[LeadSheet]) -> Scores:
+    rows = [show(f"{title}, seed {run.seed}", run.scores(sheets)) for run in runs]
+    if len(rows) == 1:
+        return rows[0]
+    columns = {metric: [row[metric] for row in rows] for metric in rows[0]}
+    show(f"{title}, standard deviation", {m: statistics.stdev(c) for m, c in columns.items()})
+    return show(f"{title}, mean", {m: statistics.mean(c) for m, c in columns.items()})
+
+
+def judge_crf(crf: Scores, rival: Scores, human: Scores) -> None:
+    report("crf accuracy", f"{crf['accuracy']:.1%}", "52%", crf["accuracy"] >= 0.52)
     for metric in SIX_METRICS:
-        gap, rival_gap = (abs(row[metric] / human[metric] - 1) for row in (mean, rival))
+        gap, rival_gap = (abs(row[metric] / human[metric] - 1) for row in (crf, rival))
         figure = f"{gap:.1%} from human; MTHarmonizer {rival_gap:.1%}"
         report(f"crf {LABELS[metric]}", figure, "nearer, or 3%", gap <= max(rival_gap, 0.03))
 
 
-def on_the_benchmark() -> list[Run]:
+def on_the_benchmark(seeds: Sequence[int]) -> Runs:
     with imported() as corpus:
-        runs = fitted(corpus, [*map(Run, REFERENCE), *(Run("crf", seed) for seed in SEEDS)])
-    human, rows = human_row(corpus.test), [run.row(corpus.test) for run in runs]
-    show("human", human)
-    for run, row in zip(runs, rows, strict=True):
-        show(f"{run.name}, seed {run.seed}", row)
-    for (name, reference), row in zip(REFERENCE.items(), rows, strict=False):
-        least = reference - 0.02
-        report(
-            f"{name} accuracy", f"{row['accuracy']:.1%}", f"{least:.1%}", row["accuracy"] >= least
-        )
-    rival, first_crf = list(REFERENCE).index("mtharmonizer"), len(REFERENCE)
-    judge_crf(rows[first_crf:], rows[rival], human)
-    ratios = [run.seconds / runs[rival].seconds for run in runs[first_crf:]]
+        runs = fitted(corpus, seeds)
+    human = show_human("human", corpus.test)
+    means = {name: show_mean(name, runs[name], corpus.test) for name in runs}
+    for name, reference in REFERENCE.items():
+        accuracy, least = means[name]["accuracy"], reference - 0.02
+        report(f"{name} accuracy", f"{accuracy:.1%}", f"{least:.1%}", accuracy >= least)
+    judge_crf(means["crf"], means["mtharmonizer"], human)
+    pairs = zip(runs["crf"], runs["mtharmonizer"], strict=True)
+    ratios = [crf.seconds / rival.seconds for crf, rival in pairs]
     report("crf training time over MTHarmonizer's", spread(ratios, "x"), "8x", max(ratios) <= 8)
     return runs
 
 
-def on_other_songs(source: str, from_benchmark: Sequence[Run]) -> None:
+def on_other_songs(source: str, from_benchmark: Runs, seeds: Sequence[int]) -> None:
     with imported(source) as corpus:
-        retrained = fitted(corpus, list(map(Run, BUILT_IN)))
+        retrained = fitted(corpus, seeds)
     report(source, f"{len(corpus.train)} training and {len(corpus.test)} test excerpts")
-    show(f"{source}, human", human_row(corpus.test))
+    show_human(f"{source}, human", corpus.test)
     for trained_on, runs in ((source, retrained), ("the benchmark", from_benchmark)):
-        for run in runs:
-            title = f"{source}, {run.name} trained on {trained_on}, seed {run.seed}"
-            show(title, run.row(corpus.test))
+        for name in runs:
+            show_mean(f"{source}, {name} trained on {trained_on}", runs[name], corpus.test)
 
 
 def main() -> None:
-    runs = on_the_benchmark()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0], metavar="N")
+    seeds = parser.parse_args().seeds
+    runs = on_the_benchmark(seeds)
     for source in OTHER_SONGS:
-        on_other_songs(source, runs)
+        on_other_songs(source, runs, seeds)
 
 
 if __name__ == "__main__":

@@ -1,48 +1,61 @@
-"""One melody file in, its chords out, in the melody's own key."""
+"""One melody file in, its chords out, in the melody's own key and meter."""
 
-from dataclasses import replace
+import math
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+from harmonizers.accompanying import with_model_chords
 from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
-from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES, read_lead_sheet, write_lead_sheet
+from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES, one_melody, write_lead_sheet
+from harmonizers.formats.piece import Choices
 from harmonizers.io.progress import note
 from harmonizers.keys import key_name, parse_key
 from harmonizers.leadsheet import LeadSheet
-from harmonizers.models.calling import explained, run_model
+from harmonizers.meters import lay_bars, meter_changes
 from harmonizers.models.registry import BUILT_IN
 from harmonizers.names import HUMAN
 from harmonizers.symbols import spell_chord
-from harmonizers.systems import system_names, trained_model
+from harmonizers.systems import system_names
 
+BARS_PER_LINE = 4
 BUILT_IN_CORPUS = "chorales"
 AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 
 
 def harmonize(
-    path: str | Path, *, model: str | None = None, corpus: str | None = None, key: str | None = None
+    path: str | Path,
+    *,
+    model: str | None = None,
+    corpus: str | None = None,
+    key: str | None = None,
+    track: str | int | None = None,
+    pickup: float | None = None,
 ) -> LeadSheet:
-    """The file's melody with one chord per half bar.
+    """The file's melody with its chords, which fall at the sheet's `chord_times`.
 
     `corpus` defaults to the chorales, or else the only corpus; `model` to our best one that is
     trained on it; `key`, such as "F# minor", to the key found. The model "human" keeps the file's
-    own chords.
+    own chords. `track` is the name or number of the melody's track, part or voice, and `pickup`
+    the beats before the first bar line, where the file does not mark them.
     """
-    sheet = read_lead_sheet(Path(path), parse_key(key) if key else None)
+    if pickup is not None and not 0 <= pickup < math.inf:
+        raise InputError(
+            f"A pickup cannot be {pickup:g} beats long. Give a number such as 1 or 0.5."
+        )
+    choices = Choices(None if track is None else str(track), pickup)
+    piece, sheet = one_melody.read(Path(path), parse_key(key) if key else None, choices)
     if model == HUMAN:
         if set(sheet.chords) <= {NO_CHORD}:
             note(f"{path}: the file has no chords of its own. A trained model can add some.")
         return sheet
     source = load_corpus(corpus or _default_corpus())
     name = model or _default_model(source)
-    harmonizer = trained_model(source, name)
-    note(f"Harmonizing with {name}, trained on {source.name}")
-    _warn_of_unseen_mode(source, sheet)
-    shift = sheet.melody.key.semitones_to_c
-    with explained(name):
-        (chords,) = run_model(name, harmonizer, [sheet.transposed(shift)])
-    return replace(sheet, chords=tuple(chord.transposed(-shift) for chord in chords))
+    (harmonized,) = with_model_chords(source, name, [(piece, sheet)])
+    note(f"Harmonized with {name}, trained on {source.name}")
+    return harmonized
 
 
 def chord_names(sheet: LeadSheet) -> list[str]:
@@ -51,11 +64,30 @@ def chord_names(sheet: LeadSheet) -> list[str]:
 
 
 def as_document(sheet: LeadSheet) -> dict[str, object]:
-    return {
+    document: dict[str, object] = {
         "key": key_name(sheet.melody.key),
+        "meter": sheet.meter,
         "melody": [list(note) for note in sheet.melody.notes],
         "chords": chord_names(sheet),
+        "chord_times": [list(slot) for slot in sheet.chord_times],
     }
+    if len(changes := meter_changes(sheet.meters)) > 1:
+        document["meter_changes"] = [[onset, str(meter)] for onset, meter in changes]
+    return document
+
+
+def chart(sheet: LeadSheet) -> Iterator[str]:
+    """Lines of a chord chart, each led by the number of its first bar."""
+    names = chord_names(sheet)
+    width, remaining = max(map(len, names)), iter(names)
+    bars, meter = [], sheet.meter
+    for bar in lay_bars(sheet.meters_by_bar):
+        change = [] if str(bar.meter) == meter else [f"({bar.meter})"]
+        cells = [name.ljust(width) for name in islice(remaining, len(bar.slots))]
+        bars.append(" ".join(change + cells))
+        meter = str(bar.meter)
+    for start in range(0, len(bars), BARS_PER_LINE):
+        yield f"{start + 1:4} | {' | '.join(bars[start : start + BARS_PER_LINE])} |"
 
 
 def save(sheet: LeadSheet, path: str | Path) -> None:
@@ -98,9 +130,3 @@ def _default_model(corpus: Corpus) -> str:
         f"No built-in model is trained on '{corpus.name}'. "
         f"Run train_models {corpus.name}, or name your own with --model."
     )
-
-
-def _warn_of_unseen_mode(corpus: Corpus, sheet: LeadSheet) -> None:
-    mode = sheet.melody.key.mode
-    if all(known.melody.key.mode != mode for known in corpus.train):
-        note(f"'{corpus.name}' has no training songs in {mode}, so the chords may fit badly.")

@@ -1,4 +1,4 @@
-"""The lead sheet: a melody in 4/4 with one chord per half bar.
+"""The lead sheet: a melody with its triads. In corpora and for models, one per half bar of 4/4.
 
 Times are in quarter notes from the first bar line. Pitches are MIDI numbers.
 """
@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from harmonizers.chords import Chord
+from harmonizers.meters import COMMON_TIME, HALF_BAR, Meter, Slot, commonest, lay_bars
 
 Mode = Literal["major", "minor"]
-BAR = 4
-HALF_BAR = 2
+BAR = 2 * HALF_BAR
 
 
 class Note(NamedTuple):
@@ -48,13 +48,35 @@ class Melody:
 
 @dataclass(frozen=True, slots=True)
 class LeadSheet:
-    """`id` is unique in a corpus; excerpts of one `song` share a split."""
+    """`id` is unique in a corpus; excerpts of one `song` share a split.
+
+    `meters` has the meter of each bar, or is empty for 4/4 throughout.
+    """
 
     melody: Melody
     chords: tuple[Chord, ...]
     id: str = ""
     song: str = ""
     tempo: float | None = None
+    meters: tuple[Meter, ...] = ()
+
+    @property
+    def meters_by_bar(self) -> tuple[Meter, ...]:
+        return self.meters or (COMMON_TIME,) * self.melody.bars
+
+    @property
+    def meter(self) -> str:
+        """The meter of most bars, such as "3/4"."""
+        return str(commonest(self.meters))
+
+    @property
+    def length(self) -> float:
+        return sum(meter.quarters for meter in self.meters_by_bar)
+
+    @property
+    def chord_times(self) -> list[Slot]:
+        """The onset and length of each chord."""
+        return [slot for bar in lay_bars(self.meters_by_bar) for slot in bar.slots]
 
     def transposed(self, semitones: int) -> "LeadSheet":
         chords = tuple(chord.transposed(semitones) for chord in self.chords)

@@ -16,6 +16,7 @@ from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, new_model
 from harmonizers.models.threads import side_by_side
 from harmonizers.names import HUMAN, PAPER_MODELS, SystemDescription
+from harmonizers.padding import padded_like
 
 Settings = Mapping[str, object]
 
@@ -28,13 +29,22 @@ def system_names(corpus: Corpus) -> list[str]:
 
 
 def chords_of(corpus: Corpus, system: str, sheets: Sequence[LeadSheet]) -> list[tuple[Chord, ...]]:
-    """A system's chords for sheets of the test split."""
+    """A system's chords for sheets of the test split. None of its own fall in the padding."""
     if system == HUMAN:
         return [sheet.chords for sheet in sheets]
     _current_record(corpus, system)
-    ids = [sheet.id for sheet in corpus.test]
-    stored = dict(zip(ids, system_files.load_chords(corpus, system), strict=True))
-    return [stored[sheet.id] for sheet in sheets]
+    stored = zip(corpus.test, system_files.load_chords(corpus, system), strict=True)
+    by_id = {sheet.id: padded_like(sheet, chords) for sheet, chords in stored}
+    return [by_id[sheet.id] for sheet in sheets]
+
+
+def still_has(corpus: Corpus, system: str, heard: Sequence[LeadSheet]) -> bool:
+    """Whether the system's stored chords are those of these test sheets, padding aside."""
+    if system not in system_names(corpus):
+        return False
+    own = {sheet.id: sheet for sheet in corpus.test}
+    chords = [padded_like(own[sheet.id], sheet.chords) for sheet in heard]
+    return chords == chords_of(corpus, system, [own[sheet.id] for sheet in heard])
 
 
 def describe_system(corpus: Corpus, system: str) -> SystemDescription:

@@ -12,6 +12,7 @@ from analysis.objective.metric_names import ACCURACIES, LABELS, METRICS
 from analysis.objective.metrics import measure
 from harmonizers.corpus.store import Corpus
 from harmonizers.leadsheet import LeadSheet
+from harmonizers.padding import written_places
 from harmonizers.systems import HUMAN, chords_of, system_names
 
 Row = dict[str, float | None]
@@ -26,8 +27,8 @@ def per_melody(corpus: Corpus) -> dict[str, dict[str, np.ndarray]]:
 
 
 def weights(metric: str, sheets: Sequence[LeadSheet]) -> np.ndarray:
-    """Accuracy is a share of half bars; in the six metrics every melody counts alike."""
-    return np.array([sheet.melody.half_bars if metric in ACCURACIES else 1 for sheet in sheets])
+    """Accuracy is a share of unpadded half bars; in the six metrics every melody counts alike."""
+    return np.array([len(written_places(sheet)) if metric in ACCURACIES else 1 for sheet in sheets])
 
 
 def averages(values: Mapping[str, np.ndarray], sheets: Sequence[LeadSheet]) -> Row:

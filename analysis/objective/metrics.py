@@ -2,7 +2,7 @@
 
 Conventions: logarithms are natural and distances Euclidean. N.C. is a label like any other in
 CHE, CC and the accuracies. CTD skips it, and the last three metrics leave out the notes under it.
-A value that has nothing to average over is NaN.
+Padding is left out of all eight. A value that has nothing to average over is NaN.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ import numpy as np
 from harmonizers.chords import INDEX, NO_CHORD, Chord
 from harmonizers.features import CHORD_FUNCTIONS, CHORD_TONES, CHORDS, Notes, chord_indices
 from harmonizers.leadsheet import LeadSheet
+from harmonizers.padding import written_places
 
 # Harte's tonal space: the circles of fifths, minor thirds and major thirds.
 _ANGLES = np.outer(np.arange(12), [7 * np.pi / 6, 3 * np.pi / 2, 2 * np.pi / 3])
@@ -29,7 +30,10 @@ _SILENT = INDEX[NO_CHORD]
 def measure(
     sheets: Sequence[LeadSheet], chords: Sequence[Sequence[Chord]]
 ) -> dict[str, np.ndarray]:
-    """One value per melody for each metric. The accuracies compare with the sheets' chords."""
+    """One value per melody for each metric. The accuracies compare with the sheets' chords.
+
+    Those chords also tell where the padding is.
+    """
     lengths = [sheet.melody.half_bars for sheet in sheets]
     if [len(sequence) for sequence in chords] != lengths:
         raise ValueError("Every melody needs one chord per half bar.")
@@ -38,11 +42,14 @@ def measure(
     given = chord_indices(chain.from_iterable(chords))
     human = chord_indices(chain.from_iterable(sheet.chords for sheet in sheets))
     notes = Notes.of([sheet.melody for sheet in sheets])
-    histogram = np.bincount(melody * CHORDS + given, minlength=count * CHORDS).reshape(-1, CHORDS)
+    written = _written(sheets)
+    given[~written] = _SILENT
+    labels = np.bincount((melody * CHORDS + given)[written], minlength=count * CHORDS)
+    histogram = labels.reshape(-1, CHORDS)
     same_function = CHORD_FUNCTIONS[given] == CHORD_FUNCTIONS[human]
     return {
-        "accuracy": _mean_by(melody, given == human, count),
-        "function_accuracy": _mean_by(melody, same_function, count),
+        "accuracy": _mean_by(melody[written], (given == human)[written], count),
+        "function_accuracy": _mean_by(melody[written], same_function[written], count),
         "che": _entropy(histogram),
         "cc": np.count_nonzero(histogram, axis=1).astype(float),
         "ctd": _chord_tonal_distance(given, melody, count),
@@ -50,6 +57,17 @@ def measure(
         "pcs": _mean_over_time(_CONSONANCE, notes.sixteenth_counts(), given, melody, count),
         "mctd": _mean_over_time(_PITCH_DISTANCE, notes.profiles(), given, melody, count),
     }
+
+
+def _written(sheets: Sequence[LeadSheet]) -> np.ndarray:
+    """For each half bar of all the sheets, whether it is not padding."""
+    written = np.zeros(sum(len(sheet.chords) for sheet in sheets), bool)
+    first = 0
+    for sheet in sheets:
+        places = written_places(sheet)
+        written[first + places.start : first + places.stop] = True
+        first += len(sheet.chords)
+    return written
 
 
 def _entropy(histogram: np.ndarray) -> np.ndarray:

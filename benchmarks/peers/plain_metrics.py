@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.leadsheet import HALF_BAR, Melody
+from harmonizers.leadsheet import HALF_BAR, LeadSheet, Melody
+from harmonizers.padding import written_places
 
 CIRCLES = ((7 * math.pi / 6, 1), (3 * math.pi / 2, 1), (2 * math.pi / 3, 0.5))  # angle, radius
 CONSONANT_INTERVALS = {0, 3, 4, 7, 8, 9}
@@ -17,7 +18,11 @@ PERFECT_FOURTH = 5
 
 
 def six_metrics(melody: Melody, chords: Sequence[Chord]) -> dict[str, float]:
-    shares = [count / len(chords) for count in Counter(chords).values()]
+    """Of a melody with its own chords."""
+    written = written_places(LeadSheet(melody, tuple(chords)))
+    labels = Counter(chords[place] for place in written)
+    shares = [count / len(written) for count in labels.values()]
+    chords = [chord if place in written else NO_CHORD for place, chord in enumerate(chords)]
     return {
         "che": -sum(share * math.log(share) for share in shares),
         "cc": len(shares),

@@ -1,10 +1,14 @@
-"""A lead sheet as notes: the melody, over a root-position block triad on every half bar."""
+"""A lead sheet as notes: the melody, over a root-position block triad for each chord."""
+
+from collections.abc import Iterable
 
 import pretty_midi
 
 from harmonizers.audio.sound import Sound, program_of
 from harmonizers.chords import INTERVALS, NO_CHORD, Chord
-from harmonizers.leadsheet import BAR, HALF_BAR, LeadSheet, Melody
+from harmonizers.leadsheet import LeadSheet, Melody, Note
+from harmonizers.meters import meter_changes
+from harmonizers.padding import late_entry
 
 DEFAULT_TEMPO = 100.0
 MELODY_VELOCITY, CHORD_VELOCITY = 100, 72
@@ -19,9 +23,13 @@ TOP_OF_PIANO = 108
 def arrange(sheet: LeadSheet, sound: Sound = Sound()) -> pretty_midi.PrettyMIDI:  # noqa: B008
     """Two tracks, `melody` at its written pitch and `chords` below it."""
     midi = pretty_midi.PrettyMIDI(resolution=TICKS_PER_QUARTER, initial_tempo=tempo_of(sheet))
-    midi.time_signature_changes.append(pretty_midi.TimeSignature(BAR, 4, 0))
+    midi.time_signature_changes += [
+        pretty_midi.TimeSignature(*meter.in_midi, onset * 60 / tempo_of(sheet))
+        for onset, meter in meter_changes(sheet.meters_by_bar)
+    ]
     tonic, mode = sheet.melody.key
-    midi.key_signature_changes.append(pretty_midi.KeySignature(tonic + 12 * (mode == "minor"), 0))
+    key_number = tonic + OCTAVE if mode == "minor" else tonic
+    midi.key_signature_changes.append(pretty_midi.KeySignature(key_number, 0))
     midi.instruments += [melody_track(sheet, sound), chord_track(sheet, sound)]
     return midi
 
@@ -31,7 +39,7 @@ def tempo_of(sheet: LeadSheet) -> float:
 
 
 def seconds_of(sheet: LeadSheet) -> float:
-    return sheet.melody.bars * BAR * 60 / tempo_of(sheet)
+    return sheet.length * 60 / tempo_of(sheet)
 
 
 def in_listening_register(sheet: LeadSheet) -> LeadSheet:
@@ -53,26 +61,34 @@ def voicing(chord: Chord, below: int) -> list[int]:
     return [max(root, chord.root) + interval for interval in intervals]
 
 
+def chord_notes(sheet: LeadSheet) -> list[Note]:
+    """Each chord is struck anew, and none before a pickup."""
+    lowest, entry = _lowest_pitch(sheet.melody), late_entry(sheet) or 0
+    notes = []
+    for slot, chord in zip(sheet.chord_times, sheet.chords, strict=True):
+        onset = max(slot.onset, entry)
+        notes += [Note(onset, slot.end - onset, pitch) for pitch in voicing(chord, below=lowest)]
+    return notes
+
+
 def melody_track(sheet: LeadSheet, sound: Sound) -> pretty_midi.Instrument:
     track = pretty_midi.Instrument(program_of(sound.melody_instrument), name="melody")
-    beat = 60 / tempo_of(sheet)
-    track.notes = [
-        pretty_midi.Note(MELODY_VELOCITY, pitch, onset * beat, (onset + length) * beat)
-        for onset, length, pitch in sheet.melody.notes
-    ]
+    track.notes = _played(sheet.melody.notes, MELODY_VELOCITY, tempo_of(sheet))
     return track
 
 
 def chord_track(sheet: LeadSheet, sound: Sound) -> pretty_midi.Instrument:
     track = pretty_midi.Instrument(program_of(sound.chord_instrument), name="chords")
-    half_bar = HALF_BAR * 60 / tempo_of(sheet)
-    lowest = _lowest_pitch(sheet.melody)
-    track.notes = [
-        pretty_midi.Note(CHORD_VELOCITY, pitch, index * half_bar, (index + 1) * half_bar)
-        for index, chord in enumerate(sheet.chords)
-        for pitch in voicing(chord, below=lowest)
-    ]
+    track.notes = _played(chord_notes(sheet), CHORD_VELOCITY, tempo_of(sheet))
     return track
+
+
+def _played(notes: Iterable[Note], velocity: int, tempo: float) -> list[pretty_midi.Note]:
+    beat = 60 / tempo
+    return [
+        pretty_midi.Note(velocity, pitch, onset * beat, (onset + length) * beat)
+        for onset, length, pitch in notes
+    ]
 
 
 def _lowest_pitch(melody: Melody) -> int:

@@ -69,7 +69,7 @@ def _mix_score(score: Score, played: dict[Tone, Samples]) -> Iterator[Samples]:
 
 def _score(group: Sequence[LeadSheet], sound: Sound) -> Score:
     first = group[0]
-    yardstick = replace(first, chords=(BY_NAME["C"],) * first.melody.half_bars)
+    yardstick = replace(first, chords=(BY_NAME["C"],) * len(first.chords))
     heard = [in_listening_register(sheet) for sheet in (yardstick, *group)]
     yardstick_part, *harmonizations = (_part(chord_track(sheet, sound)) for sheet in heard)
     melody = _part(melody_track(heard[0], sound))

@@ -14,6 +14,7 @@ from harmonizers.audio.sound import Sound
 from harmonizers.errors import InputError
 from harmonizers.io.progress import track
 from harmonizers.leadsheet import LeadSheet
+from harmonizers.padding import late_entry
 
 # Raise this with any change to how a sheet sounds, or stored clips would be taken for new ones.
 RECIPE_VERSION = 1
@@ -34,7 +35,7 @@ def render_clips(sheets: Sequence[LeadSheet], sound: Sound, folder: Path) -> lis
     missing: dict[object, Versions] = defaultdict(dict)
     for sheet, clip in zip(sheets, clips, strict=True):
         if not (folder / clip.name).exists():
-            missing[sheet.melody, tempo_of(sheet)][folder / clip.name] = sheet
+            missing[sheet.melody, sheet.meters, tempo_of(sheet)][folder / clip.name] = sheet
     _render_in_parallel(list(missing.values()), sound)
     return clips
 
@@ -51,8 +52,11 @@ def _clip(sheet: LeadSheet, description: object) -> Clip:
     notes = [
         (float(onset), float(length), int(pitch)) for onset, length, pitch in sheet.melody.notes
     ]
-    music = (notes, sheet.melody.bars, [str(chord) for chord in sheet.chords])
-    name = clip_name((RECIPE_VERSION, description, float(tempo_of(sheet)), music))
+    music: list[object] = [notes, sheet.melody.bars, [str(chord) for chord in sheet.chords]]
+    # Left out where they change nothing, so that the stored clips of such sheets keep their names.
+    if sheet.meters or late_entry(sheet):
+        music += [[str(meter) for meter in sheet.meters], late_entry(sheet)]
+    name = clip_name((RECIPE_VERSION, description, float(tempo_of(sheet)), tuple(music)))
     return Clip(name, frames(clip_seconds(sheet)) / SAMPLE_RATE)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.formats import one_melody
-from harmonizers.formats.piece import SOFTWARE
+from harmonizers.formats.piece import NO_CHOICES, SOFTWARE, Choices
 from harmonizers.io.home import whole_file
 from harmonizers.leadsheet import Key, LeadSheet
 
@@ -12,12 +12,14 @@ MIDI_SUFFIXES = (".mid", ".midi")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 
 
-def read_lead_sheet(path: Path | str, key: Key | None = None) -> LeadSheet:
+def read_lead_sheet(
+    path: Path | str, key: Key | None = None, choices: Choices = NO_CHOICES
+) -> LeadSheet:
     """The first tune of a file as it is played, at sounding pitch, with its own chords as triads.
 
     The key is found unless it is given. A pickup is padded to a whole bar.
     """
-    return one_melody.read(Path(path), key)
+    return one_melody.read(Path(path), key, choices)[1]
 
 
 def write_lead_sheet(sheet: LeadSheet, path: Path | str) -> None:

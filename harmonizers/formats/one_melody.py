@@ -1,81 +1,71 @@
-"""One whole melody from a file, for harmonizing."""
+"""One whole melody from a file, in its own meter, for harmonizing."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
 from harmonizers.formats.passages import (
-    Span,
+    bar_meters,
     bars_in,
     chords_between,
     lead_sheet,
     notes_between,
     spans,
 )
-from harmonizers.formats.piece import Piece, check_length, top_line
+from harmonizers.formats.piece import Choices, Piece, TimedSymbol, top_line
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import BAR, Key, LeadSheet
+from harmonizers.keys import Signature, overruled
+from harmonizers.leadsheet import Key, LeadSheet
+from harmonizers.meters import TOLERANCE, Meter, lay_bars
 
 
-def read(path: Path, key: Key | None) -> LeadSheet:
-    pieces = entries(path)
+def read(path: Path, key: Key | None, choices: Choices) -> tuple[Piece, LeadSheet]:
+    """The first piece of a file and its lead sheet. What was guessed or left out is printed."""
+    pieces = entries(path, choices)
     first = next(pieces)
     try:
         piece = first.read()
-        sheet = _whole(piece, key)
+        sheet = whole_sheet(piece, key)
     except InputError as error:
         raise InputError(printable(f"{first.source}: {error}.")) from error
-    remarks = [*piece.remarks, *_changes(spans(piece))]
+    remarks = list(piece.remarks)
+    if not key and (remark := overruled(_main_signature(piece), sheet.melody.key)):
+        remarks.append(f"{remark}; --key chooses")
+    if len({span.signature for span in spans(piece)}) > 1:
+        remarks.append("it changes key, but is read in one key throughout")
     if next(pieces, None):
         remarks.append(f"it holds several tunes; the first, '{piece.title}', is read")
     for remark in remarks:
         note(printable(f"{path}: {remark}."))
-    return sheet
+    return piece, sheet
 
 
-def _whole(piece: Piece, key: Key | None) -> LeadSheet:
-    """All passages end to end, each padded to whole bars of 4/4."""
-    line, parts = top_line(piece.notes), spans(piece)
-    _check_meter(parts)
-    notes, chords, bars = [], [], 0
-    for start, end, meter, _ in parts:
-        step = end - start if meter.is_common else meter.quarters
-        while start < end:
-            stop, origin = min(start + step, end), start - bars * BAR
-            notes += notes_between(line, start, stop, origin)
-            chords += chords_between(piece.chords, start, stop, origin)
-            bars += bars_in(stop - start)
-            check_length(bars * BAR)
-            start = stop
-    signature = Signature.of_key(key, certain=True) if key else _main_signature(parts)
-    sheet = lead_sheet(notes, chords, bars, signature, piece.tempo)
+def whole_sheet(piece: Piece, key: Key | None = None) -> LeadSheet:
+    """The whole piece at its own times, in the given key or else the one that is found."""
+    meters = bar_meters(piece)
+    notes = notes_between(top_line(piece.notes), 0, piece.length, origin=0)
+    chords = chords_between(piece.chords, 0, piece.length, origin=0)
+    stated = _main_signature(piece)
+    if chords and notes and stated and stated.certain:
+        chords[0] = _before_waiting(chords[0], notes[0].onset, meters)
+    signature = Signature.of_key(key, certain=True) if key else stated
+    sheet = lead_sheet(notes, chords, meters, signature, piece.tempo)
     return replace(sheet, id=piece.title, song=piece.song or piece.title)
 
 
-def _check_meter(parts: Sequence[Span]) -> None:
-    lengths = {span: span.end - span.start for span in parts}
-    odd = {span: length for span, length in lengths.items() if not span.meter.is_common}
-    if 2 * sum(odd.values()) > sum(lengths.values()):
-        meter = max(odd, key=odd.__getitem__).meter
-        raise InputError(f"it is in {meter}; only 4/4 and 2/2 can be harmonized")
-
-
-def _main_signature(parts: Sequence[Span]) -> Signature | None:
+def _main_signature(piece: Piece) -> Signature | None:
     bars = Counter[Signature | None]()
-    for span in parts:
+    for span in spans(piece):
         bars[span.signature] += bars_in(span.end - span.start)
     return bars.most_common(1)[0][0]
 
 
-def _changes(parts: Sequence[Span]) -> list[str]:
-    remarks = []
-    if odd := sorted({str(span.meter) for span in parts if not span.meter.is_common}):
-        remarks.append(f"its bars in {', '.join(odd)} are padded with rests to fit 4/4")
-    if len({span.signature for span in parts}) > 1:
-        remarks.append("it changes key, but is read in one key throughout")
-    return remarks
+def _before_waiting(first: TimedSymbol, entry: float, meters: list[Meter]) -> TimedSymbol:
+    """In our own files the first chord waits for the pickup, but stands for its whole slot."""
+    if abs(first.onset - entry) > TOLERANCE:
+        return first
+    onsets = [slot.onset for bar in lay_bars(meters) for slot in bar.slots if slot.onset <= entry]
+    return first._replace(onset=onsets[-1]) if len(onsets) > 1 else first

@@ -3,19 +3,19 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.formats.piece import Piece, TimedSymbol, top_line
+from harmonizers.formats.piece import Piece, TimedSymbol, check_length, top_line
 from harmonizers.keys import Signature, find_key
-from harmonizers.leadsheet import BAR, HALF_BAR, LeadSheet, Melody, Note
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.leadsheet import BAR, Key, LeadSheet, Melody, Note
+from harmonizers.meters import COMMON_TIME, TOLERANCE, Meter, Slot
 from harmonizers.symbols import NO_SYMBOL
 
 T = TypeVar("T")
-# Tuplets make times inexact; differences below this are rounding.
-TOLERANCE = 1e-6
+SHORTEST_BAR = 1 / 64
 
 
 class Span(NamedTuple):
@@ -44,34 +44,54 @@ def passages(piece: Piece) -> Iterator[tuple[Span, LeadSheet]]:
         if span.meter.is_common:
             inside = notes_between(notes, span.start, span.end, origin=span.start)
             chords = chords_between(piece.chords, span.start, span.end, origin=span.start)
-            bars = bars_in(span.end - span.start)
-            yield span, lead_sheet(inside, chords, bars, span.signature, piece.tempo)
+            meters = [COMMON_TIME] * bars_in(span.end - span.start)
+            yield span, lead_sheet(inside, chords, meters, span.signature, piece.tempo)
+
+
+def bar_meters(piece: Piece) -> list[Meter]:
+    """The meter of each bar. A bar that a change of meter cuts short has a meter of its own."""
+    changes = _changes(mark for mark in piece.meters if mark[0] < piece.length - SHORTEST_BAR)
+    changes = changes or [(0, COMMON_TIME)]
+    ends = [*(at for at, _ in changes[1:]), piece.length]
+    meters: list[Meter] = []
+    for (start, meter), end in zip(changes, ends, strict=True):
+        whole = int((end - start) / meter.quarters + TOLERANCE)
+        check_length(len(meters) + whole)  # as if each bar were a quarter note, to bound the work
+        meters += [meter] * whole
+        if (rest := end - start - whole * meter.quarters) > SHORTEST_BAR:
+            meters.append(meter if end == piece.length else Meter.of_length(rest))
+    return meters or [changes[0][1]]
 
 
 def lead_sheet(
     notes: Sequence[Note],
     chords: Sequence[TimedSymbol],
-    bars: int,
+    meters: Sequence[Meter],
     signature: Signature | None,
     tempo: float | None,
 ) -> LeadSheet:
-    """Find the key, and reduce the chords to one triad per half bar."""
-    triads = half_bar_chords(chords, bars, signature.scale if signature else ())
+    """Find the key, and reduce the chords to triads. `meters` has one entry for each bar."""
+    melody = Melody(tuple(notes), len(meters), Key(0, "major"))
+    own_meters = () if set(meters) <= {COMMON_TIME} else tuple(meters)
+    sheet = LeadSheet(melody, (), tempo=tempo, meters=own_meters)
+    slots = sheet.chord_times
+    triads = triads_in(slots, chords, signature.scale if signature else ())
     key = find_key(notes, triads, signature)
     if not signature or key != signature.key:
-        triads = half_bar_chords(chords, bars, Signature.of_key(key).scale)
-    return LeadSheet(Melody(tuple(notes), bars, key), triads, tempo=tempo)
+        triads = triads_in(slots, chords, Signature.of_key(key).scale)
+    return replace(sheet, melody=replace(melody, key=key), chords=triads)
 
 
-def half_bar_chords(
-    chords: Iterable[TimedSymbol], bars: int, scale: Container[int]
+def triads_in(
+    slots: Sequence[Slot], chords: Iterable[TimedSymbol], scale: Container[int]
 ) -> tuple[Chord, ...]:
-    """The triad, or the silence, that lasts longest in each half bar; the earlier wins a tie."""
-    sounding: list[dict[Chord, float]] = [{} for _ in range(bars * 2)]
-    for onset, end, symbol in _with_silences(chords, bars * BAR):
+    """The triad, or the silence, that lasts longest in each slot; the earlier wins a tie."""
+    onsets = [slot.onset for slot in slots]
+    sounding: list[dict[Chord, float]] = [{} for _ in slots]
+    for onset, end, symbol in _with_silences(chords, slots[-1].end if slots else 0):
         triad = symbol.triad(scale)
-        for index in range(int(onset // HALF_BAR), math.ceil(end / HALF_BAR - TOLERANCE)):
-            overlap = min(end, (index + 1) * HALF_BAR) - max(onset, index * HALF_BAR)
+        for index in range(bisect_right(onsets, onset) - 1, bisect_left(onsets, end - TOLERANCE)):
+            overlap = min(end, slots[index].end) - max(onset, onsets[index])
             sounding[index][triad] = round(sounding[index].get(triad, 0) + overlap, 6)
     return tuple(max(times, key=times.__getitem__, default=NO_CHORD) for times in sounding)
 

@@ -11,6 +11,7 @@ from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import HALF_BAR, Key, LeadSheet, Melody, Note
+from harmonizers.padding import padded_like
 from harmonizers.systems import chords_of
 from survey.models import WRONG_CHORDS
 from survey.studyfile.schema import Protocol
@@ -61,7 +62,8 @@ def harmonize_pool(
         rng = Random(protocol.seed)
         # One more than the trials, so that everybody has one that they hear nowhere else.
         for sheet in rng.sample(pool, min(len(pool), protocol.trials + 1)):
-            versions.append((WRONG_CHORDS, replace(sheet, chords=wrong_chords(sheet.melody, rng))))
+            decoy = padded_like(sheet, wrong_chords(sheet.melody, rng))
+            versions.append((WRONG_CHORDS, replace(sheet, chords=decoy)))
     return versions
 
 

@@ -47,6 +47,8 @@ def test_this_release_has_a_stored_folder():
 def test_a_stored_folder_opens_whole_and_its_study_goes_on(release, home):
     shutil.unpack_archive(release, home)
     expected = json.loads((home / "expected.json").read_text())
+    # The tune's first half bar is padding, in which 1.0.0 let the models play.
+    expected["chords"] = {name: ["N.C.", *each[1:]] for name, each in expected["chords"].items()}
     assert as_far_as_known(observed(home), expected) == expected
 
     finished = manage("shell", "-v0", "-c", CARRY_ON).stdout

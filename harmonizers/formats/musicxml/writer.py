@@ -12,7 +12,8 @@ from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.formats.piece import SOFTWARE
 from harmonizers.io.text import printable
 from harmonizers.keys import sharps, spell
-from harmonizers.leadsheet import BAR, HALF_BAR, Key, LeadSheet
+from harmonizers.leadsheet import Key, LeadSheet
+from harmonizers.meters import lay_bars, meter_changes
 from harmonizers.symbols import spell_chord
 
 FINEST_DIVISION = 48
@@ -37,21 +38,25 @@ def write(sheet: LeadSheet, path: Path) -> None:
 
 def _score(sheet: LeadSheet) -> stream.Score:
     melody = sheet.melody
-    part = stream.Part([meter.TimeSignature("4/4")])
+    part = stream.Part()
+    for onset, signature in meter_changes(sheet.meters_by_bar):
+        part.insert(_exact(onset), meter.TimeSignature(str(signature)))
     part.partName = "Melody"
     part.insert(0, key.KeySignature(sharps(melody.key)).asKey(melody.key.mode))
     if sheet.tempo:
         part.insert(0, tempo.MetronomeMark(number=sheet.tempo))
     for onset, length, midi in melody.notes:
-        start, end = (
-            Fraction(t).limit_denominator(FINEST_DIVISION) for t in (onset, onset + length)
-        )
+        start, end = _exact(onset), _exact(onset + length)
         if end > start:
             part.insert(start, note.Note(_pitch(midi, melody.key), quarterLength=end - start))
-    part.makeRests(refStreamOrTimeRange=[0, melody.bars * BAR], fillGaps=True, inPlace=True)
+    part.makeRests(refStreamOrTimeRange=[0, _exact(sheet.length)], fillGaps=True, inPlace=True)
     score = stream.Score([part.makeNotation()])
     score.metadata = metadata.Metadata(title=printable(sheet.id) or "Lead sheet", composer="")
     return score
+
+
+def _exact(quarters: float) -> Fraction:
+    return Fraction(quarters).limit_denominator(FINEST_DIVISION)
 
 
 def _pitch(midi: int, in_key: Key) -> pitch.Pitch:
@@ -66,11 +71,14 @@ def _add_chords(score: Element, sheet: LeadSheet) -> None:
     if set(sheet.chords) == {NO_CHORD}:
         return
     divisions = int(score.findtext(".//divisions") or 1)
-    for bar, measure in enumerate(score.iter("measure")):
-        first, second = sheet.chords[2 * bar : 2 * bar + 2]
-        _insert(measure, _harmony(first, sheet.melody.key), 0)
-        if second != first:
-            _insert(measure, _harmony(second, sheet.melody.key), HALF_BAR * divisions)
+    chords = iter(sheet.chords)
+    for bar, measure in zip(lay_bars(sheet.meters_by_bar), score.iter("measure"), strict=False):
+        shown = None
+        for slot, chord in zip(bar.slots, chords, strict=False):
+            if chord != shown:
+                time = round((slot.onset - bar.onset) * divisions)
+                _insert(measure, _harmony(chord, sheet.melody.key), time)
+            shown = chord
 
 
 def _insert(measure: Element, harmony: Element, time: int) -> None:

@@ -1,13 +1,10 @@
 from argparse import ArgumentParser
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-
-BARS_PER_LINE = 4
 
 
 class Command(ChordjuryCommand):
@@ -27,15 +24,24 @@ class Command(ChordjuryCommand):
         )
         parser.add_argument("--key", help="such as G or 'F# minor' (default: found from the file)")
         parser.add_argument(
+            "--track", metavar="NAME", help="the melody's track, part or voice, by name or number"
+        )
+        parser.add_argument(
+            "--pickup",
+            metavar="BEATS",
+            type=float,
+            help="beats before the first bar line, where the file does not mark them",
+        )
+        parser.add_argument(
             "--out", metavar="FILE", type=Path, help=".mid, .musicxml, .wav, .flac, .ogg or .mp3"
         )
-        parser.add_argument("--json", action="store_true", help="print key, melody and chords")
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.harmonizing import (
             as_document,
+            chart,
             check_destination,
-            chord_names,
             harmonize,
             save,
         )
@@ -46,7 +52,7 @@ class Command(ChordjuryCommand):
             check_destination(out)
             if out.exists() and path.exists() and out.samefile(path):
                 raise InputError(f"{out}: this would replace the melody's file. Choose a new name.")
-        choices = {name: options[name] for name in ("model", "corpus", "key")}
+        choices = {name: options[name] for name in ("model", "corpus", "key", "track", "pickup")}
         sheet = harmonize(path, **choices)
         if out:
             save(sheet, out)
@@ -55,13 +61,6 @@ class Command(ChordjuryCommand):
             self.print_json(as_document(sheet))
         else:
             self.stdout.write(f"Key: {key_name(sheet.melody.key)}")
-            self.stdout.write("\n".join(chart(chord_names(sheet))))
-
-
-def chart(names: Sequence[str]) -> Iterator[str]:
-    """Lines of a chord chart, each led by the number of its first bar."""
-    width = max(map(len, names))
-    pairs = zip(names[::2], names[1::2], strict=True)
-    bars = [f"{first:{width}} {second:{width}}" for first, second in pairs]
-    for start in range(0, len(bars), BARS_PER_LINE):
-        yield f"{start + 1:4} | {' | '.join(bars[start : start + BARS_PER_LINE])} |"
+            if sheet.meters:
+                self.stdout.write(f"Meter: {sheet.meter}")
+            self.stdout.write("\n".join(chart(sheet)))

@@ -119,16 +119,14 @@ def test_a_minor_tune_under_a_major_signature_is_found_unless_the_key_is_given(r
     assert key_name(read(tune, key=parse_key("G")).melody.key) == "G major"
 
 
-def test_an_odd_bar_is_padded_with_a_note(read, capsys):
+def test_an_odd_bar_keeps_its_length(read):
     sheet = read(abc("C4 | [M:2/4] D2 | [M:4/4] E4"))
-    assert rhythm(sheet) == [(0, 4), (4, 2), (8, 4)]
-    assert "2/4 are padded" in capsys.readouterr().err
+    assert rhythm(sheet) == [(0, 4), (4, 2), (6, 4)]
 
 
 @pytest.mark.parametrize(
     ("tune", "cause"),
     [
-        (abc("C3|D3|", header="M:3/4\nL:1/4"), "it is in 3/4"),
         (abc("C4|D§|"), "line 6: '§|' is not ABC"),
         (abc("C4", key="X"), "line 5: K:X is not a key"),
         (abc("C4", header="M:4/0"), "not a time signature"),

@@ -1,0 +1,76 @@
+"""A trained model's chords for whole pieces, in their own key and meter."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from harmonizers.chords import NO_CHORD, Chord
+from harmonizers.corpus.store import Corpus
+from harmonizers.formats.one_melody import whole_sheet
+from harmonizers.formats.piece import Piece, TimedSymbol
+from harmonizers.grid import off_grid, on_grid
+from harmonizers.io.progress import note
+from harmonizers.leadsheet import Key, LeadSheet, Note
+from harmonizers.models.calling import explained, run_model
+from harmonizers.padding import late_entry, padded_like
+from harmonizers.symbols import Symbol
+from harmonizers.systems import trained_model
+
+
+class Accompaniment(NamedTuple):
+    """Times are the piece's own. `notes` are block triads under the melody's lowest note."""
+
+    sheet: LeadSheet
+    chords: list[TimedSymbol]
+    notes: list[Note]
+
+
+def accompany(corpus: Corpus, model: str, pieces: Sequence[Piece]) -> list[Accompaniment]:
+    """Harmonize each piece's melody with a model that is trained on the corpus."""
+    from harmonizers.audio.arrange import chord_notes  # the audio package is slow to import
+
+    sheets = with_model_chords(corpus, model, [(piece, whole_sheet(piece)) for piece in pieces])
+    return [Accompaniment(sheet, _timed_chords(sheet), chord_notes(sheet)) for sheet in sheets]
+
+
+def reduced(piece: Piece, key: Key | None = None) -> LeadSheet:
+    """The piece's own melody and chords as the metrics take them: triads on the grid, in C.
+
+    Versions of one melody need the same `key`, or each is moved by the key found for it.
+    """
+    return on_grid(whole_sheet(piece, key))
+
+
+def with_model_chords(
+    corpus: Corpus, name: str, music: Sequence[tuple[Piece, LeadSheet]]
+) -> list[LeadSheet]:
+    """Each sheet with the model's chords in place of its own."""
+    model = trained_model(corpus, name)
+    known_modes = {sheet.melody.key.mode for sheet in corpus.train}
+    for mode in sorted({sheet.melody.key.mode for _, sheet in music} - known_modes):
+        note(f"'{corpus.name}' has no training songs in {mode}, so the chords may fit badly.")
+    with explained(name):
+        answers = run_model(name, model, [on_grid(sheet) for _, sheet in music])
+    return [
+        replace(sheet, chords=placed(piece, sheet, answer))
+        for (piece, sheet), answer in zip(music, answers, strict=True)
+    ]
+
+
+def placed(piece: Piece, sheet: LeadSheet, answer: Sequence[Chord]) -> tuple[Chord, ...]:
+    """A model's answer at the sheet's own times, and out of its padding."""
+    chords, notes = off_grid(sheet, answer), sheet.melody.notes
+    if piece.padding:
+        return padded_like(replace(sheet, chords=(NO_CHORD,) * len(chords)), chords)
+    # A file that does not mark its pickup may simply begin with a short rest.
+    enters_late = notes and notes[0].onset >= sheet.meters_by_bar[0].quarters / 2
+    return padded_like(sheet, chords) if enters_late else chords
+
+
+def _timed_chords(sheet: LeadSheet) -> list[TimedSymbol]:
+    entry = late_entry(sheet) or 0
+    return [
+        TimedSymbol(max(slot.onset, entry), slot.end, Symbol.of_chord(chord))
+        for slot, chord in zip(sheet.chord_times, sheet.chords, strict=True)
+        if chord != NO_CHORD
+    ]
