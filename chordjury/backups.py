@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 
 from django.contrib.auth.models import User
-from django.core.files.storage import default_storage
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection
 
 from chordjury.data_folder import DATABASE_FILE, KEY_FILE
@@ -14,8 +13,8 @@ from chordjury.transfer import copy_rows, sqlite_database
 from chordjury.upgrading import copy_sqlite
 from harmonizers.errors import InputError
 from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
-from harmonizers.io.progress import track
-from survey import clips
+from harmonizers.io.progress import note, track
+from survey import bucket, clips
 from survey.models import Study
 
 NOT_COPIED = (f"{DATABASE_FILE}*", ".partial-*", "*.lock", UPGRADE_COPIES)
@@ -42,7 +41,7 @@ def _write_backup(target: Path) -> None:
         # The database first: files are written before the rows that name them, and never change.
         _snapshot(copy / DATABASE_FILE)
         _copy_files(home(), copy, NOT_COPIED)
-        _fetch_missing_audio(copy)
+        _complete_audio(copy)
         if target.exists():
             target.rmdir()  # Windows replaces no folder, not even an empty one
         copy.rename(target)
@@ -56,9 +55,10 @@ def restore(source: Path) -> None:
         raise InputError("This database already has studies or users. Restore into an empty one.")
     if source.resolve() != home().resolve():
         _copy_files(source, home(), (*NOT_COPIED, KEY_FILE))
-    clips.publish(clip.relative_to(source).as_posix() for clip in source.glob("audio/*.flac"))
+    names = (clip.relative_to(source).as_posix() for clip in source.glob("audio/*"))
+    clips.publish(filter(clips.is_here, names))
     # Only a copy is opened and migrated, so that the release that made the backup still reads it.
-    with tempfile.TemporaryDirectory(dir=home(), prefix=".partial-") as scratch:
+    with tempfile.TemporaryDirectory() as scratch:
         # A backup that has been served may hold its last answers in a write-ahead log.
         for name in (DATABASE_FILE, f"{DATABASE_FILE}-wal"):
             if (source / name).exists():
@@ -90,9 +90,16 @@ def _copy_files(source: Path, target: Path, left_out: tuple[str, ...]) -> None:
                 scratch.chmod(entry.stat().st_mode | stat.S_IWUSR)
 
 
-def _fetch_missing_audio(copy: Path) -> None:
-    names = {name for study in Study.objects.all() for name in study.audio_names()}
-    missing = [name for name in names if not (copy / name).exists()]
-    for name in track(missing, "Downloading audio", len(missing)):
-        with default_storage.open(name) as stored, whole_file(copy / name) as scratch:
-            scratch.write_bytes(stored.read())
+def _complete_audio(copy: Path) -> None:
+    """Add the clips that only the bucket has. One that is lost must not cost the whole backup."""
+    for study in Study.objects.all():
+        elsewhere = sorted(name for name in study.audio_names() if not clips.is_here(name, copy))
+        lost = []
+        for name in track(elsewhere, "Downloading audio", len(elsewhere)):
+            if audio := bucket.in_use() and bucket.read(name):
+                with whole_file(copy / name) as scratch:
+                    scratch.write_bytes(audio)
+            else:
+                lost.append(name)
+        if lost:
+            note(f"Warning: {clips.describe_loss(study, lost, len(lost))} The rest is backed up.")

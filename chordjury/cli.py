@@ -12,12 +12,15 @@ from django.core.management import execute_from_command_line
 from chordjury import data_folder
 from harmonizers.errors import InputError
 
+HSTS_FLAGS = {"includesubdomains", "preload"}
 NEEDS_NO_DATA = {"help", "version", "--version", "makemessages", "compilemessages"}
 LEAVES_SCHEMA_ALONE = {"check", "makemigrations", "showmigrations", "sqlmigrate"}
 
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "chordjury.settings"
+    # A spawned worker would otherwise take a user's random.py or signal.py for Python's own.
+    os.environ["PYTHONSAFEPATH"] = "1"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a letter of a title
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
@@ -49,6 +52,8 @@ def _check_environment() -> None:
         raise InputError(f"CHORDJURY_URL is '{public}'. Write it as https://example.org/listen.")
     if not (os.environ.get("CHORDJURY_PROXIES") or "0").isdecimal():
         raise InputError("CHORDJURY_PROXIES must be the number of proxies before the server.")
+    if set(os.environ.get("CHORDJURY_HSTS", "").lower().replace(",", " ").split()) - HSTS_FLAGS:
+        raise InputError("CHORDJURY_HSTS may hold includeSubDomains and preload, with a comma.")
     if database and not database.startswith(("postgres://", "postgresql://", "sqlite://")):
         raise InputError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST/NAME.")
     if database.startswith("postgres") and not find_spec("psycopg"):

@@ -15,7 +15,7 @@ KEY_FILE = "secret_key"
 
 def stored_secret_key() -> str:
     try:
-        return (home() / KEY_FILE).read_text().strip()
+        return (home() / KEY_FILE).read_text("utf-8").strip()
     except OSError:
         return ""
 
@@ -49,4 +49,4 @@ def create() -> None:
 def _write_secret_key() -> None:
     with whole_file(home() / KEY_FILE) as scratch:
         scratch.touch(mode=0o600)
-        scratch.write_text(secrets.token_urlsafe(50))
+        scratch.write_text(secrets.token_urlsafe(50), "utf-8")

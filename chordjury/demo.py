@@ -1,36 +1,57 @@
-"""The paper's study on the built-in chorales. Every step is skipped once it is done."""
+"""The paper's study on the chorales or another corpus. Every step is skipped once it is done."""
 
+import json
 from collections.abc import Callable
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.crypto import get_random_string
+from django.utils.text import slugify
 
 from harmonizers.io.progress import note
+from harmonizers.names import HUMAN, PAPER_MODELS
 from survey.models import Study
 from survey.studyfile.parsing import parse_study_file
 
-STUDY_FILE = 'slug = "demo"\ncorpus = "chorales"\n'
+SLUG = "demo"
+BUILT_IN_CORPUS = "chorales"
 ADMIN = "admin"
 
 
-def ensure_study() -> None:
-    protocol = parse_study_file(STUDY_FILE, "the demo")
-    if Study.objects.filter(slug=protocol.slug).exists():
-        return
+def ensure_study(corpus: str | None = None) -> None:
+    """The first demo is called `demo`. One on other music is added as `demo-CORPUS`."""
+    slug, first = SLUG, Study.objects.filter(slug=SLUG).first()
+    if first and corpus and corpus != first.protocol.corpus:
+        slug = f"{SLUG}-{slugify(corpus)}"[:50]
+    if not Study.objects.filter(slug=slug).exists():
+        _build(slug, corpus or BUILT_IN_CORPUS)
+
+
+def _build(slug: str, corpus: str) -> None:
     # Imported late: a second start needs none of these, and they take seconds to load.
+    from harmonizers.audio import Sound
     from harmonizers.corpus.importing import import_corpus
     from harmonizers.corpus.store import corpus_names, load_corpus
+    from harmonizers.models.registry import NEED_TORCH, has_torch
     from harmonizers.systems import train_models
     from survey.build.creating import create_study
 
-    note("1/3 Importing the Bach chorales")
-    if protocol.corpus not in corpus_names():
-        import_corpus(protocol.corpus)
-    note("2/3 Training the five models")
-    train_models(load_corpus(protocol.corpus), skip_trained=True)
-    note("3/3 Building the study")
-    create_study(protocol, STUDY_FILE, open_now=True)
+    Sound().checked()  # before the long steps, which are no use without an audio engine
+    keys: dict[str, str | list[str]] = {"slug": slug, "corpus": corpus}
+    models = [name for name in PAPER_MODELS if has_torch() or name not in NEED_TORCH]
+    if left_out := [name for name in PAPER_MODELS if name not in models]:
+        note(f"PyTorch is not installed, so the demo goes without {' and '.join(left_out)}.")
+        keys["systems"] = [HUMAN, *models]
+    note(f"1/3 Importing {corpus}")
+    if corpus not in corpus_names():
+        import_corpus(corpus)
+    note(f"2/3 Training {len(models)} models")
+    train_models(load_corpus(corpus), models, skip_trained=True)
+    note(f"3/3 Building the study '{slug}'")
+    text = "".join(
+        f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items()
+    )
+    create_study(parse_study_file(text, "the demo"), text, open_now=True)
 
 
 @transaction.atomic

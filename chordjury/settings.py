@@ -31,7 +31,11 @@ if _public.scheme == "https":
     SECURE_SSL_HOST = _public.netloc
     SECURE_REDIRECT_EXEMPT = [r"(^|/)health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    # Both flags bind other sites of the same domain, so they are for its owner to choose.
+    _hsts = os.environ.get("CHORDJURY_HSTS", "").lower()
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = "includesubdomains" in _hsts
+    SECURE_HSTS_PRELOAD = "preload" in _hsts
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 INSTALLED_APPS = [
     "chordjury",
@@ -98,9 +102,18 @@ STORAGES: dict[str, dict[str, Any]] = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 if _bucket := os.environ.get("CHORDJURY_BUCKET"):
+    from botocore.config import Config
+
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {"bucket_name": _bucket, "endpoint_url": os.environ.get("AWS_ENDPOINT_URL")},
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": os.environ.get("AWS_ENDPOINT_URL"),
+            # By default boto3 waits a minute for a byte, and does so five times.
+            "client_config": Config(
+                connect_timeout=3, read_timeout=5, retries={"total_max_attempts": 2}
+            ),
+        },
     }
 STATIC_URL = f"{_public.path}/static/"
 # Served straight from the packages, so that nothing has to be collected or written.
@@ -137,5 +150,7 @@ LOGGING = {
         "django": {"handlers": [], "level": "WARNING"},
         # Our own line per request already gives the status.
         "django.request": {"level": "ERROR"},
+        # Its advice is to edit these settings. `addresses.bad_request` gives ours.
+        "django.security.DisallowedHost": {"level": "CRITICAL"},
     },
 }

@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from chordjury import addresses
 from chordjury.health import health
 from survey.views import notices
 
@@ -12,6 +13,6 @@ urlpatterns = [
     path("health/", health),
 ]
 
-handler400 = notices.bad_request
+handler400 = addresses.bad_request
 handler404 = notices.not_found
 handler500 = notices.server_error

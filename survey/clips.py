@@ -1,29 +1,88 @@
 """Clips into storage, and out of it as responses that browsers can seek in and cache."""
 
+import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
-from harmonizers.io.home import home
+from harmonizers.errors import InputError
+from harmonizers.io.home import home, whole_file
 from harmonizers.io.progress import track
+from survey import bucket
+from survey.models import Study
+
+logger = logging.getLogger(__name__)
 
 ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
+PREFIX = "audio/"
 
 
 def publish(names: Iterable[str]) -> None:
-    """Copy clips from the data folder to the storage, where that is somewhere else."""
-    missing = [name for name in set(names) if not default_storage.exists(name)]
+    """Copy clips from the data folder to the bucket, if there is one and it lacks them."""
+    if not bucket.in_use():
+        return
+    missing = sorted(set(names) - bucket.names_with_content(PREFIX))
     for name in track(missing, "Uploading audio", len(missing)):
         with (home() / name).open("rb") as file:
             default_storage.save(name, file)
 
 
+def is_here(name: str, folder: Path | None = None) -> bool:
+    """Whether the data folder, or a copy of it, holds this clip. An empty file is no clip."""
+    try:
+        return ((folder or home()) / name).stat().st_size > 0
+    except OSError:
+        return False
+
+
+def unplayable(study: Study) -> list[str]:
+    """The study's clips that are missing or empty. Raises BucketError if that cannot be told."""
+    if bucket.in_use():
+        return sorted(study.audio_names() - bucket.names_with_content(PREFIX))
+    folder = home()
+    return sorted(name for name in study.audio_names() if not is_here(name, folder))
+
+
+def unplayable_warning(study: Study) -> str:
+    """What to tell the study's admin; empty when every clip is there."""
+    try:
+        names = unplayable(study)
+    except bucket.BucketError as error:
+        return f"The clips of '{study.slug}' cannot be checked. {error}."
+    return describe_loss(study, names) if names else ""
+
+
+def describe_loss(study: Study, names: Sequence[str], most_named: int = 5) -> str:
+    more = f" and {len(names) - most_named:,} more" if len(names) > most_named else ""
+    return (
+        f"In '{study.slug}', these clips are missing or empty: {', '.join(names[:most_named])}"
+        f"{more}. To restore them, run create_study on the study's file."
+    )
+
+
+def read(name: str) -> bytes:
+    """A bucket's clip is kept in the data folder once read. What a name holds never changes."""
+    path = home() / name
+    if is_here(name):
+        return path.read_bytes()
+    if not (audio := bucket.in_use() and bucket.read(name)):
+        raise FileNotFoundError(f"The clip {name} is missing or empty.")
+    with suppress(OSError, InputError), whole_file(path) as scratch:
+        scratch.write_bytes(audio)
+    return audio
+
+
 def clip_response(request: HttpRequest, name: str) -> HttpResponse:
     """With no ETag, date or file name: each would let a listener match or order the clips."""
-    with default_storage.open(name) as file:
-        audio = file.read()
+    try:
+        audio = read(name)
+    except bucket.BucketError as error:
+        logger.error("%s.", error)
+        return HttpResponse(status=503, headers={"Retry-After": "2"})
     response = HttpResponse(audio, content_type="audio/flac")
     wanted = _byte_range(request.headers.get("Range", ""), len(audio))
     if wanted:

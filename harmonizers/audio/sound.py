@@ -12,6 +12,7 @@ from harmonizers.audio.synthesize import ENGINES, Tone, synthesize
 from harmonizers.errors import InputError, suggestion
 
 PIANO = "Acoustic Grand Piano"
+NO_ENGINE = "Making audio from notes needs an audio engine, and none is installed"
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,5 +77,6 @@ def _installed_engine(wanted: str | None) -> str:
     for name in candidates:
         if ENGINES[name].version():
             return name
-    last = candidates[-1]
-    raise InputError(f"The audio engine '{last}' is not available. {ENGINES[last].how_to_install}.")
+    remedies = ". Or: ".join(ENGINES[name].how_to_install for name in candidates)
+    problem = f"The audio engine '{wanted}' is not available" if wanted else NO_ENGINE
+    raise InputError(f"{problem}. {remedies}.")

@@ -158,8 +158,8 @@ ENGINES = {
     "fluidsynth": Engine(
         _fluidsynth_version,
         _play_fluidsynth,
-        "Install the FluidSynth library (Debian: libfluidsynth3) and the package pyfluidsynth, "
-        "and remove any package named fluidsynth",
+        "Install the FluidSynth library (Debian: libfluidsynth3; Homebrew: fluid-synth) and the "
+        "package pyfluidsynth, and remove any package named fluidsynth",
     ),
     "midirenderer": Engine(
         _midirenderer_version, _play_midirenderer, "Install the package midirenderer"

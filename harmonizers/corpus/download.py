@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import ssl
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,6 +10,8 @@ from http.client import HTTPException, HTTPResponse
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.request import urlopen
+
+import certifi
 
 from harmonizers.errors import InputError
 from harmonizers.io.home import home, whole_file
@@ -71,8 +74,11 @@ def unpack(archive: Path, patterns: tuple[str, ...], folder: Path) -> None:
 
 
 def _chunks(url: str) -> Iterator[bytes]:
+    # Beside the system's root certificates, which python.org's Python for macOS does not read.
+    trusted = ssl.create_default_context()
+    trusted.load_verify_locations(certifi.where())
     try:
-        with urlopen(url, timeout=TIMEOUT_SECONDS) as response:
+        with urlopen(url, timeout=TIMEOUT_SECONDS, context=trusted) as response:
             yield from _body(response)
     except (OSError, HTTPException) as error:
         raise DownloadError(str(getattr(error, "reason", "") or error)) from error

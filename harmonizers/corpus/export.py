@@ -9,6 +9,7 @@ from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet
 from harmonizers.io.home import whole_file
+from harmonizers.io.paths import portable
 from harmonizers.io.progress import track
 from harmonizers.keys import key_name
 from harmonizers.leadsheet import LeadSheet
@@ -28,7 +29,7 @@ def export_split(corpus: Corpus, split: str, kind: str, folder: Path, chords: bo
         return _write_json(corpus, split, folder, chords)
     for sheet in track(sheets, "Writing melodies", len(sheets)):
         shown = sheet if chords else replace(sheet, chords=(NO_CHORD,) * len(sheet.chords))
-        write_lead_sheet(shown, folder / f"{sheet.id}{SUFFIXES[kind]}")
+        write_lead_sheet(shown, folder / portable(f"{sheet.id}{SUFFIXES[kind]}"))
     return folder
 
 

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from harmonizers.corpus import chorales, pop909
@@ -12,6 +11,7 @@ from harmonizers.corpus.download import Download, DownloadError, fetch, unpack
 from harmonizers.errors import InputError, suggestion
 from harmonizers.formats import files
 from harmonizers.formats.piece import Entry
+from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import note, track
 
 # How many pieces a file holds is known only at its end.
@@ -96,7 +96,7 @@ def open_source(name: str, paths: Sequence[Path]) -> Iterator[tuple[Iterator[Ent
         yield chorales.entries(), CHORALES
         return
     source = SOURCES.get(name)
-    with TemporaryDirectory(prefix=f"{name}-") as scratch:
+    with unpacking_folder(f"{name}-") as scratch:
         places = paths or _download(name)
         if source and (own := _own_files(source, places, Path(scratch))):
             if paths:

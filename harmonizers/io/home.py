@@ -1,15 +1,19 @@
 """The data folder, and writing files whole or not at all."""
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from harmonizers.errors import InputError
+from harmonizers.io import paths
 
 # In the data folder: the database as it was before each upgrade.
 UPGRADE_COPIES = "before-upgrade"
+# A virus scanner on Windows holds a new file open for a moment.
+WAITS_FOR_AN_OPEN_FILE = (0.05, 0.2, 0.75)
 
 
 def home() -> Path:
@@ -20,18 +24,45 @@ def home() -> Path:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only when the block succeeds."""
+    if paths.ON_WINDOWS:
+        _check_windows_names(path)
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is a folder or a device. Name a file to write.")
-    path.parent.mkdir(parents=True, exist_ok=True)
     # The suffix stays, because writers choose their format by it.
-    scratch = path.with_name(f".partial-{uuid.uuid4().hex}{path.suffix}")
+    scratch = path.with_name(f".partial-{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
-        yield scratch
-        scratch.replace(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            _replace(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
     except OSError as error:
+        length = max(len(str(each.absolute())) for each in (path, scratch))
+        too_long = paths.ON_WINDOWS and length > paths.LONGEST_WINDOWS_PATH
+        if too_long and isinstance(error, FileNotFoundError):
+            raise InputError(
+                f"{path}: the path is too long for Windows. Choose a shorter name or folder."
+            ) from error
         # A failed write names no file, and the scratch name would mean nothing to a user.
         if error.errno and str(error.filename or scratch) == str(scratch):
             raise OSError(error.errno, error.strerror, str(path)) from error
         raise
-    finally:
-        scratch.unlink(missing_ok=True)
+
+
+def _check_windows_names(path: Path) -> None:
+    for name in path.parts[bool(path.anchor) :]:
+        if name != ".." and paths.is_reserved(name):
+            raise InputError(f"{path}: Windows does not allow the name '{name}'. Choose another.")
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    for seconds in (0, *WAITS_FOR_AN_OPEN_FILE):
+        time.sleep(seconds)
+        try:
+            scratch.replace(path)
+            return
+        except PermissionError:
+            if not paths.ON_WINDOWS:
+                raise
+    raise InputError(f"{path} is open in another program, or read-only. Close it and try again.")

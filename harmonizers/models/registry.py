@@ -5,6 +5,7 @@ import pkgutil
 import sys
 from collections.abc import Mapping
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -22,6 +23,13 @@ BUILT_IN = {
     "mtharmonizer": "harmonizers.models.mtharmonizer:MTHarmonizer",
     "crf": "harmonizers.models.crf:CRF",
 }
+NEED_TORCH = ("bilstm", "mtharmonizer", "crf")
+LACKS_TORCH = "needs PyTorch, which is not installed"
+OUR_PACKAGES = ("analysis", "chordjury", "harmonizers", "survey")
+
+
+def has_torch() -> bool:
+    return find_spec("torch") is not None
 
 
 def known_models() -> dict[str, str]:
@@ -49,7 +57,7 @@ def new_model(name: str, settings: Mapping[str, object] | None = None) -> Harmon
 
 def _model_class(name: str) -> type[Harmonizer]:
     if name in BUILT_IN:
-        return pkgutil.resolve_name(BUILT_IN[name])
+        return _import_built_in(name)
     if not is_model_name(name):
         raise InputError(
             f"There is no model '{name}'. {suggestion(name, known_models())} "
@@ -64,7 +72,20 @@ def _model_class(name: str) -> type[Harmonizer]:
     return found
 
 
+def _import_built_in(name: str) -> type[Harmonizer]:
+    if name in NEED_TORCH and not has_torch():
+        others = ",".join(each for each in BUILT_IN if each not in NEED_TORCH)
+        raise InputError(
+            f"The model '{name}' {LACKS_TORCH}. Install the package torch if there is one for "
+            f"this computer and this Python, or keep to these models: {others}"
+        )
+    return pkgutil.resolve_name(BUILT_IN[name])
+
+
 def _import_outside(path: str) -> object:
+    module = path.partition(":")[0]
+    if module in OUR_PACKAGES and Path(f"{module}.py").exists():
+        raise InputError(f"{module}.py has the name of a part of chordjury. Rename the file.")
     # Last on the path, so that no file in the working directory shadows a library.
     if (folder := str(Path.cwd())) not in sys.path:
         sys.path.append(folder)

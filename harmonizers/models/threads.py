@@ -8,7 +8,7 @@ the same on any number of cores.
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 
 _cancelled = threading.Event()
 
@@ -18,8 +18,12 @@ def side_by_side(jobs: Sequence[Callable[[], object]]) -> None:
     _cancelled.clear()
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
-        for finished in as_completed([pool.submit(job) for job in jobs]):
-            finished.result()
+        running = {pool.submit(job) for job in jobs}
+        while running:
+            # In short waits, since on Windows Ctrl-C does not interrupt one.
+            finished, running = wait(running, timeout=0.2)
+            for job in finished:
+                job.result()
     finally:
         _cancelled.set()
         pool.shutdown(cancel_futures=True)

@@ -18,7 +18,7 @@ def run_apart(*arguments: str | Path) -> None:
     """Run `manage.py ARGUMENTS`. What the command refuses is raised as an InputError."""
     finished = subprocess.run(
         [sys.executable, "-P", "-m", "django", *arguments],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONUTF8": "1"},
+        env=os.environ | {"PYTHONPATH": _import_path(), "PYTHONUTF8": "1"},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
@@ -29,3 +29,9 @@ def run_apart(*arguments: str | Path) -> None:
     if message := finished.stderr.partition(USERS_MISTAKE)[2]:
         raise InputError(message.strip())
     raise RuntimeError(f"{arguments[0]} ended with {finished.returncode}:\n{finished.stderr}")
+
+
+def _import_path() -> str:
+    """Ours, without the current folder, where a researcher may have an analysis.py."""
+    folders = [folder for folder in sys.path if Path(folder).absolute() != Path.cwd()]
+    return os.pathsep.join([*folders, str(Path(__file__).parents[2])])

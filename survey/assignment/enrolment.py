@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from survey import traces
 from survey.assignment import places, plan
 from survey.models import WRONG_CHORDS, Cohort, Participant, Stimulus, Study, Trial
 
@@ -90,6 +91,7 @@ def erase(participant: Participant) -> None:
     if participant.cohort == Cohort.REAL:
         Study.objects.filter(pk=participant.study_id).update(erased=F("erased") + 1)
     participant.delete()
+    traces.remove_after_commit(participant)
 
 
 def _require_room(study: Study, now: datetime) -> None:

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Iterable
-from importlib.metadata import version
+from importlib.metadata import distributions
 from pathlib import Path
 from random import SystemRandom
 from statistics import mean
@@ -132,7 +132,9 @@ def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
 
 def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> Provenance:
     sizes = {split: len(sheets) for split, sheets in corpus.splits.items()}
-    versions = {package: version(package) for package in RECORDED_PACKAGES}
+    versions = {  # of those that are installed: torch need not be
+        name: found.version for name in RECORDED_PACKAGES for found in distributions(name=name)
+    }
     return {
         "corpus": CorpusProvenance(
             name=corpus.name, fingerprint=corpus.fingerprint, origin=corpus.origin, excerpts=sizes

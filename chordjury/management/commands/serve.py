@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from chordjury import server
+from chordjury import addresses, server
 from harmonizers.management.base import ChordjuryCommand, whole_number
 
 
@@ -9,7 +9,9 @@ class Command(ChordjuryCommand):
     help = "Serve the studies and the admin."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--host", default=server.LOOPBACK, help="0.0.0.0 lets other devices in")
+        parser.add_argument(
+            "--host", default=addresses.LOOPBACK, help="0.0.0.0 lets other devices in"
+        )
         parser.add_argument("--port", type=whole_number(1, 65535), default=8000)
         parser.add_argument(
             "--workers", type=whole_number(1, 256), default=server.default_workers()
@@ -17,6 +19,6 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         address = server.free_address(options["host"], options["port"])
-        self.stdout.write("\n".join(server.addresses(options["host"], options["port"])))
+        self.stdout.write(addresses.announcement(options["host"], options["port"]))
         self.stdout.flush()
         server.serve(address, options["port"], options["workers"])
