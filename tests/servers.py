@@ -30,14 +30,27 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def manage(*arguments, check=True, **environment):
+def imitating(*traits):
+    """The environment in which Python behaves as on another computer: see tests/imitation."""
+    inherited = os.environ.get("CHORDJURY_TEST_IMITATE", "")
+    return {
+        "PYTHONPATH": os.pathsep.join(map(str, [ROOT / "tests" / "imitation", ROOT])),
+        "CHORDJURY_TEST_IMITATE": ",".join([inherited, *traits]),
+    }
+
+
+def command_output(command, check=True, **environment):
     environment = os.environ | {name: str(value) for name, value in environment.items()}
     done = subprocess.run(
-        [*MANAGE, *map(str, arguments)], env=environment, capture_output=True, text=True
+        list(map(str, command)), env=environment, capture_output=True, encoding="utf-8"
     )
     assert not check or done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def manage(*arguments, check=True, **environment):
+    return command_output([*MANAGE, *arguments], check, **environment)
 
 
 class Server:
@@ -71,16 +84,20 @@ class Server:
     def kill(self):
         """As `kill -9` does, to the workers too."""
         if self.process.returncode is None:
-            with suppress(ProcessLookupError):
-                os.killpg(self.process.pid, signal.SIGKILL)
+            if os.name == "nt":
+                subprocess.run(["taskkill", "/F", "/T", "/PID", str(self.process.pid)])
+            else:
+                # macOS refuses a signal to a group that has just ended.
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(self.process.pid, signal.SIGKILL)
             self.process.wait()
             wait_until(lambda: not is_listening(self.port))
 
 
 @contextmanager
-def serving(folder, port=None, **environment):
+def serving(folder, port=None, workers=2, **environment):
     port = port or free_port()
-    command = [*MANAGE, "serve", "--port", port, "--workers", 2]
+    command = [*MANAGE, "serve", "--port", port, "--workers", workers]
     with Server(command, port, Path(folder, f"serve-{port}.log"), **environment) as server:
         yield server
 

@@ -8,8 +8,9 @@ import tempfile
 _folder = tempfile.mkdtemp(prefix="chordjury-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 # A developer's own deployment must never be what the tests write to.
-for _name in ("DATABASE_URL", "CHORDJURY_BUCKET", "CHORDJURY_URL", "CHORDJURY_PROXIES"):
-    os.environ.pop(_name, None)
+os.environ.pop("DATABASE_URL", None)
+for _name in ("BUCKET", "URL", "PROXIES", "HOSTS", "HSTS", "SECRET_KEY"):
+    os.environ.pop(f"CHORDJURY_{_name}", None)
 os.environ["CHORDJURY_HOME"] = _folder
 if _url := os.environ.get("CHORDJURY_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = _url

@@ -105,3 +105,7 @@ def test_pages_fit_the_screen_and_are_accessible(open_page, device, scheme):
             summary.click()
         assert page.evaluate("document.documentElement.scrollWidth") <= device["viewport"]["width"]
         assert violations(page) == []
+    page.locator(".card tr").evaluate_all(
+        "rows => rows.forEach(row => { row.innerHTML = row.innerHTML.repeat(4) })"
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= device["viewport"]["width"]

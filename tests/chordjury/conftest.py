@@ -1,8 +1,10 @@
 import os
+import sys
 import uuid
 
 import pytest
 
+from tests.servers import Server, free_port
 from tests.survey.admin_fixtures import database_for_commands  # noqa: F401
 
 
@@ -18,3 +20,29 @@ def empty_postgres():
         admin.execute(f"CREATE DATABASE {name}")
         yield f"{server}/{name}"
         admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def bucket_settings(port):
+    """With keys given, boto3 looks for none elsewhere."""
+    return {
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "CHORDJURY_BUCKET": "clips",
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{port}",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "NO_PROXY": "127.0.0.1",
+    }
+
+
+@pytest.fixture
+def bucket(tmp_path):
+    """The environment that selects an empty bucket on a local S3 server."""
+    import boto3
+
+    port = free_port()
+    command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]
+    with Server(command, port, tmp_path / "moto.log") as moto:
+        keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
+        boto3.client("s3", "us-east-1", endpoint_url=moto.url, **keys).create_bucket(Bucket="clips")
+        yield bucket_settings(port)

@@ -1,4 +1,5 @@
-import resource
+import os
+import re
 import socket
 import sqlite3
 import stat
@@ -25,8 +26,9 @@ def test_the_data_folder_is_made_on_first_use_with_a_private_lasting_key(home):
     racing = [subprocess.Popen([*MANAGE, "clearsessions"]) for _ in range(2)]
     assert [process.wait() for process in racing] == [0, 0]
     key = home / "secret_key"
-    assert stat.S_IMODE(key.stat().st_mode) == 0o600
-    assert stat.S_IMODE(home.stat().st_mode) == 0o700
+    if os.name != "nt":
+        assert stat.S_IMODE(key.stat().st_mode) == 0o600
+        assert stat.S_IMODE(home.stat().st_mode) == 0o700
     shown = manage(
         "shell", "-v0", "-c", "from django.conf import settings as s; print(s.SECRET_KEY)"
     )
@@ -37,7 +39,7 @@ def test_the_deployment_check_is_clean_with_a_public_https_address():
     done = manage(
         "check", "--deploy", "--fail-level=WARNING", CHORDJURY_URL="https://example.org/x"
     )
-    assert "no issues (0 silenced)" in done.stdout
+    assert "no issues (2 silenced)" in done.stdout  # that HSTS lacks its two flags
 
 
 def test_the_migrations_match_the_models():
@@ -51,6 +53,7 @@ def test_the_migrations_match_the_models():
         ({"CHORDJURY_HOME": f"{__file__}/data"}, "Cannot write to the data folder"),
         ({"CHORDJURY_URL": "example.org"}, "Write it as https://"),
         ({"CHORDJURY_PROXIES": "yes"}, "number of proxies"),
+        ({"CHORDJURY_HSTS": "yes"}, "includeSubDomains and preload"),
         ({"DATABASE_URL": "mysql://localhost/x"}, "must look like postgresql://"),
     ],
 )
@@ -61,6 +64,8 @@ def test_a_wrong_setting_is_named(environment, message):
 
 
 def test_a_disk_without_room_is_named_and_a_second_run_recovers():
+    resource = pytest.importorskip("resource", reason="Windows cannot limit a file's size")
+
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
@@ -81,7 +86,7 @@ def test_a_database_from_a_newer_release_is_refused(home):
 def test_a_port_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = manage("serve", "--port", taken.getsockname()[1], check=False)
-    assert "Address already in use. Choose another --port" in done.stderr
+    assert re.search("(in use|normally permitted).*Choose another --port", done.stderr)
 
 
 def test_an_impossible_host_is_named():

@@ -1,37 +1,33 @@
 """docs/deployment.md, carried out."""
 
-import os
 import re
-import resource
-import shutil
+import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
+import requests
+from django.conf import settings
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
+from tests.lacking import program
 from tests.servers import MANAGE, ROOT, Server, free_port, manage, serving, worker_ids
 from tests.studies import simulate
+from tests.tls import certificate
 from tests.visitors import Visitor, WebVisitor
 
 pytestmark = pytest.mark.usefixtures("database_for_commands")
 
 
 def documented(language):
-    text = (ROOT / "docs" / "deployment.md").read_text()
+    text = (ROOT / "docs" / "deployment.md").read_text("utf-8")
     return re.search(rf"```{language}\n(.*?)```", text, re.S)[1]
 
 
-def program(name):
-    path = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
-    return path or pytest.skip(f"{name} is not installed")
-
-
 def nginx(folder, port, upstream):
-    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    files = ["-keyout", folder / "example.org.key", "-out", folder / "example.org.pem"]
-    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    certificate(folder)
     site = documented("nginx").replace("443", f"127.0.0.1:{port}").replace("/etc/ssl", str(folder))
     site = site.replace("http://127.0.0.1:8000/", upstream)
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -64,7 +60,7 @@ def test_everything_works_behind_nginx_under_a_prefix(study, admin_user, tmp_pat
             trial.audio[1], headers={"Range": "bytes=0-3"}, verify=visitor.verify
         )
         assert (part.status_code, part.content) == (206, b"fLaC")
-        assert "max-age" in part.headers["Strict-Transport-Security"]
+        assert part.headers["Strict-Transport-Security"] == "max-age=31536000"
         assert [(each.path, each.secure) for each in visitor.session.cookies] == [
             ("/listen/s/pilot/", True)
         ]
@@ -84,6 +80,46 @@ def test_everything_works_behind_nginx_under_a_prefix(study, admin_user, tmp_pat
         assert WebVisitor().get(f"{server.url}/health/").status == 200
 
 
+def test_hsts_binds_other_sites_only_when_asked(study, tmp_path):
+    asked = {"CHORDJURY_URL": "https://example.org", "CHORDJURY_HSTS": "includeSubDomains, preload"}
+    with serving(tmp_path, workers=1, **asked) as server:
+        response = WebVisitor(**{"X-Forwarded-Proto": "https"}).session.get(server.url)
+    assert response.headers["Strict-Transport-Security"].endswith("; includeSubDomains; preload")
+
+
+def test_an_export_that_is_cut_short_fails_behind_a_proxy_that_speaks_http_1_0(
+    study, admin_user, client, tmp_path
+):
+    """A relay between the server and nginx passes on the first half, as if the server died."""
+
+    def relay_half():
+        with relay.accept()[0] as proxy, socket.create_connection(upstream) as source:
+            request = proxy.recv(2**16)
+            source.sendall(request.replace(b"HTTP/1.1", b"HTTP/1.0"))
+            whole = b"".join(iter(lambda: source.recv(2**16), b""))
+            proxy.sendall(whole[: len(whole) // 2])
+        return whole
+
+    simulate(study, 10)
+    port, admin = free_port(), WebVisitor()
+    client.force_login(admin_user, "django.contrib.auth.backends.ModelBackend")
+    admin.session.cookies["sessionid"] = client.cookies["sessionid"].value
+    address = f"https://127.0.0.1:{port}/listen/admin/survey/study/{study.pk}/download/"
+    with (
+        serving(tmp_path, workers=1, CHORDJURY_SECRET_KEY=settings.SECRET_KEY) as server,
+        socket.create_server(("127.0.0.1", 0)) as relay,
+        nginx(tmp_path, port, f"http://127.0.0.1:{relay.getsockname()[1]}/"),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        relay.settimeout(30)
+        upstream = ("127.0.0.1", server.port)
+        relayed = pool.submit(relay_half)
+        admin.verify = str(tmp_path / "example.org.pem")
+        with pytest.raises(requests.exceptions.RequestException, match=r"IncompleteRead|aborted"):
+            admin.get(f"{address}?file=responses.csv&simulated=1")
+    assert relayed.result().count(b",completed,") == 150
+
+
 def real_password_hash(password):
     hasher = PBKDF2PasswordHasher()
     return hasher.encode(password, hasher.salt(), iterations=1)
@@ -97,26 +133,6 @@ def test_the_systemd_unit_is_valid(tmp_path):
     )
     assert done.returncode == 0
     assert "chordjury" not in done.stderr
-
-
-@pytest.fixture
-def bucket(tmp_path):
-    """The environment that selects an empty bucket on a local S3 server."""
-    import boto3
-
-    port = free_port()
-    command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]
-    with Server(command, port, tmp_path / "moto.log") as moto:
-        # With keys given, boto3 looks for none elsewhere.
-        keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
-        boto3.client("s3", "us-east-1", endpoint_url=moto.url, **keys).create_bucket(Bucket="clips")
-        yield {name.upper(): value for name, value in keys.items()} | {
-            "CHORDJURY_BUCKET": "clips",
-            "AWS_ENDPOINT_URL": moto.url,
-            "AWS_DEFAULT_REGION": "us-east-1",
-            "AWS_EC2_METADATA_DISABLED": "true",
-            "NO_PROXY": "127.0.0.1",
-        }
 
 
 def test_a_study_moves_to_postgresql_and_a_bucket_and_back(study, tmp_path, empty_postgres, bucket):
@@ -140,7 +156,7 @@ def test_a_study_moves_to_postgresql_and_a_bucket_and_back(study, tmp_path, empt
         assert (page.step, part.content) == ("trial-2", b"fLaC")
         visitor.go_to("thanks")
         WebVisitor().reach("thanks", f"{server.url}/s/pilot/")
-    assert not (tmp_path / "web" / "audio").exists()
+    assert [clip.read_bytes()[:4] for clip in tmp_path.glob("web/audio/*")] == [b"fLaC"]
 
     manage("backup", tmp_path / "back", **web)
     after = manage("export_responses", "pilot", CHORDJURY_HOME=tmp_path / "back", DATABASE_URL="")
@@ -156,6 +172,8 @@ def test_when_the_disk_takes_no_more_nobody_is_told_saved(study, tmp_path):
 
     if not sys.platform.startswith("linux"):
         pytest.skip("only Linux can limit a running process")
+    import resource
+
     manage("backup", tmp_path / "site")
     site = {"CHORDJURY_HOME": tmp_path / "site", "DATABASE_URL": ""}
     with serving(tmp_path, **site) as server:

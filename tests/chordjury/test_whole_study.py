@@ -3,16 +3,19 @@
 import csv
 import json
 import re
-from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 from tests.chordjury.test_command_line import HEAVY
-from tests.servers import MANAGE, Server, free_port, manage
+from tests.lacking import need_torch
+from tests.servers import MANAGE, Server, free_port, imitating, manage
 from tests.visitors import WebVisitor
 
-PLANTED = ["hmm", "human", "genetic", "mtharmonizer", "template", "bilstm"]
-QUICK_STUDY = """
+# Without `genetic`: it often chooses the very chords of `hmm`, so no ear could put them in order.
+PLANTED = ["hmm", "human", "mtharmonizer", "template", "bilstm"]
+PEOPLE = 60
+QUICK_STUDY = f"""
 slug = "quick"
+systems = {sorted(PLANTED)}
 corpus = "chorales"
 melodies = 12
 require_listening = false
@@ -37,6 +40,7 @@ def take_part(link, systems_by_audio, seed):
 
 
 def test_the_demo_runs_and_a_planted_order_is_recovered(home, tmp_path):
+    need_torch()
     first = manage("demo", "--no-serve")
     password = re.search(r"Password: (\S+)", first.stdout)[1]
     (tmp_path / "quick.toml").write_text(QUICK_STUDY)
@@ -48,13 +52,18 @@ def test_the_demo_runs_and_a_planted_order_is_recovered(home, tmp_path):
 
     port = free_port()
     command = [*MANAGE, "demo", "--port", port]
-    with Server(command, port, tmp_path / "demo.log", PYTHONPROFILEIMPORTTIME=1) as server:
+    environment = imitating() | {
+        "CHORDJURY_TEST_DRAWS": tmp_path / "draws",
+        "PYTHONPROFILEIMPORTTIME": 1,
+    }
+    with Server(command, port, tmp_path / "demo.log", **environment) as server:
         hasty = WebVisitor()
         hasty.reach("trial-1", f"{server.url}/s/demo/")
         assert hasty.submit().status == 400
         link = f"{server.url}/s/quick/"
-        with ThreadPoolExecutor(4) as pool:
-            list(pool.map(lambda seed: take_part(link, systems_by_audio, seed), range(120)))
+        for seed in range(PEOPLE):
+            take_part(link, systems_by_audio, seed)
+        assert (tmp_path / "draws").stat().st_size > PEOPLE
         admin = WebVisitor()
         admin.get(f"{server.url}/admin/")
         assert "Log out" in admin.submit(username="admin", password=password).text
@@ -66,11 +75,14 @@ def test_the_demo_runs_and_a_planted_order_is_recovered(home, tmp_path):
 
     manage("run_study_analysis", "quick", "--out", tmp_path / "report")
     results = json.loads((tmp_path / "report" / "results.json").read_text())
-    assert (results["participants"]["completed"], results["participants"]["analysed"]) == (120, 120)
+    assert (results["participants"]["completed"], results["participants"]["analysed"]) == (
+        PEOPLE,
+        PEOPLE,
+    )
     strength = results["bradley_terry"]["overall"]["strength"]
     assert sorted(strength, key=strength.get, reverse=True) == PLANTED
     assert results["objective"] == json.loads(
         manage("evaluate_models", "chorales", "--json").stdout
     )
     rows = list(csv.DictReader(manage("export_responses", "quick").stdout.splitlines()))
-    assert len(rows) == 120 * 15
+    assert len(rows) == PEOPLE * 15

@@ -8,6 +8,7 @@ from django.core.management import call_command
 
 from harmonizers.errors import InputError
 from survey.admin.subprocesses import run_apart
+from survey.export.file_formats import STREAMED
 from survey.models import Cohort
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, database_for_commands, take_part  # noqa: F401
@@ -36,6 +37,17 @@ def test_an_identifying_download_is_named_so_and_recorded(study):
     assert name == "pilot-participants-identifying.json"
     assert json.loads(content)[0]["recruiter_id"] == "007"
     assert exporter.get(url("history", study)).text.count("Downloaded") == 1
+
+
+def test_an_export_that_fails_midway_sends_none_of_its_rows(study, monkeypatch):
+    def breaking(table):
+        yield "participant,trial\n"
+        raise OSError("the disk is full")
+
+    monkeypatch.setitem(STREAMED, "csv", breaking)
+    client = client_of("Study exporters")
+    client.raise_request_exception = False
+    assert client.get(url("download", study), {"file": "responses.csv"}).status_code == 500
 
 
 def test_an_unknown_export_is_refused(study):

@@ -7,6 +7,7 @@ import pytest
 from harmonizers.audio import Sound
 from harmonizers.audio.soundfont import BUILT_IN, PRESET
 from harmonizers.errors import InputError
+from tests.lacking import need_engine
 
 RENDER = """
 import pathlib, sys
@@ -22,9 +23,14 @@ except InputError as error:
 """
 
 
-def test_instruments_are_named_in_any_case():
-    sound = Sound("honky tonk PIANO", "acoustic guitar nylon").checked()
-    assert sound == Sound("Honky-tonk Piano", "Acoustic Guitar (nylon)", None, "fluidsynth")
+def test_instruments_are_named_in_any_case(engine):
+    sound = Sound("honky tonk PIANO", "acoustic guitar nylon", engine=engine).checked()
+    assert sound == Sound("Honky-tonk Piano", "Acoustic Guitar (nylon)", None, engine)
+
+
+def test_fluidsynth_is_preferred():
+    need_engine("fluidsynth")
+    assert Sound().checked().engine == "fluidsynth"
 
 
 @pytest.mark.parametrize(
@@ -82,6 +88,7 @@ def test_the_description_records_the_engine_and_the_soundfont(engine):
     ids=["library absent", "binding shadowed"],
 )
 def test_without_fluidsynth_the_wheel_engine_plays(tmp_path, pytestconfig, module, source):
+    need_engine("midirenderer")
     (tmp_path / f"{module}.py").write_text(source)
     result = subprocess.run(
         [sys.executable, "-c", RENDER, tmp_path / "clips"],

@@ -1,4 +1,3 @@
-import fluidsynth
 import numpy as np
 import pytest
 
@@ -9,6 +8,7 @@ from harmonizers.audio.samples import SAMPLE_RATE, frames
 from harmonizers.audio.soundfont import BUILT_IN
 from harmonizers.audio.synthesize import Tone, synthesize
 from tests.harmonizers.audio.tunes import ALONE, tune
+from tests.lacking import need_engine
 
 
 @pytest.mark.parametrize("program", [0, 48, 73])
@@ -30,6 +30,9 @@ def test_a_tone_does_not_depend_on_those_played_before_it(engine):
 
 
 def test_added_up_tones_equal_a_straight_render():
+    need_engine("fluidsynth")
+    import fluidsynth
+
     # At this tempo every note starts on one of the engine's blocks, so the two line up exactly.
     sheet = tune(ALONE, tempo=120)
     effects = {"synth.reverb.active": 0, "synth.chorus.active": 0}

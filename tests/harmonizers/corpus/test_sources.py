@@ -3,6 +3,7 @@
 import hashlib
 import io
 import shutil
+import ssl
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -16,6 +17,7 @@ from harmonizers.corpus.named_sources import SOURCES
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from tests.harmonizers.formats.reading import TUNES
+from tests.tls import certificate
 
 
 def repository():
@@ -88,6 +90,22 @@ def test_a_bad_transfer_leaves_nothing_and_can_be_retried(origin, home, path, sh
     assert not list((home / "downloads").iterdir())
     origin("whole")
     assert import_corpus("nottingham").pieces == 8
+
+
+def test_a_python_without_root_certificates_uses_certifis(tmp_path, monkeypatch):
+    key, signed = certificate(tmp_path)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(signed, key)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Origin) as server:
+        server.requests, server.socket = 0, context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        wanted = Download(f"https://127.0.0.1:{server.server_port}/whole", "tunes.zip")
+        with pytest.raises(download.DownloadError, match="certificate"):
+            download.fetch(wanted)
+        monkeypatch.setattr(download.certifi, "where", lambda: signed)
+        assert download.fetch(wanted).read_bytes() == ARCHIVE
+        server.shutdown()
 
 
 def test_a_download_past_the_limit_is_refused(origin, monkeypatch):

@@ -1,0 +1,124 @@
+"""Lost clips, a stalled bucket, and a crowd at the database."""
+
+import socket
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connection, connections
+
+from chordjury import worker
+from survey import clips
+from survey.models import Study
+from tests.chordjury.conftest import bucket_settings
+from tests.servers import manage, serving
+from tests.visitors import Visitor, WebVisitor
+
+pytestmark = pytest.mark.usefixtures("database_for_commands")
+
+
+@pytest.fixture
+def lost(study, home):
+    """One clip is gone and one is empty."""
+    gone, empty = sorted(study.audio_names())[:2]
+    (home / gone).unlink()
+    (home / empty).write_bytes(b"")
+    return [gone, empty]
+
+
+def test_lost_clips_are_named_by_a_backup_that_holds_the_rest(study, lost, tmp_path):
+    assert clips.unplayable(study) == lost
+    assert ", ".join(lost) in manage("backup", tmp_path / "copy").stderr
+    assert all(clips.is_here(name, tmp_path / "copy") for name in study.audio_names() - {*lost})
+    assert (tmp_path / "copy" / "chordjury.sqlite3").exists()
+
+
+def test_lost_clips_are_named_at_the_start_and_fail_the_health_check(study, lost, tmp_path):
+    with serving(tmp_path) as server:
+        assert f"Warning: In 'pilot', these clips are missing or empty: {lost[0]}" in (
+            server.log.read_text()
+        )
+        health = WebVisitor().get(f"{server.url}/health/")
+        assert (health.status, '"clips"' in health.text) == (503, True)
+        Study.objects.update(state="closed")
+        assert WebVisitor().get(f"{server.url}/health/").status == 200
+
+
+def test_an_empty_clip_is_not_served_as_audio(study, home):
+    visitor = Visitor(raise_request_exception=False)
+    clip = visitor.reach("volume").audio[0]
+    (home / study.volume_audio).write_bytes(b"")
+    assert visitor.get(clip).status == 500
+
+
+def test_a_buckets_lost_clips_are_named_and_published_again(study, home, bucket, tmp_path):
+    (home / study.volume_audio).rename(tmp_path / "kept")
+    (home / study.volume_audio).touch()
+    publish = "from survey import clips; clips.publish(Study.objects.get().audio_names())"
+    manage("shell", "-c", publish, **bucket)
+    web = bucket | {"CHORDJURY_HOME": tmp_path / "web"}
+    assert f"empty: {study.volume_audio}. " in manage("backup", tmp_path / "copy", **web).stderr
+    with serving(tmp_path, **web) as server:
+        health = WebVisitor().get(f"{server.url}/health/")
+        assert (health.status, '"degraded"' in health.text) == (200, True)
+        (tmp_path / "kept").replace(home / study.volume_audio)
+        manage("shell", "-c", publish, **bucket)
+        assert '"ok"' in WebVisitor().get(f"{server.url}/health/").text
+
+
+def test_a_stalled_bucket_holds_up_neither_answers_nor_cached_clips(study, home, tmp_path):
+    Study.objects.update(state="paused")  # so that the server starts without asking the bucket
+    with (
+        socket.create_server(("127.0.0.1", 0)) as silent,
+        serving(tmp_path, workers=1, **bucket_settings(silent.getsockname()[1])) as server,
+        ThreadPoolExecutor(8) as pool,
+    ):
+        Study.objects.update(state="open")
+        visitor = WebVisitor()
+        cached, stalled, _ = visitor.reach("trial-1", f"{server.url}/s/pilot/").audio
+        for name in study.audio_names() - {study.volume_audio}:
+            (home / name).unlink()
+        loading = [pool.submit(WebVisitor().get, stalled) for _ in range(8)]
+        silent.settimeout(60)
+        with silent.accept()[0], silent.accept()[0]:
+            assert visitor.submit().step == "trial-2"
+            assert visitor.session.get(cached).content.startswith(b"fLaC")
+            assert sum(not each.done() for each in loading) >= 2
+            assert [each.result().status for each in loading] == [503] * 8
+
+
+def test_threads_that_come_and_go_share_a_fixed_number_of_connections(db):
+    def application(environ, start_response):
+        Study.objects.exists()
+        used.append((connections["default"], connection.connection))
+        time.sleep(0.005)
+
+    used, respond = [], worker.with_shared_connections(application)
+    threads = [threading.Thread(target=respond, args=({}, None)) for _ in range(30)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    for lent, _ in used:
+        lent.close()
+    assert len(used) == 30
+    assert len({id(opened) for _, opened in used}) <= 4
+
+
+def test_postgresql_sees_at_most_four_connections_a_worker(study, tmp_path, empty_postgres):
+    import psycopg
+
+    manage("backup", tmp_path / "copy")
+    manage("restore", tmp_path / "copy", DATABASE_URL=empty_postgres)
+    count = "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()"
+    with (
+        serving(tmp_path, workers=1, DATABASE_URL=empty_postgres) as server,
+        ThreadPoolExecutor(20) as pool,
+        psycopg.connect(empty_postgres, autocommit=True) as database,
+    ):
+        pages = pool.map(lambda _: WebVisitor().get(f"{server.url}/s/pilot/"), range(100))
+        assert {page.status for page in pages} == {200}
+        assert (
+            0 < database.execute(f"{count} AND backend_type = 'client backend'").fetchone()[0] <= 4
+        )
