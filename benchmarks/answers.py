@@ -20,7 +20,7 @@ from django.utils import timezone
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import TRIALS, answer_all
 from benchmarks.support.measure import report, seconds, spread
-from chordjury.server import THREADS_PER_WORKER
+from chordjury.worker import THREADS
 from harmonizers.io.home import home
 from survey import saving
 from survey.assignment import enrolment
@@ -70,7 +70,7 @@ def _otree_at_first_trial(url: str) -> list[str]:
 
 def _bare_server() -> Server:
     port = free_port()
-    options = f"--interface wsgi --workers 2 --blocking-threads {THREADS_PER_WORKER} --port {port}"
+    options = f"--interface wsgi --workers 2 --blocking-threads {THREADS} --port {port}"
     command = [
         sys.executable,
         "-m",
