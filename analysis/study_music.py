@@ -17,7 +17,8 @@ from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.systems import HUMAN, still_has
-from survey.models import Melody, Stimulus, Study
+from survey.models import PoolMelody, Stimulus, Study
+from survey.studyfile.schema import MELODY_ALONE
 
 # What listeners heard: for each system, its lead sheets by melody name.
 Heard = dict[str, dict[str, LeadSheet]]
@@ -80,10 +81,10 @@ def examples_of(study: Study, heard: Heard) -> list[Example]:
     ]
 
 
-def _clips(melody: Melody, systems: tuple[str, ...]) -> list[tuple[str, bytes]]:
+def _clips(melody: PoolMelody, systems: tuple[str, ...]) -> list[tuple[str, bytes]]:
     audio = dict(melody.stimuli.values_list("system", "audio"))
     clips = []
-    for label, name in [("Melody alone", melody.audio), *((s, audio[s]) for s in systems)]:
+    for label, name in [("Melody alone", audio[MELODY_ALONE]), *((s, audio[s]) for s in systems)]:
         try:
             with default_storage.open(name) as file:
                 clips.append((label, file.read()))

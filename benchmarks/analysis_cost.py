@@ -18,7 +18,7 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.io.home import home
 from harmonizers.systems import train_models
 from survey.build.creating import create_study
-from survey.models import Answer, Cohort, Participant, Stimulus, Study, Trial
+from survey.models import Cohort, Judgement, Participant, Presentation, Stimulus, Study, Trial
 from survey.studyfile.schema import Protocol
 
 FEW, MORE, MANY = 202, 2020, 20_000
@@ -76,22 +76,31 @@ def store(study: Study, table: pd.DataFrame) -> None:
             page=row.trial,
             number=row.trial,
             melody=clips[row.melody, row.system_a].melody,
-            stimulus_a=clips[row.melody, row.system_a],
-            stimulus_b=clips[row.melody, row.system_b],
             answered_at=now,
         )
         for row in table.drop_duplicates(["participant", "trial"]).itertuples()
     }
     Trial.objects.bulk_create(trials.values())
-    Answer.objects.bulk_create(
-        Answer(
+    shown = {
+        (row.participant, row.trial, side): Presentation(
             trial=trials[row.participant, row.trial],
+            stimulus=clips[row.melody, getattr(row, f"system_{side}")],
+            judged=True,
+            position=position,
+        )
+        for row in table.drop_duplicates(["participant", "trial"]).itertuples()
+        for position, side in enumerate("ab", start=1)
+    }
+    Presentation.objects.bulk_create(shown.values())
+    Judgement.objects.bulk_create(
+        Judgement(
+            presentation=shown[row.participant, row.trial, side],
             criterion=row.criterion,
-            winner=row.winner or "",
-            rating_a=row.rating_a,
-            rating_b=row.rating_b,
+            rank=(1 if row.winner == side else 2) if row.winner else None,
+            rating=getattr(row, f"rating_{side}"),
         )
         for row in table.astype(object).where(table.notna(), None).itertuples()
+        for side in "ab"
     )
 
 

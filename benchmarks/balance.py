@@ -1,15 +1,15 @@
-"""Balance at 202 finished participants beside the paper's random draw, and the cost of joining.
+"""How evenly trials are assigned, beside a random draw, and the cost of joining.
 
-Arrivals are a Poisson process. Each goes through the real enrolment and saving code on a
-simulated clock, takes about 14 minutes, and may leave at any step.
+Each arrival goes through the real enrolment and saving code on a simulated clock, takes about 14
+minutes, and may leave at any step.
 """
 
 import heapq
 import statistics
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import combinations
+from itertools import combinations, count
 from random import Random
 from typing import NamedTuple
 
@@ -18,96 +18,147 @@ from django.utils import timezone
 
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.measure import report, seconds, spread
-from survey import saving
-from survey.assignment import enrolment, places, plan
-from survey.models import Cohort, Participant, Study
-from survey.steps import current_step
-from survey.studyfile.schema import Protocol
-from tests.studies import make_study
+from survey.assignment import enrolment, places
+from survey.assignment.counts import Counts, PlannedTrial, counts_of, meetings
+from survey.assignment.plan import TrialDesign, plan_trials
+from survey.models import Cohort, Study
+from tests.studies import make_study, take_step
 
 FINISHED = 202
-STUDIES = 20
+STUDIES = 10
 STEP_MINUTES = (1, 1, 4, 4, 4)
+LISTENERS = 40
+# Systems, versions in a trial, trials.
+DESIGNS = [
+    *[(6, 2, 3), (5, 2, 3), (10, 2, 3), (6, 1, 6), (3, 3, 3), (6, 6, 3), (8, 8, 2)],
+    *[(4, 3, 3), (6, 3, 2), (6, 3, 3), (6, 4, 3), (8, 4, 3), (10, 5, 2), (12, 8, 3)],
+]
 
 
 class Imbalance(NamedTuple):
-    pairs: int
-    sides: int
-    melodies: int
+    """The largest count less the smallest."""
+
+    systems: float
+    positions: float
+    meetings: float
+    melodies: float
 
 
-def imbalance(finished: list[plan.Counts], protocol: Protocol) -> Imbalance:
-    counts: plan.Counts = sum(finished, Counter())
-    sides = [
-        (counts["sides", a, b], counts["sides", b, a]) for a, b in combinations(protocol.systems, 2)
+def imbalance(counts: Counts, design: TrialDesign) -> Imbalance:
+    systems, slots = design.systems, range(design.versions)
+    kinds: list[Sequence[float]] = [
+        [counts["system", system, ""] for system in systems],
+        [counts["slot", system, str(slot)] for system in systems for slot in slots],
+        [meetings(counts, *pair) for pair in combinations(systems, 2)],
+        [counts["melody", melody, ""] for melody in design.songs],
     ]
-    pairs = [one + other for one, other in sides]
-    melodies = [count for (kind, *_), count in counts.items() if kind == "melody"]
-    fewest = min(melodies) if len(melodies) == protocol.melodies else 0
-    return Imbalance(
-        max(pairs) - min(pairs), max(abs(a - b) for a, b in sides), max(melodies) - fewest
-    )
+    return Imbalance(*(max(kind) - min(kind) for kind in kinds))
+
+
+def lopsidedness(counts: Counts, design: TrialDesign) -> int:
+    """How much more often a pair was heard in one order than in the other, at most."""
+    pairs = combinations(design.systems, 2)
+    return max(abs(counts["sides", a, b] - counts["sides", b, a]) for a, b in pairs)
+
+
+def design(systems: Sequence[str], versions: int, trials: int, melodies: int) -> TrialDesign:
+    songs = {f"tune-{number:03}": f"song-{number // 2}" for number in range(melodies)}
+    return TrialDesign(systems, songs, trials, versions)
 
 
 @transaction.atomic
-def run_arrivals(
-    study: Study, dropout: float, minutes_apart: float, seed: int
-) -> list[plan.Counts]:
-    """What each participant who finished was given."""
-    rng, now, finishers = Random(seed), timezone.now(), 0
+def run_arrivals(study: Study, dropout: float, minutes_apart: float, seed: int) -> Counts:
+    """What those who finished were given.
+
+    Arrivals are a Poisson process, until FINISHED have come who will finish. Whoever meets a full
+    study is lost, and the recruiter sends another a minute later.
+    """
+    rng, numbers = Random(seed), count()
+
+    def visit(now: datetime, steps: int) -> Iterator[datetime]:
+        """Yields the time of each step before taking it, so that visits overlap."""
+        while places.is_full(study, now):
+            now += timedelta(minutes=1)
+            yield now
+        person = enrolment.join(study, now=now, rng=rng)
+        for minutes in STEP_MINUTES[:steps]:
+            now += timedelta(minutes=minutes * rng.lognormvariate(0, 0.35))
+            yield now
+            take_step(person, now)
+
+    now, finishers = timezone.now(), 0
     due: list[tuple[datetime, int, Iterator[datetime]]] = []
     while finishers < FINISHED:
         now += timedelta(minutes=rng.expovariate(1 / minutes_apart))
         finishes = rng.random() >= dropout
         steps = len(STEP_MINUTES) if finishes else rng.randrange(len(STEP_MINUTES))
-        heapq.heappush(due, (now, len(due), _visit(study, now, steps, rng)))
+        heapq.heappush(due, (now, next(numbers), visit(now, steps)))
         finishers += finishes
     while due:
-        _, number, visit = heapq.heappop(due)
-        if next_step := next(visit, None):
-            heapq.heappush(due, (next_step, number, visit))
-    finished = study.participants.exclude(completed_at=None).values_list("pk", flat=True)
-    return list(places.counts_by_participant(finished).values())
+        now, number, visiting = heapq.heappop(due)
+        if next_step := next(visiting, None):
+            heapq.heappush(due, (next_step, number, visiting))
+    return places.completed_counts(study, Cohort.REAL)
 
 
-def _visit(study: Study, now: datetime, steps: int, rng: Random) -> Iterator[datetime]:
-    """Yields the time of each step before taking it, so that visits overlap."""
-    person = enrolment.join(study, Cohort.SIMULATED, now=now, rng=rng)
-    for minutes in STEP_MINUTES[:steps]:
-        now += timedelta(minutes=minutes * rng.lognormvariate(0, 0.35))
-        yield now
-        _take_step(person, now)
+def _random_plan(design: TrialDesign, rng: Random) -> list[PlannedTrial]:
+    """As in the paper: no system twice, for as long as there are enough."""
+    unheard: list[str] = []
+    planned = []
+    for melody in rng.sample(list(design.songs), design.trials):
+        if len(unheard) < design.versions:
+            unheard = rng.sample(design.systems, len(design.systems))
+        planned.append(PlannedTrial(melody, tuple(unheard.pop() for _ in range(design.versions))))
+    return planned
 
 
-def _take_step(person: Participant, now: datetime) -> None:
-    step = current_step(person)
-    if step.page:
-        saving.save_trial(person, step.page, [], {}, now)
-    elif step.kind == "volume":
-        saving.save_volume(person, now)
-    else:
-        saving.save_questions(person, {}, {}, now)
-
-
-def _random_draw(protocol: Protocol, rng: Random) -> plan.Counts:
-    systems = rng.sample(protocol.systems, 6)
-    melodies = map(str, rng.sample(range(protocol.melodies), 3))
-    return plan.counts_of(map(plan.PlannedTrial, melodies, systems[::2], systems[1::2]))
-
-
-def _report(name: str, runs: list[Imbalance], limits: Imbalance | None = None) -> None:
-    for index, what in enumerate(Imbalance._fields):
-        values = [run[index] for run in runs]
-        target = (
-            (f"at most {limits[index]}", max(values) <= limits[index]) if limits else ("", None)
+def _after_each(design: TrialDesign, listeners: int, seed: int, draw: bool) -> list[Imbalance]:
+    counts: Counts = Counter()
+    rng, states = Random(seed), []
+    for _ in range(listeners):
+        counts.update(
+            counts_of(_random_plan(design, rng) if draw else plan_trials(design, counts, rng))
         )
-        report(f"{name}, {what} differ by", spread(values), *target)
+        states.append(imbalance(counts, design))
+    return states
 
 
-def _studies(dropout: float, minutes_apart: float, count: int) -> Iterator[Imbalance]:
-    for seed in range(count):
-        study = make_study(slug=f"s{Study.objects.count()}", melodies=100)
-        yield imbalance(run_arrivals(study, dropout, minutes_apart, seed), study.protocol)
+def _report(name: str, runs: list[Imbalance], limit: int | None = None) -> None:
+    figures = (
+        f"{what} {statistics.median(values):g} (worst {max(values):g})"
+        for what, values in zip(Imbalance._fields, zip(*runs, strict=True), strict=True)
+    )
+    target = (f"at most {limit}", max(map(max, runs)) <= limit) if limit else ("", None)
+    report(name, ", ".join(figures), *target)
+
+
+def _designs() -> None:
+    """Looked at after every participant, since a study may end at any."""
+    for systems, versions, trials in DESIGNS:
+        theirs = design([f"s{number}" for number in range(systems)], versions, trials, 20)
+        name = f"{versions} of {systems} systems, {trials} trials"
+        ours = [state for seed in range(3) for state in _after_each(theirs, LISTENERS, seed, False)]
+        _report(name, ours, limit=2)
+        draws = [_after_each(theirs, LISTENERS, seed, True)[-1] for seed in range(STUDIES)]
+        _report(f"{name}, drawn at random, after {LISTENERS}", draws)
+
+
+def _papers_study() -> None:
+    paper = design(make_study().protocol.systems, 2, 3, 100)
+    draws = [_after_each(paper, FINISHED, seed, True)[-1] for seed in range(STUDIES)]
+    _report(f"The paper's random draw, after {FINISHED}", draws)
+    for name, minutes_apart, cap in [
+        ("2 minutes apart", 2, {}),
+        ("3 s apart, with max_participants", 0.05, {"max_participants": FINISHED}),
+        ("3 s apart, without it", 0.05, {}),
+    ]:
+        studies = [
+            make_study(slug=f"s{Study.objects.count()}", melodies=100, **cap)
+            for _ in range(STUDIES)
+        ]
+        runs = [run_arrivals(study, 0.3, minutes_apart, seed) for seed, study in enumerate(studies)]
+        _report(f"30% drop out, {name}", [imbalance(run, paper) for run in runs])
+        report("  A and B within a pair", spread([lopsidedness(run, paper) for run in runs]))
 
 
 def _cost_of_joining() -> None:
@@ -131,16 +182,8 @@ def _cost_of_joining() -> None:
 
 
 def main() -> None:
-    protocol = Protocol(slug="paper", corpus="any")
-    draws = [
-        [_random_draw(protocol, rng) for _ in range(FINISHED)]
-        for rng in map(Random, range(STUDIES))
-    ]
-    _report("The paper's random draw", [imbalance(draw, protocol) for draw in draws])
-    _report("No dropouts", list(_studies(0, 3, count=3)), Imbalance(1, 3, 3))
-    for minutes in (5, 2):
-        runs = list(_studies(0.3, minutes, STUDIES))
-        _report(f"30% drop out, {minutes} minutes apart", runs, Imbalance(3, 3, 3))
+    _designs()
+    _papers_study()
     _cost_of_joining()
 
 

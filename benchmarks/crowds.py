@@ -13,7 +13,7 @@ from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import answer_all
 from benchmarks.support.measure import report, seconds, spread
 from harmonizers.io.home import home
-from survey.models import Answer, Participant, Study
+from survey.models import Judgement, Participant, Study
 from tests.servers import Server, manage, serving, worker_ids
 from tests.studies import make_study, simulate
 from tests.visitors import WebVisitor
@@ -40,7 +40,7 @@ def _crowd(server: Server) -> None:
         visits = [pool.submit(visit, number) for number in range(CROWD)]
         took = seconds(pool.shutdown)
     errors = sum(each.exception() is not None for each in visits)
-    lost = CROWD * 15 - Answer.objects.count()
+    lost = CROWD * 30 - Judgement.objects.count()
     figure = f"{errors} errors, {lost} lost answers, all done in {took:.0f} s"
     report(f"{CROWD} participants at once", figure, "none", errors == lost == 0)
 

@@ -10,17 +10,17 @@ from django.utils.translation import gettext_lazy as _
 from django_countries import countries
 
 from survey import saving
-from survey.models import HEADPHONE_ROUNDS, Answer, Participant
+from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
 from survey.studyfile.criteria import Criterion
-from survey.studyfile.schema import Protocol, Question
+from survey.studyfile.questions import Question
+from survey.studyfile.schema import Protocol
+from survey.tasks.fields import radios, rating_name
+from survey.tasks.task import reference_slots, slots
 
 RECRUITER_ID_LENGTH = 200
 DECLINED = ("", _("Prefer not to say"))
-SIDES = [("a", _("Version A")), ("b", _("Version B"))]
-SCALE = [(str(point), str(point)) for point in range(1, 6)]
 NOISES = [("1", _("First")), ("2", _("Second")), ("3", _("Third"))]
-CHOOSE_ONE = {"required": _("Please choose one.")}
 
 
 class ConsentForm(forms.Form):
@@ -47,23 +47,13 @@ class StepForm(forms.Form):
         return render_to_string(self.fields_template, {"form": self})
 
 
-def _radios(label: Any, choices: Any, required: bool = True) -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=label,
-        choices=choices,
-        required=required,
-        widget=forms.RadioSelect,
-        error_messages=CHOOSE_ONE,
-    )
-
-
 class QuestionsForm(StepForm):
     EXTRA = "extra_"
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
         def optional(label: Any, choices: Any) -> forms.Field:
-            return _radios(label, [*choices, DECLINED], required=False)
+            return radios(label, [*choices, DECLINED], required=False)
 
         return {
             "country": forms.ChoiceField(
@@ -98,7 +88,7 @@ def _extra_field(question: Question) -> forms.Field:
         return forms.CharField(label=question.label, required=question.required, max_length=2000)
     choices = [(option, option) for option in question.options]
     declined = [] if question.required else [DECLINED]
-    return _radios(question.label, [*choices, *declined], question.required)
+    return radios(question.label, [*choices, *declined], question.required)
 
 
 class VolumeForm(StepForm):
@@ -112,54 +102,46 @@ class HeadphonesForm(StepForm):
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
         question = _("Which noise hides the tone?")
-        return {f"round_{n + 1}": _radios(question, NOISES) for n in range(HEADPHONE_ROUNDS)}
+        return {f"round_{n + 1}": radios(question, NOISES) for n in range(HEADPHONE_ROUNDS)}
 
     def save(self, participant: Participant, step: Step, now: datetime) -> None:
         saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
 
 
 class TrialForm(StepForm):
-    fields_template = "survey/fields/trial.html"
     # What the player reports. It is capped, never refused: a participant cannot mend it.
-    LISTENING = {
-        f"{measure}_{clip}": most
-        for measure, most in (("seconds", 86_400), ("plays", 10_000))
-        for clip in ("melody", "a", "b")
-    }
+    MOST = {"seconds": 86_400, "plays": 10_000}
+
+    def __init__(self, protocol: Protocol, data: QueryDict | None = None) -> None:
+        super().__init__(protocol, data)
+        self.fields_template = f"survey/tasks/{protocol.task}.html"
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
-        fields: dict[str, forms.Field] = {
-            f"winner_{criterion.name}": _radios(criterion.label, SIDES)
-            for criterion in protocol.ranked
-        }
-        for criterion in protocol.rated:
-            for side, label in SIDES:
-                fields[f"rating_{side}_{criterion.name}"] = _radios(label, SCALE, required=False)
-        return fields
+        return protocol.procedure.fields(protocol)
+
+    def clean(self) -> None:
+        for name, message in list(
+            self.protocol.procedure.conflicts(self.protocol, self.cleaned_data)
+        ):
+            self.add_error(name, message)
 
     def rankings(self) -> list[tuple[Criterion, forms.BoundField]]:
         return [(each, self[f"winner_{each.name}"]) for each in self.protocol.ranked]
 
     def ratings(self) -> list[tuple[Criterion, list[forms.BoundField]]]:
         return [
-            (each, [self[f"rating_a_{each.name}"], self[f"rating_b_{each.name}"]])
+            (each, [self[rating_name(each, slot)] for slot in slots(self.protocol)])
             for each in self.protocol.rated
         ]
 
     def save(self, participant: Participant, step: Step, now: datetime) -> None:
-        answers = [self._answer(criterion.name) for criterion in self.protocol.criteria]
-        listening = {name: self._reported(name, most) for name, most in self.LISTENING.items()}
-        saving.save_trial(participant, step.page, answers, listening, now)
-
-    def _answer(self, criterion: str) -> Answer:
-        rating_a, rating_b = (self.cleaned_data.get(f"rating_{side}_{criterion}") for side in "ab")
-        return Answer(
-            criterion=criterion,
-            winner=self.cleaned_data.get(f"winner_{criterion}", ""),
-            rating_a=int(rating_a) if rating_a else None,
-            rating_b=int(rating_b) if rating_b else None,
-        )
+        listening = {
+            f"{measure}_{slot}": self._reported(f"{measure}_{slot}", most)
+            for measure, most in self.MOST.items()
+            for slot in (*reference_slots(self.protocol), *slots(self.protocol))
+        }
+        saving.save_trial(participant, step.page, self.cleaned_data | listening, now)
 
     def _reported(self, name: str, most: int) -> float | None:
         try:

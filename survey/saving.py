@@ -5,10 +5,14 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 
 from survey.assignment import places
-from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Trial
-from survey.steps import CLIPS_PER_TRIAL
+from survey.models import ExtraAnswer, Judgement, Participant, Presentation, Trial
+from survey.studyfile.schema import WRONG_CHORDS, Protocol
+from survey.tasks.task import Answers
+
+LISTENING = ("seconds", "plays")
 
 
 class TooSoonError(Exception):
@@ -39,34 +43,45 @@ def save_headphones(participant: Participant, choices: Iterable[int], now: datet
     _advance(participant, now, headphone_score=score)
 
 
-def save_trial(
-    participant: Participant,
-    page: int,
-    answers: list[Answer],
-    listening: Mapping[str, float | None],
-    now: datetime,
-) -> None:
-    protocol, trial = participant.study.protocol, participant.trials.get(page=page)
+def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> None:
+    """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
+    protocol = participant.study.protocol
+    presented = Presentation.objects.filter(trial__participant=participant, trial__page=page)
+    clips = list(presented.annotate(system=F("stimulus__system"), lasts=F("stimulus__seconds")))
     waited = (now - participant.last_step_at).total_seconds()
-    if protocol.require_listening and waited < CLIPS_PER_TRIAL * trial.melody.seconds:
+    if protocol.require_listening and waited < sum(clip.lasts for clip in clips):
         raise TooSoonError
+    for clip in clips:
+        clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
+    versions = sorted((clip for clip in clips if clip.judged), key=lambda clip: clip.position)
+    systems = [clip.system for clip in versions]
     outcome: dict[str, Any] = {}
-    if trial.page == protocol.trial_pages:
+    if page == protocol.trial_pages:
         outcome["completed_at"] = now
-    if trial.is_attention:
-        outcome["attention_passed"] = _chose_the_right_chords(trial, answers)
-    for answer in answers:
-        answer.trial = trial
+    if WRONG_CHORDS in systems:
+        outcome["attention_passed"] = _noticed_the_wrong_chords(protocol, systems, answers)
+    judgements = [
+        Judgement(presentation_id=clip.pk, criterion=criterion.name, **verdict._asdict())
+        for criterion in protocol.criteria
+        for clip, verdict in zip(
+            versions, protocol.procedure.verdicts(protocol, criterion, answers), strict=True
+        )
+    ]
     with transaction.atomic():
         if _advance(participant, now, **outcome):
-            Trial.objects.filter(pk=trial.pk).update(answered_at=now, **listening)
-            Answer.objects.bulk_create(answers)
+            Trial.objects.filter(pk=clips[0].trial_id).update(answered_at=now)
+            # One statement, where `bulk_update` would build a CASE for every value.
+            Presentation.objects.bulk_create(
+                clips, update_conflicts=True, unique_fields=["pk"], update_fields=LISTENING
+            )
+            Judgement.objects.bulk_create(judgements)
 
 
-def _chose_the_right_chords(trial: Trial, answers: list[Answer]) -> bool:
-    """Judged on the first ranked criterion alone: wrong chords may well be more interesting."""
-    winner = next(answer.winner for answer in answers if answer.winner)
-    return (trial.stimulus_a if winner == "a" else trial.stimulus_b).system != WRONG_CHORDS
+def _noticed_the_wrong_chords(protocol: Protocol, systems: list[str], answers: Answers) -> bool:
+    """Judged on the first required criterion alone: wrong chords may well be more interesting."""
+    task, criterion = protocol.procedure, (protocol.ranked or protocol.rated)[0]
+    verdicts = dict(zip(systems, task.verdicts(protocol, criterion, answers), strict=True))
+    return task.noticed(criterion, verdicts[WRONG_CHORDS], verdicts.get(protocol.sound_system))
 
 
 def _advance(participant: Participant, now: datetime, **changes: Any) -> bool:

@@ -1,11 +1,12 @@
 """Simulated participants with known preferences, sent through the real enrolment and saving.
 
 A listener perceives each clip's quality as its system's strength, plus how well that system suits
-the melody, plus noise. They choose the clip that seems better, and rate on the same scale.
+the song, plus noise. Each task says how such impressions become answers.
 """
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from itertools import groupby
 from random import Random
 
 from django.db import transaction
@@ -13,17 +14,18 @@ from django.utils import timezone
 
 from harmonizers.errors import InputError
 from harmonizers.io.progress import track
-from survey import saving, steps
+from survey import saving
 from survey.assignment import enrolment
-from survey.models import HEADPHONE_ROUNDS, WRONG_CHORDS, Answer, Cohort, Participant, Study, Trial
-from survey.studyfile.criteria import Criterion
+from survey.models import HEADPHONE_ROUNDS, Cohort, Participant, Presentation, Stimulus, Study
+from survey.studyfile.schema import WRONG_CHORDS
+from survey.tasks.task import Answers, Impression
 
 # Best first, as the paper's listeners ranked them.
 PAPER_ORDER = ("human", "mtharmonizer", "bilstm", "hmm", "template", "genetic")
 STRENGTH_STEP = 0.45
 WRONG_CHORDS_PENALTY = 3
-MELODY_SD, NOISE_SD, RATING_SD = 0.2, 0.8, 0.4
-SHARE_WHO_RATE = 0.85
+SONG_SD, NOISE_SD = 0.2, 0.8
+SHARE_WHO_ANSWER_ALL = 0.85
 MINUTES_BETWEEN_ARRIVALS = 3
 COUNTRIES = ("BR", "DE", "IN", "JP", "TW", "US", "")
 
@@ -64,6 +66,8 @@ class _Crowd:
         self.strengths = {**strengths, WRONG_CHORDS: min(strengths.values()) - WRONG_CHORDS_PENALTY}
         self.rng = Random(seed)
         self.arrival = start
+        fields = study.protocol.procedure.fields(study.protocol)
+        self.required = [name for name, field in fields.items() if field.required]
 
     # One commit each, so that real participants never wait long for the database.
     @transaction.atomic
@@ -72,15 +76,18 @@ class _Crowd:
         rng, protocol = self.rng, self.study.protocol
         self.arrival += timedelta(minutes=rng.uniform(0, 2 * MINUTES_BETWEEN_ARRIVALS))
         person = enrolment.join(self.study, Cohort.SIMULATED, now=self.arrival, rng=rng)
-        saving.save_questions(person, self._about(), {}, self._later(person, 40))
+        saving.save_questions(person, self._about(), self._own_answers(), self._later(person, 40))
         saving.save_volume(person, self._later(person, 20))
         if protocol.headphone_check:
             saving.save_headphones(person, self._headphone_choices(), self._later(person, 60))
-        trials = person.trials.select_related("melody", "stimulus_a", "stimulus_b").order_by("page")
+        presented = Presentation.objects.filter(trial__participant=person)
+        clips = presented.select_related("stimulus__melody").order_by("trial__page", "position")
+        trials = [list(group) for _, group in groupby(clips, key=lambda clip: clip.trial_id)]
         answered = rng.randrange(len(trials)) if rng.random() < self.dropout else len(trials)
-        for trial in list(trials)[:answered]:
-            done = self._later(person, steps.CLIPS_PER_TRIAL * trial.melody.seconds + 120)
-            saving.save_trial(person, trial.page, self._answers(trial), {}, done)
+        for page, trial in enumerate(trials[:answered], start=1):
+            done = self._later(person, sum(clip.stimulus.seconds for clip in trial) + 120)
+            answers = self._answers([clip.stimulus for clip in trial if clip.judged])
+            saving.save_trial(person, page, answers, done)
         return person.completed_at is not None
 
     def _later(self, person: Participant, least_seconds: float) -> datetime:
@@ -100,30 +107,28 @@ class _Crowd:
             return list(self.study.headphone_rounds.values_list("target", flat=True))
         return self.rng.choices((1, 2, 3), k=HEADPHONE_ROUNDS)
 
-    def _answers(self, trial: Trial) -> list[Answer]:
-        criteria = self.study.protocol.criteria
-        sides = trial.stimulus_a.system, trial.stimulus_b.system
-        qualities = [self._quality(system, trial.melody.name) for system in sides]
-        perceived = {
-            criterion.name: [self.rng.gauss(quality, NOISE_SD) for quality in qualities]
-            for criterion in criteria
+    def _own_answers(self) -> dict[str, str]:
+        questions = self.study.protocol.questions
+        return {each.name: self.rng.choice(each.options) for each in questions if each.options}
+
+    def _answers(self, versions: list[Stimulus]) -> Answers:
+        protocol, rng = self.study.protocol, self.rng
+        qualities = {each.system: self._quality(each) for each in versions}
+        impressions = {
+            criterion.name: [
+                Impression(system, rng.gauss(quality, NOISE_SD))
+                for system, quality in qualities.items()
+            ]
+            for criterion in protocol.criteria
         }
-        rates = self.rng.random() < SHARE_WHO_RATE
-        return [
-            self._answer(criterion, perceived[criterion.ranking_name or criterion.name], rates)
-            for criterion in criteria
-        ]
+        answers: dict[str, object] = {}
+        for criterion in protocol.criteria:
+            heard = impressions[criterion.ranking_name or criterion.name]
+            answers |= protocol.procedure.simulate(protocol, criterion, heard, rng)
+        if rng.random() < SHARE_WHO_ANSWER_ALL:
+            return answers
+        return {name: answers[name] for name in self.required}
 
-    def _quality(self, system: str, melody: str) -> float:
-        return Random(f"{self.seed} {system} {melody}").gauss(self.strengths[system], MELODY_SD)
-
-    def _answer(self, criterion: Criterion, perceived: list[float], rates: bool) -> Answer:
-        answer = Answer(criterion=criterion.name)
-        if criterion.ranked:
-            answer.winner = "a" if perceived[0] > perceived[1] else "b"
-        if criterion.rated and rates:
-            answer.rating_a, answer.rating_b = (
-                min(5, max(1, round(self.rng.gauss(3.2 + 0.8 * quality, RATING_SD))))
-                for quality in perceived
-            )
-        return answer
+    def _quality(self, version: Stimulus) -> float:
+        suits = Random(f"{self.seed} {version.system} {version.melody.song}")
+        return suits.gauss(self.strengths[version.system], SONG_SD)

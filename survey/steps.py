@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from survey.models import Participant, Study
 
-CLIPS_PER_TRIAL = 3
 # Estimates, set so that the default study comes near the 14 minutes that the paper reports.
 LISTENS_PER_CLIP = 2
-SECONDS_PER_CRITERION = 20
+SECONDS_PER_JUDGEMENT = 10
 # Closing lets those under way finish, but a published data set must not grow weeks later.
 GRACE_AFTER_CLOSING = timedelta(days=1)
 
@@ -51,8 +50,9 @@ def preparations(study: Study) -> list[Step]:
 
 def trial_steps(study: Study) -> list[Step]:
     protocol = study.protocol
-    listening = CLIPS_PER_TRIAL * LISTENS_PER_CLIP * study.mean_seconds
-    seconds = listening + SECONDS_PER_CRITERION * len(protocol.criteria)
+    clips = len(protocol.references) + protocol.versions
+    listening = clips * LISTENS_PER_CLIP * study.mean_seconds
+    seconds = listening + SECONDS_PER_JUDGEMENT * protocol.versions * len(protocol.criteria)
     pages = range(1, protocol.trial_pages + 1)
     return [Step("trial", f"Trial {page}", seconds, page=page) for page in pages]
 

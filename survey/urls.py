@@ -1,14 +1,16 @@
 from django.urls import path, re_path
 
+from survey.tasks.task import REFERENCE_SLOTS, SLOTS
 from survey.views import audio, entry, visit
 
 app_name = "survey"
 VISIT = r"^v/(?P<token>[0-9a-f]{32})/"
+SLOT = f"(?P<slot>{'|'.join([*REFERENCE_SLOTS, *SLOTS])})"
 
 urlpatterns = [
     re_path(VISIT + "$", visit.step, name="visit"),
     # Clips are named by where they play, so that their addresses say nothing about them.
-    re_path(VISIT + r"audio/(?P<page>[0-9]{1,3})-(?P<clip>melody|a|b)\.flac$", audio.trial),
+    re_path(VISIT + rf"audio/(?P<page>[0-9]{{1,3}})-{SLOT}\.flac$", audio.trial),
     re_path(VISIT + r"audio/headphones-(?P<number>[0-9])\.flac$", audio.headphones),
     re_path(VISIT + r"audio/volume\.flac$", audio.volume),
     re_path(VISIT + "withdraw/$", visit.withdraw),

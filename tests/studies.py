@@ -3,15 +3,20 @@
 import io
 import json
 from functools import cache
+from random import Random
 
 import numpy as np
 import soundfile
 
 from harmonizers.io.home import home
-from survey import simulation
-from survey.models import HEADPHONE_ROUNDS, WRONG_CHORDS, HeadphoneRound, Melody, Stimulus, Study
+from survey import saving, simulation
+from survey.export.response_table import response_rows
+from survey.models import HEADPHONE_ROUNDS, HeadphoneRound, PoolMelody, Stimulus, Study, Trial
+from survey.steps import current_step
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.parsing import parse_study_file
+from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
+from survey.tasks.task import Impression
 
 RATE = 22050
 MELODY_HZ = 220
@@ -63,8 +68,8 @@ def make_study(state="open", seconds=0.5, **keys):
         volume_audio=alone,
         mean_seconds=seconds,
     )
-    melodies = Melody.objects.bulk_create(
-        Melody(
+    melodies = PoolMelody.objects.bulk_create(
+        PoolMelody(
             study=study,
             name=f"tune-{number:03}",
             song=f"song-{number // 2}",
@@ -72,21 +77,29 @@ def make_study(state="open", seconds=0.5, **keys):
             bars=4,
             mode="major",
             tempo=120,
-            seconds=seconds,
-            audio=alone,
         )
         for number in range(protocol.melodies)
     )
-    systems = [*protocol.systems, *([WRONG_CHORDS] if protocol.attention_check else [])]
+    references = [name for name in protocol.reference_systems if name != MELODY_ALONE]
+    systems = [
+        *protocol.systems,
+        *references,
+        *([WRONG_CHORDS] if protocol.attention_check else []),
+    ]
     Stimulus.objects.bulk_create(
         Stimulus(
             melody=melody,
             system=system,
             chords=" ".join(PROGRESSIONS[(index + shift) % 6] for shift in (0, number)),
             audio=_stored_tone(hertz_of(index), seconds),
+            seconds=seconds,
         )
         for number, melody in enumerate(melodies)
         for index, system in enumerate(systems)
+    )
+    Stimulus.objects.bulk_create(
+        Stimulus(melody=melody, system=MELODY_ALONE, audio=alone, seconds=seconds)
+        for melody in melodies
     )
     if protocol.headphone_check:
         HeadphoneRound.objects.bulk_create(
@@ -99,3 +112,44 @@ def make_study(state="open", seconds=0.5, **keys):
 def simulate(study, participants=12, seed=0, dropout=0.0):
     strengths = simulation.planted_strengths(study.protocol.systems)
     simulation.simulate(study, participants, strengths, seed, dropout)
+
+
+def answers_preferring_a(protocol):
+    """A is best and each later version is worse. In the paper's study A wins, with 4 against 2."""
+    exact = Random()
+    exact.gauss, exact.random = lambda mean, sd: mean, lambda: 1
+    heard = [Impression(str(slot), 1 - 2.5 * slot) for slot in range(protocol.versions)]
+    answers = {}
+    for criterion in protocol.criteria:
+        answers |= protocol.procedure.simulate(protocol, criterion, heard, exact)
+    return answers
+
+
+def take_step(person, now, about=None, given=None, **answers):
+    """Saves whichever step is next."""
+    step = current_step(person)
+    if step.kind == "questions":
+        saving.save_questions(person, about or {}, given or {}, now)
+    elif step.kind == "volume":
+        saving.save_volume(person, now)
+    elif step.kind == "headphones":
+        saving.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
+    elif step.kind == "trial":
+        answers = answers_preferring_a(person.study.protocol) | answers
+        saving.save_trial(person, step.page, answers, now)
+
+
+def systems_in(trial):
+    """From A on."""
+    judged = trial.presentations.filter(judged=True).order_by("position")
+    return list(judged.values_list("stimulus__system", flat=True))
+
+
+def trials_answered():
+    return Trial.objects.exclude(answered_at=None).count()
+
+
+def stored_pairs(criterion=None):
+    """The only study's (criterion, winner, rating of A, rating of B), as an export gives them."""
+    rows = [(row[3], *row[6:9]) for row in response_rows(Study.objects.get())]
+    return [row[1:] for row in rows if row[0] == criterion] if criterion else rows

@@ -14,8 +14,8 @@ import pandas as pd
 from analysis.answers import cells
 from harmonizers.errors import InputError
 from harmonizers.io.spreadsheets import Row, Spreadsheet, read_table
+from harmonizers.names import PAPER_SYSTEMS
 from survey.studyfile.criteria import PAPER_CRITERIA
-from survey.studyfile.schema import PAPER_SYSTEMS
 
 REQUIRED = ("participant", "system_a", "system_b")
 DEFAULTS = {

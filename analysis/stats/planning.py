@@ -20,7 +20,8 @@ from scipy.special import expit, logit
 
 from analysis.stats.uncertainty import Array, Record, critical_value
 from harmonizers.errors import InputError
-from survey.assignment.plan import Counts, counts_of, plan_trials
+from survey.assignment.counts import Counts, counts_of
+from survey.assignment.plan import TrialDesign, plan_trials
 
 MAX_PARTICIPANTS = 1_000_000
 SAMPLE_TRIALS = 1500
@@ -105,9 +106,9 @@ def assigned_trials(
     rng = Random(seed)
     rows = []
     for participant in range(participants):
-        planned = plan_trials(systems, melodies, trials, counts, rng)
+        planned = plan_trials(TrialDesign(systems, {m: m for m in melodies}, trials), counts, rng)
         counts.update(counts_of(planned))
-        rows += [(participant, number, *trial) for number, trial in enumerate(planned, start=1)]
+        rows += [(participant, n, each.melody, *each.systems) for n, each in enumerate(planned, 1)]
     return pd.DataFrame(rows, columns=["participant", "trial", "melody", "system_a", "system_b"])
 
 

@@ -3,6 +3,7 @@
 import logging
 from copy import copy
 from functools import partial
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
@@ -11,10 +12,17 @@ from django.test.utils import CaptureQueriesContext
 
 from benchmarks.support.measure import report, seconds, spread
 from survey import simulation
-from survey.models import Answer, Participant, Study, Trial
+from survey.models import Judgement, Participant, Presentation, Study, Trial
 from tests.studies import make_study
 
 SIMULATED = 200
+# Each model's link to the one before it.
+OWNERS: dict[Any, str] = {
+    Participant: "",
+    Trial: "participant_id",
+    Presentation: "trial_id",
+    Judgement: "presentation_id",
+}
 
 
 def time_pages(participants: int) -> None:
@@ -26,7 +34,7 @@ def time_pages(participants: int) -> None:
     pages = {
         "Dashboard": f"/admin/survey/study/{study.pk}/change/?simulated=1",
         "Participant list": "/admin/survey/participant/?study=bench&cohort=simulated",
-        "Answer list": "/admin/survey/answer/?study=bench&cohort=simulated",
+        "Answer list": "/admin/survey/judgement/?study=bench&cohort=simulated",
     }
     for name, address in pages.items():
         with CaptureQueriesContext(connection) as queries:
@@ -44,18 +52,15 @@ def fill(study: Study, participants: int) -> None:
     simulation.simulate(study, SIMULATED, strengths, seed=0, dropout=0.3)
     surplus = study.participants.order_by("pk")[SIMULATED:]
     Participant.objects.filter(pk__in=list(surplus.values_list("pk", flat=True))).delete()
-    people = list(Participant.objects.all())
-    trials, answers = list(Trial.objects.all()), list(Answer.objects.all())
+    originals = {model: list(model.objects.all()) for model in OWNERS}
     for number in range(1, participants // SIMULATED):
-        new_people = {person.pk: copy(person) for person in people}
-        for pk, person in new_people.items():
-            person.pk, person.code, person.token = None, f"sim-{number}-{pk}", f"{number}-{pk}"
-        Participant.objects.bulk_create(new_people.values())
-        new_trials = {trial.pk: copy(trial) for trial in trials}
-        for trial in new_trials.values():
-            trial.pk, trial.participant = None, new_people[trial.participant_id]
-        Trial.objects.bulk_create(new_trials.values())
-        new_answers = [copy(answer) for answer in answers]
-        for answer in new_answers:
-            answer.pk, answer.trial = None, new_trials[answer.trial_id]
-        Answer.objects.bulk_create(new_answers)
+        copies: dict[int, Any] = {}
+        for model, owner in OWNERS.items():
+            owners, copies = copies, {row.pk: copy(row) for row in originals[model]}
+            for pk, row in copies.items():
+                row.pk = None
+                if owner:
+                    setattr(row, owner, owners[getattr(row, owner)].pk)
+                else:
+                    row.code, row.token = f"sim-{number}-{pk}", f"{number}-{pk}"
+            model.objects.bulk_create(copies.values())

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.stats.planning import assigned_trials
+from harmonizers.names import PAPER_SYSTEMS
 from survey.studyfile.criteria import PAPER_CRITERIA
-from survey.studyfile.schema import PAPER_SYSTEMS
 
 PAPER_LIKE = dict(zip(PAPER_SYSTEMS, (0.8, -0.4, -0.3, -0.6, 0.1, 0.4), strict=True))
 RATING_THRESHOLDS = (-3.0, -1.2, 0.6, 2.4)

@@ -5,7 +5,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from survey.clips import clip_response
-from survey.models import Melody, Stimulus, Study
+from survey.models import PoolMelody, Stimulus, Study
+from survey.studyfile.schema import MELODY_ALONE
 
 
 def audition(request: HttpRequest, pk: int) -> HttpResponse:
@@ -14,7 +15,8 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
     keys = list(pool)
     if (chosen := request.GET.get("melody", keys[0])) not in pool:
         raise Http404
-    melody, position = Melody.objects.get(pk=chosen), keys.index(chosen)
+    melody, position = PoolMelody.objects.get(pk=chosen), keys.index(chosen)
+    stimuli = sorted(melody.stimuli.order_by("pk"), key=lambda each: each.system != MELODY_ALONE)
     context = {
         "title": "Audition",
         "study": study,
@@ -23,13 +25,9 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
         "melody": melody,
         "previous": keys[position - 1],
         "next": keys[(position + 1) % len(keys)],
-        "stimuli": [(stimulus, _bars(stimulus)) for stimulus in melody.stimuli.order_by("pk")],
+        "stimuli": [(stimulus, _bars(stimulus)) for stimulus in stimuli],
     }
     return render(request, "admin/survey/audition.html", admin.site.each_context(request) | context)
-
-
-def melody_clip(request: HttpRequest, pk: int) -> HttpResponse:
-    return clip_response(request, get_object_or_404(Melody, pk=pk).audio)
 
 
 def stimulus_clip(request: HttpRequest, pk: int) -> HttpResponse:

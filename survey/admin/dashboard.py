@@ -10,10 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from survey.admin import attendance
-from survey.admin.coverage import coverage
+from survey.admin.evenness import evenness
 from survey.admin.permissions import record
 from survey.assignment import enrolment
-from survey.export.catalogue import TABLES
 from survey.export.file_formats import FORMATS
 from survey.models import STATUSES, Cohort, Study
 
@@ -43,7 +42,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "meaning": MEANINGS[study.state],
         "moves": MOVES[study.state],
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
-        "tables": TABLES,
+        "tables": study.protocol.procedure.tables,
         "formats": FORMATS,
     }
     context |= admin.site.each_context(request) | _figures(request, study)
@@ -89,5 +88,5 @@ def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:
         "median": None if median is None else attendance.minutes_and_seconds(median),
         "steps": steps,
         "checks": attendance.checks(participants, study.protocol),
-        "coverage": coverage(study, participants),
+        "evenness": evenness(study, Cohort.of(simulated)),
     }

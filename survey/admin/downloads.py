@@ -19,7 +19,7 @@ from django.shortcuts import get_object_or_404, redirect
 from harmonizers.errors import InputError
 from survey.admin.permissions import record
 from survey.admin.subprocesses import run_apart
-from survey.export.catalogue import TABLES, file_name, table_named
+from survey.export.catalogue import TABLES, can_identify, file_name, table_named
 from survey.export.file_formats import FORMATS, STREAMED
 from survey.models import Study
 
@@ -46,7 +46,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
         raise BadRequest("There is no such export.")
     name, suffix = form.cleaned_data["file"].split(".")
     simulated = form.cleaned_data["simulated"]
-    identifying = form.cleaned_data["identifying"] and name != "responses"
+    identifying = form.cleaned_data["identifying"] and can_identify(name)
     with ExitStack() as on_failure:
         # It deletes itself once the response closes it, on Windows too.
         file = on_failure.enter_context(tempfile.TemporaryFile())

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from survey.admin.attendance import CHECKS
-from survey.models import STATUSES, Answer, Cohort, Participant, Study
+from survey.models import STATUSES, Cohort, Judgement, Participant, Study
 
 
 class Filter(admin.SimpleListFilter):
@@ -34,8 +34,9 @@ class ParticipantFilter(Filter):
     """Conditions on participants, which serve for their answers too."""
 
     def narrow(self, queryset: QuerySet, condition: Q) -> QuerySet:
-        if queryset.model is Answer:
-            return queryset.filter(trial__participant__in=Participant.objects.filter(condition))
+        if queryset.model is Judgement:
+            people = Participant.objects.filter(condition)
+            return queryset.filter(presentation__trial__participant__in=people)
         return queryset.filter(condition)
 
 
@@ -96,10 +97,7 @@ class SystemFilter(Filter):
 
     def conditions(self) -> dict[str, Q]:
         names = (name for study in _studies() for name in study.protocol.systems)
-        return {
-            name: Q(trial__stimulus_a__system=name) | Q(trial__stimulus_b__system=name)
-            for name in names
-        }
+        return {name: Q(presentation__stimulus__system=name) for name in names}
 
 
 def _studies() -> Iterable[Study]:

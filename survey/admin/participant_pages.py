@@ -12,7 +12,7 @@ from survey.admin import filters
 from survey.admin.attendance import Seconds, minutes_and_seconds
 from survey.admin.permissions import CHANGE, VIEW, ReadOnlyAdmin, may_identify, record
 from survey.assignment import enrolment
-from survey.models import Answer, Cohort, Participant
+from survey.models import Cohort, Judgement, Participant, Presentation
 
 
 class ParticipantAdmin(ReadOnlyAdmin):
@@ -56,8 +56,11 @@ class ExclusionForm(forms.Form):
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     """All that is stored of a participant, in place of Django's form for changing one."""
     participant = _participant(pk)
-    trials = participant.trials.select_related("melody", "stimulus_a", "stimulus_b")
-    answers = Prefetch("answers", Answer.objects.order_by("pk"))
+    clips = Presentation.objects.select_related("stimulus").order_by("judged", "position")
+    trials = participant.trials.select_related("melody").prefetch_related(
+        Prefetch("presentations", clips),
+        Prefetch("presentations__judgements", Judgement.objects.order_by("pk")),
+    )
     given = dict(participant.extra_answers.values_list("question", "text"))
     context = {
         "title": participant.code,
@@ -70,7 +73,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
             for question in participant.study.protocol.questions
             if question.options or may_identify(request)
         ],
-        "trials": trials.prefetch_related(answers).order_by("page"),
+        "trials": trials.order_by("page"),
         "form": ExclusionForm(),
     }
     context |= admin.site.each_context(request)

@@ -29,7 +29,6 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/preview/", dashboard.preview, VIEW, "POST"),
             self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
             self.page("<int:pk>/audition/", audition.audition, VIEW),
-            self.page("melody/<int:pk>.flac", audition.melody_clip, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
             *self.stock_pages("changelist", "history"),

@@ -9,8 +9,9 @@ from django.db.models import F
 from django.utils import timezone
 
 from survey import traces
-from survey.assignment import places, plan
-from survey.models import WRONG_CHORDS, Cohort, Participant, Stimulus, Study, Trial
+from survey.assignment import places
+from survey.assignment.assigning import assign_trials
+from survey.models import Cohort, Participant, Study
 
 # No letters that look alike, so that a participant can read the code out.
 CODE_ALPHABET = "23456789abcdefghjkmnpqrstuvwxyz"
@@ -52,8 +53,7 @@ def join(
         last_step_at=now,
         holds_place=cohort != Cohort.PREVIEW,
     )
-    melodies = list(study.melodies.order_by("name").values_list("name", flat=True))
-    _create_trials(participant, places.take(participant, melodies, rng), rng)
+    assign_trials(participant, rng)
     return participant
 
 
@@ -99,40 +99,3 @@ def _require_room(study: Study, now: datetime) -> None:
         raise NotOpenError
     if places.is_full(study, now):
         raise FullError
-
-
-def _create_trials(participant: Participant, planned: list[plan.PlannedTrial], rng: Random) -> None:
-    study = participant.study
-    pages: list[tuple[int | None, plan.PlannedTrial]] = list(enumerate(planned, start=1))
-    if study.protocol.attention_check:
-        # Never first: listeners should know the task before their attention is judged.
-        pages.insert(rng.randint(1, len(pages)), (None, _attention_trial(study, planned, rng)))
-    names = [trial.melody for _, trial in pages]
-    rows = Stimulus.objects.filter(melody__study=study, melody__name__in=names).values_list(
-        "melody__name", "system", "melody", "pk"
-    )
-    melody_ids = {name: melody for name, _, melody, _ in rows}
-    stimulus_ids = {(name, system): pk for name, system, _, pk in rows}
-    Trial.objects.bulk_create(
-        Trial(
-            participant=participant,
-            page=page,
-            number=number,
-            melody_id=melody_ids[melody],
-            stimulus_a_id=stimulus_ids[melody, first],
-            stimulus_b_id=stimulus_ids[melody, second],
-        )
-        for page, (number, (melody, first, second)) in enumerate(pages, start=1)
-    )
-
-
-def _attention_trial(
-    study: Study, planned: list[plan.PlannedTrial], rng: Random
-) -> plan.PlannedTrial:
-    decoys = Stimulus.objects.filter(melody__study=study, system=WRONG_CHORDS)
-    melodies = sorted(decoys.values_list("melody__name", flat=True))
-    heard = {trial.melody for trial in planned}
-    melody = rng.choice([name for name in melodies if name not in heard] or melodies)
-    return plan.PlannedTrial(
-        melody, *rng.sample([study.protocol.reference_system, WRONG_CHORDS], 2)
-    )

@@ -7,10 +7,21 @@ and then the study's, and nothing waits for a participant's row while it holds t
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import groupby
 from random import Random
 
-from survey.assignment import plan
-from survey.models import Cohort, Participant, Participants, Study, Tally, Trial
+from survey.assignment.counts import (
+    DROPOUTS,
+    PLACES,
+    CountKey,
+    Counts,
+    Expected,
+    PlannedTrial,
+    counts_of,
+    expected_counts,
+)
+from survey.assignment.plan import TrialDesign, plan_trials
+from survey.models import Cohort, Participant, Participants, Presentation, Study, Tally
 
 # Bounds on the work that one newcomer does for earlier participants.
 EXPIRED_AT_ONCE = 500
@@ -27,7 +38,7 @@ def expire_stale(study: Study, cohort: str, now: datetime) -> None:
     unlocked = _stale(study, cohort, now).select_for_update(skip_locked=True)
     if ids := list(unlocked.values_list("pk", flat=True)[:EXPIRED_AT_ONCE]):
         Participant.objects.filter(pk__in=ids).update(holds_place=False)
-        change = Counter({plan.DROPOUTS: len(ids)})
+        change = Counter({DROPOUTS: len(ids)})
         for counts in counts_by_participant(ids).values():
             change.subtract(counts)
         _add(study, cohort, change)
@@ -37,27 +48,35 @@ def is_full(study: Study, now: datetime) -> bool:
     """Whether the cap is reached. It changes nothing, and is certain only under the lock."""
     if not (cap := study.protocol.max_participants):
         return False
-    taken = stored_counts(study, Cohort.REAL)[plan.PLACES]
+    taken = stored_counts(study, Cohort.REAL)[PLACES]
     return taken - _stale(study, Cohort.REAL, now).count() >= cap
 
 
-def stored_counts(study: Study, cohort: str) -> plan.Counts:
+def stored_counts(study: Study, cohort: str) -> Counts:
     rows = study.tallies.filter(cohort=cohort).values_list("kind", "first", "second", "count")
     return Counter({(kind, first, second): count for kind, first, second, count in rows})
 
 
-def take(participant: Participant, melodies: list[str], rng: Random) -> list[plan.PlannedTrial]:
+def completed_counts(study: Study, cohort: str) -> Counts:
+    """Without those under way, who are few however large the study grows."""
+    under_way = counts_by_participant(_under_way(study, cohort).values_list("pk", flat=True))
+    counts = stored_counts(study, cohort)
+    for theirs in under_way.values():
+        counts.subtract(theirs)
+    return +counts
+
+
+def take(participant: Participant, design: TrialDesign, rng: Random) -> list[PlannedTrial]:
     """Plan a newcomer's trials and count them, under the study's lock."""
-    study, protocol = participant.study, participant.study.protocol
+    study = participant.study
     counts = stored_counts(study, participant.cohort)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
-    if counts[plan.DROPOUTS]:
-        expected = plan.expected_counts(counts, _silent(participant))
-    else:
-        expected = counts
-    planned = plan.plan_trials(protocol.systems, melodies, protocol.trials, expected, rng)
+    expected: Expected = counts
+    if counts[DROPOUTS]:
+        expected = expected_counts(counts, _silent(participant))
+    planned = plan_trials(design, expected, rng)
     if participant.holds_place:
-        added = plan.counts_of(planned)
+        added = counts_of(planned)
         _store(study, participant.cohort, {key: counts[key] + added[key] for key in added})
     return planned
 
@@ -75,16 +94,16 @@ def take_again(participant: Participant) -> None:
         _count(participant, sign=1)
 
 
-def counts_by_participant(ids: Iterable[int]) -> dict[int, plan.Counts]:
+def counts_by_participant(ids: Iterable[int]) -> dict[int, Counts]:
     rows = (
-        Trial.objects.filter(participant__in=ids, number__isnull=False)
-        .order_by("participant", "page")
-        .values_list("participant", "melody__name", "stimulus_a__system", "stimulus_b__system")
+        Presentation.objects.filter(trial__participant__in=ids, trial__number__gt=0, judged=True)
+        .order_by("trial__participant", "trial__page", "position")
+        .values_list("trial__participant", "trial__melody__name", "stimulus__system")
     )
     planned = defaultdict(list)
-    for participant, *trial in rows:
-        planned[participant].append(plan.PlannedTrial(*trial))
-    return {participant: plan.counts_of(trials) for participant, trials in planned.items()}
+    for (participant, melody), clips in groupby(rows, key=lambda row: row[:2]):
+        planned[participant].append(PlannedTrial(melody, tuple(clip[2] for clip in clips)))
+    return {participant: counts_of(trials) for participant, trials in planned.items()}
 
 
 def _under_way(study: Study, cohort: str) -> Participants:
@@ -95,7 +114,7 @@ def _stale(study: Study, cohort: str, now: datetime) -> Participants:
     return _under_way(study, cohort).filter(last_step_at__lt=now - study.protocol.idle_limit)
 
 
-def _silent(newcomer: Participant) -> list[tuple[float, plan.Counts]]:
+def _silent(newcomer: Participant) -> list[tuple[float, Counts]]:
     study, now = newcomer.study, newcomer.consented_at
     quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=now).order_by("last_step_at")
     last_steps = dict(quiet.values_list("pk", "last_step_at")[:SILENT_WEIGHED])
@@ -112,12 +131,12 @@ def _count(participant: Participant, sign: int) -> None:
     _add(participant.study, participant.cohort, change)
 
 
-def _add(study: Study, cohort: str, change: plan.Counts) -> None:
+def _add(study: Study, cohort: str, change: Counts) -> None:
     counts = stored_counts(study, cohort)
     _store(study, cohort, {key: counts[key] + change[key] for key in change})
 
 
-def _store(study: Study, cohort: str, counts: dict[plan.CountKey, int]) -> None:
+def _store(study: Study, cohort: str, counts: dict[CountKey, int]) -> None:
     Tally.objects.bulk_create(
         [
             Tally(study=study, cohort=cohort, kind=kind, first=first, second=second, count=count)

@@ -1,177 +1,121 @@
-"""Which pairs, sides, positions and melodies the next participant gets.
+"""Which systems, in which order, on which melodies the next participant gets.
 
-Each choice takes whatever is least used so far. `Counts` holds all that
-must be known of earlier participants, so the cost does not grow with their number.
+Each choice takes whatever is least used so far.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, permutations, zip_longest
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
-Pair = tuple[str, str]
-CountKey = tuple[str, str, str]
-Counts = Counter[CountKey]
-Cost = tuple[float, ...]  # each concern outweighs all that follow it
+from survey.assignment.counts import Expected, PlannedTrial
+from survey.assignment.groups import choose_groups
+from survey.assignment.pairs import choose_pairs
 
-PLACES: CountKey = ("places", "", "")
-DROPOUTS: CountKey = ("dropouts", "", "")
-SEARCH_STEPS = 5_000
+Systems = tuple[str, ...]
 ORDERS_TRIED = 24
 
 
-class PlannedTrial(NamedTuple):
-    melody: str
-    system_a: str
-    system_b: str
+class TrialDesign(NamedTuple):
+    systems: Sequence[str]
+    songs: Mapping[str, str]  # each melody's
+    trials: int
+    versions: int = 2
+    # The (melody, system) that have no clip. Only trials of one version can do without some.
+    gaps: frozenset[tuple[str, str]] = frozenset()
 
 
-def plan_trials(
-    systems: Sequence[str], melodies: Sequence[str], trials: int, counts: Counts, rng: Random
-) -> list[PlannedTrial]:
+def plan_trials(design: TrialDesign, counts: Expected, rng: Random) -> list[PlannedTrial]:
     """One participant's trials, in order. Add `counts_of` them to `counts` before the next."""
-    pairs = _best_order(_choose_pairs(systems, trials, counts, rng), counts, rng)
-    unheard = rng.sample(melodies, len(melodies))
+    groups: Sequence[Systems]
+    if design.versions == 2:
+        groups = choose_pairs(design.systems, design.trials, counts, rng)
+    else:
+        groups = choose_groups(design.systems, design.versions, design.trials, counts, rng)
+    unheard = rng.sample(list(design.songs), len(design.songs))
     planned: list[PlannedTrial] = []
-    for pair in pairs:
-        first, second = _choose_sides(pair, planned, counts, rng)
-        melody = _choose_melody(unheard, pair, counts)
-        unheard.remove(melody)
-        planned.append(PlannedTrial(melody, first, second))
+    for group in _best_order(groups, counts, rng):
+        systems = _seat(group, planned, counts, rng)
+        planned.append(_with_melody(systems, unheard, planned, design, counts))
+        unheard.remove(planned[-1].melody)
     return planned
 
 
-def counts_of(trials: Iterable[PlannedTrial]) -> Counts:
-    """What one participant adds to the counts."""
-    counts = Counter([PLACES])
-    for position, (melody, first, second) in enumerate(trials):
-        counts.update([("melody", melody, ""), ("sides", first, second), ("first", first, "")])
-        for system in (first, second):
-            counts.update(
-                [
-                    ("system", system, ""),
-                    ("position", system, str(position)),
-                    ("heard", melody, system),
-                ]
-            )
-    return counts
-
-
-def expected_counts(counts: Counts, silent: Iterable[tuple[float, Counts]]) -> Counts:
-    """Counts in hundredths, less those of participants under way by how surely they have left.
-
-    Counting them in full until their places expire would steer others away from their pairs.
-    """
-    expected = Counter({key: 100 * count for key, count in counts.items()})
-    for share_of_idle_limit, theirs in silent:
-        for key, count in theirs.items():
-            expected[key] -= round(100 * share_of_idle_limit) * count
-    return expected
-
-
-def _choose_pairs(systems: Sequence[str], trials: int, counts: Counts, rng: Random) -> list[Pair]:
-    """Pairs in batches, in each of which no system sounds twice."""
-    meetings = {
-        (first, second): counts["sides", first, second] + counts["sides", second, first]
-        for first, second in combinations(systems, 2)
-    }
-    round_of = _round_robin(systems, season=min(meetings.values()))
-    chosen: list[Pair] = []
-
-    def cost(pair: Pair) -> Cost:
-        first, second = pair
-        heard_by_this_participant = sum((first in other) + (second in other) for other in chosen)
-        appearances = counts["system", first, ""] + counts["system", second, ""]
-        return (
-            heard_by_this_participant,
-            chosen.count(pair),
-            meetings[pair],
-            appearances,
-            round_of[pair],
-        )
-
-    while (missing := trials - len(chosen)) > 0:
-        costs = {pair: cost(pair) for pair in rng.sample(list(meetings), len(meetings))}
-        chosen += _cheapest_matching(costs, min(missing, len(systems) // 2))
-    return chosen
-
-
-def _round_robin(systems: Sequence[str], season: int) -> dict[Pair, int]:
-    """Each pair's round in a tournament, drawn anew each time that all pairs have met.
-
-    Ties between pairs follow it. Broken at random, they can leave as the least used pairs some
-    that no one participant can take together, such as two triangles among six systems.
-    """
-    seats = Random(season).sample(range(len(systems)), len(systems))
-    rounds = len(systems) if len(systems) % 2 else len(systems) - 1
-
-    def round_of(one: int, other: int) -> int:
-        # With an even number, the last seat meets whoever would otherwise sit a round out.
-        return (2 * min(one, other) if rounds in (one, other) else one + other) % rounds
-
-    pairs = zip(combinations(systems, 2), combinations(seats, 2), strict=True)
-    return {pair: round_of(*their_seats) for pair, their_seats in pairs}
-
-
-def _cheapest_matching(costs: dict[Pair, Cost], size: int) -> list[Pair]:
-    """Branch and bound. With very many systems it stops at the best found in SEARCH_STEPS."""
-    best: list[Pair] = []
-    best_cost: Cost = (math.inf,)
-    steps = 0
-
-    def extend(matching: list[Pair], spent: Cost, candidates: list[Pair]) -> None:
-        nonlocal best, best_cost, steps
-        if len(matching) == size:
-            best, best_cost = matching, spent
-            return
-        for index, pair in enumerate(candidates):
-            steps += 1
-            at_least = _plus(spent, costs[pair], times=size - len(matching))
-            if at_least >= best_cost or steps > SEARCH_STEPS:
-                return
-            disjoint = [other for other in candidates[index + 1 :] if set(pair).isdisjoint(other)]
-            extend([*matching, pair], _plus(spent, costs[pair]), disjoint)
-
-    extend([], (), sorted(costs, key=costs.__getitem__))
-    return best
-
-
-def _plus(spent: Cost, cost: Cost, times: int = 1) -> Cost:
-    return tuple(old + times * new for old, new in zip_longest(spent, cost, fillvalue=0))
-
-
-def _best_order(pairs: list[Pair], counts: Counts, rng: Random) -> Sequence[Pair]:
-    def uses(order: Sequence[Pair]) -> int:
+def _best_order(groups: Sequence[Systems], counts: Expected, rng: Random) -> Sequence[Systems]:
+    def uses(order: Sequence[Systems]) -> float:
         return sum(
             counts["position", system, str(position)]
-            for position, pair in enumerate(order)
-            for system in pair
+            for position, group in enumerate(order)
+            for system in group
         )
 
-    return min(_orders(pairs, rng), key=uses)
+    return min(_orders(groups, rng), key=uses)
 
 
-def _orders(pairs: list[Pair], rng: Random) -> Iterator[Sequence[Pair]]:
-    if math.factorial(len(pairs)) <= ORDERS_TRIED:
-        return permutations(rng.sample(pairs, len(pairs)))
-    return (rng.sample(pairs, len(pairs)) for _ in range(ORDERS_TRIED))
+def _orders(groups: Sequence[Systems], rng: Random) -> Iterator[Sequence[Systems]]:
+    if math.factorial(len(groups)) <= ORDERS_TRIED:
+        return permutations(rng.sample(groups, len(groups)))
+    return (rng.sample(groups, len(groups)) for _ in range(ORDERS_TRIED))
 
 
-def _choose_sides(pair: Pair, earlier: list[PlannedTrial], counts: Counts, rng: Random) -> Pair:
-    def uses(sides: Pair) -> tuple[int, int, int, float]:
-        first, second = sides
-        repeats = sum((trial.system_a, trial.system_b) == sides for trial in earlier)
-        surplus_as_a = 2 * counts["first", first, ""] - counts["system", first, ""]
-        return repeats, counts["sides", first, second], surplus_as_a, rng.random()
+def _seat(group: Systems, earlier: list[PlannedTrial], counts: Expected, rng: Random) -> Systems:
+    """The order that puts each system where it has stood least; for two, the rarer order."""
+    own = Counter((system, slot) for _, systems in earlier for slot, system in enumerate(systems))
+    surplus: dict[tuple[str, int], float] = {}
+    for system in group:
+        stood = [counts["slot", system, str(n)] + own[system, n] for n in range(len(group))]
+        surplus |= {(system, n): times - sum(stood) / len(stood) for n, times in enumerate(stood)}
 
-    return min([pair, (pair[1], pair[0])], key=uses)
+    def uses_of_two(sides: Systems) -> tuple[float, ...]:
+        repeats = sum(trial.systems == sides for trial in earlier)
+        # The given order stands unless a system has been on that side clearly more often.
+        lopsided = max(0.5, surplus[sides[0], 0], surplus[sides[1], 1])
+        return repeats, counts["sides", sides[0], sides[1]], lopsided
+
+    if len(group) == 2:
+        return min([group, group[::-1]], key=uses_of_two)
+    # Cubes, so that filling a gap of 2 goes before filling two gaps of 1. Chance breaks ties.
+    costs = {seat: (times + 0.5) ** 3 + 1e-6 * rng.random() for seat, times in surplus.items()}
+
+    @cache
+    def cheapest(unseated: Systems) -> tuple[float, Systems]:
+        slot, options = len(group) - len(unseated), []
+        for index, system in enumerate(unseated):
+            cost, rest = cheapest(unseated[:index] + unseated[index + 1 :])
+            options.append((costs[system, slot] + cost, (system, *rest)))
+        return min(options, default=(0, ()))
+
+    return cheapest(group)[1]
 
 
-def _choose_melody(melodies: Sequence[str], pair: Pair, counts: Counts) -> str:
-    def uses(melody: str) -> tuple[int, int]:
-        with_these_systems = counts["heard", melody, pair[0]] + counts["heard", melody, pair[1]]
-        return counts["melody", melody, ""], with_these_systems
+def _with_melody(
+    systems: Systems,
+    unheard: list[str],
+    earlier: list[PlannedTrial],
+    design: TrialDesign,
+    counts: Expected,
+) -> PlannedTrial:
+    """A least used melody, from a song that this participant has not heard if there is one."""
+    possible = [each for each in unheard if (each, systems[0]) not in design.gaps]
+    if not possible:  # this participant has heard all that the system has
+        melody = min(unheard, key=lambda each: counts["melody", each, ""])
+        having = [each for each in design.systems if (melody, each) not in design.gaps]
+        return PlannedTrial(melody, (min(having, key=lambda each: counts["system", each, ""]),))
+    heard_songs = Counter(design.songs[trial.melody] for trial in earlier)
+    fewest = min(counts["melody", each, ""] for each in possible)
+    waiting = Counter(
+        design.songs[each] for each in possible if counts["melody", each, ""] == fewest
+    )
+    # A song gives each participant one melody, so one with many waiting must not be left for last.
+    turns_left = waiting.total() // design.trials
 
-    return min(melodies, key=uses)
+    def uses(melody: str) -> tuple[float, ...]:
+        song = design.songs[melody]
+        with_these_systems = sum(counts["heard", melody, system] for system in systems)
+        can_wait = waiting[song] < turns_left
+        return heard_songs[song], counts["melody", melody, ""], can_wait, with_these_systems
+
+    return PlannedTrial(min(possible, key=uses), systems)

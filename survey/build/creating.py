@@ -20,12 +20,17 @@ from harmonizers.systems import describe_system
 from harmonizers.version import VERSION
 from survey import clips
 from survey.assignment import places
-from survey.build.pool import VOLUME_SAMPLE, draw_pool, harmonize_pool, unaccompanied
-from survey.models import HEADPHONE_ROUNDS, Cohort, HeadphoneRound, Melody, Stimulus, Study
+from survey.build.pool import (
+    VOLUME_SAMPLE,
+    accompanying_systems,
+    draw_pool,
+    harmonize_pool,
+)
+from survey.models import HEADPHONE_ROUNDS, Cohort, HeadphoneRound, PoolMelody, Stimulus, Study
 from survey.provenance import CorpusProvenance, Provenance
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.parsing import parse_study_file
-from survey.studyfile.schema import Protocol
+from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 AUDIO_FOLDER = "audio"
 RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi")
@@ -79,10 +84,9 @@ def _build(protocol: Protocol, study_file: str) -> Study:
     sound = _sound(protocol)
     pool = draw_pool(corpus, protocol)
     versions = harmonize_pool(corpus, protocol, pool)
-    note(f"Rendering {len(pool) + len(versions)} clips with {sound.engine}")
-    sheets = [*map(unaccompanied, pool), *(sheet for _, sheet in versions)]
+    note(f"Rendering {len(versions)} clips with {sound.engine}")
+    sheets = [sheet for _, sheet in versions]
     *rendered, sample = render_clips([*sheets, VOLUME_SAMPLE], sound, _audio_folder())
-    alone, accompanied = rendered[: len(pool)], rendered[len(pool) :]
     rounds = _headphone_rounds(protocol)
     clips.publish([*map(_stored_name, [*rendered, sample]), *(each.audio for each in rounds)])
     study = Study(
@@ -91,12 +95,12 @@ def _build(protocol: Protocol, study_file: str) -> Study:
         protocol_json=protocol.model_dump_json(),
         provenance=_provenance(corpus, protocol, sound),
         volume_audio=_stored_name(sample),
-        mean_seconds=mean(clip.seconds for clip in alone),
+        mean_seconds=mean(clip.seconds for clip in rendered),
     )
     with transaction.atomic():
         _replace_earlier(study)
-        melodies = _store_melodies(study, zip(pool, alone, strict=True))
-        _store_stimuli(melodies, zip(versions, accompanied, strict=True))
+        melodies = _store_melodies(study, pool)
+        _store_stimuli(melodies, zip(versions, rendered, strict=True))
         study.headphone_rounds.set(rounds, bulk=False)
     return study
 
@@ -139,7 +143,9 @@ def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> Provenance:
         "corpus": CorpusProvenance(
             name=corpus.name, fingerprint=corpus.fingerprint, origin=corpus.origin, excerpts=sizes
         ),
-        "systems": {system: describe_system(corpus, system) for system in protocol.systems},
+        "systems": {
+            system: describe_system(corpus, system) for system in accompanying_systems(protocol)
+        },
         "audio": sound.describe(),
         "versions": versions | {"chordjury": VERSION, "python": platform.python_version()},
     }
@@ -154,9 +160,9 @@ def _replace_earlier(study: Study) -> None:
     study.save()
 
 
-def _store_melodies(study: Study, pool: Iterable[tuple[LeadSheet, Clip]]) -> dict[str, Melody]:
-    melodies = Melody.objects.bulk_create(
-        Melody(
+def _store_melodies(study: Study, pool: Iterable[LeadSheet]) -> dict[str, PoolMelody]:
+    melodies = PoolMelody.objects.bulk_create(
+        PoolMelody(
             study=study,
             name=sheet.id,
             song=sheet.song,
@@ -164,22 +170,21 @@ def _store_melodies(study: Study, pool: Iterable[tuple[LeadSheet, Clip]]) -> dic
             bars=sheet.melody.bars,
             mode=sheet.melody.key.mode,
             tempo=sheet.tempo,
-            seconds=clip.seconds,
-            audio=_stored_name(clip),
         )
-        for sheet, clip in pool
+        for sheet in pool
     )
     return {melody.name: melody for melody in melodies}
 
 
 def _store_stimuli(
-    melodies: dict[str, Melody], versions: Iterable[tuple[tuple[str, LeadSheet], Clip]]
+    melodies: dict[str, PoolMelody], versions: Iterable[tuple[tuple[str, LeadSheet], Clip]]
 ) -> None:
     Stimulus.objects.bulk_create(
         Stimulus(
             melody=melodies[sheet.id],
             system=system,
-            chords=" ".join(map(str, sheet.chords)),
+            chords="" if system == MELODY_ALONE else " ".join(map(str, sheet.chords)),
+            seconds=clip.seconds,
             audio=_stored_name(clip),
         )
         for (system, sheet), clip in versions

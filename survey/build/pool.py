@@ -13,8 +13,7 @@ from harmonizers.io.progress import note
 from harmonizers.leadsheet import HALF_BAR, Key, LeadSheet, Melody, Note
 from harmonizers.padding import padded_like
 from harmonizers.systems import chords_of
-from survey.models import WRONG_CHORDS
-from survey.studyfile.schema import Protocol
+from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS, Protocol
 
 # A plain cadence, model-labelled. A study's own clip would give one system an extra hearing.
 VOLUME_SAMPLE = LeadSheet(
@@ -33,38 +32,60 @@ VOLUME_SAMPLE = LeadSheet(
 
 
 def draw_pool(corpus: Corpus, protocol: Protocol) -> list[LeadSheet]:
-    """Random test melodies, with no second one from a song until every song has given one."""
-    if len(corpus.test) < protocol.trials:
+    """Random test melodies, all different, and no second from a song until each has given one."""
+    rng = Random(protocol.seed)
+    different = {_as_heard(sheet): sheet for sheet in rng.sample(corpus.test, len(corpus.test))}
+    found = f"{len(different)} different test melodies"
+    if len(different) < protocol.trials:
         raise InputError(
-            f"The corpus '{corpus.name}' has {len(corpus.test)} test melodies, too few for "
-            f"{protocol.trials} trials. Import more songs, or lower `trials`."
+            f"The corpus '{corpus.name}' has {found}, too few for {protocol.trials} trials. "
+            "Import more songs, or lower `trials`."
         )
-    if len(corpus.test) < protocol.melodies:
-        note(f"Note: the pool is all {len(corpus.test)} test melodies, not {protocol.melodies}.")
-    songs = defaultdict(list)
-    for sheet in Random(protocol.seed).sample(corpus.test, len(corpus.test)):
-        songs[sheet.song].append(sheet)
-    in_turns = [sheet for sheet in chain.from_iterable(zip_longest(*songs.values())) if sheet]
+    if len(different) < protocol.melodies:
+        note(f"Note: the pool is all {found}, not {protocol.melodies}.")
+    in_turns = _from_different_songs(list(different.values()), rng)
     pool = sorted(in_turns[: protocol.melodies], key=lambda sheet: sheet.id)
     return [replace(sheet, tempo=protocol.tempo or sheet.tempo) for sheet in pool]
+
+
+def _as_heard(sheet: LeadSheet) -> tuple[Note, ...]:
+    """The same for melodies that differ only in octave, or in the silence before them."""
+    notes = sheet.melody.notes
+    start, _, first = notes[0] if notes else (0, 0, 0)
+    octaves = first - first % 12
+    return tuple(Note(onset - start, length, pitch - octaves) for onset, length, pitch in notes)
 
 
 def harmonize_pool(
     corpus: Corpus, protocol: Protocol, pool: Sequence[LeadSheet]
 ) -> list[tuple[str, LeadSheet]]:
-    """Each system's version of each melody, and the attention trial's decoys."""
-    versions = [
-        (system, replace(sheet, chords=chords))
-        for system in protocol.systems
-        for sheet, chords in zip(pool, chords_of(corpus, system, pool), strict=True)
-    ]
+    """Each melody alone and in each system's version, and the attention trial's decoys."""
+    versions = [(MELODY_ALONE, unaccompanied(sheet)) for sheet in pool]
+    for system in accompanying_systems(protocol):
+        chords = chords_of(corpus, system, pool)
+        versions += [
+            (system, replace(sheet, chords=each)) for sheet, each in zip(pool, chords, strict=True)
+        ]
     if protocol.attention_check:
         rng = Random(protocol.seed)
         # One more than the trials, so that everybody has one that they hear nowhere else.
-        for sheet in rng.sample(pool, min(len(pool), protocol.trials + 1)):
+        for sheet in _from_different_songs(pool, rng)[: protocol.trials + 1]:
             decoy = padded_like(sheet, wrong_chords(sheet.melody, rng))
             versions.append((WRONG_CHORDS, replace(sheet, chords=decoy)))
     return versions
+
+
+def accompanying_systems(protocol: Protocol) -> list[str]:
+    references = [name for name in protocol.reference_systems if name != MELODY_ALONE]
+    return [*protocol.systems, *references]
+
+
+def _from_different_songs(sheets: Sequence[LeadSheet], rng: Random) -> list[LeadSheet]:
+    """Shuffled, with no second excerpt of a song until every song has given one."""
+    songs = defaultdict(list)
+    for sheet in rng.sample(sheets, len(sheets)):
+        songs[sheet.song].append(sheet)
+    return [sheet for sheet in chain.from_iterable(zip_longest(*songs.values())) if sheet]
 
 
 def unaccompanied(sheet: LeadSheet) -> LeadSheet:

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from harmonizers.io.home import whole_file
 from harmonizers.version import VERSION
-from survey.export.catalogue import TABLES, table_named
+from survey.export.catalogue import table_named
 from survey.export.codebook import codebook
 from survey.export.file_formats import csv_chunks
 from survey.export.stimulus_table import midi_files, stimulus_table
@@ -20,8 +20,9 @@ ARCHIVE_FORMAT = 1
 def write_archive(
     study: Study, path: Path, simulated: bool = False, identifying: bool = False
 ) -> None:
-    # Responses come first, so that whoever is in them is among the participants too.
-    tables = [table_named(name, study, simulated, identifying) for name in TABLES]
+    # Answers come first, so that whoever is in them is among the participants too.
+    names = study.protocol.procedure.tables
+    tables = [table_named(name, study, simulated, identifying) for name in names]
     tables.append(stimulus_table(study))
     with whole_file(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED) as archive:
         archive.writestr("codebook.md", codebook(study, tables, simulated, identifying))

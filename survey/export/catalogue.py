@@ -1,18 +1,30 @@
 """The tables that can be exported, by name."""
 
+from harmonizers.errors import InputError
+from survey.export.judgement_table import judgement_table
 from survey.export.participant_table import participant_table
 from survey.export.response_table import response_table
 from survey.export.table import ExportTable
 from survey.models import Study
 
-TABLES = ("responses", "participants")
+TABLES = ("responses", "judgements", "participants")
 
 
 def table_named(name: str, study: Study, simulated: bool, identifying: bool) -> ExportTable:
-    """The response table never identifies anyone; its `participant` column leads to the other."""
+    """Only the participant table can identify anyone; the others lead to it by `participant`."""
+    protocol = study.protocol
+    if name not in protocol.procedure.tables:
+        raise InputError(
+            f"A study with the task '{protocol.task}' has no table '{name}'. "
+            f"Its tables are: {', '.join(protocol.procedure.tables)}."
+        )
     if name == "participants":
         return participant_table(study, simulated, identifying)
-    return response_table(study, simulated)
+    return (response_table if name == "responses" else judgement_table)(study, simulated)
+
+
+def can_identify(name: str) -> bool:
+    return name in ("participants", "archive")
 
 
 def file_name(study: Study, name: str, suffix: str, simulated: bool, identifying: bool) -> str:
@@ -20,6 +32,6 @@ def file_name(study: Study, name: str, suffix: str, simulated: bool, identifying
     words = [study.slug, name]
     if simulated:
         words.append("simulated")
-    if identifying and name != "responses":
+    if identifying and can_identify(name):
         words.append("identifying")
     return f"{'-'.join(words)}.{suffix}"

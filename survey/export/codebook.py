@@ -5,15 +5,17 @@ from collections.abc import Iterable, Mapping
 
 from survey.export.table import ExportTable
 from survey.models import Study
+from survey.studyfile.criteria import Criterion
 
 INTRODUCTION = """\
 # Codebook of the study {slug}
 
 {notice}
 
-Participants heard a melody and then two harmonizations of it, A and B, without knowing whose they
-were. The tables are CSV in UTF-8. Text that a spreadsheet would run as a formula has an apostrophe
-put before it. To repeat the analysis: `chordjury run_study_analysis --responses responses.csv`.
+Participants {task}, without knowing whose they were.
+{references}
+The tables are CSV in UTF-8. Text that a spreadsheet would run as a formula has an apostrophe put
+before it. To repeat the analysis: `chordjury run_study_analysis --responses {table}.csv`.
 
 `study.toml` is the study file as written. `manifest.json` has every setting, the seeds and the
 versions. `midi/` holds each stimulus; the music stays under the licence of its corpus.
@@ -29,9 +31,18 @@ def codebook(
     notices = [IDENTIFYING if identifying else ANONYMOUS]
     if simulated:
         notices.insert(0, SIMULATED)
-    sections = [INTRODUCTION.format(slug=study.slug, notice="\n\n".join(notices))]
+    task, references = study.protocol.procedure, _in_a_cell(", ".join(study.protocol.references))
+    introduction = INTRODUCTION.format(
+        slug=study.slug,
+        notice="\n\n".join(notices),
+        task=task.summary,
+        references=f"They heard first, and did not judge: {references}.\n" if references else "",
+        table=task.tables[0],
+    )
+    sections = [introduction]
     sections += [f"## {table.name}.csv\n\n{describe(table.columns)}" for table in tables]
-    sections.append(f"## Criteria\n\n{describe(_criteria(study), 'Criterion')}")
+    criteria = {each.name: _meaning(each) for each in study.protocol.criteria}
+    sections.append(f"## Criteria\n\n{describe(criteria, 'Criterion')}")
     return "\n".join(sections)
 
 
@@ -40,13 +51,19 @@ def describe(meanings: Mapping[str, str], heading: str = "Column") -> str:
     return f"| {heading} | Meaning |\n|---|---|\n{''.join(rows)}"
 
 
-def _criteria(study: Study) -> dict[str, str]:
-    meanings = {}
-    for each in study.protocol.criteria:
-        ranked = " Ranked." * each.ranked
-        rated = f" Rated from 1 ({each.low}) to 5 ({each.high})." * each.rated
-        meanings[each.name] = f"{each.label}. {each.description}".strip() + ranked + rated
-    return meanings
+def _meaning(criterion: Criterion) -> str:
+    words = [f"{criterion.label}. {criterion.description}".replace("?.", "?").strip()]
+    if criterion.ranked:
+        words.append("Ranked.")
+    if criterion.rated:
+        low, high = criterion.scale
+        words.append(f"Rated from {low} ({criterion.low}) to {high} ({criterion.high}).")
+    if criterion.labels:
+        words.append(f"One of: {'; '.join(criterion.labels)}.")
+    if criterion.right:
+        right = (f"{label} for {system}" for system, label in criterion.right.items())
+        words.append(f"The right label is {'; '.join(right)}.")
+    return " ".join(words)
 
 
 def _in_a_cell(text: str) -> str:

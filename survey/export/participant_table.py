@@ -1,14 +1,14 @@
 """The participant table: one row for everyone who consented, anonymous unless asked otherwise."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from survey.export.table import ExportTable, Row, in_batches, yes_or_no
 from survey.models import HEADPHONE_ROUNDS, Cohort, ExtraAnswer, Participant, Study, Trial
-from survey.studyfile.schema import Question
+from survey.studyfile.questions import Question, scales_of, total
 
 CODE = {"participant": "A random code, the same in every table."}
-# The response table repeats these on each of a participant's rows.
+# The tables of answers repeat these on each of a participant's rows.
 PROFILE = {
     "duration_seconds": "The participant's whole time, from consent to the last saved step.",
     "status": "`completed`, `incomplete` or `excluded`. Only `completed` is analysed.",
@@ -37,10 +37,9 @@ def participant_table(
     study: Study, simulated: bool = False, identifying: bool = False
 ) -> ExportTable:
     """Recruiter IDs, exact times and free text come only with `identifying`."""
-    questions = [each for each in study.protocol.questions if each.options or identifying]
     columns = CODE | PROFILE | PROGRESS | (IDENTIFYING if identifying else {})
-    columns |= {f"question_{question.name}": _meaning(question) for question in questions}
-    return ExportTable("participants", columns, _rows(study, simulated, identifying, questions))
+    columns |= question_columns(study, identifying)
+    return ExportTable("participants", columns, _rows(study, simulated, identifying))
 
 
 def profile(participant: Participant) -> Row:
@@ -59,14 +58,40 @@ def profile(participant: Participant) -> Row:
     )
 
 
-def _rows(
-    study: Study, simulated: bool, identifying: bool, questions: list[Question]
-) -> Iterator[Row]:
+def question_columns(study: Study, identifying: bool) -> dict[str, str]:
+    """The study's own questions, and then the scales that they add up to."""
+    columns = {f"question_{each.name}": _meaning(each) for each in _shown(study, identifying)}
+    for name, questions in scales_of(study.protocol.questions).items():
+        items = ", ".join(f"`question_{question.name}`" for question in questions)
+        columns[f"scale_{name}"] = f"The sum of the scores of {items}. Empty if any was declined."
+    return columns
+
+
+def question_cells(study: Study, batch: list[Participant], identifying: bool) -> dict[int, Row]:
+    """Each participant's cells under `question_columns`."""
+    questions, scales = _shown(study, identifying), scales_of(study.protocol.questions).values()
+    answers: dict[int, dict[str, str]] = defaultdict(dict)
+    if questions:
+        for extra in ExtraAnswer.objects.filter(participant__in=batch):
+            answers[extra.participant_id][extra.question] = extra.text
+    return {
+        person.pk: (
+            *(answers[person.pk].get(question.name) for question in questions),
+            *(total(scale, answers[person.pk]) for scale in scales),
+        )
+        for person in batch
+    }
+
+
+def _shown(study: Study, identifying: bool) -> list[Question]:
+    return [each for each in study.protocol.questions if each.options or identifying]
+
+
+def _rows(study: Study, simulated: bool, identifying: bool) -> Iterator[Row]:
     for batch in in_batches(study, simulated):
         trials = Trial.objects.filter(participant__in=batch).exclude(number=None)
         answered = Counter(trials.exclude(answered_at=None).values_list("participant", flat=True))
-        extras = ExtraAnswer.objects.filter(participant__in=batch)
-        texts = {(extra.participant_id, extra.question): extra.text for extra in extras}
+        own_answers = question_cells(study, batch, identifying)
         for participant in batch:
             yield (
                 participant.code,
@@ -75,7 +100,7 @@ def _rows(
                 answered[participant.pk],
                 participant.consented_at.date().isoformat(),
                 *(_identity(participant) if identifying else ()),
-                *(texts.get((participant.pk, question.name)) for question in questions),
+                *own_answers[participant.pk],
             )
 
 
@@ -88,5 +113,8 @@ def _identity(participant: Participant) -> Row:
 
 
 def _meaning(question: Question) -> str:
-    answers = f"One of: {'; '.join(question.options)}" if question.options else "Free text"
+    options = list(question.options)
+    for index, score in enumerate(question.scores):
+        options[index] += f" ({score:g})"
+    answers = f"One of: {'; '.join(options)}" if options else "Free text"
     return f'The answer to "{question.label}". {answers}. Empty if declined.'

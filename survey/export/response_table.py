@@ -1,33 +1,37 @@
-"""The response table: one row per participant, answered trial and criterion."""
+"""The response table of a study of pairs: the judgements of A and B side by side in one row."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
+from survey.export.answered import AnsweredTrial, HeardClip, answered_trials
+from survey.export.judgement_table import CRITERION, SONG, TRIAL
 from survey.export.participant_table import CODE, PROFILE, profile
 from survey.export.table import ExportTable, Row, in_batches
-from survey.models import Answer, Participant, Study, Trial
+from survey.models import Study
 
-JUDGEMENT = {
-    "trial": "The trial's place in the participant's visit, from 1. Attention trials are left out.",
-    "melody": "The melody's ID in the corpus.",
-    "criterion": "What was judged.",
+SIDES = {
     "system_a": "The system that was shown as A.",
     "system_b": "The system that was shown as B.",
-    "winner": "`a` or `b`. Empty if the criterion is not ranked.",
-    "rating_a": "From 1 to 5, the best. Empty if skipped, or if the criterion is not rated.",
+    "winner": "`a` or `b`, or `tie` where the study allows it. Empty if not ranked.",
+    "rating_a": "On the criterion's scale; higher is better. Empty if skipped or not rated.",
     "rating_b": "The same for B.",
 }
-# These are also the names of the trial's fields.
 LISTENING = {
-    "seconds_melody": "Time spent hearing the melody alone. Empty if the browser ran no script.",
-    "seconds_a": "The same for A.",
+    "seconds_melody": "Time spent hearing the melody alone, or whichever reference came first.",
+    "seconds_a": "The same for A. Times and plays are empty if the browser ran no script.",
     "seconds_b": "The same for B.",
-    "plays_melody": "How often the melody alone was started. Empty if the browser ran no script.",
+    "plays_melody": "How often that reference was started.",
     "plays_a": "The same for A.",
     "plays_b": "The same for B.",
 }
-MEANINGS = CODE | JUDGEMENT | PROFILE | LISTENING
+PREFERENCE = {"preference": "If graded: from 2 for clearly A to -2 for clearly B."}
+MEANINGS = CODE | TRIAL | CRITERION | SIDES | PROFILE | LISTENING | SONG | PREFERENCE
 RESPONSE_COLUMNS = tuple(MEANINGS)
+WINNER_BY_RANKS: dict[tuple[int | None, int | None], str] = {
+    (1, 2): "a",
+    (2, 1): "b",
+    (1, 1): "tie",
+}
+NO_REFERENCE = HeardClip("", 1, None, None)
 
 
 def response_table(study: Study, simulated: bool = False) -> ExportTable:
@@ -36,36 +40,19 @@ def response_table(study: Study, simulated: bool = False) -> ExportTable:
 
 def response_rows(study: Study, simulated: bool = False) -> Iterator[Row]:
     """In order of joining, then by trial, then in the study's order of criteria."""
-    criteria = [criterion.name for criterion in study.protocol.criteria]
     for batch in in_batches(study, simulated):
-        # Answers are read last, so a trial that is saved meanwhile comes whole or not at all.
-        trials, answers = _answered_trials(batch), _answers(batch)
+        trials = answered_trials(study, batch)
         for participant in batch:
             about = profile(participant)
-            for trial, number, melody, system_a, system_b, *listening in trials[participant.pk]:
-                for criterion in criteria:
-                    if answer := answers.get((trial, criterion)):
-                        question = (number, melody, criterion, system_a, system_b)
-                        yield (participant.code, *question, *answer, *about, *listening)
+            for trial in trials[participant.pk]:
+                yield from _rows_of(trial, participant.code, about)
 
 
-def _answered_trials(participants: list[Participant]) -> dict[int, list[list]]:
-    compared = Trial.objects.filter(participant__in=participants).exclude(number=None)
-    rows = compared.exclude(answered_at=None).values_list(
-        "participant", "pk", "number", "melody__name", "stimulus_a__system", "stimulus_b__system",
-        *LISTENING,
-    )  # fmt: skip
-    trials = defaultdict(list)
-    for participant, *trial in rows.order_by("number"):
-        trials[participant].append(trial)
-    return trials
-
-
-def _answers(participants: list[Participant]) -> dict[tuple[int, str], Row]:
-    rows = Answer.objects.filter(trial__participant__in=participants).values_list(
-        "trial", "criterion", "winner", "rating_a", "rating_b"
-    )
-    return {
-        (trial, criterion): (winner or None, rating_a, rating_b)
-        for trial, criterion, winner, rating_a, rating_b in rows
-    }
+def _rows_of(trial: AnsweredTrial, code: str, about: Row) -> Iterator[Row]:
+    systems = [clip.system for clip in trial.versions]
+    clips = [next(iter(trial.references), NO_REFERENCE), *trial.versions]
+    listening: Row = (*(clip.seconds for clip in clips), *(clip.plays for clip in clips))
+    for criterion, (a, b) in trial.verdicts.items():
+        asked: Row = (code, trial.number, trial.melody, criterion, *systems)
+        said: Row = (WINNER_BY_RANKS.get((a.rank, b.rank)), a.rating, b.rating)
+        yield (*asked, *said, *about, *listening, trial.song, a.preference)

@@ -9,7 +9,8 @@ from django.utils.text import slugify
 from harmonizers.audio import Sound
 from harmonizers.audio.arrange import arrange, tempo_of
 from survey.export.table import ExportTable, Row
-from survey.models import WRONG_CHORDS, Stimulus, Study
+from survey.models import Stimulus, Study
+from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 
 COLUMNS = {
     "melody": "The melody's ID in the corpus.",
@@ -38,7 +39,8 @@ def midi_files(study: Study) -> Iterator[tuple[str, bytes]]:
 
 def _with_file_names(study: Study) -> Iterator[tuple[str, Stimulus]]:
     """Names are safe to unpack anywhere. The number keeps apart those that would be alike."""
-    stimuli = Stimulus.objects.filter(melody__study=study).select_related("melody")
+    accompanied = Stimulus.objects.filter(melody__study=study).exclude(system=MELODY_ALONE)
+    stimuli = accompanied.select_related("melody")
     for number, stimulus in enumerate(stimuli.order_by("melody", "pk").iterator(), start=1):
         melody, system = slugify(stimulus.melody.name)[:60], slugify(stimulus.system)[:60]
         yield f"midi/{number:04}-{melody}-{system}.mid", stimulus
@@ -46,5 +48,5 @@ def _with_file_names(study: Study) -> Iterator[tuple[str, Stimulus]]:
 
 def _row(midi: str, stimulus: Stimulus) -> Row:
     melody, tempo = stimulus.melody, tempo_of(stimulus.as_lead_sheet())
-    music = (melody.mode, tempo, melody.seconds, stimulus.chords, json.dumps(melody.notes))
+    music = (melody.mode, tempo, stimulus.seconds, stimulus.chords, json.dumps(melody.notes))
     return (melody.name, stimulus.system, melody.song, *music, midi)

@@ -3,28 +3,27 @@
 from survey.models.participants import (
     HEADPHONE_ROUNDS,
     STATUSES,
-    Answer,
     Cohort,
     ExtraAnswer,
     Participant,
     Participants,
     SignupCount,
     Tally,
-    Trial,
 )
-from survey.models.studies import WRONG_CHORDS, HeadphoneRound, Melody, Stimulus, Study
+from survey.models.studies import HeadphoneRound, PoolMelody, Stimulus, Study
+from survey.models.trials import Judgement, Presentation, Trial
 
 __all__ = [
     "HEADPHONE_ROUNDS",
     "STATUSES",
-    "WRONG_CHORDS",
-    "Answer",
     "Cohort",
     "ExtraAnswer",
     "HeadphoneRound",
-    "Melody",
+    "Judgement",
     "Participant",
     "Participants",
+    "PoolMelody",
+    "Presentation",
     "SignupCount",
     "Stimulus",
     "Study",

@@ -3,11 +3,11 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from survey.models.studies import Melody, Stimulus, Study
+from survey.models.studies import Study
 
 HEADPHONE_ROUNDS = 6
 
@@ -139,69 +139,8 @@ class ExtraAnswer(models.Model):
         return self.question
 
 
-class Trial(models.Model):
-    """Assigned at consent. Listening times and plays are null where the browser ran no script."""
-
-    participant = models.ForeignKey(
-        Participant, models.CASCADE, related_name="trials", db_index=False
-    )
-    page = models.PositiveSmallIntegerField(help_text="Order of presentation, from 1.")
-    number = models.PositiveSmallIntegerField(
-        null=True, help_text="Order among the compared trials; null for the attention trial."
-    )
-    melody = models.ForeignKey(Melody, models.RESTRICT, related_name="trials")
-    stimulus_a = models.ForeignKey(Stimulus, models.RESTRICT, related_name="+")
-    stimulus_b = models.ForeignKey(Stimulus, models.RESTRICT, related_name="+")
-    answered_at = models.DateTimeField(null=True)
-
-    seconds_melody = models.FloatField(null=True)
-    seconds_a = models.FloatField(null=True)
-    seconds_b = models.FloatField(null=True)
-    plays_melody = models.PositiveSmallIntegerField(null=True)
-    plays_a = models.PositiveSmallIntegerField(null=True)
-    plays_b = models.PositiveSmallIntegerField(null=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["participant", "page"], name="page_once"),
-            models.CheckConstraint(condition=~Q(stimulus_a=F("stimulus_b")), name="two_stimuli"),
-        ]
-
-    def __str__(self) -> str:
-        return "Attention trial" if self.is_attention else f"Trial {self.number}"
-
-    @property
-    def is_attention(self) -> bool:
-        return self.number is None
-
-
-class Answer(models.Model):
-    """An answered trial has one row for every criterion, even one left blank."""
-
-    class Side(models.TextChoices):
-        A = "a", "A"
-        B = "b", "B"
-
-    trial = models.ForeignKey(Trial, models.CASCADE, related_name="answers", db_index=False)
-    criterion = models.CharField(max_length=40)
-    winner = models.CharField(max_length=1, choices=Side, blank=True)
-    rating_a = models.PositiveSmallIntegerField(null=True)
-    rating_b = models.PositiveSmallIntegerField(null=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["trial", "criterion"], name="answer_once"),
-            models.CheckConstraint(condition=Q(winner__in=["a", "b", ""]), name="winner_is_a_side"),
-            models.CheckConstraint(condition=Q(rating_a__range=(1, 5)), name="rating_a_on_scale"),
-            models.CheckConstraint(condition=Q(rating_b__range=(1, 5)), name="rating_b_on_scale"),
-        ]
-
-    def __str__(self) -> str:
-        return self.criterion
-
-
 class Tally(models.Model):
-    """One entry of `design.Counts`, summed over the participants who hold a place."""
+    """One entry of `assignment.counts.Counts`, summed over the participants who hold a place."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="tallies", db_index=False)
     cohort = models.CharField(max_length=10, choices=Cohort)

@@ -15,9 +15,6 @@ from harmonizers.errors import InputError, suggestion
 from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
 
-# The attention trial's decoy. No system can have this name.
-WRONG_CHORDS = "(wrong chords)"
-
 _parse_protocol = lru_cache(maxsize=64)(Protocol.model_validate_json)
 
 
@@ -56,7 +53,7 @@ class Study(models.Model):
 
     def audio_names(self) -> set[str]:
         stimuli = Stimulus.objects.filter(melody__study=self)
-        owners = (stimuli, self.melodies.all(), self.headphone_rounds.all())
+        owners = (stimuli, self.headphone_rounds.all())
         names = {name for rows in owners for name in rows.values_list("audio", flat=True)}
         return names | {self.volume_audio}
 
@@ -69,8 +66,8 @@ class Study(models.Model):
         raise InputError(f"There is no study '{slug}'. {suggestion(slug, slugs)}")
 
 
-class Melody(models.Model):
-    """A melody of the pool, in C major or C minor, and its unaccompanied clip."""
+class PoolMelody(models.Model):
+    """A melody of the pool, in C major or C minor."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="melodies")
     name = models.CharField(max_length=300)
@@ -79,11 +76,9 @@ class Melody(models.Model):
     bars = models.PositiveSmallIntegerField()
     mode = models.CharField(max_length=5)
     tempo = models.FloatField(null=True)
-    seconds = models.FloatField(help_text="The length of every clip of this melody.")
-    audio = models.CharField(max_length=200)
 
     class Meta:
-        verbose_name_plural = "melodies"
+        verbose_name_plural = "pool melodies"
         constraints = [models.UniqueConstraint(fields=["study", "name"], name="melody_once")]
 
     def __str__(self) -> str:
@@ -96,12 +91,13 @@ class Melody(models.Model):
 
 
 class Stimulus(models.Model):
-    """One melody with one system's chords."""
+    """One version of a melody: a system's, the melody alone, or the attention trial's decoy."""
 
-    melody = models.ForeignKey(Melody, models.CASCADE, related_name="stimuli")
+    melody = models.ForeignKey(PoolMelody, models.CASCADE, related_name="stimuli")
     system = models.CharField(max_length=200)
     chords = models.TextField(help_text="One name per half bar, separated by spaces.")
     audio = models.CharField(max_length=200)
+    seconds = models.FloatField()
 
     class Meta:
         verbose_name_plural = "stimuli"

@@ -1,17 +1,37 @@
-"""What listeners are asked to judge, and the paper's five criteria."""
+"""What listeners are asked to judge, and the criteria that can be named without a table."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, model_validator
+
+from harmonizers.errors import suggestion
 
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Line = Annotated[str, Field(max_length=300)]
 Label = Annotated[str, Field(min_length=1, max_length=300)]
+PAPER_SCALE = (1, 5)
+WIDEST_SCALE = (0, 100)
+PERSON, COMPUTER = "person", "computer"
 
 
 def gettext_noop(text: str) -> str:
     """Marks text for translation without needing Django's settings."""
     return text
+
+
+def refuse_repeats(names: Iterable[str], kind: str) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise ValueError(f"{kind} '{name}' is listed {times} times")
+
+
+def require(names: Iterable[str], known: Iterable[str], kind: str) -> None:
+    known = list(known)
+    for name in names:
+        if name not in known:
+            raise ValueError(f"'{name}' is not a {kind}. {suggestion(name, known)}")
 
 
 class Section(BaseModel):
@@ -26,16 +46,35 @@ class Criterion(Section):
     description: Line = ""
     ranked: bool = True
     rated: bool = True
+    scale: tuple[StrictInt, ...] = PAPER_SCALE
     low: Label = gettext_noop("Poor")
     high: Label = gettext_noop("Excellent")
     # The ranked criterion that these ratings must not contradict; by default, their own.
     held_against: Name | None = None
+    labels: tuple[Label, ...] = Field(default=(), max_length=20)
+    right: dict[str, Label] = {}  # by system
 
     @model_validator(mode="after")
-    def _is_asked(self) -> Self:
-        if not (self.ranked or self.rated):
+    def _can_be_asked(self) -> Self:
+        if not (self.ranked or self.rated or self.labels):
             raise ValueError(f"criterion '{self.name}' is neither ranked nor rated")
+        least, most = WIDEST_SCALE
+        if len(self.scale) != 2 or not least <= self.scale[0] < self.scale[1] <= most:
+            raise ValueError(
+                f"scale is {list(self.scale)}. Give the lowest and the highest rating, "
+                f"such as [1, 7], within [{least}, {most}]"
+            )
+        if self.scale != PAPER_SCALE and not self.rated:
+            raise ValueError(f"criterion '{self.name}' has a scale, but is not rated")
+        if len(self.labels) == 1:
+            raise ValueError(f"criterion '{self.name}' needs at least 2 labels")
+        refuse_repeats(self.labels, "label")
+        require(self.right.values(), self.labels, f"label of '{self.name}'")
         return self
+
+    @property
+    def points(self) -> range:
+        return range(self.scale[0], self.scale[1] + 1)
 
     @property
     def ranking_name(self) -> str | None:
@@ -77,3 +116,11 @@ PAPER_CRITERIA = (
         description=gettext_noop("How good it sounds to you, all things considered."),
     ),
 )
+ORIGIN = Criterion(
+    name="origin",
+    label=gettext_noop("Who wrote the chords?"),
+    ranked=False,
+    rated=False,
+    labels=(PERSON, COMPUTER),
+)
+NAMED_CRITERIA = {criterion.name: criterion for criterion in (*PAPER_CRITERIA, ORIGIN)}

@@ -8,7 +8,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from survey.studyfile.criteria import Criterion
-from survey.studyfile.schema import Protocol
+from survey.studyfile.schema import MELODY, Protocol
 
 
 def with_default_wording(protocol: Protocol) -> Protocol:
@@ -26,27 +26,48 @@ def with_default_wording(protocol: Protocol) -> Protocol:
 
 def _instructions(protocol: Protocol) -> str:
     points = [
-        _("**There is no right answer.** You need no musical training: go by your ears."),
+        _("**Go by your ears.** You need no musical training, and it is fine to guess.")
+        if any(criterion.right for criterion in protocol.criteria)
+        else _("**There is no right answer.** You need no musical training: go by your ears."),
         _(
-            "All versions use only simple three-note chords (root-position triads), "
-            "so judge the choice of chords, not the performance."
+            "The accompaniment is kept simple on purpose: three notes at a time (musicians call "
+            "them root-position triads). Judge how it goes with the tune, not how it is played."
         ),
         *_who_wrote_them(protocol),
         _("Use headphones if you can, somewhere quiet."),
     ]
-    opening = _(
-        "You will hear a few short melodies: each one first alone, and then with two different "
-        "sets of chords, A and B. Tell us which you like better."
+    return (
+        f"{_what_is_heard(protocol)} {protocol.procedure.opening(protocol)}\n\n{_bullets(points)}"
     )
-    return f"{opening}\n\n{_bullets(points)}"
+
+
+def _what_is_heard(protocol: Protocol) -> str:
+    if protocol.references == (MELODY,):
+        return _(
+            "You will hear a few short tunes: each one first alone, and then with chords, "
+            "the notes that accompany it."
+        )
+    if protocol.references:
+        return _(
+            "You will hear a few short pieces of music. Each is introduced by a reference, "
+            "which you do not judge."
+        )
+    return _("You will hear a few short pieces of music.")
 
 
 def _who_wrote_them(protocol: Protocol) -> list[str]:
     """Promise a person's version only where every participant hears one."""
-    if "human" not in protocol.systems:
+    if not protocol.human:
         return []
-    if 2 * protocol.trials >= len(protocol.systems):
-        return [_("At least one version is by a person, and others are by computer programs.")]
+    if protocol.versions > 1 and protocol.versions * protocol.trials >= len(protocol.systems):
+        return [
+            _(
+                "At least one version in the whole study is by a person, and others are by "
+                "computer programs. On any one page, all may be by programs."
+            )
+            if protocol.versions < len(protocol.systems)
+            else _("One version on each page is by a person, and the rest by computer programs.")
+        ]
     return [_("A version may be by a person or by a computer program.")]
 
 

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import read_text
 from survey.studyfile.criteria import Criterion, Section
-from survey.studyfile.schema import Comparison, Protocol, Question
+from survey.studyfile.questions import Question
+from survey.studyfile.schema import Comparison, Protocol
 
 LIMIT_BYTES = 1_000_000
 SECTIONS: dict[str, type[Section]] = {

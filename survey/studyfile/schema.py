@@ -1,32 +1,25 @@
 """Everything that a study file can say. The defaults are the paper's protocol."""
 
-from collections import Counter
-from collections.abc import Iterable
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictInt, model_validator
 
-from harmonizers.errors import suggestion
-from survey.studyfile.criteria import PAPER_CRITERIA, Criterion, Label, Line, Name, Section
+from survey.studyfile.criteria import Criterion, Label, Line, Name, Section, refuse_repeats, require
+from survey.studyfile.defaults import with_defaults
+from survey.studyfile.questions import Question
+from survey.tasks import TASKS, Task
 
-PAPER_SYSTEMS = ("human", "template", "hmm", "genetic", "bilstm", "mtharmonizer")
 PIANO = "Acoustic Grand Piano"
+MELODY = "melody"
+# Stored beside the systems' clips, under names that no system can have.
+MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 Markdown = Annotated[str, Field(max_length=50_000)]
 SystemName = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class Question(Section):
-    """An extra question. With options it is a choice; without, a line of free text."""
-
-    name: Name
-    label: Label
-    options: tuple[Label, ...] = Field(default=(), max_length=100)
-    required: bool = False
-
-
 class Comparison(Section):
-    """The one comparison that gets an anytime-valid test."""
+    """The one comparison that is judged uncorrected, and gets an anytime-valid test."""
 
     a: SystemName
     b: SystemName
@@ -38,12 +31,18 @@ class Protocol(Section):
     slug: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=50)
     corpus: Label
 
-    systems: tuple[SystemName, ...] = Field(default=PAPER_SYSTEMS, min_length=2, max_length=50)
+    # `with_defaults` gives the systems, the human one, the versions and the criteria.
+    task: str = "pair"
+    preference: Literal["forced", "tie", "graded"] = "forced"
+    systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=50)
+    human: SystemName | None = None
+    references: tuple[SystemName, ...] = Field(default=(MELODY,), max_length=2)
+    versions: StrictInt = 0
     melodies: StrictInt = Field(default=100, ge=1, le=2000)
     trials: StrictInt = Field(default=3, ge=1, le=100)
     seed: StrictInt = Field(default=0, ge=0, lt=2**32)
-    criteria: tuple[Criterion, ...] = Field(default=PAPER_CRITERIA, max_length=20)
-    questions: tuple[Question, ...] = Field(default=(), max_length=30)
+    criteria: tuple[Criterion, ...] = Field(default=(), min_length=1, max_length=20)
+    questions: tuple[Question, ...] = Field(default=(), max_length=100)
 
     require_listening: bool = True
     headphone_check: bool = False
@@ -90,48 +89,46 @@ class Protocol(Section):
         return timedelta(minutes=self.idle_minutes)
 
     @property
-    def reference_system(self) -> str:
-        """Whose chords stand against the wrong ones in the attention trial."""
-        return "human" if "human" in self.systems else self.systems[0]
+    def procedure(self) -> Task:
+        """How this study's task is carried out."""
+        return TASKS[self.task]
 
-    @field_validator("criteria", mode="before")
+    @property
+    def reference_systems(self) -> list[str]:
+        """The references, under the names of their clips."""
+        return [MELODY_ALONE if name == MELODY else name for name in self.references]
+
+    @property
+    def sound_system(self) -> str:
+        """Whose chords stand against the wrong ones in the attention trial."""
+        return self.human or self.systems[0]
+
+    @model_validator(mode="before")
     @classmethod
-    def _expand_paper_names(cls, entries: Any) -> Any:
-        """A bare name stands for that criterion of the paper."""
-        if not isinstance(entries, list):
-            return entries
-        paper = {criterion.name: criterion.model_dump() for criterion in PAPER_CRITERIA}
-        if "harmonicity" not in entries:
-            paper = {name: fields | {"held_against": None} for name, fields in paper.items()}
-        _require([entry for entry in entries if isinstance(entry, str)], paper, "paper criterion")
-        return [paper[entry] if isinstance(entry, str) else entry for entry in entries]
+    def _fill_in(cls, keys: Any) -> Any:
+        return with_defaults(keys) if isinstance(keys, dict) else keys
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        _refuse_repeats(self.systems, "system")
-        _refuse_repeats((criterion.name for criterion in self.criteria), "criterion")
-        _refuse_repeats((question.name for question in self.questions), "question")
+        refuse_repeats(self.systems, "system")
+        refuse_repeats(self.references, "reference")
+        refuse_repeats((criterion.name for criterion in self.criteria), "criterion")
+        refuse_repeats((question.name for question in self.questions), "question")
         if self.melodies < self.trials:
             raise ValueError(f"{self.trials} trials need at least {self.trials} melodies")
-        if not (ranked := [criterion.name for criterion in self.ranked]):
-            raise ValueError("at least one criterion must be ranked")
+        if both := [name for name in self.reference_systems if name in self.systems]:
+            raise ValueError(f"'{both[0]}' is a reference, which is not judged, and a system too")
+        named = [system for criterion in self.criteria for system in criterion.right]
+        require(filter(None, [self.human, *named]), self.systems, "system of this study")
+        self.procedure.check(self)
+        ranked = [criterion.name for criterion in self.ranked]
         held_against = [each.held_against for each in self.criteria if each.held_against]
-        _require(held_against, ranked, "ranked criterion")
+        require(held_against, ranked, "ranked criterion")
         if planned := self.planned_comparison:
-            _refuse_repeats([planned.a, planned.b], "planned_comparison's system")
-            _require([planned.a, planned.b], self.systems, "system of this study")
-            _require([planned.criterion], ranked, "ranked criterion")
+            refuse_repeats([planned.a, planned.b], "planned_comparison's system")
+            require([planned.a, planned.b], self.systems, "system of this study")
+            if ranked:
+                require([planned.criterion], ranked, "ranked criterion")
+            else:
+                require([planned.criterion], [each.name for each in self.criteria], "criterion")
         return self
-
-
-def _refuse_repeats(names: Iterable[str], kind: str) -> None:
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise ValueError(f"{kind} '{name}' is listed {times} times")
-
-
-def _require(names: Iterable[str], known: Iterable[str], kind: str) -> None:
-    known = list(known)
-    for name in names:
-        if name not in known:
-            raise ValueError(f"'{name}' is not a {kind}. {suggestion(name, known)}")

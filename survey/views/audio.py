@@ -5,16 +5,15 @@ from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from survey.clips import clip_response
-from survey.models import Participant
+from survey.models import Participant, Presentation
 from survey.views.access import visit_page
-
-AUDIO_FIELDS = {"melody": "melody__audio", "a": "stimulus_a__audio", "b": "stimulus_b__audio"}
 
 
 @visit_page
 @require_safe
-def trial(request: HttpRequest, participant: Participant, page: str, clip: str) -> HttpResponse:
-    names = participant.trials.filter(page=int(page)).values_list(AUDIO_FIELDS[clip], flat=True)
+def trial(request: HttpRequest, participant: Participant, page: str, slot: str) -> HttpResponse:
+    presented = Presentation.objects.filter(trial__participant=participant, trial__page=int(page))
+    names = presented.filter(Presentation.at(slot)).values_list("stimulus__audio", flat=True)
     if not names:
         raise Http404
     return clip_response(request, names[0])

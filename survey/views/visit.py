@@ -14,6 +14,7 @@ from survey import saving, steps
 from survey.assignment import enrolment
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
+from survey.tasks.task import reference_slots, slots
 from survey.views import access, notices
 
 logger = logging.getLogger(__name__)
@@ -90,6 +91,8 @@ def _page(
     if current == steps.THANKS:
         context["completion_url"] = _completion_url(participant)
     else:
+        context["references"] = zip(reference_slots(protocol), protocol.references, strict=True)
+        context["slots"] = slots(protocol)
         context["fields"] = (form or STEP_FORMS[current.kind](protocol)).html()
     return render(request, f"survey/{current.kind}.html", context, status=status)
 

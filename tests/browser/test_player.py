@@ -16,7 +16,7 @@ from tests.browser.listener import (
     recording,
     tones_in,
 )
-from tests.studies import MELODY_HZ, hertz_of, make_study
+from tests.studies import MELODY_HZ, hertz_of, make_study, systems_in
 
 # Notes whether each clip was started by a gesture, as Safari demands, and from where.
 WATCH_STARTS = """
@@ -41,7 +41,7 @@ def test_each_button_really_plays_its_clip_at_any_device_rate(page, device_rate)
     reach_first_trial(page)
     hear(page, "melody", "a", "b")
     trial, systems = Trial.objects.get(page=1), study.protocol.systems
-    sides = [hertz_of(systems.index(each.system)) for each in (trial.stimulus_a, trial.stimulus_b)]
+    sides = [hertz_of(systems.index(each)) for each in systems_in(trial)]
     heard = filter(None, tones_in(*recording(page)))
     assert [tone for tone, _ in groupby(heard)] == [MELODY_HZ, *sides]
 

@@ -1,11 +1,11 @@
 import pytest
 from playwright.sync_api import expect
 
-from survey.models import Answer, Participant, Trial
+from survey.models import Judgement, Participant, Trial
 from tests.browser.accessibility import violations
 from tests.browser.conftest import DESKTOP, PHONE
 from tests.browser.listener import click_on, clip, expect_state, hear, rank, reach_first_trial
-from tests.studies import make_study
+from tests.studies import make_study, stored_pairs
 
 
 def assert_usable(page):
@@ -56,7 +56,7 @@ def test_a_whole_visit_is_accessible_on_every_page(open_page, device):
 
     participant = Participant.objects.get()
     assert (participant.status, participant.country) == ("completed", "JP")
-    assert Answer.objects.filter(criterion="overall", winner="b", rating_a=5).count() == 3
+    assert [row[:2] for row in stored_pairs("overall")] == [("b", 5)] * 3
     assert set(Trial.objects.values_list("seconds_a", "plays_b")) == {(0.5, 1)}
 
     click_on(page, "Withdraw")
@@ -91,7 +91,7 @@ def test_a_trial_can_be_done_by_keyboard_alone(page):
         page.keyboard.press(key)
     with page.expect_navigation():
         page.keyboard.press("Enter")
-    winners = Answer.objects.exclude(winner="").order_by("pk").values_list("winner", flat=True)
+    winners = [winner for _, winner, *_ in stored_pairs() if winner]
     assert list(winners) == ["a", "b", "a"]
     assert Trial.objects.get(page=1).plays_b == 1
 
@@ -125,10 +125,10 @@ def test_a_dropped_connection_keeps_the_answers_for_another_try(page):
     page.context.set_offline(True)
     page.get_by_role("button", name="Save and").click()
     expect(page.locator("#unsent")).to_be_visible()
-    assert not Answer.objects.exists()
+    assert not Judgement.objects.exists()
     page.context.set_offline(False)
     click_on(page, "Save and")
-    assert Answer.objects.count() == 5
+    assert Judgement.objects.count() == 10
 
 
 def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
@@ -144,7 +144,7 @@ def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
     page.go_back()
     for tab in (page, other_tab):
         expect(tab.get_by_role("heading", level=1)).to_have_text("Melody 2 of 3")
-    assert sorted(Answer.objects.values_list("winner", flat=True)) == ["", "", "a", "a", "a"]
+    assert [winner for _, winner, *_ in stored_pairs()] == ["a", None, None, "a", "a"]
 
 
 def test_blocked_storage_costs_only_the_draft(page):
@@ -157,4 +157,4 @@ def test_blocked_storage_costs_only_the_draft(page):
     rank(page)
     click_on(page, "Save and")
     expect(clip(page, "melody")).to_contain_text("Play")
-    assert Answer.objects.count() == 5
+    assert Judgement.objects.count() == 10

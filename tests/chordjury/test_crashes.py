@@ -9,8 +9,9 @@ import pytest
 import requests
 
 from benchmarks.balance import imbalance
-from survey.assignment import places, plan
-from survey.models import Answer, Cohort, Participant, Trial
+from survey.assignment import places
+from survey.assignment.counts import PLACES
+from survey.models import Cohort, Judgement, Participant, Trial
 from tests.servers import is_listening, manage, serving, wait_until
 from tests.studies import make_study
 from tests.visitors import WebVisitor
@@ -49,12 +50,14 @@ def answered():
 
 def assert_nothing_lost_and_balance_kept(study):
     assert [each.status for each in Participant.objects.all()] == ["completed"] * CROWD
-    assert Answer.objects.count() == CROWD * 15
-    ratings = Answer.objects.filter(criterion="overall").values_list("trial__number", "rating_a")
+    assert Judgement.objects.count() == CROWD * 30
+    ratings = Judgement.objects.filter(criterion="overall", presentation__position=1).values_list(
+        "presentation__trial__number", "rating"
+    )
     assert sorted(ratings) == sorted([(1, 1), (2, 2), (3, 3)] * CROWD)
     given = places.counts_by_participant(Participant.objects.values("pk"))
     assert max(imbalance(list(given.values()), study.protocol)) <= 1
-    assert places.stored_counts(study, Cohort.REAL)[plan.PLACES] == CROWD
+    assert places.stored_counts(study, Cohort.REAL)[PLACES] == CROWD
 
 
 def test_a_server_killed_under_load_loses_nothing(study, tmp_path):
@@ -98,7 +101,7 @@ def test_simultaneous_copies_of_a_request_count_once(study, tmp_path):
         for step in ("questions", "volume", "trial-1", "trial-2", "trial-3", "thanks"):
             page = send_copies(page)
             assert page.step == step
-    assert Answer.objects.count() == 15
+    assert Judgement.objects.count() == 30
 
 
 def test_a_rush_never_passes_the_cap(tmp_path):
@@ -129,7 +132,7 @@ def test_a_backup_made_while_people_answer_is_consistent_and_serves(study, tmp_p
 
     restored = {"CHORDJURY_HOME": backup, "DATABASE_URL": ""}
     check = (
-        "print(Answer.objects.count() / 5 == Trial.objects.exclude(answered_at=None).count(),"
+        "print(Judgement.objects.count() / 10 == Trial.objects.exclude(answered_at=None).count(),"
         "Tally.objects.get(kind='places').count == Participant.objects.count() > 1)"
     )
     assert manage("shell", "-c", check, **restored).stdout.split()[-2:] == ["True", "True"]

@@ -15,15 +15,14 @@ CARRY_ON = """
 from django.core.files.storage import default_storage
 from django.utils import timezone
 import soundfile
-from survey import saving
+from tests.studies import take_step
 from survey.steps import current_step
 
 study = Study.objects.get()
 assert all(soundfile.read(default_storage.path(name))[0].any() for name in study.audio_names())
 for person in study.participants.filter(completed_at=None):
     while trial := current_step(person).page:
-        answer = Answer(criterion="overall", winner="a")
-        saving.save_trial(person, trial, [answer], {}, timezone.now())
+        take_step(person, timezone.now())
         person.last_step_at -= timezone.timedelta(hours=1)
         person.save()
 print(study.participants.exclude(completed_at=None).count())
@@ -53,4 +52,6 @@ def test_a_stored_folder_opens_whole_and_its_study_goes_on(release, home):
 
     finished = manage("shell", "-v0", "-c", CARRY_ON).stdout
     assert int(finished) == len(expected["participants"]) > 6
-    assert "2 melodies, 3 systems" in manage("create_study", home / "study.toml").stdout
+    assert (
+        "2 melodies from 2 songs, 3 systems" in manage("create_study", home / "study.toml").stdout
+    )

@@ -9,10 +9,9 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from survey import saving
 from survey.assignment import enrolment
-from survey.models import Answer, Cohort
-from survey.steps import current_step
+from survey.models import Cohort
+from tests.studies import take_step
 
 PASSWORD = "only for tests"
 
@@ -34,30 +33,11 @@ def take_part(study, steps=99, cohort=Cohort.REAL, minutes_ago=0, pace=60, about
     now = timezone.now() - timedelta(minutes=minutes_ago)
     person = enrolment.join(study, cohort, now=now, recruiter_id=given.pop("recruiter_id", ""))
     for _ in range(steps):
-        step, now = current_step(person), now + timedelta(seconds=pace)
-        if step.kind == "questions":
-            saving.save_questions(person, about or {}, given, now)
-        elif step.kind == "volume":
-            saving.save_volume(person, now)
-        elif step.kind == "headphones":
-            saving.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
-        elif step.kind == "trial":
-            listening = {"seconds_melody": 1.5, "seconds_a": 2.5, "plays_b": 3}
-            saving.save_trial(person, step.page, _answers(study), listening, now)
-        else:
+        if person.completed_at:
             break
+        now += timedelta(seconds=pace)
+        take_step(person, now, about, given, seconds_melody=1.5, seconds_a=2.5, plays_b=3)
     return person
-
-
-def _answers(study):
-    return [
-        Answer(
-            criterion=each.name,
-            winner="a" * each.ranked,
-            **({"rating_a": 4, "rating_b": 2} if each.rated else {}),
-        )
-        for each in study.protocol.criteria
-    ]
 
 
 @pytest.fixture

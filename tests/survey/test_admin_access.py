@@ -6,12 +6,12 @@ from django.contrib.auth.models import Group
 from django.core.management import call_command
 from django.urls import reverse
 
-from survey.models import Answer, Participant, Study
+from survey.models import Judgement, Participant, Study
 from tests.survey.admin_fixtures import client_of, take_part
 from tests.survey.test_admin_dashboard import url
 
 pytestmark = pytest.mark.django_db
-LISTS = [f"admin:survey_{model}_changelist" for model in ("study", "participant", "answer")]
+LISTS = [f"admin:survey_{model}_changelist" for model in ("study", "participant", "judgement")]
 
 
 def pages_to_view(study, person):
@@ -20,7 +20,6 @@ def pages_to_view(study, person):
         *map(reverse, LISTS),
         *(url(name, study) for name in ("change", "live", "audition", "history")),
         url("change", person),
-        reverse("admin:survey_study_melody_clip", args=[melody.pk]),
         reverse("admin:survey_study_stimulus_clip", args=[melody.stimuli.first().pk]),
     ]
 
@@ -61,8 +60,8 @@ def test_a_get_changes_nothing(admin_client, study):
 
 def test_not_even_a_superuser_can_add_edit_or_delete(admin_client, study):
     take_part(study)
-    before = [list(model.objects.values()) for model in (Study, Participant, Answer)]
-    for model, name in zip((Study, Participant, Answer), LISTS, strict=True):
+    before = [list(model.objects.values()) for model in (Study, Participant, Judgement)]
+    for model, name in zip((Study, Participant, Judgement), LISTS, strict=True):
         pk = model.objects.first().pk
         for page in "add/", f"{pk}/change/", f"{pk}/delete/":
             assert admin_client.post(reverse(name) + page, {"post": "yes"}).status_code in (
@@ -71,7 +70,7 @@ def test_not_even_a_superuser_can_add_edit_or_delete(admin_client, study):
             )
         selection = {"action": "delete_selected", "_selected_action": pk, "post": "yes"}
         admin_client.post(reverse(name), selection)
-    assert [list(model.objects.values()) for model in (Study, Participant, Answer)] == before
+    assert [list(model.objects.values()) for model in (Study, Participant, Judgement)] == before
 
 
 def test_no_page_shows_a_token_or_lets_one_be_guessed(admin_client, study):

@@ -5,7 +5,10 @@ from django.urls import reverse
 
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant
-from tests.studies import make_study, simulate
+from tests.studies import (
+    make_study,
+    simulate,
+)
 from tests.survey.admin_fixtures import client_of, take_part
 
 pytestmark = pytest.mark.django_db
@@ -54,14 +57,14 @@ def test_check_results_are_counted(manager):
     assert checks == [("attention", 2, 1), ("headphones", 1, 2)]
 
 
-def test_coverage_counts_the_compared_trials_of_those_who_completed(manager):
+def test_the_balance_counts_the_compared_trials_of_those_who_completed(manager):
     study = make_study(systems=["human", "hmm"], trials=1, melodies=4, attention_check=True)
     for _ in range(6):
         take_part(study)
     take_part(study, steps=3)
-    coverage = manager.get(url("live", study)).context["coverage"]
-    assert coverage.pairs == [("human", [None, (6, 3, 4)]), ("hmm", [(6, 3, 4), None])]
-    assert sorted(melody.trials for melody in coverage.melodies) == [1, 1, 2, 2]
+    shown = manager.get(url("live", study)).context["evenness"]
+    assert shown.pairs == [("human", [None, (6, 4, 3)]), ("hmm", [(6, 4, 3), None])]
+    assert sorted(melody.trials for melody in shown.melodies) == [1, 1, 2, 2]
 
 
 def test_no_page_makes_a_query_per_row(manager, study):
@@ -70,7 +73,7 @@ def test_no_page_makes_a_query_per_row(manager, study):
         (url("change", study), simulated[0]),
         (reverse("admin:survey_study_changelist"), {}),
         (reverse("admin:survey_participant_changelist"), simulated[1]),
-        (reverse("admin:survey_answer_changelist"), simulated[1]),
+        (reverse("admin:survey_judgement_changelist"), simulated[1]),
     ]
 
     def queries(participants):
@@ -127,7 +130,7 @@ def test_a_researchers_text_stays_text(manager):
     study = make_study(title="<i>T</i>", systems=["<i>a</i>", "b"], trials=1)
     study.melodies.filter(name="tune-000").update(name='"><i>m</i>')
     person = take_part(study, recruiter_id="<i>r</i>")
-    answers = reverse("admin:survey_answer_changelist")
+    answers = reverse("admin:survey_judgement_changelist")
     for page in url("change", study), url("audition", study), url("change", person), answers:
         text = manager.get(page).text
         assert "&lt;i&gt;" in text

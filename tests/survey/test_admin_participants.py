@@ -2,8 +2,9 @@ import pytest
 from django.contrib.admin.models import LogEntry
 from django.urls import reverse
 
-from survey.assignment import enrolment, places, plan
-from survey.models import Answer, Cohort, Participant
+from survey.assignment import enrolment, places
+from survey.assignment.counts import PLACES
+from survey.models import Cohort, Judgement, Participant
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, take_part
 from tests.survey.test_admin_dashboard import url
@@ -17,7 +18,7 @@ def listed(client, model, **query):
 
 
 def places_taken(study):
-    return places.stored_counts(study, Cohort.REAL)[plan.PLACES]
+    return places.stored_counts(study, Cohort.REAL)[PLACES]
 
 
 def test_an_exclusion_needs_a_reason_frees_the_place_and_can_be_undone(study):
@@ -27,7 +28,7 @@ def test_an_exclusion_needs_a_reason_frees_the_place_and_can_be_undone(study):
         assert "Give a reason" in page.text
     page = manager.post(url("exclude", person), {"reason": "Too quick"}, follow=True)
     assert "Excluded: Too quick" in page.text
-    assert (places_taken(study), Answer.objects.count()) == (0, 15)
+    assert (places_taken(study), Judgement.objects.count()) == (0, 30)
     manager.post(url("include", person))
     assert (places_taken(study), Participant.objects.get().status) == (1, "completed")
 
@@ -38,7 +39,11 @@ def test_erasing_needs_confirming_and_leaves_no_trace_of_who_it_was(study):
     manager.post(url("erase", person))
     assert Participant.objects.exists()
     assert "1 erased" in manager.post(url("erase", person), {"confirmed": "on"}, follow=True).text
-    assert (Participant.objects.count(), Answer.objects.count(), places_taken(study)) == (0, 0, 0)
+    assert (Participant.objects.count(), Judgement.objects.count(), places_taken(study)) == (
+        0,
+        0,
+        0,
+    )
     history = str(list(LogEntry.objects.values()))
     assert "Erased a real participant" in history
     assert person.code not in history
@@ -67,11 +72,11 @@ def test_answers_are_filtered(study):
     viewer, person = client_of("Study viewers"), take_part(study)
     take_part(study, steps=3)
     take_part(study, cohort=Cohort.SIMULATED)
-    assert len(listed(viewer, "answer", study="pilot")) == 20
-    assert len(listed(viewer, "answer", q=person.code, winner__exact="a")) == 9
-    [answer] = listed(viewer, "answer", status="completed", criterion="overall", system="hmm")
-    assert answer.trial.participant == person
-    assert "hmm" in (answer.trial.stimulus_a.system, answer.trial.stimulus_b.system)
+    assert len(listed(viewer, "judgement", study="pilot")) == 40
+    assert len(listed(viewer, "judgement", q=person.code)) == 30
+    [answer] = listed(viewer, "judgement", status="completed", criterion="overall", system="hmm")
+    assert answer.presentation.trial.participant == person
+    assert answer.presentation.stimulus.system == "hmm"
 
 
 def test_viewers_see_no_recruiter_id_and_no_free_text():

@@ -3,8 +3,13 @@ import re
 import pytest
 
 from survey.assignment import enrolment
-from survey.models import Answer, Cohort, Participant, Trial
-from tests.studies import hertz_of, make_study, tone
+from survey.models import Cohort, Judgement, Participant, Trial
+from tests.studies import (
+    hertz_of,
+    make_study,
+    systems_in,
+    tone,
+)
 from tests.visitors import Visitor
 
 pytestmark = pytest.mark.django_db
@@ -21,8 +26,8 @@ def test_each_side_plays_its_system_under_the_same_headers(study):
     _, *versions = visitor.reach("trial-1").audio
     trial, systems = Trial.objects.get(page=1), study.protocol.systems
     responses = [visitor.client.get(url) for url in versions]
-    for response, stimulus in zip(responses, (trial.stimulus_a, trial.stimulus_b), strict=True):
-        assert response.content == tone(hertz_of(systems.index(stimulus.system)), 0.5)
+    for response, system in zip(responses, systems_in(trial), strict=True):
+        assert response.content == tone(hertz_of(systems.index(system)), 0.5)
         del response["Content-Length"]
     assert responses[0].headers == responses[1].headers
     assert not {"ETag", "Last-Modified", "Content-Disposition"} & set(responses[0].headers)
@@ -36,7 +41,7 @@ def test_one_participant_cannot_reach_anothers_pages(study):
     assert intruder.post(theirs.url, theirs.filled()).status == 404
     assert intruder.post(theirs.url + "withdraw/", {}).status == 404
     assert intruder.client.get(theirs.audio[1]).status_code == 404
-    assert (Participant.objects.count(), Answer.objects.count()) == (2, 0)
+    assert (Participant.objects.count(), Judgement.objects.count()) == (2, 0)
 
 
 def test_a_token_works_only_in_its_own_study(study):

@@ -10,8 +10,9 @@ from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.systems import train_models
 from survey.assignment import enrolment
 from survey.build.pool import draw_pool, wrong_chords
-from survey.models import WRONG_CHORDS, Participant, Stimulus, Study
+from survey.models import Participant, Stimulus, Study
 from survey.studyfile.parsing import parse_study_file
+from survey.studyfile.schema import WRONG_CHORDS
 from tests.studies import simulate
 
 STUDY = 'slug = "pilot"\ncorpus = "tiny"\nsystems = ["human", "template"]\ntempo = 240\n'
@@ -45,16 +46,16 @@ def create(db, corpus, tmp_path):
 
 def test_a_study_holds_every_version_of_every_melody_at_one_length(create, home, capsys):
     study = create("headphone_check = true\nattention_check = true")
-    assert "all 6 test melodies, not 100" in capsys.readouterr().err
+    assert "all 6 different test melodies, not 100" in capsys.readouterr().err
     assert study.state == "draft"
-    assert Stimulus.objects.exclude(system=WRONG_CHORDS).count() == 12
+    assert Stimulus.objects.exclude(system=WRONG_CHORDS).count() == 18
     assert Stimulus.objects.filter(system=WRONG_CHORDS).count() == 4
     assert study.headphone_rounds.count() == 6
     assert study.provenance["audio"]["engine"] in ("fluidsynth", "midirenderer")
     for melody in study.melodies.all():
-        names = [melody.audio, *melody.stimuli.values_list("audio", flat=True)]
-        assert {soundfile.info(home / name).duration for name in names} == {melody.seconds}
-        assert 4 <= melody.seconds < 6
+        names, stated = zip(*melody.stimuli.values_list("audio", "seconds"), strict=True)
+        [seconds] = {soundfile.info(home / name).duration for name in names} | set(stated)
+        assert 4 <= seconds < 6
     assert all((home / name).is_file() for name in study.audio_names())
     human = Stimulus.objects.get(system="human", melody__name="tune-3").as_lead_sheet()
     assert (human.melody, human.chords) == (sheet(3).melody, sheet(3).chords)

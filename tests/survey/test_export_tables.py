@@ -3,10 +3,11 @@ import pytest
 from survey.assignment import enrolment
 from survey.export import table as batches
 from survey.export.codebook import describe
+from survey.export.judgement_table import judgement_table
 from survey.export.participant_table import participant_table
 from survey.export.response_table import RESPONSE_COLUMNS, response_rows, response_table
 from survey.models import Cohort
-from tests.studies import make_study
+from tests.studies import make_study, systems_in
 from tests.survey.admin_fixtures import take_part
 
 pytestmark = pytest.mark.django_db
@@ -25,7 +26,7 @@ def test_the_response_columns_are_fixed():
         "participant trial melody criterion system_a system_b winner rating_a rating_b "
         "duration_seconds status simulated country gender age musical_background "
         "harmony_knowledge attention_passed headphones_passed "
-        "seconds_melody seconds_a seconds_b plays_melody plays_a plays_b"
+        "seconds_melody seconds_a seconds_b plays_melody plays_a plays_b song preference"
     )
 
 
@@ -33,11 +34,12 @@ def test_a_row_holds_what_was_shown_and_answered():
     study = make_study(headphone_check=True)
     person = take_part(study, about={"country": "NA", "age": 31, "musical_background": "yes"})
     trial = person.trials.get(number=1)
-    shown = trial.stimulus_a.system, trial.stimulus_b.system
+    shown = systems_in(trial)
     rows = list(response_rows(study))
     assert rows[4] == (
         *(person.code, 1, trial.melody.name, "overall", *shown, "a", 4, 2, 360, "completed"),
         *("no", "NA", None, 31, "yes", None, None, "yes", 1.5, 2.5, None, None, None, 3),
+        *(trial.melody.song, None),
     )
     assert [(row[3], *row[6:9]) for row in rows[:2]] == [
         ("harmonicity", "a", None, None),
@@ -94,6 +96,6 @@ def test_rows_are_read_a_batch_at_a_time(study, monkeypatch, django_assert_num_q
 
 def test_the_docs_list_the_columns_as_the_codebook_does(study, pytestconfig):
     docs = (pytestconfig.rootpath / "docs" / "exports.md").read_text(encoding="utf-8")
-    assert describe(response_table(study).columns) in docs
-    for line in describe(participant_table(study, identifying=True).columns).splitlines():
+    tables = response_table(study), judgement_table(study), participant_table(study, False, True)
+    for line in "".join(describe(table.columns) for table in tables).splitlines():
         assert line in docs

@@ -6,11 +6,16 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from benchmarks.balance import imbalance, run_arrivals
+from benchmarks.balance import imbalance, lopsidedness, run_arrivals
 from survey import saving
-from survey.assignment import enrolment, places, plan
+from survey.assignment import enrolment, places
+from survey.assignment.assigning import design_of
+from survey.assignment.counts import DROPOUTS, PLACES
 from survey.models import Cohort, Participant
-from tests.studies import make_study, simulate
+from tests.studies import (
+    make_study,
+    simulate,
+)
 from tests.visitors import Visitor
 
 pytestmark = pytest.mark.django_db
@@ -18,7 +23,7 @@ pytestmark = pytest.mark.django_db
 
 def tallies(study, cohort=Cohort.REAL):
     counts = places.stored_counts(study, cohort)
-    del counts[plan.DROPOUTS]
+    del counts[DROPOUTS]
     return +counts
 
 
@@ -40,14 +45,14 @@ def test_looking_at_the_pages_takes_no_place(study):
 def test_a_stale_place_is_given_back_and_a_latecomer_counts_again(study):
     late = enrolment.join(study, now=ago(16))
     enrolment.join(study)
-    assert tallies(study)[plan.PLACES] == 1
+    assert tallies(study)[PLACES] == 1
 
     visitor = Visitor()
     visitor.get(late.visit_path())
     visitor.go_to("thanks")
 
     assert late.trials.exclude(answered_at=None).count() == 3
-    assert tallies(study)[plan.PLACES] == 2
+    assert tallies(study)[PLACES] == 2
     assert tallies(study) == recount(study)
 
 
@@ -56,13 +61,13 @@ def test_a_place_that_expires_during_a_request_is_taken_again(study):
     enrolment.join(study)
     assert late.holds_place  # as this request read it
     saving.save_volume(late, timezone.now())
-    assert tallies(study)[plan.PLACES] == 2
+    assert tallies(study)[PLACES] == 2
 
 
 def test_a_finished_participant_keeps_their_place_for_good(study):
     Visitor().reach("thanks")
     enrolment.join(study, now=ago(-600))
-    assert tallies(study)[plan.PLACES] == 2
+    assert tallies(study)[PLACES] == 2
 
 
 def test_previews_and_simulations_leave_the_real_balance_alone(study):
@@ -85,7 +90,7 @@ def test_exclusion_and_erasure_give_the_place_back_once(study):
     enrolment.include(excluded)
     enrolment.include(excluded)
     assert tallies(study) == recount(study)
-    assert tallies(study)[plan.PLACES] == 2
+    assert tallies(study)[PLACES] == 2
     study.refresh_from_db()
     assert study.erased == 1
 
@@ -101,12 +106,16 @@ def test_a_full_study_opens_again_when_a_place_goes_stale():
     assert Visitor().consent().step == "questions"
 
 
-def test_the_design_stays_balanced_when_three_in_ten_drop_out():
-    study = make_study(melodies=100)
-    finished = run_arrivals(study, dropout=0.3, minutes_apart=3, seed=1)
-    assert len(finished) == 202
-    assert max(imbalance(finished, study.protocol)) <= 3
-    assert tallies(study, Cohort.SIMULATED) == recount(study, Cohort.SIMULATED)
+@pytest.mark.parametrize(
+    ("minutes_apart", "cap"), [(3, {}), (0.05, {"max_participants": 202})], ids=["trickle", "burst"]
+)
+def test_the_design_stays_balanced_when_three_in_ten_drop_out(minutes_apart, cap):
+    study = make_study(melodies=100, **cap)
+    finished = run_arrivals(study, dropout=0.3, minutes_apart=minutes_apart, seed=1)
+    assert finished[PLACES] == 202
+    uneven = imbalance(finished, design_of(study))
+    assert max(uneven.meetings, uneven.melodies, lopsidedness(finished, design_of(study))) <= 3
+    assert tallies(study) == recount(study)
 
 
 def test_joining_needs_no_more_queries_as_the_study_grows(study):

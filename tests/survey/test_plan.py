@@ -3,17 +3,20 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from survey.assignment.plan import PlannedTrial, counts_of, expected_counts, plan_trials
+from benchmarks.balance import imbalance
+from survey.assignment.counts import PlannedTrial, counts_of, expected_counts
+from survey.assignment.plan import TrialDesign, plan_trials
 
 
-def plan_many(participants, systems=6, trials=3, melodies=100, seed=0):
+def plan_many(participants, systems=6, trials=3, melodies=100, seed=0, versions=2):
     names, pool = [f"s{n}" for n in range(systems)], [f"m{n}" for n in range(melodies)]
+    design = TrialDesign(names, {melody: melody for melody in pool}, trials, versions)
     counts, rng, plans = Counter(), Random(seed), []
     for _ in range(participants):
-        plans.append(plan_trials(names, pool, trials, counts, rng))
+        plans.append(plan_trials(design, counts, rng))
         counts.update(counts_of(plans[-1]))
     return names, pool, plans
 
@@ -23,23 +26,27 @@ def spread(values):
     return max(values) - min(values)
 
 
-@given(st.integers(2, 30), st.integers(1, 20), st.integers(0, 99))
-def test_nobody_hears_a_system_again_before_hearing_all_others(systems, trials, seed):
-    names, _, plans = plan_many(3, systems, trials, melodies=20, seed=seed)
+@given(st.integers(2, 30), st.integers(1, 20), st.integers(0, 99), st.integers(1, 8))
+@settings(max_examples=40)
+def test_nobody_hears_a_system_again_before_hearing_all_others(systems, trials, seed, versions):
+    versions = min(versions, systems)
+    names, _, plans = plan_many(2, systems, trials, melodies=20, seed=seed, versions=versions)
     for plan in plans:
-        heard = Counter(system for trial in plan for system in trial[1:])
+        heard = Counter(system for trial in plan for system in trial.systems)
         assert spread(heard[name] for name in names) <= 1
         assert len({trial.melody for trial in plan}) == trials
-        assert all(trial.system_a != trial.system_b for trial in plan)
+        assert all(len(set(trial.systems)) == versions for trial in plan)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_papers_study_is_balanced_in_every_respect(seed):
     names, pool, plans = plan_many(202, seed=seed)
     trials = [trial for plan in plans for trial in plan]
-    sides = Counter(trial[1:] for trial in trials)
+    sides = Counter(trial.systems for trial in trials)
     melodies = Counter(trial.melody for trial in trials)
-    positions = Counter((s, n) for plan in plans for n, trial in enumerate(plan) for s in trial[1:])
+    positions = Counter(
+        (s, n) for plan in plans for n, trial in enumerate(plan) for s in trial.systems
+    )
     assert spread(sides[a, b] + sides[b, a] for a, b in combinations(names, 2)) <= 1
     assert max(abs(sides[a, b] - sides[b, a]) for a, b in sides) <= 1
     assert spread(melodies[name] for name in pool) <= 1
@@ -50,7 +57,7 @@ def test_the_papers_study_is_balanced_in_every_respect(seed):
 @pytest.mark.parametrize(("systems", "trials"), [(2, 3), (3, 1), (5, 3), (7, 3), (10, 5), (4, 7)])
 def test_other_designs_spread_their_pairs_and_sides_evenly(systems, trials):
     names, _, plans = plan_many(100, systems, trials)
-    sides = Counter(trial[1:] for plan in plans for trial in plan)
+    sides = Counter(trial.systems for plan in plans for trial in plan)
     assert spread(sides[a, b] + sides[b, a] for a, b in combinations(names, 2)) <= 2
     assert max(abs(sides[a, b] - sides[b, a]) for a, b in sides) <= 2
 
@@ -60,16 +67,58 @@ def test_without_dropouts_the_pairs_are_even_after_every_single_participant(syst
     names, _, plans = plan_many(120, systems, trials=systems // 2)
     met = Counter(dict.fromkeys(map(frozenset, combinations(names, 2)), 0))
     for plan in plans:
-        met.update(frozenset(trial[1:]) for trial in plan)
+        met.update(frozenset(trial.systems) for trial in plan)
         assert spread(met.values()) <= 1
 
 
 def test_every_way_of_pairing_six_systems_is_used():
     _, _, plans = plan_many(202)
-    assert len({frozenset(frozenset(trial[1:]) for trial in plan) for plan in plans}) == 15
+    assert len({frozenset(frozenset(trial.systems) for trial in plan) for plan in plans}) == 15
 
 
 def test_the_longer_somebody_is_silent_the_less_they_count():
-    theirs = counts_of([PlannedTrial("tune", "x", "y")])
+    theirs = counts_of([PlannedTrial("tune", ("x", "y"))])
     expected = expected_counts(theirs + theirs, [(0.75, theirs)])
-    assert expected["sides", "x", "y"] == 125
+    assert expected["sides", "x", "y"] == 1.25
+
+
+def after_each(design, participants):
+    counts, rng = Counter(), Random(0)
+    for _ in range(participants):
+        plan = plan_trials(design, counts, rng)
+        counts.update(counts_of(plan))
+        yield plan, counts
+
+
+@pytest.mark.parametrize(
+    ("systems", "versions", "trials"),
+    [(6, 2, 3), (6, 1, 4), (3, 3, 2), (6, 6, 3), (8, 8, 1), (4, 3, 3), (6, 3, 3), (6, 4, 3)],
+)
+def test_any_number_of_versions_is_balanced_after_every_participant(systems, versions, trials):
+    songs = {f"m{n}": f"song{n // 2}" for n in range(14)}
+    design = TrialDesign([f"s{n}" for n in range(systems)], songs, trials, versions)
+    assert all(max(imbalance(counts, design)) <= 2 for _, counts in after_each(design, 30))
+
+
+def test_a_participant_gets_different_songs_though_one_song_has_many_excerpts():
+    songs = {f"long{n}": "long" for n in range(10)} | {f"m{n}": f"song{n // 2}" for n in range(20)}
+    design = TrialDesign(list("abcdef"), songs, 3)
+    for plan, counts in after_each(design, 60):
+        assert len({songs[trial.melody] for trial in plan}) == 3
+        assert imbalance(counts, design).melodies <= 2
+
+
+def test_with_fewer_songs_than_trials_each_is_heard_before_any_again():
+    songs = {f"m{n}": f"song{n % 2}" for n in range(6)}
+    for plan, _ in after_each(TrialDesign(list("abc"), songs, 4), 5):
+        assert Counter(songs[trial.melody] for trial in plan) == {"song0": 2, "song1": 2}
+
+
+def test_single_clips_need_no_common_melodies():
+    clips = {("bach1", "bach"), *((f"own{n}", "model") for n in range(4))}
+    songs = {melody: melody for melody, _ in sorted(clips)}
+    gaps = frozenset((m, s) for m in songs for s in ("bach", "model")) - clips
+    for plan, _ in after_each(TrialDesign(["bach", "model"], songs, 4, 1, gaps), 8):
+        heard = {(trial.melody, *trial.systems) for trial in plan}
+        assert len(heard) == 4
+        assert ("bach1", "bach") in heard <= clips

@@ -2,7 +2,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from survey.export.response_table import response_rows
-from survey.models import Answer
+from survey.models import Judgement
 from tests.visitors import Visitor
 
 
@@ -21,8 +21,8 @@ def test_a_run_is_repeatable_and_never_touches_real_participants(study):
 def test_the_system_planted_first_mostly_wins(study):
     order = "genetic,template,hmm,bilstm,mtharmonizer,human"
     call_command("simulate_study", "pilot", participants=30, order=order)
-    as_a = Answer.objects.filter(trial__stimulus_a__system="genetic")
-    assert as_a.filter(winner="a").count() > 2 * as_a.filter(winner="b").count()
+    planted = Judgement.objects.filter(presentation__stimulus__system="genetic")
+    assert planted.filter(rank=1).count() > 2 * planted.filter(rank=2).count()
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_the_papers_criteria_mix_with_ones_own():
         ("trials = true", "trials: Input should be a valid integer"),
         ("tempo = nan", "tempo: "),
         ("melodies = 2", "3 trials need at least 3 melodies"),
-        ('systems = ["hmm"]', "at least 2 items"),
+        ('systems = ["hmm"]', "at least 2 systems"),
         ('systems = "hmm"', "a list, in [ ]"),
         ('systems = ["hmm", "hmm"]', "system 'hmm' is listed 2 times"),
         ('criteria = ["overal"]', "Did you mean 'overall'?"),

@@ -7,9 +7,10 @@ from django.db.models import F
 from django.utils import timezone
 
 from survey import saving
-from survey.models import WRONG_CHORDS, Answer, ExtraAnswer, Participant, Study, Trial
+from survey.models import ExtraAnswer, Judgement, Participant, Presentation, Study, Trial
 from survey.steps import current_step
-from tests.studies import make_study
+from survey.studyfile.schema import WRONG_CHORDS
+from tests.studies import answers_preferring_a, make_study, stored_pairs, systems_in
 from tests.visitors import Visitor
 
 pytestmark = pytest.mark.django_db
@@ -24,7 +25,7 @@ def test_the_instructions_say_what_the_paper_told_its_listeners(study):
     for phrase in (
         "root-position triads",
         "no right answer",
-        "At least one version is by a person",
+        "At least one version in the whole study is by a person",
     ):
         assert phrase in text
 
@@ -41,7 +42,7 @@ def test_a_visit_goes_through_every_step_and_hears_each_system_once(study, cooki
     steps = [visitor.consent().step, *(visitor.submit().step for _ in range(5))]
     assert steps == ["questions", "volume", "trial-1", "trial-2", "trial-3", "thanks"]
     trials = Trial.objects.all()
-    heard = [side.system for trial in trials for side in (trial.stimulus_a, trial.stimulus_b)]
+    heard = [system for trial in trials for system in systems_in(trial)]
     assert sorted(heard) == sorted(study.protocol.systems)
     assert len({trial.melody for trial in trials}) == 3
     assert Participant.objects.get().status == "completed"
@@ -51,15 +52,15 @@ def test_each_trial_is_stored_as_it_is_answered(study):
     visitor = Visitor()
     visitor.reach("trial-1")
     visitor.submit(winner_overall="b", rating_a_overall=2, rating_b_coherence=5, seconds_a=7.5)
-    stored = Answer.objects.values_list("criterion", "winner", "rating_a", "rating_b")
-    assert set(stored) == {
+    assert set(stored_pairs()) == {
         ("harmonicity", "a", None, None),
-        ("coherence", "", None, 5),
-        ("chord_progression", "", None, None),
+        ("coherence", None, None, 5),
+        ("chord_progression", None, None, None),
         ("interestingness", "a", None, None),
         ("overall", "b", 2, None),
     }
-    assert Trial.objects.values_list("seconds_a", "seconds_b").get(page=1) == (7.5, None)
+    judged = Presentation.objects.filter(trial__page=1, judged=True).order_by("position")
+    assert [clip.seconds for clip in judged] == [7.5, None]
     assert Participant.objects.get().status == "incomplete"
 
 
@@ -74,7 +75,7 @@ def test_a_wrong_answer_is_marked_and_the_others_stay_filled_in(study, mistake):
     assert (page.status, page.step) == (400, "trial-1")
     assert f'id="{next(iter(mistake))}_error"' in page.text
     assert page.checked["rating_b_coherence"] == "4"
-    assert not Answer.objects.exists()
+    assert not Judgement.objects.exists()
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_odd_listening_reports_never_cost_an_answer(study, sent, stored):
     visitor = Visitor()
     visitor.reach("trial-1")
     assert visitor.submit(plays_a=sent).step == "trial-2"
-    assert Trial.objects.get(page=1).plays_a == stored
+    assert Presentation.objects.get(Presentation.at("a"), trial__page=1).plays == stored
 
 
 def test_personal_and_extra_answers_are_stored_as_typed():
@@ -112,7 +113,7 @@ def test_a_repeated_or_stale_form_changes_nothing_and_leads_on(study):
     visitor.submit(winner_overall="a")
     assert visitor.post(first.action, first.filled(winner_overall="b")).step == "trial-2"
     assert visitor.post(first.action, first.filled(step="trial-3")).step == "trial-2"
-    assert Answer.objects.get(criterion="overall").winner == "a"
+    assert stored_pairs("overall") == [("a", None, None)]
 
 
 def test_of_two_requests_that_read_the_same_step_only_one_saves(study):
@@ -121,8 +122,9 @@ def test_of_two_requests_that_read_the_same_step_only_one_saves(study):
     copies = [Participant.objects.get(), Participant.objects.get()]
     steps = [current_step(copy) for copy in copies]
     for copy, step, winner in zip(copies, steps, "ab", strict=True):
-        saving.save_trial(copy, step.page, [Answer(criterion="overall", winner=winner)], {}, now)
-    assert Answer.objects.get().winner == "a"
+        answers = answers_preferring_a(study.protocol) | {"winner_overall": winner}
+        saving.save_trial(copy, step.page, answers, now)
+    assert stored_pairs("overall") == [("a", 4, 2)]
 
 
 def test_a_failed_save_says_so_and_can_be_retried(study, monkeypatch, caplog):
@@ -132,13 +134,13 @@ def test_a_failed_save_says_so_and_can_be_retried(study, monkeypatch, caplog):
     visitor = Visitor()
     visitor.reach("trial-3")
     with monkeypatch.context() as patch, caplog.at_level(logging.ERROR):
-        patch.setattr(Answer.objects, "bulk_create", full_disk)
+        patch.setattr(Judgement.objects, "bulk_create", full_disk)
         page = visitor.submit(winner_overall="b")
     assert (page.status, page.step, page.checked["winner_overall"]) == (503, "trial-3", "b")
     assert "disk is full" in caplog.text
     assert Participant.objects.get().status == "incomplete"
     assert visitor.submit().step == "thanks"
-    assert Answer.objects.count() == 15
+    assert Judgement.objects.count() == 30
 
 
 def test_an_answer_sooner_than_the_clips_last_is_refused():
@@ -148,7 +150,7 @@ def test_an_answer_sooner_than_the_clips_last_is_refused():
     rewind(seconds=20)
     page = visitor.submit(seconds_melody=99, seconds_a=99, seconds_b=99)
     assert (page.status, page.checked["winner_overall"]) == (400, "a")
-    assert not Answer.objects.exists()
+    assert not Judgement.objects.exists()
     rewind(seconds=10)
     assert visitor.submit().step == "trial-2"
     assert visitor.submit().status == 400
@@ -173,16 +175,16 @@ def test_a_closed_study_takes_no_answers_days_later(study):
     page = visitor.submit()
     assert "has ended" in page.text
     assert page.links[0].endswith("/withdraw/")
-    assert Answer.objects.count() == 5
+    assert Judgement.objects.count() == 10
 
 
 def test_withdrawing_erases_everything_but_only_on_confirmation(study):
     visitor = Visitor()
     page = visitor.reach("trial-3")
     visitor.get(page.links[-1])
-    assert Answer.objects.count() == 10
+    assert Judgement.objects.count() == 20
     assert "are erased" in visitor.submit().text
-    assert not any(model.objects.exists() for model in (Participant, Trial, Answer))
+    assert not any(model.objects.exists() for model in (Participant, Trial, Judgement))
     assert visitor.get(page.url).links == ["/s/pilot/"]
 
 
@@ -205,7 +207,7 @@ def test_the_attention_trial_is_an_extra_one_that_looks_like_the_others(attentiv
     visitor.consent()
     trial = Trial.objects.get(number=None)
     assert "attention" not in visitor.go_to(f"trial-{trial.page}").text.lower()
-    right, wrong = "ba" if trial.stimulus_a.system == WRONG_CHORDS else "ab"
+    right, wrong = "ba" if systems_in(trial)[0] == WRONG_CHORDS else "ab"
     visitor.submit(winner_harmonicity=right if attentive else wrong, winner_interestingness=wrong)
     visitor.go_to("thanks")
     assert Participant.objects.get().attention_passed is attentive

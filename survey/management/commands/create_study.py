@@ -4,7 +4,9 @@ from typing import Any
 
 from django.conf import settings
 
+from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
+from survey.build.advice import cautions, summary
 from survey.studyfile.parsing import read_study_file
 
 
@@ -20,9 +22,10 @@ class Command(ChordjuryCommand):
         from survey.build.creating import create_study
 
         study = create_study(protocol, text, options["open"])
+        for caution in cautions(study):
+            note(f"Note: {caution}")
         self.stdout.write(
-            f"Study '{study.slug}' ({study.state}): {study.melodies.count()} melodies, "
-            f"{len(protocol.systems)} systems. Participants start at "
+            f"Study '{study.slug}' ({study.state}): {summary(study)}. Participants start at "
             f"{settings.PUBLIC_URL}/s/{study.slug}/"
         )
         if study.state == study.State.DRAFT:

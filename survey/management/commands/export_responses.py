@@ -12,11 +12,13 @@ from survey.models import Study
 
 
 class Command(ChordjuryCommand):
-    help = "Export a study's response table or participant table."
+    help = "Export a study's answers or participants as a table."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug")
-        parser.add_argument("--table", choices=TABLES, default="responses")
+        parser.add_argument(
+            "--table", choices=TABLES, help="default: responses for pairs, else judgements"
+        )
         parser.add_argument("--format", choices=FORMATS, help="default: as --out ends, else csv")
         parser.add_argument("--simulated", action="store_true", help="simulated participants only")
         parser.add_argument(
@@ -27,10 +29,11 @@ class Command(ChordjuryCommand):
         parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 
     def handle(self, *args: Any, slug: str, out: Path | None, **options: Any) -> None:
-        name, identifying = options["table"], options["identifying"]
+        study, identifying = Study.named(slug), options["identifying"]
+        name = options["table"] or study.protocol.procedure.tables[0]
         if identifying and name != "participants":
             raise InputError("Only the participant table identifies. Add --table participants.")
-        table = table_named(name, Study.named(slug), options["simulated"], identifying)
+        table = table_named(name, study, options["simulated"], identifying)
         suffix = out.suffix.lower().removeprefix(".") if out else ""
         file_format = options["format"] or (suffix if suffix in FORMATS else "csv")
         if out:

@@ -1,0 +1,38 @@
+"""What a researcher should know of a study that has just been built."""
+
+from collections.abc import Iterator
+
+from survey.models import Study
+from survey.steps import WELCOME, all_steps
+
+# Quick listeners take about half of the time that we estimate.
+QUICK_SHARE = 0.5
+
+
+def summary(study: Study) -> str:
+    melodies = _counted(study.melodies.count(), "melody", "melodies")
+    systems = _counted(len(study.protocol.systems), "system", "systems")
+    return f"{melodies} from {_counted(song_count(study), 'song', 'songs')}, {systems}"
+
+
+def song_count(study: Study) -> int:
+    return study.melodies.values("song").distinct().count()
+
+
+def cautions(study: Study) -> Iterator[str]:
+    protocol = study.protocol
+    if (songs := song_count(study)) < protocol.trials:
+        yield (
+            f"with {protocol.trials} trials and {_counted(songs, 'song', 'songs')}, "
+            "participants hear a song more than once."
+        )
+    seconds = sum(step.seconds for step in all_steps(study) if step != WELCOME)
+    if QUICK_SHARE * seconds < protocol.min_seconds:
+        yield (
+            f"a visit takes about {seconds:.0f} s, and the analysis leaves out whoever takes less "
+            f"than {protocol.min_seconds:g} s. Lower `min_seconds` before the study opens."
+        )
+
+
+def _counted(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"

@@ -1,0 +1,59 @@
+"""Answered trials with all that was heard and said in them, read in two queries."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from survey.models import Judgement, Participant, Presentation, Study
+from survey.tasks.task import Verdict
+
+
+class HeardClip(NamedTuple):
+    system: str
+    position: int
+    seconds: float | None
+    plays: int | None
+
+
+class AnsweredTrial(NamedTuple):
+    number: int
+    melody: str
+    song: str
+    references: list[HeardClip]
+    versions: list[HeardClip]
+    verdicts: dict[str, list[Verdict]]  # by criterion, in the study's order: one for each version
+
+
+def answered_trials(
+    study: Study, participants: list[Participant]
+) -> dict[int, list[AnsweredTrial]]:
+    """By participant, in order, without attention trials."""
+    presented = Presentation.objects.filter(
+        trial__participant__in=participants,
+        trial__number__isnull=False,
+        trial__answered_at__isnull=False,
+    ).order_by("trial__number", "position")
+    rows = presented.values_list(
+        *("pk", "judged", "trial__participant", "trial__number"),
+        *("trial__melody__name", "trial__melody__song", "stimulus__system"),
+        *("position", "seconds", "plays"),
+    )
+    # Judgements are read last, so a trial that is saved meanwhile comes whole or not at all.
+    presentations, verdicts = list(rows), _verdicts(participants)
+    criteria = [criterion.name for criterion in study.protocol.criteria]
+    trials: dict[int, list[AnsweredTrial]] = defaultdict(list)
+    for pk, judged, participant, number, melody, song, *heard in presentations:
+        theirs = trials[participant]
+        if not theirs or theirs[-1].number != number:
+            theirs.append(AnsweredTrial(number, melody, song, [], [], defaultdict(list)))
+        trial = theirs[-1]
+        (trial.versions if judged else trial.references).append(HeardClip(*heard))
+        for criterion in criteria:
+            if (pk, criterion) in verdicts:
+                trial.verdicts[criterion].append(verdicts[pk, criterion])
+    return trials
+
+
+def _verdicts(participants: list[Participant]) -> dict[tuple[int, str], Verdict]:
+    judgements = Judgement.objects.filter(presentation__trial__participant__in=participants)
+    rows = judgements.values_list("presentation", "criterion", *Verdict._fields)
+    return {(pk, criterion): Verdict(*verdict) for pk, criterion, *verdict in rows}

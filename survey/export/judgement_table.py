@@ -1,0 +1,60 @@
+"""The judgement table: one row per participant, answered trial, criterion and judged clip."""
+
+from collections.abc import Iterator
+
+from survey.export import participant_table as people
+from survey.export.answered import answered_trials
+from survey.export.table import ExportTable, Row, in_batches
+from survey.models import Study
+
+TRIAL = {
+    "trial": "The trial's place in the participant's visit, from 1. Attention trials are left out.",
+    "melody": "The melody's name.",
+}
+SONG = {"song": "The song that the melody comes from. Excerpts of one song are not independent."}
+CRITERION = {"criterion": "What was judged."}
+VERDICT = {
+    "system": "Whose version this is.",
+    "position": "Where it stood on the page, from 1 for A.",
+    "rank": "1 is the best. A choice is 1 and 2, and a tie 1 and 1. Empty if not ranked.",
+    "rating": "On the criterion's scale; higher is better. Empty if skipped or not rated.",
+    "label": "The label that was chosen. Empty if the criterion has none.",
+}
+DETAILS = {
+    "preference": "If graded: from 2 for clearly this version to -2 for clearly the other.",
+    "seconds": "Time spent hearing this version. Empty if the browser ran no script.",
+    "plays": "How often it was started. Empty if the browser ran no script.",
+    "seconds_references": "Time spent hearing the trial's references, such as the melody alone.",
+}
+
+
+def judgement_table(study: Study, simulated: bool = False) -> ExportTable:
+    """In order of joining, then by trial, criterion and position."""
+    columns = people.CODE | TRIAL | SONG | CRITERION | VERDICT | people.PROFILE | DETAILS
+    columns |= people.question_columns(study, identifying=False)
+    return ExportTable("judgements", columns, _rows(study, simulated))
+
+
+def _rows(study: Study, simulated: bool) -> Iterator[Row]:
+    for batch in in_batches(study, simulated):
+        trials = answered_trials(study, batch)
+        own_answers = people.question_cells(study, batch, identifying=False)
+        for participant in batch:
+            about, answers = people.profile(participant), own_answers[participant.pk]
+            for trial in trials[participant.pk]:
+                times = [clip.seconds for clip in trial.references if clip.seconds is not None]
+                before = round(sum(times), 3) if times else None
+                for criterion, verdicts in trial.verdicts.items():
+                    asked = (participant.code, trial.number, trial.melody, trial.song, criterion)
+                    for clip, verdict in zip(trial.versions, verdicts, strict=True):
+                        said = (verdict.rank, verdict.rating, verdict.label or None)
+                        details = (verdict.preference, clip.seconds, clip.plays, before)
+                        yield (
+                            *asked,
+                            clip.system,
+                            clip.position,
+                            *said,
+                            *about,
+                            *details,
+                            *answers,
+                        )

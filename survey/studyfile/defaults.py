@@ -1,0 +1,52 @@
+"""The defaults of a study file that depend on its other keys."""
+
+from typing import Any
+
+from harmonizers.names import HUMAN, PAPER_SYSTEMS
+from survey.studyfile.criteria import COMPUTER, NAMED_CRITERIA, ORIGIN, PERSON, require
+from survey.tasks import TASKS, Task
+
+Keys = dict[str, Any]  # as TOML gives them, not yet checked
+
+
+def with_defaults(given: Keys) -> Keys:
+    """Values of the wrong type pass through untouched, for the schema to name."""
+    name = given.get("task", "pair")
+    require([str(name)], TASKS, "task")
+    task, keys = TASKS[name], dict(given)
+    references = _listed(keys.get("references"))
+    keys.setdefault("systems", [each for each in PAPER_SYSTEMS if each not in references])
+    systems = _listed(keys["systems"])
+    keys.setdefault("human", HUMAN if HUMAN in systems else None)
+    keys.setdefault("versions", min(max(len(systems), task.versions[0]), task.versions[-1]))
+    if isinstance(entries := keys.setdefault("criteria", task.criteria), list | tuple):
+        keys["criteria"] = _criteria(list(entries), task, systems, keys["human"])
+    return keys
+
+
+def _listed(value: object) -> list[str]:
+    return list(map(str, value)) if isinstance(value, list | tuple) else []
+
+
+def _criteria(entries: list[Any], task: Task, systems: list[str], human: object) -> list[Any]:
+    require([each for each in entries if isinstance(each, str)], NAMED_CRITERIA, "known criterion")
+    criteria = [_criterion(entry, task) for entry in entries]
+    tables = [each for each in criteria if isinstance(each, dict)]
+    ranked = [each.get("name") for each in tables if each.get("ranked", True)]
+    for entry, criterion in zip(entries, criteria, strict=True):
+        if isinstance(entry, str) and criterion.get("held_against") not in ranked:
+            criterion["held_against"] = None
+    for criterion in tables:
+        if human and sorted(_listed(criterion.get("labels"))) == sorted(ORIGIN.labels):
+            right = {system: PERSON if system == human else COMPUTER for system in systems}
+            criterion.setdefault("right", right)
+    return criteria
+
+
+def _criterion(entry: Any, task: Task) -> Any:
+    """A bare name stands for that criterion of ours, asked in the task's own way."""
+    if isinstance(entry, str):
+        return task.named_criterion(NAMED_CRITERIA[entry])
+    if isinstance(entry, dict):
+        return task.criterion_defaults(entry) | entry
+    return entry

@@ -1,0 +1,54 @@
+"""A study's own questions about the participant, and the scales that their scores add up to."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+from pydantic import Field, StrictFloat, model_validator
+
+from survey.studyfile.criteria import Label, Name, Section, refuse_repeats
+
+
+class Question(Section):
+    """With options it is a choice; without, a line of free text."""
+
+    name: Name
+    label: Label
+    options: tuple[Label, ...] = Field(default=(), max_length=100)
+    required: bool = False
+    scores: tuple[StrictFloat, ...] = ()  # one for each option
+    scale: Name | None = None
+
+    @model_validator(mode="after")
+    def _scores_fit_options(self) -> Self:
+        if self.scores and len(self.scores) != len(self.options):
+            raise ValueError(
+                f"question '{self.name}' has {len(self.options)} options and "
+                f"{len(self.scores)} scores. Give one score for each option"
+            )
+        if self.scale and not self.scores:
+            raise ValueError(f"question '{self.name}' needs `scores` to count in a scale")
+        if self.scores:
+            refuse_repeats(self.options, "option")
+        return self
+
+    def score_of(self, answer: str | None) -> float | None:
+        return self.scores[self.options.index(answer)] if answer in self.options else None
+
+
+def scales_of(questions: Iterable[Question]) -> dict[str, list[Question]]:
+    """A scored question that names no scale is a scale of its own."""
+    scales = defaultdict(list)
+    for question in questions:
+        if question.scores:
+            scales[question.scale or question.name].append(question)
+    return dict(scales)
+
+
+def total(scale: Iterable[Question], answers: Mapping[str, str]) -> float | None:
+    """None if a question was declined: a partial sum would pass for a low one."""
+    scores = [question.score_of(answers.get(question.name)) for question in scale]
+    if None in scores:
+        return None
+    summed = round(sum(filter(None, scores)), 9)
+    return int(summed) if summed == int(summed) else summed

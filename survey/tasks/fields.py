@@ -1,0 +1,67 @@
+"""The kinds of form field that tasks and other steps share."""
+
+from collections.abc import Callable, Iterable
+from random import Random
+from typing import Any
+
+from django import forms
+from django.utils.functional import Promise
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from survey.studyfile.criteria import Criterion
+
+Text = str | Promise
+MOST_BUTTONS = 11
+RATING_SD = 0.4  # of a simulated listener, on the paper's scale
+
+
+def version_name(slot: str) -> Text:
+    return format_lazy(_("Version {letter}"), letter=slot.upper())
+
+
+def radios(
+    label: Text,
+    choices: Iterable[tuple[Any, Any]],
+    required: bool = True,
+    coerce: Callable[[str], Any] = str,
+) -> forms.Field:
+    return forms.TypedChoiceField(
+        label=label,  # type: ignore[arg-type]
+        choices=list(choices),
+        required=required,
+        coerce=coerce,
+        empty_value="" if coerce is str else None,
+        widget=forms.RadioSelect,
+        error_messages={"required": _("Please choose one.")},
+    )
+
+
+def rating_name(criterion: Criterion, slot: str) -> str:
+    return f"rating_{slot}_{criterion.name}"
+
+
+def rating_fields(criterion: Criterion, slots: str, required: bool) -> dict[str, forms.Field]:
+    return {
+        rating_name(criterion, slot): _rating(version_name(slot), criterion.points, required)
+        for slot in slots
+    }
+
+
+def simulated_rating(criterion: Criterion, quality: float, rng: Random) -> int:
+    """A rating on the paper's scale, stretched to the criterion's."""
+    low, high = criterion.scale
+    share = (rng.gauss(3.2 + 0.8 * quality, RATING_SD) - 1) / 4
+    return min(high, max(low, round(low + share * (high - low))))
+
+
+def _rating(label: Text, points: range, required: bool) -> forms.Field:
+    if len(points) <= MOST_BUTTONS:
+        return radios(label, [(str(point), str(point)) for point in points], required, int)
+    return forms.IntegerField(
+        label=label,  # type: ignore[arg-type]
+        min_value=points[0],
+        max_value=points[-1],
+        required=required,
+        widget=forms.NumberInput({"inputmode": "numeric"}),
+    )

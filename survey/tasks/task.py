@@ -1,0 +1,117 @@
+"""What every task says: its clips, its fields, their judgements, and a simulated listener."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from django import forms
+from django.utils.functional import Promise
+
+from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
+
+if TYPE_CHECKING:
+    from survey.studyfile.schema import Protocol
+
+# A clip's name in addresses and fields. It tells where the clip plays, and nothing else.
+SLOTS = "abcdefgh"
+REFERENCE_SLOTS = ("melody", "second")
+MOST_VERSIONS = len(SLOTS)
+
+Answers = Mapping[str, Any]  # a form's cleaned data
+
+
+class Verdict(NamedTuple):
+    """What was said of one clip on one criterion."""
+
+    rank: int | None = None
+    rating: int | None = None
+    label: str = ""
+    preference: int | None = None
+
+
+class Impression(NamedTuple):
+    """How good one clip seems to a simulated listener, in standard units."""
+
+    system: str
+    quality: float
+
+
+class Task(ABC):
+    name: str
+    versions: range  # how many clips a trial can judge
+    criteria: tuple[str, ...] = tuple(each.name for each in PAPER_CRITERIA if each.ranked)
+    tables: tuple[str, ...] = ("judgements", "participants")  # the first is the default
+    summary: str  # for a codebook, after "Participants"
+
+    @abstractmethod
+    def criterion_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """How a criterion is asked where its table does not say."""
+
+    def named_criterion(self, criterion: Criterion) -> dict[str, Any]:
+        """One of ours as a table, asked in this task's way."""
+        keys = criterion.model_dump(include={"name", "label", "description", "low", "high"})
+        keys["labels"] = criterion.labels
+        return self.criterion_defaults(keys | {"scale": criterion.scale}) | keys
+
+    def check(self, protocol: "Protocol") -> None:
+        """Raises ValueError for whatever does not fit this task."""
+        least, most, systems = self.versions[0], self.versions[-1], len(protocol.systems)
+        if systems < least:
+            raise ValueError(f"the task '{self.name}' needs at least {least} systems")
+        if protocol.versions not in self.versions:
+            allowed = f"{least} to {most}" if least < most else least
+            raise ValueError(
+                f"versions is {protocol.versions}, but a trial of '{self.name}' has {allowed}"
+            )
+        if protocol.versions > systems:
+            raise ValueError(f"{protocol.versions} versions need as many systems, not {systems}")
+        self.check_options(protocol)
+        for criterion in protocol.criteria:
+            if cause := self.misfit(criterion):
+                raise ValueError(
+                    f"criterion '{criterion.name}' does not fit the task '{self.name}': {cause}"
+                )
+
+    def check_options(self, protocol: "Protocol") -> None:
+        if protocol.preference != "forced":
+            raise ValueError(f"preference is for the task 'pair', not for '{self.name}'")
+
+    def misfit(self, criterion: Criterion) -> str:
+        """Why this task cannot ask the criterion, if it cannot."""
+        return "labels are for the task 'label'" if criterion.labels else ""
+
+    @abstractmethod
+    def opening(self, protocol: "Protocol") -> str | Promise:
+        """What the default instructions ask of the listener."""
+
+    @abstractmethod
+    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]: ...
+
+    def conflicts(self, protocol: "Protocol", answers: Answers) -> Iterator[tuple[str, str]]:
+        """Each field that contradicts another, with what to tell the listener."""
+        yield from ()
+
+    @abstractmethod
+    def verdicts(
+        self, protocol: "Protocol", criterion: Criterion, answers: Answers
+    ) -> list[Verdict]:
+        """One for each judged clip, in order."""
+
+    @abstractmethod
+    def simulate(
+        self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random
+    ) -> Answers:
+        """A simulated listener's answers on one criterion."""
+
+    def noticed(self, criterion: Criterion, wrong: Verdict, sound: Verdict | None) -> bool:
+        """Whether the attention trial's wrong chords were judged worse than the sound ones."""
+        return bool(sound and sound.rank and wrong.rank and sound.rank < wrong.rank)
+
+
+def slots(protocol: "Protocol") -> str:
+    return SLOTS[: protocol.versions]
+
+
+def reference_slots(protocol: "Protocol") -> tuple[str, ...]:
+    return REFERENCE_SLOTS[: len(protocol.references)]
