@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -96,3 +97,17 @@ def test_wrong_chords_share_no_note_with_the_melody():
     melody = sheet(0).melody
     chords = wrong_chords(melody, Random(0))
     assert not any(pitch % 12 in chords[int(onset) // 2].tones for onset, _, pitch in melody.notes)
+
+
+def test_the_pool_has_no_melody_twice_even_in_another_octave_or_song():
+    copies = [replace(sheet(0).transposed(12 * n), id=f"copy{n}", song=f"cover{n}") for n in (0, 1)]
+    corpus = Corpus("tiny", (), (), (*map(sheet, range(4)), *copies))
+    assert len(draw_pool(corpus, parse_study_file(STUDY, "test"))) == 4
+
+
+def test_the_command_counts_songs_and_says_what_would_spoil_the_study(create, capsys):
+    create("trials = 4\nmin_seconds = 900")
+    said = capsys.readouterr()
+    assert "6 melodies from 3 songs" in said.out
+    assert "hear a song more than once" in said.err
+    assert "Lower `min_seconds`" in said.err

@@ -6,7 +6,12 @@ from harmonizers.errors import InputError
 from survey.studyfile.parsing import parse_study_file, read_study_file
 
 LEAST = 'slug = "pop"\ncorpus = "pop"\n'
+QUESTION = '[[questions]]\nname = "q"\nlabel = "Q"\noptions = ["No", "Yes"]\n'
 EXAMPLES = sorted((Path(__file__).parents[2] / "fixtures" / "studies").glob("*.toml"))
+
+
+def own(keys):
+    return f'criteria = [{{name = "mine", label = "Mine", {keys}}}]'
 
 
 def test_the_defaults_are_the_papers_protocol():
@@ -33,6 +38,25 @@ def test_the_papers_criteria_mix_with_ones_own():
     assert (coherence.ranking_name, groove.ranking_name) == (None, "groove")
 
 
+def test_rewording_harmonicity_keeps_what_is_held_against_it():
+    text = LEAST + 'criteria = [{name = "harmonicity", label = "Fit"}, "coherence"]'
+    assert parse_study_file(text, "study.toml").criteria[1].ranking_name == "harmonicity"
+
+
+def test_defaults_follow_the_task_and_the_systems():
+    rate = parse_study_file(LEAST + 'task = "rate"\nreferences = ["human"]', "study.toml")
+    assert (rate.versions, rate.human, rate.ranked, len(rate.rated)) == (5, None, [], 3)
+    text = LEAST + 'task = "label"\nsystems = ["bach", "crf"]\nhuman = "bach"'
+    [origin] = parse_study_file(text, "study.toml").criteria
+    assert origin.right == {"bach": "person", "crf": "computer"}
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
+def test_a_stored_protocol_reads_back_the_same(example):
+    protocol, _ = read_study_file(example)
+    assert protocol.model_validate_json(protocol.model_dump_json()) == protocol
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -53,6 +77,32 @@ def test_the_papers_criteria_mix_with_ones_own():
         ('[[questions]]\nname = "q"\nlabel = "Q"\nseed = 1', "Move it above the first"),
         ("title = “Hello”", "straight quotes"),
         ("format = 2", "newer chordjury"),
+        ('task = "rating"', "'rating' is not a task. Did you mean"),
+        ('task = "rate"\npreference = "tie"', "preference is for the task 'pair'"),
+        ("versions = 3", "a trial of 'pair' has 2"),
+        ('task = "rank"\nversions = 1', "a trial of 'rank' has 2 to 8"),
+        ('task = "rate"\nversions = 7', "7 versions need as many systems, not 6"),
+        ('criteria = ["origin"]', "labels are for the task 'label'"),
+        ('task = "rate"\ncriteria = ["origin"]', "labels are for the task 'label'"),
+        ('task = "rate"\n' + own("ranked = true"), "nothing is ranked in it"),
+        ('task = "rank"\n' + own("rated = true"), "nothing is rated in it"),
+        ('task = "rank"\n' + own("scale = [1, 7]"), "has a scale, but is not rated"),
+        ('task = "label"\n' + own('low = "Bad"'), "give it `labels` to choose from"),
+        ('task = "label"\ncriteria = ["overall"]', "needs a criterion with `labels`"),
+        ('task = "label"\nattention_check = true', "attention_check does not fit"),
+        ('task = "label"\n' + own('labels = ["x"]'), "at least 2 labels"),
+        (
+            'task = "label"\n' + own('labels = ["x", "y"], right = {hmm = "z"}'),
+            "'z' is not a label",
+        ),
+        ('task = "label"\n' + own('labels = ["x", "y"], right = {z = "x"}'), "'z' is not a system"),
+        (own("scale = [5, 1]"), "the lowest and the highest rating"),
+        (own("scale = [0, 101]"), "within [0, 100]"),
+        ('human = "bach"', "'bach' is not a system of this study"),
+        ('references = ["a", "b", "c"]', "at most 2 items"),
+        ('references = ["hmm"]\nsystems = ["hmm", "crf"]', "'hmm' is a reference"),
+        (QUESTION + "scores = [1]", "2 options and 1 scores"),
+        (QUESTION + 'scale = "skill"', "needs `scores`"),
     ],
 )
 def test_a_mistake_is_named_with_its_fix(line, message):
