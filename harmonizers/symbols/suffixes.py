@@ -9,7 +9,7 @@ NUMBER = "11|13|[1-79]"
 # The triad, and how far thirds are stacked on it.
 HEAD = re.compile(
     r"""
-    (?: (?P<minor>(?i:minor|moll|min|mi)|m(?!a(?!dd))|-)
+    (?: (?P<minor>(?i:minor|moll|min|mi)|m(?!a(?!dd|lt|ug))|-)
       | (?P<half_diminished>(?i:hdim|halfdim)|ø|h)
       | (?P<diminished>(?i:dim(?:inished)?|verm)|o(?!mit)|0|d(?!om|ur))
       | (?P<augmented>(?i:aug(?:mented)?)|\+|a(?!dd|lt))
@@ -35,8 +35,9 @@ CHANGE = re.compile(
 OTHER_SPELLINGS = {
     r"^\(([^\d#b+(-][^()]*|[45])\)$": r"\1",  # C(m7), C(5)
     r"^-(?=(?i:dur|moll))": "",
-    r"^power$": "5",
-    r"^pedal$": "1",
+    r"^power": "5",
+    r"^pedal": "1",
+    r"^ob9": "dim7b9",
     r"(7|9)(?:M|maj)(?![\da-z])": r"maj\1",  # C7M
     r"^7(dim|o)$": "dim7",
     r"^(7|9)[/(]?4\)?": r"\1sus4",

@@ -1,6 +1,7 @@
 """Generated symbols, held against mir_eval and music21."""
 
 import random
+import re
 from xml.etree.ElementTree import fromstring
 
 import mir_eval
@@ -34,7 +35,7 @@ def test_hartes_labels_agree_with_mir_eval():
         label = f"{chance.choice('ABCDEFG')}{chance.choice(['', '#', 'b', 'bb'])}:{shorthand}"
         label += f"({','.join(listed)})" if listed else ""
         label += chance.choice(["", f"/{chance.choice(degrees)}"])
-        if label.partition(":")[2].startswith("1(*1"):
+        if ":1(*1" in label:  # no note at all
             continue
         root, bitmap, bass = mir_eval.chord.encode(label, reduce_extended_chords=True)
         tones = {(root + step) % 12 for step in bitmap.nonzero()[0]}
@@ -62,12 +63,16 @@ def test_music21s_figures_agree_with_music21():
     chance = random.Random(0)
     notes = ["C", "C#", "D-", "D", "E-", "E", "F", "F#", "G", "A-", "A", "B-", "B"]
     for kind in KINDS * 6:
-        figure = chance.choice(notes) + chance.choice(harmony.CHORD_TYPES[kind][1])
-        if change := a_change(chance, kind):
+        suffixes = harmony.CHORD_TYPES[kind][1]
+        # In the rarer kinds that have a ninth, music21 changes another note than the one named.
+        is_rare = re.search("^(minor-major|aug|half|dim).*(ninth|1th|3th)", kind)
+        if not is_rare and (change := a_change(chance, kind)):
             action, number, alter = change
-            figure += f" {action} {['', '#', 'b'][alter]}{number}"
+            # music21 writes the first suffix, and misreads some others before a change.
+            suffix = f"{suffixes[0]} {action} {['', '#', 'b'][alter]}{number}"
         else:
-            figure += f"/{chance.choice(notes)}"
+            suffix = f"{chance.choice(suffixes)}/{chance.choice(notes)}"
+        figure = chance.choice(notes) + suffix
         symbol, theirs = read_symbol(figure, "music21"), harmony.ChordSymbol(figure)
         assert (symbol.root, symbol.tones, symbol.bass) == as_music21_has_it(theirs), figure
 
