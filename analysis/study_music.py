@@ -44,7 +44,7 @@ def clip_scores(heard: Heard) -> pd.DataFrame | None:
 
 def objective_results(study: Study, heard: Heard) -> tuple[Record, list[str]]:
     """The objective part of the results, and notes on whatever no longer matches the study."""
-    name = study.protocol.corpus
+    name = str(study.protocol.corpus)
     try:
         corpus = load_corpus(name)
         scores = per_melody(corpus)

@@ -80,7 +80,7 @@ def _adjust(study: Study, study_file: str) -> Study:
 
 
 def _build(protocol: Protocol, study_file: str) -> Study:
-    corpus = load_corpus(protocol.corpus)
+    corpus = load_corpus(str(protocol.corpus))
     sound = _sound(protocol)
     pool = draw_pool(corpus, protocol)
     versions = harmonize_pool(corpus, protocol, pool)

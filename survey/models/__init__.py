@@ -10,7 +10,7 @@ from survey.models.participants import (
     SignupCount,
     Tally,
 )
-from survey.models.studies import HeadphoneRound, PoolMelody, Stimulus, Study
+from survey.models.studies import HeadphoneRound, PlayedMidi, PoolMelody, Stimulus, Study
 from survey.models.trials import Judgement, Presentation, Trial
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Judgement",
     "Participant",
     "Participants",
+    "PlayedMidi",
     "PoolMelody",
     "Presentation",
     "SignupCount",

@@ -1,9 +1,10 @@
 """A study and its stimuli. All but the study's state is frozen once a participant has joined.
 
-`audio` fields hold names in Django's default storage.
+`audio` and `image` fields hold names in Django's default storage.
 """
 
 from functools import lru_cache
+from itertools import chain
 
 from django.db import models
 from django.urls import reverse
@@ -12,6 +13,7 @@ from django.utils import timezone
 from harmonizers import leadsheet
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
+from harmonizers.traits import Traits
 from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
 
@@ -52,10 +54,10 @@ class Study(models.Model):
         return _parse_protocol(self.protocol_json)
 
     def audio_names(self) -> set[str]:
-        stimuli = Stimulus.objects.filter(melody__study=self)
-        owners = (stimuli, self.headphone_rounds.all())
-        names = {name for rows in owners for name in rows.values_list("audio", flat=True)}
-        return names | {self.volume_audio}
+        """Every stored file that the study presents: its clips, and their images."""
+        stimuli = Stimulus.objects.filter(melody__study=self).values_list("audio", "image")
+        rounds = self.headphone_rounds.values_list("audio", flat=True)
+        return {self.volume_audio, *rounds, *chain.from_iterable(stimuli)} - {""}
 
     @classmethod
     def named(cls, slug: str) -> "Study":
@@ -67,7 +69,7 @@ class Study(models.Model):
 
 
 class PoolMelody(models.Model):
-    """A melody of the pool, in C major or C minor."""
+    """A melody of the pool, in C major or C minor. One that is only recorded has no notes."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="melodies")
     name = models.CharField(max_length=300)
@@ -98,6 +100,12 @@ class Stimulus(models.Model):
     chords = models.TextField(help_text="One name per half bar, separated by spaces.")
     audio = models.CharField(max_length=200)
     seconds = models.FloatField()
+    image = models.CharField(max_length=200, default="", help_text="Its score, as a PNG file.")
+    files = models.JSONField(default=list, help_text="The researcher's files that it was made of.")
+    notes = models.JSONField(default=list, help_text="Its own melody, if it came from a file.")
+    traits: "models.JSONField[Traits, Traits]" = models.JSONField(
+        default=dict, help_text="What could give its system away. Release 1.0.0 stored none."
+    )
 
     class Meta:
         verbose_name_plural = "stimuli"
@@ -109,9 +117,21 @@ class Stimulus(models.Model):
     def as_lead_sheet(self) -> leadsheet.LeadSheet:
         melody = self.melody
         chords = tuple(BY_NAME[name] for name in self.chords.split())
-        return leadsheet.LeadSheet(
-            melody.as_music(), chords, melody.name, melody.song, melody.tempo
-        )
+        music = melody.as_music()
+        if self.notes:
+            notes = tuple(leadsheet.Note(*note) for note in self.notes)
+            music = leadsheet.Melody(notes, len(chords) // 2, music.key)
+        return leadsheet.LeadSheet(music, chords, melody.name, melody.song, melody.tempo)
+
+
+class PlayedMidi(models.Model):
+    """The notes of a stimulus that came from a file. Apart, so that a visit never loads them."""
+
+    stimulus = models.OneToOneField(Stimulus, models.CASCADE, related_name="midi")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.stimulus)
 
 
 class HeadphoneRound(models.Model):

@@ -29,10 +29,7 @@ def _instructions(protocol: Protocol) -> str:
         _("**Go by your ears.** You need no musical training, and it is fine to guess.")
         if any(criterion.right for criterion in protocol.criteria)
         else _("**There is no right answer.** You need no musical training: go by your ears."),
-        _(
-            "The accompaniment is kept simple on purpose: three notes at a time (musicians call "
-            "them root-position triads). Judge how it goes with the tune, not how it is played."
-        ),
+        *_how_it_is_played(protocol),
         *_who_wrote_them(protocol),
         _("Use headphones if you can, somewhere quiet."),
     ]
@@ -53,6 +50,17 @@ def _what_is_heard(protocol: Protocol) -> str:
             "which you do not judge."
         )
     return _("You will hear a few short pieces of music.")
+
+
+def _how_it_is_played(protocol: Protocol) -> list[str]:
+    if protocol.stimuli:  # a researcher's own files may hold any music
+        return []
+    return [
+        _(
+            "The accompaniment is kept simple on purpose: three notes at a time (musicians call "
+            "them root-position triads). Judge how it goes with the tune, not how it is played."
+        )
+    ]
 
 
 def _who_wrote_them(protocol: Protocol) -> list[str]:

@@ -7,6 +7,7 @@ from survey.studyfile.criteria import COMPUTER, NAMED_CRITERIA, ORIGIN, PERSON, 
 from survey.tasks import TASKS, Task
 
 Keys = dict[str, Any]  # as TOML gives them, not yet checked
+MELODY = "melody"
 
 
 def with_defaults(given: Keys) -> Keys:
@@ -14,7 +15,7 @@ def with_defaults(given: Keys) -> Keys:
     name = given.get("task", "pair")
     require([str(name)], TASKS, "task")
     task, keys = TASKS[name], dict(given)
-    references = _listed(keys.get("references"))
+    references = _listed(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
     keys.setdefault("systems", [each for each in PAPER_SYSTEMS if each not in references])
     systems = _listed(keys["systems"])
     keys.setdefault("human", HUMAN if HUMAN in systems else None)

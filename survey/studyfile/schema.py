@@ -6,12 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StrictInt, model_validator
 
 from survey.studyfile.criteria import Criterion, Label, Line, Name, Section, refuse_repeats, require
-from survey.studyfile.defaults import with_defaults
+from survey.studyfile.defaults import MELODY, with_defaults
 from survey.studyfile.questions import Question
 from survey.tasks import TASKS, Task
 
 PIANO = "Acoustic Grand Piano"
-MELODY = "melody"
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 Markdown = Annotated[str, Field(max_length=50_000)]
@@ -29,14 +28,15 @@ class Comparison(Section):
 class Protocol(Section):
     format: Literal[1] = 1
     slug: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=50)
-    corpus: Label
+    corpus: Label | None = None
+    stimuli: str | None = Field(default=None, min_length=1, max_length=1000)
 
-    # `with_defaults` gives the systems, the human one, the versions and the criteria.
+    # `with_defaults` gives the systems, human, references, versions and criteria.
     task: str = "pair"
     preference: Literal["forced", "tie", "graded"] = "forced"
     systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=50)
     human: SystemName | None = None
-    references: tuple[SystemName, ...] = Field(default=(MELODY,), max_length=2)
+    references: tuple[SystemName, ...] = Field(default=(), max_length=2)
     versions: StrictInt = 0
     melodies: StrictInt = Field(default=100, ge=1, le=2000)
     trials: StrictInt = Field(default=3, ge=1, le=100)
@@ -60,6 +60,9 @@ class Protocol(Section):
     chord_instrument: Label = PIANO
     soundfont: str | None = None
     engine: str | None = None
+    voicing: Literal["written", "uniform"] = "written"
+    show_score: bool = False
+    audio_format: Literal["flac", "mp3"] = "flac"
 
     max_participants: StrictInt | None = Field(default=None, ge=1)
     idle_minutes: StrictInt = Field(default=15, ge=1, le=10_080)
@@ -110,6 +113,10 @@ class Protocol(Section):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        if not (self.corpus or self.stimuli):
+            raise ValueError("'corpus' is required, or 'stimuli' for files of your own")
+        if self.voicing != "written" and not self.stimuli:
+            raise ValueError("voicing is for `stimuli`. A corpus's chords are all voiced alike")
         refuse_repeats(self.systems, "system")
         refuse_repeats(self.references, "reference")
         refuse_repeats((criterion.name for criterion in self.criteria), "criterion")

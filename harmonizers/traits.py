@@ -1,0 +1,13 @@
+"""What a listener can notice of a clip besides its harmony. This loads no NumPy."""
+
+from typing import TypedDict
+
+
+class Traits(TypedDict, total=False):
+    """A trait that cannot be told, such as a recording's tempo, is left out."""
+
+    onset: float  # seconds until the first sound
+    bandwidth: float  # in hertz
+    channels: int  # 2 if left and right differ
+    tempo: float  # quarter notes a minute, on average
+    instruments: list[str]
