@@ -5,7 +5,7 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.errors import InputError
@@ -57,11 +57,15 @@ WEIGHTS = {
 
 
 class Signature(NamedTuple):
-    """What a file says of its key. Only an analyst's key is `certain`: editors default to major."""
+    """What a file says of its key. Only an analyst's key is `certain`.
+
+    Editors and sequencers default to major, so `mode` tells whether somebody spelled it out.
+    """
 
     tonic: int
     steps: tuple[int, ...] = MAJOR_STEPS
     certain: bool = False
+    mode: Literal["absent", "default", "explicit"] = "default"
 
     @classmethod
     def of_mode(cls, tonic: int, degree: int, certain: bool = False) -> "Signature":

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.formats.files import contents
+from harmonizers.formats.layout import lay_out, place, tied_notes
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.notation import lay_out, place, tied_notes
 from harmonizers.formats.piece import Entry, Piece, TimedSymbol
 from harmonizers.formats.voicings import moving_chords
 from harmonizers.io.progress import track
@@ -45,7 +45,7 @@ def read(path: Path) -> Piece:
     """The soprano over the triads of all four voices. Repeats would only add copies."""
     data = contents(path)
     text = score.unpack(data) if path.suffix == ".mxl" else decode(data)
-    parts = score.read_parts(score.parse(text))
+    parts = [part.staff for part in score.read_parts(score.parse(text))]
     if len(parts) != VOICES:
         raise InputError("it is not in four parts")
     soprano = lay_out(parts[0].measures, path.stem, TEMPO)

@@ -13,7 +13,8 @@ from harmonizers.formats import hlsd, hooktheory
 from harmonizers.formats.abc import tunes
 from harmonizers.formats.midi import tracks
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.piece import NO_CHOICES, Choices, Entry
+from harmonizers.formats.pickups import with_pickup
+from harmonizers.formats.piece import NO_CHOICES, Choices, Entry, Piece
 from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode
 
 # Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file.
@@ -24,7 +25,7 @@ GZIP_MARK = b"\x1f\x8b"
 def entries(path: Path, choices: Choices = NO_CHOICES) -> Iterator[Entry]:
     """The pieces in a file. A fault of the whole file becomes an entry that fails to read."""
     try:
-        yield from _entries(path)
+        yield from (entry._replace(file=path) for entry in _entries(path, choices))
     except InputError as error:
         yield failure(str(path), str(error))
 
@@ -57,22 +58,35 @@ def contents(path: Path) -> bytes:
     return data
 
 
-def _entries(path: Path) -> Iterator[Entry]:
+def _entries(path: Path, choices: Choices) -> Iterator[Entry]:
     data, source = contents(path), str(path)
     title = Path(path.name.removesuffix(".gz")).stem
     if _kind(data[:SAMPLE_BYTES]) == "MIDI":
-        yield Entry(source, partial(tracks.read, data, title))
+        yield Entry(source, partial(tracks.read, data, title, choices))
         return
     text = (score.unpack(data) if data.startswith(b"PK") else decode(data)).lstrip()
     del data  # A corpus in one file should not be in memory twice.
+    for entry in _text_entries(text, path, title, choices):
+        yield entry._replace(parse=partial(_with_pickup, entry, choices.pickup))
+
+
+def _with_pickup(entry: Entry, pickup: float | None) -> Piece:
+    """MIDI takes its pickup earlier, since its chords are named by the bar."""
+    return entry.parse() if pickup is None else with_pickup(entry.parse(), pickup)
+
+
+def _text_entries(text: str, path: Path, title: str, choices: Choices) -> Iterator[Entry]:
+    source = str(path)
+    if text.startswith("{") and choices.track is not None:
+        raise InputError("it is JSON with one melody, so there is no track to choose")
     if text.startswith("<"):
-        yield Entry(source, partial(score.read, text, title))
+        yield Entry(source, partial(score.read, text, title, choices))
     elif text.startswith("{") and '"annotations"' in text:
         yield from hooktheory.entries(text, source)
     elif text.startswith("{") and '"tracks"' in text:
         yield Entry(source, partial(hlsd.read, text, path))
     elif re.search(r"(?m)^[ \t]*[XK]:", text):
-        yield from tunes.entries(text, source, title)
+        yield from tunes.entries(text, source, title, choices)
     elif text:
         raise InputError("it is not MusicXML, ABC, MIDI, HLSD event JSON or Hooktheory JSON")
     else:

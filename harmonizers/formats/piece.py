@@ -6,6 +6,7 @@ Every reader yields pieces. Times are in quarter notes from the first bar line.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
@@ -20,8 +21,14 @@ MOST_NOTES = 100_000
 TEMPO_RANGE = (20, 400)
 # Written into our own files, whose key can then be believed.
 SOFTWARE = "chordjury"
+HIGHEST_NOTES = "of melody notes that sound together, the highest is taken"
 # What Python raises when a file holds the wrong kind of value.
 MALFORMED = (ValueError, TypeError, IndexError, AttributeError, ArithmeticError, RecursionError)
+
+
+class Track(NamedTuple):
+    name: str
+    notes: list[Note]
 
 
 class TimedSymbol(NamedTuple):
@@ -37,7 +44,7 @@ class Piece:
     A `section` was cut by its author and stays whole. `song` and `split` are empty unless the
     file gives them. With `fermatas`, every phrase end is known, and its note may be held.
     `remarks` tell the user what was left out or guessed. `padding` is the silence that was put
-    before a pickup.
+    before a pickup. `voices` holds every note of every line, if `Choices` asked for them.
     """
 
     title: str
@@ -54,10 +61,11 @@ class Piece:
     split: str = ""
     remarks: Sequence[str] = ()
     padding: float = 0
+    voices: Sequence[Track] | None = None
 
     def __post_init__(self) -> None:
         check_length(self.length, len(self.notes))
-        if not self.notes:
+        if not self.notes and self.voices is None:
             raise InputError("it has no melody notes")
         if self.length <= 0:
             raise InputError("its length is zero or negative")
@@ -74,11 +82,13 @@ class Choices(NamedTuple):
     """What the user says of a file, where a reader would otherwise choose.
 
     `track` is the name or number of the melody's MIDI track, MusicXML part or ABC voice.
-    `pickup` counts the beats before the first bar line.
+    `pickup` counts the quarter notes before the first bar line. With `every_voice`, a piece
+    keeps the notes of all its lines, and needs no melody.
     """
 
     track: str | None = None
     pickup: float | None = None
+    every_voice: bool = False
 
 
 NO_CHOICES = Choices()
@@ -89,6 +99,7 @@ class Entry(NamedTuple):
 
     source: str
     parse: Callable[[], Piece]
+    file: Path | None = None
 
     def read(self) -> Piece:
         try:

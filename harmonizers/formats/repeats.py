@@ -5,6 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
+from harmonizers.formats.jumps import Jump, find_jumps
 from harmonizers.formats.notation import Form, Measure
 from harmonizers.formats.piece import MOST_BARS
 
@@ -28,16 +29,20 @@ class Role(NamedTuple):
     turns: Container[int]  # on which it is played
 
 
-def unfold(measures: Sequence[Measure], double_bars_open: bool = False) -> list[Measure]:
+def unfold(
+    measures: Sequence[Measure], remarks: list[str], double_bars_open: bool = False
+) -> list[Measure]:
     """With `double_bars_open`, as in ABC, a lone repeat sign goes back to the last double bar."""
     forms = [measure.form for measure in measures]
-    steps = list(islice(_steps(forms, _roles(forms, double_bars_open)), MOST_STEPS + 1))
+    roles = _roles(forms, double_bars_open, remarks)
+    jumps = find_jumps([form.signs for form in forms], remarks)
+    steps = list(islice(_steps(forms, roles, jumps), MOST_STEPS + 1))
     if len(steps) > MOST_STEPS:
         raise InputError(f"with its repeats it is longer than the limit of {MOST_BARS:,} bars")
     return [measures[index] for index, played in steps if played]
 
 
-def _roles(forms: Sequence[Form], double_bars_open: bool) -> dict[int, Role]:
+def _roles(forms: Sequence[Form], double_bars_open: bool, remarks: list[str]) -> dict[int, Role]:
     roles: dict[int, Role] = {}
     opened: list[int] = []
     implied_start = 0
@@ -48,6 +53,8 @@ def _roles(forms: Sequence[Form], double_bars_open: bool) -> dict[int, Role]:
             continue
         endings = _endings(forms, index) if form.endings else []
         if endings or form.plays:
+            if not opened and implied_start and implied_start - 1 not in roles:
+                remarks.append("a repeat that has no opening sign goes back to the last double bar")
             start = opened.pop() if opened else implied_start
             if endings:
                 roles |= _ending_roles(forms, start, endings)
@@ -56,6 +63,10 @@ def _roles(forms: Sequence[Form], double_bars_open: bool) -> dict[int, Role]:
             implied_start = roles[index].repeat.last + 1
         elif form.double_bar and double_bars_open:
             implied_start = index + 1
+    if opened:
+        remarks.append("a repeat that is never closed is played once")
+    if any(form.endings and index not in roles for index, form in enumerate(forms)):
+        remarks.append("endings that have no repeat sign are played one after the other")
     return roles
 
 
@@ -108,19 +119,24 @@ def _ending_roles(forms: Sequence[Form], start: int, endings: Sequence[range]) -
     }
 
 
-def _steps(forms: Sequence[Form], roles: dict[int, Role]) -> Iterator[tuple[int, bool]]:
+def _steps(
+    forms: Sequence[Form], roles: dict[int, Role], jumps: dict[int, Jump]
+) -> Iterator[tuple[int, bool]]:
     """Each measure that the player's eye passes, and whether it is played.
 
-    After a da capo or dal segno, repeats are not taken again, and last endings are.
+    After a da capo or dal segno, repeats are not taken again unless the score asks for it,
+    and last endings are.
     """
     turns: dict[Repeat, int] = {}
-    jumps_taken: set[int] = set()
-    leave_for_coda, coda = _coda(forms)
+    untaken = dict(jumps)
+    jump: Jump | None = None  # while the music is played again after it
     index = 0
     while index < len(forms):
         form = forms[index]
         repeat, own_turns = roles.get(index) or Role(Repeat(index, index, 1), {1})
-        turn = repeat.plays if jumps_taken else turns.get(repeat, 1)
+        if jump and repeat.start <= jump.origin and not _is_retaken(repeat, jump, forms):
+            turns[repeat] = repeat.plays
+        turn = turns.get(repeat, 1)
         yield index, turn in own_turns
         if turn not in own_turns:
             index += 1
@@ -128,27 +144,16 @@ def _steps(forms: Sequence[Form], roles: dict[int, Role]) -> Iterator[tuple[int,
             # Repeats nested in this one start afresh.
             turns = {other: n for other, n in turns.items() if other.start < repeat.start}
             turns[repeat], index = turn + 1, repeat.start
-        elif jumps_taken and "fine" in form.signs:
+        elif jump and index in jump.fines:
             return
-        elif jumps_taken and index == leave_for_coda:
-            jumps_taken, leave_for_coda, index = set(), None, coda
-        elif index not in jumps_taken and (target := _jump_target(forms, index)) is not None:
-            jumps_taken.add(index)
-            index = target
+        elif jump and index == jump.leave:
+            jump, index = None, jump.coda
+        elif index in untaken:
+            jump, turns = untaken.pop(index), {}
+            index = jump.target
         else:
             index += 1
 
 
-def _coda(forms: Sequence[Form]) -> tuple[int | None, int]:
-    """The measure after which to leave for the coda, and the coda's first."""
-    marked = [index for index, form in enumerate(forms) if form.signs & {"coda", "tocoda"}]
-    jumps = [index for index, form in enumerate(forms) if form.signs & {"dacapo", "dalsegno"}]
-    if marked and jumps and marked[0] <= jumps[-1]:
-        return marked[0], next((index for index in marked if index > jumps[-1]), jumps[-1] + 1)
-    return None, 0
-
-
-def _jump_target(forms: Sequence[Form], index: int) -> int | None:
-    if "dalsegno" in forms[index].signs:
-        return next((at for at in range(index + 1) if "segno" in forms[at].signs), None)
-    return 0 if "dacapo" in forms[index].signs else None
+def _is_retaken(repeat: Repeat, jump: Jump, forms: Sequence[Form]) -> bool:
+    return forms[repeat.last].repeats_after_jump or "withrepeats" in forms[jump.origin].signs

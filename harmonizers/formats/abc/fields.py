@@ -1,45 +1,56 @@
-"""ABC's information fields: key, meter, unit length, tempo, voices and part order."""
+"""The ABC fields that hold for one voice: key, meter, unit length and transposition."""
 
 import re
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import MOST_BARS
-from harmonizers.keys import ACCIDENTALS, LETTERS_BY_FIFTHS, MODE_DEGREES, Signature, pitch_class
+from harmonizers.formats.remarks import passed_over
+from harmonizers.keys import (
+    ACCIDENTALS,
+    LETTERS,
+    LETTERS_BY_FIFTHS,
+    MODE_DEGREES,
+    Signature,
+    pitch_class,
+)
 from harmonizers.meters import COMMON_TIME, Meter
 
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 KEY = re.compile(
-    rf"([A-Ga-g])([#b]?)\s*((?i:(?:{'|'.join(MODE_DEGREES)})[a-z]*|m))?(?:(?<=\s)|(?![\w#]))"
+    rf"([A-Ga-g])([#b]?)[\s-]*((?i:(?:{'|'.join(MODE_DEGREES)})[a-z]*|m))?(?:(?<=\s)|(?![\w#]))"
 )
-NOT_A_KEY = re.compile(r"(?i)none|hp|treble|bass|alto|tenor|perc|\w+=|$")
+KEY_WORDS = {r"[\s-]*flat": "b", r"[\s-]*sharp": "#", r"[\s-]*moll": " min", r"[\s-]*dur": " maj"}
+CLEF = r"(treble|bass|alto|tenor|baritone|mezzo|soprano|perc)\d?([+-]8)?"
+NOT_A_KEY = re.compile(rf"(?i)none|hp|{CLEF}|\w+=|[_^=]|$")
+KEY_ACCIDENTAL = re.compile(r"(?<![a-z]{4})(\^\^?|__?|=)([A-Ga-g])(?![a-z])")
+SETTING = re.compile(r'\b[a-z]{2,}=(?:"[^"]*"|\S+)')
+PITCH = r"(\^\^?|__?|=)?([A-Ga-g])([,']*)"
 # Fifths from the major scale's tonic up to the tonic of the mode on each degree.
 MODE_FIFTHS = (0, 2, 4, -1, 1, 3, 5)
 
 
+@dataclass
 class Fields:
-    """What the fields have set so far. Only the first voice is followed."""
+    """What has been set so far. `unit` is in quarter notes."""
 
-    def __init__(self) -> None:
-        self.in_body = False
-        self.meter = COMMON_TIME
-        self.unit: Fraction | None = None  # in quarter notes
-        self.key_accidentals: dict[str, int] = {}
-        self.accidentals_reach = "pitch"
-        self.tempo: float | None = None
-        self.order = ""
-        self.in_first_voice = True
-        self._first_voice: str | None = None
-        self._signature: Signature | None = None
-        self._shifts: dict[str, int] = {}
+    meter: Meter = COMMON_TIME
+    states_meter: bool = False
+    is_free: bool = False
+    unit: Fraction | None = None
+    key_accidentals: dict[str, int] = field(default_factory=dict)
+    accidentals_reach: str = "pitch"
+    shows_rhythm_only: bool = False
+    written_signature: Signature | None = None
+    shifts: dict[str, int] = field(default_factory=dict)
 
     @property
     def transposition(self) -> int:
-        return sum(self._shifts.values())
+        return sum(self.shifts.values())
 
     @property
     def signature(self) -> Signature | None:
-        if not (written := self._signature):
+        if not (written := self.written_signature):
             return None
         return written._replace(tonic=(written.tonic + self.transposition) % 12)
 
@@ -47,81 +58,83 @@ class Fields:
     def unit_length(self) -> Fraction:
         return self.unit or (Fraction(1, 4) if self.meter.quarters < 3 else Fraction(1, 2))
 
-    def begin_body(self) -> None:
-        if not self.in_body:
-            self.in_body, self.in_first_voice, self.unit = True, True, self.unit_length
-
-    def read(self, letter: str, value: str) -> None:
-        if letter == "V":
-            voice = next(iter(value.split()), "")
-            self._first_voice = self._first_voice or voice
-            self.in_first_voice = voice == self._first_voice
-        if not self.in_first_voice and (self.in_body or letter == "V"):
-            return
+    def read(self, letter: str, value: str, remarks: list[str]) -> None:
         match letter:
             case "K":
-                self._read_key(value)
-                self._read_shifts(value)
-                self.begin_body()
+                self._read_key(value, remarks)
+                self._read_settings(value)
             case "M":
-                self.meter = _meter(value)
+                self.meter, self.states_meter = _meter(value), bool(value)
+                self.is_free = value.lower() == "none"
             case "L":
                 self.unit = _unit(value)
-            case "Q":
-                self.tempo = self.tempo or _tempo(value, self.unit_length)
-            case "P" | "Y":  # The Nottingham collection keeps its part order in Y.
-                self.order = value
             case "V":
-                self._read_shifts(value)
+                self._read_settings(re.sub(r'^\S+|"[^"]*"', "", value))
             case "I" if value.startswith("propagate-accidentals"):
                 self.accidentals_reach = value.split()[-1]
-            case "I" if value.startswith("MIDI"):
-                self._read_shifts(value)
+            case "I" if shift := re.match(r"MIDI[ =]+rtranspose\s+([+-]?\d+)", value):
+                self.shifts["transpose"] = self.shifts.get("transpose", 0) + int(shift[1])
+            case "I" if re.match(r"MIDI[ =]+(transpose|channel)|octave|sound|shift|clef", value):
+                self._read_settings(value)
+            case "I" if value.startswith("transpose"):
+                remarks += passed_over("a transposition of the print alone", [value])
 
-    def _read_key(self, value: str) -> None:
+    def _read_key(self, value: str, remarks: list[str]) -> None:
         value = value.translate(ACCIDENTALS)
+        for word, usual in KEY_WORDS.items():
+            value = re.sub(rf"(?i)^([A-G][#b]?){word}", rf"\1{usual}", value)
         if value.lower().startswith(("none", "hp")):  # HP is the Highland pipes' scale
-            self._signature = None
+            self.written_signature = None
             self.key_accidentals = _accidentals(2 if value.lower().startswith("hp") else 0)
         elif not NOT_A_KEY.match(value):
-            self._read_tonic_and_mode(value)
-        for sign, letter in re.findall(r"(?<![a-z]{4})(\^\^?|__?|=)([A-Ga-g])(?![a-z])", value):
+            if not (key := KEY.match(value)):
+                raise InputError(f"K:{value[:20]} is not a key")
+            self._read_tonic_and_mode(key, is_exact=bool(re.search(r"\bexp\b", value)))
+            rest = KEY_ACCIDENTAL.sub("", SETTING.sub("", value[key.end() :]))
+            unknown = re.sub(rf"(?i){CLEF}|\bexp\b", "", rest).split()
+            remarks += passed_over("a word after the key", unknown)
+            if key[1].islower() and not key[3]:
+                remarks.append(f"K:{key[0].strip()} is read as major; for minor, add an m")
+        for sign, letter in KEY_ACCIDENTAL.findall(SETTING.sub("", value)):
             self.key_accidentals[letter.upper()] = ALTERATIONS[sign]
 
-    def _read_tonic_and_mode(self, value: str) -> None:
-        if not (key := KEY.match(value)):
-            raise InputError(f"K:{value[:20]} is not a key")
+    def _read_tonic_and_mode(self, key: re.Match[str], is_exact: bool) -> None:
         letter, accidental, mode = key[1].upper(), key[2], key[3] or "maj"
         degree = MODE_DEGREES["min" if mode in ("m", "M") else mode[:3].lower()]
         fifths = LETTERS_BY_FIFTHS.index(letter) - 1 + {"#": 7, "b": -7, "": 0}[accidental]
-        self._signature = Signature.of_mode(pitch_class(letter + accidental), degree)
-        self.key_accidentals = _accidentals(0 if "exp" in value else fifths - MODE_FIFTHS[degree])
+        self.key_accidentals = _accidentals(0 if is_exact else fifths - MODE_FIFTHS[degree])
+        stated, before = (
+            Signature.of_mode(pitch_class(letter + accidental), degree),
+            self.written_signature,
+        )
+        if not before or (before.tonic, before.steps) != (stated.tonic, stated.steps):
+            self.written_signature = stated._replace(mode="explicit" if key[3] else "default")
 
-    def _read_shifts(self, value: str) -> None:
+    def _read_settings(self, value: str) -> None:
+        """The transpositions of ABC 2.1 and 2.2. `score=` moves only the print."""
+        if match := re.search(rf"\b(?:sound|shift)[= ]\s*{PITCH}{PITCH}", value):
+            self.shifts["transpose"] = _pitch(*match.groups()[3:]) - _pitch(*match.groups()[:3])
+        if match := re.search(rf"\binstrument=(?:{PITCH}/)?{PITCH}(?![a-z])", value):
+            is_concert = "concert" in value
+            self.shifts["transpose"] = 0 if is_concert else _pitch(*match.groups()[3:]) - 12
         if match := re.search(r"\btranspose[= ]\s*([+-]?\d+)", value):
-            self._shifts["transpose"] = int(match[1])
-        if match := re.search(r"\boctave=([+-]?\d+)", value):
-            self._shifts["octave"] = 12 * int(match[1])
-        if match := re.search(r"(?:treble|bass|alto|tenor)\d?([+-]8)?", value):
-            self._shifts["clef"] = {"+8": 12, "-8": -12}.get(match[1], 0)
+            self.shifts["transpose"] = int(match[1])
+        if match := re.search(r"\boctave[= ]\s*([+-]?\d+)", value):
+            self.shifts["octave"] = 12 * int(match[1])
+        if match := re.search(rf"(?:clef[= ]|(?<!\S)){CLEF}", value):
+            self.shifts["clef"] = {"+8": 12, "-8": -12}.get(match[2], 0)
+            self.shows_rhythm_only = match[1] == "perc"
+        if match := re.search(r"\bstyle=(\w+)|\bchannel\s+(\d+)", value):
+            self.shows_rhythm_only = match[1] in ("rhythm", "x") or match[2] == "10"
 
 
-def part_order(text: str) -> str:
-    """Expand an order such as `A(BC)2` to `ABCBC`. Words, such as `Verse`, are no order."""
-    if not re.fullmatch(r"[A-Z\d(). ]*", text):
-        return ""
-    groups, last = [""], ""
-    for token in re.findall(r"[A-Z()]|\d{1,4}", text):
-        if token == "(":
-            groups.append("")
-        elif token.isdigit():
-            groups[-1] += last * (int(token) - 1)
-        elif token != ")" or len(groups) > 1:
-            last = groups.pop() if token == ")" else token
-            groups[-1] += last
-        if len(groups[-1]) > MOST_BARS:
-            raise InputError(f"with its parts it is longer than the limit of {MOST_BARS:,} bars")
-    return "".join(groups)
+def _pitch(sign: str | None, letter: str, marks: str) -> int:
+    """In semitones above middle C."""
+    return 12 * octave_of(letter, marks) + LETTERS[letter.upper()] + ALTERATIONS[sign or "="]
+
+
+def octave_of(letter: str, marks: str) -> int:
+    return letter.islower() + marks.count("'") - marks.count(",")
 
 
 def _accidentals(sharps: int) -> dict[str, int]:
@@ -140,10 +153,3 @@ def _unit(value: str) -> Fraction:
     if not (match := re.fullmatch(r"([1-9]\d{0,2})(?:\s*/\s*([1-9]\d{0,2}))?", value)):
         raise InputError(f"L:{value[:20]} is not a note length such as 1/8")
     return Fraction(4 * int(match[1]), int(match[2] or 1))
-
-
-def _tempo(value: str, unit: Fraction) -> float | None:
-    """Quarter notes a minute. A bare number counts unit lengths."""
-    if match := re.search(r"(\d{1,3})/([1-9]\d?)\s*=\s*(\d{1,4})", value):
-        return 4 * int(match[1]) / int(match[2]) * int(match[3])
-    return float(unit * int(value)) if value.isdecimal() else None

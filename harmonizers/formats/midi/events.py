@@ -1,28 +1,21 @@
-"""What a MIDI file holds, timed in quarter notes.
+"""What a MIDI file holds, timed in quarter notes."""
 
-Through mido, because pretty_midi works in seconds and calls a file with many ticks corrupt.
-"""
-
-import io
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-import mido
-
-from harmonizers.errors import InputError
-from harmonizers.formats.piece import check_length
+from harmonizers.formats.midi.messages import META, Message, read_messages
+from harmonizers.formats.piece import Track, check_length
 from harmonizers.io.text import decode
-from harmonizers.keys import parse_key
 from harmonizers.leadsheet import Key, Note
 from harmonizers.meters import Meter
 
 DRUM_CHANNEL = 9
-
-
-class Track(NamedTuple):
-    name: str
-    notes: list[Note]
+NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
+ALL_NOTES_OFF = (120, 123)
+TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, CUE = 1, 3, 4, 5, 6, 7
+TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
+CHECKED = {TEMPO: "tempo", TIME_SIGNATURE: "time signature", KEY_SIGNATURE: "key signature"}
 
 
 @dataclass
@@ -35,59 +28,81 @@ class Events:
     keys: list[tuple[float, Key]] = field(default_factory=list)
     tempos: list[tuple[float, float]] = field(default_factory=list)
     texts: list[tuple[float, str]] = field(default_factory=list)
+    syllables: list[float] = field(default_factory=list)
+    has_drums: bool = False
+    remarks: list[str] = field(default_factory=list)
 
 
 def read_events(data: bytes) -> Events:
-    try:
-        file = mido.MidiFile(file=io.BytesIO(data[data.find(b"MThd") :]), clip=True)
-    except (OSError, EOFError, ValueError, LookupError, mido.KeySignatureError) as error:
-        raise InputError(f"its MIDI data is damaged ({str(error) or 'cut off'})") from error
-    if file.ticks_per_beat <= 0:
-        raise InputError("its header gives no ticks per beat; export it with musical time")
-    if file.type == 2 and len(file.tracks) > 1:
-        raise InputError("it is a type 2 MIDI file of separate patterns; export it as type 1")
-    events = Events(tick=1 / file.ticks_per_beat)
-    for track in file.tracks:
-        _read_track(track, file.ticks_per_beat, events)
+    remarks: list[str] = []
+    ticks, tracks = read_messages(data, remarks)
+    events = Events(tick=1 / ticks, remarks=remarks)
+    for messages in tracks:
+        metas = [message for message in messages if message.status == META]
+        for message in metas:
+            _read_meta(message.data[0], message.data[1:], message.tick / ticks, events)
+        name = _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
+        channels = _notes_by_channel(messages, ticks, remarks)
+        events.has_drums |= bool(channels.pop(DRUM_CHANNEL, None))
+        events.tracks += [Track(name, sorted(channels[channel])) for channel in sorted(channels)]
+    events.remarks = list(dict.fromkeys(remarks))
     return events
 
 
-def _read_track(track: mido.MidiTrack, ticks_per_beat: int, events: Events) -> None:
+def _notes_by_channel(
+    messages: Sequence[Message], ticks: int, remarks: list[str]
+) -> dict[int, list[Note]]:
     notes: dict[int, list[Note]] = defaultdict(list)
-    held: dict[tuple[int, int], deque[float]] = defaultdict(deque)
-    ticks, now = 0, 0.0
-    for message in track:
-        ticks += message.time
-        now = ticks / ticks_per_beat
-        if message.type == "note_on" and message.velocity:
+    held: dict[int, dict[int, deque[float]]] = defaultdict(lambda: defaultdict(deque))
+    now = 0.0
+    for tick, status, data in messages:
+        now, kind, channel = tick / ticks, status & 0xF0, status & 0x0F
+        if kind in (NOTE_ON, NOTE_OFF) and data[0] > 127:
+            remarks.append("a note with an impossible pitch is passed over")
+        elif kind == NOTE_ON and data[1]:
             check_length(now)
-            held[message.channel, message.note].append(now)
-        elif message.type in ("note_on", "note_off"):
-            if onsets := held[message.channel, message.note]:
-                onset = onsets.popleft()
-                notes[message.channel].append(Note(onset, now - onset, message.note))
-        elif message.is_meta:
-            _read_meta(message, now, events)
-    for (channel, pitch), onsets in held.items():  # never released
-        notes[channel] += [Note(onset, min(now - onset, 1) or 1, pitch) for onset in onsets]
-    events.tracks += [
-        Track(_text(track.name), sorted(notes[channel]))
-        for channel in sorted(notes)
-        if channel != DRUM_CHANNEL and notes[channel]
-    ]
+            held[channel][data[0]].append(now)
+        elif kind in (NOTE_ON, NOTE_OFF) and held[channel][data[0]]:
+            onset = held[channel][data[0]].popleft()
+            notes[channel].append(Note(onset, now - onset, data[0]))
+        elif kind == CONTROL and data[0] in ALL_NOTES_OFF:
+            for pitch, onsets in held[channel].items():
+                while onsets and onsets[0] < now:
+                    onset = onsets.popleft()
+                    notes[channel].append(Note(onset, now - onset, pitch))
+    for channel, pitches in held.items():
+        stuck = [Note(at, min(now - at, 1) or 1, p) for p, ats in pitches.items() for at in ats]
+        if stuck and channel != DRUM_CHANNEL:
+            notes[channel] += stuck
+            remarks.append("notes that are never released last a quarter note")
+    return notes
 
 
-def _read_meta(message: mido.MetaMessage, now: float, events: Events) -> None:
-    match message.type:
-        case "time_signature":
-            events.meters.append((now, Meter.checked(message.numerator, message.denominator)))
-        case "key_signature":
-            events.keys.append((now, parse_key(message.key)))
-        case "set_tempo" if message.tempo:
-            events.tempos.append((now, mido.tempo2bpm(message.tempo)))
-        case "marker" | "text" | "cue_marker":
-            events.texts.append((now, _text(message.text)))
+def _read_meta(kind: int, data: bytes, now: float, events: Events) -> None:
+    if kind == TIME_SIGNATURE and len(data) >= 2 and data[0] and data[1] <= 7:
+        events.meters.append((now, Meter(data[0], 2 ** data[1])))
+    elif kind == KEY_SIGNATURE and (key := _key(data)):
+        events.keys.append((now, key))
+    elif kind == TEMPO and len(data) >= 3 and any(data[:3]):
+        events.tempos.append((now, 60_000_000 / int.from_bytes(data[:3])))
+    elif kind in CHECKED:
+        events.remarks.append(f"an impossible {CHECKED[kind]} is passed over")
+    elif kind in (TEXT, MARKER, CUE):
+        events.texts.append((now, _text(data)))
+    elif kind == LYRIC and data.strip():
+        events.syllables.append(now)
 
 
-def _text(as_latin_1: str) -> str:
-    return decode(as_latin_1.encode("latin-1").strip(b"\x00")).strip()
+def _key(data: bytes) -> Key | None:
+    sharps = int.from_bytes(data[:1], signed=True)
+    if len(data) < 2 or abs(sharps) > 7 or data[1] > 1:
+        return None
+    return Key((sharps * 7 + 9) % 12, "minor") if data[1] else Key(sharps * 7 % 12, "major")
+
+
+def _name(metas: Sequence[Message], kind: int) -> str:
+    return next((_text(meta.data[1:]) for meta in metas if meta.data[0] == kind), "")
+
+
+def _text(data: bytes) -> str:
+    return decode(data.strip(b"\x00")).strip()

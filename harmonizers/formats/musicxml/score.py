@@ -15,31 +15,42 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from harmonizers.errors import InputError
-from harmonizers.formats.musicxml.part import Part
-from harmonizers.formats.notation import Form, lay_out
-from harmonizers.formats.piece import SOFTWARE, Piece, check_length, plausible_tempo
+from harmonizers.formats.layout import lay_out
+from harmonizers.formats.musicxml.part import PartReader
+from harmonizers.formats.notation import Form
+from harmonizers.formats.piece import (
+    NO_CHOICES,
+    SOFTWARE,
+    Choices,
+    Piece,
+    check_length,
+    plausible_tempo,
+)
+from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.repeats import unfold
+from harmonizers.formats.staves import gather_chords, gather_voices, melody_staff
 from harmonizers.io.text import MEGABYTE, decode
 from harmonizers.leadsheet import HALF_BAR
 
 LIMIT_BYTES = 32 * MEGABYTE
 CONTAINER = "META-INF/container.xml"
-MELODY_NAME = re.compile(r"melod|lead|vocal|voice|sopran", re.IGNORECASE)
 
 
-def read(text: str, title: str) -> Piece:
+def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     check_length(0, text.count("</note>"))
     score = parse(text)
     parts = read_parts(score)
-    melody = max(parts, key=_likeness_to_a_melody)
-    harmony = max([melody, *parts], key=lambda part: part.has_chords)
-    for measure, other in zip(melody.measures, harmony.measures, strict=False):
-        measure.chords = other.chords
-    remarks = [*melody.remarks, *harmony.remarks]
-    if sum(part.has_notes for part in parts) > 1:
-        remarks.append(f"of several parts, '{melody.name}' is taken as the melody")
-    tempo = next((part.tempo for part in parts if part.tempo), None)
-    piece = lay_out(unfold(melody.measures), title, plausible_tempo(tempo), remarks)
+    staves = [part.staff for part in parts]
+    remarks: list[str] = []
+    melody = melody_staff(staves, choices, "part", remarks)
+    gather_chords(melody, staves, "part", remarks)
+    if choices.every_voice:
+        gather_voices(melody, staves)
+    words = (words for part in parts for words in part.directions.unknown_words)
+    remarks += passed_over("a direction that is not understood", words)
+    tempo = next((part.directions.tempo for part in parts if part.directions.tempo), None)
+    measures = unfold(melody.measures, remarks)
+    piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices.every_voice)
     if any(element.text == SOFTWARE for element in score.iterfind(".//encoding/software")):
         signatures = [(at, sign._replace(certain=True)) for at, sign in piece.signatures]
         return replace(piece, signatures=signatures)
@@ -67,16 +78,17 @@ def parse(text: str) -> Element:
         raise InputError(f"its XML is damaged or cut off ({error})") from error
 
 
-def read_parts(score: Element) -> list[Part]:
+def read_parts(score: Element) -> list[PartReader]:
     """Every part, with measures that share their form."""
     names = {part.get("id"): part.findtext("part-name") for part in score.iter("score-part")}
     forms: dict[int, Form] = defaultdict(Form)
     parts = []
     for identifier, measures in _measures_by_part(score).items():
         check_length(len(measures) * HALF_BAR)  # Short measures may be joined in pairs.
-        part = Part(names.get(identifier) or identifier or "")
+        part = PartReader((names.get(identifier) or "").strip() or identifier or "")
         for index, measure in enumerate(measures):
             part.read_measure(measure, forms[index])
+        part.finish()
         parts.append(part)
     if not parts:
         raise InputError("it has no melody notes")
@@ -92,11 +104,6 @@ def _measures_by_part(score: Element) -> dict[str | None, list[Element]]:
     for part in score.iterfind("measure/part"):
         measures[part.get("id")].append(part)
     return measures
-
-
-def _likeness_to_a_melody(part: Part) -> tuple[bool, ...]:
-    """Among equals, the top part wins."""
-    return part.has_notes, bool(MELODY_NAME.search(part.name)), part.has_lyrics
 
 
 def _score_name(archive: zipfile.ZipFile) -> str:

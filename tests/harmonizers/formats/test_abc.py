@@ -101,7 +101,7 @@ def test_fields_above_the_first_tune_hold_for_all(read):
 def test_only_the_first_voice_is_read(read, capsys):
     tune = abc("V:1\nC4|\nV:2\nK:F\nG4|A4|\n[V:1] B4|", header="M:4/4\nL:1/4\nV:1\nV:2 clef=bass")
     assert pitches(read(tune)) == [60, 71]
-    assert "several voices" in capsys.readouterr().err
+    assert "voice 1 is taken as the melody" in capsys.readouterr().err
 
 
 def test_comments_lyrics_and_free_text_are_no_music(read):

@@ -1,0 +1,42 @@
+"""Which of an ABC tune's quoted texts are its chords."""
+
+import re
+from collections.abc import Sequence
+
+from harmonizers.formats.abc.music import Voice
+from harmonizers.formats.chord_labels import read_labels
+from harmonizers.formats.remarks import passed_over
+from harmonizers.formats.staves import Staff
+from harmonizers.leadsheet import Note
+
+# An alternative follows the main chord on a line of its own, or in brackets: "G(Em)".
+# In "C(b9)" and "C(add9)" the brackets belong to the chord.
+ALTERNATIVE = re.compile(
+    r";.*|\\n.*|\((?:[A-H]|(?i:do|re|fa|sol|la|si)|Mi(?!n)|[ac-h](?![a-z]{2})).*|\s+or\s.*"
+)
+
+
+def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> None:
+    """Give each voice's measures their chords. Of several at one time, the first counts."""
+    quotes = sorted((q for voice in voices for q in voice.quotes), key=lambda q: q.label.onset)
+    labels = [q.label._replace(text=ALTERNATIVE.sub("", q.label.text).strip()) for q in quotes]
+    notes = [
+        Note(float(start + note.onset), float(note.length), note.pitch)
+        for start, measure in zip(melody.starts, melody.measures, strict=False)
+        for note in measure.notes
+    ]
+    symbols, said = read_labels(labels, notes)
+    others = [text for voice in voices for text in voice.annotations]
+    alternatives = []
+    for (measure, onset, written), main, symbol in zip(quotes, labels, symbols, strict=True):
+        if main.text and not symbol:
+            others.append(written.text)
+        elif not symbol or (measure.chords and measure.chords[-1][0] == onset):
+            alternatives.append(written.text)
+        else:
+            measure.chords.append((onset, symbol))
+            if main.text != written.text:
+                alternatives.append(written.text.removeprefix(main.text).strip("; "))
+    remarks += said
+    remarks += passed_over("a second chord, such as an alternative or a capo chord,", alternatives)
+    remarks += passed_over("text that is no chord", others)

@@ -1,0 +1,143 @@
+"""Laying written measures out in time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from harmonizers.formats.notation import ROUNDING, Form, Measure, Written
+from harmonizers.formats.piece import HIGHEST_NOTES, Piece, Track, check_length, until_the_next
+from harmonizers.leadsheet import Note
+from harmonizers.meters import Meter
+
+
+class Placed(NamedTuple):
+    measure: Measure
+    start: Fraction
+    end: Fraction  # with any padding
+
+
+def lay_out(
+    measures: Sequence[Measure],
+    title: str,
+    tempo: float | None,
+    remarks: Sequence[str] = (),
+    every_voice: bool = False,
+) -> Piece:
+    """The piece that the measures give when they are played in this order."""
+    check_length(float(sum(m.form.length for m in measures)), sum(len(m.notes) for m in measures))
+    check_length(0, sum(len(measure.chords) for measure in measures))
+    placed = list(place(measures))
+    length = float(placed[-1].end) if placed else 0
+    chords = [(float(start + at), symbol) for m, start, _ in placed for at, symbol in m.chords]
+    return Piece(
+        title=title,
+        notes=tied_notes(placed),
+        chords=until_the_next(chords, length),
+        length=length,
+        meters=list(_meters(placed)),
+        signatures=[(float(start), m.signature) for m, start, _ in placed if m.signature],
+        phrase_ends=[
+            float(now.end)
+            for now, then in pairwise(placed)
+            if _ends_part(now.measure.form, then.measure.form)
+        ],
+        tempo=tempo,
+        padding=float(placed[0].start) if placed else 0,
+        remarks=list(dict.fromkeys([*remarks, *_remarks(placed)])),
+        voices=_voices(placed) if every_voice else None,
+    )
+
+
+def place(measures: Sequence[Measure]) -> Iterator[Placed]:
+    """Keep downbeats on bar lines: short measures are joined into one bar, or padded."""
+    time, room = Fraction(0), Fraction(0)  # `room` is what the previous measure left of its bar
+    for index, measure in enumerate(measures):
+        missing, length = measure.missing, measure.form.length
+        following = measures[index + 1] if index + 1 < len(measures) else None
+        if room:
+            start, room = time + room - length, Fraction(0)
+            end = start + length
+        elif missing <= 0:
+            start, end = time, time + measure.bar_length - missing
+        elif following and _completes(measure, following) and (index or following.form.pickup):
+            start, end, room = time, time + length, missing
+        elif _is_pickup(measure, measures[index - 1] if index else None, following):
+            start, end = time + missing, time + missing + length
+        else:
+            start, end = time, time + length + missing
+        yield Placed(measure, start, end)
+        time = end
+
+
+def tied_notes(placed: Sequence[Placed]) -> list[Note]:
+    """The top note of each written chord, with ties joined."""
+    notes: list[Written] = []
+    for measure, start, _ in placed:
+        tops = {note.onset: note for note in sorted(measure.notes, key=lambda note: note.pitch)}
+        for onset, note in sorted(tops.items()):
+            last, onset = notes[-1] if notes else None, start + onset
+            touches = last and last.tied and abs(last.onset + last.length - onset) <= ROUNDING
+            if last and touches and last.pitch == note.pitch:
+                notes[-1] = note._replace(onset=last.onset, length=onset + note.length - last.onset)
+            else:
+                notes.append(note._replace(onset=onset))
+    return [Note(float(note.onset), float(note.length), note.pitch) for note in notes]
+
+
+def _voices(placed: Sequence[Placed]) -> list[Track]:
+    check_length(0, sum(len(notes) for one in placed for notes in one.measure.voices.values()))
+    lines: dict[str, list[Note]] = defaultdict(list)
+    tied: dict[tuple[str, int], int] = {}  # a voice and a pitch, with the index of that note
+    for measure, start, _ in placed:
+        for name, notes in measure.voices.items():
+            line = lines[name]
+            for note in sorted(notes):
+                onset, length = float(start + note.onset), float(note.length)
+                at = tied.pop((name, note.pitch), None)
+                if at is not None and abs(line[at].onset + line[at].length - onset) <= ROUNDING:
+                    line[at] = line[at]._replace(length=onset + length - line[at].onset)
+                else:
+                    at = len(line)
+                    line.append(Note(onset, length, note.pitch))
+                if note.tied:
+                    tied[name, note.pitch] = at
+    return [Track(name, notes) for name, notes in lines.items() if notes]
+
+
+def _remarks(placed: Sequence[Placed]) -> Iterator[str]:
+    if any(end - start - m.form.length > ROUNDING for m, start, end in placed[:-1]):
+        yield "a bar that is shorter than its meter is filled with a rest"
+    if any(one.measure.missing < 0 for one in placed):
+        yield "a bar that is longer than its meter keeps its length"
+    if any(len({note.onset for note in m.notes}) < len(m.notes) for m, _, _ in placed):
+        yield HIGHEST_NOTES
+
+
+def _completes(measure: Measure, following: Measure) -> bool:
+    return following.meter == measure.meter and following.form.length <= measure.missing
+
+
+def _is_pickup(measure: Measure, before: Measure | None, following: Measure | None) -> bool:
+    if following is None:
+        return measure.form.pickup and before is None
+    if before is None or measure.form.pickup:
+        return True
+    opens_a_part = _ends_part(before.form, measure.form) or following.form.repeat_start
+    return opens_a_part and not (measure.form.plays or measure.form.endings)
+
+
+def _ends_part(form: Form, following: Form) -> bool:
+    return form.double_bar or bool(form.plays) or following.repeat_start
+
+
+def _meters(placed: Sequence[Placed]) -> Iterator[tuple[float, Meter]]:
+    """A measure that is too long is in a meter of its own, unless it merely lacks bar lines."""
+    bar_line = Fraction(0)
+    for measure, _, end in placed:
+        meter = measure.meter
+        if measure.missing < 0 and measure.missing % measure.bar_length:
+            meter = Meter.of_length(float(measure.form.length.limit_denominator(16)))
+        yield float(bar_line), meter
+        bar_line = end

@@ -1,0 +1,77 @@
+"""A MIDI file's chords: written in markers, or played on a track."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import groupby
+
+from harmonizers.formats.chord_labels import ChordLabel, read_labels
+from harmonizers.formats.piece import SOFTWARE, TimedSymbol, until_the_next
+from harmonizers.formats.quantize import SIXTEENTHS
+from harmonizers.formats.remarks import passed_over
+from harmonizers.formats.voicings import block_chord, moving_chords
+from harmonizers.leadsheet import BAR, HALF_BAR, Note
+from harmonizers.meters import Meter
+from harmonizers.symbols import DIALECTS, read_symbol
+
+# A chord that is released this early still governs the harmony until the next.
+LONGEST_GAP = HALF_BAR
+SUNG_SYLLABLE = re.compile(r"(?i)do|re|mi|fa|sol|la|si|ti")
+
+
+def marked_chords(
+    texts: Sequence[tuple[float, str]],
+    melody: Sequence[Note],
+    scale: Collection[int],
+    remarks: list[str],
+) -> list[TimedSymbol]:
+    """Rehearsal letters, and syllables of lyrics, can look like chords."""
+    marks = _possible_chords(sorted(texts, key=lambda mark: mark[0]))
+    labels = [ChordLabel(round(at * SIXTEENTHS) / SIXTEENTHS, text, 0, scale) for at, text in marks]
+    symbols, said = read_labels(labels, melody)
+    read = [(label, symbol) for label, symbol in zip(labels, symbols, strict=True) if symbol]
+    names = [label.text for label, _ in read]
+    # What stands at the very start is mostly a title or a credit.
+    others = [one.text for one, sym in zip(labels, symbols, strict=True) if one.onset and not sym]
+    end = max(note.onset + note.length for note in melody)
+    far_apart = len(read) * 4 * BAR <= end + BAR and re.fullmatch(r"[A-H1-4]*", "".join(names))
+    sung = len(read) >= 0.9 * len(melody) and all(map(SUNG_SYLLABLE.fullmatch, names))
+    if far_apart or sung or len(read) <= len(others):
+        remarks += passed_over("text that looks like rehearsal letters or lyrics", names)
+        return []
+    remarks += [*said, *passed_over("text that is no chord", others)]
+    changes = [(label.onset, symbol) for label, symbol in read]
+    if len(set(changes)) > len(dict(changes)):
+        remarks.append("of chord symbols at one time, the first is taken")
+    return until_the_next(changes, max(end, changes[-1][0] + HALF_BAR))
+
+
+def struck_chords(notes: Sequence[Note]) -> list[TimedSymbol]:
+    """Name what sounds each time that notes are struck."""
+    chords = []
+    ends: dict[int, float] = {}  # by pitch
+    for onset, struck in groupby(sorted(notes), key=lambda note: note.onset):
+        ends = {pitch: end for pitch, end in ends.items() if end > onset + 1 / SIXTEENTHS}
+        ends |= {note.pitch: onset + note.length for note in struck}
+        if len({pitch % 12 for pitch in ends}) > 1:
+            chords.append(TimedSymbol(onset, max(ends.values()), block_chord(ends.keys())))
+    for index, following in enumerate(chords[1:]):
+        if following.onset - chords[index].end < LONGEST_GAP:
+            chords[index] = chords[index]._replace(end=following.onset)
+    return chords
+
+
+def broken_chords(notes: Sequence[Note], meter: Meter) -> list[TimedSymbol]:
+    """One chord for each half of a bar that has two halves, else for each bar."""
+    has_halves = meter.beats % 2 == 0 and meter.quarters >= 3
+    step = max(meter.quarters / 2 if has_halves else meter.quarters, 1)
+    # A stuck note must not colour every chord that follows.
+    released = (note._replace(length=min(note.length, 2 * BAR)) for note in notes)
+    return list(moving_chords(released, step))
+
+
+def _possible_chords(texts: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:
+    """Text in lower case is taken for lyrics, unless most of it spells chords."""
+    small = {text for _, text in texts if text[:1].islower() and text != SOFTWARE}
+    chords = {text for text in small if any(read_symbol(text, dialect) for dialect in DIALECTS)}
+    allowed = chords if len(chords) * 2 > len(small) else set()
+    return [(at, text) for at, text in texts if text[:1].isupper() or text in allowed]

@@ -1,0 +1,91 @@
+"""What a MusicXML part's attributes have set so far, and the times and pitches that follow."""
+
+from fractions import Fraction
+from functools import lru_cache
+from xml.etree.ElementTree import Element
+
+from harmonizers.errors import InputError
+from harmonizers.keys import LETTERS, MODE_DEGREES, Signature
+from harmonizers.meters import COMMON_TIME, Meter
+
+
+class Attributes:
+    def __init__(self) -> None:
+        self.meter = COMMON_TIME
+        self.states_meter = False
+        self.is_free = False
+        self.transposition = 0
+        self.shows_slashes = False
+        self.repeated_measures = 0  # how many, while a simile sign stands for them
+        self.percussion_staves: set[int] = set()
+        self._divisions = "1"
+        self._sharps: int | None = None
+        self._mode = ""
+
+    @property
+    def signature(self) -> Signature | None:
+        if self._sharps is None:
+            return None
+        degree = MODE_DEGREES.get(self._mode, 0)
+        tonic = self._sharps * 7 + list(LETTERS.values())[degree]
+        signature = Signature.of_mode(tonic + self.transposition, degree)
+        return signature._replace(mode="default" if self._mode in MODE_DEGREES else "absent")
+
+    def read(self, element: Element) -> None:
+        self._divisions = element.findtext("divisions") or self._divisions
+        if (time := element.find("time")) is not None:
+            self.meter, self.states_meter = _meter(time), True
+            self.is_free = time.find("senza-misura") is not None
+        if (key := element.find("key")) is not None:
+            self._read_key(key)
+        if (shift := element.find("transpose")) is not None:
+            octaves = int(shift.findtext("octave-change") or 0)
+            self.transposition = round(float(shift.findtext("chromatic") or 0)) + 12 * octaves
+        for clef in element.iterfind("clef"):
+            staff = int(clef.get("number") or 1)
+            self.percussion_staves.discard(staff)
+            if clef.findtext("sign") == "percussion":
+                self.percussion_staves.add(staff)
+        for style in element.iterfind("measure-style/*"):
+            starts = style.get("type") == "start"
+            if style.tag == "slash" and style.find("except-voice") is None:
+                self.shows_slashes = starts
+            elif style.tag == "measure-repeat":
+                self.repeated_measures = max(int(style.text or 1), 1) if starts else 0
+
+    def quarters(self, divisions: str) -> Fraction:
+        return _ratio(divisions, self._divisions)
+
+    def sounding(self, pitch: Element) -> int:
+        alter = float(pitch.findtext("alter") or 0)
+        if not alter.is_integer():
+            raise InputError("it has microtones, which lie outside the twelve pitch classes")
+        step = LETTERS[(pitch.findtext("step") or "").strip().upper()]
+        octave = int(pitch.findtext("octave") or "")
+        return 12 * (octave + 1) + step + int(alter) + self.transposition
+
+    def _read_key(self, key: Element) -> None:
+        """A signature that is restated without its mode keeps it."""
+        fifths, mode = key.findtext("fifths"), (key.findtext("mode") or "").strip().lower()
+        sharps = int(fifths) if fifths else None
+        if mode or sharps != self._sharps:
+            self._sharps, self._mode = sharps, mode[:3]
+
+
+@lru_cache(maxsize=1024)
+def _ratio(numerator: str, denominator: str) -> Fraction:
+    # Through float, because Fraction would work out "1e999999999" digit by digit.
+    return (Fraction(float(numerator)) / Fraction(float(denominator))).limit_denominator(10**5)
+
+
+def _meter(time: Element) -> Meter:
+    """Composite signatures, such as 3+2/8 or 2/4 + 3/8, are added up."""
+    pairs = zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False)
+    terms = [
+        Meter.checked(sum(map(int, (beats.text or "").split("+"))), int(unit.text or ""))
+        for beats, unit in pairs
+    ]
+    if not terms:
+        return COMMON_TIME
+    unit = max(term.unit for term in terms)
+    return Meter(sum(term.beats * unit // term.unit for term in terms), unit)

@@ -1,0 +1,156 @@
+"""From the parts or voices of a score to one line of measures: a melody with all the chords."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import accumulate
+
+from harmonizers.errors import InputError
+from harmonizers.formats.melody_choice import (
+    BLOCK_CHORDS,
+    Candidate,
+    choose_chord_player,
+    choose_melody,
+    label,
+)
+from harmonizers.formats.notation import Measure, Written
+from harmonizers.formats.piece import Choices
+from harmonizers.formats.voicings import block_chord
+from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.symbols import NO_SYMBOL, Symbol
+
+Chords = dict[Fraction, Symbol]  # by written time, before repeats are unfolded
+
+
+@dataclass(eq=False)
+class Staff:
+    """A MusicXML part or an ABC voice. Remarks are told only if its notes or chords are used."""
+
+    name: str = ""
+    alias: str = ""
+    measures: list[Measure] = field(default_factory=list)
+    has_lyrics: bool = False
+    states_meter: bool = False
+    note_remarks: list[str] = field(default_factory=list)
+    chord_remarks: list[str] = field(default_factory=list)
+
+    @property
+    def starts(self) -> list[Fraction]:
+        """The written time of each measure, and of the end."""
+        return list(accumulate((m.form.length for m in self.measures), initial=Fraction(0)))
+
+    @property
+    def has_notes(self) -> bool:
+        return any(measure.notes for measure in self.measures)
+
+    @property
+    def chords(self) -> Chords:
+        """A symbol that hangs past the end of a measure gives way to the next measure's own."""
+        placed = zip(self.starts, self.measures, strict=False)
+        return {start + at: symbol for start, measure in placed for at, symbol in measure.chords}
+
+    def as_candidate(self) -> Candidate:
+        pitches = [note.pitch for measure in self.measures for note in measure.notes]
+        strokes = sum(len({note.onset for note in measure.notes}) for measure in self.measures)
+        return Candidate(self.name, pitches, strokes, self.has_lyrics, self.alias)
+
+
+def melody_staff(staves: Sequence[Staff], choices: Choices, noun: str, remarks: list[str]) -> Staff:
+    sounding = [staff for staff in staves if staff.has_notes]
+    if not sounding and choices.every_voice and any(staff.measures for staff in staves):
+        return max(staves, key=lambda staff: len(staff.measures))
+    if not sounding:
+        causes = dict.fromkeys([*remarks, *(one for s in staves for one in s.note_remarks)])
+        raise InputError("; ".join(["it has no melody notes", *causes]))
+    candidates = [staff.as_candidate() for staff in sounding]
+    index, said = choose_melody(candidates, choices.track, noun, in_score_order=True)
+    melody = sounding[index]
+    remarks += [*said, *melody.note_remarks]
+    _settle_meters(melody, remarks)
+    return melody
+
+
+def gather_chords(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[str]) -> None:
+    """Put the score's chords into the melody's measures."""
+    chords = _symbols(melody, staves, noun, remarks)
+    if not _count(chords) and melody.has_notes:
+        chords |= _played(melody, staves, noun, remarks)
+    starts = melody.starts
+    for measure in melody.measures:
+        measure.chords = []
+    for time, symbol in sorted(chords.items()):
+        if time < starts[-1]:
+            index = bisect_right(starts, time) - 1
+            melody.measures[index].chords.append((time - starts[index], symbol))
+        else:
+            remarks.append("chord symbols after the melody's last bar are passed over")
+
+
+def gather_voices(melody: Staff, staves: Sequence[Staff]) -> None:
+    """Put the notes of every staff into the melody's measures."""
+    starts = melody.starts
+    gathered: list[dict[str, list[Written]]] = [defaultdict(list) for _ in melody.measures]
+    for number, staff in enumerate(staves, start=1):
+        for start, measure in zip(staff.starts, staff.measures, strict=False):
+            for voice, notes in (measure.voices or {"": measure.notes}).items():
+                name = f"{staff.name or staff.alias} ({number}{voice})"
+                for note in (note for note in notes if start + note.onset < starts[-1]):
+                    index = bisect_right(starts, start + note.onset) - 1
+                    onset = start + note.onset - starts[index]
+                    gathered[index][name].append(note._replace(onset=onset))
+    for measure, voices in zip(melody.measures, gathered, strict=True):
+        measure.voices = voices
+
+
+def _count(chords: Chords) -> int:
+    return sum(symbol != NO_SYMBOL for symbol in chords.values())
+
+
+def _symbols(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[str]) -> Chords:
+    """The melody's own, unless another staff has far more; others fill in if they agree."""
+    own = {staff: staff.chords for staff in staves}
+    richest = max(staves, key=lambda staff: _count(own[staff]))
+    first = melody if 2 * _count(own[melody]) >= _count(own[richest]) else richest
+    merged: Chords = {}
+    for staff in sorted(staves, key=lambda staff: (staff is not first, -_count(own[staff]))):
+        chords, name = own[staff], staff.name or staff.alias
+        pairs = [(merged[at], chords[at]) for at in chords.keys() & merged.keys()]
+        if any(NO_SYMBOL not in pair and pair[0].root != pair[1].root for pair in pairs):
+            remarks.append(f"the chord symbols of {noun} '{name}' differ, and are passed over")
+        elif chords.keys() - merged.keys() or not chords:
+            merged = chords | merged
+            remarks += staff.chord_remarks
+            if chords and staff is not melody:
+                remarks.append(f"chord symbols are taken from {noun} '{name}'")
+    return merged
+
+
+def _played(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[str]) -> Chords:
+    """A score without symbols may have a staff of block chords."""
+    sounding = [staff for staff in staves if staff.has_notes]
+    candidates = [staff.as_candidate() for staff in sounding]
+    index = choose_chord_player(candidates, sounding.index(melody))
+    if index is None or candidates[index].notes_at_once < BLOCK_CHORDS:
+        return {}
+    remarks.append(f"its chords are named from the notes of {noun} {label(candidates, index)}")
+    struck = defaultdict(set)
+    for start, measure in zip(sounding[index].starts, sounding[index].measures, strict=False):
+        for note in measure.notes:
+            struck[start + note.onset].add(note.pitch)
+    return {at: block_chord(pitches) for at, pitches in struck.items() if len(pitches) > 1}
+
+
+def _settle_meters(staff: Staff, remarks: list[str]) -> None:
+    """A measure in free time is as long as it is. A missing meter is that of most measures."""
+    for measure in staff.measures:
+        if measure.is_free:
+            measure.meter = Meter.of_length(float(measure.form.length))
+    if not staff.states_meter:
+        lengths = Counter(measure.form.length for measure in staff.measures)
+        length, count = lengths.most_common(1)[0]
+        meter = Meter.of_length(float(length)) if count > 1 and length % 4 else COMMON_TIME
+        for measure in staff.measures:
+            measure.meter = meter
+        remarks.append(f"it has no time signature, and is read in {meter}")
