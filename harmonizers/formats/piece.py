@@ -83,7 +83,7 @@ class Choices(NamedTuple):
 
     `track` is the name or number of the melody's MIDI track, MusicXML part or ABC voice.
     `pickup` counts the quarter notes before the first bar line. With `every_voice`, a piece
-    keeps the notes of all its lines, and needs no melody.
+    keeps the notes of all its lines, needs no melody, and has only the chords that are written.
     """
 
     track: str | None = None

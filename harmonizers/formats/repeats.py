@@ -147,7 +147,7 @@ def _steps(
         elif jump and index in jump.fines:
             return
         elif jump and index == jump.leave:
-            jump, index = None, jump.coda
+            index, jump = jump.coda, None
         elif index in untaken:
             jump, turns = untaken.pop(index), {}
             index = jump.target

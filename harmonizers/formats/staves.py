@@ -72,10 +72,12 @@ def melody_staff(staves: Sequence[Staff], choices: Choices, noun: str, remarks: 
     return melody
 
 
-def gather_chords(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[str]) -> None:
+def gather_chords(
+    melody: Staff, staves: Sequence[Staff], choices: Choices, noun: str, remarks: list[str]
+) -> None:
     """Put the score's chords into the melody's measures."""
     chords = _symbols(melody, staves, noun, remarks)
-    if not _count(chords) and melody.has_notes:
+    if not _count(chords) and not choices.every_voice:
         chords |= _played(melody, staves, noun, remarks)
     starts = melody.starts
     for measure in melody.measures:

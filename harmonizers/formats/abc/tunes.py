@@ -135,7 +135,7 @@ class TuneReader:
         staves = [voice.staff for voice in voices]
         melody = melody_staff(staves, choices, "voice", remarks)
         place_chords(voices, melody, remarks)
-        gather_chords(melody, staves, "voice", remarks)
+        gather_chords(melody, staves, choices, "voice", remarks)
         if choices.every_voice:
             gather_voices(melody, staves)
         _share_repeats(melody, staves, remarks)

@@ -53,7 +53,8 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     signatures = [(at, Signature.of_key(key, ours)) for at, key in _stated_keys(events, ours)]
     scale = signatures[0][1].scale if signatures else frozenset()
     chords = marked_chords(events.texts, notes, scale, remarks)
-    if not chords and (player := choose_chord_player(candidates, index)) is not None:
+    player = None if chords or choices.every_voice else choose_chord_player(candidates, index)
+    if player is not None:
         played = quantize(events.tracks[player].notes, events.tick)
         in_blocks = candidates[player].notes_at_once >= BLOCK_CHORDS
         chords = struck_chords(played) if in_blocks else broken_chords(played, meter)

@@ -43,7 +43,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     staves = [part.staff for part in parts]
     remarks: list[str] = []
     melody = melody_staff(staves, choices, "part", remarks)
-    gather_chords(melody, staves, "part", remarks)
+    gather_chords(melody, staves, choices, "part", remarks)
     if choices.every_voice:
         gather_voices(melody, staves)
     words = (words for part in parts for words in part.directions.unknown_words)
