@@ -1,7 +1,7 @@
 from django.urls import path, re_path
 
 from survey.tasks.task import REFERENCE_SLOTS, SLOTS
-from survey.views import audio, entry, visit
+from survey.views import audio, entry, visit, withdrawal
 
 app_name = "survey"
 VISIT = r"^v/(?P<token>[0-9a-f]{32})/"
@@ -13,7 +13,7 @@ urlpatterns = [
     re_path(VISIT + rf"audio/(?P<page>[0-9]{{1,3}})-{SLOT}\.flac$", audio.trial),
     re_path(VISIT + r"audio/headphones-(?P<number>[0-9])\.flac$", audio.headphones),
     re_path(VISIT + r"audio/volume\.flac$", audio.volume),
-    re_path(VISIT + "withdraw/$", visit.withdraw),
+    re_path(VISIT + "withdraw/$", withdrawal.withdraw),
     path("", entry.welcome, name="welcome"),
     path("consent/", entry.consent, name="consent"),
     path("next-person/", entry.next_person, name="next_person"),

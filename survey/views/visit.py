@@ -5,13 +5,12 @@ from urllib.parse import quote
 
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from survey import saving, steps
-from survey.assignment import enrolment
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
 from survey.tasks.task import reference_slots, slots
@@ -38,19 +37,6 @@ def step(request: HttpRequest, participant: Participant) -> HttpResponse:
     if request.POST["step"] != current.name or current == steps.THANKS:
         return HttpResponseRedirect(request.path)
     return _submit(request, participant, current)
-
-
-@access.visit_page
-@form_page
-def withdraw(request: HttpRequest, participant: Participant) -> HttpResponse:
-    study = participant.study
-    if request.method != "POST":
-        context = {"protocol": study.protocol, "visit_path": participant.visit_path()}
-        return render(request, "survey/withdraw.html", context)
-    enrolment.erase(participant)
-    response = redirect("survey:withdrawn", study.slug)
-    access.forget(response, study)
-    return response
 
 
 def _submit(request: HttpRequest, participant: Participant, current: steps.Step) -> HttpResponse:
