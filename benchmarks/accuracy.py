@@ -42,7 +42,7 @@ class Run:
         self.seconds = time.thread_time() - start
 
     def scores(self, sheets: Sequence[LeadSheet]) -> Scores:
-        return scores_of(sheets, run_model(self.name, self.model, sheets))
+        return scores_of(sheets, run_model(self.name, self.model, sheets).chords)
 
 
 Runs = dict[str, list[Run]]  # for each model, a run for each seed

@@ -12,6 +12,7 @@ from harmonizers.grid import off_grid, on_grid
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import Key, LeadSheet, Note
 from harmonizers.models.calling import explained, run_model
+from harmonizers.models.system_files import load_record
 from harmonizers.padding import late_entry, padded_like
 from harmonizers.symbols import Symbol
 from harmonizers.systems import trained_model
@@ -49,8 +50,9 @@ def with_model_chords(
     known_modes = {sheet.melody.key.mode for sheet in corpus.train}
     for mode in sorted({sheet.melody.key.mode for _, sheet in music} - known_modes):
         note(f"'{corpus.name}' has no training songs in {mode}, so the chords may fit badly.")
+    dialect = load_record(corpus, name).dialect
     with explained(name):
-        answers = run_model(name, model, [on_grid(sheet) for _, sheet in music])
+        answers = run_model(name, model, [on_grid(sheet) for _, sheet in music], dialect).chords
     return [
         replace(sheet, chords=placed(piece, sheet, answer))
         for (piece, sheet), answer in zip(music, answers, strict=True)

@@ -1,7 +1,9 @@
 """The one exception that stands for a user's mistake."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+NAMES_SHOWN = 5
 
 
 class InputError(ValueError):
@@ -14,3 +16,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word, names, n=1):
         return f"Did you mean '{near[0]}'?"
     return f"Known: {', '.join(names)}." if names else "There are none yet."
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few names in quotes, and how many more there are."""
+    shown = ", ".join(map(repr, names[:NAMES_SHOWN]))
+    return shown + (f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else "")

@@ -1,6 +1,5 @@
 """One melody file in, its chords out, in the melody's own key and meter."""
 
-import math
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -39,12 +38,8 @@ def harmonize(
     `corpus` defaults to the chorales, or else the only corpus; `model` to our best one that is
     trained on it; `key`, such as "F# minor", to the key found. The model "human" keeps the file's
     own chords. `track` is the name or number of the melody's track, part or voice, and `pickup`
-    the beats before the first bar line, where the file does not mark them.
+    the quarter notes before the first bar line, where the file does not mark them.
     """
-    if pickup is not None and not 0 <= pickup < math.inf:
-        raise InputError(
-            f"A pickup cannot be {pickup:g} beats long. Give a number such as 1 or 0.5."
-        )
     choices = Choices(None if track is None else str(track), pickup)
     piece, sheet = one_melody.read(Path(path), parse_key(key) if key else None, choices)
     if model == HUMAN:

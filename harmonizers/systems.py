@@ -8,6 +8,7 @@ from functools import partial
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError, suggestion
+from harmonizers.incoming.deciding import check_dialect
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.models import system_files
@@ -67,8 +68,10 @@ def train_models(
     seed: int = 0,
     skip_trained: bool = False,
     settings: Mapping[str, Settings] | None = None,
+    dialect: str | None = None,
 ) -> None:
     """Fit and store each model. `settings` holds constructor arguments by model name."""
+    check_dialect(dialect)
     if not corpus.train:
         raise InputError(f"The corpus '{corpus.name}' has no training songs. Import more songs.")
     ready = system_names(corpus) if skip_trained else [HUMAN]
@@ -79,7 +82,7 @@ def train_models(
             continue
         given = (settings or {}).get(name, {})
         with explained(name):
-            jobs[name] = partial(_train, corpus, name, new_model(name, given), seed, given)
+            jobs[name] = partial(_train, corpus, name, new_model(name, given), seed, given, dialect)
         system_files.check_name(corpus, name)
     # Other people's models run alone, because they may rely on global random state.
     for name, job in jobs.items():
@@ -106,19 +109,25 @@ def trained_model(corpus: Corpus, name: str) -> Harmonizer:
     return model
 
 
-def _train(corpus: Corpus, name: str, model: Harmonizer, seed: int, settings: Settings) -> None:
+def _train(
+    corpus: Corpus, name: str, model: Harmonizer, seed: int, settings: Settings, dialect: str | None
+) -> None:
     note(f"Training {name} on {len(corpus.train):,} excerpts")
     started = time.monotonic()
     with explained(name):
         model.fit(corpus.train, corpus.validation, seed)
-        chords, state = run_model(name, model, corpus.test), state_of(name, model)
+        reading, state = run_model(name, model, corpus.test, dialect), state_of(name, model)
     if name in BUILT_IN and dataclasses.is_dataclass(model):
         # With the defaults written out, the file still opens after a release changes them.
         settings = dataclasses.asdict(model)
     record = system_files.Record(
-        kind="trained", fingerprint=corpus.fingerprint, seed=seed, settings=dict(settings)
+        kind="trained",
+        fingerprint=corpus.fingerprint,
+        seed=seed,
+        settings=dict(settings),
+        dialect=reading.dialect or dialect,
     )
-    system_files.save_system(corpus, name, record, chords, state)
+    system_files.save_system(corpus, name, record, reading.chords, state)
     note(f"Trained {name} in {time.monotonic() - started:.1f} s")
 
 
@@ -149,7 +158,7 @@ def _absent_message(corpus: Corpus, system: str) -> str:
 
 def _stale_message(corpus: Corpus, system: str) -> str:
     if system_files.load_record(corpus, system).kind == "imported":
-        fix = f"import_chords {corpus.name} {system} FILE"
+        fix = f"import_chords {corpus.name} {system} PATH"
     else:
         fix = f"train_models {corpus.name} --models {system}"
     return f"The corpus '{corpus.name}' has changed since '{system}' was stored. Run: {fix}"

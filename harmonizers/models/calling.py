@@ -7,12 +7,13 @@ from contextlib import contextmanager, redirect_stdout
 
 import numpy as np
 
-from harmonizers.chords import INDEX, Chord
 from harmonizers.errors import InputError
-from harmonizers.leadsheet import LeadSheet, Melody
+from harmonizers.incoming.deciding import Reading, read_chords
+from harmonizers.incoming.fit import wrong_key_warning
+from harmonizers.io.progress import note
+from harmonizers.leadsheet import LeadSheet
 from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN
-from harmonizers.symbols import parse_chord
 
 
 @contextmanager
@@ -34,7 +35,9 @@ def explained(name: str) -> Iterator[None]:
         ) from error
 
 
-def run_model(name: str, model: Harmonizer, sheets: Sequence[LeadSheet]) -> list[tuple[Chord, ...]]:
+def run_model(
+    name: str, model: Harmonizer, sheets: Sequence[LeadSheet], dialect: str | None = None
+) -> Reading:
     """The model's chords for the sheets' melodies. It never sees the sheets' own chords."""
     answers = model.harmonize([sheet.melody for sheet in sheets])
     answers = list(answers) if isinstance(answers, Iterable) else []
@@ -43,36 +46,12 @@ def run_model(name: str, model: Harmonizer, sheets: Sequence[LeadSheet]) -> list
             f"The model '{name}' returned {len(answers)} chord sequences for {len(sheets)} "
             "melodies. harmonize() must return one for each melody, in order."
         )
-    return [
-        checked_chords(answer, sheet.melody, f"The model '{name}', melody '{sheet.id}'")
-        for answer, sheet in zip(answers, sheets, strict=True)
-    ]
-
-
-def checked_chords(given: object, melody: Melody, source: str) -> tuple[Chord, ...]:
-    """One triad per half bar, from Chord objects or symbols. `source` begins any message."""
-    if isinstance(given, str | dict) or not isinstance(given, Iterable):
-        raise InputError(f"{source}: expected a list of chords, found {given!r:.40}.")
-    chords = list(given)
-    if len(chords) != melody.half_bars:
-        raise InputError(
-            f"{source}: {len(chords)} chords, but its {melody.bars} bars need {melody.half_bars}. "
-            "Give one chord per half bar, with N.C. for none."
-        )
-    return tuple(
-        _triad(chord, melody, f"{source}, chord {number}") for number, chord in enumerate(chords, 1)
-    )
-
-
-def _triad(chord: object, melody: Melody, source: str) -> Chord:
-    if isinstance(chord, Chord) and chord in INDEX:
-        return chord
-    if not isinstance(chord, str):
-        raise InputError(f"{source}: {chord!r:.40} is not a chord. Write it like 'Am' or 'N.C.'.")
-    try:
-        return parse_chord(chord, melody.key)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
+    reading = read_chords(answers, sheets, f"The model '{name}'", dialect)
+    for remark in reading.remarks:
+        note(f"The model '{name}': {remark}.")
+    if name not in BUILT_IN and (warning := wrong_key_warning(sheets, reading.chords)):
+        note(f"Warning: from the model '{name}', {warning}")
+    return reading
 
 
 def state_of(name: str, model: Harmonizer) -> dict[str, np.ndarray]:

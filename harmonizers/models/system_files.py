@@ -30,13 +30,17 @@ LONGEST_FILE_NAME = 200
 
 
 class Record(BaseModel):
-    """How a system came to be. `fingerprint` is that of the corpus at the time."""
+    """How a system came to be. `fingerprint` is that of the corpus at the time.
+
+    `dialect` is how its chords were written, so that a single melody need not show it again.
+    """
 
     version: int = FORMAT_VERSION
     kind: Literal["trained", "imported"]
     fingerprint: str
     seed: int | None = None
     settings: dict[str, object] = {}
+    dialect: str | None = None
 
 
 def system_path(corpus: Corpus, system: str) -> Path:

@@ -6,9 +6,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from music21 import key, metadata, meter, note, pitch, stream, tempo
+from music21.exceptions21 import Music21Exception
 from music21.musicxml.m21ToXml import ScoreExporter
 
 from harmonizers.chords import NO_CHORD, Chord
+from harmonizers.errors import InputError
 from harmonizers.formats.piece import SOFTWARE
 from harmonizers.io.text import printable
 from harmonizers.keys import sharps, spell
@@ -21,7 +23,12 @@ CONTAINER = '<container><rootfiles><rootfile full-path="score.xml"/></rootfiles>
 
 
 def write(sheet: LeadSheet, path: Path) -> None:
-    score = ScoreExporter(_score(sheet)).parse()
+    try:
+        score = ScoreExporter(_score(sheet)).parse()
+    except Music21Exception as error:
+        raise InputError(
+            f"'{printable(sheet.id)}' has a rhythm that cannot be notated ({error}). Write MIDI."
+        ) from error
     _add_chords(score, sheet)
     for encoding in score.iter("encoding"):
         SubElement(encoding, "software").text = SOFTWARE

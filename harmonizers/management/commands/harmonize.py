@@ -30,7 +30,7 @@ class Command(ChordjuryCommand):
             "--pickup",
             metavar="BEATS",
             type=float,
-            help="beats before the first bar line, where the file does not mark them",
+            help="quarter notes before the first bar line, where the file does not mark them",
         )
         parser.add_argument(
             "--out", metavar="FILE", type=Path, help=".mid, .musicxml, .wav, .flac, .ogg or .mp3"

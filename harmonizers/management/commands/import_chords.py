@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from harmonizers.incoming.tokens import DIALECT_HINTS
 from harmonizers.management.base import ChordjuryCommand
 
 
@@ -13,9 +14,16 @@ class Command(ChordjuryCommand):
         parser.add_argument("system", metavar="SYSTEM", help="a name for these chords")
         parser.add_argument(
             "file",
-            metavar="FILE",
+            metavar="PATH",
             type=Path,
-            help='CSV with the columns melody and chords, or JSON like {"MELODY": ["C", "G7"]}',
+            help="a folder of MIDI, MusicXML or ABC files named by melody, CSV with the columns "
+            'melody and chords, or JSON like {"MELODY": ["C", "G7"]}',
+        )
+        parser.add_argument(
+            "--dialect",
+            metavar="D",
+            help=f"how JSON or a table spells chords: {', '.join(DIALECT_HINTS)} "
+            "(default: decided from the chords and the melodies)",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -23,7 +31,7 @@ class Command(ChordjuryCommand):
         from harmonizers.corpus.store import load_corpus
 
         corpus = load_corpus(options["corpus"])
-        count = import_chords(corpus, options["system"], options["file"])
+        count = import_chords(corpus, options["system"], options["file"], options["dialect"])
         self.stdout.write(
             f"Stored {options['system']}, with chords for {count:,} test melodies. "
             f"Next: evaluate_models {corpus.name}"

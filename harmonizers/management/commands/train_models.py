@@ -29,6 +29,9 @@ class Command(ChordjuryCommand):
             default=[],
             help="change a setting, as in genetic.generations=20; may be repeated",
         )
+        parser.add_argument(
+            "--dialect", metavar="D", help="how your own model spells chords, as for import_chords"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.corpus.store import load_corpus
@@ -39,7 +42,7 @@ class Command(ChordjuryCommand):
             raise InputError(f"'{HUMAN}' is the corpus's own chords. Leave it out of --models.")
         settings = parse_settings(options["set"], names)
         corpus = load_corpus(options["corpus"])
-        train_models(corpus, names, options["seed"], settings=settings)
+        train_models(corpus, names, options["seed"], settings=settings, dialect=options["dialect"])
         self.stdout.write(f"Trained {', '.join(names)}. Next: evaluate_models {corpus.name}")
 
 

@@ -1,0 +1,72 @@
+"""How many real pieces can be harmonized, and how well models of 4/4 fit jigs and waltzes."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.support.corpora import imported
+from benchmarks.support.measure import reference_data, report
+from harmonizers.accompanying import accompany
+from harmonizers.chords import Chord
+from harmonizers.corpus.store import Corpus
+from harmonizers.errors import InputError
+from harmonizers.formats.files import entries
+from harmonizers.formats.one_melody import whole_sheet
+from harmonizers.formats.piece import Piece
+from harmonizers.leadsheet import LeadSheet
+from harmonizers.models.registry import BUILT_IN
+from harmonizers.padding import written_places
+from harmonizers.systems import train_models
+
+COLLECTIONS = {"Nottingham": "nottingham/*/*.abc", "OpenEWLD": "openewld/**/*.mxl"}
+DANCES = {"jigs": "6/8", "waltzes": "3/4"}
+
+
+def harmonizable(corpus: Corpus, name: str, paths: Iterable[Path]) -> list[Piece]:
+    found = [entry for path in sorted(paths) for entry in entries(path)]
+    pieces = []
+    for entry in found:
+        with suppress(InputError):
+            piece = entry.read()
+            accompany(corpus, "hmm", [piece])
+            pieces.append(piece)
+    share = len(pieces) / len(found)
+    report(f"{name}, harmonized", f"{len(pieces)} of {len(found)}", "99%", share >= 0.99)
+    return pieces
+
+
+def accuracy(human: Sequence[LeadSheet], given: Sequence[Sequence[Chord]]) -> str:
+    same = [
+        sheet.chords[place] == chords[place]
+        for sheet, chords in zip(human, given, strict=True)
+        for place in written_places(sheet)
+    ]
+    return f"{sum(same) / len(same):.1%} of {len(same):,} chords"
+
+
+def report_dance(corpus: Corpus, dance: str, pieces: Sequence[Piece]) -> None:
+    human = list(map(whole_sheet, pieces))
+    # Without their chords, which would help to find the key.
+    melodies = [replace(piece, chords=()) for piece in pieces]
+    tonics = [[Chord(*s.melody.key)] * len(s.chords) for s in map(whole_sheet, melodies)]
+    report(f"{len(pieces)} {dance}, always the tonic", accuracy(human, tonics))
+    for model in BUILT_IN:
+        chords = [played.sheet.chords for played in accompany(corpus, model, melodies)]
+        report(f"{len(pieces)} {dance}, {model}", accuracy(human, chords))
+
+
+def main() -> None:
+    with imported("nottingham") as corpus:
+        train_models(corpus, list(BUILT_IN))
+        pieces = {
+            name: harmonizable(corpus, name, reference_data().glob(pattern))
+            for name, pattern in COLLECTIONS.items()
+        }
+        with_chords = [piece for piece in pieces["Nottingham"] if piece.chords]
+        for dance, meter in DANCES.items():
+            report_dance(corpus, dance, [p for p in with_chords if whole_sheet(p).meter == meter])
+
+
+if __name__ == "__main__":
+    main()

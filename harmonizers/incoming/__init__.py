@@ -1,0 +1,1 @@
+"""Chords that other people's models made: from their files or answers to our triads."""

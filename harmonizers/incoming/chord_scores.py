@@ -1,0 +1,108 @@
+"""One melody's chords from a harmonizer's MIDI, MusicXML or ABC: its symbols, or its notes."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from harmonizers.chords import NO_CHORD, Chord
+from harmonizers.errors import InputError
+from harmonizers.formats.passages import chords_between, triads_in
+from harmonizers.formats.piece import Piece, TimedSymbol, Track
+from harmonizers.incoming.aligning import ENOUGH, Alignment, find_melody, mark
+from harmonizers.incoming.fit import interval
+from harmonizers.incoming.played import played_triads
+from harmonizers.keys import Signature
+from harmonizers.leadsheet import BAR, LeadSheet, Note
+from harmonizers.meters import HALF_BAR
+
+NAMED_FOR_CHORDS = re.compile(r"(?i)\bchord")
+NAMED_FOR_BASS = re.compile(r"(?i)\bbass")
+
+
+class Found(NamedTuple):
+    chords: tuple[Chord, ...]
+    remarks: list[str]
+
+
+def chords_in(piece: Piece, sheet: LeadSheet) -> Found:
+    """The chords for the sheet's melody, from a piece that was read with every voice."""
+    found = _chords(piece.voices or (), piece.chords, sheet)
+    if set(found.chords) == {NO_CHORD} and not piece.chords:
+        raise InputError("it has neither chord symbols nor notes under its melody")
+    return Found(found.chords, [*found.remarks, *piece.remarks])
+
+
+def _chords(tracks: Sequence[Track], symbols: Sequence[TimedSymbol], sheet: LeadSheet) -> Found:
+    tracks = [Track(track.name, sorted(track.notes)) for track in tracks if track.notes]
+    alignment, accompaniment, remarks = _apart_from_melody(tracks, sheet)
+    if alignment is None:
+        ends = [symbol.end for symbol in symbols] or [n.onset + n.length for n in accompaniment]
+        _check_end(max(ends, default=sheet.length), sheet)
+    if symbols:
+        written = _written_triads(symbols, alignment or Alignment(), sheet)
+        # A harmonizer that was given the human chords may hand them back beside its own notes.
+        if written != sheet.chords or not accompaniment or alignment is None:
+            return Found(written, [*remarks, "the chord symbols are read"])
+    return Found(
+        played_triads(accompaniment, sheet.melody),
+        [*remarks, "the chords are named from the notes"],
+    )
+
+
+def _apart_from_melody(
+    tracks: Sequence[Track], sheet: LeadSheet
+) -> tuple[Alignment | None, list[Note], list[str]]:
+    """Where the file has the melody, its other notes at our times and pitch, and remarks."""
+    melody = sheet.melody.notes
+    named = [track for track in tracks if NAMED_FOR_CHORDS.search(track.name)]
+    candidates = [track for track in tracks if track not in named] or tracks
+    matches = [
+        (match, track) for track in candidates if (match := find_melody(melody, track.notes))
+    ]
+    # Where a track is named for the chords, other tracks only decorate them.
+    playing = [t for t in tracks if not named or t in named or NAMED_FOR_BASS.search(t.name)]
+    if not matches:
+        notes = [note for track in playing for note in track.notes]
+        return None, notes, ["the exported melody is not there, so times are taken as they stand"]
+    (_, alignment), tune = max(matches, key=lambda m: (m[0][0], m[0][1] == Alignment()))
+    notes = [alignment.note(note) for track in playing if track is not tune for note in track.notes]
+    if tune in playing and len(tune.notes) * ENOUGH > len(melody):
+        sung = set(map(mark, melody))
+        for note in map(alignment.note, tune.notes):
+            if mark(note) not in sung:
+                notes.append(note)
+    return alignment, notes, _moves(alignment)
+
+
+def _moves(alignment: Alignment) -> list[str]:
+    remarks = []
+    if alignment.semitones % 12:
+        remarks.append(
+            "the melody is in another key than was exported, so the chords are transposed "
+            + interval(alignment.semitones)
+        )
+    if alignment.scale != 1 or alignment.offset:
+        remarks.append("the melody is at other times than was exported, so the chords move with it")
+    return remarks
+
+
+def _written_triads(
+    symbols: Sequence[TimedSymbol], alignment: Alignment, sheet: LeadSheet
+) -> tuple[Chord, ...]:
+    moved = [
+        TimedSymbol(
+            alignment.time(onset), alignment.time(end), symbol.transposed(alignment.semitones)
+        )
+        for onset, end, symbol in symbols
+    ]
+    inside = chords_between(moved, 0, sheet.length, origin=0)
+    return triads_in(sheet.chord_times, inside, Signature.of_key(sheet.melody.key).scale)
+
+
+def _check_end(end: float, sheet: LeadSheet) -> None:
+    """Without its melody, only its length shows that a file belongs to it."""
+    if not sheet.length - HALF_BAR < end <= sheet.length + BAR:
+        raise InputError(
+            f"it lacks the exported melody, and its chords last {end / BAR:.3g} bars of 4/4 "
+            f"instead of {sheet.melody.bars}; keep the melody in the file, or all of its bars"
+        )
