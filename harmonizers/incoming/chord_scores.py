@@ -16,6 +16,7 @@ from harmonizers.leadsheet import BAR, LeadSheet, Note
 from harmonizers.meters import HALF_BAR
 
 NAMED_FOR_CHORDS = re.compile(r"(?i)\bchord")
+ABOUT_THE_MELODY = re.compile("as the melody|melody notes|--track|--pickup")
 NAMED_FOR_BASS = re.compile(r"(?i)\bbass")
 
 
@@ -29,7 +30,9 @@ def chords_in(piece: Piece, sheet: LeadSheet) -> Found:
     found = _chords(piece.voices or (), piece.chords, sheet)
     if set(found.chords) == {NO_CHORD} and not piece.chords:
         raise InputError("it has neither chord symbols nor notes under its melody")
-    return Found(found.chords, [*found.remarks, *piece.remarks])
+    # The melody is known here, so the reader's own choice of one is beside the point.
+    told = [remark for remark in piece.remarks if not ABOUT_THE_MELODY.search(remark)]
+    return Found(found.chords, found.remarks + told)
 
 
 def _chords(tracks: Sequence[Track], symbols: Sequence[TimedSymbol], sheet: LeadSheet) -> Found:

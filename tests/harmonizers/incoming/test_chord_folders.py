@@ -104,6 +104,7 @@ def test_the_chords_follow_a_melody_that_was_moved(bring, folder, change, remark
     stored, said = bring([TUNE], folder)
     assert stored == [TUNE.chords]
     assert remark in said
+    assert "--track" not in said
 
 
 @pytest.mark.parametrize(
