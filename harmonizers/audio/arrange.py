@@ -65,7 +65,7 @@ def chord_notes(sheet: LeadSheet) -> list[Note]:
     """Each chord is struck anew, and none before a pickup."""
     lowest, entry = _lowest_pitch(sheet.melody), late_entry(sheet) or 0
     notes = []
-    for slot, chord in zip(sheet.chord_times, sheet.chords, strict=True):
+    for slot, chord in zip(sheet.chord_times, sheet.chords, strict=False):
         onset = max(slot.onset, entry)
         notes += [Note(onset, slot.end - onset, pitch) for pitch in voicing(chord, below=lowest)]
     return notes

@@ -31,7 +31,7 @@ UNKNOWN_CHORD = "X"  # in Harte's notation
 REMI = re.compile(r"(?P<root>[A-G][#b]?|1[01]|\d)[_:](?P<kind>[^_]+)(?:_(?:[A-G][#b]?|1[01]|\d))?")
 REMI_PREFIX = re.compile(r"(?i)^chord[_ -]")
 REMI_SILENCE = re.compile(r"(?i)(n|none)([_:](n|none)){0,2}")
-NUMBER_LIST = re.compile(r"[\[({]\s*[\])}]|[\[({]?\s*\d{1,3}(?:[\s,;_-]+\d{1,3})+\s*[\])}]?")
+NUMBER_LIST = re.compile(r"[\[({]\s*[\])}]|[\[({]?\s*\d{1,3}(?:[\s,;-]+\d{1,3})+\s*[\])}]?")
 NOTE_NAME = re.compile(r"([A-G](?:#{1,2}|[b-]{1,2})?)(\d)?")
 MOST_NOTES = 88
 

@@ -22,7 +22,7 @@ SPELLINGS = [
     ("german", "c f B Es As h° G7 c"),
     ("solfege", "Dom Fam Sib7 Mib Lab Sidim Sol7 Dom"),
     ("remi", "C_m F_m7 A#_7 D#_M7 G#_M B_/o7 G_7_B C_m"),
-    ("remi", "Chord_0_m Chord_5_m Chord_10_M Chord_D#:maj Chord_8_M B_o G_7 C_m"),
+    ("remi", "Chord_0_m Chord_5_m Chord_10_M Chord_D#:maj Chord_8_M B_o 7_7 0_m"),
     ("roman", "i iv6 VII7 III VI viio7 V65 i"),
     ("roman", "Im IVm7 V/bIII bIII bVI #viiø7 V i64"),
 ]
