@@ -1,170 +1,185 @@
-"""From the response table to the contents of results.json."""
+"""From the long table of judgements to the contents of results.json."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import TypeVar
+from functools import cache
+from importlib.metadata import version
 
+import numpy as np
 import pandas as pd
 
+from analysis import verdicts
 from analysis.answers import cleaning, turnout
-from analysis.answers.reading import is_simulated
-from analysis.json_values import as_json
+from analysis.answers.derived import Answers, answers_in
+from analysis.answers.profiles import is_simulated
+from analysis.answers.protocols import PAPER_PROTOCOL, RATING_MARGIN, criterion_named
+from analysis.comparisons import compare, without_rule_2
+from analysis.objective.metric_names import ACCURACIES, METRICS
 from analysis.report.text.caveats import caveats
-from analysis.stats.agreement import metric_agreement
-from analysis.stats.bradley_terry import bradley_terry
+from analysis.report.text.findings import findings
+from analysis.result_types import Comparisons, Results, Subset, Wording
 from analysis.stats.equivalence import equivalence_of_choices, equivalence_of_ratings
+from analysis.stats.metric_effects import metric_agreement, metric_effects
+from analysis.stats.multiplicity import is_significant
 from analysis.stats.ordinal import ordinal_model
-from analysis.stats.rankings import side_bias, votes_in, win_probabilities
-from analysis.stats.ratings import clip_ratings, paired_tests, rating_summary, ratings_by_opponent
+from analysis.stats.ratings import ratings_by_opponent
+from analysis.stats.records import Equivalence, StoppingTest
 from analysis.stats.stopping import stopping_test
-from analysis.stats.uncertainty import Clusters, Record, recurs
+from analysis.stats.uncertainty import Array
+from analysis.stats.wins import side_bias
+from harmonizers.version import VERSION
+from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
-T = TypeVar("T")
 FORMAT = 1
-RATING_MARGIN = 0.5
-PAPER_PROTOCOL = Protocol(slug="paper", corpus="none")
-
-
-@dataclass(frozen=True)
-class Answers:
-    """The votes and the clip ratings of each criterion that has any."""
-
-    votes: dict[str, pd.DataFrame]
-    clips: dict[str, pd.DataFrame]
-
-    @classmethod
-    def of(cls, responses: pd.DataFrame) -> "Answers":
-        def split(choose: Callable[[pd.DataFrame], pd.DataFrame]) -> dict[str, pd.DataFrame]:
-            groups = responses.groupby("criterion", observed=True)
-            chosen = {str(name): choose(rows) for name, rows in groups}
-            return {name: rows for name, rows in chosen.items() if len(rows)}
-
-        return cls(split(votes_in), split(clip_ratings))
+PACKAGES = ("numpy", "pandas", "scipy")
 
 
 def analyse(
-    responses: pd.DataFrame,
+    judgements: pd.DataFrame,
     protocol: Protocol = PAPER_PROTOCOL,
     rating_margin: float = RATING_MARGIN,
     clip_scores: pd.DataFrame | None = None,
-) -> Record:
-    """Everything that the answers show. With `clip_scores`, also how the metrics predict them."""
-    held_against = {criterion.name: criterion.ranking_name for criterion in protocol.criteria}
-    completed = cleaning.completed(responses)
-    unhurried = cleaning.without_hasty(completed, protocol.min_seconds)
-    cleaned = cleaning.without_contradictions(unhurried, held_against)
-    answers = Answers.of(cleaned)
+) -> Results:
+    """Clean the answers, and give all that they show, down to the findings.
 
-    results = {
+    `clip_scores` has a column for each objective metric and a row for each (melody, system).
+    """
+    everyone = answers_in(judgements, protocol)
+    finished = cleaning.completed(everyone.people)
+    kept = finished & ~cleaning.hasty(everyone.people, protocol.min_seconds)
+    completed, answers = everyone.of_people(finished), everyone.of_people(kept)
+    comparisons = compare(answers, protocol, wilcoxon=True)
+
+    systems = list(judgements["system"].array.categories)
+    criteria = [
+        criterion_named(name, protocol) for name in judgements["criterion"].array.categories
+    ]
+    main, human = verdicts.main_criterion(protocol), protocol.human
+    ordinal = {name: ordinal_model(each) for name, each in answers.ratings.items()}
+    verdicts.correct_contrasts({name: m["contrasts"] for name, m in ordinal.items() if m}, main)
+    results: Results = {
         "format": FORMAT,
-        "simulated": is_simulated(responses),
-        "criteria": _labels(responses, protocol),
-        "systems": list(responses["system_a"].cat.categories),
-        "participants": turnout.flow(responses, cleaned),
-        "participant_summary": turnout.summary(cleaned),
-        "cleaning": _removed(completed, unhurried, cleaned, protocol.min_seconds),
-        "clustered_by": [
-            name for name, codes in Clusters.of(cleaned)._asdict().items() if recurs(codes)
-        ],
-        **_main_results(answers, wilcoxon=True),
-        "side_bias": _each(answers.votes, side_bias),
-        "ratings_by_opponent": _each(answers.clips, ratings_by_opponent),
-        "ordinal": _each(answers.clips, ordinal_model),
-        "stopping_test": _planned_test(cleaned, protocol),
-        "subsets": {
-            name: {"participants": turnout.count(rows)} | _main_results(Answers.of(rows))
-            for name, rows in _subsets(completed, unhurried, cleaned, held_against)
+        "simulated": is_simulated(everyone.people),
+        "findings": [],
+        "claims": [],
+        "notes": [],
+        "versions": dict(_versions()),
+        "criteria": {criterion.name: criterion.label for criterion in criteria},
+        "wording": {criterion.name: _wording(criterion) for criterion in criteria},
+        "main_criterion": main if main in answers.votes or main in answers.ratings else None,
+        "systems": systems,
+        "human": human if human in systems else None,
+        "participants": turnout.flow(everyone.people, int(kept.sum())),
+        "participant_summary": turnout.summary(answers, kept),
+        "cleaning": turnout.removed(completed, answers, protocol.min_seconds),
+        "balance": turnout.balance(answers),
+        "clustered_by": turnout.clustered_by(answers),
+        **comparisons,
+        "side_bias": {name: side_bias(v) for name, v in answers.votes.items() if v.positioned},
+        "ratings_by_opponent": {
+            name: ratings_by_opponent(r) for name, r in answers.ratings.items()
         },
+        "ordinal": ordinal,
+        "equivalence": _equivalence(comparisons, protocol, rating_margin),
+        "stopping_test": _stopping(answers, protocol),
+        "subsets": _subsets(everyone, finished, kept, comparisons, protocol),
     }
-    results["equivalence"] = _equivalence(results, protocol.equivalence_margin, rating_margin)
-    if clip_scores is not None and "melody" in responses:
-        results["metric_agreement"] = _each(
-            answers.votes, lambda votes: metric_agreement(votes, clip_scores)
-        )
-    results["notes"] = list(caveats(results, cleaned))
-    return as_json(results)
+    if clip_scores is not None and "melody" in judgements and answers.votes:
+        _add_metrics(results, answers, _by_melody_and_system(clip_scores, judgements))
+    for sentence, claims in findings(results):
+        results["findings"].append(sentence)
+        results["claims"].append(claims)
+    results["notes"] += caveats(results)
+    return results
 
 
-def _each(frames: dict[str, pd.DataFrame], function: Callable[[pd.DataFrame], T]) -> dict[str, T]:
-    return {criterion: function(rows) for criterion, rows in frames.items()}
+@cache
+def _versions() -> dict[str, str]:
+    return {"chordjury": VERSION} | {name: version(name) for name in PACKAGES}
 
 
-def _labels(responses: pd.DataFrame, protocol: Protocol) -> dict[str, str]:
-    known = {criterion.name: criterion.label for criterion in protocol.criteria}
-    names = responses["criterion"].cat.categories
-    return {name: known.get(name, name.replace("_", " ").capitalize()) for name in names}
-
-
-def _removed(
-    completed: pd.DataFrame, unhurried: pd.DataFrame, cleaned: pd.DataFrame, min_seconds: float
-) -> Record:
-    votes = [len(votes_in(rows)) for rows in (completed, unhurried)]
-    ratings = [cleaning.count_ratings(rows) for rows in (completed, unhurried, cleaned)]
+def _wording(criterion: Criterion) -> Wording:
     return {
-        "min_seconds": min_seconds if "duration_seconds" in completed else None,
-        "before": {"votes": votes[0], "ratings": ratings[0]},
-        "too_quick": {"votes": votes[0] - votes[1], "ratings": ratings[0] - ratings[1]},
-        "contradictory": {"votes": 0, "ratings": ratings[1] - ratings[2]},
-        "after": {"votes": votes[1], "ratings": ratings[2]},
-    }
-
-
-def _main_results(answers: Answers, wilcoxon: bool = False) -> Record:
-    shares = _each(answers.votes, win_probabilities)
-    return {
-        "win_probability": {
-            criterion: {x: {y: row[y]["estimate"] for y in row} for x, row in table.items()}
-            for criterion, table in shares.items()
-        },
-        "win_probability_intervals": shares,
-        "ratings": _each(answers.clips, rating_summary),
-        "t_tests": [
-            {"criterion": criterion} | test
-            for criterion, clips in answers.clips.items()
-            for test in paired_tests(clips, wilcoxon)
-        ],
-        "bradley_terry": _each(answers.votes, bradley_terry),
+        "description": criterion.description,
+        "scale": (criterion.points[0], criterion.points[-1]),
+        "low": criterion.low,
+        "high": criterion.high,
     }
 
 
 def _subsets(
-    completed: pd.DataFrame,
-    unhurried: pd.DataFrame,
-    cleaned: pd.DataFrame,
-    held_against: dict[str, str | None],
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The other selections of answers on which the main results are repeated."""
-    yield "without_rule_1", cleaning.without_contradictions(completed, held_against)
-    yield "without_rule_2", unhurried
-    yield "without_either_rule", completed
-    if any(check in cleaned for check in turnout.CHECKS):
-        yield "passed_checks", turnout.passed_every_check(cleaned)
-    if "musical_background" in cleaned:
-        yield "musical_background", cleaned[cleaned["musical_background"] == "yes"]
-        yield "no_musical_background", cleaned[cleaned["musical_background"] == "no"]
+    everyone: Answers, finished: Array, kept: Array, of_kept: Comparisons, protocol: Protocol
+) -> dict[str, Subset]:
+    """The comparisons again, with other cleaning and for parts of the participants."""
+    known = {kept.tobytes(): of_kept}
+
+    def subset(chosen: Array, rule_2: bool = True) -> Subset:
+        answers = everyone.of_people(chosen)
+        if chosen.tobytes() not in known:
+            known[chosen.tobytes()] = compare(answers, protocol)
+        found = known[chosen.tobytes()]
+        found = found if rule_2 else without_rule_2(found, answers)
+        return {"participants": int(chosen.sum()), **found}
+
+    people = everyone.people
+    subsets = {
+        "without_rule_1": subset(finished),
+        "without_rule_2": subset(kept, rule_2=False),
+        "without_either_rule": subset(finished, rule_2=False),
+    }
+    if any(check in people for check in turnout.CHECKS):
+        subsets["passed_checks"] = subset(kept & ~turnout.failed_a_check(people))
+    if "musical_background" in people:
+        background = people["musical_background"].to_numpy()
+        subsets["musical_background"] = subset(kept & (background == "yes"))
+        subsets["no_musical_background"] = subset(kept & (background == "no"))
+    return subsets
 
 
-def _planned_test(responses: pd.DataFrame, protocol: Protocol) -> Record | None:
+def _stopping(answers: Answers, protocol: Protocol) -> StoppingTest | None:
     if (planned := protocol.planned_comparison) is None:
         return None
-    votes = votes_in(responses[responses["criterion"] == planned.criterion])
-    return {"criterion": planned.criterion} | stopping_test(votes, planned.a, planned.b)
+    votes = answers.votes.get(planned.criterion)
+    return stopping_test(votes, planned.criterion, planned.a, planned.b)
 
 
-def _equivalence(results: Record, margin: float, rating_margin: float) -> Record:
+def _equivalence(comparisons: Comparisons, protocol: Protocol, rating_margin: float) -> Equivalence:
+    human, margin = protocol.human, protocol.equivalence_margin
+    differences = verdicts.per_criterion(comparisons["rating_differences"])
+    choices = {
+        name: equivalence_of_choices(model["contrasts"], human, margin)
+        for name, model in comparisons["bradley_terry"].items()
+    }
+    ratings = {
+        name: equivalence_of_ratings(differences.get(name, []), human, rating_margin)
+        for name in comparisons["rating_means"]
+    }
+    for families in (choices, ratings):
+        verdicts.correct(families, verdicts.main_criterion(protocol))
+        for test in (test for tests in families.values() for test in tests):
+            test["equivalent"] = is_significant(test["p_verdict"])
     return {
         "margin": margin,
         "rating_margin": rating_margin,
-        "choices": {
-            criterion: equivalence_of_choices(model["contrasts"], margin)
-            for criterion, model in results["bradley_terry"].items()
-        },
-        "ratings": {
-            criterion: equivalence_of_ratings(
-                [test for test in results["t_tests"] if test["criterion"] == criterion],
-                rating_margin,
-            )
-            for criterion in results["ratings"]
-        },
+        "choices": choices,
+        "ratings": ratings,
     }
+
+
+def _by_melody_and_system(clip_scores: pd.DataFrame, judgements: pd.DataFrame) -> dict[str, Array]:
+    melodies, systems = (judgements[name].array.categories for name in ("melody", "system"))
+    scores = clip_scores.reindex(pd.MultiIndex.from_product([melodies, systems]))
+    shape = (len(melodies), len(systems))
+    return {metric: np.reshape(scores[metric].to_numpy(), shape) for metric in METRICS}
+
+
+def _add_metrics(results: Results, answers: Answers, scores: dict[str, Array]) -> None:
+    human = results["systems"].index(results["human"]) if results["human"] else None
+    results["metric_agreement"] = {
+        name: metric_agreement(votes, scores, human, ACCURACIES)
+        for name, votes in answers.votes.items()
+    }
+    main = results["main_criterion"] or ""
+    name = main if main in answers.votes else next(iter(answers.votes))
+    effects = metric_effects(answers.votes[name], scores)
+    verdicts.correct({name: list(effects.values())})
+    results["metric_effects"] = {name: effects}

@@ -1,30 +1,27 @@
 """One run of the analysis: from a stored study or a file to the results and the report."""
 
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 from django.utils.text import slugify
 
 from analysis import study_music
-from analysis.answers.reading import parse_responses, read_responses, table_of
+from analysis.answers.protocols import PAPER_PROTOCOL
+from analysis.answers.reading import parse_judgements, read_judgements, table_of
 from analysis.json_values import as_json
 from analysis.report.page import write_report, write_results
-from analysis.results import PAPER_PROTOCOL, analyse
-from analysis.stats.uncertainty import Record
+from analysis.result_types import AboutStudy, Results
+from analysis.results import analyse
 from harmonizers.errors import InputError
 from harmonizers.io.home import home
 from harmonizers.io.progress import note
-from harmonizers.version import VERSION
-from survey.export.response_table import RESPONSE_COLUMNS, response_rows
+from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
-
-PACKAGES = ("numpy", "pandas", "scipy", "statsmodels")
 
 
 @dataclass(frozen=True)
-class Request:
+class RunOptions:
     """The options of `run_study_analysis`."""
 
     slug: str | None
@@ -36,38 +33,37 @@ class Request:
     no_report: bool
 
 
-def run_analysis(request: Request) -> tuple[Record, Path]:
+def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
-    study = _study(request)
-    responses = _responses(request, study)
+    study = _study(options)
+    judgements = _judgements(options, study)
     protocol = study.protocol if study else PAPER_PROTOCOL
-    if request.margin:
-        protocol = protocol.model_copy(update={"equivalence_margin": request.margin})
+    if options.margin:
+        protocol = protocol.model_copy(update={"equivalence_margin": options.margin})
     heard = study_music.heard_in(study) if study else {}
 
-    results = analyse(responses, protocol, request.rating_margin, study_music.clip_scores(heard))
-    results["simulated"] |= request.simulated
-    results["versions"] = {"chordjury": VERSION} | {name: version(name) for name in PACKAGES}
+    results = analyse(judgements, protocol, options.rating_margin, study_music.clip_scores(heard))
+    results["simulated"] |= options.simulated
     if study:
-        objective, notes = study_music.objective_results(study, heard)
-        results |= as_json(objective) | {"study": _about(study, results)}
-        results["notes"] += notes
+        results["study"] = _about(study, results)
+        study_music.add_objective_results(results, study, heard)
     else:
         results["notes"].append("The answers come without a study, so there is no objective table.")
+    results = as_json(results)
 
-    name = study.slug if study else Path(request.responses or "").stem
-    folder = request.out or _usual_folder(name, bool(request.responses), results["simulated"])
+    name = study.slug if study else Path(options.responses or "").stem
+    folder = options.out or _usual_folder(name, bool(options.responses), results["simulated"])
     write_results(results, folder)
-    if not request.no_report:
+    if not options.no_report:
         examples = study_music.examples_of(study, heard) if study else []
         write_report(results, examples, protocol.title or name, folder)
     return results, folder
 
 
-def _study(request: Request) -> Study | None:
-    if request.slug:
-        return Study.named(request.slug)
-    if request.responses:
+def _study(options: RunOptions) -> Study | None:
+    if options.slug:
+        return Study.named(options.slug)
+    if options.responses:
         return None
     studies = list(Study.objects.order_by("slug"))
     if not studies:
@@ -77,35 +73,51 @@ def _study(request: Request) -> Study | None:
     return studies[0]
 
 
-def _responses(request: Request, study: Study | None) -> pd.DataFrame:
-    known = (
-        [*study.protocol.systems, *study.melodies.values_list("name", flat=True)] if study else []
-    )
-    if request.responses:
-        return read_responses(request.responses, known)
+def _judgements(options: RunOptions, study: Study | None) -> pd.DataFrame:
+    songs = _songs(study) if study else {}
+    if options.responses:
+        protocol = study.protocol if study else PAPER_PROTOCOL
+        judgements = read_judgements(options.responses, protocol, songs)
+        if songs and "melody" in judgements and "song" not in judgements:
+            song = judgements["melody"].astype(object).map(lambda name: songs.get(name, name))
+            judgements["song"] = song.astype("category")
+        return judgements
     assert study  # there is no other source
-    table = table_of(RESPONSE_COLUMNS, response_rows(study, request.simulated))
-    responses = parse_responses(table, f"study {study}", known)
-    if responses.empty and request.simulated:
+    stored = judgement_table(study, options.simulated)
+    table = table_of(list(stored.columns), stored.rows)
+    judgements = parse_judgements(table, f"study {study}", study.protocol, songs)
+    if judgements.empty and options.simulated:
         note(f"To add simulated participants, run: simulate_study {study}")
-    elif responses.empty and study.participants.filter(cohort=Cohort.of(simulated=True)).exists():
+    elif judgements.empty and study.participants.filter(cohort=Cohort.of(simulated=True)).exists():
         note("This study has simulated participants. To analyse those, add --simulated.")
-    return responses
+    return judgements
 
 
-def _about(study: Study, results: Record) -> Record:
-    protocol = study.protocol
+def _songs(study: Study) -> dict[str, str]:
+    """By melody."""
+    return {name: song or name for name, song in study.melodies.values_list("name", "song")}
+
+
+def _about(study: Study, results: Results) -> AboutStudy:
+    protocol, songs = study.protocol, _songs(study)
     started = study.participants.filter(cohort=Cohort.of(results["simulated"])).count()
     return {
         "slug": study.slug,
         # A file may hold participants that this database never saw.
         "started": started if started >= results["participants"]["answered"] else None,
         "erased": 0 if results["simulated"] else study.erased,
-        "melodies": study.melodies.count(),
-        "protocol": protocol.model_dump(
-            mode="json",
-            include={"trials", "seed", "require_listening", "headphone_check", "attention_check"},
-        ),
+        "melodies": len(songs),
+        "songs": len(set(songs.values())),
+        "protocol": {
+            "systems": list(protocol.systems),
+            "references": list(protocol.references),
+            "versions": protocol.versions,
+            "trials": protocol.trials,
+            "seed": protocol.seed,
+            "require_listening": protocol.require_listening,
+            "headphone_check": protocol.headphone_check,
+            "attention_check": protocol.attention_check,
+        },
         "provenance": study.provenance,
     }
 

@@ -11,7 +11,7 @@ from analysis.objective.intervals import objective_intervals
 from analysis.objective.metrics import measure
 from analysis.report.figures.examples import EXAMPLES, Example
 from analysis.report.text.phrases import listing
-from analysis.stats.uncertainty import Record
+from analysis.result_types import Results
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
@@ -42,29 +42,33 @@ def clip_scores(heard: Heard) -> pd.DataFrame | None:
     return pd.concat(frames) if frames else None
 
 
-def objective_results(study: Study, heard: Heard) -> tuple[Record, list[str]]:
-    """The objective part of the results, and notes on whatever no longer matches the study."""
-    name = str(study.protocol.corpus)
+def add_objective_results(results: Results, study: Study, heard: Heard) -> None:
+    """The corpus's table, or a note on whatever no longer matches the study."""
+    name, notes = study.protocol.corpus, results["notes"]
+    if name is None:
+        return
     try:
         corpus = load_corpus(name)
         scores = per_melody(corpus)
     except InputError as error:
-        return {}, [f"The objective table is left out. {error}"]
+        notes.append(f"The objective table is left out. {error}")
+        return
     if corpus.fingerprint != study.provenance.get("corpus", {}).get("fingerprint"):
-        return {}, [f"The objective table is left out: '{name}' changed after the study was built."]
+        notes.append(
+            f"The objective table is left out: '{name}' changed after the study was built."
+        )
+        return
 
     table = {system: averages(values, corpus.test) for system, values in scores.items()}
-    results = {
-        "objective": table,
-        "objective_intervals": objective_intervals(scores, corpus.test),
-        "closest_to_human": closest_to_human(table),
-    }
+    own = {system: values for system, values in scores.items() if system in study.protocol.systems}
+    results["objective"] = table
+    results["objective_intervals"] = objective_intervals(own, corpus.test)
+    results["closest_to_human"] = closest_to_human({each: table[each] for each in (HUMAN, *own)})
     if changed := [name for name in heard if not still_has(corpus, name, [*heard[name].values()])]:
-        return results, [
+        notes.append(
             f"The objective table does not show what listeners heard of {listing(changed)}, "
             "whose stored chords were replaced or removed after the study was built."
-        ]
-    return results, []
+        )
 
 
 def examples_of(study: Study, heard: Heard) -> list[Example]:

@@ -14,7 +14,8 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from analysis.report import STAMP
 from analysis.report.tables.contents import main_tables
-from analysis.report.text.findings import findings, stopping_advice
+from analysis.report.text.findings import stopping_advice
+from analysis.result_types import Results
 from harmonizers.errors import InputError
 from survey.admin.permissions import EXPORT, VIEW, record
 from survey.admin.subprocesses import run_apart
@@ -33,14 +34,14 @@ def results(request: HttpRequest, slug: str) -> HttpResponse:
             _analyse(request, study, Path(folder), "--no-report")
         except InputError as error:
             return _page(request, study, status=500, problem=error)
-        current = json.loads(Path(folder, "results.json").read_bytes())
+        current: Results = json.loads(Path(folder, "results.json").read_bytes())
     if not _wants_simulated(request):
         record(request, study, "Looked at the current results.")
     return _page(
         request,
         study,
         stopping=stopping_advice(current),
-        sentences=findings(current) + current["notes"],
+        sentences=current["findings"] + current["notes"],
         tables=main_tables(current),
     )
 

@@ -6,13 +6,14 @@ import sys
 from datetime import timedelta
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from django.db import transaction
 from django.utils import timezone
 
 import benchmarks.support.scratch_site  # noqa: F401  (must precede the imports of survey)
 from benchmarks.support.measure import report, seconds, spread
-from benchmarks.support.synthetic import Listeners
+from benchmarks.support.synthetic import Listeners, SimulatedStudy
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.io.home import home
@@ -42,9 +43,12 @@ def analyse(*arguments: str) -> float:
 def prepare(participants: int) -> dict[str, list[str]]:
     """The command's arguments for the same simulated answers in the database and in a file."""
     study = create_study(Protocol(slug=f"of-{participants}", corpus="chorales"), "")
-    table = Listeners().responses(participants, study.melodies.count())
-    names = study.melodies.values_list("name", flat=True)
-    table["melody"] = table["melody"].cat.rename_categories(list(names))
+    pool, rng = dict(study.melodies.values_list("name", "song")), np.random.default_rng(0)
+    simulated, listeners = SimulatedStudy(study.protocol, pool, participants, 0.1, 0), Listeners()
+    table = simulated.answer(listeners, simulated.draw_music(listeners, rng), rng)
+    table["trial"] = table["trial"] % study.protocol.trials + 1
+    background = rng.choice(["yes", "no"], table["participant"].nunique())
+    table["musical_background"] = background[table["participant"].cat.codes]
     store(study, table)
     table.to_csv(file := home() / f"{study.slug}.csv", index=False)
     return {"the database": [study.slug], "a CSV file": ["--responses", str(file)]}
@@ -75,32 +79,30 @@ def store(study: Study, table: pd.DataFrame) -> None:
             participant=people[row.participant],
             page=row.trial,
             number=row.trial,
-            melody=clips[row.melody, row.system_a].melody,
+            melody=clips[row.melody, row.system].melody,
             answered_at=now,
         )
         for row in table.drop_duplicates(["participant", "trial"]).itertuples()
     }
     Trial.objects.bulk_create(trials.values())
     shown = {
-        (row.participant, row.trial, side): Presentation(
+        (row.participant, row.trial, row.system): Presentation(
             trial=trials[row.participant, row.trial],
-            stimulus=clips[row.melody, getattr(row, f"system_{side}")],
+            stimulus=clips[row.melody, row.system],
             judged=True,
-            position=position,
+            position=row.position,
         )
-        for row in table.drop_duplicates(["participant", "trial"]).itertuples()
-        for position, side in enumerate("ab", start=1)
+        for row in table.drop_duplicates(["participant", "trial", "system"]).itertuples()
     }
     Presentation.objects.bulk_create(shown.values())
     Judgement.objects.bulk_create(
         Judgement(
-            presentation=shown[row.participant, row.trial, side],
+            presentation=shown[row.participant, row.trial, row.system],
             criterion=row.criterion,
-            rank=(1 if row.winner == side else 2) if row.winner else None,
-            rating=getattr(row, f"rating_{side}"),
+            rank=row.rank,
+            rating=row.rating,
         )
         for row in table.astype(object).where(table.notna(), None).itertuples()
-        for side in "ab"
     )
 
 

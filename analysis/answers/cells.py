@@ -1,4 +1,4 @@
-"""What a cell of the response table may say. A ValueError explains what was expected."""
+"""What a cell of a table of answers may say. A ValueError explains what was expected."""
 
 import re
 from collections import Counter
@@ -28,7 +28,6 @@ def one_of(meanings: Mapping[str, str], expected: str) -> Parser:
     return parse
 
 
-winner = one_of({"a": "a", "b": "b"} | dict.fromkeys(BLANKS, ""), "a or b, or leave it empty")
 yes_or_no = one_of(YES_OR_NO, "yes or no, or leave it empty")
 status = one_of(
     {word: word for word in ("completed", "incomplete", "excluded")},
@@ -41,19 +40,33 @@ def criterion(text: str) -> str:
 
 
 def category(text: str) -> str:
-    return "" if text.casefold() in BLANKS - {"none"} else plain_name(text)
+    return plain_name(as_written(text))
+
+
+def as_written(text: str) -> str:
+    return "" if text.casefold() in BLANKS - {"none"} else text
 
 
 def country(text: str) -> str:
     return "" if text.casefold() in BLANKS - {"na"} else text.upper()  # NA is Namibia
 
 
-def rating(text: str) -> float:
-    if text.casefold() in BLANKS:
-        return nan
-    if not re.fullmatch(r"\+?0*[1-5]([.,]0*)?", text):
-        raise ValueError("Write a whole number from 1 to 5, or leave it empty.")
-    return float(text.replace(",", "."))
+def rating(points: range) -> Parser:
+    def parse(text: str) -> float:
+        if text.casefold() in BLANKS:
+            return nan
+        whole = re.fullmatch(r"([+-]?\d{1,12})([.,]0*)?", text)
+        if not whole or int(whole[1]) not in points:
+            scale = f"{points[0]} to {points[-1]}"
+            raise ValueError(f"Write a whole number from {scale}, or leave it empty.")
+        return float(whole[1])
+
+    return parse
+
+
+def preference(text: str) -> float:
+    """Other people's tables use this name for other things, which are passed over."""
+    return float(text[:2].rstrip(".,")) if re.fullmatch(r"[+-]?[012]([.,]0*)?", text) else nan
 
 
 def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:

@@ -1,54 +1,51 @@
-"""The paper's two cleaning rules. They return new frames: no stored answer is ever changed."""
+"""The paper's two cleaning rules. They only say what to leave out: no answer is ever changed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable
 
+import numpy as np
 import pandas as pd
 
-from analysis.answers.reading import trial_key
+from analysis.answers.protocols import criterion_named
+from analysis.stats.observations import NOBODY
 from analysis.stats.uncertainty import Array
+from survey.studyfile.schema import Protocol
 
 
-def completed(responses: pd.DataFrame) -> pd.DataFrame:
-    return responses[responses["status"] == "completed"]
+def completed(people: pd.DataFrame) -> Array:
+    return (people["status"] == "completed").to_numpy()
 
 
-def without_hasty(responses: pd.DataFrame, min_seconds: float) -> pd.DataFrame:
-    """Rule 1: drop everything from participants who took less than `min_seconds`."""
-    if "duration_seconds" not in responses:
-        return responses
-    return responses[~(responses["duration_seconds"] < min_seconds)]
+def hasty(people: pd.DataFrame, min_seconds: float) -> Array:
+    """Rule 1 drops everything from participants who took less than `min_seconds`."""
+    return durations(people) < min_seconds
 
 
-def without_contradictions(
-    responses: pd.DataFrame, held_against: Mapping[str, str | None]
-) -> pd.DataFrame:
-    """Rule 2: blank both ratings where the clip that lost the ranking was rated higher.
+def durations(people: pd.DataFrame) -> Array:
+    if "duration_seconds" not in people:
+        return np.full(len(people), np.nan)
+    return people["duration_seconds"].to_numpy()
 
-    `held_against` names the criterion whose ranking counts. If the table has no such
-    criterion, the rated one's own ranking counts.
+
+def rankings_to_agree_with(
+    rated: Iterable[str], ranked: Collection[str], protocol: Protocol
+) -> dict[str, str]:
+    """For rule 2: the criterion whose ranking each rated criterion must not contradict."""
+    if protocol.task != "pair":
+        return {}
+    deciding = {}
+    for name in rated:
+        criterion = criterion_named(name, protocol)
+        # Another's ranking stands in for a criterion that has none, unless the study asks for it.
+        if criterion.held_against in ranked and (criterion.ranked or name not in ranked):
+            deciding[name] = str(criterion.held_against)
+        elif name in ranked:
+            deciding[name] = name
+    return deciding
+
+
+def contradictions(rating: Array, rank: Array, partner: Array) -> Array:
+    """Rule 2 drops both ratings of a pair in which the clip that lost was rated higher.
+
+    It selects on the outcome and so creates differences. Only the paper's tables apply it.
     """
-    ranking = _ranking_for_each_row(responses, held_against)
-    lead_of_a = responses["rating_a"] - responses["rating_b"]
-    contradicts = ((ranking == "a") & (lead_of_a < 0)) | ((ranking == "b") & (lead_of_a > 0))
-    return responses.assign(
-        rating_a=responses["rating_a"].mask(contradicts),
-        rating_b=responses["rating_b"].mask(contradicts),
-    )
-
-
-def _ranking_for_each_row(responses: pd.DataFrame, held_against: Mapping[str, str | None]) -> Array:
-    key = trial_key(responses)
-    # Without trial numbers, a participant's second meeting of a pair is a trial of its own.
-    repeat = responses.groupby([*key, "criterion"], observed=True).cumcount()
-    rows = responses[key].assign(repeat=repeat, criterion=responses["criterion"].astype(str))
-    rankings = rows.assign(winner=responses["winner"])
-    asked = set(rows["criterion"].unique())
-    deciding = {
-        name: held_against[name] if held_against.get(name) in asked else name for name in asked
-    }
-    wanted = rows.assign(criterion=rows["criterion"].map(deciding).astype(str))
-    return wanted.merge(rankings, how="left", on=list(wanted))["winner"].to_numpy()
-
-
-def count_ratings(responses: pd.DataFrame) -> int:
-    return int(responses[["rating_a", "rating_b"]].count().sum())
+    return (partner != NOBODY) & ((rating - rating[partner]) * (rank - rank[partner]) > 0)

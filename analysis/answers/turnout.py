@@ -1,66 +1,135 @@
-"""Who took part, and how many were lost on the way to the analysis."""
+"""Who took part, what they heard, and how many were lost on the way to the analysis."""
 
+from collections import Counter
+
+import numpy as np
 import pandas as pd
 
-from analysis.answers.reading import trial_key
-from analysis.stats.rankings import votes_in
-from analysis.stats.uncertainty import Record
+from analysis.answers import cleaning
+from analysis.answers.derived import Answers
+from analysis.result_types import (
+    AnswerCounts,
+    Balance,
+    Cleaning,
+    Described,
+    Flow,
+    ParticipantSummary,
+)
+from analysis.stats.shares import column_means
+from analysis.stats.uncertainty import Array, numbers
 
-CATEGORIES = ("country", "gender", "musical_background", "harmony_knowledge")
+CATEGORIES = ("country", "gender", "age_group", "musical_background", "harmony_knowledge")
 CHECKS = ("attention_passed", "headphones_passed")
 # With fewer choices than this, a careful listener often keeps to one side by chance.
 CHOICES_TO_SHOW_A_HABIT = 6
 
 
-def count(responses: pd.DataFrame) -> int:
-    return responses["participant"].nunique()
-
-
-def flow(responses: pd.DataFrame, analysed: pd.DataFrame) -> Record:
+def flow(people: pd.DataFrame, analysed: int) -> Flow:
     """The numbers of participants, from those with any answer to those who are analysed."""
-    status = responses.drop_duplicates("participant")["status"].tolist()
+    status = people["status"].tolist()
     return {
         "answered": len(status),
         "incomplete": status.count("incomplete"),
         "excluded": status.count("excluded"),
         "completed": status.count("completed"),
-        "too_quick": status.count("completed") - count(analysed),
-        "analysed": count(analysed),
+        "too_quick": status.count("completed") - analysed,
+        "analysed": analysed,
     }
 
 
-def summary(responses: pd.DataFrame) -> Record:
-    """Counts and means for as many of the participants' details as the table has."""
-    people = responses.drop_duplicates("participant")
-    details: Record = {name: _tally(people[name]) for name in CATEGORIES + CHECKS if name in people}
+def summary(answers: Answers, chosen: Array) -> ParticipantSummary:
+    """Counts and means for as many of the `chosen` participants' details as the table has."""
+    people = answers.people
+    details: ParticipantSummary = {
+        "trials": len(np.unique(answers.clips.trial)),
+        "always_one_side": _count_one_sided(answers),
+    }
+    for name in CATEGORIES + CHECKS:
+        if name in people:
+            tally = Counter(answer or "not_given" for answer in people[name].to_numpy()[chosen])
+            details[name] = dict(tally.most_common())  # type: ignore[literal-required]
     if "age" in people:
-        details["age"] = _described(people["age"])
+        details["age"] = _described(people["age"].to_numpy()[chosen])
     if "duration_seconds" in people:
-        details["minutes"] = _described(people["duration_seconds"] / 60)
-    return details | {
-        "trials": _count_trials(responses),
-        "always_one_side": _count_one_sided(votes_in(responses)),
+        details["minutes"] = _described(cleaning.durations(people)[chosen] / 60)
+    return details
+
+
+def failed_a_check(people: pd.DataFrame) -> Array:
+    return (people.filter(CHECKS) == "no").any(axis=1).to_numpy()
+
+
+def removed(completed: Answers, analysed: Answers, min_seconds: float) -> Cleaning:
+    """How many votes and ratings each cleaning rule takes out of the paper's tables."""
+    before, kept = _counts(completed), _counts(analysed)
+    contradictory = sum(int(each.contradicts.sum()) for each in analysed.ratings.values())
+    durations = cleaning.durations(analysed.people)[np.unique(analysed.clips.participant)]
+    return {
+        "min_seconds": min_seconds if "duration_seconds" in analysed.people else None,
+        "untimed": int(np.isnan(durations).sum()),
+        "held_against": analysed.held_against,
+        "before": before,
+        "too_quick": {
+            "votes": before["votes"] - kept["votes"],
+            "ratings": before["ratings"] - kept["ratings"],
+        },
+        "contradictory": {"votes": 0, "ratings": contradictory},
+        "after": {"votes": kept["votes"], "ratings": kept["ratings"] - contradictory},
     }
 
 
-def passed_every_check(responses: pd.DataFrame) -> pd.DataFrame:
-    return responses[~(responses.filter(CHECKS) == "no").any(axis=1)]
+def balance(answers: Answers) -> Balance:
+    """How evenly the trials fell on pairs, melodies and sides."""
+    clips, has_melodies = answers.clips, "melody" in answers.people
+    systems, system = np.unique(clips.system, return_inverse=True)
+    one, other = clips.pairs()
+    met = np.zeros((len(systems), len(systems)), dtype=int)
+    np.add.at(met, (system[one], system[other]), 1)
+    pairs = (met + met.T)[np.triu_indices(len(systems), 1)]
+    melody_of_trial = clips.melody[np.unique(clips.trial, return_index=True)[1]]
+    melodies = np.unique(melody_of_trial, return_counts=True)[1]
+    first = np.bincount(system, clips.position == 1) / np.bincount(system)
+    has_order = len(one) and not np.isnan(clips.position).any()
+    return {
+        "melodies": len(melodies) if has_melodies else None,
+        "songs": len(np.unique(clips.song)) if has_melodies or "song" in answers.people else None,
+        "trials_of_a_pair": _ends(pairs) if len(one) else None,
+        "trials_of_a_melody": _ends(melodies) if has_melodies and len(melodies) else None,
+        "share_heard_first": (float(first.min()), float(first.max())) if has_order else None,
+    }
 
 
-def _tally(answers: pd.Series) -> dict[str, int]:
-    return {answer or "not_given": int(n) for answer, n in answers.value_counts().items() if n}
+def clustered_by(answers: Answers) -> list[str]:
+    """The factors that have several clusters, some of which hold several trials."""
+    clips = answers.clips.where(np.unique(answers.clips.trial, return_index=True)[1])
+    music = "song" if "song" in answers.people else "melody"
+    factors = {"participant": clips.participant, music: clips.song}
+    return [name for name, codes in factors.items() if 1 < len(np.unique(codes)) < len(codes)]
 
 
-def _described(values: pd.Series) -> Record:
-    values = values.dropna()
-    return {"mean": values.mean(), "sd": values.std(), "median": values.median(), "n": len(values)}
+def _ends(counts: Array) -> tuple[int, int]:
+    return int(counts.min()), int(counts.max())
 
 
-def _count_trials(responses: pd.DataFrame) -> int:
-    rows = responses.groupby([*trial_key(responses), "criterion"], observed=True).size()
-    return int(rows.groupby(trial_key(responses), observed=True).max().sum())
+def _counts(answers: Answers) -> AnswerCounts:
+    return {
+        "votes": sum(map(len, answers.votes.values())),
+        "ratings": sum(map(len, answers.ratings.values())),
+    }
 
 
-def _count_one_sided(votes: pd.DataFrame) -> int:
-    sides = votes.groupby("participant", observed=True)["winner"].agg(["nunique", "size"])
-    return int(((sides["nunique"] == 1) & (sides["size"] >= CHOICES_TO_SHOW_A_HABIT)).sum())
+def _described(values: Array) -> Described:
+    values = values[~np.isnan(values)]
+    _, mean, variance = column_means(values[:, None])
+    median = float(np.median(values)) if len(values) else None
+    sd = numbers(np.sqrt(variance))[0]
+    return {"mean": numbers(mean)[0], "sd": sd, "median": median, "n": len(values)}
+
+
+def _count_one_sided(answers: Answers) -> int:
+    votes, for_a = np.zeros((2, len(answers.people)))
+    for each in answers.votes.values():
+        if each.positioned:
+            np.add.at(votes, each.clusters.participant, 1)
+            np.add.at(for_a, each.clusters.participant, each.a_won)
+    return int((((for_a == 0) | (for_a == votes)) & (votes >= CHOICES_TO_SHOW_A_HABIT)).sum())

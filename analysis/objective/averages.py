@@ -15,7 +15,7 @@ from harmonizers.leadsheet import LeadSheet
 from harmonizers.padding import written_places
 from harmonizers.systems import HUMAN, chords_of, system_names
 
-Row = dict[str, float | None]
+MetricMeans = dict[str, float | None]
 
 
 def per_melody(corpus: Corpus) -> dict[str, dict[str, np.ndarray]]:
@@ -31,9 +31,9 @@ def weights(metric: str, sheets: Sequence[LeadSheet]) -> np.ndarray:
     return np.array([len(written_places(sheet)) if metric in ACCURACIES else 1 for sheet in sheets])
 
 
-def averages(values: Mapping[str, np.ndarray], sheets: Sequence[LeadSheet]) -> Row:
+def averages(values: Mapping[str, np.ndarray], sheets: Sequence[LeadSheet]) -> MetricMeans:
     """One system's row: the mean of each metric over the melodies for which it is defined."""
-    row: Row = dict.fromkeys(values)
+    row: MetricMeans = dict.fromkeys(values)
     for metric, column in values.items():
         defined = ~np.isnan(column)
         if defined.any():
@@ -42,16 +42,16 @@ def averages(values: Mapping[str, np.ndarray], sheets: Sequence[LeadSheet]) -> R
     return row
 
 
-def objective_table(corpus: Corpus) -> dict[str, Row]:
+def objective_table(corpus: Corpus) -> dict[str, MetricMeans]:
     return {system: averages(values, corpus.test) for system, values in per_melody(corpus).items()}
 
 
-def closest_to_human(table: Mapping[str, Row]) -> dict[str, list[str]]:
+def closest_to_human(table: Mapping[str, MetricMeans]) -> dict[str, list[str]]:
     """For each metric, the system nearest to the human row, or all that tie for it."""
     return {metric: _closest(table, metric) for metric in METRICS}
 
 
-def _closest(table: Mapping[str, Row], metric: str) -> list[str]:
+def _closest(table: Mapping[str, MetricMeans], metric: str) -> list[str]:
     if (human := table.get(HUMAN, {}).get(metric)) is None:
         return []
     gaps = {
@@ -62,7 +62,7 @@ def _closest(table: Mapping[str, Row], metric: str) -> list[str]:
     return [system for system, gap in gaps.items() if math.isclose(gap, min(gaps.values()))]
 
 
-def terminal_table(table: Mapping[str, Row]) -> Table:
+def terminal_table(table: Mapping[str, MetricMeans]) -> Table:
     closest = closest_to_human(table)
     view = Table(
         "System",

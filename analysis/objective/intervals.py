@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analysis.objective.averages import weights
-from analysis.stats.uncertainty import ALPHA, Array, Record
+from analysis.stats.multiplicity import ALPHA
+from analysis.stats.records import Interval
+from analysis.stats.uncertainty import Array
 from harmonizers.leadsheet import LeadSheet
 
 RESAMPLES = 2000
@@ -14,7 +16,7 @@ SEED = 0
 
 def objective_intervals(
     scores: Mapping[str, Mapping[str, Array]], sheets: Sequence[LeadSheet]
-) -> dict[str, dict[str, Record]]:
+) -> dict[str, dict[str, Interval]]:
     """Percentile intervals for `scores[system][metric]`, which holds one value per sheet."""
     songs, song = np.unique([sheet.song or sheet.id for sheet in sheets], return_inverse=True)
     chances = np.full(len(songs), 1 / len(songs))
@@ -28,7 +30,7 @@ def objective_intervals(
     }
 
 
-def _interval(values: Array, weight: Array, song: Array, times_drawn: Array) -> Record:
+def _interval(values: Array, weight: Array, song: Array, times_drawn: Array) -> Interval:
     weight = weight * ~np.isnan(values)
     song_weights = np.bincount(song, weight)
     if np.count_nonzero(song_weights) < 2:

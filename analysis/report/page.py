@@ -2,88 +2,112 @@
 
 import base64
 import json
+import re
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from django.template.loader import render_to_string
 from matplotlib.figure import Figure
 
-from analysis.report import STAMP, Results
+from analysis.report import STAMP
 from analysis.report.figures import canvas, charts
 from analysis.report.figures.examples import EXAMPLES, Example, as_mp3, piano_roll
-from analysis.report.tables.contents import all_tables
+from analysis.report.tables.contents import PAPER, all_tables
 from analysis.report.tables.markup import as_csv, as_latex
-from analysis.report.tables.report_table import ReportTable
-from analysis.report.text.findings import findings
+from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import methods
+from analysis.result_types import Results
 from harmonizers.io.home import whole_file
 from harmonizers.io.progress import track
 
 FIGURES = {
     "win_probability": charts.win_probability,
-    "ratings": charts.rating_means,
     "ranking": charts.ranking,
+    "rating_means": charts.rating_intervals,
     "rating_distributions": charts.rating_distributions,
+    "ratings": charts.paper_ratings,
 }
 EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
+TABLE_FORMS = {"csv": as_csv, "tex": as_latex}
+GAP = re.compile(r"(\[To add: .*?\])")
+
+
+class Picture(NamedTuple):
+    src: str
+    width: int
 
 
 def write_results(results: Results, folder: Path) -> None:
+    """An earlier report goes first, so that it never lies beside results that it does not show.
+
+    Only files with our names are removed: the folder may be the researcher's own.
+    """
+    tables = [table.name for group in all_tables(results).values() for table in group]
+    for name in (
+        "report.html",
+        *(f"tables/{name}.{form}" for name in tables for form in TABLE_FORMS),
+        *(
+            f"figures/{name}.{form}"
+            for name in (*FIGURES, *EXAMPLE_FIGURES)
+            for form in canvas.FORMS
+        ),
+    ):
+        if (folder / name).is_file():
+            (folder / name).unlink()
     document = json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False)
     _write(folder / "results.json", document + "\n")
 
 
 def write_report(results: Results, examples: Sequence[Example], title: str, folder: Path) -> None:
-    tables = all_tables(results)
-    for table in tables:
-        _write_table(table, results["simulated"], folder / "tables")
+    """Follows `write_results`."""
+    groups = {
+        heading: filled
+        for heading, group in all_tables(results).items()
+        if (filled := [table for table in group if not table.is_empty])
+    }
+    for table in (table for group in groups.values() for table in group):
+        for suffix, form in TABLE_FORMS.items():
+            _write(folder / "tables" / f"{table.name}.{suffix}", form(table, results["simulated"]))
 
     with canvas.styled():
-        drawn = {name: draw(results) for name, draw in FIGURES.items()}
+        drawn = {name: figure for name, draw in FIGURES.items() if (figure := draw(results))}
         if results["simulated"]:
-            for figure in filter(None, drawn.values()):
+            for figure in drawn.values():
                 canvas.stamp_as_simulated(figure)
-        for name, example in zip_longest(EXAMPLE_FIGURES, examples):
-            drawn[name] = piano_roll(example) if example else None
+        drawn |= dict(zip(EXAMPLE_FIGURES, map(piano_roll, examples), strict=False))
         images = {
             name: _write_figure(figure, folder / "figures" / name)
             for name, figure in track(drawn.items(), "Drawing figures", len(drawn))
         }
 
+    paragraphs = methods(results)
     context = {
         "title": title,
         "stamp": STAMP if results["simulated"] else "",
-        "findings": findings(results),
+        "findings": results["findings"],
         "notes": results["notes"],
         "images": images,
-        "tables": {table.name: table for table in tables if not table.is_empty},
+        "leading": {table.name: table for table in groups.pop("", [])},
+        "folded": groups,
+        "paper": PAPER,
         "examples": [
             {"name": example.name, "image": images[name], "clips": _playable(example)}
             for name, example in zip(EXAMPLE_FIGURES, examples, strict=False)
         ],
-        "methods": methods(results),
+        # Every second piece of a paragraph is a gap.
+        "methods": [GAP.split(paragraph) for paragraph in paragraphs],
+        "references": cited_in(paragraphs),
     }
     _write(folder / "report.html", render_to_string("analysis/report.html", context))
 
 
-def _write_table(table: ReportTable, simulated: bool, folder: Path) -> None:
-    for suffix, form in (("csv", as_csv), ("tex", as_latex)):
-        content = None if table.is_empty else form(table, simulated)
-        _write(folder / f"{table.name}.{suffix}", content)
-
-
-def _write_figure(figure: Figure | None, stem: Path) -> dict[str, object] | None:
-    """Save both forms, and give the address and width with which the page embeds one."""
-    files = canvas.rendered(figure) if figure else {}
-    for suffix in ("png", "pdf"):
-        _write(stem.with_suffix(f".{suffix}"), files.get(suffix))
-    if figure is None:
-        return None
-    return {
-        "src": _data_url("image/png", files["png"]),
-        "width": round(figure.get_figwidth() * 110),
-    }
+def _write_figure(figure: Figure, stem: Path) -> Picture:
+    """Save both forms, and give what the page needs to embed one."""
+    files = canvas.rendered(figure)
+    for suffix, content in files.items():
+        _write(stem.with_suffix(f".{suffix}"), content)
+    return Picture(_data_url("image/png", files["png"]), round(figure.get_figwidth() * 110))
 
 
 def _playable(example: Example) -> list[tuple[str, str]]:
@@ -94,10 +118,6 @@ def _data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def _write(path: Path, content: str | bytes | None) -> None:
-    """With no content, remove what an earlier analysis may have left under this name."""
-    if content is None:
-        path.unlink(missing_ok=True)
-        return
+def _write(path: Path, content: str | bytes) -> None:
     with whole_file(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -8,11 +8,13 @@ from rich.table import Column
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from analysis.report import STAMP, Results
+from analysis.report import STAMP
 from analysis.report.tables.contents import main_tables
 from analysis.report.tables.report_table import Cell, ReportTable
-from analysis.report.text.findings import findings
+from analysis.report.text.claims import main_first
+from analysis.result_types import Results
 
+LEFT_TO_THE_REPORT = ("flow", "ranking")
 PROSE_WIDTH = 100
 UNLIMITED_WIDTH = 10_000
 
@@ -24,21 +26,24 @@ def as_text(results: Results) -> str:
     with console.capture() as captured:
         for part in _parts(results):
             console.print(part, width=prose_width if isinstance(part, Text) else None)
-    return captured.get()
+    return captured.get().rstrip()
 
 
 def _parts(results: Results) -> Iterator[RenderableType]:
     if results["simulated"]:
         yield _text(f"{STAMP}: no person gave these answers.\n", "bold reverse")
+    labels = [results["criteria"][name] for name in main_first(results)]
     for table in main_tables(results):
-        for section, rows in table.shown():
-            yield _text(f"{table.title}: {section}" if section else table.title, "bold")
-            yield _rich_table(table, rows)
-            yield Text()
-        if table.note:
-            yield _text(f"{table.note}\n", "dim")
+        if table.name in LEFT_TO_THE_REPORT:
+            continue
+        # Of a table by criterion, the main one's part leaves the findings in view.
+        sections = dict(table.shown())
+        section = next(label for label in ["", *labels] if label in sections)
+        yield _text(f"{table.title}: {section}" if section else table.title, "bold")
+        yield _rich_table(table, sections[section])
+        yield _text(f"{table.note}\n", "dim")
     title = f"Findings ({STAMP})" if results["simulated"] else "Findings"
-    for heading, sentences in ((title, findings(results)), ("Notes", results["notes"])):
+    for heading, sentences in (("Notes", results["notes"]), (title, results["findings"])):
         if sentences:
             yield _text(heading, "bold")
             yield from (_text(f"- {sentence}") for sentence in sentences)

@@ -1,1 +1,1 @@
-"""Estimates and tests, as pure functions."""
+"""Statistics as pure functions of arrays. They know nothing of files, studies or sentences."""

@@ -1,133 +1,109 @@
-"""The Bradley-Terry model: logit P(A wins) = strength of A - strength of B + order effect."""
+"""The model of Bradley and Terry (1952), with an effect of the order.
 
-import math
+logit P(A wins) = strength of A - strength of B + order effect
+"""
+
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.sparse.csgraph import connected_components
-from scipy.special import expit
-from statsmodels.genmod.families import Binomial
-from statsmodels.genmod.generalized_linear_model import GLM
 
-from analysis.stats.rankings import systems_in
-from analysis.stats.separation import is_separated
-from analysis.stats.uncertainty import Array, Clusters, Fit, Record, clustered_fit, with_holm
-
-FIRTH_STEPS = 500
+from analysis.stats.logistic import fit_votes
+from analysis.stats.multiplicity import UNCORRECTED, contrast_of
+from analysis.stats.observations import Votes
+from analysis.stats.records import BradleyTerry, OrderEffect
+from analysis.stats.uncertainty import Array
 
 
-def bradley_terry(votes: pd.DataFrame) -> Record:
-    """Strengths, the order effect and all contrasts, from the votes on one criterion.
+class Terms(NamedTuple):
+    """The model's parts, as weights on its coefficients. Systems are in the order of `heard`."""
+
+    strengths: Array  # (systems, coefficients)
+    order: Array | None  # (coefficients,)
+    design: Array  # (kinds of meeting, coefficients)
+    kind: Array  # of each vote
+    linked: Array  # (systems, systems): whether a chain of meetings joins them
+
+
+def bradley_terry(votes: Votes) -> BradleyTerry:
+    """Strengths, the order effect and all contrasts, in log odds.
 
     Systems that no chain of meetings joins fall into separate `groups`. Strengths average zero
     within a group, and there are no contrasts between groups.
     """
-    systems = systems_in(votes)
-    a, b = (_positions(votes[column], systems) for column in ("system_a", "system_b"))
-    a_won = (votes["winner"] == "a").to_numpy()
-    beat = np.zeros((len(systems), len(systems)), dtype=bool)
-    beat[np.where(a_won, a, b), np.where(a_won, b, a)] = True
-    group = connected_components(beat, connection="weak")[1]
+    systems = [votes.systems[system] for system in votes.heard]
+    strengths, order, design, kind, linked = terms_of(votes)
+    pairs = [(x, y) for x, y in combinations(range(len(systems)), 2) if linked[x, y]]
+    first, second = np.transpose(pairs)
+    wanted = [strengths, strengths[first] - strengths[second]]
+    if order is not None:
+        wanted.append(order[None])
+    found, penalised = fit_votes(votes, design, kind, np.vstack(wanted))
 
-    # Unless some pair was heard both ways round, a and b are no order of presentation.
-    has_order = bool(np.isin(a * len(systems) + b, b * len(systems) + a).any())
-    strengths, order = _parameters(group, has_order)
-    fit, penalised = _fit(strengths[a] - strengths[b] + order, a_won, Clusters.of(votes))
-
-    intervals = dict(zip(systems, map(fit.combination, strengths), strict=True))
-    contrasts = [
-        {"a": systems[x], "b": systems[y]} | fit.combination(strengths[x] - strengths[y])
-        for x, y in combinations(range(len(systems)), 2)
-        if group[x] == group[y]
-    ]
+    intervals = dict(zip(systems, found, strict=False))
+    side = OrderEffect(estimate=None, se=None, low=None, high=None, p=None, **UNCORRECTED)
+    if order is not None:
+        side.update(found.pop())  # type: ignore[typeddict-item]  # a float is a Number too
     return {
         "strength": {system: interval["estimate"] for system, interval in intervals.items()},
         "strength_intervals": intervals,
-        "order_effect": fit.combination(order) if has_order else _no_order_effect(),
-        "contrasts": with_holm(contrasts),
+        "order_effect": side,
+        "contrasts": [
+            contrast_of(systems[x], systems[y], estimate)
+            for (x, y), estimate in zip(pairs, found[len(systems) :], strict=True)
+        ],
         "n": len(votes),
-        "groups": _members(systems, group),
-        "unbeaten": _unbeaten(systems, beat),
+        "groups": _members(systems, linked),
+        "unbeaten": _unbeaten(systems, _beat(votes)),
         "penalised": penalised,
     }
 
 
-def _positions(column: pd.Series, systems: list[str]) -> Array:
-    return column.cat.set_categories(systems).cat.codes.to_numpy(int)
+def terms_of(votes: Votes) -> Terms:
+    count = len(votes.heard)
+    a, b = np.searchsorted(votes.heard, [votes.a, votes.b])
+    meetings, kind = np.unique(a * count + b, return_inverse=True)
+    first, second = np.divmod(meetings, count)
+    met = np.zeros((count, count), dtype=bool)
+    met[first, second] = True
+    linked = _reachable(met | met.T)
+
+    centred = np.eye(count) - linked / linked.sum(axis=1, keepdims=True)
+    # The first system of each group needs no coefficient of its own.
+    strengths = centred[:, linked.argmax(axis=1) != np.arange(count)]
+    # Unless some pair was heard both ways round, a and b are no order of presentation.
+    if not votes.positioned or votes.one_side_always_won or not (met & met.T).any():
+        return Terms(strengths, None, strengths[first] - strengths[second], kind, linked)
+    strengths = np.column_stack([strengths, np.zeros(count)])
+    order = np.eye(strengths.shape[1])[-1]
+    return Terms(strengths, order, strengths[first] - strengths[second] + order, kind, linked)
 
 
-def _no_order_effect() -> Record:
-    return dict.fromkeys(("estimate", "se", "low", "high", "p"), math.nan)
+def _reachable(steps: Array) -> Array:
+    """Whether any chain of `steps` leads from the row's system to the column's."""
+    reached = steps | np.eye(len(steps), dtype=bool)
+    for _ in range(len(steps).bit_length()):
+        reached = reached @ reached
+    return reached
 
 
-def _parameters(group: Array, has_order: bool) -> tuple[Array, Array]:
-    """Each system's strength, and the order effect, as weights on the fitted coefficients."""
-    same_group = group[:, None] == group
-    centred = np.eye(len(group)) - same_group / same_group.sum(axis=1, keepdims=True)
-    first_of_each_group = np.unique(group, return_index=True)[1]
-    strengths = np.delete(centred, first_of_each_group, axis=1)
-    if not has_order:
-        return strengths, np.zeros(strengths.shape[1])
-    strengths = np.pad(strengths, ((0, 0), (0, 1)))
-    return strengths, np.eye(strengths.shape[1])[-1]
+def _beat(votes: Votes) -> Array:
+    """Whether the row's system ever beat the column's, or tied with it."""
+    a, b = np.searchsorted(votes.heard, [votes.a, votes.b])
+    beat = np.zeros((len(votes.heard),) * 2, dtype=bool)
+    beat[a[votes.a_won > 0], b[votes.a_won > 0]] = True
+    beat[b[votes.a_won < 1], a[votes.a_won < 1]] = True
+    return beat
 
 
-def _fit(design: Array, a_won: Array, clusters: Clusters) -> tuple[Fit, bool]:
-    # Fitting to one row of counts per kind of meeting costs the same for any number of votes.
-    kind = pd.DataFrame(design).groupby(list(range(design.shape[1]))).ngroup().to_numpy()
-    kinds = design[np.unique(kind, return_index=True)[1]]
-    wins, losses = np.bincount(kind, a_won), np.bincount(kind, ~a_won)
-
-    penalised = is_separated(np.vstack([kinds[wins > 0], -kinds[losses > 0]]))
-    coefficients = (_firth if penalised else _maximum_likelihood)(kinds, wins, losses)
-
-    expected = expit(design @ coefficients)
-    covariance = np.linalg.inv(design.T * (expected * (1 - expected)) @ design)
-    influence = (a_won - expected)[:, None] * design @ covariance
-    fit = clustered_fit(coefficients, influence, covariance, clusters, cautious=penalised)
-    return fit, penalised
-
-
-def _maximum_likelihood(design: Array, wins: Array, losses: Array) -> Array:
-    # Wins and losses as weighted rows of their own, which spares a saturated model its warnings.
-    outcome = np.repeat([1.0, 0.0], len(design))
-    counts = np.concatenate([wins, losses])
-    seen = counts > 0
-    rows = np.vstack([design, design])[seen]
-    return GLM(outcome[seen], rows, Binomial(), freq_weights=counts[seen]).fit().params
-
-
-def _firth(design: Array, wins: Array, losses: Array) -> Array:
-    """Firth's (1993) penalised likelihood, whose estimates are finite even for the unbeaten."""
-    coefficients = np.zeros(design.shape[1])
-    for _ in range(FIRTH_STEPS):
-        expected = expit(design @ coefficients)
-        spread = expected * (1 - expected)
-        weight = (wins + losses) * spread
-        leverage = weight * np.diag(design @ np.linalg.solve(design.T * weight @ design, design.T))
-        # The penalty amounts to half a leverage's worth of extra wins, and as many extra losses.
-        score = design.T @ (wins + leverage / 2 - (wins + losses + leverage) * expected)
-        step = np.linalg.solve(design.T * (weight + leverage * spread) @ design, score)
-        coefficients += step / max(1, np.abs(step).max())
-        if np.abs(step).max() < 1e-8:
-            return coefficients
-    raise ArithmeticError("The penalised Bradley-Terry fit did not converge.")
-
-
-def _members(systems: list[str], labels: Array) -> list[list[str]]:
-    return [
-        [system for system, label in zip(systems, labels, strict=True) if label == wanted]
-        for wanted in dict.fromkeys(labels)
-    ]
+def _members(systems: list[str], together: Array) -> list[list[str]]:
+    sets = dict.fromkeys(tuple(row.nonzero()[0]) for row in together)
+    return [[systems[system] for system in members] for members in sets]
 
 
 def _unbeaten(systems: list[str], beat: Array) -> list[list[str]]:
     """Each system, or set of systems, that beat outsiders and never lost to one."""
-    circles = _members(systems, connected_components(beat, connection="strong")[1])
-    unbeaten = []
-    for circle in circles:
-        inside = np.isin(systems, circle)
-        if beat[inside][:, ~inside].any() and not beat[~inside][:, inside].any():
-            unbeaten.append(circle)
-    return unbeaten
+    above = _reachable(beat)
+    strictly_above = above & ~above.T
+    is_top = strictly_above.any(axis=1) & ~strictly_above.any(axis=0)
+    return _members(systems, (above & above.T)[is_top])

@@ -1,4 +1,4 @@
-"""A cumulative logit model of ratings that adjusts for the clip heard beside the rated one.
+"""A cumulative logit model (McCullagh 1980) of ratings that adjusts for the clip heard beside.
 
 logit P(rating <= k) = threshold k - (system + opponent + side), so larger effects mean higher
 ratings. statsmodels' OrderedModel fits the same model, but row by row and with numerical
@@ -6,81 +6,128 @@ derivatives, which takes many seconds for a large study. The tests hold the two 
 """
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit, logit
 
-from analysis.stats.separation import is_separated
-from analysis.stats.uncertainty import Array, Clusters, Fit, Record, clustered_fit, with_holm
+from analysis.stats.multiplicity import contrast_of
+from analysis.stats.observations import NOBODY, Ratings
+from analysis.stats.records import Estimate, OrdinalModel
+from analysis.stats.uncertainty import Array, Clusters, Spread, batches, clustered, estimates
 
-NEWTON_STEPS = 100
+NEWTON_STEPS = 25
+AS_GOOD_AS_INFINITE = 25  # log odds
 
 
-def ordinal_model(clips: pd.DataFrame) -> Record | None:
-    """The model for the `clip_ratings` of one criterion, or None if they do not determine it."""
-    own, beside = (
-        pd.get_dummies(clips[column].cat.remove_unused_categories(), dtype=float)
-        for column in ("system", "opponent")
-    )
-    if own.shape[1] < 2:
+class OrdinalFit(NamedTuple):
+    """The coefficients are those of the design's columns, then the thresholds."""
+
+    coefficients: Array
+    covariance: Array
+    scores: Array  # (kinds of rating, coefficients)
+
+
+def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
+    """Effects in log odds that average zero, or None if the ratings do not determine them."""
+    ratings, left_out = _without_extremes(ratings)
+    if len(ratings.heard) < 2:
         return None
-    design = own.to_numpy()[:, 1:]
-    # With two systems, for one, the opponent says nothing that the system does not.
-    design, has_opponent = _extended(design, beside.to_numpy()[:, 1:])
-    design, has_side = _extended(design, clips[["shown_as_a"]].to_numpy(float))
-    fit = cumulative_logit(clips["rating"].to_numpy(), design, Clusters.of(clips))
-    if fit is None:
+    # Fitting to one row per kind of rating costs the same for any number of participants.
+    facts = [ratings.system, ratings.opponent + 1, ratings.first == 1, ratings.rating]
+    codes = np.array(facts, dtype=int)
+    codes[-1] -= codes[-1].min()
+    key = np.ravel_multi_index(tuple(codes), codes.max(axis=1) + 1)
+    _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+    kinds, opponents = ratings.where(first), np.unique(ratings.opponent)
+
+    design = (kinds.system[:, None] == ratings.heard[1:]).astype(float)
+    has_opponent = has_side = False
+    if NOBODY not in opponents and len(opponents) > 1:
+        # With two systems, for one, the opponent says nothing that the system does not.
+        design, has_opponent = _extended(design, kinds.opponent[:, None] == opponents[1:])
+    if not np.isnan(ratings.first).any():
+        design, has_side = _extended(design, kinds.first[:, None])
+    if (fit := cumulative_logit(kinds.rating, design, np.bincount(kind))) is None:
         return None
 
     units = np.eye(len(fit.coefficients))
-    systems = _centred_effects(list(own), units)
-    opponents = _centred_effects(list(beside), units[len(systems) - 1 :]) if has_opponent else {}
-    contrasts = [
-        {"a": a, "b": b} | fit.combination(systems[a] - systems[b])
-        for a, b in combinations(systems, 2)
-    ]
+    own = _centred_effects(len(ratings.heard), units)
+    pairs = list(combinations(range(len(own)), 2))
+    wanted = [*own, *(own[x] - own[y] for x, y in pairs)]
+    if has_opponent:
+        wanted += list(_centred_effects(len(opponents), units[len(own) - 1 :]))
+    if has_side:
+        wanted.append(units[design.shape[1] - 1])
+    found = iter(_estimates(fit, wanted, design, kind, ratings.clusters))
+    names = [ratings.systems[system] for system in ratings.heard]
     return {
-        "system": {name: fit.combination(weights) for name, weights in systems.items()},
-        "opponent": {name: fit.combination(weights) for name, weights in opponents.items()},
-        "order_effect": fit.combination(units[design.shape[1] - 1]) if has_side else None,
-        "contrasts": with_holm(contrasts),
-        "n": len(clips),
+        "system": {name: next(found) for name in names},
+        "contrasts": [contrast_of(names[x], names[y], next(found)) for x, y in pairs],
+        "opponent": {ratings.systems[each]: next(found) for each in opponents if has_opponent},
+        "order_effect": next(found, None),
+        "n": len(ratings),
+        "left_out": left_out,
     }
+
+
+def _without_extremes(ratings: Ratings) -> tuple[Ratings, list[str]]:
+    """Less each system whose effect is infinite, such as an anchor that always gets the least."""
+    for system in ratings.heard:
+        is_own = ratings.system == system
+        own, others = ratings.rating[is_own], ratings.rating[~is_own]
+        if len(others) and (own.max() <= others.min() or own.min() >= others.max()):
+            rest, left_out = _without_extremes(ratings.where(~is_own))
+            return rest, [ratings.systems[system], *left_out]
+    return ratings, []
 
 
 def _extended(design: Array, columns: Array) -> tuple[Array, bool]:
     """The design with more columns, unless their effects cannot be told from the others'."""
     wider = np.hstack([design, columns])
-    if np.linalg.matrix_rank(np.cov(wider, rowvar=False), tol=1e-10) == wider.shape[1]:
+    centred = wider - wider.mean(axis=0)
+    if np.linalg.eigvalsh(centred.T @ centred)[0] > 1e-8:
         return wider, True
     return design, False
 
 
-def _centred_effects(names: list[str], units: Array) -> dict[str, Array]:
-    """Weights for effects that average zero, where the first name has no coefficient."""
-    effects = np.vstack([np.zeros_like(units[0]), units[: len(names) - 1]])
-    return dict(zip(names, effects - effects.mean(axis=0), strict=True))
+def _centred_effects(count: int, units: Array) -> Array:
+    """Weights for effects that average zero, where the first has no coefficient."""
+    effects = np.vstack([np.zeros_like(units[0]), units[: count - 1]])
+    return effects - effects.mean(axis=0)
 
 
-def cumulative_logit(ratings: Array, design: Array, clusters: Clusters) -> Fit | None:
-    """Coefficients for the design's columns, then the thresholds; None if they are not finite."""
+def _estimates(
+    fit: OrdinalFit, wanted: list[Array], design: Array, kind: Array, clusters: Clusters
+) -> list[Estimate]:
+    centred = design - design[kind].mean(axis=0)
+    found = []
+    for batch in batches(wanted, len(kind)):
+        weights = np.array(batch)
+        solved = fit.covariance @ weights.T
+        independent = Spread(np.vecdot(weights, solved.T), np.full(len(weights), np.inf))
+        lever = centred @ solved[: design.shape[1]]
+        influence, weight = (fit.scores @ solved)[kind], np.square(lever)[kind]
+        errors = clustered(influence, weight, independent, clusters)
+        found += estimates(weights @ fit.coefficients, errors)
+    return found
+
+
+def cumulative_logit(ratings: Array, design: Array, counts: Array) -> OrdinalFit | None:
+    """Fit `ratings` that were each given `counts` times to a (ratings, effects) design.
+
+    None if the estimates are not finite.
+    """
     level = np.unique(ratings, return_inverse=True)[1]
     if level.max() == 0:
         return None
-    # Fitting to one row per kind of rating costs the same for any number of participants.
-    rows = pd.DataFrame(design).assign(level=level)
-    kind = rows.groupby(list(rows)).ngroup().to_numpy()
-    _, first, counts = np.unique(kind, return_index=True, return_counts=True)
-    likelihood = _Likelihood(design[first], level[first], counts)
-    if likelihood.is_unbounded():
-        return None
-
-    thresholds = logit(np.bincount(level).cumsum()[:-1] / len(level))
+    likelihood = _Likelihood(design, level, counts)
+    thresholds = logit(np.bincount(level, counts).cumsum()[:-1] / counts.sum())
     coefficients = likelihood.maximum(np.concatenate([np.zeros(design.shape[1]), thresholds]))
+    if coefficients is None:
+        return None
     scores, information = likelihood.derivatives(coefficients)
-    covariance = np.linalg.inv(information)
-    return clustered_fit(coefficients, (scores @ covariance)[kind], covariance, clusters)
+    return OrdinalFit(coefficients, np.linalg.inv(information), scores)
 
 
 class _Likelihood:
@@ -93,20 +140,23 @@ class _Likelihood:
         self.is_top, self.is_bottom = level == level.max(), level == 0
         self.counts = counts
 
-    def is_unbounded(self) -> bool:
-        return is_separated(np.vstack([self.upper[~self.is_top], -self.lower[~self.is_bottom]]))
-
-    def maximum(self, coefficients: Array) -> Array:
-        """Newton's method, halving any step that overshoots."""
+    def maximum(self, coefficients: Array) -> Array | None:
+        """Newton's method, halving any step that overshoots. None if the maximum is infinite."""
+        reached = self._log(coefficients)
         for _ in range(NEWTON_STEPS):
             scores, information = self.derivatives(coefficients)
-            step = np.linalg.solve(information, self.counts @ scores)
-            if np.abs(step).max() < 1e-7:
+            try:
+                step = np.linalg.solve(information, self.counts @ scores)
+            except np.linalg.LinAlgError:
+                return None
+            if np.abs(step).max() < 1e-6:
                 return coefficients + step
-            while self._log(coefficients + step) < self._log(coefficients) - 1e-6:
+            while (further := self._log(coefficients + step)) < reached - 1e-6:
                 step /= 2
-            coefficients = coefficients + step
-        raise ArithmeticError("The ordinal model did not converge.")
+            coefficients, reached = coefficients + step, further
+            if np.abs(coefficients).max() > AS_GOOD_AS_INFINITE:
+                return None
+        return None
 
     def derivatives(self, coefficients: Array) -> tuple[Array, Array]:
         """Each kind of rating's score, and the observed information of all ratings."""

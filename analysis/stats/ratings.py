@@ -1,144 +1,121 @@
-"""Means and paired tests of the ratings. Functions take `clip_ratings` of one criterion."""
+"""Means and differences of ratings, in points of the scale, with clustered errors."""
 
-import math
+from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import stats
 
-from analysis.stats.uncertainty import (
-    Array,
-    Clusters,
-    Record,
-    clustered_fit,
-    critical_value,
-    with_holm,
-)
+from analysis.stats.multiplicity import contrast_of
+from analysis.stats.observations import NOBODY, Ratings
+from analysis.stats.records import Mean, RatingDifference, RatingMean, RatingSummary
+from analysis.stats.shares import column_means, errors_of_means
+from analysis.stats.uncertainty import Array, Spread, batches, clustered, estimates, numbers
 
-SCALE = (1, 2, 3, 4, 5)
-MOST_FOR_EXACT_WILCOXON = 13  # scipy's limit, where differences tie
+# The variance of rounding to a whole point, which remains even where all ratings agree.
+ROUNDING_VARIANCE = 1 / 12
 
 
-def clip_ratings(rows: pd.DataFrame) -> pd.DataFrame:
-    """One row per rating: participant, melody (if known), system, opponent, shown_as_a, rating."""
-    shared = rows.filter(["participant", "melody"])
-    sides = [
-        shared.assign(
-            system=rows[f"system_{own}"],
-            opponent=rows[f"system_{other}"],
-            shown_as_a=own == "a",
-            rating=rows[f"rating_{own}"],
-        )
-        for own, other in ("ab", "ba")
-    ]
-    return pd.concat(sides, ignore_index=True).dropna(subset="rating")
+class Pairing(NamedTuple):
+    """Pairs of systems, with each participant's mean rating of either: (participants, pairs).
+
+    The means are NaN unless the participant rated both.
+    """
+
+    a: Array
+    b: Array
+    of_a: Array
+    of_b: Array
 
 
-def rating_summary(clips: pd.DataFrame) -> dict[str, Record]:
-    """Each system's mean and standard deviation, and how often it got each rating."""
+def rating_summary(ratings: Ratings) -> dict[str, RatingSummary]:
+    """Each system's mean and standard deviation, and how often it got each point of the scale."""
+    values = _by_system(ratings)
+    n, mean, variance = column_means(values)
+    points = ratings.points
+    cells = ratings.system * len(points) + (ratings.rating - points.start).astype(int)
+    counts = np.bincount(cells, minlength=len(ratings.systems) * len(points))
+    counts = counts.reshape(-1, len(points))
+    columns = zip(ratings.heard, mean.tolist(), numbers(np.sqrt(variance)), n.tolist(), strict=True)
     return {
-        str(system): {
-            "mean": ratings.mean(),
-            "sd": ratings.std(),
-            "n": len(ratings),
-            "counts": [int((ratings == step).sum()) for step in SCALE],
-        }
-        for system, ratings in clips.groupby("system", observed=True)["rating"]
+        ratings.systems[system]: RatingSummary(mean=m, sd=sd, n=k, counts=counts[system].tolist())
+        for system, m, sd, k in columns
     }
 
 
-def ratings_by_opponent(clips: pd.DataFrame) -> dict[str, dict[str, Record]]:
-    """`result[x][y]` is the mean rating of x when it was heard beside y."""
-    cells = clips.groupby(["system", "opponent"], observed=True)["rating"].agg(["mean", "size"])
-    table: dict[str, dict[str, Record]] = {}
-    for (system, opponent), mean, n in cells.itertuples():
-        table.setdefault(system, {})[opponent] = {"mean": mean, "n": n}
+def rating_means(ratings: Ratings) -> dict[str, RatingMean]:
+    """The summary, with a 95% interval for each mean that stays within the scale."""
+    values = _by_system(ratings)
+    n, mean, variance = column_means(values)
+    independent = Spread(np.maximum(variance, ROUNDING_VARIANCE) / n, n - 1.0)
+    spread = errors_of_means(values, ratings.clusters, independent).widest()
+    ends = np.clip([mean - spread.reach(), mean + spread.reach()], *_ends(ratings))
+    columns = map(numbers, (np.sqrt(spread.variance), *ends))
+    means: dict[str, RatingMean] = {}
+    summaries = rating_summary(ratings)
+    for system, (se, low, high) in zip(summaries, zip(*columns, strict=True), strict=True):
+        means[system] = {**summaries[system], "se": se, "low": low, "high": high}
+    return means
+
+
+def _ends(ratings: Ratings) -> tuple[int, int]:
+    return ratings.points[0], ratings.points[-1]
+
+
+def _by_system(ratings: Ratings) -> Array:
+    return np.where(ratings.system[:, None] == ratings.heard, ratings.rating[:, None], np.nan)
+
+
+def ratings_by_opponent(ratings: Ratings) -> dict[str, dict[str, Mean]]:
+    """`result[x][y]` is the mean rating of x when it was heard beside y alone."""
+    names, paired = ratings.systems, ratings.opponent != NOBODY
+    cell = (ratings.system * len(names) + ratings.opponent)[paired]
+    counts, sums = np.bincount(cell).tolist(), np.bincount(cell, ratings.rating[paired]).tolist()
+    table: dict[str, dict[str, Mean]] = {}
+    for at in np.unique(cell).tolist():
+        system, opponent = divmod(at, len(names))
+        mean = Mean(mean=sums[at] / counts[at], n=counts[at])
+        table.setdefault(names[system], {})[names[opponent]] = mean
     return table
 
 
-def paired_tests(clips: pd.DataFrame, wilcoxon: bool = True) -> list[Record]:
-    """Compare each two systems over the participants who rated both.
-
-    A participant who rated a system several times contributes their mean. `t`, `p`, `low` and
-    `high` are the ordinary paired t-test's; `clustered` also allows for recurring melodies.
-    """
-    clusters = Clusters.of(clips)
-    ratings = clips["rating"].to_numpy()
-    systems = clips["system"].cat.remove_unused_categories().cat.categories
-    is_of = {system: (clips["system"] == system).to_numpy() for system in systems}
-    tests = []
-    for a, b in combinations(systems, 2):
-        weights = _pairing_weights(is_of[a], is_of[b], clusters.participant)
-        if (used := weights != 0).any():
-            test = _paired_test(ratings[used], weights[used], clusters.where(used), wilcoxon)
-            tests.append({"a": a, "b": b} | test)
-    clustered = with_holm([test["clustered"] for test in tests])
-    return [
-        test | {"clustered": robust}
-        for test, robust in zip(with_holm(tests), clustered, strict=True)
-    ]
+def pairings(ratings: Ratings) -> Iterator[Pairing]:
+    """Every two systems that somebody rated both of, a batch of pairs at a time."""
+    cell = _cell(ratings)
+    shape = (ratings.clusters.participant.max() + 1, len(ratings.systems))
+    times = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
+    sums = np.bincount(cell, ratings.rating, times.size).reshape(shape)
+    means = sums / np.where(times, times, np.nan)
+    shared = times.T.astype(float) @ times
+    pairs = [(a, b) for a, b in combinations(range(shape[1]), 2) if shared[a, b]]
+    for batch in batches(pairs, max(len(ratings), shape[0])):
+        a, b = np.transpose(batch)
+        both = np.where(times[:, a] * times[:, b], 1, np.nan)
+        yield Pairing(a, b, means[:, a] * both, means[:, b] * both)
 
 
-def _pairing_weights(of_a: Array, of_b: Array, participant: Array) -> Array:
-    """Weights under which a participant's ratings sum to their mean for a minus that for b."""
-    times_a, times_b = (np.bincount(participant, chosen)[participant] for chosen in (of_a, of_b))
-    rated_both = (times_a > 0) & (times_b > 0)
-    return rated_both * (of_a / np.maximum(times_a, 1) - of_b / np.maximum(times_b, 1))
+def _cell(ratings: Ratings) -> Array:
+    return ratings.clusters.participant * len(ratings.systems) + ratings.system
 
 
-def _paired_test(ratings: Array, weights: Array, clusters: Clusters, wilcoxon: bool) -> Record:
-    # Rounded, so that equal differences tie in Wilcoxon's ranks.
-    differences = np.bincount(pd.factorize(clusters.participant)[0], weights * ratings).round(12)
-    test = _t_test(differences)
-    test["clustered"] = _clustered_difference(ratings, weights, clusters, test)
-    if wilcoxon:
-        test["wilcoxon"] = _wilcoxon(differences)
-    return test
-
-
-def _t_test(differences: Array) -> Record:
-    n, mean = len(differences), differences.mean()
-    test = {"n": n, "estimate": mean}
-    if np.ptp(differences) == 0:
-        return test | dict.fromkeys(("se", "t", "p", "low", "high", "effect_size"), math.nan)
-    sd = differences.std(ddof=1)
-    se = sd / math.sqrt(n)
-    t, p = stats.ttest_1samp(differences, 0)
-    margin = critical_value(n - 1) * se
-    return test | {
-        "se": se,
-        "t": t,
-        "p": p,
-        "low": mean - margin,
-        "high": mean + margin,
-        "effect_size": mean / sd,
-    }
-
-
-def _clustered_difference(
-    ratings: Array, weights: Array, clusters: Clusters, test: Record
-) -> Record:
-    mean_a, mean_b = (
-        np.average(ratings[side], weights=weights[side]) for side in (weights > 0, weights < 0)
-    )
-    influence = weights * (ratings - np.where(weights > 0, mean_a, mean_b)) / test["n"]
-    if math.isnan(test["se"]):
-        influence[:] = 0
-    independent = np.array([[np.nan_to_num(test["se"]) ** 2]])
-    fit = clustered_fit(np.array([test["estimate"]]), influence[:, None], independent, clusters)
-    return fit.combination(np.ones(1))
-
-
-def _wilcoxon(differences: Array) -> Record:
-    if len(differences) < 2 or not differences.any():
-        return {"statistic": math.nan, "p": math.nan}
-    if len(differences) > MOST_FOR_EXACT_WILCOXON:
-        statistic, p = stats.wilcoxon(differences)
-        return {"statistic": statistic, "p": p}
-    # scipy tries every pattern of signs too, but one at a time, which takes up to a second.
-    changes = differences[differences != 0]
-    ranks = stats.rankdata(np.abs(changes))
-    statistic = min(ranks[changes > 0].sum(), ranks[changes < 0].sum())
-    patterns = np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1
-    return {"statistic": statistic, "p": min(1.0, 2 * np.mean(patterns @ ranks <= statistic))}
+def rating_differences(ratings: Ratings, criterion: str) -> list[RatingDifference]:
+    """The mean of a minus b over the participants who rated both, each of whom counts once."""
+    cell, names = _cell(ratings), ratings.systems
+    system, part_of_mean = ratings.system[:, None], 1 / np.bincount(cell)[cell, None]
+    found: list[RatingDifference] = []
+    for a, b, of_a, of_b in pairings(ratings):
+        n, difference, variance = column_means(of_a - of_b)
+        rated_both = ~np.isnan(of_a)[ratings.clusters.participant]
+        lever = ((system == a) * 1.0 - (system == b)) * rated_both * part_of_mean / n
+        mean_of_a = np.nansum(of_a, axis=0) / n
+        residual = ratings.rating[:, None] - np.where(lever > 0, mean_of_a, mean_of_a - difference)
+        weight = np.square(lever)
+        paired = np.maximum(variance / n, ROUNDING_VARIANCE * weight.sum(axis=0))
+        errors = clustered(lever * residual, weight, Spread(paired, n - 1.0), ratings.clusters)
+        found += [
+            {"criterion": criterion, "n": count, **contrast_of(names[x], names[y], estimate)}
+            for x, y, count, estimate in zip(
+                a, b, n.tolist(), estimates(difference, errors), strict=True
+            )
+        ]
+    return found

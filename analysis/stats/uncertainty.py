@@ -1,144 +1,165 @@
 """Standard errors, intervals and tests for answers that are not independent.
 
-One participant gives several answers, and one melody is heard by several participants. Errors
-are therefore clustered by both (Cameron, Gelbach and Miller 2011), and referred to Student's t
-with one degree of freedom less than the smaller number of clusters.
+One participant gives several answers, and one song is heard by several participants. Errors are
+therefore clustered by both (Cameron, Gelbach and Miller 2011). Functions work on many estimates
+at once: an array of shape (answers, estimates) has a column for each.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from scipy import special
-from statsmodels.stats.proportion import proportion_confint
-from statsmodels.stats.sandwich_covariance import cov_cluster
+from scipy import sparse, special
+
+from analysis.stats.multiplicity import ALPHA
+from analysis.stats.records import Estimate, Number
 
 Array = NDArray[Any]
-Record = dict[str, Any]
+T = TypeVar("T")
 
-ALPHA = 0.05
-# With fewer clusters their spread is a poor guide, so it may widen an interval but not narrow it.
-FEW_CLUSTERS = 15
-
-
-class Clusters(NamedTuple):
-    """Who gave each answer and for which melody, as integers."""
-
-    participant: Array
-    melody: Array
-
-    @classmethod
-    def of(cls, rows: pd.DataFrame) -> Self:
-        """Without a melody column, every row counts as a melody of its own."""
-        melody = pd.factorize(rows["melody"])[0] if "melody" in rows else np.arange(len(rows))
-        return cls(pd.factorize(rows["participant"])[0], melody)
-
-    def where(self, chosen: Array) -> "Clusters":
-        return Clusters(self.participant[chosen], self.melody[chosen])
+NEGLIGIBLE = 1e-12
+# The correlation within a cluster that is assumed in counting unequal clusters.
+ASSUMED_LIKENESS = 0.02
+CELLS_AT_ONCE = 2_000_000  # bounds the memory that many systems need
 
 
 @dataclass(frozen=True)
-class Fit:
-    """Coefficients and their covariances. A combination takes the one that is widest for it."""
+class Clusters:
+    """Who gave each answer and for which song, as integers from 0."""
 
-    coefficients: Array
-    independent: Array
-    covariances: list[Array]
-    df: float
+    participant: Array
+    song: Array
 
-    def variance(self, weights: Array) -> float:
-        return max(float(weights @ covariance @ weights) for covariance in self.covariances)
+    def where(self, chosen: Array) -> Self:
+        return type(self)(self.participant[chosen], self.song[chosen])
 
-    def combination(self, weights: Array) -> Record:
-        """A weighted sum of the coefficients, its interval, and its test against zero."""
-        estimate = float(weights @ self.coefficients)
-        se = math.sqrt(max(self.variance(weights), 0))
-        if not se > 1e-9:  # answers that never vary say nothing about their spread
-            se = math.nan
-        margin = se * critical_value(self.df)
-        return {
-            "estimate": estimate,
-            "se": se,
-            "se_independent": math.sqrt(max(weights @ self.independent @ weights, 0)),
-            "df": self.df,
-            "low": estimate - margin,
-            "high": estimate + margin,
-            "p": 2 * special.stdtr(self.df, -abs(estimate) / se),
-        }
+    @cached_property
+    def members(self) -> list[sparse.csc_array]:
+        """(clusters, answers) indicators: by participant, by song, and by the two together."""
+        both = self.participant.astype(np.int64) * (self.song.max() + 1) + self.song
+        ones, starts = np.ones(len(both)), np.arange(len(both) + 1)
+        return [
+            sparse.csc_array((ones, codes, starts), (codes.max() + 1, len(codes)))
+            for codes in (self.participant, self.song, np.unique(both, return_inverse=True)[1])
+        ]
 
 
-def clustered_fit(
-    coefficients: Array,
-    influence: Array,
-    independent: Array,
-    clusters: Clusters,
-    cautious: bool = False,
-) -> Fit:
-    """Add clustered errors to an estimate.
+class Spread(NamedTuple):
+    """Each estimate's variance, and the degrees of freedom with which that is known."""
 
-    `influence` has a row per answer: how far that answer pulls each coefficient. `independent`
-    is the covariance if all answers were independent; `cautious` makes it a lower bound.
+    variance: Array
+    df: Array
+
+    def reach(self, alpha: float = ALPHA) -> Array:
+        """Half the width of the interval."""
+        return np.sqrt(self.variance) * critical_value(self.df, alpha)
+
+    def p(self, distance: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return 2 * special.stdtr(self.df, -distance / np.sqrt(self.variance))
+
+    def unless(self, chosen: Array, other: "Spread") -> "Spread":
+        return Spread(
+            np.where(chosen, other.variance, self.variance), np.where(chosen, other.df, self.df)
+        )
+
+
+class Errors(NamedTuple):
+    """The spread if answers were independent, for these melodies, and for others like them."""
+
+    independent: Spread
+    by_participant: Spread
+    by_both: Spread
+
+    def widest(self) -> Spread:
+        """Clusters that happen to agree may widen an interval, but never narrow it."""
+        return self.independent.unless(
+            self.by_both.reach() > self.independent.reach(), self.by_both
+        )
+
+
+def clustered(influence: Array, weight: Array, independent: Spread, clusters: Clusters) -> Errors:
+    """Errors from how far each answer pulls each estimate, in the estimate's own unit.
+
+    `weight` is proportional to the variance that the answer would add if all were independent.
+    Both have the shape (answers, estimates).
     """
-    answers, unknowns = influence.shape
-    factors = list(filter(recurs, clusters))
-    if not factors or answers <= unknowns:
-        return Fit(coefficients, independent, [independent], math.inf)
-
-    covariances = [_sandwich(influence, factors[0])]
-    if len(factors) == 2:
-        both = clusters.participant * (clusters.melody.max() + 1) + clusters.melody
-        added_by_melody = _sandwich(influence, clusters.melody) - _sandwich(influence, both)
-        covariances.append(covariances[0] + added_by_melody)
-    fewest = min(map(_count, factors))
-    if cautious or fewest < FEW_CLUSTERS:
-        covariances.append(independent)
-    return Fit(coefficients, independent, covariances, fewest - 1)
+    weight = weight / np.maximum(weight.sum(axis=0), np.finfo(float).tiny)
+    (people, people_recur), (songs, songs_recur), (cells, _) = (
+        _jackknife(members @ influence, members @ weight, weight) for members in clusters.members
+    )
+    by_participant = independent.unless(people_recur, people)
+    two_way = people.variance + np.maximum(songs.variance - cells.variance, 0)
+    with_songs = Spread(
+        np.where(people_recur, two_way, songs.variance), np.minimum(by_participant.df, songs.df)
+    )
+    return Errors(independent, by_participant, by_participant.unless(songs_recur, with_songs))
 
 
-def recurs(codes: Array) -> bool:
-    """One cluster has no spread, and clusters of one answer each are independent answers."""
-    return 1 < _count(codes) < len(codes)
+def _jackknife(pull: Array, share: Array, weight: Array) -> tuple[Spread, Array]:
+    """The spread that leaving out each cluster in turn shows, and whether clusters recur at all.
 
-
-def _count(codes: Array) -> int:
-    return len(pd.unique(codes))
-
-
-def _sandwich(influence: Array, codes: Array) -> Array:
-    return cov_cluster((influence, np.eye(influence.shape[1])), pd.factorize(codes)[0])
-
-
-def proportion(successes: Array, clusters: Clusters) -> Record:
-    """A share with Wilson's interval, at the number of independent answers that it is worth.
-
-    The effective number is that of Korn and Graubard (1998).
+    For G equal clusters this is the usual sandwich, times G / (G - 1), with G - 1 degrees of
+    freedom. Unequal ones count as fewer (Carter, Schnepel and Steigerwald 2017).
     """
-    n, wins = len(successes), int(successes.sum())
-    if n == 0:
-        return {"estimate": math.nan, "wins": 0, "n": 0, "low": math.nan, "high": math.nan}
-    share = wins / n
-    spread = share * (1 - share)
-    influence = (successes - share)[:, None] / n
-    fit = clustered_fit(np.array([share]), influence, np.array([[spread / n]]), clusters)
-    variance = max(fit.variance(np.ones(1)), spread / n)
-    # Unanimous answers hide how alike they are within a cluster, so each cluster counts once.
-    worth = spread / variance if spread else min(n, fit.df + 1)
-    worth *= (critical_value(math.inf) / critical_value(fit.df)) ** 2
-    low, high = proportion_confint(share * worth, worth, ALPHA, method="wilson")
-    return {"estimate": share, "wins": wins, "n": n, "low": low, "high": high}
+    moves = pull / np.maximum(1 - share, NEGLIGIBLE)
+    variance = np.maximum(1 - np.square(share).sum(axis=0), 0) * np.square(moves).sum(axis=0)
+    size = share / np.maximum(np.square(weight).sum(axis=0), NEGLIGIBLE)
+    part = share * (1 + ASSUMED_LIKENESS * (size - 1))
+    effective = np.square(part.sum(axis=0)) / np.maximum(np.square(part).sum(axis=0), NEGLIGIBLE)
+    count, answers = (share > NEGLIGIBLE).sum(axis=0), (weight > NEGLIGIBLE).sum(axis=0)
+    # One cluster has no spread, and clusters of one answer each are independent answers.
+    return Spread(variance, np.maximum(effective - 1, 1)), (count > 1) & (count < answers)
 
 
-def critical_value(df: float, alpha: float = ALPHA) -> float:
-    return float(special.stdtrit(df, 1 - alpha / 2))
+def estimates(values: Array, errors: Errors, distance: Array | None = None) -> list[Estimate]:
+    """Each value with its 95% interval and its two-sided test against zero.
+
+    `distance` is how far from zero a better test than Wald's finds the value, in the same unit.
+    Where Wald's interval would contradict that test, its limit nearer zero comes from the test.
+    """
+    widest, size = errors.widest(), np.abs(values)
+    reach = widest.reach()
+    distance = size if distance is None else distance
+    disagree = (distance > reach) != (size > reach)
+    inward = np.where(disagree, size * reach / np.maximum(distance, reach / 2), reach)
+    p_independent = errors.independent.p(distance)
+    columns = map(
+        numbers,
+        (
+            np.sqrt(widest.variance),
+            np.sqrt(errors.independent.variance),
+            widest.df,
+            values - np.where(values > 0, inward, reach),
+            values + np.where(values > 0, reach, inward),
+            np.fmax(p_independent, errors.by_both.p(distance)),
+            np.fmax(p_independent, errors.by_participant.p(distance)),
+        ),
+    )
+    return [
+        Estimate(
+            estimate=value, se=se, se_independent=alone, df=df, low=low, high=high, p=p,
+            p_these_melodies=p_these,
+        )
+        for value, se, alone, df, low, high, p, p_these in zip(
+            values.tolist(), *columns, strict=True
+        )
+    ]  # fmt: skip
 
 
-def with_holm(tests: list[Record]) -> list[Record]:
-    """Add `p_holm` to one family of tests. A test that has no p is not counted."""
-    # statsmodels' version runs the garbage collector on each call, which would take seconds here.
-    p = np.array([test["p"] for test in tests], dtype=float)
-    rising = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    p[rising] = np.maximum.accumulate(p[rising] * np.arange(len(rising), 0, -1)).clip(max=1)
-    return [test | {"p_holm": adjusted} for test, adjusted in zip(tests, p, strict=True)]
+def numbers(values: Array) -> list[Number]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def critical_value(df: Array | float, alpha: float = ALPHA) -> Array:
+    return special.stdtrit(df, 1 - alpha / 2)
+
+
+def batches(items: Sequence[T], cells_each: int) -> Iterator[Sequence[T]]:
+    """So many items at a time that their arrays stay small."""
+    size = max(1, CELLS_AT_ONCE // max(cells_each, 1))
+    return (items[start : start + size] for start in range(0, len(items), size))

@@ -1,72 +1,197 @@
-"""Simulated response tables with a known truth, made without a database."""
+"""Simulated studies on the survey's own assignment, made without a database.
 
+What a listener makes of a clip is a normal deviate with parts for the song, the excerpt, their
+taste and the moment. It is mapped onto the logistic scale, so that over all songs and listeners
+choices follow a Bradley-Terry model exactly, and ratings a cumulative logit model. The true value
+of every estimate then follows from the strengths, with no estimator involved.
+"""
+
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit, ndtr, ndtri
 
+from analysis.answers.reading import parse_judgements, table_of
+from analysis.objective.metric_names import METRICS
 from analysis.stats.planning import assigned_trials
+from analysis.stats.uncertainty import Array
 from harmonizers.names import PAPER_SYSTEMS
-from survey.studyfile.criteria import PAPER_CRITERIA
+from survey.assignment.plan import TrialDesign
+from survey.studyfile.schema import Protocol
 
 PAPER_LIKE = dict(zip(PAPER_SYSTEMS, (0.8, -0.4, -0.3, -0.6, 0.1, 0.4), strict=True))
-RATING_THRESHOLDS = (-3.0, -1.2, 0.6, 2.4)
+RATING_THRESHOLDS = np.array([-3.0, -1.2, 0.6, 2.4])
+# Of one clip: the difference of two is then as wide as the logistic distribution.
+MOMENT_SPREAD = 1.7 / math.sqrt(2)
+# What ratings add to an impression of variance 1: the listener's leniency, the song's own appeal
+# and the noise of the rating itself.
+LENIENCY, APPEAL, RATING_NOISE = 0.6, 0.4, 0.4
+RATING_SPREAD = math.hypot(1, LENIENCY, APPEAL, RATING_NOISE)
+AUDIBLE_METRIC = "pcs"
 
 
 @dataclass(frozen=True)
 class Listeners:
     """How simulated listeners judge. Strengths, spreads and the side bias are in log odds."""
 
-    strengths: dict[str, float] = field(default_factory=PAPER_LIKE.copy)
-    melody_spread: float = 1.2  # of a system's strength among melodies
-    taste_spread: float = 0.4  # of a system's strength among listeners
-    leniency_spread: float = 0.8  # of all of one listener's ratings
+    strengths: Mapping[str, float] = field(default_factory=PAPER_LIKE.copy)
+    otherwise: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # by criterion
+    song_spread: float = 0.9  # of a system's strength among songs
+    excerpt_spread: float = 0.5  # among the excerpts of one song
+    taste_spread: float = 0.5  # among listeners
+    likeness: float = 0.5  # the correlation of every random part between two criteria
     side_bias: float = 0.2
     contrast: float = 0.3  # how far a strong opponent lowers a rating
+    skipping: float = 0.15  # the share of trials that are left unrated
+    hasty: float = 0.1  # those who come on top, are too quick, and answer at random
+    hears_a_metric: bool = False  # whether one metric measures how well a system suits a melody
 
-    def assigned(self, participants: int, melodies: int, seed: int = 0) -> pd.DataFrame:
-        pool = [f"melody-{number}" for number in range(melodies)]
-        trials = assigned_trials(participants, list(self.strengths), pool, 3, seed)
-        kind = pd.CategoricalDtype(list(self.strengths))
-        return trials.astype({"system_a": kind, "system_b": kind, "melody": "category"})
+    @property
+    def total_spread(self) -> float:
+        return math.hypot(self.song_spread, self.excerpt_spread, self.taste_spread, MOMENT_SPREAD)
 
-    def answer(self, trials: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-        """The trials with a winner and two ratings each, from new melodies and new listeners."""
-        melody, listener = (pd.factorize(trials[name])[0] for name in ("melody", "participant"))
-        strengths = np.array(list(self.strengths.values()))
-        on_melody = rng.normal(0, self.melody_spread, (melody.max() + 1, len(strengths)))
-        taste = rng.normal(0, self.taste_spread, (listener.max() + 1, len(strengths)))
-        leniency = rng.normal(0, self.leniency_spread, listener.max() + 1)[listener]
-        a, b = (
-            strengths[system] + on_melody[melody, system] + taste[listener, system]
-            for system in (trials[name].cat.codes.to_numpy() for name in ("system_a", "system_b"))
+    def strengths_on(self, criterion: str) -> Mapping[str, float]:
+        return self.otherwise.get(criterion, self.strengths)
+
+
+class Music(NamedTuple):
+    """What one study's melodies add to impressions, in standard units."""
+
+    suits: Array  # (melodies, systems, criteria)
+    appeal: Array  # (melodies, criteria)
+
+
+def pool_of(songs: int) -> dict[str, str]:
+    """Each melody's song. Unless there are many songs, each gives two excerpts."""
+    excerpts = 1 if songs >= 100 else 2
+    return {f"tune-{song}-{n}": f"song-{song}" for song in range(songs) for n in range(excerpts)}
+
+
+def protocol_for(listeners: Listeners, **keys: object) -> Protocol:
+    systems = list(listeners.strengths)
+    return Protocol.model_validate({"slug": "simulated", "corpus": "-", "systems": systems} | keys)
+
+
+class SimulatedStudy:
+    """One assignment of trials, which can be answered again and again."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        pool: Mapping[str, str],
+        participants: int,
+        hasty: float,
+        seed: int,
+    ) -> None:
+        total = participants + round(participants * hasty)
+        too_quick = np.random.default_rng(seed).permutation(total) >= participants
+        design = TrialDesign(protocol.systems, pool, protocol.trials, protocol.versions)
+        seconds = np.where(too_quick, 60, 600)
+        rows = (
+            (
+                person,
+                number,
+                melody,
+                pool[melody],
+                each.name,
+                system,
+                at,
+                "",
+                seconds[person],
+                "yes",
+            )
+            for person, visit in enumerate(assigned_trials(design, total, seed))
+            for number, (melody, systems) in enumerate(visit, start=1)
+            for each in protocol.criteria
+            for at, system in enumerate(systems, start=1)
         )
-
-        def rating(own: np.ndarray, other: np.ndarray) -> np.ndarray:
-            felt = own - self.contrast * other + leniency + rng.logistic(size=len(trials))
-            return np.digitize(felt, RATING_THRESHOLDS) + 1.0
-
-        a_wins = a - b + self.side_bias + rng.logistic(size=len(trials)) > 0
-        return trials.assign(
-            winner=np.where(a_wins, "a", "b"), rating_a=rating(a, b), rating_b=rating(b, a)
+        header = "participant trial melody song criterion system position rank duration_seconds"
+        table = table_of([*header.split(), "simulated"], rows)
+        self.protocol, self.blank = protocol, parse_judgements(table, "simulation", protocol)
+        self.systems, self.criteria, self.melodies = (
+            list(self.blank[name].cat.categories) for name in ("system", "criterion", "melody")
         )
-
-    def responses(self, participants: int, melodies: int = 100, seed: int = 0) -> pd.DataFrame:
-        """A whole response table on the paper's criteria, ready to be saved as a file."""
-        rng = np.random.default_rng(seed)
-        trials = self.assigned(participants, melodies, seed)
-        person = trials["participant"]
-        trials = trials.assign(
-            duration_seconds=rng.lognormal(6.5, 0.7, participants).round(1)[person],
-            status="completed",
-            simulated="yes",
-            musical_background=rng.choice(["yes", "no"], participants)[person],
+        self.song_of = pd.factorize(np.array([pool[melody] for melody in self.melodies]))[0]
+        # Each has the shape (trials, criteria, clips).
+        shape = (-1, len(self.criteria), protocol.versions)
+        self.person, self.melody, self.system, self.criterion = (
+            self.blank[name].cat.codes.to_numpy(int).reshape(shape)
+            for name in ("participant", "melody", "system", "criterion")
         )
-        parts = []
-        for criterion in PAPER_CRITERIA:
-            unasked = [] if criterion.ranked else ["winner"]
-            unasked += [] if criterion.rated else ["rating_a", "rating_b"]
-            answers = self.answer(trials, rng).drop(columns=unasked)
-            parts.append(answers.assign(criterion=criterion.name))
-        table = pd.concat(parts).astype({"rating_a": "Int64", "rating_b": "Int64"})
-        return table.sort_index(kind="stable")
+        self.is_hasty = self.blank["duration_seconds"].to_numpy().reshape(shape) < 180
+
+    def strengths(self, listeners: Listeners) -> Array:
+        """In the shape (systems, criteria)."""
+        on = listeners.strengths_on
+        return np.array([[on(name)[system] for name in self.criteria] for system in self.systems])
+
+    def draw_music(self, listeners: Listeners, rng: np.random.Generator) -> Music:
+        songs, melodies, systems = self.song_of.max() + 1, len(self.melodies), len(self.systems)
+        by_song = listeners.song_spread * self._normal(listeners, rng, songs, systems)[self.song_of]
+        by_excerpt = listeners.excerpt_spread * self._normal(listeners, rng, melodies, systems)
+        appeal = APPEAL * self._normal(listeners, rng, songs)[self.song_of]
+        return Music((by_song + by_excerpt) / listeners.total_spread, appeal)
+
+    def answer(self, listeners: Listeners, music: Music, rng: np.random.Generator) -> pd.DataFrame:
+        """The long table of judgements, from new listeners."""
+        people, trials, clips = self.person.max() + 1, len(self.person), self.protocol.versions
+
+        def momentary() -> Array:
+            return self._normal(listeners, rng, trials, clips).swapaxes(1, 2)
+
+        tastes = self._normal(listeners, rng, people, len(self.systems))
+        own = listeners.taste_spread * tastes[self.person, self.system, self.criterion]
+        impression = music.suits[self.melody, self.system, self.criterion]
+        impression = impression + (own + MOMENT_SPREAD * momentary()) / listeners.total_spread
+        impression = np.where(self.is_hasty, rng.normal(size=impression.shape), impression)
+        strength = self.strengths(listeners)[self.system, self.criterion] * ~self.is_hasty
+
+        leniency = LENIENCY * self._normal(listeners, rng, people)[self.person, self.criterion]
+        felt = impression + leniency + music.appeal[self.melody, self.criterion]
+        felt = (felt + RATING_NOISE * momentary()) / RATING_SPREAD
+        others = (strength.sum(axis=2, keepdims=True) - strength) / max(clips - 1, 1)
+        latent = logit(ndtr(felt)) + strength - listeners.contrast * others
+        rating = np.digitize(latent, RATING_THRESHOLDS) + 1.0
+        rating[rng.random(trials) < listeners.skipping] = np.nan
+
+        rank = self.ranks(listeners, strength, impression)
+        asked = {criterion.name: criterion for criterion in self.protocol.criteria}
+        rank[:, [not asked[name].ranked for name in self.criteria]] = np.nan
+        rating[:, [not asked[name].rated for name in self.criteria]] = np.nan
+        return self.blank.assign(rank=rank.ravel(), rating=rating.ravel())
+
+    def ranks(self, listeners: Listeners, strength: Array, impression: Array) -> Array:
+        """A forced choice between two. Another task overrides this."""
+        chance = expit(strength[..., 0] - strength[..., 1] + listeners.side_bias)
+        a_wins = (impression[..., 0] - impression[..., 1]) / math.sqrt(2) + ndtri(chance) > 0
+        return np.stack([2.0 - a_wins, 1.0 + a_wins], axis=-1)
+
+    def clip_scores(
+        self, listeners: Listeners, music: Music, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        """Metrics that rise with a system's strength and vary by song, but that nobody hears."""
+        shape = (len(self.melodies), len(self.systems), len(METRICS))
+        scores = rng.normal(size=shape) + rng.normal(size=shape)[self.song_of]
+        scores += 2 * self.strengths(listeners)[:, -1:]
+        if listeners.hears_a_metric:
+            scores[..., METRICS.index(AUDIBLE_METRIC)] += 4 * music.suits[..., -1]
+        clips = pd.MultiIndex.from_product([self.melodies, self.systems])
+        return pd.DataFrame(scores.reshape(-1, len(METRICS)), clips, METRICS)
+
+    def _normal(self, listeners: Listeners, rng: np.random.Generator, *shape: int) -> Array:
+        """Standard normal, with a last axis for the criteria, which are partly correlated."""
+        shared, own = rng.normal(size=(*shape, 1)), rng.normal(size=(*shape, len(self.criteria)))
+        return math.sqrt(listeners.likeness) * shared + math.sqrt(1 - listeners.likeness) * own
+
+
+def simulated_judgements(
+    listeners: Listeners, participants: int, songs: int = 100, seed: int = 0, **keys: object
+) -> pd.DataFrame:
+    """One study's long table. `keys` are those of a study file."""
+    protocol, rng = protocol_for(listeners, **keys), np.random.default_rng(seed)
+    study = SimulatedStudy(protocol, pool_of(songs), participants, listeners.hasty, seed)
+    return study.answer(listeners, study.draw_music(listeners, rng), rng)

@@ -42,17 +42,23 @@ class Spreadsheet(NamedTuple):
     rows: Iterator[Row]
 
 
-def read_table(path: Path, required: Collection[str]) -> Spreadsheet:
-    """The rows under the first header that holds every `required` column, without blank rows."""
+def read_table(path: Path, required: Collection[str], *others: Collection[str]) -> Spreadsheet:
+    """The rows under the first header that holds every `required` column, without blank rows.
+
+    Any of the `others` sets of columns will do instead.
+    """
     nearest: list[str] = []
+    layouts = (required, *others)
     for lines in _readings(path):
         for number, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
             header = [plain_name(cell) for cell in cells]
-            found = [name for name in required if name in header]
-            if len(found) == len(required):
-                _refuse_repeated_columns(header, f"{path}, row {number}")
-                return Spreadsheet(tuple(filter(None, header)), _rows(lines, header, path))
-            nearest = max(nearest, found, key=len)
+            for layout in layouts:
+                found = [name for name in layout if name in header]
+                if len(found) == len(layout):
+                    _refuse_repeated_columns(header, f"{path}, row {number}")
+                    return Spreadsheet(tuple(filter(None, header)), _rows(lines, header, path))
+                if len(found) > len(nearest):
+                    nearest, required = found, layout
     missing = ", ".join(name for name in required if name not in nearest)
     raise InputError(
         f"{path}: no header row with the column(s) {missing}. "

@@ -53,12 +53,18 @@ def test_a_built_study_gets_the_whole_report_with_every_part_stamped(corpus, hom
         corpus.fingerprint,
         corpus.origin,
         "template (trained with seed 0)",
-        "statsmodels",
+        "How well the chords fit the melody.",
     ):
         assert fact in page
-    assert len(list(folder.glob("figures/*.png"))) == len(list(folder.glob("figures/*.pdf"))) == 7
+    assert len(list(folder.glob("figures/*.png"))) == len(list(folder.glob("figures/*.pdf"))) == 8
     for text in (printed, page, *(file.read_text("utf-8") for file in folder.glob("tables/*"))):
         assert "simulated" in text.lower()
+
+
+def test_the_objective_table_shows_the_studys_own_systems(corpus):
+    train_models(corpus, ["hmm"])
+    printed = run("real", "--simulated", "--no-report")
+    assert "CTnCTR" in printed and "hmm" not in printed
 
 
 def test_the_objective_table_says_when_it_is_not_what_listeners_heard(corpus, home):
@@ -80,12 +86,22 @@ def test_the_objective_table_says_when_it_is_not_what_listeners_heard(corpus, ho
     assert not has_table and "There is no corpus 'tunes'" in text
 
 
-@pytest.mark.parametrize("file_format", ["csv", "xlsx"])
-def test_analysing_an_export_equals_analysing_the_database(file_format, tmp_path):
+@pytest.mark.parametrize(("file_format", "table"), [("csv", "responses"), ("xlsx", "judgements")])
+def test_analysing_an_export_equals_analysing_the_database(file_format, table, tmp_path):
     study = make_study(attention_check=True, planned_comparison={"a": "hmm", "b": "human"})
     simulate(study, 25, dropout=0.3)
     file = tmp_path / f"answers.{file_format}"
-    call_command("export_responses", "pilot", "--simulated", "--format", file_format, "--out", file)
+    call_command(
+        "export_responses",
+        "pilot",
+        "--simulated",
+        "--format",
+        file_format,
+        "--table",
+        table,
+        "--out",
+        file,
+    )
 
     stored = results_of("pilot", "--simulated")
 
@@ -93,8 +109,9 @@ def test_analysing_an_export_equals_analysing_the_database(file_format, tmp_path
     assert stored["stopping_test"]["n"] == 5
     assert results_of("pilot", "--responses", file) == stored
     alone = results_of("--responses", file)
-    needs_the_study = {"study", "stopping_test", "metric_agreement", "notes"}
-    assert {key for key in stored if alone.get(key) != stored[key]} == needs_the_study
+    for key in ("win_probability_intervals", "rating_means", "ratings", "ordinal", "balance"):
+        assert alone[key] == stored[key]
+    assert stored["clustered_by"] == ["participant", "song"]
 
 
 def test_simulated_answers_never_count_as_real_ones(study, tmp_path, capsys):

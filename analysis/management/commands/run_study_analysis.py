@@ -3,6 +3,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from analysis.answers.protocols import RATING_MARGIN
 from analysis.management.options import number
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
@@ -24,18 +25,18 @@ class Command(ChordjuryCommand):
         )
         add(
             "--rating-margin",
-            type=number(0.01, 4),
-            default=0.5,
-            help="equivalence margin in rating points (0.5)",
+            type=number(0.01, 100),
+            default=RATING_MARGIN,
+            help=f"equivalence margin in rating points ({RATING_MARGIN})",
         )
         add("--no-report", action="store_true", help="write only results.json, which is quicker")
         add("--json", action="store_true", help="print results.json instead of the tables")
 
     def handle(self, **options: Any) -> None:
         from analysis.report.terminal import as_text
-        from analysis.running import Request, run_analysis
+        from analysis.running import RunOptions, run_analysis
 
-        request = Request(**{field.name: options[field.name] for field in fields(Request)})
+        request = RunOptions(**{field.name: options[field.name] for field in fields(RunOptions)})
         results, folder = run_analysis(request)
         if options["json"]:
             self.print_json(results)

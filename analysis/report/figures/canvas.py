@@ -30,6 +30,7 @@ STYLE: dict[Any, Any] = {
     "figure.constrained_layout.wspace": 0.05,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
+FORMS = ("png", "pdf")
 DOTS_PER_INCH = 170
 LONGEST_LABEL = 24
 
@@ -79,4 +80,4 @@ def rendered(figure: Figure) -> dict[str, bytes]:
     figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
     figure.set_layout_engine(None)  # it is laid out now, and doing it again is slow
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+    return dict(zip(FORMS, (png.getvalue(), pdf.getvalue()), strict=True))

@@ -1,14 +1,16 @@
 """Tables of the forced choices."""
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
-from analysis.report import Results
 from analysis.report.tables.report_table import (
+    CORRECTIONS,
     P_VALUES,
     PAIR,
+    VERDICT,
     Column,
     ReportTable,
+    Rows,
     by_criterion,
     decimal,
     interval,
@@ -19,12 +21,15 @@ from analysis.report.tables.report_table import (
     whole,
     yes_or_no,
 )
+from analysis.report.text.claims import CHOICES, contrasts_by
+from analysis.result_types import Results
+from analysis.stats.records import BradleyTerry, Contrast, EquivalenceTest, Number, Share
 
 
 def win_probability(results: Results) -> ReportTable:
     systems = results["systems"]
 
-    def rows(table: dict[str, Any]) -> list[list[Any]]:
+    def rows(table: dict[str, dict[str, Number]]) -> Rows:
         return [[row, *(table.get(column, {}).get(row) for column in systems)] for row in systems]
 
     return ReportTable(
@@ -37,9 +42,12 @@ def win_probability(results: Results) -> ReportTable:
 
 
 def win_counts(results: Results) -> ReportTable:
-    def rows(table: dict[str, Any]) -> list[list[Any]]:
+    def rows(table: dict[str, dict[str, Share]]) -> Rows:
+        def ties(a: str, b: str) -> int:
+            return table[a][b]["n"] - table[a][b]["wins"] - table[b][a]["wins"]
+
         return [
-            [a, b, *picked(table[a][b], "wins", "n", "estimate", "low", "high")]
+            [a, b, *picked(table[a][b], "wins", "n", "estimate", "low", "high"), ties(a, b)]
             for a, b in combinations(table, 2)
         ]
 
@@ -47,13 +55,13 @@ def win_counts(results: Results) -> ReportTable:
     return ReportTable(
         "win_counts",
         "Win probabilities with counts and intervals",
-        [*PAIR, *counts, *interval()],
+        [*PAIR, *counts, *interval(), Column("Ties", whole)],
         by_criterion(results, results["win_probability_intervals"], rows),
-        "Wilson intervals, widened for recurring participants and melodies.",
+        "Wilson intervals, widened for recurring participants and songs. A tie counts half.",
     )
 
 
-def ranked_systems(model: dict[str, Any]) -> list[str]:
+def ranked_systems(model: BradleyTerry) -> list[str]:
     """Strongest first, one group after another if the design is disconnected."""
     return [
         system
@@ -63,7 +71,7 @@ def ranked_systems(model: dict[str, Any]) -> list[str]:
 
 
 def ranking(results: Results) -> ReportTable:
-    def rows(model: dict[str, Any]) -> list[list[Any]]:
+    def rows(model: BradleyTerry) -> Rows:
         return [
             [system, *picked(model["strength_intervals"][system], "estimate", "se", "low", "high")]
             for system in ranked_systems(model)
@@ -78,30 +86,41 @@ def ranking(results: Results) -> ReportTable:
     )
 
 
-def contrast_table(results: Results, part: str, name: str, title: str) -> ReportTable:
-    def rows(model: dict[str, Any]) -> list[list[Any]]:
-        keys = ("a", "b", "estimate", "se", "low", "high", "p", "p_holm")
-        return [picked(contrast, *keys) for contrast in model["contrasts"]]
+def contrast_table(
+    results: Results, families: Mapping[str, Sequence[Contrast]], name: str, title: str, unit: str
+) -> ReportTable:
+    def rows(family: Sequence[Contrast]) -> Rows:
+        keys = ("a", "b", "estimate", "se", "low", "high", "p", "p_holm", "p_verdict")
+        return [picked(contrast, *keys, "p_verdict_these_melodies") for contrast in family]
 
+    difference = [Column("A - B", precise), Column("SE", precise), *interval(precise)]
     return ReportTable(
         name,
         title,
-        [*PAIR, Column("A - B", precise), Column("SE", precise), *interval(precise), *P_VALUES],
-        by_criterion(results, results[part], rows),
-        "In log odds, with clustered errors. Holm's correction is within each criterion.",
+        [*PAIR, *difference, *P_VALUES, VERDICT, Column("These melodies", p_value)],
+        by_criterion(results, families, rows),
+        f"In {unit}, with clustered errors. {CORRECTIONS} "
+        "The last column is the verdict's p for the melodies that were heard.",
     )
 
 
 def contrasts(results: Results) -> ReportTable:
-    return contrast_table(results, "bradley_terry", "contrasts", "Bradley-Terry contrasts")
+    families = contrasts_by(CHOICES, results)
+    return contrast_table(results, families, "contrasts", "Bradley-Terry contrasts", "log odds")
 
 
 def side_bias(results: Results) -> ReportTable:
-    rows = [
+    rows: Rows = [
         [
             results["criteria"][criterion],
             *picked(share, "n", "estimate", "low", "high"),
-            *picked(results["bradley_terry"][criterion]["order_effect"], "estimate", "se", "p"),
+            *picked(
+                results["bradley_terry"][criterion]["order_effect"],
+                "estimate",
+                "se",
+                "p",
+                "p_verdict",
+            ),
         ]
         for criterion, share in results["side_bias"].items()
     ]
@@ -110,30 +129,37 @@ def side_bias(results: Results) -> ReportTable:
     return ReportTable(
         "side_bias",
         "Side bias",
-        [Column("Criterion"), *share, *effect],
+        [Column("Criterion"), *share, *effect, VERDICT],
         {"": rows},
         "The order effect is the log odds that the clip shown as A wins between equal systems.",
     )
 
 
-def equivalence_table(results: Results, part: str, estimate: str, claim: str) -> ReportTable:
-    def rows(tests: list[dict[str, Any]]) -> list[list[Any]]:
-        keys = ("system", "estimate", "low", "high", "p", "p_holm", "equivalent")
+def equivalence_table(
+    results: Results,
+    families: dict[str, list[EquivalenceTest]],
+    part: str,
+    estimate: str,
+    claim: str,
+) -> ReportTable:
+    def rows(tests: list[EquivalenceTest]) -> Rows:
+        keys = ("system", "estimate", "low", "high", "p", "p_holm", "equivalent", "p_verdict")
         return [picked(test, *keys) for test in tests]
 
     return ReportTable(
         f"equivalence_of_{part}",
-        f"Equivalence with human in {part}",
+        f"Equivalence with {results['human']} in {part}",
         [
             *(Column("System"), Column(estimate, decimal), *interval(level=90)),
-            *(*P_VALUES, Column("Equivalent", yes_or_no)),
+            *(*P_VALUES, Column("Equivalent", yes_or_no), VERDICT),
         ],
-        by_criterion(results, results["equivalence"][part], rows),
-        f"Two one-sided tests at 5% that {claim}. 'No' means not shown, rather than different.",
+        by_criterion(results, families, rows),
+        f"Two one-sided tests at 5% that {claim}. 'No' means not shown, rather than different. "
+        + CORRECTIONS,
     )
 
 
-def equivalence(results: Results) -> ReportTable:
-    margin = results["equivalence"]["margin"]
-    claim = f"the modelled chance of beating human is from {0.5 - margin:g} to {0.5 + margin:g}"
-    return equivalence_table(results, "choices", "Beats human", claim)
+def choice_equivalence(results: Results) -> ReportTable:
+    margin, families = results["equivalence"]["margin"], results["equivalence"]["choices"]
+    claim = f"the modelled chance of beating it is from {0.5 - margin:g} to {0.5 + margin:g}"
+    return equivalence_table(results, families, "choices", "Beats human", claim)

@@ -1,13 +1,12 @@
 """Tables of the objective metrics."""
 
-from typing import Any
-
 from analysis.objective.metric_names import ACCURACIES, LABELS
-from analysis.report import Results
 from analysis.report.tables.report_table import (
+    P_VALUES,
     Column,
     Marked,
     ReportTable,
+    Rows,
     by_criterion,
     interval,
     percent,
@@ -16,22 +15,27 @@ from analysis.report.tables.report_table import (
     whole,
     yes_or_no,
 )
+from analysis.result_types import Results
+from analysis.stats.records import Effect, Share
 
-NO_RULE = {"n": None, "estimate": None, "low": None, "high": None}
+
+def _own_systems(results: Results) -> list[str]:
+    """The corpus may have others, which nobody heard."""
+    return list(results.get("objective_intervals", {}))
 
 
 def objective(results: Results) -> ReportTable:
-    def cell(system: str, metric: str) -> Any:
+    def cell(system: str, metric: str) -> object:
         value = results["objective"][system][metric]
-        return Marked(value) if system in results["closest_to_human"][metric] else value
+        is_closest = system in results["closest_to_human"][metric]
+        return Marked(value) if is_closest and value is not None else value
 
     metrics = [
         Column(label, percent if metric in ACCURACIES else precise)
         for metric, label in LABELS.items()
     ]
-    rows = [
-        [system, *(cell(system, metric) for metric in LABELS)]
-        for system in results.get("objective", {})
+    rows: Rows = [
+        [system, *(cell(system, metric) for metric in LABELS)] for system in _own_systems(results)
     ]
     return ReportTable(
         "objective",
@@ -46,7 +50,7 @@ def objective(results: Results) -> ReportTable:
 
 
 def objective_intervals(results: Results) -> ReportTable:
-    rows = [
+    rows: Rows = [
         [
             *(label, system, results["objective"][system][metric]),
             *picked(intervals[metric], "low", "high"),
@@ -66,12 +70,13 @@ def objective_intervals(results: Results) -> ReportTable:
 
 
 def agreement(results: Results) -> ReportTable:
-    def rows(metrics: dict[str, Any]) -> list[list[Any]]:
+    def rows(metrics: dict[str, dict[str, Share]]) -> Rows:
+        keys = ("n", "estimate", "low", "high")
         return [
             [
                 LABELS[metric],
-                *picked(rules["higher"], *NO_RULE),
-                *picked(rules.get("nearer_human", NO_RULE), *NO_RULE),
+                *picked(rules["higher"], *keys),
+                *picked(rules.get("nearer_human"), *keys),
             ]
             for metric, rules in metrics.items()
         ]
@@ -80,9 +85,25 @@ def agreement(results: Results) -> ReportTable:
     nearer = [Column(header, percent) for header in ("Nearer won", "Its 95% low", "Its 95% high")]
     return ReportTable(
         "metric_agreement",
-        "How well each metric predicts the choices",
+        "How often each metric agrees with the choices",
         [Column("Metric"), *higher, Column("Model trials", whole), *nearer],
         by_criterion(results, results.get("metric_agreement", {}), rows),
         "How often the clip with the higher value won, and, between two models, the clip nearer "
-        "the human one. 50% is chance. Ties are left out, as is the human clip for the accuracies.",
+        "the human one. Equal values are left out, as is the human clip for the accuracies. "
+        "A metric may agree only because it tells the systems apart.",
+    )
+
+
+def effects(results: Results) -> ReportTable:
+    def rows(metrics: dict[str, Effect]) -> Rows:
+        keys = ("estimate", "low", "high", "p", "p_holm")
+        return [[LABELS[metric], *picked(effect, *keys)] for metric, effect in metrics.items()]
+
+    return ReportTable(
+        "metric_effects",
+        "What each metric predicts beyond the systems",
+        [Column("Metric"), Column("Effect", precise), *interval(precise), *P_VALUES],
+        by_criterion(results, results.get("metric_effects", {}), rows),
+        "Each metric is added by itself to the Bradley-Terry model. Effects are in log odds per "
+        "standard deviation of the difference between two clips.",
     )

@@ -1,15 +1,12 @@
 """Tables of the ratings."""
 
-from collections.abc import Callable
-from typing import Any
-
-from analysis.report import Results
 from analysis.report.tables.choice_tables import contrast_table, equivalence_table
 from analysis.report.tables.report_table import (
     P_VALUES,
     PAIR,
     Column,
     ReportTable,
+    Rows,
     by_criterion,
     decimal,
     interval,
@@ -17,73 +14,86 @@ from analysis.report.tables.report_table import (
     picked,
     whole,
 )
+from analysis.report.text.claims import RATINGS, contrasts_by
+from analysis.result_types import Results
+from analysis.stats.records import Mean, OrdinalModel, RatingMean, RatingSummary
 
-Test = dict[str, Any]
+AS_IN_THE_PAPER = "As in the paper, after both of its cleaning rules."
+MOST_POINTS_COUNTED = 11
 
 
 def means(results: Results) -> ReportTable:
-    def rows(systems: dict[str, Any]) -> list[list[Any]]:
+    def rows(systems: dict[str, RatingMean]) -> Rows:
+        keys = ("mean", "low", "high", "sd", "n")
+        return [[system, *picked(ratings, *keys)] for system, ratings in systems.items()]
+
+    spread = [*interval(), Column("SD", decimal), Column("n", whole)]
+    return ReportTable(
+        "rating_means",
+        "Mean ratings",
+        [Column("System"), Column("Mean", decimal), *spread],
+        by_criterion(results, results["rating_means"], rows),
+        "Of all ratings, with intervals that allow for recurring participants and songs.",
+    )
+
+
+def shared_scale(results: Results) -> range | None:
+    """The points of the scale, if all rated criteria have the same and they are few."""
+    scales = {tuple(results["wording"][name]["scale"]) for name in results["rating_means"]}
+    points = [range(low, high + 1) for low, high in scales]
+    return points[0] if len(points) == 1 and len(points[0]) <= MOST_POINTS_COUNTED else None
+
+
+def paper_means(results: Results) -> ReportTable:
+    points = shared_scale(results) or ()
+
+    def rows(systems: dict[str, RatingSummary]) -> Rows:
         return [
-            [system, *picked(ratings, "mean", "sd", "n"), *ratings["counts"]]
+            [system, *picked(ratings, "mean", "sd", "n"), *ratings["counts"][: len(points)]]
             for system, ratings in systems.items()
         ]
 
     summary = [Column("Mean", decimal), Column("SD", decimal), Column("n", whole)]
     return ReportTable(
         "ratings",
-        "Ratings",
-        [Column("System"), *summary, *(Column(f"{step}s", whole) for step in range(1, 6))],
+        "The paper's ratings",
+        [Column("System"), *summary, *(Column(f"{point}s", whole) for point in points)],
         by_criterion(results, results["ratings"], rows),
-        "On a scale from 1 to 5, with how often each rating was given.",
+        AS_IN_THE_PAPER + (" The last columns count each rating." if points else ""),
     )
 
 
-def _rows_of_tests(
-    results: Results, row: Callable[[Test], list[Any]]
-) -> dict[str, list[list[Any]]]:
-    sections: dict[str, list[list[Any]]] = {}
-    for test in results["t_tests"]:
-        sections.setdefault(results["criteria"][test["criterion"]], []).append(row(test))
-    return sections
-
-
 def t_tests(results: Results) -> ReportTable:
-    def row(test: Test) -> list[Any]:
+    sections: dict[str, Rows] = {}
+    for test in results["t_tests"]:
         keys = ("a", "b", "n", "estimate", "low", "high", "effect_size", "t", "p", "p_holm")
-        return [*picked(test, *keys), test["wilcoxon"]["p"]]
+        row = picked(test, *keys) + picked(test.get("wilcoxon"), "p")
+        sections.setdefault(results["criteria"][test["criterion"]], []).append(row)
 
     difference = [Column("A - B", decimal), *interval(), Column("d", decimal)]
     tests = [Column("t", decimal), *P_VALUES, Column("Wilcoxon p", p_value)]
     return ReportTable(
         "t_tests",
-        "Paired t-tests of the ratings",
+        "The paper's paired t-tests",
         [*PAIR, Column("n", whole), *difference, *tests],
-        _rows_of_tests(results, row),
-        "Over the n participants who rated both systems; d is the mean difference over its SD. "
-        "As in the paper, these tests ignore that melodies recur.",
+        sections,
+        f"{AS_IN_THE_PAPER} The second can create differences, and these tests ignore that songs "
+        "recur, so no finding rests on them. n participants rated both systems; d is the mean "
+        "difference over its SD.",
     )
 
 
-def clustered_differences(results: Results) -> ReportTable:
-    def row(test: Test) -> list[Any]:
-        keys = ("estimate", "se", "low", "high", "p", "p_holm")
-        return [test["a"], test["b"], *picked(test["clustered"], *keys)]
-
-    return ReportTable(
-        "rating_differences",
-        "Rating differences, allowing for recurring melodies",
-        [*PAIR, Column("A - B", decimal), Column("SE", decimal), *interval(), *P_VALUES],
-        _rows_of_tests(results, row),
-        "The t-tests' differences, with errors clustered by participant and melody.",
-    )
+def differences(results: Results) -> ReportTable:
+    families = contrasts_by(RATINGS, results)
+    return contrast_table(results, families, "rating_differences", "Rating differences", "points")
 
 
 def by_opponent(results: Results) -> ReportTable:
     systems = results["systems"]
 
-    def rows(table: dict[str, Any]) -> list[list[Any]]:
+    def rows(table: dict[str, dict[str, Mean]]) -> Rows:
         return [
-            [system, *(row.get(opponent, {}).get("mean") for opponent in systems)]
+            [system, *(row[other]["mean"] if other in row else None for other in systems)]
             for system, row in table.items()
         ]
 
@@ -97,12 +107,12 @@ def by_opponent(results: Results) -> ReportTable:
 
 
 def ordinal_effects(results: Results) -> ReportTable:
-    def rows(model: dict[str, Any]) -> list[list[Any]]:
+    def rows(model: OrdinalModel) -> Rows:
         return [
             [
                 system,
                 *picked(effect, "estimate", "low", "high"),
-                *map(model["opponent"].get(system, {}).get, ("estimate", "low", "high")),
+                *picked(model["opponent"].get(system), "estimate", "low", "high"),
             ]
             for system, effect in model["system"].items()
         ]
@@ -122,10 +132,12 @@ def ordinal_effects(results: Results) -> ReportTable:
 
 
 def ordinal_contrasts(results: Results) -> ReportTable:
-    return contrast_table(results, "ordinal", "ordinal_contrasts", "Ordinal model: contrasts")
+    families = {name: model["contrasts"] for name, model in results["ordinal"].items() if model}
+    title = "Ordinal model: contrasts"
+    return contrast_table(results, families, "ordinal_contrasts", title, "log odds")
 
 
-def equivalence(results: Results) -> ReportTable:
-    margin = results["equivalence"]["rating_margin"]
-    claim = f"the mean rating is within {margin:g} points of human's"
-    return equivalence_table(results, "ratings", "Minus human", claim)
+def rating_equivalence(results: Results) -> ReportTable:
+    margin, families = results["equivalence"]["rating_margin"], results["equivalence"]["ratings"]
+    claim = f"the mean ratings differ by less than {margin:g} points"
+    return equivalence_table(results, families, "ratings", "Minus human", claim)

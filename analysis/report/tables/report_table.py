@@ -1,9 +1,13 @@
 """One description of a table, from which its terminal, HTML, CSV and LaTeX forms are made."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from analysis.result_types import Results
+
+T = TypeVar("T")
+Rows = list[list[object]]
 Style = Callable[[Any], str]
 MISSING = "\N{EN DASH}"
 
@@ -26,6 +30,11 @@ def percent(value: float) -> str:
 
 def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def as_given(figures: str) -> str:
+    """For numbers that are text already."""
+    return figures
 
 
 def yes_or_no(value: bool) -> str:
@@ -59,7 +68,7 @@ class ReportTable:
     name: str
     title: str
     columns: Sequence[Column]
-    sections: dict[str, list[list[Any]]]
+    sections: dict[str, Rows]
     note: str = ""
 
     @property
@@ -73,14 +82,14 @@ class ReportTable:
                 yield section, [list(map(_cell, row, self.columns)) for row in rows]
 
 
-def _cell(value: Any, column: Column) -> Cell:
+def _cell(value: object, column: Column) -> Cell:
     if isinstance(value, Marked):
         return Cell(f"*{column.style(value.value)}", column.is_text)
     return Cell(MISSING if value is None else column.style(value), column.is_text)
 
 
-def picked(record: dict[str, Any], *keys: str) -> list[Any]:
-    return [record[key] for key in keys]
+def picked(record: Mapping[str, object] | None, *keys: str) -> list[object]:
+    return [record[key] if record else None for key in keys]
 
 
 def interval(style: Style = decimal, level: int = 95) -> list[Column]:
@@ -89,10 +98,12 @@ def interval(style: Style = decimal, level: int = 95) -> list[Column]:
 
 PAIR = [Column("A"), Column("B")]
 P_VALUES = [Column("p", p_value), Column("p (Holm)", p_value)]
+VERDICT = Column("p (verdict)", p_value)
+CORRECTIONS = "Holm's p is corrected within a criterion, and the verdict's over all criteria."
 
 
 def by_criterion(
-    results: dict[str, Any], parts: dict[str, Any], rows_of: Callable[[Any], list[list[Any]]]
-) -> dict[str, list[list[Any]]]:
+    results: Results, parts: Mapping[str, T | None], rows_of: Callable[[T], Rows]
+) -> dict[str, Rows]:
     """Sections for a part of the results that has an entry per criterion."""
     return {results["criteria"][name]: rows_of(part) for name, part in parts.items() if part}

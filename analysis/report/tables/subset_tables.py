@@ -1,69 +1,70 @@
 """Tables that repeat the main results with other cleaning, and by musical background."""
 
 from collections.abc import Callable
-from typing import Any
 
-from analysis.report import Results
-from analysis.report.tables.report_table import Column, ReportTable, decimal, whole
+from analysis.report.tables.report_table import Column, ReportTable, Rows, decimal, whole
+from analysis.report.text.claims import CHOICES, RATINGS, Measure, contrasts_by
+from analysis.result_types import Comparisons, Results
+from analysis.stats.multiplicity import is_significant
 
 SUBSETS = {
-    "without_rule_1": "Without rule 1",
-    "without_rule_2": "Without rule 2",
-    "without_either_rule": "Without either",
+    "without_rule_1": "With those who were too quick",
     "passed_checks": "Failed no check",
     "musical_background": "Musical background",
     "no_musical_background": "No musical background",
 }
-SIGNIFICANT = 0.05
-
-# From one subset's results and a criterion: a value per system, and the tests of all pairs.
-Reading = Callable[[Results, str], tuple[dict[str, float], list[dict[str, Any]]]]
 
 
-def strengths(results: Results) -> ReportTable:
-    def reading(subset: Results, criterion: str) -> tuple[dict[str, float], list[dict[str, Any]]]:
-        model = subset["bradley_terry"].get(criterion, {})
-        return model.get("strength", {}), model.get("contrasts", [])
+def strengths_by_subset(results: Results) -> ReportTable:
+    def strengths(subset: Comparisons, criterion: str) -> dict[str, float]:
+        model = subset["bradley_terry"].get(criterion)
+        return model["strength"] if model else {}
 
-    note = "Rule 2 removes no rankings."
-    return _table(results, "bradley_terry", "strengths", reading, note)
-
-
-def ratings(results: Results) -> ReportTable:
-    def reading(subset: Results, criterion: str) -> tuple[dict[str, float], list[dict[str, Any]]]:
-        summary = subset["ratings"].get(criterion, {})
-        tests = [test["clustered"] for test in subset["t_tests"] if test["criterion"] == criterion]
-        return {system: summary[system]["mean"] for system in summary}, tests
-
-    note = "Rule 2 selects on the outcome, so it tends to widen the gaps."
-    return _table(results, "ratings", "ratings", reading, note)
+    sections = {name: _rows(results, name, CHOICES, strengths) for name in results["bradley_terry"]}
+    return _table(results, "strengths", sections, "Rule 2 removes no rankings.")
 
 
-def _table(results: Results, part: str, noun: str, reading: Reading, note: str) -> ReportTable:
-    systems = results["systems"]
-    subsets = {"As analysed": results | {"participants": results["participants"]["analysed"]}}
-    subsets |= {SUBSETS[name]: subset for name, subset in results["subsets"].items()}
+def ratings_by_subset(results: Results) -> ReportTable:
+    def means(subset: Comparisons, criterion: str) -> dict[str, float]:
+        systems = subset["rating_means"].get(criterion, {})
+        return {system: ratings["mean"] for system, ratings in systems.items()}
 
-    def row(label: str, criterion: str) -> list[Any]:
-        values, tests = reading(subsets[label], criterion)
-        differing = sum(map(is_significant, tests))
-        return [label, subsets[label]["participants"], *map(values.get, systems), differing]
+    sections = {name: _rows(results, name, RATINGS, means) for name in results["rating_means"]}
+    for criterion in results["cleaning"]["held_against"].keys() & results["ratings"].keys():
+        paper = {system: each["mean"] for system, each in results["ratings"][criterion].items()}
+        values, n = map(paper.get, results["systems"]), results["participants"]["analysed"]
+        sections[criterion].append(["After rule 2, as in the paper", n, *values, None])
+    return _table(results, "ratings", sections, "Rule 2 selects on the outcome, so it has no test.")
 
+
+def _rows(
+    results: Results,
+    criterion: str,
+    measure: Measure,
+    values_in: Callable[[Comparisons, str], dict[str, float]],
+) -> Rows:
+    def row(label: str, participants: int, subset: Comparisons) -> list[object]:
+        tests = contrasts_by(measure, subset).get(criterion, [])
+        apart = sum(is_significant(test["p_verdict"]) for test in tests)
+        values = values_in(subset, criterion)
+        return [label, participants, *map(values.get, results["systems"]), apart]
+
+    return [row("As analysed", results["participants"]["analysed"], results)] + [
+        row(SUBSETS[name], subset["participants"], subset)
+        for name, subset in results["subsets"].items()
+        if name in SUBSETS
+    ]
+
+
+def _table(results: Results, noun: str, sections: dict[str, Rows], note: str) -> ReportTable:
     return ReportTable(
         f"{noun}_by_subset",
         f"{noun.capitalize()} by cleaning rule and musical background",
         [
             *(Column("Answers"), Column("n", whole)),
-            *(Column(system, decimal) for system in systems),
+            *(Column(system, decimal) for system in results["systems"]),
             Column("Pairs apart", whole),
         ],
-        {
-            results["criteria"][criterion]: [row(label, criterion) for label in subsets]
-            for criterion in results[part]
-        },
-        f"n counts participants. Pairs apart differ at 5% after Holm's correction. {note}",
+        {results["criteria"][criterion]: rows for criterion, rows in sections.items()},
+        f"n counts participants. Pairs apart are separated by the findings' test. {note}",
     )
-
-
-def is_significant(test: dict[str, Any]) -> bool:
-    return test["p_holm"] is not None and test["p_holm"] < SIGNIFICANT

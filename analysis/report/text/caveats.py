@@ -2,23 +2,34 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from analysis.report.text.phrases import counted, listing
-from analysis.stats.uncertainty import FEW_CLUSTERS, Record
+from analysis.result_types import Flow, Results
+
+# With fewer, their spread is so uncertain that the reader should know.
+FEW_CLUSTERS = 15
 
 
-def caveats(results: Record, analysed: pd.DataFrame) -> Iterator[str]:
-    if analysed.empty:
+def caveats(results: Results) -> Iterator[str]:
+    if not results["participants"]["analysed"]:
         yield _why_nobody(results["participants"])
         return
-    yield from _about_the_table(results, analysed)
-    yield from _about_the_clusters(analysed)
-    yield from _about_the_rankings(results)
-    yield from _about_the_ratings(results)
+    yield from _about_the_table(results)
+    yield from _about_the_clusters(results)
+    # Each remark once, after the criteria to which it applies.
+    labels_by_remark: dict[str, list[str]] = {}
+    for criterion, label in results["criteria"].items():
+        for remark in (*_on_choices(results, criterion), *_on_ratings(results, criterion)):
+            labels_by_remark.setdefault(remark, []).append(label)
+    for remark, labels in labels_by_remark.items():
+        yield f"{listing(labels)}: {remark}"
+    if untested := sum(test["p"] is None for test in results["t_tests"]):
+        yield (
+            f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
+            "fewer than two participants or the same difference from all."
+        )
 
 
-def _why_nobody(flow: Record) -> str:
+def _why_nobody(flow: Flow) -> str:
     if flow["completed"]:
         return "Everyone who completed the study was too quick, so there is nothing to analyse."
     if flow["answered"]:
@@ -26,50 +37,54 @@ def _why_nobody(flow: Record) -> str:
     return "There are no answers yet, so there are no rankings, ratings or tests."
 
 
-def _about_the_table(results: Record, analysed: pd.DataFrame) -> Iterator[str]:
-    if "duration_seconds" not in analysed:
+def _about_the_table(results: Results) -> Iterator[str]:
+    cleaning = results["cleaning"]
+    if cleaning["min_seconds"] is None:
         yield "No duration_seconds are given, so the rule against quick participants is skipped."
-    elif untimed := analysed[analysed["duration_seconds"].isna()]["participant"].nunique():
-        yield f"No duration is given for {counted(untimed, 'participant')}, who are kept."
+    elif cleaning["untimed"]:
+        untimed = counted(cleaning["untimed"], "participant")
+        yield f"No duration is given for {untimed}, who are kept."
+    if removed := cleaning["contradictory"]["ratings"]:
+        yield (
+            f"The paper's tables of ratings and t-tests leave out {counted(removed, 'rating')} "
+            "that contradict a ranking. That rule can create differences, so the findings, and "
+            "all other tables, keep them."
+        )
     if not results["win_probability"]:
         yield (
             "There are no rankings, so win probabilities, the Bradley-Terry model and the rule "
             "against contradictory ratings are skipped."
         )
-    if not results["ratings"]:
+    if not results["rating_means"]:
         yield "There are no ratings, so rating means, t-tests and the ordinal model are skipped."
-    if "melody" not in analysed:
+    if results["balance"]["songs"] is None:
         yield (
-            "No melody is given, so errors are not clustered by melody. "
+            "No melody is given, so errors are not clustered by song. "
             "If melodies recur, the intervals are too narrow."
         )
-    if "human" not in results["systems"]:
+    if results["human"] is None:
         yield "No system is named human, so there is no equivalence test."
 
 
-def _about_the_clusters(analysed: pd.DataFrame) -> Iterator[str]:
-    for column, plural in (("participant", "participants"), ("melody", "melodies")):
-        found = analysed[column].nunique() if column in analysed else FEW_CLUSTERS
-        if found == 1:
-            yield f"There is one {column} only: the results say nothing about other {plural}."
-        elif found < FEW_CLUSTERS:
+def _about_the_clusters(results: Results) -> Iterator[str]:
+    found = {
+        "participant": results["participants"]["analysed"],
+        "song": results["balance"]["songs"],
+    }
+    for noun, count in found.items():
+        if count == 1:
+            yield f"There is one {noun} only: the results say nothing about other {noun}s."
+        elif count and count < FEW_CLUSTERS:
             yield (
-                f"There are only {found} {plural}, so intervals are wide and approximate, "
-                "and never narrower than if all answers were independent."
+                f"There are only {count} {noun}s, so intervals are wide and approximate, and "
+                "only large differences can be shown."
             )
 
 
-def _about_the_rankings(results: Record) -> Iterator[str]:
-    """Each remark once, after the criteria to which it applies."""
-    criteria_by_remark: dict[str, list[str]] = {}
-    for criterion, model in results["bradley_terry"].items():
-        for remark in _remarks_on(model, results["win_probability_intervals"][criterion]):
-            criteria_by_remark.setdefault(remark, []).append(results["criteria"][criterion])
-    for remark, labels in criteria_by_remark.items():
-        yield f"{listing(labels)}: {remark}"
-
-
-def _remarks_on(model: Record, shares: dict[str, dict[str, Record]]) -> Iterator[str]:
+def _on_choices(results: Results, criterion: str) -> Iterator[str]:
+    if (model := results["bradley_terry"].get(criterion)) is None:
+        return
+    shares = results["win_probability_intervals"][criterion]
     if unmet := sum(cell["n"] == 0 for row in shares.values() for cell in row.values()) // 2:
         yield f"the win probability is missing for {counted(unmet, 'pair')} that never met."
     if len(model["groups"]) > 1:
@@ -87,24 +102,35 @@ def _remarks_on(model: Record, shares: dict[str, dict[str, Record]]) -> Iterator
             f"{'; '.join(causes) or 'side and strengths predict some choices perfectly'}, so the "
             "usual estimates would be infinite. Those shown are penalised (Firth's method)."
         )
-    if pd.isna(model["order_effect"]["estimate"]):
-        yield "no pair was heard in both orders, so the model has no order effect."
+    if model["order_effect"]["estimate"] is None:
+        yield f"{_why_no_order(results, criterion)}, so the model has no order effect."
 
 
-def _about_the_ratings(results: Record) -> Iterator[str]:
-    def labels(criteria: list[str]) -> str:
-        return listing(results["criteria"][criterion] for criterion in criteria)
+def _why_no_order(results: Results, criterion: str) -> str:
+    if (side := results["side_bias"].get(criterion)) is None:
+        return "the table does not say which clip came first"
+    ties = sum(met["ties"] for met in results["ties"][criterion])
+    if ties < side["n"] and side["wins"] in (0, side["n"] - ties):
+        return "one side won every trial, as in a table that lists the winner first"
+    return "no pair was heard in both orders"
 
-    models = results["ordinal"]
-    if unfitted := [name for name, model in models.items() if model is None]:
-        yield f"{labels(unfitted)}: the ratings are too few or too uniform for the ordinal model."
-    if unadjusted := [name for name, model in models.items() if model and not model["opponent"]]:
+
+def _on_ratings(results: Results, criterion: str) -> Iterator[str]:
+    if len(means := results["rating_means"].get(criterion, {})) < 2:
+        return
+    compared = sum(each["criterion"] == criterion for each in results["rating_differences"])
+    if missing := len(means) * (len(means) - 1) // 2 - compared:
+        yield f"nobody rated both systems of {counted(missing, 'pair')}, so they are not compared."
+    if (model := results["ordinal"][criterion]) is None:
+        yield "the ratings are too few or too uniform for the ordinal model."
+        return
+    if model["left_out"]:
         yield (
-            f"{labels(unadjusted)}: too few different pairs met to tell a system's effect from its "
-            "opponent's, so the ordinal model does not adjust for the opponent."
+            f"the ordinal model leaves out {listing(model['left_out'])}, whose ratings all lie "
+            "at or beyond one end of the others', so that the effect would be infinite."
         )
-    if untested := sum(pd.isna(test["p"]) for test in results["t_tests"]):
+    if not model["opponent"] and results["ratings_by_opponent"][criterion] and len(means) > 2:
         yield (
-            f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
-            "fewer than two participants or the same difference from all."
+            "too few different pairs met to tell a system's effect from its opponent's, so the "
+            "ordinal model does not adjust for the opponent."
         )

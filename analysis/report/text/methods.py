@@ -1,130 +1,157 @@
 """The methods section, filled in from what was really done."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-from analysis.report import Results
-from analysis.report.text.phrases import counted, listing
+from analysis.report.text.phrases import counted, from_to, listing, pool_size
+from analysis.report.text.statistical_methods import statistical_methods
+from analysis.result_types import Results
+
+# What only the researcher knows. The page marks text in these brackets.
+GAPS = (
+    "[To add: how and when participants were recruited.]",
+    "[To add: whether and how much they were paid.]",
+    "[To add: the ethics approval or exemption.]",
+)
 
 
 def methods(results: Results) -> list[str]:
-    parts = (_material, _procedure, _exclusions, _statistics, _software)
-    return [paragraph for part in parts if (paragraph := " ".join(part(results)))]
+    parts = (_material, _procedure, _questions, _participants, _counts, _cleaning)
+    paragraphs = [" ".join(part(results)) for part in parts]
+    return [*filter(None, paragraphs), *statistical_methods(results), _software(results)]
 
 
 def _material(results: Results) -> Iterator[str]:
     if not (study := results.get("study")):
-        yield "The answers were read from a table, which does not say how they were gathered."
+        yield "The answers were read from a table. [To add: the music and the procedure.]"
         return
-    if not study["provenance"]:
-        return
-    corpus, systems, audio = (study["provenance"][key] for key in ("corpus", "systems", "audio"))
-    yield (
-        f"A pool of {counted(study['melodies'], 'melody', 'melodies')} was drawn with seed "
-        f"{study['protocol']['seed']} from the test split of the corpus '{corpus['name']}' "
-        f"(fingerprint {corpus['fingerprint']})."
-    )
-    yield corpus["origin"]
-    sizes = listing(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
-    yield f"It has {sizes} excerpts."
-    yield f"Each melody was harmonized by {listing(map(_system, systems, systems.values()))}."
-    yield (
-        f"Clips were rendered by {audio['engine']} {audio['engine_version']} with the SoundFont "
-        f"{audio['soundfont']} (melody: {audio['melody_instrument']}; root-position triads below "
-        f"it: {audio['chord_instrument']}) and levelled to {audio['loudness_lufs']:g} LUFS."
-    )
+    provenance, pool = study["provenance"], pool_size(study["melodies"], study["songs"])
+    if corpus := provenance.get("corpus"):
+        yield (
+            f"A pool of {pool} was drawn with seed {study['protocol']['seed']} from the test "
+            f"split of the corpus '{corpus['name']}' (fingerprint {corpus['fingerprint']})."
+        )
+        yield corpus["origin"]
+        sizes = listing(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
+        yield f"It has {sizes} excerpts."
+    else:
+        yield f"The pool held {pool}."
+    if systems := provenance.get("systems"):
+        yield f"Each melody was harmonized by {listing(map(_system, systems, systems.values()))}."
+    if audio := provenance.get("audio"):
+        yield (
+            f"Clips were rendered by {audio['engine']} {audio['engine_version']} with the "
+            f"SoundFont {audio['soundfont']} (melody: {audio['melody_instrument']}; root-position "
+            f"triads below it: {audio['chord_instrument']}) and levelled to "
+            f"{audio['loudness_lufs']:g} LUFS."
+        )
 
 
-def _system(name: str, facts: dict[str, Any]) -> str:
+def _system(name: str, facts: Mapping[str, object]) -> str:
     kinds = {
         "human": "the corpus's own chords",
         "imported": "imported chords",
         "trained": f"trained with seed {facts['seed']}",
     }
-    return f"{name} ({kinds[facts['kind']]})"
+    return f"{name} ({kinds[str(facts['kind'])]})"
 
 
 def _procedure(results: Results) -> Iterator[str]:
-    if results["simulated"]:
-        yield "All participants were simulated."
-    if study := results.get("study"):
-        protocol = study["protocol"]
-        yield (
-            f"Each participant was given {counted(protocol['trials'], 'blind trial')}: a melody "
-            "alone, then two of its harmonizations. Pairs, sides, positions and melodies were "
-            "balanced across participants."
-        )
-        if protocol["require_listening"]:
-            yield "No answer was accepted sooner than its clips lasted."
-        checks = {"headphone_check": "a headphone check", "attention_check": "an attention trial"}
-        if given := [words for key, words in checks.items() if protocol[key]]:
-            yield f"There was also {listing(given)}; failing did not by itself exclude anyone."
-    if ranked := results["win_probability"]:
-        yield f"Participants chose the better clip on {_criteria(results, ranked)}."
-    if rated := results["ratings"]:
-        yield f"They could rate each clip from 1 to 5 on {_criteria(results, rated)}."
+    if not (study := results.get("study")):
+        return
+    protocol = study["protocol"]
+    references = [
+        "the melody alone" if name == "melody" else name for name in protocol["references"]
+    ]
+    heard = [*references, f"{counted(protocol['versions'], 'version')} of it"]
+    yield (
+        f"Each participant was given {counted(protocol['trials'], 'blind trial')}, each on one "
+        f"melody, in which they heard {listing(heard)}. Each newcomer was assigned the systems, "
+        "sides, positions and melodies that had been used least."
+    )
+    if protocol["require_listening"]:
+        yield "No answer was accepted sooner than its clips lasted."
+    checks = {
+        "a headphone check (Milne et al. 2021)": protocol["headphone_check"],
+        "an attention trial": protocol["attention_check"],
+    }
+    if given := [check for check, is_given in checks.items() if is_given]:
+        yield f"There was also {listing(given)}; failing did not by itself exclude anyone."
 
 
-def _criteria(results: Results, names: dict[str, Any]) -> str:
-    return listing(results["criteria"][name] for name in names)
+def _questions(results: Results) -> Iterator[str]:
+    """A table does not say how its questions were worded."""
+    is_worded = "study" in results
+    for name, label in results["criteria"].items():
+        wording, asked = results["wording"][name], []
+        if met := results["ties"].get(name):
+            ties = ", or neither" if any(each["ties"] for each in met) else ""
+            asked.append(f"chose the better clip{ties}")
+        if name in results["rating_means"]:
+            low, high = map(str, wording["scale"])
+            if is_worded:
+                low, high = f'{low} ("{wording["low"]}")', f'{high} ("{wording["high"]}")'
+            asked.append(f"rated each clip from {low} to {high}")
+        words = f' ("{wording["description"]}")' if is_worded and wording["description"] else ""
+        if asked:
+            yield f"On {label}{words}, participants {listing(asked)}."
 
 
-def _exclusions(results: Results) -> Iterator[str]:
-    flow, cleaning = results["participants"], results["cleaning"]
+def _participants(results: Results) -> Iterator[str]:
+    flow, min_seconds = results["participants"], results["cleaning"]["min_seconds"]
+    yield from ["All participants were simulated."] if results["simulated"] else []
+    yield from GAPS
     if not flow["answered"]:
         return
     yield (
         f"Of {counted(flow['answered'], 'participant')} who answered a trial, "
         f"{flow['incomplete']:,} did not finish and {flow['excluded']:,} were excluded by an admin."
     )
-    if cleaning["min_seconds"] is not None:
+    if min_seconds:
         yield (
-            f"Those who took under {cleaning['min_seconds']:g} seconds "
-            f"(n = {flow['too_quick']:,}) were removed, which left {flow['analysed']:,}."
-        )
-    if results["win_probability"] and cleaning["before"]["ratings"]:
-        removed = cleaning["contradictory"]["ratings"]
-        yield (
-            f"Of their {removed + cleaning['after']['ratings']:,} ratings, {removed:,} were "
-            "removed because they contradicted the same trial's ranking."
+            f"Those who took under {min_seconds:g} seconds (n = {flow['too_quick']:,}) were "
+            f"removed, as in Yeh et al. (2021), which left {flow['analysed']:,}."
         )
 
 
-def _statistics(results: Results) -> Iterator[str]:
-    equivalence = results["equivalence"]
-    if results["bradley_terry"]:
-        yield (
-            "Choices were analysed with a Bradley-Terry model for each criterion, with an order "
-            "effect wherever a pair was heard in both orders."
+def _counts(results: Results) -> Iterator[str]:
+    balance, facts = results["balance"], []
+    if pairs := balance["trials_of_a_pair"]:
+        facts.append(f"each pair of systems met in {from_to(*pairs)}")
+    if melodies := balance["trials_of_a_melody"]:
+        facts.append(
+            f"each of the {balance['melodies']:,} melodies heard came in {from_to(*melodies)}"
         )
-    if results["t_tests"]:
-        yield "Ratings were compared by paired t-tests and Wilcoxon signed-rank tests."
-    if any(results["ordinal"].values()):
-        yield "They were also analysed with a cumulative logit model."
-    if clusters := results["clustered_by"]:
-        yield (
-            f"Except in the ordinary paired tests, errors are clustered by {listing(clusters)} "
-            "and referred to Student's t."
-        )
-    if results["bradley_terry"] or results["t_tests"]:
-        yield "Pairwise tests are two-sided at 5%, with Holm's correction within each criterion."
-    if any(equivalence["choices"].values()) or any(equivalence["ratings"].values()):
-        yield (
-            "Equivalence with human was judged by two one-sided tests, with margins of "
-            f"{equivalence['margin']:g} in win probability and {equivalence['rating_margin']:g} "
-            "in mean rating."
-        )
-    if test := results["stopping_test"]:
-        yield (
-            f"The comparison of {test['a']} and {test['b']} was named in the study file and "
-            "tested with a beta-binomial e-value, which stays valid under optional stopping."
-        )
+    if first := balance["share_heard_first"]:
+        shares = from_to(*(f"{share:.0%}" for share in first))
+        facts.append(f"each system stood first in {shares} of its own")
+    if facts:
+        trials = counted(results["participant_summary"]["trials"], "trial")
+        yield f"Of the {trials} analysed, {listing(facts)}."
 
 
-def _software(results: Results) -> Iterator[str]:
+def _cleaning(results: Results) -> Iterator[str]:
+    cleaning, labels = results["cleaning"], results["criteria"]
+    rated_by_ranking: dict[str, list[str]] = {}
+    for rated, ranked in cleaning["held_against"].items():
+        ranking = "their own ranking" if ranked == rated else f"the ranking on {labels[ranked]}"
+        rated_by_ranking.setdefault(ranking, []).append(labels[rated])
+    if not rated_by_ranking:
+        return
+    removed = cleaning["contradictory"]["ratings"]
+    held = "; ".join(f"{listing(rated)} against {by}" for by, rated in rated_by_ranking.items())
+    yield (
+        "For the tables that follow Yeh et al. (2021), the mean ratings and paired t-tests, both "
+        "ratings of a trial were removed where the clip that lost the ranking was rated higher: "
+        f"{removed:,} of {removed + cleaning['after']['ratings']:,} ratings. Ratings were held as "
+        f"follows: {held}. This rule selects on the outcome, so no other result uses it."
+    )
+
+
+def _software(results: Results) -> str:
     def named(versions: dict[str, str]) -> str:
         return listing(f"{package} {version}" for package, version in versions.items())
 
-    if provenance := results.get("study", {}).get("provenance"):
-        yield f"The study was built with {named(provenance['versions'])}."
-    yield f"The analysis used {named(results['versions'])}."
+    analysis = f"The analysis used {named(results['versions'])}."
+    if "study" in results and (built_with := results["study"]["provenance"].get("versions")):
+        return f"The study was built with {named(built_with)}. {analysis}"
+    return analysis

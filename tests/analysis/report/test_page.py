@@ -6,14 +6,13 @@ import re
 import pytest
 
 from analysis.report.figures import canvas, charts
-from analysis.report.page import FIGURES, write_report
+from analysis.report.page import FIGURES, write_report, write_results
 from analysis.report.tables import choice_tables
 from analysis.report.tables.markup import as_csv, as_latex
 from analysis.report.terminal import as_text
-from analysis.report.text.findings import findings
 from analysis.results import analyse
-from benchmarks.support.synthetic import Listeners
-from tests.analysis.answers import parsed, votes
+from benchmarks.support.synthetic import Listeners, simulated_judgements
+from tests.analysis.small_tables import parsed, votes
 
 AWKWARD = "=[/b]<i>$x_1$ & 50%\\"
 
@@ -34,7 +33,7 @@ def test_the_heat_map_and_its_table_show_how_often_the_column_beat_the_row():
 @pytest.mark.parametrize(("systems", "participants"), [(2, 20), (10, 3)])
 def test_no_label_leaves_its_figure(systems, participants):
     listeners = Listeners({f"a_rather_long_name_{n}": n / 5 for n in range(systems)})
-    results = analyse(parsed(listeners.responses(participants)))
+    results = analyse(simulated_judgements(listeners, participants))
     with canvas.styled():
         for draw in FIGURES.values():
             figure = draw(results)
@@ -43,19 +42,12 @@ def test_no_label_leaves_its_figure(systems, participants):
             assert page.contains(*drawn.min) and page.contains(*drawn.max)
 
 
-@pytest.mark.parametrize(
-    ("meeting", "claim"),
-    [
-        (("x", "y", 30, 10), "x ranks first, then y. Its lead over every other system is signif"),
-        (("x", "y", 10, 30), "chance that it beats x is 75% (95% interval 59% to 86%)"),
-        (("x", "y", 3, 2), "Its lead is not significant"),
-        (("x", "y", 2, 2), "x and y tie for first place"),
-        (("human", "y", 3, 2), "No system is shown to be equivalent"),
-        (("human", "y", 200, 200), "40% to 60%): y on Overall"),
-    ],
-)
-def test_findings_claim_what_the_tests_show(meeting, claim):
-    assert claim in " ".join(findings(analyse(votes(meeting))))
+def test_the_terminal_is_short_and_ends_with_the_findings():
+    results = analyse(simulated_judgements(Listeners(), 40))
+    lines = as_text(results).splitlines()
+    assert len(lines) < 90
+    assert lines[-1] == f"- {results['findings'][-1]}"
+    assert "The tests behind the findings on ratings" in lines
 
 
 def test_names_stay_text_in_the_terminal(awkward):
@@ -77,16 +69,25 @@ def test_the_page_is_self_contained_and_leaves_no_stale_files(awkward, tmp_path)
         (tmp_path / stale).parent.mkdir(exist_ok=True)
         (tmp_path / stale).touch()
 
-    write_report(awkward | {"versions": {"chordjury": "1"}}, [], "<b>Mine</b>", tmp_path)
+    write_results(awkward, tmp_path)
+    write_report(awkward, [], "<b>Mine</b>", tmp_path)
 
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<i>" not in page and "<b>" not in page and "SIMULATED" not in page
-    assert set(re.findall(r'(?:src|href)="(data:|#|[^"]*)', page)) == {"data:", "#"}
+    assert set(re.findall(r'(?:src|href)="(data:|#|[^"]*)', page)) == {"data:"}
     assert {file.stem for file in tmp_path.glob("figures/*")} == {"win_probability", "ranking"}
     assert not (tmp_path / "tables/t_tests.csv").exists()
 
 
+def test_new_results_take_the_old_report_away_and_leave_other_files(awkward, tmp_path):
+    for old in ("report.html", "figures/ranking.pdf", "tables/flow.tex", "tables/mine.csv"):
+        (tmp_path / old).parent.mkdir(exist_ok=True)
+        (tmp_path / old).touch()
+    write_results(awkward, tmp_path)
+    assert {file.name for file in tmp_path.rglob("*.*")} == {"results.json", "mine.csv"}
+
+
 def test_the_order_of_the_rows_does_not_change_the_results():
-    table = Listeners().responses(30)
+    table = simulated_judgements(Listeners(), 30)
     shuffled = table.sample(frac=1, random_state=0)
     assert json.dumps(analyse(parsed(shuffled))) == json.dumps(analyse(parsed(table)))

@@ -1,12 +1,14 @@
 import json
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from analysis.json_values import as_json
 from analysis.report.terminal import as_text
 from analysis.results import analyse
 from survey.studyfile.schema import Protocol
-from tests.analysis.answers import responses
+from tests.analysis.small_tables import responses
 
 VISITS = """
 participant system_a system_b winner rating_a rating_b duration_seconds status musical_background
@@ -55,7 +57,7 @@ def test_the_study_sets_the_least_time():
 
 
 def test_coherence_and_progression_are_held_against_the_same_trials_harmonicity():
-    table = responses("""
+    text = """
         participant trial criterion system_a system_b winner rating_a rating_b
         p 1 harmonicity       x y a . .
         p 1 coherence         x y . 2 4
@@ -65,9 +67,9 @@ def test_coherence_and_progression_are_held_against_the_same_trials_harmonicity(
         p 2 coherence         x y . 1 5
         p 2 chord_progression x y . 5 1
         p 2 overall           x y a 1 .
-    """)
-    for given_columns in (table, table.drop(columns="trial")):
-        ratings = analyse(given_columns)["ratings"]
+    """
+    for table in (text, text.replace(" trial ", " unread ")):
+        ratings = analyse(responses(table))["ratings"]
         assert {name: systems["x"]["mean"] for name, systems in ratings.items()} == {
             "coherence": 1,
             "chord_progression": 3,
@@ -79,6 +81,29 @@ def test_without_harmonicity_coherence_is_held_against_its_own_ranking():
     header = "participant criterion system_a system_b winner rating_a rating_b"
     results = analyse(responses(f"{header} \n 1 coherence x y a 1 5"))
     assert results["cleaning"]["contradictory"]["ratings"] == 2
+
+
+def test_a_criterion_with_a_ranking_of_its_own_is_held_against_that():
+    table = responses("""
+        participant criterion system_a system_b winner rating_a rating_b
+        1 harmonicity x y b . .
+        1 coherence   x y a 5 1
+        2 coherence   x y tie 5 1
+    """)
+    cleaning = analyse(table)["cleaning"]
+    assert cleaning["held_against"] == {"coherence": "coherence"}
+    assert cleaning["contradictory"]["ratings"] == 0
+
+
+def test_rule_2_reaches_the_papers_tables_and_nothing_else():
+    results = analyse(responses(VISITS.replace(" x ", " human ")))
+    assert results["ratings"]["overall"]["human"]["mean"] == 5
+    assert results["t_tests"][0]["estimate"] == 4
+    assert results["rating_means"]["overall"]["human"]["mean"] == 3
+    assert results["rating_differences"][0]["estimate"] == 0
+    assert results["t_tests"][0]["clustered"]["estimate"] == 0
+    assert results["equivalence"]["ratings"]["overall"][0]["estimate"] == 0
+    assert results["ordinal"]["overall"]["n"] == 4
 
 
 def test_failed_checks_are_reported_but_exclude_nobody():
@@ -104,16 +129,18 @@ ROWS = st.tuples(
     st.sampled_from("123"),
     st.sampled_from("mn"),
     st.sampled_from(["human x", "x human", "x y", "z y"]),
-    st.sampled_from("ab."),
+    st.sampled_from(["a", "b", "tie", "."]),
     st.sampled_from("135."),
     st.sampled_from("135."),
 )
 
 
-@settings(max_examples=15)
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=40)
 @given(st.lists(ROWS, max_size=12))
 def test_any_handful_of_answers_gives_valid_json_and_text(rows):
     header = "participant melody system_a system_b winner rating_a rating_b"
     results = analyse(responses("\n".join([header, *map(" ".join, rows)])))
-    assert json.loads(json.dumps(results, allow_nan=False)) == results
+    assert json.loads(json.dumps(results, allow_nan=False))["findings"] == results["findings"]
+    assert json.loads(json.dumps(as_json(results))) == as_json(results)
     assert "nan" not in as_text(results).split()

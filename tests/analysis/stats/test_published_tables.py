@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.answers.reading import read_responses
+from analysis.answers.reading import read_judgements
 from analysis.results import analyse
 from analysis.stats.ordinal import cumulative_logit
-from analysis.stats.uncertainty import Clusters
-from tests.analysis.answers import votes
+from tests.analysis.small_tables import votes
 
 
 def to_3_decimals(expected):
@@ -59,7 +58,7 @@ def test_sound_quality_votes_give_the_known_clustered_errors(reference_data, tmp
     names = {"listener": "participant", "a": "system_a", "b": "system_b"}
     table.rename(columns=names).to_csv(file := tmp_path / "votes.csv", index=False)
 
-    model = analyse(read_responses(file))["bradley_terry"]["overall"]
+    model = analyse(read_judgements(file))["bradley_terry"]["overall"]
 
     assert model["order_effect"]["estimate"] is None
     for system, known in {
@@ -73,6 +72,5 @@ def test_sound_quality_votes_give_the_known_clustered_errors(reference_data, tmp
 def test_wine_ratings_give_the_published_cumulative_logit(reference_data):
     wine = pd.read_csv(reference_data / "statistics/ordinal/wine.csv")
     design = np.column_stack([wine["temp"] == "warm", wine["contact"] == "yes"]).astype(float)
-    alone = np.arange(len(wine))
-    fit = cumulative_logit(wine["rating"].to_numpy(), design, Clusters(alone, alone))
+    fit = cumulative_logit(wine["rating"].to_numpy(), design, np.ones(len(wine)))
     assert fit.coefficients == to_3_decimals([2.5031, 1.5278, -1.3444, 1.2508, 3.4669, 5.0064])

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from analysis.answers import cells
-from analysis.answers.reading import read_responses
+from analysis.answers.reading import read_judgements
 from harmonizers.errors import InputError
+from survey.studyfile.schema import Protocol
 
 CLEAN = """\
 participant,trial,melody,criterion,system_a,system_b,winner,rating_a,rating_b,duration_seconds,status
@@ -60,16 +61,16 @@ SAVED = {
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, known_names=()):
+    def read(content, *protocol):
         file = tmp_path / "answers.csv"
         file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_responses(file, known_names).reset_index(drop=True)
+        return read_judgements(file, *protocol).reset_index(drop=True)
 
     return read
 
 
 def test_ids_stay_text(read):
-    table = read(CLEAN)
+    table = read(CLEAN)[::2]
     assert table["participant"].tolist() == ["007", "007", "7"]
     assert table["melody"].tolist() == ["Für Elise", "Für Elise", "R&B, slow"]
     assert table["duration_seconds"].tolist() == [1234.5, 1234.5, 200]
@@ -81,12 +82,10 @@ def test_a_table_reads_the_same_however_it_was_saved(read, way):
 
 
 def test_names_take_the_studys_spelling_and_lose_the_formula_guard(read):
-    table = read("participant,system_a,system_b,winner\n1,MINE,'=other,a\n", ["Mine"])
-    assert table.loc[0, ["system_a", "system_b", "criterion"]].tolist() == [
-        "Mine",
-        "=other",
-        "overall",
-    ]
+    protocol = Protocol(slug="s", corpus="c", systems=["Mine", "human"])
+    table = read("participant,system_a,system_b,winner\n1,MINE,'=other,a\n", protocol)
+    assert table["system"].tolist() == ["Mine", "=other"]
+    assert table["criterion"].tolist() == ["overall", "overall"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,124 @@
+"""The shapes in which tables of answers come, and how each becomes the long table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.answers import cells
+from analysis.answers.columns import TableSource
+from analysis.answers.winners import ranks_of_the_sides
+
+REPEATED = (
+    "an earlier row has the same participant, trial and criterion. "
+    "Remove one of the two, or number the trials apart."
+)
+
+
+class Layout(NamedTuple):
+    """`as_judgements` is given the columns that all layouts share, and `systems`, as values."""
+
+    systems: tuple[str, ...]
+    answers: tuple[tuple[str, ...], ...]  # any one of these sets of columns is enough
+    optional: tuple[str, ...]
+    as_judgements: Callable[[pd.DataFrame, TableSource], pd.DataFrame]
+
+    @property
+    def required(self) -> tuple[str, ...]:
+        return ("participant", *self.systems)
+
+
+def _from_pairs(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
+    rank_a, rank_b = ranks_of_the_sides(frame, source)
+    rating_a, rating_b = (source.ratings(f"rating_{side}", frame["criterion"]) for side in "ab")
+    a = {"position": 1.0, "rank": rank_a, "rating": rating_a}
+    b = {"position": 2.0, "rank": rank_b, "rating": rating_b}
+    if "preference" in source.text:
+        a["preference"] = for_a = source.parsed("preference", cells.preference, dtype="float")
+        b["preference"] = -for_a
+    return _two_rows_each(frame, source, {"system_a": a, "system_b": b})
+
+
+def _from_winners(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
+    unknown = {"position": np.nan, "rating": np.nan}
+    sides = {"winner": unknown | {"rank": 1.0}, "loser": unknown | {"rank": 2.0}}
+    return _two_rows_each(frame, source, sides)
+
+
+def _two_rows_each(
+    frame: pd.DataFrame, source: TableSource, sides: Mapping[str, Mapping[str, object]]
+) -> pd.DataFrame:
+    """`sides` holds the long table's further columns for each of the two columns of systems."""
+    one, other = sides
+    same = frame[one] == frame[other]
+    source.refuse(same, f"{one} and {other} are the same. Correct one of them, or remove the row.")
+    if "trial" in frame:
+        source.refuse(frame.duplicated([*_trial_key(frame), one, other, "criterion"]), REPEATED)
+    # A table that lists the winner first names one trial's systems in either order.
+    low, high = np.sort([frame[column].cat.codes for column in sides], axis=0)
+    trial = _trial_numbers(frame.assign(low=low, high=high), ["low", "high"], ["criterion"])
+    shared = frame.drop(columns=list(sides)).assign(trial=trial, label=_no_labels(frame))
+    return pd.concat(shared.assign(system=frame[side], **own) for side, own in sides.items())
+
+
+def _from_clips(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
+    frame = frame.assign(
+        position=source.numbers("position"),
+        rank=source.numbers("rank"),
+        rating=source.ratings("rating", frame["criterion"]),
+        label=source.parsed("label", cells.as_written),
+    )
+    if "preference" in source.text:
+        frame["preference"] = source.parsed("preference", cells.preference, dtype="float")
+    again = frame.duplicated([*_trial_key(frame), "criterion", "system"])
+    if "trial" in frame:
+        source.refuse(again, REPEATED)
+    source.refuse(
+        again & frame["rank"].notna(),
+        "this participant has ranked this system before. Add a column trial that tells which "
+        "rows were ranked together.",
+    )
+    return frame.assign(trial=_trial_numbers(frame, [], ["criterion", "system"]))
+
+
+def _no_labels(frame: pd.DataFrame) -> pd.Series:
+    return pd.Series("", frame.index, dtype="category")
+
+
+def _trial_key(frame: pd.DataFrame) -> list[str]:
+    return [name for name in ("participant", "trial", "melody") if name in frame]
+
+
+def _trial_numbers(frame: pd.DataFrame, also: Sequence[str], once: Sequence[str]) -> pd.Series:
+    """Through the whole table, by participant and then in the order of their trials.
+
+    Rows are of one trial if they agree in `also` too, but a trial has each value of `once` once.
+    """
+
+    def in_order(column: pd.Series) -> pd.Series:
+        # Shorter first puts trial 9 before trial 10.
+        return column.str.zfill(12) if column.name == "trial" and len(column) else column
+
+    key = [*_trial_key(frame), *also]
+    order = [name for name in ("participant", "trial") if name in frame]
+    rows = frame[[*key, *once]].sort_values(order, key=in_order, kind="stable")
+    rows["repeat"] = rows.groupby([*key, *once], observed=True).cumcount()
+    return rows.groupby([*key, "repeat"], observed=True, sort=False).ngroup()
+
+
+LAYOUTS = (
+    Layout(
+        systems=("system_a", "system_b"),
+        answers=(("winner",), ("rating_a", "rating_b")),
+        optional=("winner", "rating_a", "rating_b", "preference"),
+        as_judgements=_from_pairs,
+    ),
+    Layout(("winner", "loser"), answers=((),), optional=(), as_judgements=_from_winners),
+    Layout(
+        systems=("system",),
+        answers=(("rating",), ("rank",), ("label",)),
+        optional=("position", "rank", "rating", "label", "preference"),
+        as_judgements=_from_clips,
+    ),
+)

@@ -1,0 +1,15 @@
+"""What is assumed of answers that come without a study, or on a criterion that it does not name."""
+
+from survey.studyfile.criteria import Criterion
+from survey.studyfile.schema import Protocol
+
+PAPER_PROTOCOL = Protocol(slug="paper", corpus="none")
+RATING_MARGIN = 0.5
+
+
+def criterion_named(name: str, protocol: Protocol) -> Criterion:
+    for criterion in protocol.criteria:
+        if criterion.name == name:
+            return criterion
+    # Unchecked, because a table may hold names that a study file could not.
+    return Criterion.model_construct(name=name, label=name.replace("_", " ").capitalize())

@@ -1,0 +1,167 @@
+"""The contents of results.json, which docs/analysis.md describes. A web worker may import this."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from analysis.stats.records import (
+    BradleyTerry,
+    Effect,
+    Equivalence,
+    Interval,
+    Mean,
+    Number,
+    OrdinalModel,
+    Outcomes,
+    PairedTest,
+    RatingDifference,
+    RatingMean,
+    RatingSummary,
+    Share,
+    StoppingTest,
+)
+from survey.provenance import Provenance
+
+
+class Flow(TypedDict):
+    answered: int
+    incomplete: int
+    excluded: int
+    completed: int
+    too_quick: int
+    analysed: int
+
+
+class Described(TypedDict):
+    mean: Number
+    sd: Number
+    median: Number
+    n: int
+
+
+class ParticipantSummary(TypedDict):
+    trials: int
+    always_one_side: int
+    country: NotRequired[dict[str, int]]
+    gender: NotRequired[dict[str, int]]
+    age_group: NotRequired[dict[str, int]]
+    musical_background: NotRequired[dict[str, int]]
+    harmony_knowledge: NotRequired[dict[str, int]]
+    attention_passed: NotRequired[dict[str, int]]
+    headphones_passed: NotRequired[dict[str, int]]
+    age: NotRequired[Described]
+    minutes: NotRequired[Described]
+
+
+class AnswerCounts(TypedDict):
+    votes: int
+    ratings: int
+
+
+class Cleaning(TypedDict):
+    min_seconds: Number
+    untimed: int
+    held_against: dict[str, str]
+    before: AnswerCounts
+    too_quick: AnswerCounts
+    contradictory: AnswerCounts
+    after: AnswerCounts
+
+
+class Balance(TypedDict):
+    """Each range is the least and the most, and None where the table does not tell."""
+
+    melodies: int | None
+    songs: int | None
+    trials_of_a_pair: tuple[int, int] | None
+    trials_of_a_melody: tuple[int, int] | None
+    share_heard_first: tuple[float, float] | None
+
+
+class Wording(TypedDict):
+    description: str
+    scale: tuple[int, int]
+    low: str
+    high: str
+
+
+class StudySettings(TypedDict):
+    systems: list[str]
+    references: list[str]
+    versions: int
+    trials: int
+    seed: int
+    require_listening: bool
+    headphone_check: bool
+    attention_check: bool
+
+
+class AboutStudy(TypedDict):
+    slug: str
+    started: int | None
+    erased: int
+    melodies: int
+    songs: int
+    protocol: StudySettings
+    provenance: Provenance
+
+
+ClaimKind = Literal[
+    "choice", "choice_these_melodies", "rating", "rating_these_melodies", "disagreement",
+    "planned", "stopping", "equivalent_choice", "equivalent_rating", "side", "metric",
+]  # fmt: skip
+
+
+class Claim(TypedDict):
+    """One thing that a finding asserts, such as that `subject` was preferred to `against`."""
+
+    kind: ClaimKind
+    criterion: str
+    subject: str
+    against: str
+
+
+class Comparisons(TypedDict):
+    """What is worked out again for each selection of answers."""
+
+    win_probability: dict[str, dict[str, dict[str, Number]]]
+    win_probability_intervals: dict[str, dict[str, dict[str, Share]]]
+    ties: dict[str, list[Outcomes]]
+    bradley_terry: dict[str, BradleyTerry]
+    rating_means: dict[str, dict[str, RatingMean]]
+    rating_differences: list[RatingDifference]
+    ratings: dict[str, dict[str, RatingSummary]]
+    t_tests: list[PairedTest]
+
+
+class Subset(Comparisons):
+    participants: int
+
+
+class Results(Comparisons):
+    format: int
+    simulated: bool
+    findings: list[str]
+    claims: list[list[Claim]]
+    notes: list[str]
+    versions: dict[str, str]
+    criteria: dict[str, str]
+    wording: dict[str, Wording]
+    main_criterion: str | None
+    systems: list[str]
+    human: str | None
+    participants: Flow
+    participant_summary: ParticipantSummary
+    cleaning: Cleaning
+    balance: Balance
+    clustered_by: list[str]
+    side_bias: dict[str, Share]
+    ratings_by_opponent: dict[str, dict[str, dict[str, Mean]]]
+    ordinal: dict[str, OrdinalModel | None]
+    equivalence: Equivalence
+    stopping_test: StoppingTest | None
+    subsets: dict[str, Subset]
+    metric_agreement: NotRequired[dict[str, dict[str, dict[str, Share]]]]
+    metric_effects: NotRequired[dict[str, dict[str, Effect]]]
+    study: NotRequired[AboutStudy]
+    objective: NotRequired[dict[str, dict[str, Number]]]
+    objective_intervals: NotRequired[dict[str, dict[str, Interval]]]
+    closest_to_human: NotRequired[dict[str, list[str]]]

@@ -1,0 +1,117 @@
+"""Logistic regression of votes, with tests that hold for few votes and for unbeaten systems.
+
+Estimates maximise the likelihood, or Firth's (1993) penalised likelihood where they would be
+infinite. Wald's test loses its power as a lead becomes total, so tests compare penalised
+likelihoods (Heinze and Schemper 2002), divided by the design effect of the clusters (Rao and
+Scott 1984).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from analysis.stats.observations import TIE, Votes
+from analysis.stats.records import Estimate
+from analysis.stats.uncertainty import Array, Spread, batches, clustered, estimates
+
+MOST_STEPS = 500
+# From Firth's estimate, a finite maximum is a few steps away, and an infinite one never nearer.
+STEPS_TO_A_FINITE_MAXIMUM = 12
+
+
+class Meetings(NamedTuple):
+    """A row of `design` (kinds, coefficients) for each kind of vote, with its wins and votes."""
+
+    design: Array
+    wins: Array
+    votes: Array
+
+    def information(self, chance: Array) -> Array:
+        """From chances of the shape (..., kinds), in (..., coefficients, coefficients)."""
+        return self.design.T * (self.votes * chance * (1 - chance))[..., None, :] @ self.design
+
+    def score(self, chance: Array) -> Array:
+        return (self.wins - self.votes * chance) @ self.design
+
+    def log_likelihood(self, coefficients: Array) -> Array:
+        odds = coefficients @ self.design.T
+        return log_expit(odds) @ self.wins + log_expit(-odds) @ (self.votes - self.wins)
+
+
+def fit_votes(
+    votes: Votes, design: Array, kind: Array, combinations: Array
+) -> tuple[list[Estimate], bool]:
+    """An estimate in log odds for each row of `combinations`, and whether they are penalised.
+
+    `design` has the shape (kinds, coefficients), and `kind` gives each vote's row in it.
+    `combinations` has the shape (estimates, coefficients).
+    """
+    meetings = Meetings(design, np.bincount(kind, votes.a_won), np.bincount(kind))
+    firth, padded = _firth(meetings)
+    plain = _maximum_likelihood(meetings, firth)
+    coefficients = firth if plain is None else plain
+
+    chance = expit(design @ coefficients)
+    covariance = np.linalg.inv(meetings.information(chance))
+    residual = (votes.a_won - chance[kind])[:, None]
+    variance = (chance * (1 - chance))[kind, None]
+    found = []
+    for batch in batches(list(combinations), max(len(votes), design.size)):
+        weights = np.array(batch)
+        lever = (design @ covariance @ weights.T)[kind]
+        weight = np.square(lever) * variance
+        # A tie adds no spread. Where all votes are ties, the next might not be.
+        decided = np.maximum(weight[votes.a_won != TIE].sum(axis=0), weight.max(axis=0))
+        independent = Spread(decided, np.full(len(weights), np.inf))
+        errors = clustered(lever * residual, weight, independent, votes.clusters)
+        ratio = 2 * (padded.log_likelihood(firth) - _best_under_the_null(padded, weights))
+        distance = np.sqrt(ratio.clip(0) * weight.sum(axis=0))
+        found += estimates(weights @ coefficients, errors, distance)
+    return found, plain is None
+
+
+def _firth(meetings: Meetings) -> tuple[Array, Meetings]:
+    """The estimate, and the meetings with the pseudo-votes to which the penalty amounts there."""
+    design, wins, votes = meetings
+    coefficients = np.zeros(design.shape[1])
+    for _ in range(MOST_STEPS):
+        chance = expit(design @ coefficients)
+        spread = (design @ np.linalg.inv(meetings.information(chance)) * design).sum(axis=1)
+        leverage = votes * chance * (1 - chance) * spread
+        padded = Meetings(design, wins + leverage / 2, votes + leverage)
+        step = np.linalg.solve(padded.information(chance), padded.score(chance))
+        size = np.abs(step).max()
+        coefficients = coefficients + step / max(1, size)
+        if size < 1e-7:
+            return coefficients, padded
+    raise ArithmeticError("The penalised fit of the votes did not converge.")
+
+
+def _maximum_likelihood(meetings: Meetings, coefficients: Array) -> Array | None:
+    for _ in range(STEPS_TO_A_FINITE_MAXIMUM):
+        chance = expit(meetings.design @ coefficients)
+        try:
+            step = np.linalg.solve(meetings.information(chance), meetings.score(chance))
+        except np.linalg.LinAlgError:
+            return None
+        coefficients = coefficients + step
+        if np.abs(step).max() < 1e-7:
+            return coefficients
+    return None
+
+
+def _best_under_the_null(meetings: Meetings, weights: Array) -> Array:
+    """For each row of `weights`, the greatest log likelihood at which that combination is zero."""
+    coefficients = np.zeros_like(weights)
+    for _ in range(MOST_STEPS):
+        chance = expit(coefficients @ meetings.design.T)
+        wanted = np.stack([meetings.score(chance), weights], axis=-1)
+        free, across = np.linalg.solve(meetings.information(chance), wanted).transpose(2, 0, 1)
+        # Newton's step, less the part of it that would leave the null hypothesis.
+        step = free - across * (np.vecdot(weights, free) / np.vecdot(weights, across))[:, None]
+        size = np.abs(step).max(axis=1, keepdims=True)
+        coefficients += step / np.maximum(1, size / 2)
+        if size.max() < 1e-4:
+            return meetings.log_likelihood(coefficients)
+    raise ArithmeticError("The test of the votes did not converge.")

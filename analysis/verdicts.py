@@ -1,0 +1,54 @@
+"""Which tests are corrected together. Each kind of finding is one family, over all criteria."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from analysis.stats.multiplicity import holm, holm_over_criteria
+from analysis.stats.records import Contrast, RatingDifference, Tested
+from survey.studyfile.schema import Comparison, Protocol
+
+USUAL_MAIN_CRITERION = "overall"
+
+
+def main_criterion(protocol: Protocol) -> str:
+    """It is named before any answer is seen, so it may have the larger part of the 5%."""
+    planned = protocol.planned_comparison
+    return planned.criterion if planned else USUAL_MAIN_CRITERION
+
+
+def correct(families: Mapping[str, Sequence[Tested]], main: str | None = None) -> None:
+    """Fill in `p_holm` and `p_verdict` for the tests of each criterion."""
+    p_values = {name: [test["p"] for test in tests] for name, tests in families.items()}
+    for name, verdicts in holm_over_criteria(p_values, main).items():
+        for test, within, over_all in zip(
+            families[name], holm(p_values[name]), verdicts, strict=True
+        ):
+            test["p_holm"], test["p_verdict"] = within, over_all
+
+
+def correct_contrasts(
+    families: Mapping[str, Sequence[Contrast]], main: str, planned: Comparison | None = None
+) -> None:
+    """The same, and for these melodies alone. The verdict on a planned pair is uncorrected."""
+    correct(families, main)
+    unplanned: dict[str, list[Contrast]] = {name: [] for name in families}
+    for name, contrasts in families.items():
+        for each in contrasts:
+            if planned and (name, {each["a"], each["b"]}) == (main, {planned.a, planned.b}):
+                each["p_verdict"] = each["p"]
+                each["p_verdict_these_melodies"] = each["p_these_melodies"]
+            else:
+                unplanned[name].append(each)
+
+    general = {name: [each["p"] for each in rest] for name, rest in unplanned.items()}
+    these = {name: [each["p_these_melodies"] for each in rest] for name, rest in unplanned.items()}
+    general, these = holm_over_criteria(general, main), holm_over_criteria(these, main)
+    for name, rest in unplanned.items():
+        for each, for_any, for_these in zip(rest, general[name], these[name], strict=True):
+            each["p_verdict"], each["p_verdict_these_melodies"] = for_any, for_these
+
+
+def per_criterion(differences: Iterable[RatingDifference]) -> dict[str, list[RatingDifference]]:
+    families: dict[str, list[RatingDifference]] = {}
+    for difference in differences:
+        families.setdefault(difference["criterion"], []).append(difference)
+    return families

@@ -1,0 +1,39 @@
+"""Tables of answers for tests."""
+
+from analysis.answers.derived import answers_in
+from analysis.answers.protocols import PAPER_PROTOCOL
+from analysis.answers.reading import parse_judgements, table_of
+
+
+def responses(text, protocol=PAPER_PROTOCOL):
+    """A small table, with spaces between cells and `.` for an empty one."""
+    header, *rows = (line.split() for line in text.strip().splitlines())
+    cells = [["" if cell == "." else cell for cell in row] for row in rows]
+    return parse_judgements(table_of(header, cells), "test", protocol)
+
+
+def parsed(frame):
+    """A data frame, read as if it were a file."""
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    return parse_judgements(table_of(list(frame), rows), "test")
+
+
+def votes(*meetings):
+    """From (system_a, system_b, wins of a, wins of b[, ties]), each by a participant of its own."""
+    rows = [
+        (a, b, winner)
+        for a, b, *counts in meetings
+        for winner, count in zip(("a", "b", "tie"), counts, strict=False)
+        for _ in range(count)
+    ]
+    numbered = [(number, *row) for number, row in enumerate(rows)]
+    columns = ["participant", "system_a", "system_b", "winner"]
+    return parse_judgements(table_of(columns, numbered), "test")
+
+
+def votes_of(judgements):
+    return answers_in(judgements, PAPER_PROTOCOL).votes["overall"]
+
+
+def ratings_of(judgements):
+    return answers_in(judgements, PAPER_PROTOCOL).ratings["overall"]
