@@ -91,15 +91,16 @@ def test_a_clip_is_the_same_whatever_is_rendered_with_it(tmp_path, engine):
 
 
 def test_whatever_changes_the_sound_changes_the_name(tmp_path):
-    sounds = [
-        Sound(),
-        Sound("Flute"),
-        Sound(chord_instrument="Flute"),
-        Sound(engine="midirenderer"),
-    ]
+    sounds = [Sound(), Sound("Flute"), Sound(chord_instrument="Flute")]
     sheets = [tune(), tune(tempo=121), tune(notes=[Note(0, 1, 67)])]
     clips = [clip for sound in sounds for clip in render_clips(sheets, sound, tmp_path)]
-    assert len({clip.name for clip in clips}) == 12
+    assert len({clip.name for clip in clips}) == 9
+
+
+def test_each_engine_names_its_clips_apart(tmp_path):
+    engines = ("fluidsynth", "midirenderer")
+    [one], [other] = (render_clips([tune()], Sound(engine=name), tmp_path) for name in engines)
+    assert one.name != other.name
 
 
 def test_clips_carry_no_tags(tmp_path):
