@@ -4,7 +4,6 @@ from collections import defaultdict
 from random import Random
 
 import pandas as pd
-from django.core.files.storage import default_storage
 
 from analysis.objective.averages import averages, closest_to_human, per_melody
 from analysis.objective.intervals import objective_intervals
@@ -17,6 +16,7 @@ from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.systems import HUMAN, still_has
+from survey.clips import read as read_clip
 from survey.models import PoolMelody, Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE
 
@@ -90,8 +90,7 @@ def _clips(melody: PoolMelody, systems: tuple[str, ...]) -> list[tuple[str, byte
     clips = []
     for label, name in [("Melody alone", audio[MELODY_ALONE]), *((s, audio[s]) for s in systems)]:
         try:
-            with default_storage.open(name) as file:
-                clips.append((label, file.read()))
-        except FileNotFoundError:
-            note(f"The clip {name} is missing, so the report cannot play it.")
+            clips.append((label, read_clip(name)))
+        except OSError:
+            note(f"The clip {name} is missing or empty, so the report cannot play it.")
     return clips

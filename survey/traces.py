@@ -41,6 +41,10 @@ def finish_removal() -> None:
 
 
 def _remove(token: str) -> None:
+    for copy in home().glob(f"{UPGRADE_COPIES}/*"):
+        if _may_hold(copy, token):
+            copy.unlink(missing_ok=True)
+            logger.warning("Deleted %s, which held an erased participant.", copy)
     if connection.vendor == "sqlite":
         mark = home() / f"{UNFINISHED}{uuid.uuid4().hex}"
         mark.touch()
@@ -49,10 +53,6 @@ def _remove(token: str) -> None:
         rewriting = threading.Thread(target=_rewrite, args=arguments, daemon=True)
         rewriting.start()
         rewriting.join(WAIT_SECONDS)
-    for copy in home().glob(f"{UPGRADE_COPIES}/*"):
-        if _may_hold(copy, token):
-            copy.unlink(missing_ok=True)
-            logger.warning("Deleted %s, which held an erased participant.", copy)
 
 
 def _may_hold(copy: Path, token: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
@@ -10,6 +11,7 @@ import requests
 
 from benchmarks.balance import imbalance
 from survey.assignment import places
+from survey.assignment.assigning import design_of
 from survey.assignment.counts import PLACES
 from survey.models import Cohort, Judgement, Participant, Trial
 from tests.servers import is_listening, manage, serving, wait_until
@@ -56,7 +58,7 @@ def assert_nothing_lost_and_balance_kept(study):
     )
     assert sorted(ratings) == sorted([(1, 1), (2, 2), (3, 3)] * CROWD)
     given = places.counts_by_participant(Participant.objects.values("pk"))
-    assert max(imbalance(list(given.values()), study.protocol)) <= 1
+    assert max(imbalance(sum(given.values(), Counter()), design_of(study))) <= 1
     assert places.stored_counts(study, Cohort.REAL)[PLACES] == CROWD
 
 
