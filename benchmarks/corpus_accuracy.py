@@ -19,7 +19,8 @@ from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
 from harmonizers.formats.passages import passages
 from harmonizers.formats.piece import Piece
-from harmonizers.keys import Signature, find_key
+from harmonizers.key_finding import find_key
+from harmonizers.keys import Signature, sharps
 from harmonizers.leadsheet import HALF_BAR, LeadSheet
 from harmonizers.symbols import symbol_of_tones
 
@@ -80,10 +81,23 @@ def keyed_sheets(
 
 
 def report_keys(name: str, sheets: list[tuple[LeadSheet, Signature]]) -> None:
-    """The stated key is hidden, and is the right answer."""
+    """The stated key is the right answer. It is hidden first, and then shown as mere evidence."""
     alone = fmean(find_key(sheet.melody.notes) == sign.key for sheet, sign in sheets)
     both = fmean(find_key(sheet.melody.notes, sheet.chords) == sign.key for sheet, sign in sheets)
     report(f"Keys of {len(sheets)} {name}", f"{alone:.1%} from the melody, {both:.1%} with chords")
+    for way, shown in (("as stated", _as_stated), ("as its relative major", _as_major)):
+        found = (find_key(one.melody.notes, one.chords, shown(sign)) for one, sign in sheets)
+        right = fmean(key == sign.key for key, (_, sign) in zip(found, sheets, strict=True))
+        report(f"  with chords and the signature {way}", f"{right:.1%}")
+
+
+def _as_stated(signature: Signature) -> Signature:
+    return signature._replace(certain=False)
+
+
+def _as_major(signature: Signature) -> Signature:
+    """As a notation program writes it by default."""
+    return Signature(sharps(signature.key) * 7 % 12)
 
 
 def clips_by_id(source: str, name: str) -> dict[str, LeadSheet]:

@@ -15,7 +15,8 @@ from harmonizers.formats.piece import Entry, Piece, TimedSymbol
 from harmonizers.formats.voicings import moving_chords
 from harmonizers.io.progress import track
 from harmonizers.io.text import decode
-from harmonizers.keys import Signature, find_key
+from harmonizers.key_finding import find_key
+from harmonizers.keys import Signature
 from harmonizers.leadsheet import HALF_BAR, Key, Note
 
 # Bach changes chord on every beat, so each beat is stretched to a half bar and played faster.

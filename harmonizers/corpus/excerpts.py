@@ -5,29 +5,41 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.cutting import cut
 from harmonizers.errors import InputError
 from harmonizers.formats.passages import TOLERANCE, passages, spans
 from harmonizers.formats.piece import Piece
-from harmonizers.leadsheet import BAR, LeadSheet
+from harmonizers.keys import Signature
+from harmonizers.leadsheet import BAR, Key, LeadSheet
 
 SHORTEST_EXCERPT, LONGEST_EXCERPT = 4, 32  # bars
 MOST_RESTS = 0.4
 LONGEST_NAME = 60
 
 
-def excerpts(piece: Piece) -> list[LeadSheet]:
+class Excerpts(NamedTuple):
+    """`overruled` pairs each stated key that was not followed with the one that was found."""
+
+    sheets: list[LeadSheet]
+    overruled: list[tuple[Key, Key]]
+
+
+def excerpts(piece: Piece) -> Excerpts:
     """Raises InputError, with the commonest reason, if no excerpt passes the filters."""
-    kept, faults = [], Counter[str]()
-    for sheet in _candidates(piece):
-        in_c = sheet.transposed(sheet.melody.key.semitones_to_c)
+    kept, faults = Excerpts([], []), Counter[str]()
+    for signature, sheet in _candidates(piece):
+        key = sheet.melody.key
+        in_c = sheet.transposed(key.semitones_to_c)
         if fault := _fault(in_c):
             faults[fault] += 1
-        else:
-            kept.append(in_c)
-    if kept:
+            continue
+        kept.sheets.append(in_c)
+        if signature and signature.key != key and (signature.key, key) not in kept.overruled:
+            kept.overruled.append((signature.key, key))
+    if kept.sheets:
         return kept
     longest = max(spans(piece), key=lambda span: span.end - span.start)
     if not longest.meter.is_common:
@@ -41,15 +53,18 @@ def safe_name(title: str) -> str:
     return re.sub(r"\W+", "-", letters)[:LONGEST_NAME].strip("-") or "piece"
 
 
-def _candidates(piece: Piece) -> Iterator[LeadSheet]:
+def _candidates(piece: Piece) -> Iterator[tuple[Signature | None, LeadSheet]]:
     name = safe_name(piece.title)
     for span, sheet in passages(piece):
         if piece.section:
-            yield replace(sheet, id=name)
+            yield span.signature, replace(sheet, id=name)
             continue
         phrase_ends = [end - span.start for end in piece.phrase_ends]
         for bar, excerpt in cut(sheet, phrase_ends, piece.fermatas):
-            yield replace(excerpt, id=f"{name}-bar{int(span.start // BAR) + bar + 1:03}")
+            yield (
+                span.signature,
+                replace(excerpt, id=f"{name}-bar{int(span.start // BAR) + bar + 1:03}"),
+            )
 
 
 def _fault(sheet: LeadSheet) -> str | None:

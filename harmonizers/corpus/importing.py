@@ -2,48 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.corpus import split
 from harmonizers.corpus.excerpts import excerpts, safe_name
+from harmonizers.corpus.import_report import ImportReport, Skipped
 from harmonizers.corpus.named_sources import open_source
-from harmonizers.corpus.store import SPLITS, Corpus, corpus_folder, save_corpus
+from harmonizers.corpus.store import SPLITS, Corpus, corpus_folder, load_corpus, save_corpus
+from harmonizers.corpus.versions import VersionCount
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Entry, Piece, top_line
-from harmonizers.io.text import printable
+from harmonizers.formats.piece import Choices, Entry, Piece, top_line
+from harmonizers.formats.remarks import listed
+from harmonizers.keys import key_name
 from harmonizers.leadsheet import LeadSheet
-
-REASONS_IN_AN_ERROR = 10
-
-
-class Skipped(NamedTuple):
-    source: str
-    reason: str
-
-
-@dataclass
-class ImportReport:
-    """`pieces` counts those that gave an excerpt; `excerpts` counts by split."""
-
-    pieces: int = 0
-    excerpts: dict[str, int] = field(default_factory=dict)
-    skipped: list[Skipped] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-
-    def as_json(self) -> dict[str, object]:
-        return vars(self) | {"skipped": [piece._asdict() for piece in self.skipped]}
-
-    def as_text(self, name: str) -> str:
-        counts = ", ".join(f"{count:,} {part}" for part, count in self.excerpts.items())
-        lines = [
-            *(f"Skipped {source}: {reason}" for source, reason in self.skipped),
-            *(f"Note: {remark}" for remark in self.remarks),
-            f"Corpus '{name}': {self.pieces:,} pieces imported, {len(self.skipped):,} skipped.",
-            f"Excerpts: {counts}.",
-        ]
-        return "\n".join(map(printable, lines))
 
 
 class Accepted(NamedTuple):
@@ -51,42 +24,59 @@ class Accepted(NamedTuple):
     excerpts: list[LeadSheet]
 
 
-def import_corpus(name: str, paths: Iterable[Path | str] = ()) -> ImportReport:
+def import_corpus(
+    name: str,
+    paths: Iterable[Path | str] = (),
+    *,
+    track: str | None = None,
+    believe_keys: bool = False,
+) -> ImportReport:
     """Store the files and folders in `paths`, or the named source, as the corpus `name`.
 
-    A corpus of that name is replaced, unless nothing can be imported.
+    A corpus of that name is replaced, unless nothing can be imported. `track` names the melody's
+    track in every file. With `believe_keys`, no stated key is overruled.
     """
     corpus_folder(name)  # Refuse a bad name before the work.
     report = ImportReport()
-    with open_source(name, [Path(path) for path in paths]) as (entries, origin):
-        accepted = _read(entries, report)
+    with open_source(name, [Path(path) for path in paths], Choices(track)) as (entries, origin):
+        accepted = _read(entries, believe_keys, report)
     if not accepted:
-        raise InputError(_nothing_imported(report.skipped))
+        raise InputError(report.as_failure())
     train, validation, test = _split(accepted, report)
     corpus = Corpus(name, train, validation, test, origin=origin)
+    report.warnings += _moved_songs(corpus)
     save_corpus(corpus)
     report.pieces = len(accepted)
     report.excerpts = {part: len(sheets) for part, sheets in corpus.splits.items()}
     if empty := [part for part, count in report.excerpts.items() if not count]:
-        report.remarks.append(f"No song is left for {' or '.join(empty)}. Import more songs.")
+        report.warnings.append(f"No song is left for {' or '.join(empty)}. Import more songs.")
     return report
 
 
-def _read(entries: Iterable[Entry], report: ImportReport) -> list[Accepted]:
-    accepted = []
+def _read(entries: Iterable[Entry], believe_keys: bool, report: ImportReport) -> list[Accepted]:
+    accepted, versions = [], VersionCount()
     first_sources: dict[Hashable, str] = {}
     for entry in entries:
         try:
             piece = entry.read()
-            sheets = excerpts(piece)
+            versions.add(piece, entry.file)
+            sheets, overruled = excerpts(piece.with_certain_keys() if believe_keys else piece)
             if not piece.split:  # A published split is kept whole, so that figures compare.
                 sheets = _without_copies(sheets, entry.source, first_sources)
         except InputError as error:
             report.skipped.append(Skipped(entry.source, str(error)))
             continue
-        report.remarks += [f"{entry.source}: {remark}" for remark in piece.remarks]
+        for remark in piece.remarks:
+            report.sources[remark].append(entry.source)
+        if not believe_keys:
+            report.overruled_keys += [
+                {"source": entry.source, "stated": key_name(stated), "found": key_name(found)}
+                for stated, found in overruled
+            ]
         member = split.member(_song(piece, sheets), piece.split, top_line(piece.notes), sheets)
         accepted.append(Accepted(member, sheets))
+    if warning := versions.warning():
+        report.warnings.append(warning)
     return accepted
 
 
@@ -121,7 +111,7 @@ def _split(accepted: Sequence[Accepted], report: ImportReport) -> list[tuple[Lea
         sheets[part] += [replace(sheet, id=_unique(sheet.id, taken), song=song) for sheet in own]
     parts_by_family = Counter(family for family, _ in set(zip(families, parts, strict=True)))
     if straddling := sum(count > 1 for count in parts_by_family.values()):
-        report.remarks.append(
+        report.warnings.append(
             f"The source's own split is kept, although {straddling} of its tunes "
             "recur in more than one part."
         )
@@ -138,9 +128,21 @@ def _unique(name: str, taken: dict[str, int]) -> str:
     return unique
 
 
-def _nothing_imported(skipped: Sequence[Skipped]) -> str:
-    lines = [f"  {source}: {reason}" for source, reason in skipped[:REASONS_IN_AN_ERROR]]
-    if len(skipped) > REASONS_IN_AN_ERROR:
-        lines.append(f"  and {len(skipped) - REASONS_IN_AN_ERROR:,} more")
-    heading = "Nothing was imported. A corpus needs melodies with chords, in 4/4 or 2/2."
-    return "\n".join([heading, *map(printable, lines or ["  No file was found."])])
+def _moved_songs(corpus: Corpus) -> list[str]:
+    """Against the corpus that this one replaces: a cover joins two songs, which share a split."""
+    try:
+        replaced = load_corpus(corpus.name)
+    except InputError:
+        return []
+    before = {
+        (sheet.melody, sheet.chords): part for part, own in replaced.splits.items() for sheet in own
+    }
+    moves = [
+        f"{sheet.id} from {earlier} to {part}"
+        for part, sheets in corpus.splits.items()
+        for sheet in sheets
+        if (earlier := before.get((sheet.melody, sheet.chords), part)) != part
+    ]
+    if not moves:
+        return []
+    return [f"Since the last import, excerpts have moved to another split: {listed(moves)}."]

@@ -10,7 +10,7 @@ from harmonizers.corpus import chorales, pop909
 from harmonizers.corpus.download import Download, DownloadError, fetch, unpack
 from harmonizers.errors import InputError, suggestion
 from harmonizers.formats import files
-from harmonizers.formats.piece import Entry
+from harmonizers.formats.piece import Choices, Entry
 from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import note, track
 
@@ -22,9 +22,9 @@ CHORALES = (
 )
 
 
-def read_files(paths: Sequence[Path]) -> Iterator[Entry]:
+def read_files(paths: Sequence[Path], choices: Choices) -> Iterator[Entry]:
     for path in track(paths, "Reading files", len(paths)) if len(paths) > 1 else paths:
-        for count, entry in enumerate(files.entries(path), start=1):
+        for count, entry in enumerate(files.entries(path, choices), start=1):
             if count % PIECES_BETWEEN_NOTES == 0:
                 note(f"Pieces read: {count:,}")
             yield entry
@@ -37,7 +37,7 @@ class Source(NamedTuple):
     licence: str
     downloads: tuple[Download, ...]
     patterns: tuple[str, ...]
-    read: Callable[[Sequence[Path]], Iterator[Entry]] = read_files
+    read: Callable[[Sequence[Path], Choices], Iterator[Entry]] = read_files
 
 
 def _archive(repository: str, commit: str) -> Download:
@@ -69,7 +69,7 @@ SOURCES = {
             ),
         ),
         ("POP909/[0-9][0-9][0-9]/*.mid", "POP909_processed/*.mid"),
-        pop909.entries,
+        lambda paths, _: pop909.entries(paths),
     ),
     "nottingham": Source(
         "Folk tunes of the Nottingham Music Database, as cleaned by Jukedeck",
@@ -87,7 +87,9 @@ SOURCES = {
 
 
 @contextmanager
-def open_source(name: str, paths: Sequence[Path]) -> Iterator[tuple[Iterator[Entry], str]]:
+def open_source(
+    name: str, paths: Sequence[Path], choices: Choices
+) -> Iterator[tuple[Iterator[Entry], str]]:
     """The pieces, and a sentence on their origin.
 
     A source's name with paths that do not hold that source is an ordinary corpus name.
@@ -101,11 +103,13 @@ def open_source(name: str, paths: Sequence[Path]) -> Iterator[tuple[Iterator[Ent
         if source and (own := _own_files(source, places, Path(scratch))):
             if paths:
                 note(f"{source.credit}. Licence: {source.licence}.")
-            yield source.read(own), f"{source.credit}{' (from a local copy)' if paths else ''}."
+            origin = f"{source.credit}{' (from a local copy)' if paths else ''}."
+            yield source.read(own, choices), origin
         else:
             names = ", ".join(path.absolute().name for path in paths[:3])
             more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
-            yield read_files(_files_in(places)), f"Lead sheets imported from {names}{more}."
+            origin = f"Lead sheets imported from {names}{more}."
+            yield read_files(_files_in(places), choices), origin
 
 
 def _download(name: str) -> list[Path]:

@@ -17,7 +17,8 @@ from harmonizers.formats.passages import (
 from harmonizers.formats.piece import Choices, Piece, TimedSymbol, top_line
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
-from harmonizers.keys import Signature, overruled
+from harmonizers.key_finding import overruled
+from harmonizers.keys import Signature
 from harmonizers.leadsheet import Key, LeadSheet
 from harmonizers.meters import TOLERANCE, Meter, lay_bars
 

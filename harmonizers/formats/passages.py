@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeVar
 
 from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.formats.piece import Piece, TimedSymbol, check_length, top_line
-from harmonizers.keys import Signature, find_key
+from harmonizers.key_finding import find_key
+from harmonizers.keys import Signature
 from harmonizers.leadsheet import BAR, Key, LeadSheet, Melody, Note
 from harmonizers.meters import COMMON_TIME, TOLERANCE, Meter, Slot
 from harmonizers.symbols import NO_SYMBOL

@@ -5,7 +5,7 @@ Every reader yields pieces. Times are in quarter notes from the first bar line.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,6 +76,10 @@ class Piece:
                 raise InputError(f"a note has the pitch {pitch}, outside MIDI's 0 to 127")
         if not all(onset >= 0 and math.isfinite(onset + end) for onset, end, _ in self.chords):
             raise InputError("a chord has a negative or impossible time")
+
+    def with_certain_keys(self) -> "Piece":
+        signatures = [(at, signature._replace(certain=True)) for at, signature in self.signatures]
+        return replace(self, signatures=signatures)
 
 
 class Choices(NamedTuple):

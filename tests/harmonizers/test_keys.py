@@ -1,7 +1,8 @@
 import pytest
 
 from harmonizers.errors import InputError
-from harmonizers.keys import KEYS, Signature, find_key, key_name, parse_key
+from harmonizers.key_finding import find_key
+from harmonizers.keys import KEYS, Signature, key_name, parse_key
 from harmonizers.leadsheet import Key, Note
 
 MAJOR_TUNE = [60, 62, 64, 65, 67, 67, 69, 71, 72, 67, 64, 62, 60]

@@ -10,7 +10,6 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
-from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -52,8 +51,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     measures = unfold(melody.measures, remarks)
     piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices.every_voice)
     if any(element.text == SOFTWARE for element in score.iterfind(".//encoding/software")):
-        signatures = [(at, sign._replace(certain=True)) for at, sign in piece.signatures]
-        return replace(piece, signatures=signatures)
+        return piece.with_certain_keys()
     return piece
 
 
