@@ -1,5 +1,4 @@
 import json
-import random
 from collections import defaultdict
 
 import pytest
@@ -9,18 +8,10 @@ from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import read_lead_sheet, write_lead_sheet
+from tests.harmonizers.corpus.made_up import random_tune, sheets_of
 from tests.harmonizers.formats.reading import TUNES, abc, chords, letters, pitches, rhythm
 
 FOUR_BARS = '"C"C E G E | "F"F A c A | "G"G B d B | "C"c4 |'
-
-
-def random_tune(seed, bars=8):
-    choose = random.Random(seed).choices
-    return "".join(f'"C"{"".join(choose("CDEFGABc", k=4))}|' for _ in range(bars - 1)) + "C4|"
-
-
-def sheets_of(name):
-    return [sheet for part in load_corpus(name).splits.values() for sheet in part]
 
 
 @pytest.fixture
@@ -167,3 +158,4 @@ def test_real_lead_sheets_in_common_time_import(reference_data, name, least):
     other_faults = [reason for _, reason in report.skipped if "only 4/4" not in reason]
     assert report.pieces >= least
     assert len(other_faults) <= 0.02 * report.pieces
+    assert not report.warnings

@@ -1,15 +1,16 @@
 import pytest
 
 from harmonizers.formats import read_lead_sheet
+from harmonizers.formats.piece import Choices
 
 
 @pytest.fixture
 def read(tmp_path):
     """Read text or bytes as a user's file, whose name says nothing of its format."""
 
-    def read(content, **options):
+    def read(content, key=None, **choices):
         path = tmp_path / "tune"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_lead_sheet(path, **options)
+        return read_lead_sheet(path, key, Choices(**choices))
 
     return read

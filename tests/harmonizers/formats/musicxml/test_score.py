@@ -13,44 +13,24 @@ from harmonizers.formats.musicxml.score import LIMIT_BYTES
 from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.formats.passages import passages
 from harmonizers.keys import key_name
-from tests.harmonizers.formats.reading import chords, letters, pitches, rhythm
-
-ATTRIBUTES = (
-    "<attributes><divisions>6</divisions><key><fifths>0</fifths><mode>major</mode></key>"
-    "<time><beats>4</beats><beat-type>4</beat-type></time></attributes>"
+from tests.harmonizers.formats.musicxml.scores import (
+    ATTRIBUTES,
+    BACKUP,
+    CLOSE,
+    OPEN,
+    C,
+    D,
+    E,
+    F,
+    G,
+    ending,
+    note,
+    part,
+    score,
+    symbol,
+    words,
 )
-BACKUP = "<backup><duration>24</duration></backup>"
-OPEN = '<barline location="left"><repeat direction="forward"/></barline>'
-CLOSE = '<barline><repeat direction="backward"/></barline>'
-
-
-def note(step, quarters=4, more="", octave=4):
-    pitch = f"<pitch><step>{step}</step><octave>{octave}</octave></pitch>"
-    return f"<note>{pitch}<duration>{round(quarters * 6)}</duration>{more}</note>"
-
-
-def symbol(step, kind="major", more=""):
-    return f"<harmony><root><root-step>{step}</root-step></root><kind>{kind}</kind>{more}</harmony>"
-
-
-def ending(number):
-    return (
-        f'<barline location="left"><ending number="{number}" type="start"/></barline>'
-        f'<barline><ending number="{number}" type="stop"/></barline>'
-    )
-
-
-def words(text):
-    return f"<direction><direction-type><words>{text}</words></direction-type></direction>"
-
-
-def part(*measures, name="P1"):
-    body = "</measure><measure>".join(measures)
-    return f'<part id="{name}"><measure>{ATTRIBUTES}{body}</measure></part>'
-
-
-def score(*measures, others=""):
-    return f"<score-partwise>{others}{part(*measures)}</score-partwise>"
+from tests.harmonizers.formats.reading import chords, letters, pitches, rhythm
 
 
 def zipped(**members):
@@ -119,9 +99,6 @@ def degree(value, alter, kind):
 )
 def test_chord_symbols(read, symbols, expected):
     assert chords(read(score(symbols + note("C")))) == expected
-
-
-C, D, E, F, G = map(note, "CDEFG")
 
 
 @pytest.mark.parametrize(
@@ -207,15 +184,17 @@ def melody_by_music21(path):
 @pytest.mark.filterwarnings("ignore")
 def test_the_test_suite_agrees_with_music21_or_is_refused(reference_data):
     # music21 splits 21f's chord and counts 02e's lower staff; repeats (45) are tested above.
+    # It takes slashes, crosses and drums for melody (12ab, 22). In 03b a second voice stands in.
+    different = ("21f", "02e", "45", "12ab", "22a", "22b", "22d", "03b")
     paths = (reference_data / "musicxml-testsuite").glob("*.*l")
     agreed = 0
-    for path in sorted(path for path in paths if not path.name.startswith(("21f", "02e", "45"))):
+    for path in sorted(path for path in paths if not path.name.startswith(different)):
         try:
             notes = read_lead_sheet(path).melody.notes
         except InputError as error:
             refusal = str(error)
-            assert any(cause in refusal for cause in ("only 4/4", "no melody", "microtones"))
+            assert any(cause in refusal for cause in ("no melody", "microtones"))
             continue
         assert [(round(n.length, 3), n.pitch) for n in notes] == melody_by_music21(path), path.name
         agreed += 1
-    assert agreed >= 60
+    assert agreed >= 80
