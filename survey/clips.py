@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
@@ -14,11 +14,13 @@ from harmonizers.io.home import home, whole_file
 from harmonizers.io.progress import track
 from survey import bucket
 from survey.models import Study
+from survey.padding import padded
 
 logger = logging.getLogger(__name__)
 
 ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
 PREFIX = "audio/"
+CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png"}
 
 
 def publish(names: Iterable[str]) -> None:
@@ -76,14 +78,20 @@ def read(name: str) -> bytes:
     return audio
 
 
-def clip_response(request: HttpRequest, name: str) -> HttpResponse:
-    """With no ETag, date or file name: each would let a listener match or order the clips."""
+def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) -> HttpResponse:
+    """At one size with the clips that must look `alike`, and with no ETag, date or file name.
+
+    Each of these would let a listener match or order the clips.
+    """
     try:
-        audio = read(name)
+        audio = padded(read(name), _sizes(alike))
+    except FileNotFoundError as error:
+        logger.error("%s To restore it, run create_study on the study's file.", error)
+        return HttpResponse(status=500)
     except bucket.BucketError as error:
         logger.error("%s.", error)
         return HttpResponse(status=503, headers={"Retry-After": "2"})
-    response = HttpResponse(audio, content_type="audio/flac")
+    response = HttpResponse(audio, content_type=CONTENT_TYPES[PurePosixPath(name).suffix])
     wanted = _byte_range(request.headers.get("Range", ""), len(audio))
     if wanted:
         response.status_code, response.content = 206, audio[wanted.start : wanted.stop]
@@ -93,6 +101,14 @@ def clip_response(request: HttpRequest, name: str) -> HttpResponse:
     response["Accept-Ranges"] = "bytes"
     response["Cache-Control"] = "private, max-age=86400, immutable"
     return response
+
+
+def _sizes(names: Iterable[str]) -> set[int]:
+    sizes, folder = set(), home()
+    for name in names:
+        with suppress(FileNotFoundError):  # one lost clip must not stop the others
+            sizes.add((folder / name).stat().st_size if is_here(name, folder) else len(read(name)))
+    return sizes
 
 
 def _byte_range(header: str, size: int) -> range | None:

@@ -1,7 +1,7 @@
 """One form for each step. Their fields follow the study's protocol."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.http import QueryDict
@@ -15,10 +15,11 @@ from survey.steps import Step
 from survey.studyfile.criteria import Criterion
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Protocol
-from survey.tasks.fields import radios, rating_name
+from survey.tasks.fields import radios
 from survey.tasks.task import reference_slots, slots
 
 RECRUITER_ID_LENGTH = 200
+LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
 DECLINED = ("", _("Prefer not to say"))
 NOISES = [("1", _("First")), ("2", _("Second")), ("3", _("Third"))]
 
@@ -55,7 +56,7 @@ class QuestionsForm(StepForm):
         def optional(label: Any, choices: Any) -> forms.Field:
             return radios(label, [*choices, DECLINED], required=False)
 
-        return {
+        asked = {
             "country": forms.ChoiceField(
                 label=_("Where do you live?"), choices=[DECLINED, *countries], required=False
             ),
@@ -66,7 +67,7 @@ class QuestionsForm(StepForm):
                 min_value=1,
                 max_value=120,
                 required=False,
-                widget=forms.NumberInput({"inputmode": "numeric"}),
+                widget=forms.NumberInput({"inputmode": "numeric", "enterkeyhint": "next"}),
             ),
             "musical_background": optional(
                 _("Have you studied music, sung or played an instrument?"),
@@ -76,6 +77,7 @@ class QuestionsForm(StepForm):
                 _("How much do you know about harmony and chords?"), Participant.Knowledge.choices
             ),
         } | {QuestionsForm.EXTRA + each.name: _extra_field(each) for each in protocol.questions}
+        return dict(sorted(asked.items(), key=lambda item: not item[1].required))
 
     def save(self, participant: Participant, step: Step, now: datetime) -> None:
         about = dict(self.cleaned_data)
@@ -85,7 +87,12 @@ class QuestionsForm(StepForm):
 
 def _extra_field(question: Question) -> forms.Field:
     if not question.options:
-        return forms.CharField(label=question.label, required=question.required, max_length=2000)
+        return forms.CharField(
+            label=question.label,
+            required=question.required,
+            max_length=2000,
+            widget=forms.TextInput({"enterkeyhint": "next"}),
+        )
     choices = [(option, option) for option in question.options]
     declined = [] if question.required else [DECLINED]
     return radios(question.label, [*choices, *declined], question.required)
@@ -108,13 +115,26 @@ class HeadphonesForm(StepForm):
         saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
 
 
+class AskedField(NamedTuple):
+    """A trial's field as its template takes it."""
+
+    field: forms.BoundField
+    criterion: Criterion
+    slot: str
+
+    @property
+    def fits_one_line(self) -> bool:
+        lengths = [len(str(option.data["label"])) for option in self.field]
+        return max(lengths) * len(lengths) <= LETTERS_IN_A_LINE
+
+
 class TrialForm(StepForm):
     # What the player reports. It is capped, never refused: a participant cannot mend it.
     MOST = {"seconds": 86_400, "plays": 10_000}
 
     def __init__(self, protocol: Protocol, data: QueryDict | None = None) -> None:
         super().__init__(protocol, data)
-        self.fields_template = f"survey/tasks/{protocol.task}.html"
+        self.fields_template = protocol.procedure.template(protocol)
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
@@ -126,14 +146,18 @@ class TrialForm(StepForm):
         ):
             self.add_error(name, message)
 
-    def rankings(self) -> list[tuple[Criterion, forms.BoundField]]:
-        return [(each, self[f"winner_{each.name}"]) for each in self.protocol.ranked]
+    def required(self) -> list[AskedField]:
+        return [each for each in self._asked() if each.field.field.required]
 
-    def ratings(self) -> list[tuple[Criterion, list[forms.BoundField]]]:
-        return [
-            (each, [self[rating_name(each, slot)] for slot in slots(self.protocol)])
-            for each in self.protocol.rated
-        ]
+    def optional(self) -> list[AskedField]:
+        return [each for each in self._asked() if not each.field.field.required]
+
+    def is_about_taste(self) -> bool:
+        return self.protocol.procedure.is_about_taste(self.protocol)
+
+    def _asked(self) -> list[AskedField]:
+        prompts = self.protocol.procedure.prompts(self.protocol)
+        return [AskedField(self[each.name], each.criterion, each.slot) for each in prompts]
 
     def save(self, participant: Participant, step: Step, now: datetime) -> None:
         listening = {

@@ -7,16 +7,26 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F
 
+from survey import bucket
 from survey.assignment import places
-from survey.models import ExtraAnswer, Judgement, Participant, Presentation, Trial
+from survey.clips import is_here
+from survey.clock import Clock
+from survey.models import Cohort, ExtraAnswer, Judgement, Participant, Presentation, Trial
 from survey.studyfile.schema import WRONG_CHORDS, Protocol
 from survey.tasks.task import Answers
 
 LISTENING = ("seconds", "plays")
+# Forgives a listener who moves on while the last chord dies away.
+HEARD_PERCENT = 95
+_clock = Clock()
 
 
 class TooSoonError(Exception):
     """The answer came before the clips could have been heard."""
+
+
+class LostClipError(Exception):
+    """The answer is about a clip that cannot have been heard, since its file is lost."""
 
 
 @transaction.atomic
@@ -38,7 +48,7 @@ def save_volume(participant: Participant, now: datetime) -> None:
 
 @transaction.atomic
 def save_headphones(participant: Participant, choices: Iterable[int], now: datetime) -> None:
-    targets = participant.study.headphone_rounds.values_list("target", flat=True)
+    targets = participant.study.headphone_targets()
     score = sum(choice == target for choice, target in zip(choices, targets, strict=True))
     _advance(participant, now, headphone_score=score)
 
@@ -47,12 +57,19 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
     """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
     protocol = participant.study.protocol
     presented = Presentation.objects.filter(trial__participant=participant, trial__page=page)
-    clips = list(presented.annotate(system=F("stimulus__system"), lasts=F("stimulus__seconds")))
-    waited = (now - participant.last_step_at).total_seconds()
-    if protocol.require_listening and waited < sum(clip.lasts for clip in clips):
-        raise TooSoonError
+    clips = list(
+        presented.annotate(
+            system=F("stimulus__system"), lasts=F("stimulus__seconds"), file=F("stimulus__audio")
+        )
+    )
     for clip in clips:
         clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
+        if not clip.seconds and participant.cohort != Cohort.SIMULATED and _is_lost(clip.file):
+            raise LostClipError
+    needed = sum(clip.lasts for clip in clips) * HEARD_PERCENT / 100
+    waited = _clock.most_seconds_since(participant.last_step_at, now)
+    if protocol.require_listening and waited < needed:
+        raise TooSoonError
     versions = sorted((clip for clip in clips if clip.judged), key=lambda clip: clip.position)
     systems = [clip.system for clip in versions]
     outcome: dict[str, Any] = {}
@@ -75,6 +92,11 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
                 clips, update_conflicts=True, unique_fields=["pk"], update_fields=LISTENING
             )
             Judgement.objects.bulk_create(judgements)
+
+
+def _is_lost(clip: str) -> bool:
+    """A bucket is not asked, because audio must never hold up an answer."""
+    return not (is_here(clip) or bucket.in_use())
 
 
 def _noticed_the_wrong_chords(protocol: Protocol, systems: list[str], answers: Answers) -> bool:

@@ -104,7 +104,7 @@ class _Crowd:
 
     def _headphone_choices(self) -> list[int]:
         if self.rng.random() < 0.8:
-            return list(self.study.headphone_rounds.values_list("target", flat=True))
+            return self.study.headphone_targets()
         return self.rng.choices((1, 2, 3), k=HEADPHONE_ROUNDS)
 
     def _own_answers(self) -> dict[str, str]:

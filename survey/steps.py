@@ -7,8 +7,9 @@ from typing import NamedTuple
 from survey.models import Participant, Study
 
 # Estimates, set so that the default study comes near the 14 minutes that the paper reports.
-LISTENS_PER_CLIP = 2
-SECONDS_PER_JUDGEMENT = 10
+MOST_SECONDS_HEARD_AGAIN = 30  # of each clip, after hearing it through
+SECONDS_PER_JUDGEMENT = SECONDS_PER_QUESTION = 10
+LETTERS_READ_PER_SECOND = 16
 # Closing lets those under way finish, but a published data set must not grow weeks later.
 GRACE_AFTER_CLOSING = timedelta(days=1)
 
@@ -25,6 +26,9 @@ class Step(NamedTuple):
         """Forms send this back, so that a stale one is not taken for the next."""
         return f"{self.kind}-{self.page}" if self.page else self.kind
 
+    def longer_by(self, seconds: float) -> "Step":
+        return self._replace(seconds=self.seconds + seconds)
+
 
 class Progress(NamedTuple):
     step: int
@@ -33,8 +37,8 @@ class Progress(NamedTuple):
     percent_done: int
 
 
-WELCOME = Step("welcome", "Welcome", 45)
-CONSENT = Step("consent", "Consent", 30)
+WELCOME = Step("welcome", "Welcome", 10)
+CONSENT = Step("consent", "Consent", 5)
 QUESTIONS = Step("questions", "Questions", 45, "questions_answered_at")
 VOLUME = Step("volume", "Volume check", 20, "volume_checked_at")
 HEADPHONES = Step("headphones", "Headphone check", 90, "headphone_score")
@@ -43,22 +47,25 @@ THANKS = Step("thanks", "Thanks", 0)
 
 def preparations(study: Study) -> list[Step]:
     """The steps between consent and the first trial."""
+    questions = QUESTIONS.longer_by(SECONDS_PER_QUESTION * len(study.protocol.questions))
     if study.protocol.headphone_check:
-        return [QUESTIONS, VOLUME, HEADPHONES]
-    return [QUESTIONS, VOLUME]
+        return [questions, VOLUME, HEADPHONES]
+    return [questions, VOLUME]
 
 
 def trial_steps(study: Study) -> list[Step]:
     protocol = study.protocol
     clips = len(protocol.references) + protocol.versions
-    listening = clips * LISTENS_PER_CLIP * study.mean_seconds
+    listening = clips * (study.mean_seconds + min(study.mean_seconds, MOST_SECONDS_HEARD_AGAIN))
     seconds = listening + SECONDS_PER_JUDGEMENT * protocol.versions * len(protocol.criteria)
     pages = range(1, protocol.trial_pages + 1)
     return [Step("trial", f"Trial {page}", seconds, page=page) for page in pages]
 
 
 def all_steps(study: Study) -> list[Step]:
-    return [WELCOME, CONSENT, *preparations(study), *trial_steps(study)]
+    welcome = WELCOME.longer_by(len(study.protocol.instructions) / LETTERS_READ_PER_SECOND)
+    consent = CONSENT.longer_by(len(study.protocol.consent) / LETTERS_READ_PER_SECOND)
+    return [welcome, consent, *preparations(study), *trial_steps(study)]
 
 
 def current_step(participant: Participant) -> Step:
@@ -77,7 +84,7 @@ def progress(study: Study, step: Step) -> Progress | None:
     if step == THANKS:
         return None
     steps = all_steps(study)
-    index = steps.index(step)
+    index = [each.name for each in steps].index(step.name)
     left, whole = (sum(each.seconds for each in part) for part in (steps[index:], steps))
     return Progress(index + 1, len(steps), math.ceil(left / 60), round(100 - 100 * left / whole))
 

@@ -7,6 +7,7 @@ from random import Random
 
 import numpy as np
 import soundfile
+from PIL import Image
 
 from harmonizers.io.home import home
 from survey import saving, simulation
@@ -30,19 +31,20 @@ def hertz_of(system_index):
 
 
 @cache
-def tone(hertz, seconds):
+def tone(hertz, seconds, audio_format="flac"):
     time = np.arange(int(seconds * RATE)) / RATE
     envelope = np.minimum(1, np.minimum(time, seconds - time) / 0.02)
     file = io.BytesIO()
-    soundfile.write(file, 0.3 * envelope * np.sin(2 * np.pi * hertz * time), RATE, format="FLAC")
+    samples = 0.3 * envelope * np.sin(2 * np.pi * hertz * time)
+    soundfile.write(file, samples, RATE, format=audio_format.upper())
     return file.getvalue()
 
 
-def _stored_tone(hertz, seconds):
-    path = home() / "audio" / f"tone-{hertz}-{seconds}.flac"
+def stored_tone(hertz, seconds, audio_format="flac"):
+    path = home() / "audio" / f"tone-{hertz}-{seconds}.{audio_format}"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(tone(hertz, seconds))
+        path.write_bytes(tone(hertz, seconds, audio_format))
     return f"audio/{path.name}"
 
 
@@ -59,7 +61,7 @@ def make_study(state="open", seconds=0.5, **keys):
     keys = {"slug": "pilot", "corpus": "tones", "melodies": 8, "require_listening": False} | keys
     text = "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
     protocol = with_default_wording(parse_study_file(text, "test"))
-    alone = _stored_tone(MELODY_HZ, seconds)
+    alone = stored_tone(MELODY_HZ, seconds, protocol.audio_format)
     study = Study.objects.create(
         slug=protocol.slug,
         state=state,
@@ -91,7 +93,7 @@ def make_study(state="open", seconds=0.5, **keys):
             melody=melody,
             system=system,
             chords=" ".join(PROGRESSIONS[(index + shift) % 6] for shift in (0, number)),
-            audio=_stored_tone(hertz_of(index), seconds),
+            audio=stored_tone(hertz_of(index), seconds, protocol.audio_format),
             seconds=seconds,
         )
         for number, melody in enumerate(melodies)
@@ -102,11 +104,20 @@ def make_study(state="open", seconds=0.5, **keys):
         for melody in melodies
     )
     if protocol.headphone_check:
+        noise = stored_tone(MELODY_HZ, seconds)
         HeadphoneRound.objects.bulk_create(
-            HeadphoneRound(study=study, number=number + 1, target=number % 3 + 1, audio=alone)
+            HeadphoneRound(study=study, number=number + 1, target=number % 3 + 1, audio=noise)
             for number in range(HEADPHONE_ROUNDS)
         )
     return study
+
+
+def add_scores(study):
+    """Each system's picture is a grey of its own, and a few rows taller than the one before."""
+    for index, system in enumerate([*study.protocol.systems, *study.protocol.reference_systems]):
+        name = f"audio/score-{index}.png"
+        Image.new("L", (1200, 300 + 90 * index), 250 - 10 * index).save(home() / name)
+        Stimulus.objects.filter(melody__study=study, system=system).update(image=name)
 
 
 def simulate(study, participants=12, seed=0, dropout=0.0):

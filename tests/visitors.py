@@ -7,6 +7,8 @@ from urllib.parse import urljoin
 import requests
 from django.test import Client
 
+from survey.tasks.task import SLOTS
+
 
 @dataclass
 class Page(HTMLParser):
@@ -32,6 +34,10 @@ class Page(HTMLParser):
         elif attributes.get("type") == "hidden":
             self.hidden[name] = value
         elif "required" in attributes:
+            if attributes.get("type") == "number":
+                value = attributes["min"]
+            elif name.startswith("rank_"):  # each version needs a place of its own
+                value = str(SLOTS.index(name.split("_")[1]) + 1)
             self.required.setdefault(name, value)
         if "checked" in attributes and name:
             self.checked[name] = value

@@ -26,7 +26,16 @@ from survey.build.pool import (
     draw_pool,
     harmonize_pool,
 )
-from survey.models import HEADPHONE_ROUNDS, Cohort, HeadphoneRound, PoolMelody, Stimulus, Study
+from survey.models import (
+    EXAMPLE_ROUND,
+    EXAMPLE_TARGET,
+    HEADPHONE_ROUNDS,
+    Cohort,
+    HeadphoneRound,
+    PoolMelody,
+    Stimulus,
+    Study,
+)
 from survey.provenance import CorpusProvenance, Provenance
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.parsing import parse_study_file
@@ -130,7 +139,7 @@ def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
             target=target,
             audio=_stored_name(render_huggins(target, number, _audio_folder())),
         )
-        for number, target in enumerate(targets, start=1)
+        for number, target in enumerate([EXAMPLE_TARGET, *targets], start=EXAMPLE_ROUND)
     ]
 
 

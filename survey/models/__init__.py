@@ -10,10 +10,20 @@ from survey.models.participants import (
     SignupCount,
     Tally,
 )
-from survey.models.studies import HeadphoneRound, PlayedMidi, PoolMelody, Stimulus, Study
+from survey.models.studies import (
+    EXAMPLE_ROUND,
+    EXAMPLE_TARGET,
+    HeadphoneRound,
+    PlayedMidi,
+    PoolMelody,
+    Stimulus,
+    Study,
+)
 from survey.models.trials import Judgement, Presentation, Trial
 
 __all__ = [
+    "EXAMPLE_ROUND",
+    "EXAMPLE_TARGET",
     "HEADPHONE_ROUNDS",
     "STATUSES",
     "Cohort",

@@ -17,6 +17,8 @@ from harmonizers.traits import Traits
 from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
 
+# The headphone check's labelled example is stored as a round, and is not scored.
+EXAMPLE_ROUND, EXAMPLE_TARGET = 0, 2
 _parse_protocol = lru_cache(maxsize=64)(Protocol.model_validate_json)
 
 
@@ -58,6 +60,10 @@ class Study(models.Model):
         stimuli = Stimulus.objects.filter(melody__study=self).values_list("audio", "image")
         rounds = self.headphone_rounds.values_list("audio", flat=True)
         return {self.volume_audio, *rounds, *chain.from_iterable(stimuli)} - {""}
+
+    def headphone_targets(self) -> list[int]:
+        scored = self.headphone_rounds.exclude(number=EXAMPLE_ROUND)
+        return list(scored.values_list("target", flat=True))
 
     @classmethod
     def named(cls, slug: str) -> "Study":

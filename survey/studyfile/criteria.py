@@ -13,6 +13,7 @@ Line = Annotated[str, Field(max_length=300)]
 Label = Annotated[str, Field(min_length=1, max_length=300)]
 PAPER_SCALE = (1, 5)
 WIDEST_SCALE = (0, 100)
+QUESTION_MARKS = "?\N{FULLWIDTH QUESTION MARK}\N{ARABIC QUESTION MARK}"
 PERSON, COMPUTER = "person", "computer"
 
 
@@ -71,6 +72,11 @@ class Criterion(Section):
         refuse_repeats(self.labels, "label")
         require(self.right.values(), self.labels, f"label of '{self.name}'")
         return self
+
+    @property
+    def is_question(self) -> bool:
+        """Whether it asks something by itself, as "Which is by Bach?" does."""
+        return any(mark in self.label + self.description for mark in QUESTION_MARKS)
 
     @property
     def points(self) -> range:

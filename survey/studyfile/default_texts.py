@@ -8,14 +8,14 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from survey.studyfile.criteria import Criterion
-from survey.studyfile.schema import MELODY, Protocol
+from survey.studyfile.schema import Protocol
 
 
 def with_default_wording(protocol: Protocol) -> Protocol:
     with translation.override(protocol.language):
         return protocol.model_copy(
             update={
-                "title": protocol.title or _("Which chords sound better?"),
+                "title": protocol.title or _title(protocol),
                 "instructions": protocol.instructions or _instructions(protocol),
                 "consent": protocol.consent or _consent(protocol),
                 "debrief": protocol.debrief or _debrief(),
@@ -24,11 +24,17 @@ def with_default_wording(protocol: Protocol) -> Protocol:
         )
 
 
+def _title(protocol: Protocol) -> str:
+    if protocol.procedure.is_about_taste(protocol) and protocol.versions > 1:
+        return _("Which chords sound better?")
+    return _("A listening study")
+
+
 def _instructions(protocol: Protocol) -> str:
     points = [
-        _("**Go by your ears.** You need no musical training, and it is fine to guess.")
-        if any(criterion.right for criterion in protocol.criteria)
-        else _("**There is no right answer.** You need no musical training: go by your ears."),
+        _("**There is no right answer.** You need no musical training: go by your ears.")
+        if protocol.procedure.is_about_taste(protocol)
+        else _("**Go by your ears.** You need no musical training, and it is fine to guess."),
         *_how_it_is_played(protocol),
         *_who_wrote_them(protocol),
         _("Use headphones if you can, somewhere quiet."),
@@ -39,7 +45,7 @@ def _instructions(protocol: Protocol) -> str:
 
 
 def _what_is_heard(protocol: Protocol) -> str:
-    if protocol.references == (MELODY,):
+    if protocol.melody_is_the_reference:
         return _(
             "You will hear a few short tunes: each one first alone, and then with chords, "
             "the notes that accompany it."

@@ -102,6 +102,10 @@ class Protocol(Section):
         return [MELODY_ALONE if name == MELODY else name for name in self.references]
 
     @property
+    def melody_is_the_reference(self) -> bool:
+        return self.references == (MELODY,)
+
+    @property
     def sound_system(self) -> str:
         """Whose chords stand against the wrong ones in the attention trial."""
         return self.human or self.systems[0]

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
-from django.utils.functional import Promise
-from django.utils.text import format_lazy
+from django.utils.functional import Promise, lazy
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import Criterion
@@ -16,8 +17,26 @@ MOST_BUTTONS = 11
 RATING_SD = 0.4  # of a simulated listener, on the paper's scale
 
 
+class Prompt(NamedTuple):
+    """One field of a trial's form, and what it asks about."""
+
+    name: str
+    field: forms.Field
+    criterion: Criterion
+    slot: str = ""  # of the version, if it is about one
+
+
+def _with_letter(text: Text, slot: str) -> SafeString:
+    """A browser that translates the page would take "A" for a word."""
+    letter = format_html('<span translate="no">{}</span>', slot.upper())
+    return format_html(str(text), letter=letter)
+
+
+with_letter = lazy(_with_letter, SafeString)
+
+
 def version_name(slot: str) -> Text:
-    return format_lazy(_("Version {letter}"), letter=slot.upper())
+    return with_letter(_("Version {letter}"), slot)
 
 
 def radios(
@@ -41,11 +60,9 @@ def rating_name(criterion: Criterion, slot: str) -> str:
     return f"rating_{slot}_{criterion.name}"
 
 
-def rating_fields(criterion: Criterion, slots: str, required: bool) -> dict[str, forms.Field]:
-    return {
-        rating_name(criterion, slot): _rating(version_name(slot), criterion.points, required)
-        for slot in slots
-    }
+def rating_prompt(criterion: Criterion, slot: str, required: bool) -> Prompt:
+    field = _rating(version_name(slot), criterion.points, required)
+    return Prompt(rating_name(criterion, slot), field, criterion, slot)
 
 
 def simulated_rating(criterion: Criterion, quality: float, rng: Random) -> int:
@@ -63,5 +80,4 @@ def _rating(label: Text, points: range, required: bool) -> forms.Field:
         min_value=points[0],
         max_value=points[-1],
         required=required,
-        widget=forms.NumberInput({"inputmode": "numeric"}),
     )

@@ -5,11 +5,10 @@ from random import Random
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import COMPUTER, ORIGIN, PERSON, Criterion
-from survey.tasks.fields import Text, radios
+from survey.tasks.fields import Prompt, Text, radios, rating_prompt
 from survey.tasks.rate import RateTask
 from survey.tasks.task import Answers, Impression, Verdict
 
@@ -54,13 +53,17 @@ class LabelTask(RateTask):
     def opening(self, protocol: "Protocol") -> Text:
         return _("Tell us what you think each one is.")
 
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
-        asked = {
-            _label(each): radios(each.label, [(x, SHOWN_AS.get(x, x)) for x in each.labels])
+    def is_about_taste(self, protocol: "Protocol") -> bool:
+        return False
+
+    def request(self, protocol: "Protocol") -> Text:
+        return _("Listen to the clip, then answer.")
+
+    def prompts(self, protocol: "Protocol") -> list[Prompt]:
+        return [
+            _label_prompt(each) if each.labels else rating_prompt(each, "a", required=True)
             for each in protocol.criteria
-            if each.labels
-        }
-        return asked | super().fields(protocol)
+        ]
 
     def verdicts(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
@@ -80,6 +83,11 @@ class LabelTask(RateTask):
         if labels != ORIGIN.labels and rng.random() < SIMULATED_SHARE_WHO_KNOW:
             label = criterion.right.get(system, label)
         return {_label(criterion): label}
+
+
+def _label_prompt(criterion: Criterion) -> Prompt:
+    choices = [(label, SHOWN_AS.get(label, label)) for label in criterion.labels]
+    return Prompt(_label(criterion), radios(criterion.label, choices), criterion)
 
 
 def _label(criterion: Criterion) -> str:

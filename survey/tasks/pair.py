@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
 from survey.tasks.fields import (
+    Prompt,
     Text,
     radios,
-    rating_fields,
     rating_name,
+    rating_prompt,
     simulated_rating,
     version_name,
+    with_letter,
 )
 from survey.tasks.task import Answers, Impression, Task, Verdict
 
@@ -29,17 +30,19 @@ class Choice(NamedTuple):
 
 A, B = Choice(version_name("a"), 1), Choice(version_name("b"), -1)
 TIE = Choice(_("No preference"), 0)
+CLEARLY, SLIGHTLY = _("{letter}, clearly"), _("{letter}, slightly")
 CHOICES = {
     "forced": {"a": A, "b": B},
     "tie": {"a": A, "tie": TIE, "b": B},
     "graded": {
-        "a_clearly": Choice(_("A, clearly"), 2),
-        "a": Choice(_("A, slightly"), 1),
+        "a_clearly": Choice(with_letter(CLEARLY, "a"), 2),
+        "a": Choice(with_letter(SLIGHTLY, "a"), 1),
         "tie": TIE,
-        "b": Choice(_("B, slightly"), -1),
-        "b_clearly": Choice(_("B, clearly"), -2),
+        "b": Choice(with_letter(SLIGHTLY, "b"), -1),
+        "b_clearly": Choice(with_letter(CLEARLY, "b"), -2),
     },
 }
+SWITCHING = _("You can switch between them as they play.")
 SIMULATED_GAP_PER_POINT = 0.8
 
 
@@ -61,14 +64,23 @@ class PairTask(Task):
             raise ValueError("at least one criterion must be ranked")
 
     def opening(self, protocol: "Protocol") -> Text:
+        if not self.is_about_taste(protocol):
+            return _("Each comes in two versions, A and B, for you to compare.")
         return _("Each comes in two versions, A and B. Tell us which you like better.")
 
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
+    def lead(self, protocol: "Protocol") -> list[Text]:
+        if protocol.melody_is_the_reference:
+            return [_("Hear the melody alone, then versions A and B."), SWITCHING]
+        return [*super().lead(protocol), SWITCHING]
+
+    def request(self, protocol: "Protocol") -> Text:
+        return _("Listen to versions A and B.")
+
+    def prompts(self, protocol: "Protocol") -> list[Prompt]:
         choices = [(value, each.label) for value, each in CHOICES[protocol.preference].items()]
-        asked = {_winner(each): radios(each.label, choices) for each in protocol.ranked}
-        for criterion in protocol.rated:
-            asked |= rating_fields(criterion, "ab", required=False)
-        return asked
+        winners = [Prompt(_winner(x), radios(x.label, choices), x) for x in protocol.ranked]
+        ratings = [rating_prompt(x, slot, required=False) for x in protocol.rated for slot in "ab"]
+        return winners + ratings
 
     def verdicts(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers

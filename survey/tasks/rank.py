@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from django import forms
 from django.utils.translation import gettext as _
 
 from survey.studyfile.criteria import Criterion
-from survey.tasks.fields import radios, version_name
+from survey.tasks.fields import Prompt, radios, version_name
 from survey.tasks.task import MOST_VERSIONS, Answers, Impression, Task, Verdict, slots
 
 if TYPE_CHECKING:
@@ -30,15 +29,20 @@ class RankTask(Task):
         return super().misfit(criterion)
 
     def opening(self, protocol: "Protocol") -> str:
+        if not self.is_about_taste(protocol):
+            return _("Each comes in several versions, for you to put in order.")
         return _("Each comes in several versions. Put them in order, from the best down.")
 
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
+    def request(self, protocol: "Protocol") -> str:
+        return _("Listen to every version, then put them in order.")
+
+    def prompts(self, protocol: "Protocol") -> list[Prompt]:
         ranks = [(str(rank), str(rank)) for rank in range(1, protocol.versions + 1)]
-        return {
-            _rank(criterion, slot): radios(version_name(slot), ranks, coerce=int)
-            for criterion in protocol.criteria
+        return [
+            Prompt(_rank(each, slot), radios(version_name(slot), ranks, coerce=int), each, slot)
+            for each in protocol.criteria
             for slot in slots(protocol)
-        }
+        ]
 
     def conflicts(self, protocol: "Protocol", answers: Answers) -> Iterator[tuple[str, str]]:
         for criterion in protocol.criteria:

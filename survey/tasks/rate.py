@@ -5,11 +5,10 @@ from random import Random
 from statistics import mean
 from typing import TYPE_CHECKING, Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import Criterion
-from survey.tasks.fields import Text, rating_fields, rating_name, simulated_rating
+from survey.tasks.fields import Prompt, Text, rating_name, rating_prompt, simulated_rating
 from survey.tasks.task import MOST_VERSIONS, Answers, Impression, Task, Verdict, slots
 
 if TYPE_CHECKING:
@@ -34,11 +33,17 @@ class RateTask(Task):
             return _("Tell us how you rate each one.")
         return _("Each comes in several versions. Tell us how you rate them.")
 
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
-        asked: dict[str, forms.Field] = {}
-        for criterion in protocol.rated:
-            asked |= rating_fields(criterion, slots(protocol), required=True)
-        return asked
+    def request(self, protocol: "Protocol") -> Text:
+        if protocol.versions == 1:
+            return _("Listen to the clip, then rate it.")
+        return _("Listen to every version, then rate each one.")
+
+    def prompts(self, protocol: "Protocol") -> list[Prompt]:
+        return [
+            rating_prompt(criterion, slot, required=True)
+            for slot in slots(protocol)
+            for criterion in protocol.rated
+        ]
 
     def verdicts(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers

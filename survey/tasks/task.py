@@ -6,9 +6,10 @@ from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django import forms
-from django.utils.functional import Promise
+from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
+from survey.tasks.fields import Prompt, Text
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol
@@ -82,11 +83,31 @@ class Task(ABC):
         return "labels are for the task 'label'" if criterion.labels else ""
 
     @abstractmethod
-    def opening(self, protocol: "Protocol") -> str | Promise:
+    def opening(self, protocol: "Protocol") -> Text:
         """What the default instructions ask of the listener."""
 
+    def is_about_taste(self, protocol: "Protocol") -> bool:
+        """Whether the default wording may speak of "better", and of there being no right answer."""
+        return not any(criterion.is_question for criterion in protocol.ranked)
+
+    def lead(self, protocol: "Protocol") -> list[Text]:
+        """The sentences above a trial's player."""
+        return [*_hearing_references(protocol), self.request(protocol)]
+
     @abstractmethod
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]: ...
+    def request(self, protocol: "Protocol") -> Text:
+        """What a trial's page asks of the listener."""
+
+    def template(self, protocol: "Protocol") -> str:
+        """What lays out a trial's fields."""
+        return f"survey/tasks/{self.name if protocol.versions > 1 else 'one_clip'}.html"
+
+    @abstractmethod
+    def prompts(self, protocol: "Protocol") -> list[Prompt]:
+        """In the order of the page."""
+
+    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
+        return {prompt.name: prompt.field for prompt in self.prompts(protocol)}
 
     def conflicts(self, protocol: "Protocol", answers: Answers) -> Iterator[tuple[str, str]]:
         """Each field that contradicts another, with what to tell the listener."""
@@ -107,6 +128,16 @@ class Task(ABC):
     def noticed(self, criterion: Criterion, wrong: Verdict, sound: Verdict | None) -> bool:
         """Whether the attention trial's wrong chords were judged worse than the sound ones."""
         return bool(sound and sound.rank and wrong.rank and sound.rank < wrong.rank)
+
+
+def _hearing_references(protocol: "Protocol") -> list[Text]:
+    if protocol.melody_is_the_reference:
+        return [_("Hear the melody alone first.")]
+    if len(protocol.references) == 1:
+        return [_("Hear the reference first. You do not judge it.")]
+    if protocol.references:
+        return [_("Hear the two references first. You do not judge them.")]
+    return []
 
 
 def slots(protocol: "Protocol") -> str:

@@ -1,22 +1,26 @@
-"""A participant's clips."""
+"""A participant's clips, and the pictures of their scores."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from survey.clips import clip_response
-from survey.models import Participant, Presentation
+from survey.models import Participant, Presentation, Stimulus
 from survey.views.access import visit_page
 
 
 @visit_page
 @require_safe
 def trial(request: HttpRequest, participant: Participant, page: str, slot: str) -> HttpResponse:
-    presented = Presentation.objects.filter(trial__participant=participant, trial__page=int(page))
-    names = presented.filter(Presentation.at(slot)).values_list("stimulus__audio", flat=True)
-    if not names:
+    return _presented(request, participant, int(page), slot, "audio")
+
+
+@visit_page
+@require_safe
+def score(request: HttpRequest, participant: Participant, page: str, slot: str) -> HttpResponse:
+    if not participant.study.protocol.show_score:
         raise Http404
-    return clip_response(request, names[0])
+    return _presented(request, participant, int(page), slot, "image")
 
 
 @visit_page
@@ -30,3 +34,22 @@ def headphones(request: HttpRequest, participant: Participant, number: str) -> H
 @require_safe
 def volume(request: HttpRequest, participant: Participant) -> HttpResponse:
     return clip_response(request, participant.study.volume_audio)
+
+
+def _presented(
+    request: HttpRequest, participant: Participant, page: int, slot: str, field: str
+) -> HttpResponse:
+    """A judged version is as large as its melody's others. A reference is named, so need not be."""
+    presented = Presentation.objects.filter(
+        Presentation.at(slot), trial__participant=participant, trial__page=page
+    )
+    name, melody, judged = get_object_or_404(
+        presented.values_list(f"stimulus__{field}", "stimulus__melody", "judged")
+    )
+    if not name:
+        raise Http404
+    if not judged:
+        return clip_response(request, name)
+    references = participant.study.protocol.reference_systems
+    versions = Stimulus.objects.filter(melody=melody).exclude(system__in=references)
+    return clip_response(request, name, filter(None, versions.values_list(field, flat=True)))

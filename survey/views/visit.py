@@ -13,8 +13,9 @@ from django.views.decorators.http import require_http_methods
 from survey import saving, steps
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
-from survey.tasks.task import reference_slots, slots
-from survey.views import access, notices
+from survey.tasks.fields import Text
+from survey.views import access, notices, step_parts
+from survey.views.step_parts import LOST_CLIP, NOT_STORED
 
 logger = logging.getLogger(__name__)
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -47,12 +48,13 @@ def _submit(request: HttpRequest, participant: Participant, current: steps.Step)
     try:
         form.save(participant, current, timezone.now())
     except saving.TooSoonError:
-        problem = _("Please hear the melody and both versions to the end, then answer.")
+        problem = _("Please hear every clip to the end, then answer.")
         return _page(request, participant, current, form, problem, 400)
+    except saving.LostClipError:
+        return _page(request, participant, current, form, LOST_CLIP, 409)
     except DatabaseError:
         logger.exception("An answer could not be saved")
-        problem = _("Your answers are not saved yet. They are still here: please try again.")
-        return _page(request, participant, current, form, problem, 503)
+        return _page(request, participant, current, form, NOT_STORED, 503)
     return HttpResponseRedirect(request.path)
 
 
@@ -61,7 +63,7 @@ def _page(
     participant: Participant,
     current: steps.Step,
     form: StepForm | None = None,
-    problem: str = "",
+    problem: Text = "",
     status: int = 200,
 ) -> HttpResponse:
     protocol = participant.study.protocol
@@ -77,9 +79,7 @@ def _page(
     if current == steps.THANKS:
         context["completion_url"] = _completion_url(participant)
     else:
-        context["references"] = zip(reference_slots(protocol), protocol.references, strict=True)
-        context["slots"] = slots(protocol)
-        context["fields"] = (form or STEP_FORMS[current.kind](protocol)).html()
+        context |= step_parts.of(participant.study, current, form)
     return render(request, f"survey/{current.kind}.html", context, status=status)
 
 

@@ -51,7 +51,8 @@ def test_a_study_holds_every_version_of_every_melody_at_one_length(create, home,
     assert study.state == "draft"
     assert Stimulus.objects.exclude(system=WRONG_CHORDS).count() == 18
     assert Stimulus.objects.filter(system=WRONG_CHORDS).count() == 4
-    assert study.headphone_rounds.count() == 6
+    assert len(study.headphone_targets()) == 6
+    assert study.headphone_rounds.values_list("number", "target")[0] == (0, 2)
     assert study.provenance["audio"]["engine"] in ("fluidsynth", "midirenderer")
     for melody in study.melodies.all():
         names, stated = zip(*melody.stimuli.values_list("audio", "seconds"), strict=True)

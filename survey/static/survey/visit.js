@@ -1,17 +1,26 @@
 // Improves a step's page. Without this script, each page still works as a plain form.
 
+import { enterMovesOn, keepAnswers, pointOutMistakes, sendSafely } from "./answers.js";
 import { forgetAllBut } from "./draft.js";
-import { keepAnswers, sendSafely } from "./form.js";
-import { Player } from "./player.js";
+import { prefetch } from "./player/download.js";
+import { Player } from "./player/player.js";
+import { addSlider, watchRanking } from "./widgets.js";
 
 const form = document.querySelector("form[data-draft]");
 const step = form.dataset.draft;
 const root = document.querySelector(".player");
-const player = root && window.AudioContext ? new Player(root, `${step} listening`) : null;
+const player = root && new Player(root, `${step} listening`);
 
 forgetAllBut(step);
 keepAnswers(form, `${step} answers`);
+form.querySelectorAll(".slider").forEach(addSlider);
+form.querySelectorAll(".ranking").forEach(watchRanking);
+enterMovesOn(form);
+pointOutMistakes(form);
 sendSafely(form, () => player?.formFields() ?? {});
+
+// This page's clips come first, and have the connection to themselves.
+Promise.resolve(player?.loaded).then(() => prefetch(form.dataset.upcoming.match(/\S+/g) ?? []));
 
 // The browser's own players know nothing of each other.
 document.addEventListener(

@@ -1,0 +1,61 @@
+"""The player and the fields of a step. Everybody gets the same, so each is rendered once."""
+
+from functools import lru_cache
+
+from django.template.loader import render_to_string
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from survey import lineup, steps
+from survey.forms import STEP_FORMS, StepForm
+from survey.models import EXAMPLE_ROUND, Study
+from survey.saving import HEARD_PERCENT
+from survey.studyfile.schema import MELODY
+
+# Said by the server and by the page's script alike.
+LOST_CLIP = _(
+    "A clip on this page cannot be played, and the fault is ours. Your earlier answers are safe. "
+    "Please tell the study's organisers, and come back to this address later."
+)
+NOT_STORED = _(
+    "Your answers are not saved yet, because of a problem on our side. They are still here: "
+    "please try again in a moment."
+)
+
+
+def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, object]:
+    """A template's context. A form that was refused is shown with its answers."""
+    design = study.protocol_json, get_language()
+    parts: dict[str, object] = {
+        "player": _player(step, *design),
+        "fields": refused.html() if refused else _blank_fields(step.kind, *design),
+        "upcoming": " ".join(lineup.upcoming(study, step)),
+        "not_stored": NOT_STORED,
+        "has_melody": MELODY in study.protocol.references,
+    }
+    if step.kind == steps.HEADPHONES.kind:
+        parts["example"] = lineup.headphone_clips(study).get(EXAMPLE_ROUND)
+    return parts
+
+
+@lru_cache(maxsize=128)
+def _blank_fields(kind: str, protocol_json: str, language: str) -> str:
+    return STEP_FORMS[kind](Study(protocol_json=protocol_json).protocol).html()
+
+
+@lru_cache(maxsize=512)
+def _player(step: steps.Step, protocol_json: str, language: str) -> str:
+    protocol = Study(protocol_json=protocol_json).protocol
+    if not (clips := lineup.clips_of(protocol, step)):
+        return ""
+    context = {
+        "clips": clips,
+        "crowded": lineup.is_crowded(clips),
+        "gated": step.page and protocol.require_listening,
+        "lost_clip": LOST_CLIP,
+        "heard_percent": HEARD_PERCENT,
+    }
+    if not step.page:
+        return render_to_string("survey/player/player.html", context)
+    context["lead"] = protocol.procedure.lead(protocol)
+    return render_to_string("survey/player/trial.html", context)
