@@ -40,6 +40,10 @@ def tone(hertz, seconds, audio_format="flac"):
     return file.getvalue()
 
 
+def samples_of(content):
+    return soundfile.read(io.BytesIO(content))[0].tolist()
+
+
 def stored_tone(hertz, seconds, audio_format="flac"):
     path = home() / "audio" / f"tone-{hertz}-{seconds}.{audio_format}"
     if not path.exists():

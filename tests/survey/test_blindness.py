@@ -1,12 +1,17 @@
+import io
 import re
 
 import pytest
+from PIL import Image
 
 from survey.assignment import enrolment
-from survey.models import Cohort, Judgement, Participant, Trial
+from survey.models import Cohort, Judgement, Participant, Stimulus, Trial
 from tests.studies import (
+    add_scores,
     hertz_of,
     make_study,
+    samples_of,
+    stored_tone,
     systems_in,
     tone,
 )
@@ -15,23 +20,49 @@ from tests.visitors import Visitor
 pytestmark = pytest.mark.django_db
 
 
-def test_every_participants_trial_page_is_the_same_but_for_their_own_code(study):
+@pytest.mark.parametrize("task", ["pair", "rate", "rank", "label"])
+def test_every_participants_trial_page_is_the_same_but_for_their_own_code(task):
+    study = make_study(task=task, show_score=True)
     pages = {Visitor().reach("trial-2").text for _ in range(4)}
     assert len({re.sub(r"p-\w{10}|[0-9a-f]{32}", "", page) for page in pages}) == 1
     assert not any(word in min(pages).lower() for word in [*study.protocol.systems, "tune-"])
 
 
-def test_each_side_plays_its_system_under_the_same_headers(study):
+@pytest.mark.parametrize(("audio_format", "kind"), [("flac", "audio/flac"), ("mp3", "audio/mpeg")])
+def test_each_version_plays_its_system_under_the_same_headers_and_size(audio_format, kind):
+    systems = make_study(task="rate", audio_format=audio_format).protocol.systems
+    tones = {x: (hertz_of(n), 0.5 + n / 10, audio_format) for n, x in enumerate(systems)}
+    for system, recipe in tones.items():
+        Stimulus.objects.filter(system=system).update(audio=stored_tone(*recipe))
     visitor = Visitor()
     _, *versions = visitor.reach("trial-1").audio
-    trial, systems = Trial.objects.get(page=1), study.protocol.systems
+    assert versions[0].endswith(f"/audio/1-a.{audio_format}")
     responses = [visitor.client.get(url) for url in versions]
-    for response, system in zip(responses, systems_in(trial), strict=True):
-        assert response.content == tone(hertz_of(systems.index(system)), 0.5)
-        del response["Content-Length"]
-    assert responses[0].headers == responses[1].headers
-    assert not {"ETag", "Last-Modified", "Content-Disposition"} & set(responses[0].headers)
-    assert "max-age=86400" in responses[0]["Cache-Control"]
+    for response, system in zip(responses, systems_in(Trial.objects.get(page=1)), strict=True):
+        assert samples_of(response.content) == samples_of(tone(*tones[system]))
+        assert response.headers == responses[0].headers
+    headers = responses[0].headers
+    assert (headers["Content-Type"], "Content-Length" in headers) == (kind, True)
+    assert not {"ETag", "Last-Modified", "Content-Disposition"} & set(headers)
+    assert "max-age=86400" in headers["Cache-Control"]
+
+
+def test_each_version_shows_its_score_under_the_same_headers_and_size():
+    study = make_study(show_score=True)
+    visitor = Visitor()
+    url = visitor.reach("trial-1").url
+    assert visitor.client.get(url + "score/1-a").status_code == 404
+    add_scores(study)
+    a, b = (visitor.client.get(f"{url}score/1-{slot}") for slot in "ab")
+    assert (a.headers, a["Content-Type"]) == (b.headers, "image/png")
+    shown = [(Image.open(io.BytesIO(each.content)).height - 300) // 90 for each in (a, b)]
+    assert [study.protocol.systems[n] for n in shown] == systems_in(Trial.objects.get(page=1))
+
+
+def test_a_study_that_shows_no_score_serves_none(study):
+    add_scores(study)
+    visitor = Visitor()
+    assert visitor.client.get(visitor.reach("trial-1").url + "score/1-a").status_code == 404
 
 
 def test_one_participant_cannot_reach_anothers_pages(study):
@@ -76,7 +107,7 @@ def test_a_draft_and_its_audio_are_for_admins_only(client, admin_user):
     ],
 )
 def test_audio_answers_range_requests(study, client, header, status, part):
-    url = Visitor().reach("volume").audio[0]
+    url = Visitor().reach("trial-1").audio[1]
     whole = client.get(url).content
     response = client.get(url, headers={"Range": header})
     assert (response.status_code, response.content) == (status, whole[part])

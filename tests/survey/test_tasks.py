@@ -19,7 +19,7 @@ from survey.forms import TrialForm
 from survey.models import Judgement, Participant, Trial
 from survey.studyfile.schema import WRONG_CHORDS
 from survey.tasks.task import SLOTS, Impression
-from tests.studies import MELODY_HZ, hertz_of, make_study, simulate, systems_in, tone
+from tests.studies import MELODY_HZ, hertz_of, make_study, samples_of, simulate, systems_in, tone
 from tests.survey.admin_fixtures import client_of, take_part
 from tests.survey.test_admin_dashboard import url
 from tests.survey.test_export_tables import records
@@ -135,7 +135,8 @@ def test_references_play_first_and_are_not_judged():
     visitor = Visitor()
     clips = [visitor.client.get(each).content for each in visitor.reach("trial-1").audio]
     judged = [study.protocol.systems.index(each) for each in systems_in(Trial.objects.get(page=1))]
-    assert clips == [tone(hertz, 0.5) for hertz in (MELODY_HZ, *map(hertz_of, [3, *judged]))]
+    expected = [tone(hertz, 0.5) for hertz in (MELODY_HZ, *map(hertz_of, [3, *judged]))]
+    assert list(map(samples_of, clips)) == list(map(samples_of, expected))
     assert visitor.client.get(visitor.page.url + "audio/1-d.flac").status_code == 404
     visitor.submit()
     assert len(records(judgement_table(study))) == 3

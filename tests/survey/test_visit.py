@@ -1,4 +1,5 @@
 import logging
+import re
 from datetime import timedelta
 
 import pytest
@@ -137,6 +138,7 @@ def test_a_failed_save_says_so_and_can_be_retried(study, monkeypatch, caplog):
         patch.setattr(Judgement.objects, "bulk_create", full_disk)
         page = visitor.submit(winner_overall="b")
     assert (page.status, page.step, page.checked["winner_overall"]) == (503, "trial-3", "b")
+    assert re.search(r'role="alert">[^<]*a problem on our side', page.text)
     assert "disk is full" in caplog.text
     assert Participant.objects.get().status == "incomplete"
     assert visitor.submit().step == "thanks"

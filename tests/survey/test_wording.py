@@ -39,11 +39,20 @@ def test_the_study_files_words_reach_the_pages_as_text():
 
 
 @pytest.mark.django_db
-def test_every_word_on_every_page_can_be_translated(monkeypatch):
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"preference": "graded"},
+        {"task": "rate", "criteria": [{"name": "x", "label": "X", "scale": [0, 100]}]},
+        {"task": "rank", "show_score": True},
+        {"task": "label", "references": []},
+    ],
+)
+def test_every_word_on_every_page_can_be_translated(monkeypatch, keys):
     catalog = trans_real.translation("eo")
     monkeypatch.setattr(catalog, "gettext", lambda text: "⊙")
     monkeypatch.setattr(catalog, "ngettext", lambda one, many, count: "⊙")
-    make_study(language="eo", headphone_check=True, completion_code="1")
+    make_study(language="eo", headphone_check=True, completion_code="1", **keys)
     visitor = Visitor()
     pages = [visitor.get("/s/pilot/"), visitor.open_consent(), visitor.submit()]
     pages += [visitor.submit() for _ in range(6)]
@@ -51,4 +60,4 @@ def test_every_word_on_every_page_can_be_translated(monkeypatch):
     for page in pages:
         assert '<html lang="eo"' in page.text
         assert not re.findall(r"[A-Za-z]{2,}", re.sub(r"<[^>]*>", " ", page.text))
-        assert not re.findall(r'aria-label="[A-Za-z]{2,}', page.text)
+        assert not re.findall(r'(?:aria-label|alt)="[A-Za-z]{2,}', page.text)
