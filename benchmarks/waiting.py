@@ -24,7 +24,7 @@ from tests.servers import ROOT, Server, command_output, free_port
 RELEASE = "c1be174"
 LATENCY_MS, SECONDS_ON_THE_PAGE_BEFORE, VISITORS, TRIALS = 400, 20, 3, 3
 TARGET_SECONDS = 3
-# Notes when the first clip can be played, and for how long the clips' buttons stood still meanwhile.
+# Notes when the first clip can be played, and how long a loading player showed no change.
 WATCH = """
 window.seen = { playable: 0, still: 0 };
 let shown, since;

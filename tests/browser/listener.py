@@ -3,9 +3,26 @@
 from pathlib import Path
 
 import numpy as np
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from survey.assignment import enrolment
+from survey.models import Presentation
+from survey.steps import current_step
+from tests.browser.accessibility import violations
+from tests.studies import take_step
+
 EARS = Path(__file__).with_name("ears.js")
+# Notes whether each clip was started by a gesture, as Safari demands, and from where.
+WATCH_STARTS = """
+window.starts = [];
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = function (when, offset) {
+  starts.push({ when, offset, inClick: window.event?.type === "click" });
+  return start.call(this, when, offset);
+};
+navigator.audioSession = {};
+"""
 expect.set_options(timeout=30_000)
 
 
@@ -14,12 +31,29 @@ def click_on(page, name):
         page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).click()
 
 
-def reach_first_trial(page):
-    page.goto("/s/pilot/")
-    click_on(page, "Begin")
-    page.get_by_label("I agree").check()
-    for name in ("Continue", "Continue", "The volume is fine"):
-        click_on(page, name)
+def at_step(study, name="trial-1"):
+    """A newcomer who has taken the earlier steps in another browser."""
+    person = enrolment.join(study)
+    while current_step(person).name != name:
+        take_step(person, timezone.now())
+    return person
+
+
+def open_step(page, study, name="trial-1"):
+    person = at_step(study, name)
+    page.goto(person.visit_path())
+    return person
+
+
+def assert_usable(page):
+    assert not violations(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def listened(slot):
+    """The plays and seconds that were stored for a clip of the first trial."""
+    clips = Presentation.objects.filter(Presentation.at(slot), trial__page=1)
+    return clips.values_list("plays", "seconds").get()
 
 
 def clip(page, name):

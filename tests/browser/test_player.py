@@ -1,45 +1,38 @@
+import re
 from itertools import groupby
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from survey.models import Trial
+from survey.models import Stimulus, Trial
 from tests.browser.listener import (
     EARS,
+    WATCH_STARTS,
     click_on,
     clip,
     expect_state,
     hear,
+    listened,
+    open_step,
     rank,
-    reach_first_trial,
     recording,
     tones_in,
 )
-from tests.studies import MELODY_HZ, hertz_of, make_study, systems_in
-
-# Notes whether each clip was started by a gesture, as Safari demands, and from where.
-WATCH_STARTS = """
-window.starts = [];
-const start = AudioBufferSourceNode.prototype.start;
-AudioBufferSourceNode.prototype.start = function (when, offset) {
-  starts.push({ when, offset, inClick: window.event?.type === "click" });
-  return start.call(this, when, offset);
-};
-navigator.audioSession = {};
-"""
+from tests.studies import MELODY_HZ, hertz_of, make_study, stored_tone, systems_in
 
 
 @pytest.mark.parametrize("device_rate", [44_100, 96_000])
-def test_each_button_really_plays_its_clip_at_any_device_rate(page, device_rate):
+def test_one_press_really_plays_each_clip_in_turn_at_any_device_rate(page, device_rate):
     study = make_study(seconds=1.5)
     page.add_init_script(path=EARS)
     page.add_init_script(
         "window.AudioContext = class extends AudioContext {"
         f"constructor() {{ super({{sampleRate: {device_rate}}}); }} }}"
     )
-    reach_first_trial(page)
-    hear(page, "melody", "a", "b")
+    open_step(page, study)
+    page.get_by_role("button", name="Play all").click()
+    expect_state(page, "b", "heard")
     trial, systems = Trial.objects.get(page=1), study.protocol.systems
     sides = [hertz_of(systems.index(each)) for each in systems_in(trial)]
     heard = filter(None, tones_in(*recording(page)))
@@ -47,10 +40,10 @@ def test_each_button_really_plays_its_clip_at_any_device_rate(page, device_rate)
 
 
 def test_switching_keeps_the_position_and_sounds_one_clip(page):
-    make_study(seconds=30)
+    study = make_study(seconds=30)
     page.add_init_script(path=EARS)
     page.add_init_script(WATCH_STARTS)
-    reach_first_trial(page)
+    open_step(page, study)
     for name in "aba":
         clip(page, name).click()
         page.wait_for_timeout(800)
@@ -67,22 +60,23 @@ def test_switching_keeps_the_position_and_sounds_one_clip(page):
 
 def test_starting_switching_seeking_and_pausing_do_not_click(page):
     """Rendered offline, because a live recording on a busy machine has gaps of its own."""
-    make_study(seconds=2)
-    reach_first_trial(page)
+    study = make_study(seconds=2)
+    open_step(page, study)
     samples = page.evaluate(
         """async () => {
       const context = new OfflineAudioContext(1, 48000, 48000);
       const resume = context.resume.bind(context);
-      Object.assign(context, { resume() {}, addEventListener() {} });
+      Object.assign(context, { async resume() {}, addEventListener() {} });
       window.AudioContext = function () { return context; };
-      const { Deck } = await import("/static/survey/deck.js");
-      const deck = new Deck(() => {}, () => {});
-      for (const name of "ab") {
-        await deck.decode(name, await (await fetch(`audio/1-${name}.flac`)).arrayBuffer());
-      }
+      const { Deck } = await import("/static/survey/player/deck.js");
+      const deck = new Deck({ heard() {}, ended() {}, interrupted() {} });
+      const load = async (name) =>
+        context.decodeAudioData(await (await fetch(`audio/1-${name}.flac`)).arrayBuffer());
+      const [a, b] = [await load("a"), await load("b")];
+      deck.wake();
       const actions = [
-        () => deck.play("a", 0.3337), () => deck.play("b"), () => deck.seek(1.2345),
-        () => deck.play("a"), () => deck.pause(),
+        () => deck.play("a", a, 0.3337), () => deck.play("b", b), () => deck.seek(1.2345),
+        () => deck.play("a", a), () => deck.pause(),
       ];
       actions.forEach((act, n) => context.suspend(0.1 + 0.153 * n).then(act).then(resume));
       return [...(await context.startRendering()).getChannelData(0)];
@@ -95,14 +89,15 @@ def test_starting_switching_seeking_and_pausing_do_not_click(page):
 
 
 def test_questions_open_only_once_everything_is_heard_through(page):
-    make_study(require_listening=True, seconds=2)
+    study = make_study(require_listening=True, seconds=2)
     page.add_init_script(WATCH_STARTS)
-    reach_first_trial(page)
+    open_step(page, study)
     question = page.get_by_role("radio").first
     expect_state(page, "a", "waiting")
     clip(page, "a").click(force=True)
     assert page.evaluate("starts") == []
 
+    expect_state(page, "melody", "unheard")
     page.get_by_label("Position").fill("1.5")
     clip(page, "melody").click()
     expect_state(page, "melody", "partly")
@@ -115,40 +110,71 @@ def test_questions_open_only_once_everything_is_heard_through(page):
     hear(page, "b")
     rank(page)
     click_on(page, "Save and")
-    assert Trial.objects.values_list("plays_melody", "seconds_melody").get(page=1) == (2, 2.5)
+    assert listened("melody") == (2, 2.5)
 
 
-def test_a_clip_that_fails_to_load_can_be_tried_again(page):
-    make_study()
-    page.route("**/1-b.flac", lambda route: route.abort(), times=1)
-    reach_first_trial(page)
-    expect(page.get_by_text("The sound did not load")).to_be_visible()
-    expect(clip(page, "b")).to_contain_text("Loading")
-    page.get_by_role("button", name="Try again").click()
-    hear(page, "b")
-
-
-def test_a_browser_that_cannot_decode_gets_its_own_players_one_at_a_time(page):
-    make_study(require_listening=True, seconds=30)
-    page.add_init_script(
-        "AudioContext.prototype.decodeAudioData = async () => {"
-        "throw new DOMException('', 'EncodingError'); }"
+def test_after_switching_the_page_shows_the_gaps_and_one_press_fills_them(page):
+    study = make_study(require_listening=True, seconds=4, references=[])
+    page.add_init_script(WATCH_STARTS)
+    open_step(page, study)
+    expect_state(page, "b", "unheard")
+    page.evaluate(
+        """async () => {
+      document.querySelector("[data-plays=a]").click();
+      const seek = document.querySelector(".seek");
+      while (seek.valueAsNumber < 1.5) await new Promise((done) => setTimeout(done, 20));
+      document.querySelector("[data-plays=b]").click();
+    }"""
     )
-    reach_first_trial(page)
-    expect(page.locator("audio:visible")).to_have_count(3)
+    expect_state(page, "b", "partly")
+    expect(page.locator("#locked")).to_contain_text("Still to hear: A, B")
+    bar = clip(page, "b").locator(".coverage").evaluate("bar => bar.style.backgroundImage")
+    assert 25 < float(re.search(r"([\d.]+)%", bar)[1]) < 85
+    page.get_by_role("button", name="Play the rest").click()
     expect(page.get_by_role("radio").first).to_be_enabled()
-    for audio in page.locator("audio").all():
-        audio.evaluate("audio => audio.play()")
-    paused = page.locator("audio").evaluate_all("all => all.map(audio => audio.paused)")
-    assert paused == [True, True, False]
+    _, switched, *rest = (start["offset"] for start in page.evaluate("starts"))
+    assert rest == pytest.approx([switched, 0])
 
 
-def test_the_next_trials_audio_is_in_the_cache_before_it_is_needed(page, caplog):
-    make_study()
-    reach_first_trial(page)
-    page.wait_for_load_state("networkidle")
-    assert caplog.text.count("/audio/2-") == 3
-    rank(page)
-    click_on(page, "Save and")
-    hear(page, "melody", "a", "b")
-    assert caplog.text.count("/audio/2-") == 3
+def test_versions_of_different_lengths_start_at_their_beginnings(page):
+    study = make_study(require_listening=True, systems=["human", "hmm"], references=[])
+    for system, seconds in ("human", 2), ("hmm", 3):
+        Stimulus.objects.filter(system=system).update(audio=stored_tone(440, seconds))
+    page.add_init_script(WATCH_STARTS)
+    open_step(page, study)
+    expect_state(page, "b", "unheard")
+    clip(page, "a").click()
+    expect(page.locator(".clock")).to_contain_text("0:01 /")
+    hear(page, "b", "a")
+    expect(page.get_by_role("radio").first).to_be_enabled()
+    assert [start["offset"] for start in page.evaluate("starts")][:2] == [0, 0]
+
+
+@pytest.mark.parametrize("noticed", [True, False], ids=["while playing", "while paused"])
+def test_a_context_whose_clock_stands_still_is_replaced_at_the_next_tap(page, noticed):
+    study = make_study(seconds=1)
+    page.add_init_script(
+        """window.contexts = [];
+        window.AudioContext = class extends AudioContext {
+          constructor(options) { super(options); contexts.push(this); }
+        };
+        // As on an iPhone after a call: it claims to run, and nothing happens.
+        window.freeze = async () => {
+          const context = contexts[contexts.length - 1];
+          Object.defineProperties(context, { state: { value: "running" }, resume: { value() {} } });
+          await context.suspend();
+        };"""
+    )
+    open_step(page, study)
+    hear(page, "melody")
+    if noticed:
+        page.evaluate("document.querySelector('[data-plays=a]').click(), freeze()")
+        expect(page.get_by_text("The sound was interrupted")).to_be_visible()
+        expect(clip(page, "a")).to_have_attribute("aria-pressed", "false")
+    else:
+        page.evaluate("freeze()")
+        page.wait_for_timeout(1500)
+    before = page.evaluate("contexts.length")
+    hear(page, "a")
+    assert page.evaluate("contexts.length") == before + 1
+    expect(page.get_by_role("alert")).to_have_count(0)

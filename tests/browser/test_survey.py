@@ -1,16 +1,20 @@
 import pytest
+from django.db import OperationalError
 from playwright.sync_api import expect
 
-from survey.models import Judgement, Participant, Trial
-from tests.browser.accessibility import violations
+from survey.models import Judgement, Participant
 from tests.browser.conftest import DESKTOP, PHONE
-from tests.browser.listener import click_on, clip, expect_state, hear, rank, reach_first_trial
+from tests.browser.listener import (
+    assert_usable,
+    click_on,
+    clip,
+    expect_state,
+    hear,
+    listened,
+    open_step,
+    rank,
+)
 from tests.studies import make_study, stored_pairs
-
-
-def assert_usable(page):
-    assert not violations(page)
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_a_whole_visit_is_accessible_on_every_page(open_page, device):
     participant = Participant.objects.get()
     assert (participant.status, participant.country) == ("completed", "JP")
     assert [row[:2] for row in stored_pairs("overall")] == [("b", 5)] * 3
-    assert set(Trial.objects.values_list("seconds_a", "plays_b")) == {(0.5, 1)}
+    assert listened("a") == (1, 0.5)
 
     click_on(page, "Withdraw")
     assert_usable(page)
@@ -67,9 +71,9 @@ def test_a_whole_visit_is_accessible_on_every_page(open_page, device):
 
 
 def test_a_visit_works_without_javascript(open_page):
-    make_study()
+    study = make_study()
     page = open_page(java_script_enabled=False, **PHONE)
-    reach_first_trial(page)
+    open_step(page, study)
     for _ in range(3):
         expect(page.locator("audio:visible")).to_have_count(3)
         rank(page)
@@ -78,14 +82,14 @@ def test_a_visit_works_without_javascript(open_page):
 
 
 def test_a_trial_can_be_done_by_keyboard_alone(page):
-    make_study(require_listening=True)
-    reach_first_trial(page)
+    study = make_study(require_listening=True)
+    open_step(page, study)
     for key, name in (("m", "melody"), ("a", "a"), ("B", "b")):
         expect_state(page, name, "unheard")
         page.keyboard.press(key)
         expect_state(page, name, "heard")
     expect(page.get_by_role("status")).to_contain_text("questions are open")
-    for key in ["Tab"] * 6 + ["Space", "r"]:  # the last stop turns the shortcuts off
+    for key in ["Tab"] * 7 + ["Space", "r"]:  # the last stop turns the shortcuts off
         page.keyboard.press(key)
     for key in ["Tab", "Space", "Tab", "ArrowRight", "Tab", "Space"] + ["Tab"] * 9:
         page.keyboard.press(key)
@@ -93,13 +97,13 @@ def test_a_trial_can_be_done_by_keyboard_alone(page):
         page.keyboard.press("Enter")
     winners = [winner for _, winner, *_ in stored_pairs() if winner]
     assert list(winners) == ["a", "b", "a"]
-    assert Trial.objects.get(page=1).plays_b == 1
+    assert listened("b")[0] == 1
 
 
 def test_the_pinned_player_never_hides_the_focus(open_page):
-    make_study()
+    study = make_study()
     page = open_page(**PHONE)
-    reach_first_trial(page)
+    open_step(page, study)
     page.get_by_role("button", name="Save and").focus()
     for _ in range(11):
         page.keyboard.press("Shift+Tab")
@@ -108,8 +112,8 @@ def test_the_pinned_player_never_hides_the_focus(open_page):
 
 
 def test_a_half_filled_trial_survives_a_reload(page):
-    make_study(require_listening=True)
-    reach_first_trial(page)
+    study = make_study(require_listening=True)
+    open_step(page, study)
     hear(page, "melody", "a", "b")
     choice = page.get_by_role("radio", name="Version B").first
     choice.check()
@@ -119,8 +123,8 @@ def test_a_half_filled_trial_survives_a_reload(page):
 
 
 def test_a_dropped_connection_keeps_the_answers_for_another_try(page):
-    make_study()
-    reach_first_trial(page)
+    study = make_study()
+    open_step(page, study)
     rank(page)
     page.context.set_offline(True)
     page.get_by_role("button", name="Save and").click()
@@ -131,9 +135,66 @@ def test_a_dropped_connection_keeps_the_answers_for_another_try(page):
     assert Judgement.objects.count() == 10
 
 
+def test_a_full_disk_is_not_blamed_on_the_connection(page, monkeypatch):
+    def full_disk(*args, **kwargs):
+        raise OperationalError("database or disk is full")
+
+    open_step(page, make_study())
+    monkeypatch.setattr(Judgement.objects, "bulk_create", full_disk)
+    rank(page)
+    page.get_by_role("button", name="Save and").click()
+    expect(page.get_by_role("alert")).to_contain_text("a problem on our side")
+    expect(page.get_by_role("alert")).to_be_in_viewport()
+
+
+def test_the_way_on_is_in_view_once_the_required_answers_are_given(open_page):
+    page = open_page(**PHONE)
+    open_step(page, make_study())
+    way_on = page.get_by_role("button", name="Save and")
+    expect(way_on).not_to_be_in_viewport()
+    rank(page)
+    expect(way_on).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("No rating").last).not_to_be_in_viewport()
+
+
+@pytest.mark.parametrize("script", [True, False])
+def test_enter_in_a_text_field_skips_no_question(open_page, script):
+    page = open_page(java_script_enabled=script)
+    person = open_step(page, make_study(), "questions")
+    page.get_by_label("How old are you?").fill("31")
+    page.keyboard.press("Enter")
+    if script:
+        expect(page.get_by_role("radio", name="Yes")).to_be_focused()
+    page.get_by_role("radio", name="Yes").check()
+    click_on(page, "Continue")
+    person.refresh_from_db()
+    assert (person.age, person.musical_background) == (31, "yes")
+
+
+def test_a_draft_that_release_1_0_0_kept_is_taken_up(page):
+    open_step(page, make_study(require_listening=True))
+    heard = {"seconds": 9, "plays": 2, "stretches": [[0, 1]]}
+    draft = {
+        "listening": dict.fromkeys(["melody", "a", "b"], heard),
+        "answers": {"winner_overall": "b", "rating_a_coherence": "4"},
+    }
+    key = f"chordjury {page.locator('form').get_attribute('data-draft')}"
+    for kind, kept in draft.items():
+        page.evaluate("([k, v]) => (localStorage[k] = JSON.stringify(v))", [f"{key} {kind}", kept])
+    page.reload()
+    for name in ("harmonicity", "interestingness"):
+        page.check(f"[name=winner_{name}][value=a]")
+    click_on(page, "Save and")
+    assert stored_pairs("overall") + stored_pairs("coherence") == [
+        ("b", None, None),
+        (None, 4, None),
+    ]
+    assert listened("melody") == (2, 9)
+
+
 def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
-    make_study()
-    reach_first_trial(page)
+    study = make_study()
+    open_step(page, study)
     other_tab = page.context.new_page()
     other_tab.goto(page.url)
     rank(other_tab, "B")
@@ -148,11 +209,11 @@ def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
 
 
 def test_blocked_storage_costs_only_the_draft(page):
-    make_study(require_listening=True)
+    study = make_study(require_listening=True)
     page.add_init_script(
         "Object.defineProperty(window, 'localStorage', {get() { throw Error(); }})"
     )
-    reach_first_trial(page)
+    open_step(page, study)
     hear(page, "melody", "a", "b")
     rank(page)
     click_on(page, "Save and")
