@@ -20,5 +20,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def some(names: Sequence[str]) -> str:
     """The first few names in quotes, and how many more there are."""
-    shown = ", ".join(map(repr, names[:NAMES_SHOWN]))
-    return shown + (f" and {len(names) - NAMES_SHOWN} more" if len(names) > NAMES_SHOWN else "")
+    return listed([repr(name) for name in names])
+
+
+def listed(items: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
+    more = f" and {len(items) - NAMES_SHOWN} more" if len(items) > NAMES_SHOWN else ""
+    return ", ".join(items[:NAMES_SHOWN]) + more

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.keys import KEYS, MAJOR_STEPS, SCALES, Signature, key_name
+from harmonizers.keys import KEYS, SCALES, Signature, key_name
 from harmonizers.leadsheet import Key, Note
 
 # How often each degree sounds, after Temperley's count of the Kostka-Payne corpus.
@@ -111,6 +111,9 @@ def _cadence_evidence(
     last: Note, chords: Sequence[Chord], signature: Signature | None, key: Key
 ) -> dict[str, float]:
     """V to I alone could be I to IV of another key; a signature or a subdominant tells."""
+    # Many a tune closes in its dominant, and many a tune in minor in its relative major.
+    if signature and key != signature.key and (signature.is_deliberate or not signature.fits(key)):
+        return {}
     closing = [Chord((key.tonic + 7) % 12, "major"), Chord(*key)]
     if list(chords[-2:]) != closing or last.pitch % 12 != key.tonic:
         return {}
@@ -119,14 +122,13 @@ def _cadence_evidence(
     ].tones
     return {
         "full cadence": is_prepared and last.length >= FINAL_NOTE,
-        "cadence that fits the signature": bool(signature and signature.fits(key)),
+        "cadence that fits the signature": signature is not None,
     }
 
 
 def _signature_evidence(signature: Signature, key: Key) -> dict[str, float]:
-    is_deliberate = signature.mode == "explicit" or signature.steps != MAJOR_STEPS
     return {
         "fits signature": signature.fits(key),
         "stated": key == signature.key,
-        "stated, and not by default": key == signature.key and is_deliberate,
+        "stated, and not by default": key == signature.key and signature.is_deliberate,
     }

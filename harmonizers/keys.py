@@ -56,6 +56,10 @@ class Signature(NamedTuple):
     def scale(self) -> frozenset[int]:
         return frozenset(tone % 12 for tone in accumulate(self.steps, initial=self.tonic))
 
+    @property
+    def is_deliberate(self) -> bool:
+        return self.mode == "explicit" or self.steps != MAJOR_STEPS
+
     def fits(self, key: Key) -> bool:
         """The stated key does, and so does its relative."""
         return key == self.key or Signature.of_key(key).scale == self.scale

@@ -12,9 +12,8 @@ from harmonizers.corpus.import_report import ImportReport, Skipped
 from harmonizers.corpus.named_sources import open_source
 from harmonizers.corpus.store import SPLITS, Corpus, corpus_folder, load_corpus, save_corpus
 from harmonizers.corpus.versions import VersionCount
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, listed
 from harmonizers.formats.piece import Choices, Entry, Piece, top_line
-from harmonizers.formats.remarks import listed
 from harmonizers.keys import key_name
 from harmonizers.leadsheet import LeadSheet
 

@@ -7,7 +7,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonizers.formats.notation import ROUNDING, Form, Measure, Written
-from harmonizers.formats.piece import HIGHEST_NOTES, Piece, Track, check_length, until_the_next
+from harmonizers.formats.piece import (
+    HIGHEST_NOTES,
+    Piece,
+    Track,
+    check_length,
+    plausible_tempo,
+    until_the_next,
+)
 from harmonizers.leadsheet import Note
 from harmonizers.meters import Meter
 
@@ -44,6 +51,7 @@ def lay_out(
             if _ends_part(now.measure.form, then.measure.form)
         ],
         tempo=tempo,
+        tempos=_tempos(placed),
         padding=float(placed[0].start) if placed else 0,
         remarks=list(dict.fromkeys([*remarks, *_remarks(placed)])),
         voices=_voices(placed) if every_voice else None,
@@ -104,6 +112,12 @@ def _voices(placed: Sequence[Placed]) -> list[Track]:
                 if note.tied:
                     tied[name, note.pitch] = at
     return [Track(name, notes) for name, notes in lines.items() if notes]
+
+
+def _tempos(placed: Sequence[Placed]) -> list[tuple[float, float]]:
+    check_length(0, sum(len(one.measure.form.tempos) for one in placed))
+    marks = ((start + at, qpm) for m, start, _ in placed for at, qpm in m.form.tempos.items())
+    return sorted((float(at), tempo) for at, qpm in marks if (tempo := plausible_tempo(qpm)))
 
 
 def _remarks(placed: Sequence[Placed]) -> Iterator[str]:

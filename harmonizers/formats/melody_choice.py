@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from harmonizers.errors import InputError
-from harmonizers.formats.remarks import listed, quoted
+from harmonizers.errors import InputError, listed
+from harmonizers.formats.remarks import quoted
 
 
 class Likeness(IntEnum):

@@ -28,7 +28,7 @@ class Written(NamedTuple):
 
 @dataclass
 class Form:
-    """What all parts share of a measure: its length and the signs that steer the player."""
+    """What all parts share of a measure: its length, tempo marks and the signs that steer."""
 
     length: Fraction = Fraction(0)
     pickup: bool = False
@@ -38,6 +38,7 @@ class Form:
     endings: frozenset[int] = frozenset()
     repeats_after_jump: bool = False
     signs: Signs = field(default_factory=dict)
+    tempos: dict[Fraction, float] = field(default_factory=dict)
 
 
 @dataclass

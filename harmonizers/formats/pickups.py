@@ -43,6 +43,7 @@ def with_pickup(piece: Piece, pickup: float) -> Piece:
         length=piece.length + padding,
         meters=later_changes(piece.meters, padding),
         signatures=later_changes(piece.signatures, padding),
+        tempos=later_changes(piece.tempos, padding),
         phrase_ends=[end + padding for end in piece.phrase_ends],
         padding=piece.padding + padding,
         voices=piece.voices

@@ -4,8 +4,8 @@ Every reader yields pieces. Times are in quarter notes from the first bar line.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,7 +44,9 @@ class Piece:
     A `section` was cut by its author and stays whole. `song` and `split` are empty unless the
     file gives them. With `fermatas`, every phrase end is known, and its note may be held.
     `remarks` tell the user what was left out or guessed. `padding` is the silence that was put
-    before a pickup. `voices` holds every note of every line, if `Choices` asked for them.
+    before a pickup. `voices` holds every note of every line, if `Choices` asked for them,
+    and `programs` the General MIDI instruments that a score gives them. `tempos` has every tempo
+    mark of a score as it is played, in quarter notes a minute.
     """
 
     title: str
@@ -62,6 +64,8 @@ class Piece:
     remarks: Sequence[str] = ()
     padding: float = 0
     voices: Sequence[Track] | None = None
+    programs: Mapping[str, int] = field(default_factory=dict)
+    tempos: Sequence[tuple[float, float]] = ()
 
     def __post_init__(self) -> None:
         check_length(self.length, len(self.notes))

@@ -2,14 +2,9 @@
 
 from collections.abc import Iterable
 
-SHOWN, LONGEST = 6, 30
+from harmonizers.errors import listed
 
-
-def listed(names: Iterable[str]) -> str:
-    """The first few, each once."""
-    unique = list(dict.fromkeys(names))
-    more = f" and {len(unique) - SHOWN:,} more" if len(unique) > SHOWN else ""
-    return ", ".join(unique[:SHOWN]) + more
+LONGEST = 30
 
 
 def quoted(text: str) -> str:
@@ -18,5 +13,5 @@ def quoted(text: str) -> str:
 
 def passed_over(what: str, texts: Iterable[str]) -> list[str]:
     """One remark, or none if there is no text."""
-    shown = listed(map(quoted, texts))
+    shown = listed([quoted(text) for text in dict.fromkeys(texts)])
     return [f"{what} is passed over: {shown}"] if shown else []

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 
 from harmonizers.errors import InputError
@@ -15,7 +16,7 @@ from harmonizers.formats.melody_choice import (
     choose_melody,
     label,
 )
-from harmonizers.formats.notation import Measure, Written
+from harmonizers.formats.notation import Measure
 from harmonizers.formats.piece import Choices
 from harmonizers.formats.voicings import block_chord
 from harmonizers.meters import COMMON_TIME, Meter
@@ -32,13 +33,14 @@ class Staff:
     alias: str = ""
     measures: list[Measure] = field(default_factory=list)
     has_lyrics: bool = False
+    program: int | None = None  # of General MIDI, from 0
     states_meter: bool = False
     note_remarks: list[str] = field(default_factory=list)
     chord_remarks: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def starts(self) -> list[Fraction]:
-        """The written time of each measure, and of the end."""
+        """The written time of each measure, and of the end. Only for a staff that is complete."""
         return list(accumulate((m.form.length for m in self.measures), initial=Fraction(0)))
 
     @property
@@ -50,6 +52,13 @@ class Staff:
         """A symbol that hangs past the end of a measure gives way to the next measure's own."""
         placed = zip(self.starts, self.measures, strict=False)
         return {start + at: symbol for start, measure in placed for at, symbol in measure.chords}
+
+    def locate(self, time: Fraction) -> tuple[Measure, Fraction] | None:
+        """The measure that holds a written time, and the time within it."""
+        if time >= self.starts[-1]:
+            return None
+        index = bisect_right(self.starts, time) - 1
+        return self.measures[index], time - self.starts[index]
 
     def as_candidate(self) -> Candidate:
         pitches = [note.pitch for measure in self.measures for note in measure.notes]
@@ -79,31 +88,30 @@ def gather_chords(
     chords = _symbols(melody, staves, noun, remarks)
     if not _count(chords) and not choices.every_voice:
         chords |= _played(melody, staves, noun, remarks)
-    starts = melody.starts
     for measure in melody.measures:
         measure.chords = []
     for time, symbol in sorted(chords.items()):
-        if time < starts[-1]:
-            index = bisect_right(starts, time) - 1
-            melody.measures[index].chords.append((time - starts[index], symbol))
+        if place := melody.locate(time):
+            place[0].chords.append((place[1], symbol))
         else:
             remarks.append("chord symbols after the melody's last bar are passed over")
 
 
-def gather_voices(melody: Staff, staves: Sequence[Staff]) -> None:
-    """Put the notes of every staff into the melody's measures."""
-    starts = melody.starts
-    gathered: list[dict[str, list[Written]]] = [defaultdict(list) for _ in melody.measures]
-    for number, staff in enumerate(staves, start=1):
-        for start, measure in zip(staff.starts, staff.measures, strict=False):
-            for voice, notes in (measure.voices or {"": measure.notes}).items():
-                name = f"{staff.name or staff.alias} ({number}{voice})"
-                for note in (note for note in notes if start + note.onset < starts[-1]):
-                    index = bisect_right(starts, start + note.onset) - 1
-                    onset = start + note.onset - starts[index]
-                    gathered[index][name].append(note._replace(onset=onset))
-    for measure, voices in zip(melody.measures, gathered, strict=True):
-        measure.voices = voices
+def gather_voices(melody: Staff, staves: Sequence[Staff]) -> dict[str, int]:
+    """Put the notes of every staff into the melody's measures. Returns the voices' programs."""
+    lines = [
+        (f"{staff.name or staff.alias} ({number}{voice})", staff.program, start, notes)
+        for number, staff in enumerate(staves, start=1)
+        for start, measure in zip(staff.starts, staff.measures, strict=False)
+        for voice, notes in (measure.voices or {"": measure.notes}).items()
+    ]
+    for measure in melody.measures:
+        measure.voices = defaultdict(list)
+    for name, _, start, notes in lines:
+        for note in notes:
+            if place := melody.locate(start + note.onset):
+                place[0].voices[name].append(note._replace(onset=place[1]))
+    return {name: program for name, program, *_ in lines if program is not None and program < 128}
 
 
 def _count(chords: Chords) -> int:

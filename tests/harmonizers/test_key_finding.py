@@ -57,6 +57,11 @@ def test_a_final_cadence_outweighs_a_long_stay_in_the_relative_key():
     assert wavering_key("G Em B Em Em C D Am G", 67, None) == "E minor"
 
 
+def test_a_close_in_the_relative_major_leaves_a_stated_minor():
+    stated = Signature.of_key(parse_key("Em"))
+    assert wavering_key("G Em B Em Em C Am D G", 67, stated) == "E minor"
+
+
 def test_a_believed_signature_without_a_mode_leaves_two_keys():
     believed = Signature(0, certain=True, mode="absent")
     assert find_key(notes(MINOR_TUNE), (), believed) == parse_key("Am")

@@ -41,6 +41,7 @@ class Fields:
     key_accidentals: dict[str, int] = field(default_factory=dict)
     accidentals_reach: str = "pitch"
     shows_rhythm_only: bool = False
+    program: int | None = None
     written_signature: Signature | None = None
     shifts: dict[str, int] = field(default_factory=dict)
 
@@ -72,6 +73,8 @@ class Fields:
                 self._read_settings(re.sub(r'^\S+|"[^"]*"', "", value))
             case "I" if value.startswith("propagate-accidentals"):
                 self.accidentals_reach = value.split()[-1]
+            case "I" if program := re.match(r"MIDI[ =]+program(?:\s+(\d{1,3}))+", value):
+                self.program = int(program[1])  # after any channel
             case "I" if shift := re.match(r"MIDI[ =]+rtranspose\s+([+-]?\d+)", value):
                 self.shifts["transpose"] = self.shifts.get("transpose", 0) + int(shift[1])
             case "I" if re.match(r"MIDI[ =]+(transpose|channel)|octave|sound|shift|clef", value):

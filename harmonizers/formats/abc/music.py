@@ -47,6 +47,11 @@ class Voice:
         self._next_is_melody = True
         self._tuplet: list[Fraction] = []
 
+    @property
+    def time(self) -> Fraction:
+        """As written, from the tune's start."""
+        return self.bars.elapsed + self._time
+
     def read_field(self, letter: str, value: str, remarks: list[str]) -> None:
         self.fields.read(letter, value, remarks)
         if letter == "K":
@@ -126,6 +131,7 @@ class Voice:
             measure.meter, measure.signature = fields.meter, fields.signature
             measure.is_free = fields.is_free
             self.staff.states_meter |= fields.states_meter
+            self.staff.program = fields.program
         if pitches and (fields.shows_rhythm_only or not self._next_is_melody):
             self.staff.note_remarks.append(NO_PITCH)
             pitches = {}
@@ -183,7 +189,7 @@ class Voice:
         elif words and (words != text or not may_be_chord):
             self.annotations.append(words)
         elif words:
-            signature, time = self.fields.signature, float(self.bars.elapsed + self._time)
+            signature, time = self.fields.signature, float(self.time)
             scale = signature.scale if signature else frozenset()
             label = ChordLabel(time, words, self.fields.transposition, scale)
             self.quotes.append(Quote(self.bars.open, self._time, label))

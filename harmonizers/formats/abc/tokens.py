@@ -34,7 +34,7 @@ TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-NOT_NOTES = re.compile(rf"{QUOTED}|![^!|]*!|\+[^+|\s]*\+|\[[A-Za-z]:[^\]]*\]")
+NOT_NOTES = re.compile(rf"{QUOTED}|![^!|]*!|\+[^+|\s]*\+|\[[A-Za-z]:[^\]\[]*\]")
 NOT_MUSICAL = re.compile(rf"{FOREIGN}|[^\W\d_A-Za-z]|[H-W](?=[H-W])|(?<=[H-W])[H-W]")
 
 

@@ -7,6 +7,7 @@ does not last the bar, part orders are ignored, and a chord spelled Cd is lost.
 import re
 from collections.abc import Iterator
 from copy import deepcopy
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -74,7 +75,7 @@ class TuneReader:
         self._voices: dict[str, Voice] = {}
         self._voice: Voice | None = None
         self._in_body = False
-        self._tempo: float | None = None
+        self._tempos: dict[Fraction, float] = {}  # by written time
         self._order = ""
         self._part_times: dict[str, Fraction] = {}
         self._letters = {"O": "!coda!", "S": "!segno!"}
@@ -94,8 +95,8 @@ class TuneReader:
             self._part_times.setdefault(value, max(reached, default=Fraction(0)))
         elif letter in "PY":  # The Nottingham collection keeps its part order in Y.
             self._order = value
-        elif letter == "Q":
-            self._tempo = self._tempo or _tempo(value, fields.unit_length)
+        elif letter == "Q" and (tempo := _tempo(value, fields.unit_length)):
+            self._tempos.setdefault(self._voice.time if self._voice else Fraction(0), tempo)
         elif letter == "U" and (defined := re.fullmatch(r"(\S)\s*=\s*(.+)", value)):
             self._letters[defined[1]] = defined[2]
         elif letter == "m":
@@ -136,11 +137,15 @@ class TuneReader:
         melody = melody_staff(staves, choices, "voice", remarks)
         place_chords(voices, melody, remarks)
         gather_chords(melody, staves, choices, "voice", remarks)
-        if choices.every_voice:
-            gather_voices(melody, staves)
+        programs = gather_voices(melody, staves) if choices.every_voice else {}
         _share_repeats(melody, staves, remarks)
+        for time, tempo in self._tempos.items():
+            if place := melody.locate(time):
+                place[0].form.tempos[place[1]] = tempo
         measures = in_playing_order(melody, self._order, self._part_times, remarks)
-        return lay_out(measures, title, plausible_tempo(self._tempo), remarks, choices.every_voice)
+        opening = plausible_tempo(next(iter(self._tempos.values()), None))
+        piece = lay_out(measures, title, opening, remarks, choices.every_voice)
+        return replace(piece, programs=programs)
 
     def _enter(self, name: str) -> Voice:
         """Voices keep the order of the header, if it names them."""

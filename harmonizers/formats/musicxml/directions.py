@@ -1,6 +1,7 @@
 """MusicXML's bar lines and directions, as far as they steer the player."""
 
 import re
+from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from harmonizers.formats.notation import Form, ending_numbers
@@ -57,7 +58,7 @@ class Directions:
         else:
             form.repeat_start = True
 
-    def read_direction(self, element: Element, form: Form) -> None:
+    def read_direction(self, element: Element, form: Form, time: Fraction) -> None:
         words = [part.text or "" for part in element.iter("words")]
         signs = signs_in(" ".join(words))
         for part in words:
@@ -65,17 +66,15 @@ class Directions:
         for sound in element.iter("sound"):
             signs |= {sign: sound.attrib[sign] for sign in SOUNDS if sound.get(sign, "no") != "no"}
             form.repeat_start = form.repeat_start or sound.get("forward-repeat") == "yes"
-            self.tempo = self.tempo or number_in(sound.get("tempo"))
         # In "To Coda" and "D.S. al Coda", a glyph is part of the words.
         if not signs.keys() & {"tocoda", "dalsegno", "dacapo"}:
             add_signs(signs, {sign: "" for sign in GLYPHS if element.find(f"*/{sign}") is not None})
         if not signs and ABOUT_THE_FORM.search(text := " ".join(words)):
             self.unknown_words.append(text.strip())
         form.signs |= {sign: label or form.signs.get(sign, "") for sign, label in signs.items()}
-        for mark in element.iter("metronome"):
-            unit = BEAT_UNITS.get(mark.findtext("beat-unit") or "", 0)
-            dotted = 1.5 if mark.find("beat-unit-dot") is not None else 1
-            self.tempo = self.tempo or unit * dotted * number_in(mark.findtext("per-minute"))
+        if tempo := _tempo(element):
+            self.tempo = self.tempo or tempo
+            form.tempos.setdefault(time, tempo)
 
     def _read_coda_on_barline(
         self, element: Element, form: Form, before: Form | None, is_right: bool
@@ -87,6 +86,16 @@ class Directions:
             add_signs(closed.signs, sign)
         else:
             add_signs(self._coming if is_right else form.signs, sign)
+
+
+def _tempo(direction: Element) -> float:
+    """In quarter notes a minute, or 0."""
+    tempos = [number_in(sound.get("tempo")) for sound in direction.iter("sound")]
+    for mark in direction.iter("metronome"):
+        unit = BEAT_UNITS.get(mark.findtext("beat-unit") or "", 0)
+        dotted = 1.5 if mark.find("beat-unit-dot") is not None else 1
+        tempos.append(unit * dotted * number_in(mark.findtext("per-minute")))
+    return next(filter(None, tempos), 0)
 
 
 def number_in(text: str | None) -> float:

@@ -19,8 +19,8 @@ RHYTHM_HEADS = ("slash", "x", "none")
 
 
 class PartReader:
-    def __init__(self, name: str) -> None:
-        self.staff = Staff(name)
+    def __init__(self, name: str, program: int | None) -> None:
+        self.staff = Staff(name, program=program)
         self.directions = Directions()
         self._attributes = Attributes()
         self._layers: list[Layers] = []
@@ -85,7 +85,7 @@ class PartReader:
                 before = self.staff.measures[-1].form if self.staff.measures else None
                 self.directions.read_barline(element, form, before, follows_notes=self._time > 0)
             case "direction" | "sound":
-                self.directions.read_direction(element, form)
+                self.directions.read_direction(element, form, self._time)
 
     def _duration(self, element: Element) -> Fraction:
         if (text := element.findtext("duration")) is None or text.strip().startswith("-"):

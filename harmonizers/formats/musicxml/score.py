@@ -10,11 +10,13 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
+from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from harmonizers.errors import InputError
 from harmonizers.formats.layout import lay_out
+from harmonizers.formats.musicxml.directions import number_in
 from harmonizers.formats.musicxml.part import PartReader
 from harmonizers.formats.notation import Form
 from harmonizers.formats.piece import (
@@ -43,13 +45,13 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     remarks: list[str] = []
     melody = melody_staff(staves, choices, "part", remarks)
     gather_chords(melody, staves, choices, "part", remarks)
-    if choices.every_voice:
-        gather_voices(melody, staves)
+    programs = gather_voices(melody, staves) if choices.every_voice else {}
     words = (words for part in parts for words in part.directions.unknown_words)
     remarks += passed_over("a direction that is not understood", words)
     tempo = next((part.directions.tempo for part in parts if part.directions.tempo), None)
     measures = unfold(melody.measures, remarks)
     piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices.every_voice)
+    piece = replace(piece, programs=programs)
     if any(element.text == SOFTWARE for element in score.iterfind(".//encoding/software")):
         return piece.with_certain_keys()
     return piece
@@ -78,12 +80,15 @@ def parse(text: str) -> Element:
 
 def read_parts(score: Element) -> list[PartReader]:
     """Every part, with measures that share their form."""
-    names = {part.get("id"): part.findtext("part-name") for part in score.iter("score-part")}
+    listed = {part.get("id"): part for part in score.iter("score-part")}
     forms: dict[int, Form] = defaultdict(Form)
     parts = []
     for identifier, measures in _measures_by_part(score).items():
         check_length(len(measures) * HALF_BAR)  # Short measures may be joined in pairs.
-        part = PartReader((names.get(identifier) or "").strip() or identifier or "")
+        about = listed.get(identifier, Element("score-part"))
+        name = (about.findtext("part-name") or "").strip() or identifier or ""
+        program = int(number_in(about.findtext("midi-instrument/midi-program")))
+        part = PartReader(name, program - 1 if program else None)
         for index, measure in enumerate(measures):
             part.read_measure(measure, forms[index])
         part.finish()

@@ -170,4 +170,7 @@ def test_every_voice_is_kept_on_request():
     both = piece("V:1\nc4|d4:|\nV:2\n[C-E]4|C4:|")
     assert [len(voice.notes) for voice in both.voices] == [4, 4]
     assert (both.voices[1].notes[:2], both.chords) == ([(0, 8, 60), (0, 4, 64)], [])
+    played = piece("Q:1/4=80\n%%MIDI program 1 40\nC2 [Q:1/2=60] D2:|")
+    assert played.tempos == [(0, 80), (2, 120), (4, 80), (6, 120)]
+    assert played.programs == {played.voices[0].name: 40}
     assert len(piece('"C"z4|"G"z4|').chords) == 2

@@ -3,6 +3,8 @@
 import pytest
 
 from harmonizers.errors import InputError
+from harmonizers.formats.musicxml.score import read as read_score
+from harmonizers.formats.piece import Choices
 from tests.harmonizers.formats.musicxml.scores import (
     BACKUP,
     CLOSE,
@@ -180,3 +182,12 @@ def test_jumps(read, measures, played):
 def test_a_direction_that_is_not_followed_is_told(read, capsys):
     assert letters(read(score(C + words("play 3 times") + CLOSE))) == "CC"
     assert "not understood is passed over: 'play 3 times'" in capsys.readouterr().err
+
+
+def test_every_voice_is_kept_with_its_instrument_and_the_tempo_marks():
+    flute = "<midi-instrument><midi-program>74</midi-program></midi-instrument>"
+    listed = f'<part-list><score-part id="P1">{flute}</score-part></part-list>'
+    text = score(sound(tempo=90) + C + BACKUP + second("A"), sound(tempo=60) + D, others=listed)
+    piece = read_score(text, "", Choices(every_voice=True))
+    assert [voice.notes for voice in piece.voices] == [[(0, 4, 60), (4, 4, 62)], [(0, 4, 69)]]
+    assert (list(piece.programs.values()), piece.tempos) == ([73, 73], [(0, 90), (4, 60)])
