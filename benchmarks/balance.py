@@ -71,14 +71,16 @@ def run_arrivals(study: Study, dropout: float, minutes_apart: float, seed: int) 
     """What those who finished were given.
 
     Arrivals are a Poisson process, until FINISHED have come who will finish. Whoever meets a full
-    study is lost, and the recruiter sends another a minute later.
+    study tries again every five minutes, for as long as a place could come free.
     """
     rng, numbers = Random(seed), count()
 
     def visit(now: datetime, steps: int) -> Iterator[datetime]:
         """Yields the time of each step before taking it, so that visits overlap."""
         while places.is_full(study, now):
-            now += timedelta(minutes=1)
+            if not study.participants.under_way().exists():
+                return
+            now += timedelta(minutes=5)
             yield now
         person = enrolment.join(study, now=now, rng=rng)
         for minutes in STEP_MINUTES[:steps]:

@@ -48,7 +48,8 @@ def is_full(study: Study, now: datetime) -> bool:
     """Whether the cap is reached. It changes nothing, and is certain only under the lock."""
     if not (cap := study.protocol.max_participants):
         return False
-    taken = stored_counts(study, Cohort.REAL)[PLACES]
+    tally = study.tallies.filter(cohort=Cohort.REAL, kind=PLACES[0])
+    taken = sum(tally.values_list("count", flat=True))
     return taken - _stale(study, Cohort.REAL, now).count() >= cap
 
 
