@@ -58,6 +58,7 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
             return _page(request, study, status=500, problem=error)
         archive = Path(shutil.make_archive(f"{folder}/{name}", "zip", folder, name))
         response = HttpResponse(archive.read_bytes(), content_type="application/zip")
+    record(request, study, f"Downloaded {archive.name}.")
     response["Content-Disposition"] = content_disposition_header(True, archive.name) or ""
     return response
 

@@ -1,22 +1,20 @@
 """Under which addresses the site is reached, and what to say when one will not do."""
 
-import ipaddress
 import logging
 from urllib.parse import urlsplit
 
-import ifaddr
 from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from survey.models import Study
+from survey.network import EVERY_ADDRESS, is_this_computer, network_addresses
 from survey.views import notices
 
 logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
-EVERY_ADDRESS = ("0.0.0.0", "::")
 PUBLIC_ADVICE = "Behind a tunnel or a proxy, set CHORDJURY_URL to its public address."
 UNKNOWN_HOST = notices.Notice(
     400,
@@ -30,12 +28,12 @@ UNKNOWN_HOST = notices.Notice(
 
 def announcement(host: str, port: int) -> str:
     """Where participants and admins go, and who can get there."""
-    names = _network_addresses() if host in EVERY_ADDRESS else [host]
+    names = (network_addresses() or [LOOPBACK]) if host in EVERY_ADDRESS else [host]
     base, *others = [f"http://{f'[{name}]' if ':' in name else name}:{port}" for name in names]
     base = settings.PUBLIC_URL or base
     slugs = Study.objects.filter(state=Study.State.OPEN).values_list("slug", flat=True)
     lines = [*(f"Participants: {base}/s/{slug}/" for slug in slugs), f"Admin: {base}/admin/"]
-    if _is_loopback(urlsplit(base).hostname or ""):
+    if is_this_computer(urlsplit(base).hostname or ""):
         lines.append("Only this computer can open these links.")
         if host not in EVERY_ADDRESS:
             lines.append("For other devices on your network, run: serve --host 0.0.0.0")
@@ -54,22 +52,3 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     host = request.headers.get("Host", "")
     logger.error("Refused a request for the unknown host %.100r. %s", host, PUBLIC_ADVICE)
     return notices.show(request, UNKNOWN_HOST)
-
-
-def _network_addresses() -> list[str]:
-    """This computer's IPv4 addresses. A home network's come first: the rest are often a VPN's."""
-    found = [
-        ipaddress.IPv4Address(each.ip)
-        for adapter in ifaddr.get_adapters()
-        for each in adapter.ips
-        if each.is_IPv4
-    ]
-    usable = [str(each) for each in found if not (each.is_loopback or each.is_link_local)]
-    return sorted(usable, key=lambda name: not name.startswith("192.168.")) or [LOOPBACK]
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

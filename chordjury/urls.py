@@ -3,7 +3,7 @@ from django.urls import include, path
 
 from chordjury import addresses
 from chordjury.health import health
-from survey.views import notices
+from survey.views import notices, pasted
 
 urlpatterns = [
     path("", notices.front_page),
@@ -14,5 +14,5 @@ urlpatterns = [
 ]
 
 handler400 = addresses.bad_request
-handler404 = notices.not_found
+handler404 = pasted.not_found
 handler500 = notices.server_error

@@ -18,7 +18,6 @@ from survey.studyfile.schema import Protocol
 from survey.tasks.fields import radios
 from survey.tasks.task import reference_slots, slots
 
-RECRUITER_ID_LENGTH = 200
 LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
 DECLINED = ("", _("Prefer not to say"))
 NOISES = [("1", _("First")), ("2", _("Second")), ("3", _("Third"))]

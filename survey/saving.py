@@ -74,7 +74,7 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
     systems = [clip.system for clip in versions]
     outcome: dict[str, Any] = {}
     if page == protocol.trial_pages:
-        outcome["completed_at"] = now
+        outcome |= {"completed_at": now, "finished_by_id": participant.came_by_id}
     if WRONG_CHORDS in systems:
         outcome["attention_passed"] = _noticed_the_wrong_chords(protocol, systems, answers)
     judgements = [

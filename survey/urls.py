@@ -1,7 +1,7 @@
 from django.urls import path, re_path
 
 from survey.tasks.task import REFERENCE_SLOTS, SLOTS
-from survey.views import audio, entry, visit, withdrawal
+from survey.views import audio, entry, preview, visit, withdrawal
 
 app_name = "survey"
 VISIT = r"^v/(?P<token>[0-9a-f]{32})/"
@@ -17,6 +17,8 @@ urlpatterns = [
     re_path(VISIT + "withdraw/$", withdrawal.withdraw),
     path("", entry.welcome, name="welcome"),
     path("consent/", entry.consent, name="consent"),
+    path("preview/", preview.welcome, name="preview"),
+    path("preview/consent/", preview.consent, name="preview_consent"),
     path("next-person/", entry.next_person, name="next_person"),
-    path("withdrawn/", entry.withdrawn, name="withdrawn"),
+    path("withdrawn/", withdrawal.withdrawn, name="withdrawn"),
 ]

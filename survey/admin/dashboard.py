@@ -1,20 +1,20 @@
 """A study's own page: its live figures, and opening, pausing, closing and previewing it."""
 
 from typing import Any
-from urllib.parse import urljoin
 
-from django.conf import settings
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
+from survey import clips
 from survey.admin import attendance
 from survey.admin.evenness import evenness
+from survey.admin.link import link_to
 from survey.admin.permissions import record
-from survey.assignment import enrolment
 from survey.export.file_formats import FORMATS
 from survey.models import STATUSES, Cohort, Study
+from survey.recruiting import NO_CONTACT
 
 State = Study.State
 # From each state: where a study can go, and what the button says. None leads back to a draft.
@@ -26,7 +26,7 @@ MOVES: dict[str, dict[str, str]] = {
 }
 MEANINGS: dict[str, str] = {
     State.DRAFT: "Only admins can see this study. Preview it, then open it.",
-    State.OPEN: "Anyone with the link can take part.",
+    State.OPEN: "Whoever opens the link can take part.",
     State.PAUSED: "Nobody new can join. Those under way can finish.",
     State.CLOSED: "Nobody new can join. Those under way have a day to finish.",
 }
@@ -35,10 +35,10 @@ MEANINGS: dict[str, str] = {
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     """The dashboard. It takes the place, and so the name, of Django's form for changing a study."""
     study = get_object_or_404(Study, pk=pk)
-    site = settings.PUBLIC_URL or request.build_absolute_uri("/")
     context = {
         "title": study.protocol.title or study.slug,
-        "link": urljoin(site, study.get_absolute_url()),
+        "link": link_to(request, study),
+        "unplayable": clips.unplayable_warning(study),
         "meaning": MEANINGS[study.state],
         "moves": MOVES[study.state],
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
@@ -62,14 +62,15 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
     if Study.objects.filter(pk=pk, state__in=sources).update(state=wanted):
         record(request, study, f"Set to {wanted}.")
         messages.success(request, f"The study is now {wanted}.")
+        if wanted == State.OPEN and not study.protocol.contact:
+            messages.warning(request, f"Note: {NO_CONTACT}")
     else:
         messages.warning(request, f"Nothing was changed: the study is {study.state}.")
     return redirect("admin:survey_study_change", pk)
 
 
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
-    visitor = enrolment.join(get_object_or_404(Study, pk=pk), Cohort.PREVIEW)
-    return redirect(visitor.visit_path())
+    return redirect("survey:preview", get_object_or_404(Study, pk=pk).slug)
 
 
 def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """The list of participants, one participant's page, and excluding and erasing."""
 
+from datetime import datetime
+
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
@@ -17,7 +20,7 @@ from survey.models import Cohort, Judgement, Participant, Presentation
 
 class ParticipantAdmin(ReadOnlyAdmin):
     list_display = (
-        *("code", "study", "status", "consented_at", "minutes"),
+        *("code", "study", "status", "consented", "minutes"),
         *("attention_passed", "headphone_score", "musical_background"),
     )
     list_filter = (
@@ -43,6 +46,10 @@ class ParticipantAdmin(ReadOnlyAdmin):
 
     def get_search_fields(self, request: HttpRequest) -> list[str]:
         return ["code", "=recruiter_id"] if may_identify(request) else ["code"]
+
+    @admin.display(description=f"Consented ({settings.TIME_ZONE})", ordering="consented_at")
+    def consented(self, participant: Participant) -> datetime:
+        return participant.consented_at
 
     @admin.display(ordering=Seconds())
     def minutes(self, participant: Participant) -> str:

@@ -1,12 +1,10 @@
 """Who may do what. Three permissions cover studies, participants and answers alike."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from django.apps import AppConfig
 from django.contrib import admin
-from django.contrib.admin.models import CHANGE as CHANGED
-from django.contrib.admin.models import LogEntry
 from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
@@ -67,8 +65,7 @@ def may_identify(request: HttpRequest) -> bool:
 
 def record(request: HttpRequest, study: Study, deed: str) -> None:
     """Add to the study's history, which outlives erasures and so names no participant."""
-    user = cast(int, request.user.pk)
-    LogEntry.objects.log_actions(user, Study.objects.filter(pk=study.pk), CHANGED, deed)
+    study.history.create(username=request.user.get_username(), deed=deed)
 
 
 def create_groups(app_config: AppConfig, using: str, **signal: Any) -> None:

@@ -1,13 +1,15 @@
 """The list of studies, and the routes to each study's pages."""
 
+from datetime import datetime
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin
 from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import URLPattern
 
-from survey.admin import audition, dashboard, downloads
+from survey.admin import audition, dashboard, downloads, history
 from survey.admin.permissions import CHANGE, EXPORT, VIEW, ReadOnlyAdmin
 from survey.models import Cohort, Participant, Participants, Study
 
@@ -17,7 +19,7 @@ def _count(participants: Participants) -> Subquery:
 
 
 class StudyAdmin(ReadOnlyAdmin):
-    list_display = ("slug", "title", "state", "started", "completed", "created_at")
+    list_display = ("slug", "title", "state", "started", "completed", "created")
     list_filter = ("state",)
     search_fields = ("slug",)
     ordering = ("-created_at",)
@@ -31,12 +33,17 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/audition/", audition.audition, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
-            *self.stock_pages("changelist", "history"),
+            self.page("<int:pk>/history/", history.history, VIEW),
+            *self.stock_pages("changelist"),
         ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Study]:
         real = Participant.objects.filter(study=OuterRef("pk"), cohort=Cohort.REAL)
         return Study.objects.annotate(started=_count(real), completed=_count(real.completed()))
+
+    @admin.display(description=f"Created ({settings.TIME_ZONE})", ordering="created_at")
+    def created(self, study: Study) -> datetime:
+        return study.created_at
 
     def title(self, study: Study) -> str:
         return study.protocol.title

@@ -5,7 +5,7 @@ from datetime import datetime
 from random import Random
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from survey import traces
@@ -58,12 +58,33 @@ def join(
 
 
 def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participant | None:
-    """The real participant with this recruiter ID, or else with this token."""
+    """The real participant with this token, or else with this recruiter ID."""
     real = study.participants.filter(cohort=Cohort.REAL)
+    if token and (known := holder_of(token, real)):
+        return known
     # Saying that the ID is not empty lets the database use its partial index.
-    if recruiter_id and (known := real.exclude(recruiter_id="").filter(recruiter_id=recruiter_id)):
-        return known[0]
-    return next(iter(real.filter(token=token)), None) if token else None
+    with_id = real.exclude(recruiter_id="").filter(recruiter_id=recruiter_id)
+    if known := next(iter(with_id), None) if recruiter_id else None:
+        known.came_by_id = True
+    return known
+
+
+def holder_of(token: str, among: QuerySet[Participant]) -> Participant | None:
+    """Whose address has this token, be it their own or the one that their ID leads to."""
+    if holder := next(iter(among.filter(Q(token=token) | Q(second_token=token))), None):
+        holder.came_by_id = holder.token != token
+    return holder
+
+
+def give_second_address(participant: Participant) -> None:
+    """Make the address that their ID leads to. It never changes, so no open page is lost."""
+    if not participant.second_token:
+        stored = Participant.objects.filter(pk=participant.pk)
+        participant.second_token = secrets.token_hex(16)
+        if not stored.filter(second_token=None).update(second_token=participant.second_token):
+            # Another request was quicker, or has erased the visit.
+            quicker = stored.values_list("second_token", flat=True).first()
+            participant.second_token = quicker or participant.second_token
 
 
 @transaction.atomic
@@ -80,6 +101,18 @@ def include(participant: Participant) -> None:
     """Undo an exclusion."""
     Participant.objects.filter(pk=participant.pk).update(exclusion_reason="")
     places.take_again(participant)
+
+
+@transaction.atomic
+def withdraw(participant: Participant) -> bool:
+    """Erase at the participant's own request, unless they may not. Returns whether they may."""
+    # Read anew, since the visit may have been finished at its other address meanwhile.
+    stored = Participant.objects.select_for_update().filter(pk=participant.pk)
+    for finish in stored.values_list("completed_at", "finished_by_id"):
+        participant.completed_at, participant.finished_by_id = finish
+    if participant.may_erase:
+        erase(participant)
+    return participant.may_erase
 
 
 @transaction.atomic

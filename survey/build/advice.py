@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from survey.models import Study
+from survey.recruiting import NO_CONTACT
 from survey.steps import WELCOME, all_steps
 
 # Quick listeners take about half of the time that we estimate.
@@ -21,6 +22,8 @@ def song_count(study: Study) -> int:
 
 def cautions(study: Study) -> Iterator[str]:
     protocol = study.protocol
+    if study.state == Study.State.OPEN and not protocol.contact:
+        yield NO_CONTACT
     if (songs := song_count(study)) < protocol.trials:
         yield (
             f"with {protocol.trials} trials and {_counted(songs, 'song', 'songs')}, "

@@ -37,6 +37,7 @@ from survey.models import (
     Study,
 )
 from survey.provenance import CorpusProvenance, Provenance
+from survey.recruiting import why_frozen
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.parsing import parse_study_file
 from survey.studyfile.schema import MELODY_ALONE, Protocol
@@ -78,10 +79,10 @@ def _adjust(study: Study, study_file: str) -> Study:
     )
     if changed := [key for key in before if key not in ADJUSTABLE and before[key] != after[key]]:
         raise InputError(
-            f"The study '{study.slug}' has participants, so it is frozen and these cannot change: "
-            f"{', '.join(changed)}. Give the new design a new slug."
+            f"The study '{study.slug}' is frozen and these cannot change: {', '.join(changed)}. "
+            f"Give the new design a new slug. {why_frozen(study)}"
         )
-    note("This study has participants, so its stimuli and wording stay as they are.")
+    note(f"This study is frozen, so its stimuli and wording stay as they are. {why_frozen(study)}")
     adjusted = study.protocol.model_copy(update={key: after[key] for key in ADJUSTABLE})
     study.protocol_json, study.study_file = adjusted.model_dump_json(), study_file
     study.save(update_fields=["protocol_json", "study_file"])
@@ -161,12 +162,15 @@ def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> Provenance:
 
 
 def _replace_earlier(study: Study) -> None:
+    history = []
     if earlier := Study.objects.filter(slug=study.slug).first():
         places.lock(earlier)
         if _is_frozen(earlier):
             raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
+        history = list(earlier.history.all())
         earlier.delete()
     study.save()
+    study.history.add(*history, bulk=False)
 
 
 def _store_melodies(study: Study, pool: Iterable[LeadSheet]) -> dict[str, PoolMelody]:

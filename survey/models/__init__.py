@@ -1,14 +1,15 @@
 """The database: what a study presents, and what participants did."""
 
+from survey.models.counters import SignupCount, Tally
+from survey.models.history import HistoryEntry
 from survey.models.participants import (
     HEADPHONE_ROUNDS,
+    RECRUITER_ID_LENGTH,
     STATUSES,
     Cohort,
     ExtraAnswer,
     Participant,
     Participants,
-    SignupCount,
-    Tally,
 )
 from survey.models.studies import (
     EXAMPLE_ROUND,
@@ -25,10 +26,12 @@ __all__ = [
     "EXAMPLE_ROUND",
     "EXAMPLE_TARGET",
     "HEADPHONE_ROUNDS",
+    "RECRUITER_ID_LENGTH",
     "STATUSES",
     "Cohort",
     "ExtraAnswer",
     "HeadphoneRound",
+    "HistoryEntry",
     "Judgement",
     "Participant",
     "Participants",

@@ -1,6 +1,8 @@
 """Participants and their answers. Progress is whatever has been answered; nothing else."""
 
+import hashlib
 from typing import Self
+from urllib.parse import quote
 
 from django.db import models
 from django.db.models import Q
@@ -10,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from survey.models.studies import Study
 
 HEADPHONE_ROUNDS = 6
+RECRUITER_ID_LENGTH = 200
 
 
 class Cohort(models.TextChoices):
@@ -64,7 +67,12 @@ class Participant(models.Model):
     code = models.CharField(max_length=20, help_text="Names the participant in every table.")
     # Whoever knows the token can answer as this participant: keep it out of logs and exports.
     token = models.CharField(max_length=32, unique=True, editable=False)
-    recruiter_id = models.CharField(max_length=200, blank=True)
+    recruiter_id = models.CharField(max_length=RECRUITER_ID_LENGTH, blank=True)
+    # An ID is no secret, so it leads to a second address of the visit, with fewer rights.
+    second_token = models.CharField(
+        max_length=32, unique=True, null=True, blank=True, editable=False
+    )
+    finished_by_id = models.BooleanField(default=False, help_text="At the second address.")
 
     consented_at = models.DateTimeField()
     last_step_at = models.DateTimeField()
@@ -83,6 +91,8 @@ class Participant(models.Model):
     attention_passed = models.BooleanField(null=True)
 
     objects = Participants.as_manager()
+    # Not stored: whether the present request has only the ID or the second token to show.
+    came_by_id = False
 
     class Meta:
         constraints = [
@@ -105,7 +115,42 @@ class Participant(models.Model):
         return self.code
 
     def visit_path(self) -> str:
-        return reverse("survey:visit", args=[self.study.slug, self.token])
+        return reverse("survey:visit", args=[self.study.slug, self.presented_token])
+
+    @property
+    def presented_token(self) -> str | None:
+        """The token that the present request may be told."""
+        return self.second_token if self.came_by_id else self.token
+
+    @property
+    def may_erase(self) -> bool:
+        """A finished visit is erased only at the address that both began and finished it.
+
+        Beginning alone proves nothing: anyone can consent under an ID before its owner comes.
+        """
+        return not (self.completed_at and (self.came_by_id or self.finished_by_id))
+
+    @property
+    def draft_key(self) -> str:
+        """Names unsent answers in the browser. The code would tie an ID to published answers."""
+        if not self.recruiter_id:
+            return self.code
+        return hashlib.sha256(self.token.encode()).hexdigest()[:32]
+
+    @property
+    def lacks_id(self) -> bool:
+        """Whether the recruiter could not tell who this is, and so cannot credit them."""
+        asked = self.cohort == Cohort.REAL and bool(self.study.protocol.recruiter_parameter)
+        return asked and not self.recruiter_id
+
+    @property
+    def completion_code(self) -> str:
+        return "" if self.lacks_id else self.study.protocol.completion_code or ""
+
+    @property
+    def completion_url(self) -> str:
+        template = "" if self.lacks_id else self.study.protocol.completion_url or ""
+        return template.replace("{id}", quote(self.recruiter_id, safe=""))
 
     @property
     def status(self) -> str:
@@ -137,38 +182,3 @@ class ExtraAnswer(models.Model):
 
     def __str__(self) -> str:
         return self.question
-
-
-class Tally(models.Model):
-    """One entry of `assignment.counts.Counts`, summed over the participants who hold a place."""
-
-    study = models.ForeignKey(Study, models.CASCADE, related_name="tallies", db_index=False)
-    cohort = models.CharField(max_length=10, choices=Cohort)
-    kind = models.CharField(max_length=10)
-    first = models.CharField(max_length=300)
-    second = models.CharField(max_length=300)
-    count = models.PositiveIntegerField()
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=["study", "cohort", "kind", "first", "second"], name="tally_once"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.kind} {self.first} {self.second}"
-
-
-class SignupCount(models.Model):
-    """Sign-ups in this hour from one source, known by a short keyed hash and tied to nobody."""
-
-    hour = models.PositiveIntegerField()
-    source = models.CharField(max_length=16)
-    count = models.PositiveIntegerField(default=0)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["hour", "source"], name="source_once")]
-
-    def __str__(self) -> str:
-        return self.source

@@ -92,6 +92,11 @@ class Protocol(Section):
         return timedelta(minutes=self.idle_minutes)
 
     @property
+    def is_recruited(self) -> bool:
+        """Whether participants come from a site that pays or credits them."""
+        return bool(self.recruiter_parameter or self.completion_url or self.completion_code)
+
+    @property
     def procedure(self) -> Task:
         """How this study's task is carried out."""
         return TASKS[self.task]

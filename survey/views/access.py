@@ -2,14 +2,15 @@
 
 The secret token in the address is the credential. So no page needs a cookie, a visit can move to
 another browser, and a forged form would have to know the token, which is why Django's CSRF
-cookie is not used. A cookie only leads a returning browser back to its own visit.
+cookie is not used. A cookie only tells which visit a returning browser last had.
 """
 
 from collections.abc import Callable
 from functools import wraps
 
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import translation
@@ -23,6 +24,8 @@ from survey.views import notices
 View = Callable[..., HttpResponse]
 COOKIE = "visit"
 COOKIE_SECONDS = 30 * 24 * 3600
+# The field by which someone on a shared computer says that an address is theirs.
+CLAIM = "claim"
 
 
 def study_page(view: View) -> View:
@@ -33,7 +36,10 @@ def study_page(view: View) -> View:
     def page(request: HttpRequest, slug: str) -> HttpResponse:
         study = get_object_or_404(Study, slug=slug)
         with translation.override(study.protocol.language):
-            return _uncached(view(request, study))
+            try:
+                return _uncached(view(request, study))
+            except BadRequest:
+                return notices.show(request, notices.BAD_REQUEST, study)
 
     return page
 
@@ -47,7 +53,8 @@ def visit_page(view: View) -> View:
         participant = _visitor(slug, token)
         if participant is None:
             study = get_object_or_404(Study, slug=slug)
-            return notices.show(request, notices.UNKNOWN_VISIT, study, study.get_absolute_url())
+            with translation.override(study.protocol.language):
+                return notices.show(request, notices.UNKNOWN_VISIT, study, study.get_absolute_url())
         with translation.override(participant.study.protocol.language):
             refusal = _refusal(request, participant)
             return _uncached(refusal or view(request, participant, **arguments))
@@ -62,10 +69,13 @@ def returning(request: HttpRequest, study: Study) -> Participant | None:
 
 
 def remember(request: HttpRequest, response: HttpResponse, participant: Participant) -> None:
-    if participant.cohort == Cohort.REAL and request.COOKIES.get(COOKIE) != participant.token:
+    token = participant.presented_token
+    # A browser that has the visit's own token keeps it: the second one can do less.
+    is_new = request.COOKIES.get(COOKIE) not in (token, participant.token)
+    if token and is_new and participant.cohort == Cohort.REAL:
         response.set_cookie(
             COOKIE,
-            participant.token,
+            token,
             max_age=COOKIE_SECONDS,
             path=participant.study.get_absolute_url(),
             secure=request.is_secure(),
@@ -78,23 +88,32 @@ def forget(response: HttpResponse, study: Study) -> None:
     response.delete_cookie(COOKIE, path=study.get_absolute_url())
 
 
+def may_preview(request: HttpRequest, study: Study) -> bool:
+    return request.user.has_perm("survey.view_study")
+
+
+def to_login(request: HttpRequest) -> HttpResponse:
+    return redirect_to_login(request.path, reverse("admin:login"))
+
+
 def _visitor(slug: str, token: str) -> Participant | None:
-    try:
-        participant = Participant.objects.select_related("study").get(token=token)
-    except Participant.DoesNotExist:
-        return None
-    is_theirs = participant.study.slug == slug and participant.cohort != Cohort.SIMULATED
-    return participant if is_theirs else None
+    holder = enrolment.holder_of(token, Participant.objects.select_related("study"))
+    is_theirs = holder and holder.study.slug == slug and holder.cohort != Cohort.SIMULATED
+    return holder if is_theirs else None
 
 
 def _refusal(request: HttpRequest, participant: Participant) -> HttpResponse | None:
     study = participant.study
     if participant.cohort == Cohort.PREVIEW:
-        if request.user.has_perm("survey.view_study"):
-            return None
-        return redirect_to_login(request.path, reverse("admin:login"))
-    if request.COOKIES.get(COOKIE) != participant.token and (own := returning(request, study)):
-        return notices.show(request, notices.OTHER_VISIT, study, own.visit_path())
+        return None if may_preview(request, study) else to_login(request)
+    is_remembered = request.COOKIES.get(COOKIE) == participant.presented_token
+    other = None if is_remembered else returning(request, study)
+    if CLAIM in request.POST:
+        response = HttpResponseRedirect(participant.visit_path())
+        remember(request, response, participant)
+        return response
+    if other and other != participant:
+        return notices.show(request, notices.OTHER_VISIT, study, other.visit_path(), claim=CLAIM)
     return None
 
 

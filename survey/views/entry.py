@@ -1,51 +1,64 @@
-"""The pages before and after a visit. Only the consent form's POST takes a place."""
+"""Who comes by the study's link, and where they go. Only the consent form's POST takes a place."""
 
-import logging
-import secrets
-from urllib.parse import urlencode
+from contextlib import suppress
+from functools import partial
 
-from django.db import DatabaseError, transaction
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from survey import steps
 from survey.assignment import enrolment, places
-from survey.forms import RECRUITER_ID_LENGTH, ConsentForm
-from survey.models import Participant, Study
-from survey.views import access, notices, throttle
+from survey.models import RECRUITER_ID_LENGTH, Participant, Study
+from survey.views import access, first_pages, notices, recruiter_ids, throttle
 
-logger = logging.getLogger(__name__)
+# Sent by the form that asks for an ID. No recruiter's parameter can have this name.
+TYPED = "~typed"
 
 
 @access.study_page
 @require_safe
 def welcome(request: HttpRequest, study: Study) -> HttpResponse:
-    return _turned_aside(request, study) or _page(request, study, steps.WELCOME)
+    recruiter_id = recruiter_ids.given(request, study)
+    if response := _for_a_known_browser(request, study, recruiter_id):
+        return response
+    throttled = bool(recruiter_id) and not throttle.allow_lookup(request, study)
+    if not throttled and (known := enrolment.find(study, recruiter_id=recruiter_id)):
+        return _resume_by_id(request, known)
+    if not _has_room(study):
+        return _too_many_lookups(request, study) if throttled else _no_room(request, study)
+    context = _context(request, study, recruiter_id)
+    if throttled:
+        problem = _(
+            "We cannot look for an earlier visit of yours just now, because too many IDs have "
+            "come from your network. If this is your first time here, simply go on."
+        )
+        return first_pages.welcome(request, study, context | {"problem": problem}, status=429)
+    if TYPED in request.GET and recruiter_id:  # they have just read the instructions
+        return HttpResponseRedirect(_path("consent", study, recruiter_id))
+    if TYPED in request.GET:
+        context["problem"] = _("That does not look like an ID. Please enter it again below.")
+    return first_pages.welcome(request, study, context)
 
 
 @access.study_page
 @require_http_methods(["GET", "HEAD", "POST"])
 def consent(request: HttpRequest, study: Study) -> HttpResponse:
-    if response := _turned_aside(request, study):
-        return response
-    # Another site may link here, but it cannot consent on a visitor's behalf.
-    if request.method != "POST" or request.headers.get("Sec-Fetch-Site") == "cross-site":
-        return _page(request, study, steps.CONSENT, ticket=secrets.token_hex(16))
-    form = ConsentForm(request.POST)
-    ticket = request.POST["ticket"] if "ticket" not in form.errors else secrets.token_hex(16)
-    if not form.is_valid():
-        problem = _("Please tick the box if you agree to take part.")
-        return _page(request, study, steps.CONSENT, 400, ticket=ticket, problem=problem)
-    try:
-        return _join(request, study, ticket)
-    except DatabaseError:
-        logger.exception("A consent could not be saved")
-        problem = _("We could not save that. Please try again in a moment.")
-        return _page(request, study, steps.CONSENT, 503, ticket=ticket, problem=problem)
+    recruiter_id = recruiter_ids.given(request, study)
+    # A form that was sent may be a second click, also on the last place, so `_join` decides.
+    if not first_pages.is_sent(request):
+        if response := _for_a_known_browser(request, study, recruiter_id):
+            return response
+        if not _has_room(study):
+            return HttpResponseRedirect(_path("welcome", study, recruiter_id))
+    elif study.state == Study.State.DRAFT:
+        return _no_room(request, study)
+    join = partial(_join, request, study, recruiter_id)
+    return first_pages.consent(request, study, join, _context(request, study, recruiter_id))
 
 
 @access.study_page
@@ -57,50 +70,49 @@ def next_person(request: HttpRequest, study: Study) -> HttpResponse:
     return response
 
 
-@access.study_page
-def withdrawn(request: HttpRequest, study: Study) -> HttpResponse:
-    # Only say "erased" to a browser that has no visit left.
-    if participant := access.returning(request, study):
-        return _resume(request, participant)
-    return notices.show(request, notices.WITHDRAWN, study)
-
-
-def _turned_aside(request: HttpRequest, study: Study) -> HttpResponse | None:
-    """The response for anyone who is not a newcomer to an open study."""
-    recruiter_id = _recruiter_id(request, study)
-    if len(recruiter_id) > RECRUITER_ID_LENGTH or not recruiter_id.isprintable():
-        return notices.show(request, notices.BAD_REQUEST, study)
+def _for_a_known_browser(
+    request: HttpRequest, study: Study, recruiter_id: str
+) -> HttpResponse | None:
+    """A cookie tells the browser, not the person. So ask, unless an ID says who this is."""
+    if not (known := access.returning(request, study)):
+        return None
     if recruiter_id:
-        known = enrolment.find(study, recruiter_id=recruiter_id)
-    else:
-        known = access.returning(request, study)
-    if known:
-        return _resume(request, known)
-    if study.state != Study.State.OPEN:
-        return notices.not_open(request, study)
-    # A POST may be the last place's own second click, so `join` decides there.
-    if request.method != "POST" and places.is_full(study, timezone.now()):
-        return notices.show(request, notices.FULL, study)
-    return None
+        return _resume(request, known) if recruiter_id == known.recruiter_id else None
+    context = {"study": study, "protocol": study.protocol, "participant": known}
+    return render(request, "survey/returning.html", context | _preview_offer(request, study))
 
 
-def _join(request: HttpRequest, study: Study, ticket: str) -> HttpResponse:
-    recruiter_id, now = _recruiter_id(request, study), timezone.now()
+def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) -> HttpResponse:
     # The same form sent twice gives the same token, and so the same participant.
     digest = salted_hmac("visit", f"{study.slug} {ticket} {recruiter_id}", algorithm="sha256")
     token = digest.hexdigest()[:32]
-    try:
-        with transaction.atomic():
-            if not (
-                enrolment.find(study, token=token) or throttle.allow_signup(request, study, now)
-            ):
-                return notices.show(request, notices.TOO_MANY_SIGNUPS, study)
-            participant = enrolment.join(study, token=token, recruiter_id=recruiter_id, now=now)
-    except enrolment.NotOpenError:
-        return notices.not_open(request, study)
-    except enrolment.FullError:
-        return notices.show(request, notices.FULL, study)
-    return _resume(request, participant)
+    with transaction.atomic():
+        places.lock(study)
+        if own := enrolment.find(study, token=token):
+            return _resume(request, own)
+        if response := _for_a_known_browser(request, study, recruiter_id):
+            return response
+        known = enrolment.find(study, recruiter_id=recruiter_id)
+        if not known and (newcomer := _admit(request, study, token, recruiter_id)):
+            return _resume(request, newcomer)
+    # Even a refusal tells that an ID is new, so all of this counts as a look-up.
+    if recruiter_id and not throttle.allow_lookup(request, study):
+        return _too_many_lookups(request, study)
+    if known:
+        return _resume_by_id(request, known)
+    if not _has_room(study):
+        return _no_room(request, study)
+    return notices.show(request, notices.TOO_MANY_SIGNUPS, study)
+
+
+def _admit(request: HttpRequest, study: Study, token: str, recruiter_id: str) -> Participant | None:
+    # A refusal takes the sign-up back out of the count.
+    with suppress(enrolment.NotOpenError, enrolment.FullError), transaction.atomic():
+        if throttle.allow_signup(request, study):
+            if recruiter_id:
+                throttle.forgive_lookup(request, study)
+            return enrolment.join(study, token=token, recruiter_id=recruiter_id)
+    return None
 
 
 def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:
@@ -109,22 +121,50 @@ def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:
     return response
 
 
-def _recruiter_id(request: HttpRequest, study: Study) -> str:
-    parameter = study.protocol.recruiter_parameter
-    return request.GET.get(parameter, "").strip() if parameter else ""
+def _resume_by_id(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Whoever has finished gets what they need to be paid, and no address at all."""
+    if participant.completed_at:
+        context = {"participant": participant, "protocol": participant.study.protocol}
+        return render(request, "survey/thanks.html", context)
+    enrolment.give_second_address(participant)
+    return _resume(request, participant)
 
 
-def _page(
-    request: HttpRequest, study: Study, step: steps.Step, status: int = 200, **context: str
-) -> HttpResponse:
-    parameter, recruiter_id = (
-        study.protocol.recruiter_parameter or "",
-        _recruiter_id(request, study),
+def _has_room(study: Study) -> bool:
+    return study.state == Study.State.OPEN and not places.is_full(study, timezone.now())
+
+
+def _no_room(request: HttpRequest, study: Study) -> HttpResponse:
+    notice = notices.why_no_room(study)
+    recruited = study.protocol.is_recruited
+    return notices.show(
+        request,
+        notice,
+        study,
+        advice=notices.GIVE_UP_THE_TASK if recruited and notice != notices.DRAFT else "",
+        **_preview_offer(request, study),
     )
-    shared = {
-        "study": study,
-        "protocol": study.protocol,
-        "progress": steps.progress(study, step),
-        "query": f"?{urlencode({parameter: recruiter_id})}" if recruiter_id else "",
+
+
+def _too_many_lookups(request: HttpRequest, study: Study) -> HttpResponse:
+    return notices.show(request, notices.TOO_MANY_LOOKUPS, study)
+
+
+def _context(request: HttpRequest, study: Study, recruiter_id: str) -> first_pages.Context:
+    return {
+        "consent_path": _path("consent", study, recruiter_id),
+        "lacks_id": bool(study.protocol.recruiter_parameter) and not recruiter_id,
+        "id_length": RECRUITER_ID_LENGTH,
+        "typed": TYPED,
+        **_preview_offer(request, study),
     }
-    return render(request, f"survey/{step.kind}.html", shared | context, status=status)
+
+
+def _preview_offer(request: HttpRequest, study: Study) -> dict[str, str]:
+    offered = access.may_preview(request, study)
+    return {"preview_path": _path("preview", study, "") if offered else ""}
+
+
+def _path(page: str, study: Study, recruiter_id: str) -> str:
+    path = reverse(f"survey:{page}", args=[study.slug])
+    return path + recruiter_ids.as_query(study, recruiter_id)

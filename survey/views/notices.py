@@ -8,14 +8,15 @@ from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
-from survey.models import Study
+from survey.models import Cohort, Study
 
 
 class Notice(NamedTuple):
     status: int
     heading: Promise
-    text: Promise
+    text: Promise | str
     action: Promise = _("Continue")
 
 
@@ -37,8 +38,8 @@ UNKNOWN_VISIT = Notice(
 OTHER_VISIT = Notice(
     404,
     _("This link belongs to another visit"),
-    _("This browser already has a visit of its own to this study."),
-    _("Go to your own visit"),
+    _("This browser was last used for a different visit to this study."),
+    _("Go to that visit"),
 )
 DRAFT = Notice(404, _("This study is not open yet"), _("Please come back once it has started."))
 PAUSED = Notice(200, _("This study is paused"), _("Please try this link again later."))
@@ -47,20 +48,41 @@ ENDED_MEANWHILE = CLOSED._replace(
     text=_("Thank you for taking part. The answers that you gave are saved."),
     action=_("Erase my answers"),
 )
-FULL = Notice(
-    200,
-    _("This study is full"),
-    _("Every place is taken for now. One may come free if somebody does not finish."),
+FULL = Notice(200, _("This study is full"), _("Every place is taken. Thank you for your interest."))
+GIVE_UP_THE_TASK = _(
+    "If you cannot get in, return or cancel the study on the site that sent you. "
+    "Do not submit it without a completion code."
 )
 TOO_MANY_SIGNUPS = Notice(
     429,
     _("Too many people have joined from your network"),
-    _("Please try again within the hour, or from another connection."),
+    _("Please try again in an hour, or from another connection."),
+)
+TOO_MANY_LOOKUPS = Notice(
+    429,
+    _("Too many IDs have come from your network"),
+    _(
+        "To go on with an earlier visit, use the browser in which you began it. "
+        "Or try again in an hour, or from another connection."
+    ),
+)
+CANNOT_ERASE = Notice(
+    403,
+    _("These answers cannot be erased from here"),
+    _(
+        "This visit is finished, and it was opened again with a participant ID, which others may "
+        "know too. To have your answers erased, write to the organiser through the site that "
+        "sent you."
+    ),
+    _("Go back"),
 )
 WITHDRAWN = Notice(
     200,
     _("Your answers are erased"),
-    _("Nothing about you is stored now. You can close this page."),
+    _(
+        "All that you told us is deleted from this study. Backups and exports that the organiser "
+        "made earlier may still hold a copy. You can close this page."
+    ),
 )
 BAD_REQUEST = Notice(
     400,
@@ -81,17 +103,30 @@ NOT_OPEN = {Study.State.DRAFT: DRAFT, Study.State.PAUSED: PAUSED, Study.State.CL
 
 
 def show(
-    request: HttpRequest, notice: Notice, study: Study | None = None, link: str = ""
+    request: HttpRequest, notice: Notice, study: Study | None = None, link: str = "", **more: object
 ) -> HttpResponse:
     public = study and study.state != Study.State.DRAFT
     context = {"notice": notice, "link": link, "protocol": study and public and study.protocol}
-    response = render(request, "survey/notice.html", context, status=notice.status)
+    response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)
     return response
 
 
-def not_open(request: HttpRequest, study: Study) -> HttpResponse:
-    return show(request, NOT_OPEN[Study.State(study.state)], study)
+def why_no_room(study: Study) -> Notice:
+    if study.state != Study.State.OPEN:
+        return NOT_OPEN[Study.State(study.state)]
+    real, cap = study.participants.filter(cohort=Cohort.REAL), study.protocol.max_participants
+    if real.completed().count() >= (cap or 0):
+        return FULL
+    minutes = study.protocol.idle_minutes
+    text = ngettext(
+        "Every place is taken for now. If somebody has given up, theirs comes free within "
+        "%(minutes)d minute, so please try this link again then.",
+        "Every place is taken for now. If somebody has given up, theirs comes free within "
+        "%(minutes)d minutes, so please try this link again then.",
+        minutes,
+    )
+    return FULL._replace(text=text % {"minutes": minutes})
 
 
 def front_page(request: HttpRequest) -> HttpResponse:
@@ -100,10 +135,6 @@ def front_page(request: HttpRequest) -> HttpResponse:
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return show(request, BAD_REQUEST)
-
-
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return show(request, NOT_FOUND)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

@@ -1,12 +1,13 @@
 """Telling the sources of requests apart without keeping their addresses."""
 
 import ipaddress
-from datetime import datetime
+import math
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from survey.models import SignupCount, Study
@@ -31,16 +32,31 @@ def pseudonymous_address(request: HttpRequest) -> str:
     return f"fd00::{digest[:4]}:{digest[4:6]}"
 
 
-@transaction.atomic
-def allow_signup(request: HttpRequest, study: Study, now: datetime) -> bool:
+def allow_signup(request: HttpRequest, study: Study) -> bool:
     """Count a sign-up, unless its source has had its share of this hour."""
-    hour = int(now.timestamp() // 3600)
-    digest = salted_hmac(f"signup {study.slug} {hour}", network_of(request), algorithm="sha256")
+    return _count(request, study, "signup", study.protocol.signups_per_hour)
+
+
+def allow_lookup(request: HttpRequest, study: Study) -> bool:
+    """Count the look-up of a recruiter's ID in the same way. It may be a guess."""
+    return _count(request, study, "lookup", math.ceil(study.protocol.signups_per_hour / 2))
+
+
+def forgive_lookup(request: HttpRequest, study: Study) -> None:
+    """An ID that went on to consent was no guess, so a lecture hall uses up nothing."""
+    _counter(request, study, "lookup").filter(count__gt=0).update(count=F("count") - 1)
+
+
+@transaction.atomic
+def _count(request: HttpRequest, study: Study, deed: str, limit: int) -> bool:
+    return bool(_counter(request, study, deed).filter(count__lt=limit).update(count=F("count") + 1))
+
+
+def _counter(request: HttpRequest, study: Study, deed: str) -> QuerySet[SignupCount]:
+    hour = int(timezone.now().timestamp() // 3600)
+    digest = salted_hmac(f"{deed} {study.slug} {hour}", network_of(request), algorithm="sha256")
     # 24 bits: hundreds of addresses share each value, so not even the key leads back to one.
     counter, first = SignupCount.objects.get_or_create(hour=hour, source=digest.hexdigest()[:6])
     if first:
         SignupCount.objects.filter(hour__lt=hour).delete()
-    under_limit = SignupCount.objects.filter(
-        pk=counter.pk, count__lt=study.protocol.signups_per_hour
-    )
-    return bool(under_limit.update(count=F("count") + 1))
+    return SignupCount.objects.filter(pk=counter.pk)

@@ -1,7 +1,6 @@
 """A visit has one address, which always shows the step that is next."""
 
 import logging
-from urllib.parse import quote
 
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
@@ -76,17 +75,10 @@ def _page(
         "progress": steps.progress(participant.study, current),
         "problem": problem,
     }
-    if current == steps.THANKS:
-        context["completion_url"] = _completion_url(participant)
-    else:
+    if current != steps.THANKS:
         context |= step_parts.of(participant.study, current, form)
     return render(request, f"survey/{current.kind}.html", context, status=status)
 
 
 def _withdrawal(request: HttpRequest) -> str:
     return f"{request.path}withdraw/"
-
-
-def _completion_url(participant: Participant) -> str:
-    template = participant.study.protocol.completion_url or ""
-    return template.replace("{id}", quote(participant.recruiter_id, safe=""))

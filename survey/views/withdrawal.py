@@ -5,18 +5,32 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from survey.assignment import enrolment
-from survey.models import Participant
-from survey.views import access
+from survey.models import Cohort, Participant, Study
+from survey.views import access, notices
 
 
 @access.visit_page
 @require_http_methods(["GET", "HEAD", "POST"])
 def withdraw(request: HttpRequest, participant: Participant) -> HttpResponse:
     study = participant.study
-    if request.method != "POST":
-        context = {"protocol": study.protocol, "visit_path": participant.visit_path()}
+    if request.method != "POST" and participant.may_erase:
+        context = {
+            "protocol": study.protocol,
+            "is_preview": participant.cohort == Cohort.PREVIEW,
+            "visit_path": participant.visit_path(),
+        }
         return render(request, "survey/withdraw.html", context)
-    enrolment.erase(participant)
+    if request.method != "POST" or not enrolment.withdraw(participant):
+        return notices.show(request, notices.CANNOT_ERASE, study, participant.visit_path())
     response = redirect("survey:withdrawn", study.slug)
-    access.forget(response, study)
+    if participant.cohort == Cohort.REAL:
+        access.forget(response, study)
     return response
+
+
+@access.study_page
+def withdrawn(request: HttpRequest, study: Study) -> HttpResponse:
+    # Only say "erased" to a browser that has no visit left.
+    if access.returning(request, study):
+        return redirect(study)
+    return notices.show(request, notices.WITHDRAWN, study)

@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from survey.models import HistoryEntry
 from tests.studies import make_study, simulate
 from tests.survey.admin_fixtures import client_of, database_for_commands  # noqa: F401
 
@@ -37,6 +38,7 @@ def test_the_report_downloads_with_its_figures_and_tables():
     make_study(systems=["human", "hmm"])
     response = client_of("Study exporters").get(REPORT)
     assert "pilot-report.zip" in response["Content-Disposition"]
+    assert HistoryEntry.objects.get().deed == "Downloaded pilot-report.zip."
     names = zipfile.ZipFile(io.BytesIO(response.content)).namelist()
     for name in ("report.html", "results.json", "tables/flow.tex", "figures/example_1.pdf"):
         assert f"pilot-report/{name}" in names

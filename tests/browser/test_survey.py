@@ -203,6 +203,7 @@ def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
     expect(page.get_by_role("heading", level=1)).to_have_text("Melody 2 of 3")
     click_on(other_tab, "Save and")
     page.go_back()
+    click_on(page, "That was me")
     for tab in (page, other_tab):
         expect(tab.get_by_role("heading", level=1)).to_have_text("Melody 2 of 3")
     assert [winner for _, winner, *_ in stored_pairs()] == ["a", None, None, "a", "a"]

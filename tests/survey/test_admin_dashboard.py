@@ -1,7 +1,9 @@
+import ifaddr
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant
@@ -102,18 +104,45 @@ def test_a_study_is_opened_paused_and_closed(manager, client):
     assert manager.get(url("history", study)).text.count("Set to ") == 4
 
 
-def test_a_draft_is_previewed_without_being_counted(manager):
-    study = make_study(state="draft")
-    visit = manager.post(url("preview", study), follow=True)
-    assert visit.status_code == 200
-    assert study.participants.get().cohort == Cohort.PREVIEW
-    assert not study.tallies.exists()
-    assert manager.get(url("live", study)).context["started"] == 0
+@pytest.mark.parametrize("contact", ["", "lab@example.org"])
+def test_opening_a_study_with_no_contact_warns(manager, contact):
+    study = make_study(state="draft", contact=contact)
+    page = manager.post(url("move", study), {"state": "open"}, follow=True)
+    assert ("participants cannot reach you" in page.text) == (not contact)
+
+
+def test_a_missing_clip_is_named(manager, study, home):
+    assert "missing or empty" not in manager.get(url("change", study)).text
+    (home / study.volume_audio).write_bytes(b"")
+    assert f"missing or empty: {study.volume_audio}" in manager.get(url("change", study)).text
 
 
 def test_the_link_is_the_public_one(manager, study, settings):
     settings.PUBLIC_URL = "https://example.org"
-    assert 'value="https://example.org/s/pilot/"' in manager.get(url("change", study)).text
+    page = manager.get(url("change", study)).text
+    assert 'value="https://example.org/s/pilot/"' in page
+    assert "can open this link" not in page
+
+
+@pytest.mark.parametrize(
+    ("host", "allowed", "said"),
+    [
+        ("127.0.0.1:8123", "127.0.0.1", "serve --host 0.0.0.0 and give them {}"),
+        ("[::1]:8123", "[::1]", "Only this computer"),
+        ("localhost:8123", "*", "Other devices on your network can use {}"),
+        ("0.0.0.0:8123", "*", "Only this computer"),
+        ("192.168.1.20:8123", "*", "Only devices on your own network"),
+    ],
+)
+def test_a_link_that_others_cannot_open_is_flagged(
+    manager, study, settings, monkeypatch, host, allowed, said
+):
+    adapter = ifaddr.Adapter("net", "net", [ifaddr.IP("192.168.1.20", 24, "net")])
+    monkeypatch.setattr(ifaddr, "get_adapters", lambda: [adapter])
+    settings.ALLOWED_HOSTS = [allowed]
+    page = strip_tags(manager.get(url("change", study), headers={"Host": host}).text)
+    assert said.format("http://192.168.1.20:8123/s/pilot/") in page
+    assert "CHORDJURY_URL" in page
 
 
 def test_any_melodys_clips_can_be_auditioned_and_sought_in(manager, study):

@@ -1,5 +1,4 @@
 import pytest
-from django.contrib.admin.models import LogEntry
 from django.urls import reverse
 
 from survey.assignment import enrolment, places
@@ -44,7 +43,7 @@ def test_erasing_needs_confirming_and_leaves_no_trace_of_who_it_was(study):
         0,
         0,
     )
-    history = str(list(LogEntry.objects.values()))
+    history = str(list(study.history.values()))
     assert "Erased a real participant" in history
     assert person.code not in history
     assert "Kim" not in history

@@ -15,6 +15,8 @@ from survey.models import Participant, Stimulus, Study
 from survey.studyfile.parsing import parse_study_file
 from survey.studyfile.schema import WRONG_CHORDS
 from tests.studies import simulate
+from tests.survey.test_admin_dashboard import url
+from tests.visitors import Visitor
 
 STUDY = 'slug = "pilot"\ncorpus = "tiny"\nsystems = ["human", "template"]\ntempo = 240\n'
 
@@ -71,6 +73,25 @@ def test_a_study_is_rebuilt_until_somebody_joins_and_then_frozen(create):
     study = create("melodies = 4\nmax_participants = 9")
     assert (study.melodies.count(), study.protocol.max_participants, study.state) == (4, 9, "open")
     assert Participant.objects.count() == 1
+
+
+def test_a_test_visit_is_undone_as_the_message_on_freezing_says(create, admin_client):
+    study = create("", "--open")
+    Visitor().consent()
+    with pytest.raises(CommandError, match=r"1 participant took part, and 0 finished.*'Erase on"):
+        create("trials = 2")
+    person = Participant.objects.get()
+    assert "Erase on request" in admin_client.get(url("change", person)).text
+    admin_client.post(url("erase", person), {"confirmed": "on"})
+    study = create("trials = 2")
+    assert study.protocol.trials == 2
+    assert "Erased a real participant" in admin_client.get(url("history", study)).text
+
+
+def test_opening_with_no_contact_warns(create, capsys):
+    for extra, warned in ("", True), ('contact = "lab@example.org"', False):
+        create(extra, "--open")
+        assert ("no `contact`" in capsys.readouterr().err) == warned
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,10 @@
 import pytest
 from django.apps import apps
 from django.test import RequestFactory
+from django.urls import clear_script_prefix, set_script_prefix
 
 from survey.models import Participant
+from survey.tasks import TASKS
 from survey.views.throttle import network_of
 from tests.studies import make_study
 from tests.visitors import Visitor
@@ -37,11 +39,48 @@ def test_another_site_cannot_consent_for_a_visitor(study):
     assert not Participant.objects.exists()
 
 
-def test_the_invitation_leads_a_returning_browser_to_its_step(study):
+@pytest.mark.parametrize("page", ["", "consent/", "withdrawn/"])
+def test_a_known_browser_is_asked_and_can_continue(study, page):
     visitor = Visitor()
     visitor.reach("trial-2")
-    assert visitor.get("/s/pilot/").step == "trial-2"
-    assert visitor.get("/s/pilot/withdrawn/").step == "trial-2"
+    asked = visitor.get(f"/s/pilot/{page}")
+    assert (asked.step, "Start as someone else" in asked.text) == (None, True)
+    assert visitor.get(asked.links[0]).step == "trial-2"
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("left_at", ["trial-2", "thanks"])
+def test_two_people_on_one_computer_are_two_participants(task, left_at):
+    make_study(task=task)
+    computer = Visitor()
+    computer.consent()
+    computer.go_to(left_at)
+    before = list(Participant.objects.values())
+    computer.get("/s/pilot/")
+    computer.get(computer.submit().links[0])
+    assert computer.submit().step == "questions"
+    computer.go_to("thanks")
+    first, second = Participant.objects.order_by("pk").values()
+    assert [first] == before
+    assert second["completed_at"]
+
+
+def test_a_consent_form_left_open_does_not_lead_into_a_strangers_visit(study):
+    computer = Visitor()
+    left_open = computer.open_consent()
+    computer.reach("trial-2")
+    assert "Start as someone else" in computer.post(left_open.action, left_open.filled()).text
+    assert Participant.objects.count() == 1
+
+
+def test_the_first_person_on_a_shared_computer_can_take_their_address_up_again(study):
+    computer = Visitor()
+    own = computer.reach("trial-2").url
+    computer.get("/s/pilot/")
+    computer.submit()
+    computer.consent()
+    assert computer.get(own).status == 404
+    assert computer.submit().step == "trial-2"
 
 
 def test_a_visit_continues_in_another_browser(study):
@@ -59,28 +98,61 @@ def test_a_shared_device_can_be_handed_on(study):
     assert visitor.consent().url != first.url
 
 
-def test_a_recruiters_id_resumes_anywhere_and_counts_once():
-    make_study(**RECRUITED)
-    racer = Visitor()
-    racer.open_consent("/s/pilot/?PID=007")
-    Visitor(cookies=False).reach("trial-2", "/s/pilot/?PID=007&other=1")
-    assert Visitor().get("/s/pilot/?PID=007").step == "trial-2"
-    assert racer.submit().step == "trial-2"
-    assert Participant.objects.get().recruiter_id == "007"
-    assert racer.consent("/s/pilot/?PID=7").step == "questions"
+def test_an_erasure_claims_no_more_than_is_so(study):
+    visitor = Visitor()
+    visitor.get(visitor.consent().url + "withdraw/")
+    assert "Backups and exports that the organiser made earlier" in visitor.submit().text
 
 
-def test_the_way_back_to_the_recruiter_appears_only_at_the_end():
+def test_a_full_study_says_when_a_place_may_come_free_and_what_to_do_otherwise():
+    make_study(max_participants=1, idle_minutes=7, **RECRUITED)
+    quitter, replacement = Visitor(), Visitor()
+    assert "your place goes to someone else" in quitter.open_consent("/s/pilot/?PID=1").text
+    address = quitter.submit().url
+    full = replacement.get("/s/pilot/?PID=2").text
+    assert "within 7 minutes" in full
+    assert "return or cancel the study" in full
+    quitter.post(address + "withdraw/", {})
+    replacement.reach("thanks", "/s/pilot/?PID=2")
+    full = Visitor().get("/s/pilot/consent/?PID=3").text
+    assert ("comes free" in full, "return or cancel the study" in full) == (False, True)
+
+
+def test_volunteers_hear_nothing_of_a_recruiter():
+    make_study(max_participants=1)
+    visitor, late = Visitor(), Visitor()
+    late.open_consent()
+    assert "sent you" not in visitor.open_consent().text
+    visitor.submit()
+    assert ("is full" in late.submit().text, "sent you" in late.page.text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "ending",
+    ["", "/.", ".", "/)", ").", "/%20", "%20", "/%C2%A0", "/%3E", "/%E3%80%82", "//", "/_"],
+)
+def test_a_link_works_as_people_paste_it(ending):
     make_study(**RECRUITED)
     visitor = Visitor()
-    assert "C0DE" not in visitor.reach("trial-3", "/s/pilot/?PID=R%26B+1").text
-    assert "https://recruiter.example/done?cc=C0DE&who=R%26B%201" in visitor.submit().links
+    assert visitor.get(f"/s/Pilot{ending}?PID=a%26b&x=1").url == "/s/pilot/?PID=a%26b&x=1"
+    address = visitor.consent("/s/pilot/?PID=1").url
+    for pasted in address.rstrip("/"), address.upper().rstrip("/"):
+        assert Visitor().get(f"{pasted}{ending}?x=1").url == f"{address}?x=1"
 
 
-@pytest.mark.parametrize("recruiter_id", ["x" * 201, "a%00b"])
-def test_an_impossible_recruiter_id_is_refused(recruiter_id):
-    make_study(**RECRUITED)
-    assert Visitor().get(f"/s/pilot/?PID={recruiter_id}").status == 400
+def test_a_pasted_link_keeps_the_sites_prefix(study, client):
+    set_script_prefix("/lab/")
+    try:
+        assert client.get("/s/Pilot/).", SCRIPT_NAME="/lab")["Location"] == "/lab/s/pilot/"
+    finally:
+        clear_script_prefix()
+
+
+def test_no_link_is_mended_by_a_guess(study):
+    make_study(slug="PILOT")
+    assert Visitor().get("/s/PILOT/.").url == "/s/PILOT/"
+    for wrong in "/s/Pilot/", "/s/pilo/", "/s/pilot/more", "/s/pilot/withdraw/", "/s/pilot/v/12/":
+        assert Visitor().get(wrong).status == 404
 
 
 def test_a_lecture_hall_behind_one_address_gets_in(study):

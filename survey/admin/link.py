@@ -1,0 +1,31 @@
+"""The participants' link, and who can open it."""
+
+from typing import Literal, NamedTuple
+from urllib.parse import urljoin, urlsplit
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from survey import network
+from survey.models import Study
+
+
+class Link(NamedTuple):
+    address: str
+    reach: Literal["computer", "network", "anyone"]
+    on_network: str = ""  # the same link for other devices, where `address` is not for them
+    is_served_there: bool = False
+
+
+def link_to(request: HttpRequest, study: Study) -> Link:
+    site = settings.PUBLIC_URL or request.build_absolute_uri("/")
+    address = urljoin(site, study.get_absolute_url())
+    parts = urlsplit(address)
+    if not network.is_this_computer(host := parts.hostname or ""):
+        return Link(address, "network" if network.is_private(host) else "anyone")
+    # With CHORDJURY_URL set, the server answers under no other name.
+    if settings.PUBLIC_URL or not (own := network.network_addresses()):
+        return Link(address, "computer")
+    on_network = parts._replace(netloc=f"{own[0]}:{parts.port or 80}").geturl()
+    # `serve` takes any host name exactly when it listens to other devices.
+    return Link(address, "computer", on_network, "*" in settings.ALLOWED_HOSTS)

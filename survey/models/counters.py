@@ -1,0 +1,41 @@
+"""Counts that are kept about participants, and name none of them."""
+
+from django.db import models
+
+from survey.models.participants import Cohort
+from survey.models.studies import Study
+
+
+class Tally(models.Model):
+    """One entry of `assignment.counts.Counts`, summed over the participants who hold a place."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="tallies", db_index=False)
+    cohort = models.CharField(max_length=10, choices=Cohort)
+    kind = models.CharField(max_length=10)
+    first = models.CharField(max_length=300)
+    second = models.CharField(max_length=300)
+    count = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "cohort", "kind", "first", "second"], name="tally_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.first} {self.second}"
+
+
+class SignupCount(models.Model):
+    """Sign-ups or look-ups in this hour from one source, which is known by a short keyed hash."""
+
+    hour = models.PositiveIntegerField()
+    source = models.CharField(max_length=16)
+    count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["hour", "source"], name="source_once")]
+
+    def __str__(self) -> str:
+        return self.source

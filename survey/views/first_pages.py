@@ -1,0 +1,56 @@
+"""The instructions and the consent form, as participants and previews both get them."""
+
+import logging
+import secrets
+from collections.abc import Callable
+
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from survey import steps
+from survey.forms import ConsentForm
+from survey.models import Study
+
+logger = logging.getLogger(__name__)
+Context = dict[str, object]
+
+
+def welcome(
+    request: HttpRequest, study: Study, context: Context, status: int = 200
+) -> HttpResponse:
+    return _page(request, study, steps.WELCOME, status, context)
+
+
+def consent(
+    request: HttpRequest, study: Study, join: Callable[[str], HttpResponse], context: Context
+) -> HttpResponse:
+    """Show the form, or call `join` with the ticket that tells this form from every other."""
+    context["ticket"] = secrets.token_hex(16)
+    if not is_sent(request):
+        return _page(request, study, steps.CONSENT, 200, context)
+    form = ConsentForm(request.POST)
+    if "ticket" not in form.errors:
+        context["ticket"] = form.cleaned_data["ticket"]
+    if not form.is_valid():
+        context["problem"] = _("Please tick the box if you agree to take part.")
+        return _page(request, study, steps.CONSENT, 400, context)
+    try:
+        return join(form.cleaned_data["ticket"])
+    except DatabaseError:
+        logger.exception("A consent could not be saved")
+        context["problem"] = _("We could not save that. Please try again in a moment.")
+        return _page(request, study, steps.CONSENT, 503, context)
+
+
+def is_sent(request: HttpRequest) -> bool:
+    """Another site may link here, but it cannot consent on a visitor's behalf."""
+    return request.method == "POST" and request.headers.get("Sec-Fetch-Site") != "cross-site"
+
+
+def _page(
+    request: HttpRequest, study: Study, step: steps.Step, status: int, context: Context
+) -> HttpResponse:
+    shared = {"study": study, "protocol": study.protocol, "progress": steps.progress(study, step)}
+    return render(request, f"survey/{step.kind}.html", shared | context, status=status)

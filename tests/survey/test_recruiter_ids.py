@@ -1,0 +1,197 @@
+"""IDs that are missing, unfilled, guessed, or known to somebody else."""
+
+import re
+from urllib.parse import quote
+
+import pytest
+
+from survey.assignment import enrolment
+from survey.models import Participant, Study
+from survey.tasks import TASKS
+from tests.studies import make_study
+from tests.survey.admin_fixtures import take_part
+from tests.survey.test_entry import RECRUITED
+from tests.visitors import Visitor
+
+pytestmark = pytest.mark.django_db
+LINK = "/s/pilot/?PID=007"
+PLACEHOLDERS = [
+    *("{{%PROLIFIC_PID%}}", "%SURVEY_CODE%", "%DEVICE_ID%", "${workerId}", "${e://Field/pid}"),
+    *("[%RID%]", "[ID]", "{TOKEN}", "<id>", "*|UNIQID|*", "$workerId", "__ID__", "{{%PID%}}."),
+    *("ASSIGNMENT_ID_NOT_AVAILABLE", "PROLIFIC_PID", "pid", "XXXX", "undefined", "null", "-", ""),
+]
+
+
+@pytest.fixture
+def recruited():
+    return make_study(**RECRUITED)
+
+
+def try_to_erase(address):
+    return Visitor().post(f"{address}withdraw/", {}).status
+
+
+@pytest.mark.parametrize("encodings", [0, 1, 2])
+def test_a_placeholder_is_no_id(recruited, encodings):
+    for placeholder in PLACEHOLDERS:
+        for _ in range(encodings):
+            placeholder = quote(placeholder, safe="")
+        visitor = Visitor()
+        assert "What is your participant ID?" in visitor.get(f"/s/pilot/?PID={placeholder}").text
+        form = {"ticket": f"{Participant.objects.count():032x}", "agree": "yes"}
+        visitor.client.post(f"/s/pilot/consent/?PID={placeholder}", form)
+    ids = Participant.objects.values_list("recruiter_id", flat=True)
+    assert list(ids) == [""] * len(PLACEHOLDERS)
+
+
+@pytest.mark.parametrize(
+    ("query", "stored"),
+    [
+        ("pid=5f3c0a9be1d2", "5f3c0a9be1d2"),
+        ("Pid=42&PID={{%PROLIFIC_PID%}}", "42"),
+        ("PID={{%PROLIFIC_PID%}}&PID=A2XQ", "A2XQ"),
+        ("a=1&amp;PID=R_1x", "R_1x"),
+        ("PID=1234).", "1234"),
+        ("PID=%E2%80%8B1234+", "1234"),
+        ("PID={3F2504E0-4F89-11D3}", "{3F2504E0-4F89-11D3}"),
+        ("PID=kim@example.org", "kim@example.org"),
+        ("PID=%E9%9F%B3", "音"),
+    ],
+)
+def test_an_id_is_found_however_the_link_was_put_together(recruited, query, stored):
+    Visitor().consent(f"/s/pilot/?{query}")
+    assert Participant.objects.get().recruiter_id == stored
+
+
+def test_an_id_that_was_stored_with_a_full_stop_still_resumes(recruited):
+    take_part(recruited, steps=3, recruiter_id="1234.")
+    assert Visitor().get("/s/pilot/?PID=1234.").step == "trial-2"
+
+
+@pytest.mark.parametrize("recruiter_id", ["x" * 201, "a%00b"])
+def test_an_impossible_id_is_refused(recruited, recruiter_id):
+    assert Visitor().get(f"/s/pilot/?PID={recruiter_id}").status == 400
+
+
+def test_whoever_has_no_id_is_told_that_there_is_no_code_and_gets_none(recruited):
+    visitor = Visitor()
+    assert "you get no completion code" in visitor.open_consent().text
+    visitor.submit()
+    thanks = visitor.go_to("thanks").text
+    assert ("C0DE" in thanks, "there is no completion code" in thanks) == (False, True)
+
+
+def test_the_way_back_to_the_recruiter_appears_only_at_the_end(recruited):
+    visitor = Visitor()
+    assert "C0DE" not in visitor.reach("trial-3", "/s/pilot/?PID=R%26B+1").text
+    thanks = visitor.submit()
+    assert "https://recruiter.example/done?cc=C0DE&who=R%26B%201" in thanks.links
+    untranslated = re.findall(r'translate="no">([^<]*)', thanks.text)
+    assert untranslated == ["C0DE", Participant.objects.get().code]
+
+
+def test_an_id_resumes_anywhere_and_counts_once(recruited):
+    racer = Visitor()
+    racer.open_consent(LINK)
+    Visitor(cookies=False).reach("trial-2", f"{LINK}&other=1")
+    assert Visitor().get(LINK).step == "trial-2"
+    assert racer.submit().step == "trial-2"
+    assert Participant.objects.get().recruiter_id == "007"
+    assert racer.consent("/s/pilot/?PID=7").step == "questions"
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("cookies", [True, False])
+def test_an_id_alone_never_erases_what_its_owner_finishes(task, cookies):
+    make_study(task=task, **RECRUITED)
+    owner, other = Visitor(cookies), Visitor(cookies)
+    form = other.open_consent(LINK)
+    own = owner.reach("trial-1", LINK).url
+    seen = [other.get(LINK), other.post(form.action, form.filled()), other.get("/s/pilot/")]
+    second = seen[0].url
+    assert other.client.get(seen[0].audio[0]).status_code == 200
+    owner.go_to("thanks")
+    seen += [other.get(page) for page in (second, f"{second}withdraw/", LINK, "/s/pilot/")]
+    seen += [other.post(f"{second}withdraw/", {}), other.post(second, {"claim": "1"})]
+    person = Participant.objects.get()
+    everything = str([(page.url, page.text) for page in seen]) + str(other.client.cookies)
+    assert person.token not in everything
+    assert person.code not in everything
+    assert "are erased" in owner.post(f"{own}withdraw/", {}).text
+
+
+def test_consenting_first_under_anothers_id_gives_no_right_to_erase(recruited):
+    early = Visitor().consent(LINK).url
+    owner = Visitor()
+    owner.get(LINK)
+    thanks = owner.go_to("thanks")
+    assert ("C0DE" in thanks.text, "write to the organiser" in thanks.text) == (True, True)
+    assert (try_to_erase(early), try_to_erase(thanks.url)) == (403, 403)
+    assert Participant.objects.get().code not in Visitor().get(early).text
+
+
+def test_a_visit_that_is_finished_during_the_request_is_not_erased(recruited):
+    owner = Visitor()
+    owner.reach("trial-3", LINK)
+    read_earlier = enrolment.find(recruited, recruiter_id="007")
+    owner.submit()
+    assert not enrolment.withdraw(read_earlier)
+    assert Participant.objects.exists()
+
+
+def test_an_unfinished_visit_can_be_withdrawn_from_in_another_browser(recruited):
+    Visitor().reach("trial-2", LINK)
+    assert try_to_erase(Visitor().get(LINK).url) == 200
+    assert not Participant.objects.exists()
+
+
+def test_the_first_browser_keeps_its_own_address(recruited):
+    owner = Visitor()
+    own = owner.consent(LINK).url
+    assert owner.get(Visitor().get(LINK).url).step == "questions"
+    assert owner.get(LINK).url == own
+
+
+@pytest.mark.parametrize("state", ["open", "closed"])
+def test_whoever_has_finished_gets_their_code_again_and_no_address(recruited, state):
+    take_part(recruited, recruiter_id="007")
+    Study.objects.update(state=state)
+    visitor = Visitor()
+    page = visitor.get(LINK)
+    assert page.links == ["https://recruiter.example/done?cc=C0DE&who=007"]
+    assert (page.url, "/v/" in page.text, len(visitor.client.cookies)) == (LINK, False, 0)
+
+
+@pytest.mark.parametrize("state", ["open", "closed"])
+@pytest.mark.parametrize("by_form", [False, True])
+def test_guessing_is_stopped_and_then_tells_nothing(state, by_form):
+    take_part(make_study(signups_per_hour=10, **RECRUITED), recruiter_id="007")
+    Study.objects.update(state=state)
+
+    def guess(number):
+        if by_form:
+            form = {"ticket": "0" * 32, "agree": "yes"}
+            return Visitor().post(f"/s/pilot/consent/?PID={number}", form)
+        return Visitor().get(f"/s/pilot/?PID={number}")
+
+    assert [guess(100 + n).status for n in range(16)][::15] == [200, 429]
+    right, wrong = guess("007"), guess("008")
+    assert (right.status, right.text.replace("PID=007", "PID=008")) == (429, wrong.text)
+    assert "C0DE" in Visitor(REMOTE_ADDR="192.0.2.2").get(LINK).text
+
+
+def test_a_guesser_keeps_nobody_on_the_same_network_from_joining_or_going_on():
+    make_study(signups_per_hour=10, **RECRUITED)
+    under_way = Visitor()
+    under_way.consent(LINK)
+    assert [Visitor().get(f"/s/pilot/?PID={n}").status for n in range(6)][-1] == 429
+    assert under_way.get(LINK).step == "questions"
+    assert Visitor().consent("/s/pilot/?PID=99").step == "questions"
+
+
+def test_a_lecture_hall_opens_the_link_at_once_joins_and_changes_browsers():
+    make_study(signups_per_hour=40, **RECRUITED)
+    hall = {f"/s/pilot/?PID={100 + seat}": Visitor() for seat in range(20)}
+    assert {student.open_consent(link).status for link, student in hall.items()} == {200}
+    assert {student.submit().step for student in hall.values()} == {"questions"}
+    assert {Visitor().get(link).step for link in hall} == {"questions"}
