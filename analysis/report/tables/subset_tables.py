@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from analysis.report.tables.report_table import Column, ReportTable, Rows, decimal, whole
-from analysis.report.text.claims import CHOICES, RATINGS, Measure, contrasts_by
+from analysis.report.text.claims import CHOICES, RATINGS, Evidence, contrasts_by
 from analysis.result_types import Comparisons, Results
 from analysis.stats.multiplicity import is_significant
 
@@ -40,7 +40,7 @@ def ratings_by_subset(results: Results) -> ReportTable:
 def _rows(
     results: Results,
     criterion: str,
-    measure: Measure,
+    measure: Evidence,
     values_in: Callable[[Comparisons, str], dict[str, float]],
 ) -> Rows:
     def row(label: str, participants: int, subset: Comparisons) -> list[object]:

@@ -18,7 +18,7 @@ class Finding(NamedTuple):
     claims: list[Claim]
 
 
-class Measure(NamedTuple):
+class Evidence(NamedTuple):
     noun: str
     verb: str
     preposition: str
@@ -26,11 +26,11 @@ class Measure(NamedTuple):
     kind_for_these_melodies: ClaimKind
 
 
-CHOICES = Measure("choices", "was preferred", "to", "choice", "choice_these_melodies")
-RATINGS = Measure("ratings", "was rated", "above", "rating", "rating_these_melodies")
+CHOICES = Evidence("choices", "preferred", "to", "choice", "choice_these_melodies")
+RATINGS = Evidence("ratings", "rated", "above", "rating", "rating_these_melodies")
 
 
-def contrasts_by(measure: Measure, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
+def contrasts_by(measure: Evidence, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
     if measure is RATINGS:
         return per_criterion(results["rating_differences"])
     return {name: model["contrasts"] for name, model in results["bradley_terry"].items()}

@@ -25,8 +25,8 @@ def _sample(results: Results) -> Iterator[Finding]:
     sentence = (
         f"The analysis covers {counted(results['participant_summary']['trials'], 'trial')} "
         + (f"on {pool_size(melodies, songs)}, " if melodies else "")
-        + f"by {flow['analysed']:,} of the {counted(flow['completed'], 'participant')} "
-        "who completed the study."
+        + f"by {counted(flow['analysed'], 'participant')}"
+        + (f" of the {flow['completed']:,} who finished." if flow["too_quick"] else ".")
     )
     if songs is None or songs == 1:
         sentence += " What follows holds only for the music that they heard."

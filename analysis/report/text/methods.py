@@ -90,7 +90,7 @@ def _questions(results: Results) -> Iterator[str]:
             low, high = map(str, wording["scale"])
             if is_worded:
                 low, high = f'{low} ("{wording["low"]}")', f'{high} ("{wording["high"]}")'
-            asked.append(f"rated each clip from {low} to {high}")
+            asked.append(f"were asked to rate each clip from {low} to {high}")
         words = f' ("{wording["description"]}")' if is_worded and wording["description"] else ""
         if asked:
             yield f"On {label}{words}, participants {listing(asked)}."
@@ -109,24 +109,21 @@ def _participants(results: Results) -> Iterator[str]:
     if min_seconds:
         yield (
             f"Those who took under {min_seconds:g} seconds (n = {flow['too_quick']:,}) were "
-            f"removed, as in Yeh et al. (2021), which left {flow['analysed']:,}."
+            f"removed, which left {flow['analysed']:,}."
         )
 
 
 def _counts(results: Results) -> Iterator[str]:
-    balance, facts = results["balance"], []
+    balance, counts = results["balance"], []
     if pairs := balance["trials_of_a_pair"]:
-        facts.append(f"each pair of systems met in {from_to(*pairs)}")
+        counts.append(f"{from_to(*pairs)} for each pair of systems")
     if melodies := balance["trials_of_a_melody"]:
-        facts.append(
-            f"each of the {balance['melodies']:,} melodies heard came in {from_to(*melodies)}"
-        )
+        counts.append(f"{from_to(*melodies)} for each melody that was heard")
+    if counts:
+        yield f"The trials analysed numbered {listing(counts)}."
     if first := balance["share_heard_first"]:
         shares = from_to(*(f"{share:.0%}" for share in first))
-        facts.append(f"each system stood first in {shares} of its own")
-    if facts:
-        trials = counted(results["participant_summary"]["trials"], "trial")
-        yield f"Of the {trials} analysed, {listing(facts)}."
+        yield f"Each system was version A in {shares} of its trials."
 
 
 def _cleaning(results: Results) -> Iterator[str]:
@@ -140,7 +137,7 @@ def _cleaning(results: Results) -> Iterator[str]:
     removed = cleaning["contradictory"]["ratings"]
     held = "; ".join(f"{listing(rated)} against {by}" for by, rated in rated_by_ranking.items())
     yield (
-        "For the tables that follow Yeh et al. (2021), the mean ratings and paired t-tests, both "
+        "For the mean ratings and t-tests in the manner of Yeh et al. (2021), both "
         "ratings of a trial were removed where the clip that lost the ranking was rated higher: "
         f"{removed:,} of {removed + cleaning['after']['ratings']:,} ratings. Ratings were held as "
         f"follows: {held}. This rule selects on the outcome, so no other result uses it."

@@ -7,8 +7,8 @@ from analysis.report.text.claims import (
     CHOICES,
     FEW_SONGS,
     RATINGS,
+    Evidence,
     Finding,
-    Measure,
     contrasts_by,
     lead_in,
     main_first,
@@ -19,7 +19,7 @@ from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast
 
 
-def planned_contrast(results: Results) -> tuple[Measure, Contrast] | None:
+def planned_contrast(results: Results) -> tuple[Evidence, Contrast] | None:
     if (planned := results["stopping_test"]) is None:
         return None
     measure = CHOICES if planned["criterion"] in results["bradley_terry"] else RATINGS
@@ -63,7 +63,7 @@ def pair_verdicts(results: Results) -> Iterator[Finding]:
 
 
 def _one_pair(
-    results: Results, measure: Measure, criterion: str, contrast: Contrast, kind: ClaimKind
+    results: Results, measure: Evidence, criterion: str, contrast: Contrast, kind: ClaimKind
 ) -> tuple[str, list[Claim]]:
     claim = lead_in(contrast, kind, criterion)
     size = _size(measure, contrast, claim["subject"])
@@ -77,7 +77,7 @@ def _one_pair(
     return f"{verdict}. {size}", []
 
 
-def _size(measure: Measure, contrast: Contrast, ahead: str) -> str:
+def _size(measure: Evidence, contrast: Contrast, ahead: str) -> str:
     def shown(lead: float) -> str:
         return f"{(1 + math.tanh(lead / 2)) / 2:.0%}" if measure is CHOICES else f"{lead:z.2f}"
 
@@ -103,7 +103,7 @@ def _ties(results: Results, criterion: str, claim: Claim) -> str:
 
 
 def _many_pairs(
-    measure: Measure, criterion: str, contrasts: Sequence[Contrast]
+    measure: Evidence, criterion: str, contrasts: Sequence[Contrast]
 ) -> tuple[str, list[Claim]]:
     shown = [each for each in contrasts if is_significant(each["p_verdict"])]
     if not shown:
@@ -117,20 +117,25 @@ def _many_pairs(
     return verdict, claims
 
 
-def _leads(measure: Measure, claims: Sequence[Claim]) -> str:
+def _leads(measure: Evidence, claims: Sequence[Claim]) -> str:
     """Such as 'x was preferred to y and z; y to z', from the system that leads most others."""
     behind: dict[str, list[str]] = {}
     for claim in claims:
         behind.setdefault(claim["subject"], []).append(claim["against"])
+    # Systems that lead the same others share a clause.
+    leaders: dict[frozenset[str], list[str]] = {}
+    for subject in sorted(behind, key=lambda subject: -len(behind[subject])):
+        leaders.setdefault(frozenset(behind[subject]), []).append(subject)
     clauses: list[str] = []
-    for subject, others in sorted(behind.items(), key=lambda lead: -len(lead[1])):
-        verb = measure.preposition if clauses else f"{measure.verb} {measure.preposition}"
-        clauses.append(f"{subject} {verb} {listing(others)}")
+    for subjects in leaders.values():
+        verb = "" if clauses else f"{'was' if len(subjects) == 1 else 'were'} {measure.verb} "
+        others = listing(behind[subjects[0]])
+        clauses.append(f"{listing(subjects)} {verb}{measure.preposition} {others}")
     return "; ".join(clauses)
 
 
 def _for_these_melodies(
-    results: Results, measure: Measure, criterion: str, contrasts: Sequence[Contrast]
+    results: Results, measure: Evidence, criterion: str, contrasts: Sequence[Contrast]
 ) -> list[Claim]:
     if (results["balance"]["songs"] or FEW_SONGS) >= FEW_SONGS:
         return []

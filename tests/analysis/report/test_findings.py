@@ -29,7 +29,7 @@ def test_findings_claim_what_the_tests_show(meeting, sentence):
 def test_models_are_compared_with_each_other_and_close_pairs_are_not_ranked():
     results = analyse(votes(("human", "x", 22, 18), ("human", "y", 33, 7), ("x", "y", 31, 9)))
     assert results["findings"][1] == (
-        "Overall: human was preferred to y; x to y. The choices do not separate the other pair."
+        "Overall: human and x were preferred to y. The choices do not separate the other pair."
     )
     assert [(claim["subject"], claim["against"]) for claim in results["claims"][1]] == [
         ("human", "y"),
@@ -75,7 +75,7 @@ def test_the_methods_say_what_this_run_did():
         "Coherence against the ranking on Harmonicity",
         "2 of 4 ratings",
         "Holm (1979) over the 3 comparisons of choices on 1 criterion",
-        "each pair of systems met in 0 to 2",
+        "The trials analysed numbered 0 to 2 for each pair of systems",
         "[To add: the ethics",
     ):
         assert fact in " ".join(paragraphs)
