@@ -12,7 +12,7 @@ from harmonizers.leadsheet import Note
 # An alternative follows the main chord on a line of its own, or in brackets: "G(Em)".
 # In "C(b9)" and "C(add9)" the brackets belong to the chord.
 ALTERNATIVE = re.compile(
-    r";.*|\\n.*|\((?:[A-H]|(?i:do|re|fa|sol|la|si)|Mi(?!n)|[ac-h](?![a-z]{2})).*|\sor\s.*"
+    r"(?:;|\\n|\sor\s|\((?!(?i:add|alt|aug|dim|dom|min))(?:[A-Hac-h]|(?i:do|re|fa|sol|la|si)|Mi)).*"
 )
 
 

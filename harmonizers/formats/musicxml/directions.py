@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from harmonizers.formats.notation import Form, ending_numbers
 from harmonizers.formats.signs import ABOUT_THE_FORM, Sign, Signs, add_signs, signs_in
+from harmonizers.symbols import read_symbol
 
 DOUBLE_BARS = ("light-light", "light-heavy", "heavy-heavy")
 BEAT_UNITS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5}
@@ -19,6 +20,7 @@ class Directions:
     def __init__(self) -> None:
         self.tempo: float | None = None
         self.unknown_words: list[str] = []
+        self.chord_words: list[str] = []
         self._endings: frozenset[int] = frozenset()
         self._coming: Signs = {}
         self._repeat_is_coming = False
@@ -69,8 +71,11 @@ class Directions:
         # In "To Coda" and "D.S. al Coda", a glyph is part of the words.
         if not signs.keys() & {"tocoda", "dalsegno", "dacapo"}:
             add_signs(signs, {sign: "" for sign in GLYPHS if element.find(f"*/{sign}") is not None})
-        if not signs and ABOUT_THE_FORM.search(text := " ".join(words)):
-            self.unknown_words.append(text.strip())
+        text = " ".join(words).strip()
+        if not signs and ABOUT_THE_FORM.search(text):
+            self.unknown_words.append(text)
+        elif text[:1].isupper() and read_symbol(text):
+            self.chord_words.append(text)
         form.signs |= {sign: label or form.signs.get(sign, "") for sign, label in signs.items()}
         if tempo := _tempo(element):
             self.tempo = self.tempo or tempo

@@ -113,6 +113,7 @@ def test_a_mode_that_is_spelled_out_is_kept(read):
         ('"Do"C4|"Fa"F2 c2|', "C", "C F", "as solfege"),
         ('"C"C4|"Do"D2 _A2|"G7"G4|', "C", "C Ddim G", ""),
         ('"E-"E4|"A-"A4|"B-7"B4|', "Eb", "Eb Ab Bb", "music21"),
+        ('"C(Add9)"C4|"B(dim)"B4|"G7(b9)"G4|"D(min)"D4|', "C", "C Bdim G Dm", ""),
         ('"D"D4|"B-"B4|"E-7"E4|', "D", "D Bm Em", ""),
         ('"Eb""D"G4|"Ab(G)"c4|"Bb;A"d4|"(F)"c4|', "Eb", "Eb Ab Bb Bb", "'D', '(G)', 'A', '(F)'"),
     ],

@@ -191,3 +191,8 @@ def test_every_voice_is_kept_with_its_instrument_and_the_tempo_marks():
     piece = read_score(text, "", Choices(every_voice=True))
     assert [voice.notes for voice in piece.voices] == [[(0, 4, 60), (4, 4, 62)], [(0, 4, 69)]]
     assert (list(piece.programs.values()), piece.tempos) == ([73, 73], [(0, 90), (4, 60)])
+
+
+def test_chords_that_were_typed_as_plain_text_are_told_of(read, capsys):
+    assert chords(read(score(words("Am7") + C))) == "N.C. N.C."
+    assert "is passed over: 'Am7'" in capsys.readouterr().err
