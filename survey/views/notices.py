@@ -49,10 +49,7 @@ ENDED_MEANWHILE = CLOSED._replace(
     action=_("Erase my answers"),
 )
 FULL = Notice(200, _("This study is full"), _("Every place is taken. Thank you for your interest."))
-GIVE_UP_THE_TASK = _(
-    "If you cannot get in, return or cancel the study on the site that sent you. "
-    "Do not submit it without a completion code."
-)
+GIVE_UP_THE_TASK = _("If you cannot get in, return or cancel the study on the site that sent you.")
 TOO_MANY_SIGNUPS = Notice(
     429,
     _("Too many people have joined from your network"),

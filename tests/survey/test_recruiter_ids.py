@@ -68,6 +68,12 @@ def test_an_id_that_was_stored_with_a_full_stop_still_resumes(recruited):
     assert Visitor().get("/s/pilot/?PID=1234.").step == "trial-2"
 
 
+@pytest.mark.parametrize(("query", "stored"), [("", ""), ("?PID=007", "007")])
+def test_a_consent_form_of_the_first_release_is_taken(recruited, query, stored):
+    page = Visitor().post(f"/s/pilot/consent/{query}", {"ticket": "5f" * 16, "agree": "yes"})
+    assert (page.step, Participant.objects.get().recruiter_id) == ("questions", stored)
+
+
 @pytest.mark.parametrize("recruiter_id", ["x" * 201, "a%00b"])
 def test_an_impossible_id_is_refused(recruited, recruiter_id):
     assert Visitor().get(f"/s/pilot/?PID={recruiter_id}").status == 400
