@@ -31,7 +31,7 @@ def accompany(corpus: Corpus, model: str, pieces: Sequence[Piece]) -> list[Accom
     from harmonizers.audio.arrange import chord_notes  # the audio package is slow to import
 
     sheets = with_model_chords(corpus, model, [(piece, whole_sheet(piece)) for piece in pieces])
-    return [Accompaniment(sheet, _timed_chords(sheet), chord_notes(sheet)) for sheet in sheets]
+    return [Accompaniment(sheet, timed_chords(sheet), chord_notes(sheet)) for sheet in sheets]
 
 
 def reduced(piece: Piece, key: Key | None = None) -> LeadSheet:
@@ -69,7 +69,7 @@ def placed(piece: Piece, sheet: LeadSheet, answer: Sequence[Chord]) -> tuple[Cho
     return padded_like(sheet, chords) if enters_late else chords
 
 
-def _timed_chords(sheet: LeadSheet) -> list[TimedSymbol]:
+def timed_chords(sheet: LeadSheet) -> list[TimedSymbol]:
     entry = late_entry(sheet) or 0
     return [
         TimedSymbol(max(slot.onset, entry), slot.end, Symbol.of_chord(chord))

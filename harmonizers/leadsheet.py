@@ -11,6 +11,7 @@ from harmonizers.meters import COMMON_TIME, HALF_BAR, Meter, Slot, commonest, la
 
 Mode = Literal["major", "minor"]
 BAR = 2 * HALF_BAR
+DEFAULT_TEMPO = 100.0
 
 
 class Note(NamedTuple):

@@ -7,7 +7,7 @@ Padding is told from a sheet and its own chords, so it needs no place in any sto
 from collections.abc import Sequence
 
 from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.meters import TOLERANCE, lay_bars
 
 
@@ -55,6 +55,16 @@ def late_entry(sheet: LeadSheet) -> float | None:
         return None
     slot, entry = sheet.chord_times[sounding[0]], sheet.melody.notes[0].onset
     return entry if slot.onset + TOLERANCE < entry < slot.end - TOLERANCE else None
+
+
+def first_sound(sheet: LeadSheet, waits: bool = True) -> float:
+    """In seconds from the first bar line. Unless it `waits`, a chord may come before the pickup."""
+    slots = zip(sheet.chord_times, sheet.chords, strict=False)
+    chords = [slot.onset for slot, chord in slots if chord != NO_CHORD][:1]
+    if waits and late_entry(sheet):
+        chords = []
+    first = min([*chords, *(note.onset for note in sheet.melody.notes[:1])], default=0)
+    return first * 60 / (sheet.tempo or DEFAULT_TEMPO)
 
 
 def _is_padded(sheet: LeadSheet) -> bool:

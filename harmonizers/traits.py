@@ -2,6 +2,8 @@
 
 from typing import TypedDict
 
+RECORDING = "a recording"  # in place of instruments
+
 
 class Traits(TypedDict, total=False):
     """A trait that cannot be told, such as a recording's tempo, is left out."""
@@ -11,3 +13,6 @@ class Traits(TypedDict, total=False):
     channels: int  # 2 if left and right differ
     tempo: float  # quarter notes a minute, on average
     instruments: list[str]
+    symbols: bool  # whether chord symbols are played
+    supplied_image: bool
+    content: str  # a digest that two clips share if they hold the same music

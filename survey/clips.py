@@ -10,10 +10,10 @@ from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import has_content, home, whole_file
 from harmonizers.io.progress import track
 from survey import bucket
-from survey.models import Study
+from survey.models import Stimulus, Study
 from survey.padding import padded
 
 logger = logging.getLogger(__name__)
@@ -23,11 +23,11 @@ PREFIX = "audio/"
 CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png"}
 
 
-def publish(names: Iterable[str]) -> None:
-    """Copy clips from the data folder to the bucket, if there is one and it lacks them."""
+def publish(names: Iterable[str], damaged: Iterable[str] = ()) -> None:
+    """Copy clips from the data folder to the bucket, if there is one and it lacks them whole."""
     if not bucket.in_use():
         return
-    missing = sorted(set(names) - bucket.names_with_content(PREFIX))
+    missing = sorted(set(names) - bucket.names_with_content(PREFIX).difference(damaged))
     for name in track(missing, "Uploading audio", len(missing)):
         with (home() / name).open("rb") as file:
             default_storage.save(name, file)
@@ -35,10 +35,7 @@ def publish(names: Iterable[str]) -> None:
 
 def is_here(name: str, folder: Path | None = None) -> bool:
     """Whether the data folder, or a copy of it, holds this clip. An empty file is no clip."""
-    try:
-        return ((folder or home()) / name).stat().st_size > 0
-    except OSError:
-        return False
+    return has_content((folder or home()) / name)
 
 
 def unplayable(study: Study) -> list[str]:
@@ -58,10 +55,12 @@ def unplayable_warning(study: Study) -> str:
     return describe_loss(study, names) if names else ""
 
 
-def describe_loss(study: Study, names: Sequence[str], most_named: int = 5) -> str:
+def describe_loss(
+    study: Study, names: Sequence[str], most_named: int = 5, state: str = "missing or empty"
+) -> str:
     more = f" and {len(names) - most_named:,} more" if len(names) > most_named else ""
     return (
-        f"In '{study.slug}', these clips are missing or empty: {', '.join(names[:most_named])}"
+        f"In '{study.slug}', these clips are {state}: {', '.join(names[:most_named])}"
         f"{more}. To restore them, run create_study on the study's file."
     )
 
@@ -76,6 +75,15 @@ def read(name: str) -> bytes:
     with suppress(OSError, InputError), whole_file(path) as scratch:
         scratch.write_bytes(audio)
     return audio
+
+
+def score_of(stimulus: Stimulus) -> bytes:
+    """As a PNG file: its stored image, or else its notes engraved."""
+    if stimulus.image:
+        return read(stimulus.image)
+    from harmonizers.playing.pictures import engraved  # no participant's request needs Verovio
+
+    return engraved(stimulus.played_midi())
 
 
 def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) -> HttpResponse:

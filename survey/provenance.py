@@ -11,7 +11,14 @@ class CorpusProvenance(TypedDict):
     excerpts: dict[str, int]  # by split
 
 
+class FilesProvenance(TypedDict):
+    layout: str
+    channels: int
+    left_out: dict[str, list[str]]  # melodies, with the systems that lack them
+
+
 class Provenance(TypedDict, total=False):
+    files: FilesProvenance
     corpus: CorpusProvenance
     systems: Mapping[str, Mapping[str, object]]
     audio: Mapping[str, str | float | None]

@@ -6,11 +6,10 @@ import pretty_midi
 
 from harmonizers.audio.sound import Sound, program_of
 from harmonizers.chords import INTERVALS, NO_CHORD, Chord
-from harmonizers.leadsheet import LeadSheet, Melody, Note
+from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet, Melody, Note
 from harmonizers.meters import meter_changes
 from harmonizers.padding import late_entry
 
-DEFAULT_TEMPO = 100.0
 MELODY_VELOCITY, CHORD_VELOCITY = 100, 72
 TICKS_PER_QUARTER = 960
 OCTAVE = 12
@@ -61,9 +60,9 @@ def voicing(chord: Chord, below: int) -> list[int]:
     return [max(root, chord.root) + interval for interval in intervals]
 
 
-def chord_notes(sheet: LeadSheet) -> list[Note]:
+def chord_notes(sheet: LeadSheet, waits_for_pickup: bool = True) -> list[Note]:
     """Each chord is struck anew, and none before a pickup."""
-    lowest, entry = _lowest_pitch(sheet.melody), late_entry(sheet) or 0
+    lowest, entry = _lowest_pitch(sheet.melody), (waits_for_pickup and late_entry(sheet)) or 0
     notes = []
     for slot, chord in zip(sheet.chord_times, sheet.chords, strict=False):
         onset = max(slot.onset, entry)
@@ -79,7 +78,9 @@ def melody_track(sheet: LeadSheet, sound: Sound) -> pretty_midi.Instrument:
 
 def chord_track(sheet: LeadSheet, sound: Sound) -> pretty_midi.Instrument:
     track = pretty_midi.Instrument(program_of(sound.chord_instrument), name="chords")
-    track.notes = _played(chord_notes(sheet), CHORD_VELOCITY, tempo_of(sheet))
+    track.notes = _played(
+        chord_notes(sheet, sound.waits_for_pickup), CHORD_VELOCITY, tempo_of(sheet)
+    )
     return track
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from harmonizers.audio.encode import Clip, clip_name, encode
 from harmonizers.audio.samples import SAMPLE_RATE, Samples, fade, frames, silence
+from harmonizers.io.home import has_content
 
 RECIPE_VERSION = 1
 INTERVALS = (1, 2, 3)
@@ -31,7 +32,7 @@ def render_huggins(target: int, seed: int, folder: Path) -> Clip:
         [np.concatenate([margin, one, gap, two, gap, three, margin]) for one, two, three in ears]
     )
     name = clip_name(("huggins", RECIPE_VERSION, target, seed))
-    if not (folder / name).exists():
+    if not has_content(folder / name):
         encode(samples, folder / name)
     return Clip(name, len(samples) / SAMPLE_RATE)
 

@@ -1,4 +1,4 @@
-"""Loudness after ITU-R BS.1770, and bringing mono audio to a target without clipping."""
+"""Loudness after ITU-R BS.1770, and bringing audio to a target without clipping."""
 
 from functools import cache
 
@@ -22,7 +22,9 @@ def loudness(samples: Samples) -> float:
     This is pyloudnorm's measure with pyloudnorm's filters. Its own meter loops over the blocks in
     Python, which takes longer than all the rest of a clip and keeps other threads waiting.
     """
-    powers = sliding_window_view(_weighted_powers(samples), HOPS_PER_BLOCK).mean(axis=1)
+    # The mean of the channels and not their sum, since mono is heard in both ears too.
+    hops = np.mean([_weighted_powers(channel) for channel in np.atleast_2d(samples.T)], axis=0)
+    powers = sliding_window_view(hops, HOPS_PER_BLOCK).mean(axis=1)
     audible = powers[powers > 10 ** ((SILENT_LUFS + 0.691) / 10)]
     if not audible.size:
         return SILENT_LUFS
@@ -31,26 +33,37 @@ def loudness(samples: Samples) -> float:
 
 def gain_to(target: float, samples: Samples) -> float:
     """The factor that brings `samples` to `target` LUFS. Silence is left as it is."""
-    measured = loudness(samples)
+    return _gain(loudness(samples), target)
+
+
+def level(samples: Samples, target: float) -> float:
+    """Bring `samples` to `target` LUFS, in place, with no peak above the ceiling.
+
+    Returns the loudness that they had.
+    """
+    before = measured = loudness(samples)
+    for _ in range(LIMITER_ROUNDS):
+        samples *= _gain(measured, target)
+        if max(samples.max(), -samples.min()) <= PEAK_CEILING:
+            break
+        # Only sparse, percussive clips come here. Limiting costs loudness, hence another round.
+        _limit_peaks(np.atleast_2d(samples.T))
+        measured = loudness(samples)
+    return before
+
+
+def _gain(measured: float, target: float) -> float:
     return 1.0 if measured == SILENT_LUFS else 10 ** ((target - measured) / 20)
 
 
-def level(samples: Samples, target: float) -> None:
-    """Bring `samples` to `target` LUFS, in place, with no peak above the ceiling."""
-    for _ in range(LIMITER_ROUNDS):
-        samples *= gain_to(target, samples)
-        if max(samples.max(), -samples.min()) <= PEAK_CEILING:
-            return
-        # Only sparse, percussive clips come here. Limiting costs loudness, hence another round.
-        _limit_peaks(samples)
-
-
-def _limit_peaks(samples: Samples) -> None:
+def _limit_peaks(channels: Samples) -> None:
     width = frames(LIMITER_SECONDS) + 1
     aim = 0.9 * PEAK_CEILING
-    allowed = aim / np.maximum(np.abs(samples), aim)
+    allowed = aim / np.maximum(np.abs(channels).max(axis=0), aim)
     # The mean of a window of minima never exceeds what its middle sample allows.
-    samples *= scipy.ndimage.uniform_filter1d(scipy.ndimage.minimum_filter1d(allowed, width), width)
+    channels *= scipy.ndimage.uniform_filter1d(
+        scipy.ndimage.minimum_filter1d(allowed, width), width
+    )
 
 
 def _weighted_powers(samples: Samples) -> Samples:

@@ -1,9 +1,8 @@
 """Lead sheets to files: a study's clips, or one piece in any format."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from harmonizers.audio.arrange import seconds_of, tempo_of
@@ -11,8 +10,10 @@ from harmonizers.audio.encode import Clip, clip_name, encode, format_of
 from harmonizers.audio.mix import clip_seconds, mix
 from harmonizers.audio.samples import SAMPLE_RATE, frames
 from harmonizers.audio.sound import Sound
+from harmonizers.audio.synthesize import kept_loaded
 from harmonizers.errors import InputError
-from harmonizers.io.progress import track
+from harmonizers.io.home import has_content
+from harmonizers.io.parallel import in_threads, workers
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.padding import late_entry
 
@@ -21,23 +22,28 @@ RECIPE_VERSION = 1
 MOST_MINUTES = 120
 # A batch shares its tones. Its size and the number of threads bound the memory.
 MELODIES_PER_BATCH = 10
-MOST_THREADS = 4
 
 Versions = dict[Path, LeadSheet]  # the clips of one melody
 
 
-def render_clips(sheets: Sequence[LeadSheet], sound: Sound, folder: Path) -> list[Clip]:
-    """One FLAC clip for each sheet. Those that `folder` already holds are not rendered again."""
+def render_clips(
+    sheets: Sequence[LeadSheet], sound: Sound, folder: Path, audio_format: str = "flac"
+) -> list[Clip]:
+    """One clip for each sheet. Those that `folder` already holds are not rendered again."""
     sound = sound.checked()
-    description = sound.describe()
-    del description["soundfont"]  # its content counts, not its name
-    clips = [_clip(sheet, description) for sheet in sheets]
+    clips = clips_of(sheets, sound, audio_format)
     missing: dict[object, Versions] = defaultdict(dict)
     for sheet, clip in zip(sheets, clips, strict=True):
-        if not (folder / clip.name).exists():
+        if not has_content(folder / clip.name):
             missing[sheet.melody, sheet.meters, tempo_of(sheet)][folder / clip.name] = sheet
     _render_in_parallel(list(missing.values()), sound)
     return clips
+
+
+def clips_of(sheets: Sequence[LeadSheet], sound: Sound, audio_format: str) -> list[Clip]:
+    """What `render_clips` would give, without rendering."""
+    recipe = sound.recipe()
+    return [_clip(sheet, recipe, sound.waits_for_pickup, audio_format) for sheet in sheets]
 
 
 def write_audio(sheet: LeadSheet, path: Path, sound: Sound = Sound()) -> None:  # noqa: B008
@@ -47,16 +53,18 @@ def write_audio(sheet: LeadSheet, path: Path, sound: Sound = Sound()) -> None:  
     _render([{path: sheet}], sound.checked())
 
 
-def _clip(sheet: LeadSheet, description: object) -> Clip:
+def _clip(sheet: LeadSheet, description: object, waits: bool, audio_format: str) -> Clip:
     _check_length(sheet, sheet.id)
     notes = [
         (float(onset), float(length), int(pitch)) for onset, length, pitch in sheet.melody.notes
     ]
     music: list[object] = [notes, sheet.melody.bars, [str(chord) for chord in sheet.chords]]
     # Left out where they change nothing, so that the stored clips of such sheets keep their names.
-    if sheet.meters or late_entry(sheet):
-        music += [[str(meter) for meter in sheet.meters], late_entry(sheet)]
-    name = clip_name((RECIPE_VERSION, description, float(tempo_of(sheet)), tuple(music)))
+    if (entry := late_entry(sheet) if waits else None) or sheet.meters:
+        music += [[str(meter) for meter in sheet.meters], entry]
+    name = clip_name(
+        (RECIPE_VERSION, description, float(tempo_of(sheet)), tuple(music)), audio_format
+    )
     return Clip(name, frames(clip_seconds(sheet)) / SAMPLE_RATE)
 
 
@@ -69,17 +77,10 @@ def _check_length(sheet: LeadSheet, name: str) -> None:
 
 
 def _render_in_parallel(melodies: list[Versions], sound: Sound) -> None:
-    """Threads are enough, because synthesis, filtering and encoding all run outside Python."""
-    threads = min(os.cpu_count() or 1, MOST_THREADS)
-    count = max(threads, len(melodies) // MELODIES_PER_BATCH)
-    batches = [melodies[first::count] for first in range(min(count, len(melodies)))]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        jobs = [pool.submit(_render, batch, sound) for batch in batches]
-        for job in track(jobs, "Rendering audio", len(jobs)):
-            job.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    count = max(workers(), len(melodies) // MELODIES_PER_BATCH)
+    if batches := [melodies[first::count] for first in range(min(count, len(melodies)))]:
+        with kept_loaded(str(sound.engine), sound.soundfont_file):
+            in_threads(partial(_render, sound=sound), batches, "Rendering audio")
 
 
 def _render(melodies: list[Versions], sound: Sound) -> None:

@@ -1,6 +1,7 @@
 """What the music is played with: two instruments, a SoundFont and an engine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from pretty_midi import INSTRUMENT_MAP
@@ -23,19 +24,26 @@ class Sound:
     chord_instrument: str = PIANO
     soundfont: Path | None = None
     engine: str | None = None
+    # Release 1.0.0 let a chord sound before the pickup. Its clips are restored as they were.
+    waits_for_pickup: bool = True
 
     def checked(self) -> "Sound":
         """This sound with its engine fixed, once that engine has played both instruments."""
         engine = _installed_engine(self.engine)
+        if self.soundfont_file.suffix.lower() == ".sf3" and engine != "fluidsynth":
+            raise InputError(
+                f"{self.soundfont_file}: only FluidSynth plays .sf3 files. Give a .sf2 file, or: "
+                f"{ENGINES['fluidsynth'].how_to_install}."
+            )
         programs = program_of(self.melody_instrument), program_of(self.chord_instrument)
         if lacking := set(programs) - programs_in(self.soundfont_file):
             raise InputError(
                 f"{self.soundfont_file}: it has no '{INSTRUMENT_MAP[min(lacking)]}'. "
                 "Choose another instrument, or a General MIDI SoundFont."
             )
-        synthesize([Tone(program, 60, 100, 1) for program in programs], engine, self.soundfont_file)
+        _try_out(engine, self.soundfont_file, self.soundfont_file.stat().st_mtime_ns, programs)
         melody, chords = (INSTRUMENT_MAP[program] for program in programs)
-        return Sound(melody, chords, self.soundfont, engine)
+        return replace(self, melody_instrument=melody, chord_instrument=chords, engine=engine)
 
     def describe(self) -> dict[str, str | float | None]:
         """All that decides how a lead sheet will sound, for a study's record."""
@@ -51,9 +59,19 @@ class Sound:
             "sample_rate": SAMPLE_RATE,
         }
 
+    def recipe(self) -> dict[str, str | float | None]:
+        """For the names of clips. The SoundFont's content counts, and not its name."""
+        return {key: value for key, value in self.describe().items() if key != "soundfont"}
+
     @property
     def soundfont_file(self) -> Path:
         return Path(self.soundfont or BUILT_IN)
+
+
+@cache
+def _try_out(engine: str, soundfont: Path, _modified: int, programs: tuple[int, int]) -> None:
+    """Once only, since a compressed SoundFont takes seconds to load."""
+    synthesize([Tone(program, 60, 100, 1) for program in programs], engine, soundfont)
 
 
 def program_of(instrument: str) -> int:

@@ -16,19 +16,22 @@ from harmonizers.errors import InputError
 BUILT_IN = Path(pretty_midi.__file__).with_name("TimGM6mb.sf2")
 CHUNK_HEADER = struct.Struct("<4sI4s")  # tag, size of what follows the size, kind
 PRESET = struct.Struct("<20sHH14x")  # name, program, bank
+DRUM_BANK = 128
 
 
-def programs_in(path: Path) -> set[int]:
+def programs_in(path: Path, in_bank: int = 0) -> set[int]:
     """The General MIDI programs that the SoundFont can play."""
     try:
         with path.open("rb") as file:
             presets = list(PRESET.iter_unpack(_preset_table(file)))
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give the path of a .sf2 file.") from error
+        raise InputError(
+            f"{path}: {error.strerror}. Give the path of a .sf2 or .sf3 file."
+        ) from error
     except (ValueError, struct.error) as error:
         raise InputError(f"{path}: not a whole SoundFont. Give a complete .sf2 file.") from error
     # The last record only marks the end.
-    return {program for _, program, bank in presets[:-1] if bank == 0}
+    return {program for _, program, bank in presets[:-1] if bank == in_bank}
 
 
 def sha256(path: Path) -> str:

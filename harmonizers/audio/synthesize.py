@@ -3,12 +3,14 @@
 Without reverb and chorus, a piece is the sum of its tones, so each distinct tone is played once.
 """
 
-import ctypes
 import io
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from ctypes import c_int, c_void_p
+from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import mido
 import numpy as np
@@ -50,7 +52,7 @@ def synthesize(tones: Sequence[Tone], engine: str, soundfont: Path) -> dict[Tone
 
 
 def _fluidsynth_version() -> str | None:
-    parts = ctypes.c_int(), ctypes.c_int(), ctypes.c_int()
+    parts = c_int(), c_int(), c_int()
     try:
         import fluidsynth
 
@@ -61,43 +63,76 @@ def _fluidsynth_version() -> str | None:
     return ".".join(str(part.value) for part in parts)
 
 
-def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples]:
+class DrySynth:
+    """FluidSynth with one SoundFont and no effects."""
+
+    def __init__(self, soundfont: Path) -> None:
+        import fluidsynth
+
+        off = dict.fromkeys(("synth.reverb.active", "synth.chorus.active", "synth.lock-memory"), 0)
+        self.synth = fluidsynth.Synth(samplerate=SAMPLE_RATE, channels=16, **off)
+        self.font = self.synth.sfload(str(soundfont))
+        if self.font == fluidsynth.FLUID_FAILED:
+            self.synth.delete()
+            raise InputError(f"{soundfont}: FluidSynth cannot load it. Give a complete .sf2 file.")
+        # The binding only offers dithered 16-bit output, whose noise would add up across tones.
+        self._write = _function("write_float", c_int, *(c_void_p, c_int, c_int) * 2)
+        self._press = _function("channel_pressure", c_int, c_int)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.synth.delete()
+
+    def record_into(self, stereo: Samples, start: int, end: int) -> None:
+        """`stereo` has a row for each channel."""
+        left, right = stereo.ctypes.data, stereo.ctypes.data + stereo.strides[0]
+        self._write(self.synth.synth, end - start, left, start, 1, right, start, 1)
+
+    def record(self, length: int) -> Samples:
+        stereo = np.empty((2, length), np.float32)
+        self.record_into(stereo, 0, length)
+        return stereo[0] + stereo[1]
+
+    def press(self, channel: int, pressure: int) -> None:
+        self._press(self.synth.synth, channel, pressure)
+
+
+@cache
+def _function(name: str, *types: type) -> Callable[..., int]:
+    """One of the library's, which takes the synthesizer first."""
     import fluidsynth
 
-    # The binding only offers dithered 16-bit output, whose noise would add up across tones.
-    pointer, number = ctypes.c_void_p, ctypes.c_int
-    channel = [("buffer", pointer, 1), ("offset", number, 1), ("stride", number, 1)]
-    write_float = fluidsynth.cfunc(
-        "fluid_synth_write_float", number, ("synth", pointer, 1), ("n", number, 1), *channel * 2
-    )
+    arguments = [(f"argument_{n}", kind, 1) for n, kind in enumerate((c_void_p, *types))]
+    return fluidsynth.cfunc(f"fluid_synth_{name}", c_int, *arguments)
 
-    def record(steps: int) -> Samples:
-        left, right = np.empty((2, frames(steps * STEP_SECONDS)), np.float32)
-        write_float(synth.synth, len(left), left.ctypes.data, 0, 1, right.ctypes.data, 0, 1)
-        return left + right
+
+def kept_loaded(engine: str, soundfont: Path) -> AbstractContextManager[object]:
+    """While one synthesizer holds a SoundFont, FluidSynth lets all others share its samples."""
+    return DrySynth(soundfont) if engine == "fluidsynth" else nullcontext()
+
+
+def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples]:
+    step = frames(STEP_SECONDS)
 
     def stop() -> None:
         synth.all_sounds_off(0)
-        record(1)  # the engine frees stopped voices in its next block
+        dry.record(step)  # the engine frees stopped voices in its next block
 
-    switched_off = ("synth.reverb.active", "synth.chorus.active", "synth.lock-memory")
-    synth = fluidsynth.Synth(samplerate=SAMPLE_RATE, channels=16, **dict.fromkeys(switched_off, 0))
-    try:
-        if (font := synth.sfload(str(soundfont))) == fluidsynth.FLUID_FAILED:
-            raise InputError(f"{soundfont}: FluidSynth cannot load it. Give a complete .sf2 file.")
+    with DrySynth(soundfont) as dry:
+        synth = dry.synth
         for tone in tones:
-            synth.program_select(0, font, 0, tone.program)
+            synth.program_select(0, dry.font, 0, tone.program)
             # A voice glides in from the level of its last note. So let that be this same note.
             synth.noteon(0, tone.pitch, tone.velocity)
-            record(1)
+            dry.record(step)
             stop()
             synth.noteon(0, tone.pitch, tone.velocity)
-            held = record(tone.steps)
+            held = dry.record(tone.steps * step)
             synth.noteoff(0, tone.pitch)
-            yield np.concatenate([held, record(RELEASE_STEPS)])
+            yield np.concatenate([held, dry.record(RELEASE_STEPS * step)])
             stop()
-    finally:
-        synth.delete()
 
 
 def _midirenderer_version() -> str | None:

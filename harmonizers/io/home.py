@@ -21,6 +21,13 @@ def home() -> Path:
     return Path(os.environ.get("CHORDJURY_HOME") or "data").expanduser().absolute()
 
 
+def has_content(path: Path) -> bool:
+    try:
+        return path.stat().st_size > 0
+    except OSError:
+        return False
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only when the block succeeds."""

@@ -1,10 +1,10 @@
-"""Hearing one melody's clips side by side, with each system's name and chords."""
+"""Hearing one melody's clips side by side, with each system's name, chords and score."""
 
 from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from survey.clips import clip_response
+from survey.clips import clip_response, score_of
 from survey.models import PoolMelody, Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE
 
@@ -16,7 +16,8 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
     if (chosen := request.GET.get("melody", keys[0])) not in pool:
         raise Http404
     melody, position = PoolMelody.objects.get(pk=chosen), keys.index(chosen)
-    stimuli = sorted(melody.stimuli.order_by("pk"), key=lambda each: each.system != MELODY_ALONE)
+    stored = melody.stimuli.select_related("midi").order_by("pk")
+    stimuli = sorted(stored, key=lambda each: each.system != MELODY_ALONE)
     context = {
         "title": "Audition",
         "study": study,
@@ -25,13 +26,21 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
         "melody": melody,
         "previous": keys[position - 1],
         "next": keys[(position + 1) % len(keys)],
-        "stimuli": [(stimulus, _bars(stimulus)) for stimulus in stimuli],
+        "stimuli": [(each, [] if study.protocol.stimuli else _bars(each)) for each in stimuli],
     }
     return render(request, "admin/survey/audition.html", admin.site.each_context(request) | context)
 
 
 def stimulus_clip(request: HttpRequest, pk: int) -> HttpResponse:
     return clip_response(request, get_object_or_404(Stimulus, pk=pk).audio)
+
+
+def stimulus_score(request: HttpRequest, pk: int) -> HttpResponse:
+    """What participants see. A study that shows no scores has them engraved on request."""
+    stimulus = get_object_or_404(Stimulus, pk=pk)
+    if not stimulus.has_score:
+        raise Http404
+    return HttpResponse(score_of(stimulus), content_type="image/png")
 
 
 def _bars(stimulus: Stimulus) -> list[tuple[str, str]]:

@@ -12,6 +12,7 @@ from survey.admin import attendance
 from survey.admin.evenness import evenness
 from survey.admin.link import link_to
 from survey.admin.permissions import record
+from survey.build.fairness import giveaways
 from survey.export.file_formats import FORMATS
 from survey.models import STATUSES, Cohort, Study
 from survey.recruiting import NO_CONTACT
@@ -44,6 +45,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,
         "formats": FORMATS,
+        "giveaways": giveaways(study),
     }
     context |= admin.site.each_context(request) | _figures(request, study)
     return render(request, "admin/survey/dashboard.html", context)

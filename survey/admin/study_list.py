@@ -32,6 +32,7 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
             self.page("<int:pk>/audition/", audition.audition, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW),
+            self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
             self.page("<int:pk>/history/", history.history, VIEW),
             *self.stock_pages("changelist"),

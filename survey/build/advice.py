@@ -11,9 +11,9 @@ QUICK_SHARE = 0.5
 
 
 def summary(study: Study) -> str:
-    melodies = _counted(study.melodies.count(), "melody", "melodies")
-    systems = _counted(len(study.protocol.systems), "system", "systems")
-    return f"{melodies} from {_counted(song_count(study), 'song', 'songs')}, {systems}"
+    melodies = counted(study.melodies.count(), "melody", "melodies")
+    systems = counted(len(study.protocol.systems), "system", "systems")
+    return f"{melodies} from {counted(song_count(study), 'song', 'songs')}, {systems}"
 
 
 def song_count(study: Study) -> int:
@@ -24,11 +24,6 @@ def cautions(study: Study) -> Iterator[str]:
     protocol = study.protocol
     if study.state == Study.State.OPEN and not protocol.contact:
         yield NO_CONTACT
-    if (songs := song_count(study)) < protocol.trials:
-        yield (
-            f"with {protocol.trials} trials and {_counted(songs, 'song', 'songs')}, "
-            "participants hear a song more than once."
-        )
     seconds = sum(step.seconds for step in all_steps(study) if step != WELCOME)
     if QUICK_SHARE * seconds < protocol.min_seconds:
         yield (
@@ -37,5 +32,5 @@ def cautions(study: Study) -> Iterator[str]:
         )
 
 
-def _counted(number: int, one: str, many: str) -> str:
+def counted(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"

@@ -1,49 +1,45 @@
 """From a protocol to a stored study. The audio comes first, so a killed build leaves no study."""
 
 import platform
-from collections.abc import Iterable
 from importlib.metadata import distributions
-from pathlib import Path
 from random import SystemRandom
 from statistics import mean
 
 from django.db import transaction
 
-from harmonizers.audio import Clip, Sound, render_clips
 from harmonizers.audio.huggins import INTERVALS, render_huggins
-from harmonizers.corpus.store import Corpus, load_corpus
 from harmonizers.errors import InputError
-from harmonizers.io.home import home
+from harmonizers.finding.clip_grid import ClipGrid
+from harmonizers.finding.stimuli import found
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.systems import describe_system
+from harmonizers.io.text import printable
 from harmonizers.version import VERSION
 from survey import clips
 from survey.assignment import places
-from survey.build.pool import (
-    VOLUME_SAMPLE,
-    accompanying_systems,
-    draw_pool,
-    harmonize_pool,
-)
+from survey.build.checking import discard_damaged
+from survey.build.choosing import FOUND_KEYS, protocol_for
+from survey.build.from_corpus import corpus_material
+from survey.build.from_files import files_material
+from survey.build.material import Material, audio_folder
+from survey.build.restoring import restore
 from survey.models import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
     HEADPHONE_ROUNDS,
     Cohort,
     HeadphoneRound,
+    PlayedMidi,
     PoolMelody,
     Stimulus,
     Study,
 )
-from survey.provenance import CorpusProvenance, Provenance
 from survey.recruiting import why_frozen
 from survey.studyfile.default_texts import with_default_wording
-from survey.studyfile.parsing import parse_study_file
-from survey.studyfile.schema import MELODY_ALONE, Protocol
+from survey.studyfile.defaults import listed
+from survey.studyfile.parsing import StudyFile
+from survey.studyfile.schema import Protocol
 
-AUDIO_FOLDER = "audio"
-RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi")
+RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "verovio")
 # These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
 ADJUSTABLE = {
     "contact",
@@ -55,28 +51,52 @@ ADJUSTABLE = {
 }
 
 
-def create_study(protocol: Protocol, study_file: str, open_now: bool = False) -> Study:
+def create_from_file(file: StudyFile, open_now: bool = False) -> Study:
     """Build a study, or build it anew for as long as nobody has taken part."""
-    earlier = Study.objects.filter(slug=protocol.slug).first()
-    if earlier and _is_frozen(earlier):
-        study = _adjust(earlier, study_file)
-    else:
-        study = _build(with_default_wording(protocol), study_file)
+    keys = file.raw_keys()
+    if frozen := _frozen(str(keys.get("slug"))):
+        return _opened(_adjust(frozen, file), open_now)
+    stimuli = keys.get("stimuli")
+    if not (stimuli and isinstance(stimuli, str)):
+        return _opened(_build(file.located(file.protocol()), file.text), open_now)
+    with found(stimuli, file.folder, listed(keys.get("systems"))) as grid:
+        for line in (f"Layout: {grid.layout}", *grid.notes):
+            note(printable(line))
+        return _opened(_build(file.located(protocol_for(file, grid)), file.text, grid), open_now)
+
+
+def create_study(protocol: Protocol, study_file: str, open_now: bool = False) -> Study:
+    """The same, for a corpus's study whose file has been read."""
+    if frozen := _frozen(protocol.slug):
+        return _opened(_adjust(frozen, StudyFile(study_file, protocol.slug)), open_now)
+    return _opened(_build(protocol, study_file), open_now)
+
+
+def _opened(study: Study, open_now: bool) -> Study:
     if open_now:
         study.state = Study.State.OPEN
         study.save(update_fields=["state"])
     return study
 
 
+def _frozen(slug: str) -> Study | None:
+    earlier = Study.objects.filter(slug=slug).first()
+    return earlier if earlier and _is_frozen(earlier) else None
+
+
 def _is_frozen(study: Study) -> bool:
     return study.participants.filter(cohort=Cohort.REAL).exists()
 
 
-def _adjust(study: Study, study_file: str) -> Study:
+def _adjust(study: Study, file: StudyFile) -> Study:
+    """The study's own files are not looked at, unless clips must be restored from them."""
+    decided = study.protocol.model_dump(include=set(FOUND_KEYS)) if study.protocol.stimuli else {}
     # File against file, since the default wording may differ between releases.
     before, after = (
-        dict(parse_study_file(text, study.slug)) for text in (study.study_file, study_file)
+        dict(each.protocol(decided)) for each in (StudyFile(study.study_file, study.slug), file)
     )
+    if before["stimuli"] and after["stimuli"]:  # the files may have been moved
+        before["stimuli"] = after["stimuli"]
     if changed := [key for key in before if key not in ADJUSTABLE and before[key] != after[key]]:
         raise InputError(
             f"The study '{study.slug}' is frozen and these cannot change: {', '.join(changed)}. "
@@ -84,49 +104,32 @@ def _adjust(study: Study, study_file: str) -> Study:
         )
     note(f"This study is frozen, so its stimuli and wording stay as they are. {why_frozen(study)}")
     adjusted = study.protocol.model_copy(update={key: after[key] for key in ADJUSTABLE})
-    study.protocol_json, study.study_file = adjusted.model_dump_json(), study_file
+    study.protocol_json, study.study_file = adjusted.model_dump_json(), file.text
     study.save(update_fields=["protocol_json", "study_file"])
+    restore(study, file, after["stimuli"])
     return study
 
 
-def _build(protocol: Protocol, study_file: str) -> Study:
-    corpus = load_corpus(str(protocol.corpus))
-    sound = _sound(protocol)
-    pool = draw_pool(corpus, protocol)
-    versions = harmonize_pool(corpus, protocol, pool)
-    note(f"Rendering {len(versions)} clips with {sound.engine}")
-    sheets = [sheet for _, sheet in versions]
-    *rendered, sample = render_clips([*sheets, VOLUME_SAMPLE], sound, _audio_folder())
+def _build(protocol: Protocol, study_file: str, grid: ClipGrid | None = None) -> Study:
+    earlier = Study.objects.filter(slug=protocol.slug).first()
+    damaged = discard_damaged(earlier) if earlier else []
+    material = files_material(protocol, grid) if grid else corpus_material(protocol)
     rounds = _headphone_rounds(protocol)
-    clips.publish([*map(_stored_name, [*rendered, sample]), *(each.audio for each in rounds)])
+    names = {name for each in material.stimuli for name in (each.audio, each.image) if name}
+    clips.publish([*names, material.volume_audio, *(each.audio for each in rounds)], damaged)
     study = Study(
         slug=protocol.slug,
         study_file=study_file,
-        protocol_json=protocol.model_dump_json(),
-        provenance=_provenance(corpus, protocol, sound),
-        volume_audio=_stored_name(sample),
-        mean_seconds=mean(clip.seconds for clip in rendered),
+        protocol_json=with_default_wording(protocol).model_dump_json(),
+        provenance=material.provenance | {"versions": _versions()},
+        volume_audio=material.volume_audio,
+        mean_seconds=mean(stimulus.seconds for stimulus in material.stimuli),
     )
     with transaction.atomic():
         _replace_earlier(study)
-        melodies = _store_melodies(study, pool)
-        _store_stimuli(melodies, zip(versions, rendered, strict=True))
+        _store(study, material)
         study.headphone_rounds.set(rounds, bulk=False)
     return study
-
-
-def _sound(protocol: Protocol) -> Sound:
-    soundfont = Path(protocol.soundfont) if protocol.soundfont else None
-    instruments = protocol.melody_instrument, protocol.chord_instrument
-    return Sound(*instruments, soundfont, protocol.engine).checked()
-
-
-def _audio_folder() -> Path:
-    return home() / AUDIO_FOLDER
-
-
-def _stored_name(clip: Clip) -> str:
-    return f"{AUDIO_FOLDER}/{clip.name}"
 
 
 def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
@@ -138,27 +141,17 @@ def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
         HeadphoneRound(
             number=number,
             target=target,
-            audio=_stored_name(render_huggins(target, number, _audio_folder())),
+            audio=clips.PREFIX + render_huggins(target, number, audio_folder()).name,
         )
         for number, target in enumerate([EXAMPLE_TARGET, *targets], start=EXAMPLE_ROUND)
     ]
 
 
-def _provenance(corpus: Corpus, protocol: Protocol, sound: Sound) -> Provenance:
-    sizes = {split: len(sheets) for split, sheets in corpus.splits.items()}
-    versions = {  # of those that are installed: torch need not be
-        name: found.version for name in RECORDED_PACKAGES for found in distributions(name=name)
+def _versions() -> dict[str, str]:
+    installed = {  # torch need not be
+        name: each.version for name in RECORDED_PACKAGES for each in distributions(name=name)
     }
-    return {
-        "corpus": CorpusProvenance(
-            name=corpus.name, fingerprint=corpus.fingerprint, origin=corpus.origin, excerpts=sizes
-        ),
-        "systems": {
-            system: describe_system(corpus, system) for system in accompanying_systems(protocol)
-        },
-        "audio": sound.describe(),
-        "versions": versions | {"chordjury": VERSION, "python": platform.python_version()},
-    }
+    return installed | {"chordjury": VERSION, "python": platform.python_version()}
 
 
 def _replace_earlier(study: Study) -> None:
@@ -173,32 +166,9 @@ def _replace_earlier(study: Study) -> None:
     study.history.add(*history, bulk=False)
 
 
-def _store_melodies(study: Study, pool: Iterable[LeadSheet]) -> dict[str, PoolMelody]:
-    melodies = PoolMelody.objects.bulk_create(
-        PoolMelody(
-            study=study,
-            name=sheet.id,
-            song=sheet.song,
-            notes=sheet.melody.notes,
-            bars=sheet.melody.bars,
-            mode=sheet.melody.key.mode,
-            tempo=sheet.tempo,
-        )
-        for sheet in pool
-    )
-    return {melody.name: melody for melody in melodies}
-
-
-def _store_stimuli(
-    melodies: dict[str, PoolMelody], versions: Iterable[tuple[tuple[str, LeadSheet], Clip]]
-) -> None:
-    Stimulus.objects.bulk_create(
-        Stimulus(
-            melody=melodies[sheet.id],
-            system=system,
-            chords="" if system == MELODY_ALONE else " ".join(map(str, sheet.chords)),
-            seconds=clip.seconds,
-            audio=_stored_name(clip),
-        )
-        for (system, sheet), clip in versions
-    )
+def _store(study: Study, material: Material) -> None:
+    for melody in material.melodies:
+        melody.study = study
+    PoolMelody.objects.bulk_create(material.melodies)
+    Stimulus.objects.bulk_create(material.stimuli)
+    PlayedMidi.objects.bulk_create(material.midis)

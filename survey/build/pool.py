@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, zip_longest
 from random import Random
+from typing import TypeVar
 
 from harmonizers.chords import BY_NAME, NO_CHORD, VOCABULARY, Chord
 from harmonizers.corpus.store import Corpus
@@ -13,7 +14,10 @@ from harmonizers.io.progress import note
 from harmonizers.leadsheet import HALF_BAR, Key, LeadSheet, Melody, Note
 from harmonizers.padding import padded_like
 from harmonizers.systems import chords_of
+from survey.models import PoolMelody
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS, Protocol
+
+Excerpt = TypeVar("Excerpt", LeadSheet, PoolMelody)
 
 # A plain cadence, model-labelled. A study's own clip would give one system an extra hearing.
 VOLUME_SAMPLE = LeadSheet(
@@ -43,7 +47,7 @@ def draw_pool(corpus: Corpus, protocol: Protocol) -> list[LeadSheet]:
         )
     if len(different) < protocol.melodies:
         note(f"Note: the pool is all {found}, not {protocol.melodies}.")
-    in_turns = _from_different_songs(list(different.values()), rng)
+    in_turns = from_different_songs(list(different.values()), rng)
     pool = sorted(in_turns[: protocol.melodies], key=lambda sheet: sheet.id)
     return [replace(sheet, tempo=protocol.tempo or sheet.tempo) for sheet in pool]
 
@@ -69,7 +73,7 @@ def harmonize_pool(
     if protocol.attention_check:
         rng = Random(protocol.seed)
         # One more than the trials, so that everybody has one that they hear nowhere else.
-        for sheet in _from_different_songs(pool, rng)[: protocol.trials + 1]:
+        for sheet in from_different_songs(pool, rng)[: protocol.trials + 1]:
             decoy = padded_like(sheet, wrong_chords(sheet.melody, rng))
             versions.append((WRONG_CHORDS, replace(sheet, chords=decoy)))
     return versions
@@ -80,7 +84,7 @@ def accompanying_systems(protocol: Protocol) -> list[str]:
     return [*protocol.systems, *references]
 
 
-def _from_different_songs(sheets: Sequence[LeadSheet], rng: Random) -> list[LeadSheet]:
+def from_different_songs(sheets: Sequence[Excerpt], rng: Random) -> list[Excerpt]:
     """Shuffled, with no second excerpt of a song until every song has given one."""
     songs = defaultdict(list)
     for sheet in rng.sample(sheets, len(sheets)):

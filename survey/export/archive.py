@@ -1,4 +1,4 @@
-"""One zip for an open-data archive: tables, codebook, study file, MIDI, versions and seeds."""
+"""One zip for an open-data archive: tables, codebook, study file, music, versions and seeds."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,7 @@ from harmonizers.version import VERSION
 from survey.export.catalogue import table_named
 from survey.export.codebook import codebook
 from survey.export.file_formats import csv_chunks
-from survey.export.stimulus_table import midi_files, stimulus_table
+from survey.export.stimulus_table import stimulus_files, stimulus_table
 from survey.models import Study
 
 ARCHIVE_FORMAT = 1
@@ -31,7 +31,7 @@ def write_archive(
         for table in tables:
             with archive.open(f"{table.name}.csv", "w") as file:
                 file.writelines(chunk.encode() for chunk in csv_chunks(table))
-        for name, content in midi_files(study):
+        for name, content in stimulus_files(study):
             archive.writestr(name, content)
 
 

@@ -18,8 +18,13 @@ The tables are CSV in UTF-8. Text that a spreadsheet would run as a formula has 
 before it. To repeat the analysis: `chordjury run_study_analysis --responses {table}.csv`.
 
 `study.toml` is the study file as written. `manifest.json` has every setting, the seeds and the
-versions. `midi/` holds each stimulus; the music stays under the licence of its corpus.
+versions. {music}
 """
+OF_A_CORPUS = "`midi/` holds each stimulus; the music stays under the licence of its corpus."
+OF_OWN_FILES = (
+    "`audio/` holds each clip as it was played, `midi/` its notes and `images/` any score that was "
+    "shown. The music stays under the licence of its authors."
+)
 SIMULATED = "**These answers are simulated. No person gave them.**"
 IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
 ANONYMOUS = "It holds no recruiter's IDs and no free text."
@@ -38,6 +43,7 @@ def codebook(
         task=task.summary,
         references=f"They heard first, and did not judge: {references}.\n" if references else "",
         table=task.tables[0],
+        music=OF_OWN_FILES if study.protocol.stimuli else OF_A_CORPUS,
     )
     sections = [introduction]
     sections += [f"## {table.name}.csv\n\n{describe(table.columns)}" for table in tables]

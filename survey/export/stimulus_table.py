@@ -1,19 +1,24 @@
-"""What participants heard, as a table and as MIDI files."""
+"""What participants heard, as a table and as files."""
 
 import io
 import json
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from django.utils.text import slugify
 
-from harmonizers.audio import Sound
 from harmonizers.audio.arrange import arrange, tempo_of
+from harmonizers.io.progress import note
+from survey import clips
+from survey.build.material import sound_of
 from survey.export.table import ExportTable, Row
 from survey.models import Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 
 COLUMNS = {
-    "melody": "The melody's ID in the corpus.",
+    "melody": "The melody's ID in the corpus, or its name in the researcher's files.",
     "system": f"Whose chords these are. `{WRONG_CHORDS}` is the attention trial's decoy.",
     "song": "The song that the melody comes from.",
     "mode": "`major` or `minor`. The tonic is always C.",
@@ -22,31 +27,74 @@ COLUMNS = {
     "chords": "One for each half bar, separated by spaces. `N.C.` is no chord.",
     "notes": "The melody in JSON, as [onset, length, MIDI pitch] in quarter notes.",
     "midi": "The file with melody and chords. Listeners may have heard it in another octave.",
+    "audio": "The clip as it was played, if it was made from the researcher's files.",
+    "image": "The score as it was shown, if it was.",
+    "source": "The researcher's files that the clip was made from, separated by ` + `.",
+}
+OF_OWN_FILES = {
+    "mode": "`major` or `minor`. In `chords` and `notes`, the tonic is always C.",
+    "tempo": "In quarter notes a minute, on average. Empty for a recording.",
+    "chords": "For the metrics: reduced to triads on half bars of 4/4. `N.C.` is no chord.",
+    "notes": "The melody on the same half bars, in JSON, as [onset, length, MIDI pitch].",
+    "midi": "The notes as they were played, with no names or tags. Empty for a recording.",
 }
 
 
+class FileNames(NamedTuple):
+    """In the archive. None where a stimulus has no such file."""
+
+    midi: str | None
+    audio: str | None
+    image: str | None
+
+
 def stimulus_table(study: Study) -> ExportTable:
-    return ExportTable("stimuli", COLUMNS, (_row(*entry) for entry in _with_file_names(study)))
+    columns = COLUMNS | OF_OWN_FILES if study.protocol.stimuli else COLUMNS
+    return ExportTable("stimuli", columns, (_row(*entry) for entry in _with_file_names(study)))
 
 
-def midi_files(study: Study) -> Iterator[tuple[str, bytes]]:
-    sound = Sound(study.protocol.melody_instrument, study.protocol.chord_instrument)
-    for name, stimulus in _with_file_names(study):
-        file = io.BytesIO()
-        arrange(stimulus.as_lead_sheet(), sound).write(file)
-        yield name, file.getvalue()
+def stimulus_files(study: Study) -> Iterator[tuple[str, bytes]]:
+    for names, stimulus in _with_file_names(study):
+        if names.midi:
+            yield names.midi, _midi(study, stimulus)
+        for name, stored in ((names.audio, stimulus.audio), (names.image, stimulus.image)):
+            try:
+                yield from [(name, clips.read(stored))] if name else ()
+            except FileNotFoundError:
+                note(f"Warning: {name} is left out. {clips.describe_loss(study, [stored])}")
 
 
-def _with_file_names(study: Study) -> Iterator[tuple[str, Stimulus]]:
+def _midi(study: Study, stimulus: Stimulus) -> bytes:
+    if study.protocol.stimuli:
+        return stimulus.played_midi()
+    sound, file = sound_of(study.protocol), io.BytesIO()
+    as_heard = replace(sound, waits_for_pickup=bool(stimulus.traits))  # 1.0.0 stored no traits
+    arrange(stimulus.as_lead_sheet(), as_heard).write(file)
+    return file.getvalue()
+
+
+def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
     """Names are safe to unpack anywhere. The number keeps apart those that would be alike."""
-    accompanied = Stimulus.objects.filter(melody__study=study).exclude(system=MELODY_ALONE)
-    stimuli = accompanied.select_related("melody")
+    of_files = bool(study.protocol.stimuli)
+    stimuli = Stimulus.objects.filter(melody__study=study).select_related("melody", "midi")
+    stimuli = stimuli if of_files else stimuli.exclude(system=MELODY_ALONE)
     for number, stimulus in enumerate(stimuli.order_by("melody", "pk").iterator(), start=1):
         melody, system = slugify(stimulus.melody.name)[:60], slugify(stimulus.system)[:60]
-        yield f"midi/{number:04}-{melody}-{system}.mid", stimulus
+        stem, has_notes = (
+            f"{number:04}-{melody}-{system}",
+            hasattr(stimulus, "midi") or not of_files,
+        )
+        names = FileNames(
+            midi=f"midi/{stem}.mid" if has_notes else None,
+            audio=f"audio/{stem}{PurePosixPath(stimulus.audio).suffix}" if of_files else None,
+            image=f"images/{stem}.png" if stimulus.image else None,
+        )
+        yield names, stimulus
 
 
-def _row(midi: str, stimulus: Stimulus) -> Row:
-    melody, tempo = stimulus.melody, tempo_of(stimulus.as_lead_sheet())
-    music = (melody.mode, tempo, stimulus.seconds, stimulus.chords, json.dumps(melody.notes))
-    return (melody.name, stimulus.system, melody.song, *music, midi)
+def _row(names: FileNames, stimulus: Stimulus) -> Row:
+    melody, sheet = stimulus.melody, stimulus.as_lead_sheet()
+    tempo = stimulus.traits.get("tempo", tempo_of(sheet) if names.midi else None)
+    notes = json.dumps(stimulus.notes or melody.notes) if stimulus.chords else None
+    music = (melody.mode, tempo, stimulus.seconds, stimulus.chords, notes)
+    return (melody.name, stimulus.system, melody.song, *music, *names, " + ".join(stimulus.files))

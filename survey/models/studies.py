@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from harmonizers import leadsheet
-from harmonizers.chords import BY_NAME
+from harmonizers.chords import BY_NAME, NO_CHORD
 from harmonizers.errors import InputError, suggestion
 from harmonizers.traits import Traits
 from survey.provenance import Provenance
@@ -124,10 +124,23 @@ class Stimulus(models.Model):
         melody = self.melody
         chords = tuple(BY_NAME[name] for name in self.chords.split())
         music = melody.as_music()
+        chords = chords or (NO_CHORD,) * music.half_bars
         if self.notes:
             notes = tuple(leadsheet.Note(*note) for note in self.notes)
             music = leadsheet.Melody(notes, len(chords) // 2, music.key)
         return leadsheet.LeadSheet(music, chords, melody.name, melody.song, melody.tempo)
+
+    @property
+    def has_score(self) -> bool:
+        return bool(self.image or not self.files or hasattr(self, "midi"))
+
+    def played_midi(self) -> bytes:
+        """Its notes, as they are engraved. Empty for a recording."""
+        from harmonizers.playing.sheet_form import sheet_as_midi  # no visit needs the readers
+
+        if hasattr(self, "midi"):
+            return bytes(self.midi.content)
+        return b"" if self.files else sheet_as_midi(self.as_lead_sheet())
 
 
 class PlayedMidi(models.Model):

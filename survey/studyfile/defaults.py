@@ -15,9 +15,9 @@ def with_defaults(given: Keys) -> Keys:
     name = given.get("task", "pair")
     require([str(name)], TASKS, "task")
     task, keys = TASKS[name], dict(given)
-    references = _listed(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
+    references = listed(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
     keys.setdefault("systems", [each for each in PAPER_SYSTEMS if each not in references])
-    systems = _listed(keys["systems"])
+    systems = listed(keys["systems"])
     keys.setdefault("human", HUMAN if HUMAN in systems else None)
     keys.setdefault("versions", min(max(len(systems), task.versions[0]), task.versions[-1]))
     if isinstance(entries := keys.setdefault("criteria", task.criteria), list | tuple):
@@ -25,7 +25,7 @@ def with_defaults(given: Keys) -> Keys:
     return keys
 
 
-def _listed(value: object) -> list[str]:
+def listed(value: object) -> list[str]:
     return list(map(str, value)) if isinstance(value, list | tuple) else []
 
 
@@ -38,7 +38,7 @@ def _criteria(entries: list[Any], task: Task, systems: list[str], human: object)
         if isinstance(entry, str) and criterion.get("held_against") not in ranked:
             criterion["held_against"] = None
     for criterion in tables:
-        if human and sorted(_listed(criterion.get("labels"))) == sorted(ORIGIN.labels):
+        if human and sorted(listed(criterion.get("labels"))) == sorted(ORIGIN.labels):
             right = {system: PERSON if system == human else COMPUTER for system in systems}
             criterion.setdefault("right", right)
     return criteria

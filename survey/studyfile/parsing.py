@@ -1,15 +1,17 @@
 """Reading a study file."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import read_text
 from survey.studyfile.criteria import Criterion, Section
+from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Comparison, Protocol
 
@@ -28,26 +30,51 @@ PLAIN_WORDS = {
 }
 
 
+class StudyFile(NamedTuple):
+    """`source` names it in messages, and its paths are relative to `folder`."""
+
+    text: str
+    source: str
+    folder: Path = Path()
+
+    @classmethod
+    def at(cls, path: Path) -> "StudyFile":
+        return cls(read_text(path, LIMIT_BYTES), str(path), path.parent)
+
+    def raw_keys(self) -> Keys:
+        try:
+            return tomllib.loads(self.text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            curly = any(mark in self.text for mark in "\u201c\u201d\u2018\u2019")
+            hint = 'Text needs straight quotes, "like this".' if curly else 'Write `key = "text"`.'
+            if re.search(r'(?m)^\s*(stimuli|soundfont)\s*=\s*"[^"\n]*\\', self.text):
+                hint = "Write a path with forward slashes, also on Windows."
+            raise InputError(f"{self.source} is not valid TOML: {error}. {hint}") from error
+
+    def protocol(self, found: Keys | None = None) -> Protocol:
+        """`found` holds the defaults that a study's own files decide, such as its systems."""
+        try:
+            return Protocol.model_validate((found or {}) | self.raw_keys())
+        except ValidationError as error:
+            problems = "".join(f"\n  {_explain(problem)}" for problem in _causes(error))
+            raise InputError(f"{self.source} cannot be used:{problems}") from error
+
+    def located(self, protocol: Protocol) -> Protocol:
+        """With the whole path of its SoundFont."""
+        if not protocol.soundfont:
+            return protocol
+        soundfont = self.folder / Path(protocol.soundfont).expanduser()
+        return protocol.model_copy(update={"soundfont": str(soundfont.resolve())})
+
+
 def read_study_file(path: Path) -> tuple[Protocol, str]:
     """The protocol, and the text that it was read from."""
-    text = read_text(path, LIMIT_BYTES)
-    protocol = parse_study_file(text, str(path))
-    if protocol.soundfont:
-        soundfont = path.parent / Path(protocol.soundfont).expanduser()
-        protocol = protocol.model_copy(update={"soundfont": str(soundfont.resolve())})
-    return protocol, text
+    file = StudyFile.at(path)
+    return file.located(file.protocol()), file.text
 
 
 def parse_study_file(text: str, source: str) -> Protocol:
-    try:
-        return Protocol.model_validate(tomllib.loads(text))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        curly = any(mark in text for mark in "\u201c\u201d\u2018\u2019")
-        hint = 'Text needs straight quotes, "like this".' if curly else 'Write `key = "text"`.'
-        raise InputError(f"{source} is not valid TOML: {error}. {hint}") from error
-    except ValidationError as error:
-        problems = "".join(f"\n  {_explain(problem)}" for problem in _causes(error))
-        raise InputError(f"{source} cannot be used:{problems}") from error
+    return StudyFile(text, source).protocol()
 
 
 def _causes(error: ValidationError) -> list[Mapping[str, Any]]:

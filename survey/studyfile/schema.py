@@ -11,6 +11,7 @@ from survey.studyfile.questions import Question
 from survey.tasks import TASKS, Task
 
 PIANO = "Acoustic Grand Piano"
+MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 Markdown = Annotated[str, Field(max_length=50_000)]
@@ -34,11 +35,11 @@ class Protocol(Section):
     # `with_defaults` gives the systems, human, references, versions and criteria.
     task: str = "pair"
     preference: Literal["forced", "tie", "graded"] = "forced"
-    systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=50)
+    systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=MOST_SYSTEMS)
     human: SystemName | None = None
     references: tuple[SystemName, ...] = Field(default=(), max_length=2)
     versions: StrictInt = 0
-    melodies: StrictInt = Field(default=100, ge=1, le=2000)
+    melodies: StrictInt = Field(default=100, ge=1, le=MOST_MELODIES)
     trials: StrictInt = Field(default=3, ge=1, le=100)
     seed: StrictInt = Field(default=0, ge=0, lt=2**32)
     criteria: tuple[Criterion, ...] = Field(default=(), min_length=1, max_length=20)

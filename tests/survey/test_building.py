@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from random import Random
 
@@ -133,3 +134,13 @@ def test_the_command_counts_songs_and_says_what_would_spoil_the_study(create, ca
     assert "6 melodies from 3 songs" in said.out
     assert "hear a song more than once" in said.err
     assert "Lower `min_seconds`" in said.err
+
+
+def test_a_frozen_studys_lost_clips_are_restored_without_its_corpus(create, home):
+    enrolment.join(create("headphone_check = true", "--open"))
+    study = Study.objects.get()
+    before = {name: (home / name).read_bytes() for name in study.audio_names()}
+    shutil.rmtree(home / "corpora")
+    shutil.rmtree(home / "audio")
+    create("headphone_check = true")
+    assert {name: (home / name).read_bytes() for name in before} == before

@@ -38,15 +38,20 @@ def read_events(data: bytes) -> Events:
     ticks, tracks = read_messages(data, remarks)
     events = Events(tick=1 / ticks, remarks=remarks)
     for messages in tracks:
-        metas = [message for message in messages if message.status == META]
-        for message in metas:
-            _read_meta(message.data[0], message.data[1:], message.tick / ticks, events)
-        name = _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
+        name = read_marks(messages, ticks, events)
         channels = _notes_by_channel(messages, ticks, remarks)
         events.has_drums |= bool(channels.pop(DRUM_CHANNEL, None))
         events.tracks += [Track(name, sorted(channels[channel])) for channel in sorted(channels)]
     events.remarks = list(dict.fromkeys(remarks))
     return events
+
+
+def read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
+    """Add a track's meters, keys, tempos and texts to `events`. Returns the track's name."""
+    metas = [message for message in messages if message.status == META]
+    for message in metas:
+        _read_meta(message.data[0], message.data[1:], message.tick / ticks, events)
+    return _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
 
 
 def _notes_by_channel(

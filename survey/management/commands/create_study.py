@@ -5,23 +5,29 @@ from typing import Any
 from django.conf import settings
 
 from harmonizers.io.progress import note
+from harmonizers.io.text import printable
 from harmonizers.management.base import ChordjuryCommand
 from survey.build.advice import cautions, summary
-from survey.studyfile.parsing import read_study_file
+from survey.build.fairness import giveaways
+from survey.studyfile.parsing import StudyFile
 
 
 class Command(ChordjuryCommand):
-    help = "Build a study from its file: draw the melodies, harmonize them and render the audio."
+    help = (
+        "Build a study from its file: make its clips from a corpus or your files, and check them."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE.toml")
         parser.add_argument("--open", action="store_true", help="open it to participants at once")
 
     def handle(self, **options: Any) -> None:
-        protocol, text = read_study_file(options["file"])
-        from survey.build.creating import create_study
+        file = StudyFile.at(options["file"])
+        from survey.build.creating import create_from_file
 
-        study = create_study(protocol, text, options["open"])
+        study = create_from_file(file, options["open"])
+        for warning in giveaways(study):
+            note(printable(f"Warning: {warning['message']}"))
         for caution in cautions(study):
             note(f"Note: {caution}")
         self.stdout.write(

@@ -1,0 +1,117 @@
+"""Working out a folder's layout: which name is the melody's, and which the system's."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
+from pathlib import Path
+from statistics import fmean
+
+from harmonizers.errors import InputError, some
+from harmonizers.finding.clip_grid import Cell, Claim, ClipGrid, grid_of
+from harmonizers.finding.listing import Listing, Source, is_recording, suffix_of
+from harmonizers.finding.name_splitting import UNNAMED, Pair, split_names
+from harmonizers.formats.files import entries
+from harmonizers.formats.piece import top_line
+
+# The system of files that are named after their melody alone.
+ORIGINAL = "original"
+BY_PEOPLE = re.compile(r"(?i)humans?|ground[ _-]?truth|gt|real|originals?|bach")
+SYSTEM_WORDS = re.compile(
+    rf"(?i)\b({BY_PEOPLE.pattern[4:]}|ours?|base(line)?|proposed|model|system|melody|reference"
+    r"|(in|out)puts?|generated|ablation|(bi)?lstm|rnn|hmm|transformer|vae|gan|gpt|diffusion)\b"
+)
+PAIRS_COMPARED = 4
+CLEAR_LEAD = 0.25
+
+
+def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
+    """`listing` holds only music. `known_systems` settle the matter, where a study names some."""
+    stems = {name: name[: -len(suffix_of(name))] for name in listing}
+    split = split_names(sorted(set(stems.values())))
+    pairs = {name: split.pairs[stem] for name, stem in stems.items() if stem in split.pairs}
+    files = {pair: (name, listing[name]) for name, pair in pairs.items()}
+    axis = _system_axis(files, known_systems)
+    cells = {name: Cell(pair[1 - axis], pair[axis] or ORIGINAL) for name, pair in pairs.items()}
+    spelling = _one_spelling(cells.values())
+    claims = [
+        Claim(
+            cell._replace(system=spelling[cell.system]),
+            Source(name, listing[name]),
+            split.parts.get(stems[name], ""),
+        )
+        for name, cell in cells.items()
+        if cell.melody
+    ]
+    layout = split.form.format(*(("MELODY", "SYSTEM") if axis else ("SYSTEM", "MELODY")))
+    layout = layout if any(pair[axis] for pair in files) else "MELODY"
+    layout += ", in several files that sound together" if split.parts else ""
+    used = {claim.source.name for claim in claims}
+    grid = grid_of(layout, claims, [name for name in listing if name not in used])
+    if any(pair[axis] == UNNAMED for pair in files):
+        grid.notes.append(f"Files that are named after their melody alone are '{ORIGINAL}'.")
+    if merged := [name for name, kept in spelling.items() if name != kept]:
+        grid.notes.append(f"Taken as another spelling of a system's name: {some(merged)}.")
+    return grid
+
+
+def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) -> int:
+    """0 if the first name of each pair is the system's, and 1 if the second is."""
+    names = [{pair[axis] for pair in files} for axis in (0, 1)]
+    for clue in (
+        lambda axis: len(names[axis].intersection(known)),
+        lambda axis: UNNAMED in names[axis],
+        # Files that share their melody and differ in their system sound alike.
+        lambda axis: _likeness(files, 1 - axis) - _likeness(files, axis) > CLEAR_LEAD,
+        lambda axis: fmean(map(_sounds_like_a_system, names[axis])),
+        lambda axis: -fmean(name.isdigit() for name in names[axis]),
+    ):
+        if (first := clue(0)) != (second := clue(1)):
+            return int(second > first)
+    return int(len(names[1]) <= len(names[0]))
+
+
+def _sounds_like_a_system(name: str) -> bool:
+    return bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
+
+
+def _likeness(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
+    """From 0 to 1, of a few pairs of files that share one of their names."""
+    groups = defaultdict(list)
+    for pair, file in files.items():
+        groups[pair[shared]].append(file)
+    couples = islice((each for each in groups.values() if len(each) > 1), PAIRS_COMPARED)
+    outlines = [(_outline(*each[0]), _outline(*each[-1])) for each in couples]
+    return fmean([len(a & b) / len(a | b) for a, b in outlines if a and b] or [0])
+
+
+def _outline(name: str, path: Path) -> set[Sequence[int]]:
+    """A melody's runs of four intervals, or a recording's length. Nothing if it is unreadable."""
+    if is_recording(name):
+        import soundfile
+
+        try:
+            with path.open("rb") as file:
+                seconds = round(soundfile.info(file).duration)
+        except (soundfile.LibsndfileError, OSError):
+            return set()
+        return {(seconds,), (seconds + 1,)}
+    try:
+        pitches = [note.pitch for note in top_line(next(entries(path)).read().notes)]
+    except InputError:
+        return set()
+    return {tuple(p - pitches[at] for p in pitches[at : at + 5]) for at in range(len(pitches))}
+
+
+def _one_spelling(cells: Iterable[Cell]) -> dict[str, str]:
+    """Names that differ only in case and gaps are one system, unless a melody has both."""
+    cells = set(cells)
+    spellings = defaultdict(list)
+    for system, _ in Counter(sorted(system for _, system in cells)).most_common():
+        spellings[re.sub(r"[\s_-]", "", system.casefold())].append(system)
+    kept = {}
+    for names in spellings.values():
+        melodies = [melody for melody, system in cells if system in names]
+        never_meet = len(set(melodies)) == len(melodies)
+        kept |= {name: names[0] if never_meet else name for name in names}
+    return kept

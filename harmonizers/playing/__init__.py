@@ -1,0 +1,1 @@
+"""Playing a researcher's own files: notes or recordings in, levelled clips and scores out."""
