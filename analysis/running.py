@@ -42,7 +42,9 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         protocol = protocol.model_copy(update={"equivalence_margin": options.margin})
     heard = study_music.heard_in(study) if study else {}
 
-    results = analyse(judgements, protocol, options.rating_margin, study_music.clip_scores(heard))
+    results = analyse(
+        judgements, protocol, options.rating_margin, study_music.clip_scores(heard, protocol.human)
+    )
     results["simulated"] |= options.simulated
     if study:
         results["study"] = _about(study, results)

@@ -7,18 +7,20 @@ import pandas as pd
 
 from analysis.objective.averages import averages, closest_to_human, per_melody
 from analysis.objective.intervals import objective_intervals
-from analysis.objective.metrics import measure
-from analysis.report.figures.examples import EXAMPLES, Example
+from analysis.own_scores import add_own_table, scores_of
+from analysis.report.figures.examples import EXAMPLES, Example, ExampleClip
 from analysis.report.text.phrases import listing
 from analysis.result_types import Results
+from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.systems import HUMAN, still_has
 from survey.clips import read as read_clip
+from survey.clips import score_of
 from survey.models import PoolMelody, Stimulus, Study
-from survey.studyfile.schema import MELODY_ALONE
+from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 # What listeners heard: for each system, its lead sheets by melody name.
 Heard = dict[str, dict[str, LeadSheet]]
@@ -28,16 +30,18 @@ def heard_in(study: Study) -> Heard:
     stimuli = Stimulus.objects.filter(melody__study=study, system__in=study.protocol.systems)
     heard: Heard = defaultdict(dict)
     for stimulus in stimuli.select_related("melody"):
-        heard[stimulus.system][stimulus.melody.name] = stimulus.as_lead_sheet()
-    return heard
+        sheet = stimulus.as_lead_sheet()
+        # A recording, or a file without an accompaniment, has no chords to score.
+        if not stimulus.files or set(sheet.chords) - {NO_CHORD}:
+            heard[stimulus.system][stimulus.melody.name] = sheet
+    return dict(heard)
 
 
-def clip_scores(heard: Heard) -> pd.DataFrame | None:
+def clip_scores(heard: Heard, human: str | None = HUMAN) -> pd.DataFrame | None:
     """The metrics of each (melody, system). Without human clips there are no accuracies."""
     frames = []
     for system, sheets in heard.items():
-        references = [heard.get(HUMAN, sheets)[name] for name in sheets]
-        scores = measure(references, [sheet.chords for sheet in sheets.values()])
+        scores = scores_of(sheets, heard.get(human or "", {}))
         frames.append(pd.DataFrame(scores, pd.MultiIndex.from_product([list(sheets), [system]])))
     return pd.concat(frames) if frames else None
 
@@ -45,7 +49,8 @@ def clip_scores(heard: Heard) -> pd.DataFrame | None:
 def add_objective_results(results: Results, study: Study, heard: Heard) -> None:
     """The corpus's table, or a note on whatever no longer matches the study."""
     name, notes = study.protocol.corpus, results["notes"]
-    if name is None:
+    if name is None or study.protocol.stimuli:
+        add_own_table(results, study.protocol, heard)
         return
     try:
         corpus = load_corpus(name)
@@ -73,24 +78,29 @@ def add_objective_results(results: Results, study: Study, heard: Heard) -> None:
 
 def examples_of(study: Study, heard: Heard) -> list[Example]:
     """Drawn with the study's seed, so that they flatter no system."""
-    systems, pool = study.protocol.systems, list(study.melodies.order_by("name"))
+    protocol, pool = study.protocol, list(study.melodies.order_by("name"))
+    # Own files are not drawn as triads in C, since that is not what listeners heard.
+    drawn = () if protocol.stimuli else protocol.systems
     return [
         Example(
             melody.name,
             melody.as_music(),
-            {system: heard[system][melody.name].chords for system in systems},
-            _clips(melody, systems),
+            {system: heard[system][melody.name].chords for system in drawn},
+            _clips(melody, protocol),
         )
-        for melody in Random(study.protocol.seed).sample(pool, min(EXAMPLES, len(pool)))
+        for melody in Random(protocol.seed).sample(pool, min(EXAMPLES, len(pool)))
     ]
 
 
-def _clips(melody: PoolMelody, systems: tuple[str, ...]) -> list[tuple[str, bytes]]:
-    audio = dict(melody.stimuli.values_list("system", "audio"))
-    clips = []
-    for label, name in [("Melody alone", audio[MELODY_ALONE]), *((s, audio[s]) for s in systems)]:
-        try:
-            clips.append((label, read_clip(name)))
-        except OSError:
-            note(f"The clip {name} is missing or empty, so the report cannot play it.")
+def _clips(melody: PoolMelody, protocol: Protocol) -> list[ExampleClip]:
+    stimuli, clips = {each.system: each for each in melody.stimuli.all()}, []
+    for system in dict.fromkeys([MELODY_ALONE, *protocol.reference_systems, *protocol.systems]):
+        if stimulus := stimuli.get(system):
+            label = "Melody alone" if system == MELODY_ALONE else system
+            shows_score = (protocol.stimuli or protocol.show_score) and stimulus.has_score
+            try:
+                score = score_of(stimulus) if shows_score else b""
+                clips.append(ExampleClip(label, read_clip(stimulus.audio), score))
+            except OSError:
+                note(f"The clip {stimulus.audio} or its image is lost, so the report lacks it.")
     return clips

@@ -1,36 +1,30 @@
-"""Render a 100-melody study (700 clips, levelled, FLAC) beside a plain pretty_midi loop.
+"""Render a 100-melody study (700 clips, levelled, FLAC) beside a plain and a tuned loop.
 
-Both sides play the same notes with FluidSynth and the same SoundFont, in mono, at one sample rate.
-The plain loop carries the target. A tuned loop, which keeps one synthesizer and switches reverb
-and chorus off as we do, is timed too, on a fifth of the study.
+Both sides play the same notes with FluidSynth and the same SoundFont, in mono, at one sample rate,
+on the same cores, and start their own processes. Every melody has a tempo of its own.
 """
 
+import argparse
 import random
 import resource
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-import fluidsynth
-import pyloudnorm
-import soundfile
-
-from benchmarks.support.measure import compare, report, seconds, spread
+from benchmarks.peers.plain_rendering import run_loop
+from benchmarks.support.measure import compare_with_processor_time, report
 from harmonizers.audio import Sound, render_clips
 from harmonizers.audio.arrange import arrange, in_listening_register
-from harmonizers.audio.level import TARGET_LUFS
-from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.chords import BY_NAME, NO_CHORD
 from harmonizers.leadsheet import BAR, Key, LeadSheet, Melody, Note
 
+TEMPOS = (70, 150)
 MELODIES, SYSTEMS, BARS = 100, 6, 8
 SCALE = (60, 62, 64, 65, 67, 69, 71, 72, 74, 76)
 CHORDS = [BY_NAME[name] for name in ("C", "Dm", "Em", "F", "G", "Am", "Bdim", "D", "E", "Bb")]
-
-Renderer = Callable[[Sequence[LeadSheet], Path], None]
 
 
 def random_melody(draw: random.Random) -> Melody:
@@ -42,84 +36,70 @@ def random_melody(draw: random.Random) -> Melody:
     return Melody(tuple(notes), BARS, Key(0, "major"))
 
 
-def study_sheets(systems: int) -> list[LeadSheet]:
+def study_sheets(melodies: int, systems: int = SYSTEMS) -> list[LeadSheet]:
     """Each melody alone and with each system. No two clips are alike, which is our worst case."""
     sheets = []
-    for number in range(MELODIES):
+    for number in range(melodies):
         draw = random.Random(number)
-        melody = random_melody(draw)
-        sheets.append(LeadSheet(melody, (NO_CHORD,) * melody.half_bars))
-        for _ in range(systems):
-            sheets.append(LeadSheet(melody, tuple(draw.choices(CHORDS, k=melody.half_bars))))
+        melody, tempo = random_melody(draw), draw.uniform(*TEMPOS)
+        versions = [tuple(draw.choices(CHORDS, k=melody.half_bars)) for _ in range(systems)]
+        for chords in ((NO_CHORD,) * melody.half_bars, *versions):
+            sheets.append(LeadSheet(melody, chords, tempo=tempo))
     return sheets
 
 
-def ours(sheets: Sequence[LeadSheet], folder: Path) -> None:
-    render_clips(sheets, Sound(engine="fluidsynth"), folder)
-
-
-def plain_loop(sheets: Sequence[LeadSheet], folder: Path, **synthesizer: object) -> None:
-    meter = pyloudnorm.Meter(SAMPLE_RATE)
-    for number, sheet in enumerate(sheets):
-        audio = arrange(in_listening_register(sheet)).fluidsynth(SAMPLE_RATE, **synthesizer)
-        audio = pyloudnorm.normalize.loudness(audio, meter.integrated_loudness(audio), TARGET_LUFS)
-        soundfile.write(folder / f"{number}.flac", audio, SAMPLE_RATE)
-
-
-def tuned_loop(sheets: Sequence[LeadSheet], folder: Path) -> None:
-    effects = {"synth.reverb.active": 0, "synth.chorus.active": 0}
-    synth = fluidsynth.Synth(samplerate=SAMPLE_RATE, channels=16, **effects)
-    plain_loop(sheets, folder, synthesizer=synth, sfid=synth.sfload(str(Sound().soundfont_file)))
-    synth.delete()
-
-
-def from_nothing(render: Renderer, sheets: Sequence[LeadSheet]) -> Callable[[], None]:
-    def work() -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            render(sheets, Path(folder))
-
-    return work
-
-
-def peak_megabytes(engine: str, folder: Path) -> float:
-    render_clips(study_sheets(SYSTEMS), Sound(engine=engine), folder)
+def render(sheets: list[LeadSheet], engine: str, folder: Path) -> float:
+    """Gives the peak memory in MB."""
+    render_clips(sheets, Sound(engine=engine), folder)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def report_memory(engine: str, folder: Path) -> None:
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:
-        peak = fresh_process.submit(peak_megabytes, engine, folder).result()
-    report(f"Peak memory of rendering with {engine}", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
+def in_a_fresh_process(sheets: list[LeadSheet], engine: str, folder: Path) -> float:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(render, sheets, engine, folder).result()
 
 
-def report_rebuild(folder: Path) -> None:
+def from_nothing(sheets: list[LeadSheet]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        in_a_fresh_process(sheets, "fluidsynth", Path(folder))
+
+
+def report_speed(sheets: list[LeadSheet], folder: Path, repeats: int) -> None:
+    files = [folder / f"{number}.mid" for number in range(len(sheets))]
+    for sheet, path in zip(sheets, files, strict=True):
+        arrange(in_listening_register(sheet)).write(str(path))
+    for loop, target in (("plain", 6), ("tuned", 4)):
+        compare_with_processor_time(
+            f"Rendering {len(sheets)} clips, against the {loop} loop",
+            partial(from_nothing, sheets),
+            partial(run_loop, files, tuned=loop == "tuned"),
+            target,
+            repeats,
+        )
+
+
+def report_memory_and_rebuild(melodies: int, folder: Path) -> None:
     def files() -> set[tuple[str, int]]:
-        return {(path.name, path.stat().st_mtime_ns) for path in folder.iterdir()}
+        return {(path.name, path.stat().st_mtime_ns) for path in folder.glob("*.flac")}
 
+    for engine in "fluidsynth", "midirenderer":
+        peak = in_a_fresh_process(study_sheets(melodies), engine, folder)
+        report(f"Peak memory with {engine}", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
     before = files()
-    ours(study_sheets(SYSTEMS + 1), folder)
+    render(study_sheets(melodies, SYSTEMS + 1), "fluidsynth", folder)
     written = len(files() - before)
-    report("Clips rendered after adding a system", str(written), str(MELODIES), written == MELODIES)
+    report("Clips rendered after adding a system", str(written), str(melodies), written == melodies)
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--melodies", type=int, default=MELODIES)
+    parser.add_argument("--repeats", type=int, default=2)
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        for engine in "fluidsynth", "midirenderer":
-            report_memory(engine, Path(folder))
-        report_rebuild(Path(folder))
-    study = study_sheets(SYSTEMS)
-    compare(
-        f"Rendering {len(study)} clips, against the plain loop",
-        from_nothing(ours, study),
-        from_nothing(plain_loop, study),
-        target=10,
-        repeats=2,
-    )
-    fifth = study[: len(study) // 5]
-    tuned, our_own = from_nothing(tuned_loop, fifth), from_nothing(ours, fifth)
-    ratios = [seconds(tuned) / seconds(our_own) for _ in range(3)]
-    report(f"Rendering {len(fifth)} clips, against the tuned loop", spread(ratios, "x"))
+        report_speed(study_sheets(options.melodies), Path(folder), options.repeats)
+        report_memory_and_rebuild(options.melodies, Path(folder))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,9 @@ class CorpusProvenance(TypedDict):
 
 class FilesProvenance(TypedDict):
     layout: str
+    voicing: str
     channels: int
+    loudness_lufs: float
     left_out: dict[str, list[str]]  # melodies, with the systems that lack them
 
 

@@ -46,18 +46,20 @@ def objective_table(corpus: Corpus) -> dict[str, MetricMeans]:
     return {system: averages(values, corpus.test) for system, values in per_melody(corpus).items()}
 
 
-def closest_to_human(table: Mapping[str, MetricMeans]) -> dict[str, list[str]]:
+def closest_to_human(
+    table: Mapping[str, MetricMeans], human: str | None = HUMAN
+) -> dict[str, list[str]]:
     """For each metric, the system nearest to the human row, or all that tie for it."""
-    return {metric: _closest(table, metric) for metric in METRICS}
+    return {metric: _closest(table, metric, human or "") for metric in METRICS}
 
 
-def _closest(table: Mapping[str, MetricMeans], metric: str) -> list[str]:
-    if (human := table.get(HUMAN, {}).get(metric)) is None:
+def _closest(table: Mapping[str, MetricMeans], metric: str, human: str) -> list[str]:
+    if (aim := table.get(human, {}).get(metric)) is None:
         return []
     gaps = {
-        system: abs(value - human)
+        system: abs(value - aim)
         for system, row in table.items()
-        if system != HUMAN and (value := row[metric]) is not None
+        if system != human and (value := row[metric]) is not None
     }
     return [system for system, gap in gaps.items() if math.isclose(gap, min(gaps.values()))]
 

@@ -75,7 +75,11 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         if results["simulated"]:
             for figure in drawn.values():
                 canvas.stamp_as_simulated(figure)
-        drawn |= dict(zip(EXAMPLE_FIGURES, map(piano_roll, examples), strict=False))
+        drawn |= {
+            name: piano_roll(each)
+            for name, each in zip(EXAMPLE_FIGURES, examples, strict=False)
+            if each.chords
+        }
         images = {
             name: _write_figure(figure, folder / "figures" / name)
             for name, figure in track(drawn.items(), "Drawing figures", len(drawn))
@@ -92,7 +96,7 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         "folded": groups,
         "paper": PAPER,
         "examples": [
-            {"name": example.name, "image": images[name], "clips": _playable(example)}
+            {"name": example.name, "image": images.get(name), "clips": _playable(example)}
             for name, example in zip(EXAMPLE_FIGURES, examples, strict=False)
         ],
         # Every second piece of a paragraph is a gap.
@@ -110,8 +114,15 @@ def _write_figure(figure: Figure, stem: Path) -> Picture:
     return Picture(_data_url("image/png", files["png"]), round(figure.get_figwidth() * 110))
 
 
-def _playable(example: Example) -> list[tuple[str, str]]:
-    return [(label, _data_url("audio/mpeg", as_mp3(clip))) for label, clip in example.clips]
+def _playable(example: Example) -> list[tuple[str, str, str]]:
+    return [
+        (
+            label,
+            _data_url("audio/mpeg", as_mp3(audio)),
+            _data_url("image/png", score) if score else "",
+        )
+        for label, audio, score in example.clips
+    ]
 
 
 def _data_url(media_type: str, content: bytes) -> str:

@@ -48,3 +48,20 @@ def compare(
         f"{spread(ratios, 'x')}; ours {spread(our_times, ' s')}, peer {spread(peer_times, ' s')}"
     )
     report(name, figure, f"{target:g}x", statistics.median(ratios) >= target)
+
+
+def compare_with_processor_time(
+    name: str, ours: Callable[[], object], peer: Callable[[], object], target: float, repeats: int
+) -> None:
+    """Other work on the machine bends the clock's ratio, but hardly the processor time's."""
+    used: dict[Callable[[], object], list[float]] = {ours: [], peer: []}
+
+    def counted(work: Callable[[], object]) -> None:
+        before = sum(os.times()[:4])  # with the processes that it starts and waits for
+        work()
+        used[work].append(sum(os.times()[:4]) - before)
+
+    compare(name, lambda: counted(ours), lambda: counted(peer), target, repeats)
+    ratios = [theirs / own for own, theirs in zip(used[ours], used[peer], strict=True)]
+    times = f"ours {spread(used[ours], ' s')}, peer {spread(used[peer], ' s')}"
+    report("  in processor time", f"{spread(ratios, 'x')}; {times}")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from harmonizers.audio import Sound, render_clips
+from harmonizers.audio.level import TARGET_LUFS
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.finding.clip_grid import Cell, ClipGrid, refuse
@@ -57,7 +58,13 @@ def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
     takes = takes_of([(v, cell.system == MELODY_ALONE) for cell, v in versions.items()], finish)
     names = {melody.name for melody in melodies}
     left_out = {name: lack for name, lack in gaps_of(protocol, grid).items() if name not in names}
-    provenance["files"] = {"layout": grid.layout, "channels": channels, "left_out": left_out}
+    provenance["files"] = {
+        "layout": grid.layout,
+        "voicing": protocol.voicing,
+        "channels": channels,
+        "loudness_lufs": TARGET_LUFS,
+        "left_out": left_out,
+    }
     if sound:
         provenance["audio"] = sound.describe()
     by_cell = dict(zip(versions, takes, strict=True))

@@ -3,6 +3,7 @@
 import io
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import soundfile
 from matplotlib.axes import Axes
@@ -20,14 +21,20 @@ AS_HUMAN, OTHERWISE = "#f9dfa8", "#e8e8e8"
 MP3_COMPRESSION = 0.9  # about 60 kbit/s, a fifth of the size of the study's own FLAC
 
 
+class ExampleClip(NamedTuple):
+    label: str
+    audio: bytes
+    score: bytes  # a PNG file, or empty
+
+
 @dataclass(frozen=True)
 class Example:
-    """`clips` holds audio files, each after its label."""
+    """Without `chords`, it has no piano roll."""
 
     name: str
     melody: Melody
     chords: dict[str, tuple[Chord, ...]]
-    clips: list[tuple[str, bytes]]
+    clips: list[ExampleClip]
 
 
 def piano_roll(example: Example) -> Figure:

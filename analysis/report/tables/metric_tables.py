@@ -24,6 +24,15 @@ def _own_systems(results: Results) -> list[str]:
     return list(results.get("objective_intervals", {}))
 
 
+def _scope(results: Results) -> str:
+    if "study" in results and "files" in results["study"]["provenance"]:
+        return (
+            "On the notes that listeners heard, with their chords reduced to one triad per half "
+            "bar. A dash: no melody and chords could be read, or no human version to compare with."
+        )
+    return "On the whole test split."
+
+
 def objective(results: Results) -> ReportTable:
     def cell(system: str, metric: str) -> object:
         value = results["objective"][system][metric]
@@ -42,7 +51,7 @@ def objective(results: Results) -> ReportTable:
         "Objective metrics",
         [Column("System"), *metrics],
         {"": rows},
-        "* Closest to human. On the whole test split. Accuracy and Function: half bars with the "
+        f"* Closest to human. {_scope(results)} Accuracy and Function: half bars with the "
         "human chord, and with its function. CHE: chord histogram entropy. CC: chord coverage. "
         "CTD: chord tonal distance. CTnCTR: chord tone to non-chord tone ratio. "
         "PCS: pitch consonance score. MCTD: melody-chord tonal distance.",
@@ -65,7 +74,7 @@ def objective_intervals(results: Results) -> ReportTable:
         "Objective metrics with intervals",
         [Column("Metric"), Column("System"), *mean, Column("Closest to human", yes_or_no)],
         {"": rows},
-        "Percentile intervals from resampling the test split's songs.",
+        "Percentile intervals from resampling songs.",
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from analysis.report.text.phrases import counted, from_to, listing, pool_size
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
+from survey.provenance import Provenance
 
 # What only the researcher knows. The page marks text in these brackets.
 GAPS = (
@@ -25,6 +26,9 @@ def _material(results: Results) -> Iterator[str]:
         yield "The answers were read from a table. [To add: the music and the procedure.]"
         return
     provenance, pool = study["provenance"], pool_size(study["melodies"], study["songs"])
+    if "files" in provenance:
+        yield from _own_material(provenance, pool)
+        return
     if corpus := provenance.get("corpus"):
         yield (
             f"A pool of {pool} was drawn with seed {study['protocol']['seed']} from the test "
@@ -44,6 +48,23 @@ def _material(results: Results) -> Iterator[str]:
             f"triads below it: {audio['chord_instrument']}) and levelled to "
             f"{audio['loudness_lufs']:g} LUFS."
         )
+
+
+def _own_material(provenance: Provenance, pool: str) -> Iterator[str]:
+    files = provenance["files"]
+    yield f"The pool held {pool}. [To add: the music, and how each system's files were made.]"
+    if left_out := len(files["left_out"]):
+        yield f"Melodies that some system lacked (n = {left_out:,}) were left out."
+    if systems := provenance.get("systems"):
+        models = listing(map(_system, systems, systems.values()))
+        yield f"They were also harmonized by {models}, of the corpus '{provenance['corpus']['name']}'."
+    if audio := provenance.get("audio"):
+        manner = "with one sound and voicing" if files["voicing"] == "uniform" else "as written"
+        yield (
+            f"Notes were played {manner} by {audio['engine']} {audio['engine_version']} with the "
+            f"SoundFont {audio['soundfont']}."
+        )
+    yield f"All versions were levelled to {files['loudness_lufs']:g} LUFS and encoded alike."
 
 
 def _system(name: str, facts: Mapping[str, object]) -> str:

@@ -1,0 +1,57 @@
+"""The objective table of a study of the researcher's own files: what listeners heard, as triads."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.objective.averages import averages, closest_to_human
+from analysis.objective.intervals import objective_intervals
+from analysis.objective.metric_names import ACCURACIES, METRICS
+from analysis.objective.metrics import measure
+from analysis.result_types import Results
+from analysis.stats.uncertainty import Array
+from harmonizers.incoming.aligning import ENOUGH, mark
+from harmonizers.leadsheet import LeadSheet
+from survey.studyfile.schema import Protocol
+
+Sheets = Mapping[str, LeadSheet]  # by melody
+
+
+def scores_of(sheets: Sheets, human: Sheets) -> dict[str, Array]:
+    """One value for each sheet. It has accuracies only if the human version has the same melody."""
+    comparable = [name in human and _same_melody(own, human[name]) for name, own in sheets.items()]
+    references = [
+        replace(own, chords=human[name].chords) if is_comparable else own
+        for (name, own), is_comparable in zip(sheets.items(), comparable, strict=True)
+    ]
+    scores = measure(references, [sheet.chords for sheet in sheets.values()])
+    return scores | {metric: np.where(comparable, scores[metric], np.nan) for metric in ACCURACIES}
+
+
+def add_own_table(results: Results, protocol: Protocol, heard: Mapping[str, Sheets]) -> None:
+    """A system whose chords cannot be read has an empty row."""
+    if not heard:
+        results["notes"].append("No version has chords to read, so there is no objective table.")
+        return
+    results["objective"], results["objective_intervals"] = {}, {}
+    for system in protocol.systems:
+        if sheets := list(heard.get(system, {}).values()):
+            scores = scores_of(heard[system], heard.get(protocol.human or "", {}))
+            results["objective"][system] = averages(scores, sheets)
+            results["objective_intervals"] |= objective_intervals({system: scores}, sheets)
+        else:
+            results["objective"][system] = dict.fromkeys(METRICS)
+            results["objective_intervals"][system] = {
+                metric: {"low": None, "high": None} for metric in METRICS
+            }
+    results["closest_to_human"] = closest_to_human(results["objective"], protocol.human)
+
+
+def _same_melody(one: LeadSheet, other: LeadSheet) -> bool:
+    """In any octave, and with as many half bars."""
+    ours, theirs = (
+        {(time, pitch % 12) for time, pitch in map(mark, sheet.melody.notes)}
+        for sheet in (one, other)
+    )
+    return len(one.chords) == len(other.chords) and len(ours & theirs) >= ENOUGH * len(theirs)

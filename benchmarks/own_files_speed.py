@@ -1,0 +1,106 @@
+"""Build a study from a folder, beside a loop of pretty_midi.fluidsynth, pyloudnorm and soundfile.
+
+Both sides use the same cores, SoundFont and sample rate, and start their own processes. Ours is the
+whole `create_study` command. The loop is handed MIDI files, so its time holds no reading of scores.
+"""
+
+import argparse
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.peers.plain_rendering import run_loop
+from benchmarks.rendering import CHORDS, TEMPOS, random_melody
+from benchmarks.support.measure import compare_with_processor_time, reference_data, report
+from harmonizers.audio.arrange import arrange, in_listening_register
+from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
+from harmonizers.playing.midi_form import write_midi
+from harmonizers.playing.performing import Manner, perform
+
+SYSTEMS = 4
+
+
+def write_midi_files(folder: Path, count: int) -> None:
+    """Eight bars each. Every file has a tempo of its own, so few notes are alike."""
+    for number in range(count):
+        melody, draw = random_melody(random.Random(number // SYSTEMS)), random.Random(-number)
+        sheet = LeadSheet(melody, tuple(draw.choices(CHORDS, k=melody.half_bars)))
+        path = folder / f"system{number % SYSTEMS}" / f"{number // SYSTEMS}.mid"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        arrange(in_listening_register(replace(sheet, tempo=draw.uniform(*TEMPOS)))).write(str(path))
+
+
+def copy_deepchoir(folder: Path, as_midi: Path, share: float) -> None:
+    for system in sorted((reference_data() / "outputs/deepchoir").glob("outputs-*")):
+        scores = sorted(system.glob("*.mxl"))
+        for place in (folder, as_midi):
+            (place / system.name).mkdir(parents=True)
+        for score in scores[: round(share * len(scores))]:
+            shutil.copyfile(score, folder / system.name / score.name)
+            midi = write_midi(perform(score, Manner(0, 0, DEFAULT_TEMPO)).performance)
+            (as_midi / system.name / f"{score.stem}.mid").write_bytes(midi)
+
+
+def build(folder: Path, home: Path) -> float:
+    """Gives the peak memory of its largest process, in MB."""
+    study = folder.with_suffix(".toml")
+    study.write_text(f'slug = "s"\nstimuli = "{folder.name}"\nengine = "fluidsynth"', "utf-8")
+    command = [sys.executable, "-m", "chordjury", "create_study", str(study)]
+    environment = os.environ | {"CHORDJURY_HOME": str(home)}
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"create_study failed on {study}")
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def build_anew(folder: Path, home: Path) -> None:
+    shutil.rmtree(home, ignore_errors=True)
+    build(folder, home)
+
+
+def report_rebuild(folder: Path, home: Path) -> None:
+    before = set(home.glob("audio/*"))
+    changed = arrange(LeadSheet(random_melody(random.Random(0)), (CHORDS[0],) * 16))
+    changed.write(str(folder / "system1" / "0.mid"))
+    build(folder, home)
+    written = len(set(home.glob("audio/*")) - before)
+    report("Clips rendered after changing one file", str(written), "1", written == 1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--share", type=float, default=1, help="of the files, for a shorter run")
+    parser.add_argument("--repeats", type=int, default=2)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        scores, as_midi, varied, many, home = (Path(scratch, name) for name in "abcde")
+        copy_deepchoir(scores, as_midi, options.share)
+        write_midi_files(varied, round(200 * options.share))
+        for name, ours, theirs in (
+            ("DeepChoir scores", scores, as_midi),
+            ("MIDI files", varied, varied),
+        ):
+            files = sorted(theirs.rglob("*.mid"))
+            compare_with_processor_time(
+                f"Building from {len(files)} {name}, against the plain loop",
+                partial(build_anew, ours, home),
+                partial(run_loop, files, tuned=False),
+                target=2,
+                repeats=options.repeats,
+            )
+        report_rebuild(varied, home)
+        write_midi_files(many, count := round(2000 * options.share))
+        peak = build(many, home)
+        report(f"Peak memory at {count:,} clips", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
+
+
+if __name__ == "__main__":
+    main()
