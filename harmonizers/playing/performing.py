@@ -111,18 +111,17 @@ def _of_score(piece: Piece, manner: Manner) -> Played:
     voices = piece.voices if piece.voices is not None else [(TUNE, list(piece.notes))]
     tune = set(piece.notes)
     voices = sorted(voices, key=lambda voice: len(tune.intersection(voice[1])) * 2 <= len(tune))
-    programs = getattr(piece, "programs", {})
     parts = []
     for name, notes in voices:
         if not all(0 <= note.pitch <= 127 for note in notes):
             raise InputError("a note lies outside MIDI's range of pitches")
         if parts:
-            program = programs.get(name, manner.chord_program)
+            program = piece.programs.get(name, manner.chord_program)
             parts.append(on_instrument(OTHER, notes, program, VOICE_VELOCITY))
         else:
-            program = programs.get(name, manner.melody_program)
+            program = piece.programs.get(name, manner.melody_program)
             parts.append(on_instrument(TUNE, notes, program, TUNE_VELOCITY))
-    tempos = dict([(0.0, piece.tempo or manner.tempo), *getattr(piece, "tempos", ())])
+    tempos = dict([(0.0, piece.tempo or manner.tempo), *piece.tempos])
     performance = Performance(parts, sorted(tempos.items()), piece.meters)
     remarks = [each for each in piece.remarks if any(words in each for words in AUDIBLE_REMARKS)]
     if _is_unaccompanied(parts):
