@@ -48,7 +48,9 @@ def encode(samples: Samples, path: Path, channels: int = 1) -> None:
         # The Vorbis encoder overflows the stack when it is given minutes of audio at once.
         block = frames(10)
         for start in range(0, len(samples), block):
-            whole = np.rint(samples[start : start + block] * 32767).astype(np.int16)
-            file.write(np.broadcast_to(whole, (len(whole), channels)))
+            part = samples[start : start + block]
+            # libsndfile garbles stereo MP3 that it is given as integers.
+            part = part if kind == "MP3" else np.rint(part * 32767).astype(np.int16)
+            file.write(np.broadcast_to(part, (len(part), channels)))
     with whole_file(path) as scratch:
         scratch.write_bytes(encoded.getbuffer())

@@ -16,6 +16,8 @@ from harmonizers.formats.piece import top_line
 
 # The system of files that are named after their melody alone.
 ORIGINAL = "original"
+# The melody of files that are named after their systems alone.
+ONLY_MELODY = "tune"
 BY_PEOPLE = re.compile(r"(?i)humans?|ground[ _-]?truth|gt|real|originals?|bach")
 SYSTEM_WORDS = re.compile(
     rf"(?i)\b({BY_PEOPLE.pattern[4:]}|ours?|base(line)?|proposed|model|system|melody|reference"
@@ -32,7 +34,11 @@ def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGri
     pairs = {name: split.pairs[stem] for name, stem in stems.items() if stem in split.pairs}
     files = {pair: (name, listing[name]) for name, pair in pairs.items()}
     axis = _system_axis(files, known_systems)
-    cells = {name: Cell(pair[1 - axis], pair[axis] or ORIGINAL) for name, pair in pairs.items()}
+    unnamed = "" if any(pair[1 - axis] for pair in files) else ONLY_MELODY
+    cells = {
+        name: Cell(pair[1 - axis] or unnamed, pair[axis] or ORIGINAL)
+        for name, pair in pairs.items()
+    }
     spelling = _one_spelling(cells.values())
     claims = [
         Claim(

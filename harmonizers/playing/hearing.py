@@ -106,7 +106,8 @@ def _skyline(notes: Sequence[Note]) -> list[Note]:
     line: list[Note] = []
     for note in sorted(notes, key=lambda note: (note.onset, -note.pitch)):
         held = line[-1] if line else None
-        is_under = held and held.pitch >= note.pitch and _end(held) > note.onset + note.length / 2
+        overlap = _end(held) - note.onset if held and held.pitch >= note.pitch else 0
+        is_under = overlap > min(note.length / 2, 2 * LATE_RELEASE)
         if not (is_under or (held and held.onset == note.onset)):
             line.append(note)
     return line

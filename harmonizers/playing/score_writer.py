@@ -119,7 +119,7 @@ class StaffWriter:
         duration = f"<duration>{value.length}</duration>"
         shape = f"<type>{name}</type>{'<dot/>' if is_dotted else ''}"
         triplet, bracket = (TRIPLET, _bracket(value)) if value.is_triplet else ("", "")
-        notes = []
+        notes: list[str] = []
         for pitch in value.pitches:
             ties = '<tied type="stop"/>' if pitch in self._tied else ""
             ties += '<tied type="start"/>' if pitch in value.tied_on else ""
@@ -154,7 +154,7 @@ def _beams(values: Sequence[Value], pulse: int) -> dict[int, str]:
         is_short = value.shape[0] in ("eighth", "16th", "32nd")
         return value.start // pulse if value.pitches and is_short else None
 
-    beams = {}
+    beams: dict[int, str] = {}
     for within, group in groupby(values, key=beat):
         starts = [value.start for value in group]
         if within is not None and len(starts) > 1:

@@ -57,7 +57,8 @@ def _own_material(provenance: Provenance, pool: str) -> Iterator[str]:
         yield f"Melodies that some system lacked (n = {left_out:,}) were left out."
     if systems := provenance.get("systems"):
         models = listing(map(_system, systems, systems.values()))
-        yield f"They were also harmonized by {models}, of the corpus '{provenance['corpus']['name']}'."
+        corpus = provenance["corpus"]["name"]
+        yield f"They were also harmonized by {models}, of the corpus '{corpus}'."
     if audio := provenance.get("audio"):
         manner = "with one sound and voicing" if files["voicing"] == "uniform" else "as written"
         yield (
