@@ -22,6 +22,7 @@ from survey.clips import score_of
 from survey.models import PoolMelody, Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
+BARS_ENGRAVED = 4  # of an example whose score participants did not see
 # What listeners heard: for each system, its lead sheets by melody name.
 Heard = dict[str, dict[str, LeadSheet]]
 
@@ -99,7 +100,7 @@ def _clips(melody: PoolMelody, protocol: Protocol) -> list[ExampleClip]:
             label = "Melody alone" if system == MELODY_ALONE else system
             shows_score = (protocol.stimuli or protocol.show_score) and stimulus.has_score
             try:
-                score = score_of(stimulus) if shows_score else b""
+                score = score_of(stimulus, BARS_ENGRAVED) if shows_score else b""
                 clips.append(ExampleClip(label, read_clip(stimulus.audio), score))
             except OSError:
                 note(f"The clip {stimulus.audio} or its image is lost, so the report lacks it.")

@@ -77,13 +77,13 @@ def read(name: str) -> bytes:
     return audio
 
 
-def score_of(stimulus: Stimulus) -> bytes:
+def score_of(stimulus: Stimulus, most_bars: int | None = None) -> bytes:
     """As a PNG file: its stored image, or else its notes engraved."""
     if stimulus.image:
         return read(stimulus.image)
     from harmonizers.playing.pictures import engraved  # no participant's request needs Verovio
 
-    return engraved(stimulus.played_midi())
+    return engraved(stimulus.played_midi(), most_bars)
 
 
 def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) -> HttpResponse:

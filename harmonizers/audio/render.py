@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from harmonizers.audio.arrange import seconds_of, tempo_of
+from harmonizers.audio.dry_synth import kept_loaded
 from harmonizers.audio.encode import Clip, clip_name, encode, format_of
 from harmonizers.audio.mix import clip_seconds, mix
 from harmonizers.audio.samples import SAMPLE_RATE, frames
 from harmonizers.audio.sound import Sound
-from harmonizers.audio.synthesize import kept_loaded
 from harmonizers.errors import InputError
 from harmonizers.io.home import has_content
 from harmonizers.io.parallel import in_threads, workers

@@ -5,18 +5,17 @@ Without reverb and chorus, a piece is the sum of its tones, so each distinct ton
 
 import io
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from ctypes import c_int, c_void_p
-from functools import cache
+from ctypes import c_int
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import mido
 import numpy as np
 import scipy
 import soundfile
 
+from harmonizers.audio.dry_synth import borrowed
 from harmonizers.audio.samples import SAMPLE_RATE, Samples, fade, frames
 from harmonizers.errors import InputError
 
@@ -63,56 +62,6 @@ def _fluidsynth_version() -> str | None:
     return ".".join(str(part.value) for part in parts)
 
 
-class DrySynth:
-    """FluidSynth with one SoundFont and no effects."""
-
-    def __init__(self, soundfont: Path) -> None:
-        import fluidsynth
-
-        off = dict.fromkeys(("synth.reverb.active", "synth.chorus.active", "synth.lock-memory"), 0)
-        self.synth = fluidsynth.Synth(samplerate=SAMPLE_RATE, channels=16, **off)
-        self.font = self.synth.sfload(str(soundfont))
-        if self.font == fluidsynth.FLUID_FAILED:
-            self.synth.delete()
-            raise InputError(f"{soundfont}: FluidSynth cannot load it. Give a complete .sf2 file.")
-        # The binding only offers dithered 16-bit output, whose noise would add up across tones.
-        self._write = _function("write_float", c_int, *(c_void_p, c_int, c_int) * 2)
-        self._press = _function("channel_pressure", c_int, c_int)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.synth.delete()
-
-    def record_into(self, stereo: Samples, start: int, end: int) -> None:
-        """`stereo` has a row for each channel."""
-        left, right = stereo.ctypes.data, stereo.ctypes.data + stereo.strides[0]
-        self._write(self.synth.synth, end - start, left, start, 1, right, start, 1)
-
-    def record(self, length: int) -> Samples:
-        stereo = np.empty((2, length), np.float32)
-        self.record_into(stereo, 0, length)
-        return stereo[0] + stereo[1]
-
-    def press(self, channel: int, pressure: int) -> None:
-        self._press(self.synth.synth, channel, pressure)
-
-
-@cache
-def _function(name: str, *types: type) -> Callable[..., int]:
-    """One of the library's, which takes the synthesizer first."""
-    import fluidsynth
-
-    arguments = [(f"argument_{n}", kind, 1) for n, kind in enumerate((c_void_p, *types))]
-    return fluidsynth.cfunc(f"fluid_synth_{name}", c_int, *arguments)
-
-
-def kept_loaded(engine: str, soundfont: Path) -> AbstractContextManager[object]:
-    """While one synthesizer holds a SoundFont, FluidSynth lets all others share its samples."""
-    return DrySynth(soundfont) if engine == "fluidsynth" else nullcontext()
-
-
 def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples]:
     step = frames(STEP_SECONDS)
 
@@ -120,7 +69,7 @@ def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples
         synth.all_sounds_off(0)
         dry.record(step)  # the engine frees stopped voices in its next block
 
-    with DrySynth(soundfont) as dry:
+    with borrowed(soundfont) as dry:
         synth = dry.synth
         for tone in tones:
             synth.program_select(0, dry.font, 0, tone.program)

@@ -115,7 +115,7 @@ def _one_spelling(cells: Iterable[Cell]) -> dict[str, str]:
     spellings = defaultdict(list)
     for system, _ in Counter(sorted(system for _, system in cells)).most_common():
         spellings[re.sub(r"[\s_-]", "", system.casefold())].append(system)
-    kept = {}
+    kept: dict[str, str] = {}
     for names in spellings.values():
         melodies = [melody for melody, system in cells if system in names]
         never_meet = len(set(melodies)) == len(melodies)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from pretty_midi import INSTRUMENT_MAP
 
+from harmonizers.audio.dry_synth import kept_loaded
 from harmonizers.audio.encode import clip_name, encode
 from harmonizers.audio.level import SILENT_LUFS, TARGET_LUFS, level
 from harmonizers.audio.mix import MELODY_LUFS
 from harmonizers.audio.samples import fade
 from harmonizers.audio.sound import Sound
 from harmonizers.audio.soundfont import DRUM_BANK, programs_in
-from harmonizers.audio.synthesize import kept_loaded
 from harmonizers.errors import InputError
 from harmonizers.finding.listing import Source
 from harmonizers.io.home import has_content
@@ -76,7 +76,7 @@ def make_clips(takes: Sequence[Take], finish: Finish, folder: Path) -> list[Take
     with ExitStack() as stack:
         if finish.sound and missing:
             stack.enter_context(kept_loaded(str(finish.sound.engine), finish.sound.soundfont_file))
-        bank = finish.sound and ToneBank(finish.sound)
+        bank = ToneBank(finish.sound) if finish.sound else None
         made = in_threads(
             partial(_make, finish=finish, bank=bank, folder=folder), missing, "Rendering audio"
         )

@@ -111,7 +111,7 @@ def _of_score(piece: Piece, manner: Manner) -> Played:
     voices = piece.voices if piece.voices is not None else [(TUNE, list(piece.notes))]
     tune = set(piece.notes)
     voices = sorted(voices, key=lambda voice: len(tune.intersection(voice[1])) * 2 <= len(tune))
-    parts = []
+    parts: list[Part] = []
     for name, notes in voices:
         if not all(0 <= note.pitch <= 127 for note in notes):
             raise InputError("a note lies outside MIDI's range of pitches")

@@ -27,6 +27,8 @@ MARGINS = {f"pageMargin{side}": 20 for side in ("Top", "Bottom", "Right")} | {"p
 PLAIN = {"header": "none", "footer": "none", "smuflTextFont": "none", "xmlIdSeed": 1}
 SPACING = {"spacingStaff": 7, "spacingSystem": 6, "spacingLinear": 0.2, "minLastJustification": 0.5}
 GREYS = 16
+# Verovio writes the accidentals of chord symbols in a font of its own, which resvg cannot load.
+TEXT_ACCIDENTALS = str.maketrans({0xEA64: "\u266d", 0xEA66: "\u266f"})
 OUTSIDE_FILE = re.compile(r"""href\s*=\s*["'](?!#|data:image/(png|jpeg))|<!ENTITY""")
 
 
@@ -43,13 +45,13 @@ def write_picture(picture: tuple[str, bytes | Path], folder: Path) -> None:
         scratch.write_bytes(png)
 
 
-def engraved(midi: bytes) -> bytes:
+def engraved(midi: bytes, most_bars: int | None = None) -> bytes:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     # The default path holds only for the thread that imported Verovio.
     toolkit.setResourcePath(str(Path(verovio.__file__).with_name("data")))
     toolkit.setOptions(PAGE | MARGINS | PLAIN | SPACING)
-    if not toolkit.loadData(musicxml(stored_performance(midi))):
+    if not toolkit.loadData(musicxml(stored_performance(midi), most_bars)):
         raise InputError("its score cannot be engraved; supply an image of it")
     numbers = range(1, toolkit.getPageCount() + 1)
     pages = [_drawn(_in_one_font(toolkit.renderToSVG(number))).convert("L") for number in numbers]
@@ -104,6 +106,8 @@ def _check_pixels(pixels: int) -> None:
 
 
 def _in_one_font(svg: str) -> str:
+    svg = re.sub(r'font-family="Leipzig" font-size="\d+px"', 'font-size="405px"', svg)
+    svg = svg.translate(TEXT_ACCIDENTALS)
     return re.sub('font-family="[^"]*"', 'font-family="STIXGeneral"', svg)
 
 

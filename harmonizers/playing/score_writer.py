@@ -29,7 +29,7 @@ TRIPLET = (
 )
 
 
-def musicxml(performance: Performance) -> str:
+def musicxml(performance: Performance, most_bars: int | None = None) -> str:
     """With no title, names or tempo. Drums are left out, and chord symbols stand for their part."""
     bars = list(lay_bars(performance.bars))
     staves = list(_staves(performance)) or [[]]
@@ -42,7 +42,7 @@ def musicxml(performance: Performance) -> str:
     parts = []
     for number, notes in enumerate(staves):
         staff = StaffWriter(notes, performance.key, () if number else performance.labels)
-        measures = "".join(staff.measure(bar, bar is bars[-1]) for bar in bars)
+        measures = "".join(staff.measure(bar, bar is bars[-1]) for bar in bars[:most_bars])
         parts.append(f'<part id="P{number}">{measures}</part>')
     return (
         '<?xml version="1.0" encoding="UTF-8"?><score-partwise version="4.0">'

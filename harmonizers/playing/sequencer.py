@@ -8,9 +8,10 @@ import numpy as np
 import soundfile
 import soxr
 
+from harmonizers.audio.dry_synth import DrySynth
 from harmonizers.audio.mix import LEAD_IN_SECONDS
 from harmonizers.audio.samples import SAMPLE_RATE, Samples, fade, frames, silence
-from harmonizers.audio.synthesize import CHORUS, RELEASE_SECONDS, REVERB, VOLUME, DrySynth
+from harmonizers.audio.synthesize import CHORUS, RELEASE_SECONDS, REVERB, VOLUME
 from harmonizers.errors import InputError
 from harmonizers.formats.midi.events import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON
 from harmonizers.playing.midi_form import (

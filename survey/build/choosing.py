@@ -91,9 +91,9 @@ def draw_melodies(protocol: Protocol, grid: ClipGrid) -> list[PoolMelody]:
     by_lack: dict[tuple[bool, str], list[str]] = {}
     for melody, systems in gaps_of(protocol, grid).items():
         by_lack.setdefault((melody in usable, some(systems)), []).append(melody)
-    for (is_used, systems), melodies in by_lack.items():
+    for (is_used, lacking), melodies in by_lack.items():
         fate = "heard only in the other versions" if is_used else "left out"
-        note(printable(f"No file of {systems}, so {fate}: {', '.join(melodies)}."))
+        note(printable(f"No file of {lacking}, so {fate}: {', '.join(melodies)}."))
     everyone = [
         PoolMelody(name=name, song=grid.songs.get(name, name), notes=[], bars=0) for name in usable
     ]

@@ -110,7 +110,8 @@ def draft_table(grid: ClipGrid, folder: str) -> str:
 
 
 def _sharing_melodies(grid: ClipGrid, by_cover: Sequence[str]) -> list[str]:
-    chosen, most = [], len(grid.melodies_with(by_cover[:1]))
+    chosen: list[str] = []
+    most = len(grid.melodies_with(by_cover[:1]))
     for system in by_cover:
         if len(grid.melodies_with([*chosen, system])) >= KEPT_SHARE * most:
             chosen.append(system)

@@ -52,7 +52,7 @@ def giveaways(study: Study) -> list[StudyWarning]:
 def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
     values: dict[str, dict[str, Any]] = defaultdict(dict)  # by system and melody
     odd: dict[str, list[Difference]] = defaultdict(list)
-    shared = set()
+    shared: set[str] = set()
     for melody, versions in clips.items():
         known = {name: x for name, clip in versions.items() if (x := clue.of(clip)) is not None}
         judged = [name for name in protocol.systems if name in known]
@@ -103,7 +103,7 @@ def _unshared(clue: Clue, system: str, values: Mapping[str, Mapping[str, Any]]) 
 
 def _identical(clips: Clips) -> Iterator[StudyWarning]:
     same: dict[tuple[str, str], list[str]] = defaultdict(list)
-    of_files = set()
+    of_files: set[tuple[str, str]] = set()
     for melody, versions in clips.items():
         for (a, one), (b, other) in combinations(sorted(versions.items()), 2):
             if one.traits.get("content", one.audio) == other.traits.get("content", other.audio):

@@ -46,7 +46,8 @@ def read_files(
         cause = 'it is a recording, so voicing = "uniform" cannot change it'
         faults += [(file.name, cause) for file in judged if is_recording(file.name)]
     read = partial(read_versions, treatment=treatment)
-    versions, leads, remarks = {}, {}, defaultdict(list)
+    versions, remarks = {}, defaultdict(list)
+    leads: dict[str, Lead] = {}
     for melody, found in zip(melodies, in_processes(read, jobs, "Reading files"), strict=True):
         for system, version in found.versions.items():
             versions[Cell(melody.name, MELODY_ALONE if system == alone else system)] = version

@@ -154,6 +154,18 @@ def test_the_score_holds_the_notes_that_are_played(tmp_path, music, meter):
     assert not list(ElementTree.fromstring(written).iter("work-title"))
 
 
+def test_the_accidentals_of_chord_symbols_are_drawn(tmp_path, monkeypatch):
+    drawn, draw = [], pictures.resvg_py.svg_to_bytes
+
+    def noted(svg, **options):
+        drawn.append(svg)
+        return draw(svg, **options)
+
+    monkeypatch.setattr(pictures.resvg_py, "svg_to_bytes", noted)
+    pictures.engraved(read(abc(tmp_path, '"Bb"d "F#m7b5"ce|]')).midi)
+    assert [sign for sign in drawn[0] if not sign.isascii()] == list("♭♯♭")
+
+
 def test_a_supplied_image_keeps_its_pixels_and_nothing_else(tmp_path):
     tags = PngImagePlugin.PngInfo()
     tags.add_text("Author", "SecretNet")
