@@ -20,11 +20,12 @@ ORIGINAL = "original"
 ONLY_MELODY = "tune"
 BY_PEOPLE = re.compile(r"(?i)humans?|ground[ _-]?truth|gt|real|originals?|bach")
 SYSTEM_WORDS = re.compile(
-    rf"(?i)\b({BY_PEOPLE.pattern[4:]}|ours?|base(line)?|proposed|model|system|melody|reference"
+    rf"(?i)\b({BY_PEOPLE.pattern[4:]}|ours?|base(line)?|proposed|model|system|reference"
     r"|(in|out)puts?|generated|ablation|(bi)?lstm|rnn|hmm|transformer|vae|gan|gpt|diffusion)\b"
 )
 PAIRS_COMPARED = 4
 CLEAR_LEAD = 0.25
+UNDECIDED = float("nan")  # which leads nothing
 
 
 def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
@@ -78,30 +79,22 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
 
 
 def _sounds_like_a_system(name: str) -> bool:
-    return bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
+    return name == "melody" or bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
 
 
 def _likeness(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
     """From 0 to 1, of a few pairs of files that share one of their names."""
     groups = defaultdict(list)
-    for pair, file in files.items():
-        groups[pair[shared]].append(file)
+    for pair, (name, path) in files.items():
+        if not is_recording(name):
+            groups[pair[shared]].append(path)
     couples = islice((each for each in groups.values() if len(each) > 1), PAIRS_COMPARED)
-    outlines = [(_outline(*each[0]), _outline(*each[-1])) for each in couples]
-    return fmean([len(a & b) / len(a | b) for a, b in outlines if a and b] or [0])
+    outlines = [(_outline(each[0]), _outline(each[-1])) for each in couples]
+    return fmean([len(a & b) / len(a | b) for a, b in outlines if a and b] or [UNDECIDED])
 
 
-def _outline(name: str, path: Path) -> set[Sequence[int]]:
-    """A melody's runs of four intervals, or a recording's length. Nothing if it is unreadable."""
-    if is_recording(name):
-        import soundfile
-
-        try:
-            with path.open("rb") as file:
-                seconds = round(soundfile.info(file).duration)
-        except (soundfile.LibsndfileError, OSError):
-            return set()
-        return {(seconds,), (seconds + 1,)}
+def _outline(path: Path) -> set[Sequence[int]]:
+    """A melody's runs of four intervals. Nothing if it is unreadable."""
     try:
         pitches = [note.pitch for note in top_line(next(entries(path)).read().notes)]
     except InputError:

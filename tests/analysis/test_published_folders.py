@@ -63,7 +63,7 @@ def test_deepchoir_asks_person_or_computer_with_the_score(db, reference_data, tm
     assert any("another kind of score" in each["message"] for each in check_study(study))
     # Both files carry the same chord symbols, which would give an accuracy of 1.
     assert 0.2 < results["objective"]["outputs-0.5"]["accuracy"] < 0.95
-    assert set(results["labels"]["origin"]["inputs"]) == {"person", "computer"}
+    assert results["participants"]["analysed"] == 12
     assert page.count('alt="The score of') == 6
 
 

@@ -6,7 +6,7 @@ import pytest
 from harmonizers.errors import InputError
 from harmonizers.finding import listing
 from harmonizers.finding.stimuli import found
-from tests.own_files import version
+from tests.own_files import recording, version
 
 MELODIES, SYSTEMS = ["茉莉花", "St. Anne (2)", "song_one"], ["gt", "our_model-0.5"]
 
@@ -50,6 +50,14 @@ def test_the_music_tells_melodies_from_systems_where_names_and_counts_do_not(tmp
 def test_a_version_may_be_named_after_its_melody(tmp_path, form, own):
     expected = fill(tmp_path, form) | fill(tmp_path, own, systems=["original"])
     assert cells(".", tmp_path) == expected
+
+
+def test_numbered_melodies_are_told_from_systems_among_recordings(tmp_path):
+    for number in range(2):
+        version(tmp_path / f"melody{number}/ours.mid", number)
+        for system in ("band", "choir"):
+            recording(tmp_path / f"melody{number}/{system}.wav")
+    assert {system for _, system in cells(".", tmp_path)} == {"band", "choir", "ours"}
 
 
 def test_each_system_may_add_its_own_word_to_the_names(tmp_path):
