@@ -46,7 +46,14 @@ def open_step(page, study, name="trial-1"):
 
 
 def assert_usable(page):
-    assert not violations(page)
+    # A field that is half scrolled under a pinned part would be taken for too small a target.
+    pinned, place = page.locator(".player, .version-head, .way-on"), "each.style.position"
+    pinned.evaluate_all(f"all => all.forEach(each => ({place} = 'static'))")
+    found = violations(page)
+    pinned.evaluate_all(f"all => all.forEach(each => ({place} = ''))")
+    assert not found, found
+    overflowing = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).length"
+    assert not page.locator("button, .option").evaluate_all(overflowing)
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 

@@ -20,7 +20,7 @@ window.fetch = async (url, options) => {
   const start = (link) => {
     window.link = link;
     link.enqueue(bytes.slice(0, (window.half = Math.ceil(bytes.length / 2))));
-    options.signal.onabort = () => link.error();
+    options.signal.onabort = () => link.error(options.signal.reason);
   };
   window.more = () => link.enqueue(bytes.slice(half, (half += 1)));
   return new Response(new ReadableStream({ start }), response);
@@ -108,6 +108,13 @@ def test_a_browser_that_cannot_decode_gets_its_own_players_and_the_same_gate(pag
     for audio in page.locator("audio").all():
         audio.evaluate("audio => { audio.loop = true; return audio.play(); }")
     assert page.locator("audio").evaluate_all(playing) == 1
+
+
+def test_a_headphone_clip_that_does_not_load_is_reported(page):
+    page.route("**/headphones-3.flac", lambda route: route.fulfill(status=500))
+    open_step(page, make_study(headphone_check=True), "headphones")
+    page.locator("audio").nth(2).evaluate("audio => audio.play().catch(() => {})")
+    expect(page.get_by_role("alert")).to_contain_text("did not load")
 
 
 def test_long_clips_are_not_all_kept_decoded(page):

@@ -193,8 +193,11 @@ def test_a_draft_that_release_1_0_0_kept_is_taken_up(page):
 
 
 def test_double_clicks_a_second_tab_and_back_store_one_answer(page):
-    study = make_study()
-    open_step(page, study)
+    make_study()
+    page.goto("/s/pilot/consent/")
+    page.get_by_label("I agree").check()
+    for name in ("Continue", "Continue", "The volume is fine"):
+        click_on(page, name)
     other_tab = page.context.new_page()
     other_tab.goto(page.url)
     rank(other_tab, "B")

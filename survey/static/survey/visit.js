@@ -31,5 +31,10 @@ document.addEventListener(
   true,
 );
 
+// The headphone check has only those, and they fail in silence.
+for (const warning of document.querySelectorAll("audio + .problem")) {
+  warning.previousElementSibling.onerror = () => (warning.hidden = false);
+}
+
 // A page restored by Back may show a step that has since been answered.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -129,8 +129,8 @@ function write(element, text) {
   element.textContent = text;
 }
 
-function percentLoaded({ duration, download }) {
-  return !duration && download.share ? `${Math.floor(100 * download.share)}%` : "";
+function percentLoaded({ duration, lost, download }) {
+  return !duration && !lost && download.share ? `${Math.floor(100 * download.share)}%` : "";
 }
 
 // Each stretch in its place, so that a gap shows where it is.
