@@ -13,8 +13,8 @@ from harmonizers.errors import InputError
 from harmonizers.io.home import has_content, home, whole_file
 from harmonizers.io.progress import track
 from survey import bucket
+from survey.equal_sizes import padded
 from survey.models import Stimulus, Study
-from survey.padding import padded
 
 logger = logging.getLogger(__name__)
 
@@ -93,9 +93,6 @@ def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) ->
     """
     try:
         audio = padded(read(name), _sizes(alike))
-    except FileNotFoundError as error:
-        logger.error("%s To restore it, run create_study on the study's file.", error)
-        return HttpResponse(status=500)
     except bucket.BucketError as error:
         logger.error("%s.", error)
         return HttpResponse(status=503, headers={"Retry-After": "2"})

@@ -1,7 +1,7 @@
 """One form for each step. Their fields follow the study's protocol."""
 
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.http import QueryDict
@@ -12,13 +12,11 @@ from django_countries import countries
 from survey import saving
 from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
-from survey.studyfile.criteria import Criterion
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Protocol
-from survey.tasks.fields import radios
+from survey.tasks.fields import AskedField, radios
 from survey.tasks.task import reference_slots, slots
 
-LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
 DECLINED = ("", _("Prefer not to say"))
 NOISES = [("1", _("First")), ("2", _("Second")), ("3", _("Third"))]
 
@@ -112,19 +110,6 @@ class HeadphonesForm(StepForm):
 
     def save(self, participant: Participant, step: Step, now: datetime) -> None:
         saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
-
-
-class AskedField(NamedTuple):
-    """A trial's field as its template takes it."""
-
-    field: forms.BoundField
-    criterion: Criterion
-    slot: str
-
-    @property
-    def fits_one_line(self) -> bool:
-        lengths = [len(str(option.data["label"])) for option in self.field]
-        return max(lengths) * len(lengths) <= LETTERS_IN_A_LINE
 
 
 class TrialForm(StepForm):

@@ -14,6 +14,7 @@ from survey.studyfile.criteria import Criterion
 
 Text = str | Promise
 MOST_BUTTONS = 11
+LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
 RATING_SD = 0.4  # of a simulated listener, on the paper's scale
 
 
@@ -24,6 +25,19 @@ class Prompt(NamedTuple):
     field: forms.Field
     criterion: Criterion
     slot: str = ""  # of the version, if it is about one
+
+
+class AskedField(NamedTuple):
+    """A trial's field as its template takes it."""
+
+    field: forms.BoundField
+    criterion: Criterion
+    slot: str
+
+    @property
+    def fits_one_line(self) -> bool:
+        lengths = [len(str(option.data["label"])) for option in self.field]
+        return max(lengths) * len(lengths) <= LETTERS_IN_A_LINE
 
 
 def _with_letter(text: Text, slot: str) -> SafeString:

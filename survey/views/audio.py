@@ -43,9 +43,8 @@ def _presented(
     presented = Presentation.objects.filter(
         Presentation.at(slot), trial__participant=participant, trial__page=page
     )
-    name, melody, judged = get_object_or_404(
-        presented.values_list(f"stimulus__{field}", "stimulus__melody", "judged")
-    )
+    found = list(presented.values_list(f"stimulus__{field}", "stimulus__melody", "judged"))
+    name, melody, judged = found[0] if found else ("", 0, False)
     if not name:
         raise Http404
     if not judged:

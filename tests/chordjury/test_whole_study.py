@@ -13,6 +13,7 @@ from tests.visitors import WebVisitor
 # Without `genetic`: it often chooses the very chords of `hmm`, so no ear could put them in order.
 PLANTED = ["hmm", "human", "mtharmonizer", "template", "bilstm"]
 PEOPLE = 60
+SAMPLES_MD5 = slice(26, 42)  # in a FLAC file, however it is padded
 QUICK_STUDY = f"""
 slug = "quick"
 systems = {sorted(PLANTED)}
@@ -32,7 +33,7 @@ def take_part(link, systems_by_audio, seed):
     visitor, rng = WebVisitor(), Random(seed)
     page = visitor.reach("trial-1", link)
     while page.step != "thanks":
-        sounds = [visitor.session.get(url).content for url in page.audio[1:]]
+        sounds = [visitor.session.get(url).content[SAMPLES_MD5] for url in page.audio[1:]]
         a, b = (PLANTED.index(rng.choice(systems_by_audio[sound])) for sound in sounds)
         winner = "a" if (a < b) == (rng.random() < 0.95) else "b"
         ratings = {"rating_a_overall": max(1, 5 - a), "rating_b_overall": max(1, 5 - b)}
@@ -48,7 +49,7 @@ def test_the_demo_runs_and_a_planted_order_is_recovered(home, tmp_path):
     systems_by_audio = {}
     for stimulus in manage("shell", "-v0", "-c", STIMULI).stdout.split():
         name, system = stimulus.split(",")
-        systems_by_audio.setdefault((home / name).read_bytes(), []).append(system)
+        systems_by_audio.setdefault((home / name).read_bytes()[SAMPLES_MD5], []).append(system)
 
     port = free_port()
     command = [*MANAGE, "demo", "--port", port]

@@ -75,7 +75,7 @@ def test_the_headphone_example_comes_first_and_is_not_scored():
 
 @pytest.mark.parametrize("lose", [lambda path: path.unlink(), lambda path: path.write_bytes(b"")])
 def test_a_lost_clip_takes_no_answer_unless_it_was_heard(study, home, lose):
-    visitor = Visitor()
+    visitor = Visitor(raise_request_exception=False)
     _, a, b = visitor.reach("trial-1").audio
     lost = Trial.objects.get(page=1).presentations.get(judged=True, position=2)
     lose(home / lost.stimulus.audio)
