@@ -38,6 +38,8 @@ def test_an_id_is_asked_for_and_the_next_person_starts_afresh(open_page, scripts
     click_on(page, "Begin")
     agree(page)
     first = page.url
+    page.go_back()
+    assert page.url == first
 
     page.goto("/s/pilot/")
     look(page, "already started")
