@@ -38,6 +38,7 @@ PITCH_BEND, PRESSURE = 0xE0, 0xD0
 MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 # Banks belong to the author's synthesizer. Reverb and chorus are off for every clip alike.
 DROPPED_CONTROLLERS = (0, 32, 91, 93, *ALL_NOTES_OFF)
+AFTER_THE_KEY = 28  # bytes of the two headers and the key signature
 Timed = tuple[int, bytes]  # a tick, and the message at it
 
 
@@ -67,8 +68,10 @@ def stored_performance(midi: bytes) -> Performance:
 
 
 def write_midi(performance: Performance) -> bytes:
-    """The last track has all that is only seen, and nothing that is heard."""
-    conductor = [
+    """What is only seen stands apart: the key is the first message, the labels the last track."""
+    key = bytes([sharps(performance.key) % 256, performance.key.mode == "minor"])
+    conductor = [(0, _meta(KEY_SIGNATURE, key))]
+    conductor += [
         (_tick(at), _meta(TEMPO, min(round(60e6 / tempo), 2**24 - 1).to_bytes(3)))
         for at, tempo in performance.tempos
     ]
@@ -84,14 +87,13 @@ def write_midi(performance: Performance) -> bytes:
         channel = DRUM_CHANNEL if part.role == DRUMS else MELODIC_CHANNELS[number % 15]
         played = [(_tick(at), message) for at, message in messages_of(part, channel)]
         tracks.append([(0, _meta(TRACK_NAME, part.role.encode())), *played])
-    key = bytes([sharps(performance.key) % 256, performance.key.mode == "minor"])
     labels = [(_tick(at), _meta(MARKER, text.encode())) for at, text in performance.labels]
-    return midi_file([*tracks, [(0, _meta(KEY_SIGNATURE, key)), *labels]], TICKS)
+    return midi_file([*tracks, labels], TICKS)
 
 
 def heard_part(midi: bytes) -> bytes:
     """The bytes of `write_midi` that decide the sound."""
-    return midi[: midi.rindex(b"MTrk")]
+    return midi[AFTER_THE_KEY : midi.rindex(b"MTrk")]
 
 
 def messages_of(part: Part, channel: int) -> list[tuple[float, bytes]]:

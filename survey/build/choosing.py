@@ -26,9 +26,7 @@ def protocol_for(file: StudyFile, grid: ClipGrid) -> Protocol:
     cells = [Cell(melody, system) for melody in usable for system in protocol.systems]
     sources = (source for cell in cells for source in grid.files.get(cell, ()))
     found["audio_format"] = "mp3" if any(is_recording(each.name) for each in sources) else "flac"
-    found["trials"] = min(
-        protocol.trials, len(usable), file.raw_keys().get("melodies", len(usable))
-    )
+    found["trials"] = min(protocol.trials, len(usable))
     if "trials" in file.raw_keys() and protocol.trials > len(usable):
         raise InputError(
             f"{protocol.trials} trials need as many melodies, and the files give {len(usable)}. "
