@@ -5,6 +5,7 @@ from harmonizers.audio.mix import LEAD_IN_SECONDS
 from harmonizers.corpus.store import load_corpus
 from harmonizers.io.progress import note
 from harmonizers.padding import first_sound
+from harmonizers.traits import Traits
 from survey.build.material import (
     Material,
     audio_folder,
@@ -39,7 +40,7 @@ def corpus_material(protocol: Protocol) -> Material:
             chords="" if system == MELODY_ALONE else written(sheet.chords),
             seconds=clip.seconds,
             audio=PREFIX + clip.name,
-            traits={"onset": round(LEAD_IN_SECONDS + first_sound(sheet), 3)},
+            traits=Traits(onset=round(LEAD_IN_SECONDS + first_sound(sheet), 3)),
         )
         for (system, sheet), clip in zip(versions, rendered, strict=True)
     ]
