@@ -6,7 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from django.contrib import admin
-from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.http import content_disposition_header
@@ -17,13 +16,14 @@ from analysis.report.tables.contents import main_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
 from harmonizers.errors import InputError
-from survey.admin.permissions import EXPORT, VIEW, record
+from survey.admin.permissions import needs, record
 from survey.admin.subprocesses import run_apart
 from survey.models import Study
+from survey.rights import EXPORT, VIEW
 
 
+@needs(VIEW, by="slug")
 @require_http_methods(["GET", "POST"])
-@permission_required(VIEW, raise_exception=True)
 def results(request: HttpRequest, slug: str) -> HttpResponse:
     """A warning about peeking, and the results only once it is confirmed."""
     study = get_object_or_404(Study, slug=slug)
@@ -46,8 +46,8 @@ def results(request: HttpRequest, slug: str) -> HttpResponse:
     )
 
 
+@needs(EXPORT, by="slug")
 @require_GET
-@permission_required([VIEW, EXPORT], raise_exception=True)
 def report(request: HttpRequest, slug: str) -> HttpResponse:
     study = get_object_or_404(Study, slug=slug)
     name = f"{slug}-simulated-report" if _wants_simulated(request) else f"{slug}-report"

@@ -62,8 +62,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
         file, as_attachment=True, filename=saved_as, content_type=CONTENT_TYPES[suffix]
     )
     response.block_size = BYTES_AT_ONCE
-    if identifying:
-        record(request, study, f"Downloaded {saved_as}.")
+    record(request, study, f"Downloaded {saved_as}.")
     return response
 
 

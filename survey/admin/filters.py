@@ -9,21 +9,22 @@ from django.http import HttpRequest
 
 from survey.admin.attendance import CHECKS
 from survey.models import STATUSES, Cohort, Judgement, Participant, Study
+from survey.rights import studies_of
 
 
 class Filter(admin.SimpleListFilter):
-    """A choice among named conditions."""
+    """A choice among named conditions, which tell only of the studies that the user may see."""
 
-    def conditions(self) -> dict[str, Q]:
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         raise NotImplementedError
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(name, name) for name in self.conditions()]
+        return [(name, name) for name in self.conditions(studies_of(request.user))]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if (name := self.value()) is None:
             return queryset
-        condition = self.conditions().get(name)
+        condition = self.conditions(studies_of(request.user)).get(name)
         return queryset.none() if condition is None else self.narrow(queryset, condition)
 
     def narrow(self, queryset: QuerySet, condition: Q) -> QuerySet:
@@ -43,8 +44,8 @@ class ParticipantFilter(Filter):
 class StudyFilter(ParticipantFilter):
     title = parameter_name = "study"
 
-    def conditions(self) -> dict[str, Q]:
-        return {slug: Q(study=pk) for slug, pk in Study.objects.values_list("slug", "pk")}
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
+        return {slug: Q(study=pk) for slug, pk in studies.values_list("slug", "pk")}
 
 
 class CohortFilter(ParticipantFilter):
@@ -52,7 +53,7 @@ class CohortFilter(ParticipantFilter):
 
     title = parameter_name = "cohort"
 
-    def conditions(self) -> dict[str, Q]:
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         return {cohort.value: Q(cohort=cohort) for cohort in (Cohort.REAL, Cohort.SIMULATED)}
 
     def value(self) -> str:
@@ -66,39 +67,39 @@ class CohortFilter(ParticipantFilter):
 class StatusFilter(ParticipantFilter):
     title = parameter_name = "status"
 
-    def conditions(self) -> dict[str, Q]:
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         return STATUSES
 
 
 class AttentionFilter(ParticipantFilter):
     title = parameter_name = "attention"
 
-    def conditions(self) -> dict[str, Q]:
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         return CHECKS["attention"]
 
 
 class HeadphoneFilter(ParticipantFilter):
     title = parameter_name = "headphones"
 
-    def conditions(self) -> dict[str, Q]:
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         return CHECKS["headphones"]
 
 
 class CriterionFilter(Filter):
     title = parameter_name = "criterion"
 
-    def conditions(self) -> dict[str, Q]:
-        names = (each.name for study in _studies() for each in study.protocol.criteria)
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
+        names = (each.name for study in _designs(studies) for each in study.protocol.criteria)
         return {name: Q(criterion=name) for name in names}
 
 
 class SystemFilter(Filter):
     title = parameter_name = "system"
 
-    def conditions(self) -> dict[str, Q]:
-        names = (name for study in _studies() for name in study.protocol.systems)
+    def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
+        names = (name for study in _designs(studies) for name in study.protocol.systems)
         return {name: Q(presentation__stimulus__system=name) for name in names}
 
 
-def _studies() -> Iterable[Study]:
-    return Study.objects.only("protocol_json").order_by("pk")
+def _designs(studies: QuerySet[Study]) -> Iterable[Study]:
+    return studies.only("protocol_json").order_by("pk")

@@ -8,6 +8,7 @@ from django.utils.html import format_html
 from survey.admin import filters
 from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Judgement
+from survey.rights import VIEW, may_everywhere, studies_of
 
 
 class JudgementAdmin(ReadOnlyAdmin):
@@ -32,7 +33,10 @@ class JudgementAdmin(ReadOnlyAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Judgement]:
         # Fetched for the page's rows only. A join would be made for every row before sorting.
         related = ("trial__participant", "trial__melody", "stimulus")
-        return Judgement.objects.prefetch_related(*(f"presentation__{name}" for name in related))
+        rows = Judgement.objects.prefetch_related(*(f"presentation__{name}" for name in related))
+        if may_everywhere(request.user, VIEW):
+            return rows
+        return rows.filter(presentation__trial__participant__study__in=studies_of(request.user))
 
     def participant(self, judgement: Judgement) -> str:
         participant = judgement.presentation.trial.participant

@@ -13,12 +13,14 @@ from django.urls import URLPattern
 
 from survey.admin import filters
 from survey.admin.attendance import Seconds, minutes_and_seconds
-from survey.admin.permissions import CHANGE, VIEW, ReadOnlyAdmin, may_identify, record
+from survey.admin.permissions import ReadOnlyAdmin, record
 from survey.assignment import enrolment
 from survey.models import Cohort, Judgement, Participant, Presentation
+from survey.rights import CHANGE, VIEW, identifiable_by, may_everywhere, studies_of
 
 
 class ParticipantAdmin(ReadOnlyAdmin):
+    study_by = "participants"
     list_display = (
         *("code", "study", "status", "consented", "minutes"),
         *("attention_passed", "headphone_score", "musical_background"),
@@ -29,6 +31,7 @@ class ParticipantAdmin(ReadOnlyAdmin):
         *("musical_background", "harmony_knowledge"),
     )
     list_select_related = ()
+    search_fields = ("code",)
     search_help_text = "A participant's code, or a whole recruiter ID if you may export or change"
     ordering = ("-pk",)
 
@@ -42,10 +45,19 @@ class ParticipantAdmin(ReadOnlyAdmin):
         ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Participant]:
-        return Participant.objects.prefetch_related("study")
+        everyone = Participant.objects.prefetch_related("study")
+        if may_everywhere(request.user, VIEW):
+            return everyone
+        return everyone.filter(study__in=studies_of(request.user))
 
-    def get_search_fields(self, request: HttpRequest) -> list[str]:
-        return ["code", "=recruiter_id"] if may_identify(request) else ["code"]
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Participant], search_term: str
+    ) -> tuple[QuerySet[Participant], bool]:
+        found, _ = super().get_search_results(request, queryset, search_term)
+        if recruiter_id := search_term.strip().strip('"'):
+            identifiable = queryset.filter(study__in=identifiable_by(request.user))
+            found |= identifiable.filter(recruiter_id__iexact=recruiter_id)
+        return found, False
 
     @admin.display(description=f"Consented ({settings.TIME_ZONE})", ordering="consented_at")
     def consented(self, participant: Participant) -> datetime:
@@ -68,17 +80,18 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         Prefetch("presentations", clips),
         Prefetch("presentations__judgements", Judgement.objects.order_by("pk")),
     )
+    may_identify = identifiable_by(request.user).filter(pk=participant.study_id).exists()
     given = dict(participant.extra_answers.values_list("question", "text"))
     context = {
         "title": participant.code,
         "participant": participant,
         "study": participant.study,
         "minutes": minutes_and_seconds(participant.duration_seconds),
-        "may_identify": may_identify(request),
+        "may_identify": may_identify,
         "extra_answers": [
             (question.label, given.get(question.name))
             for question in participant.study.protocol.questions
-            if question.options or may_identify(request)
+            if question.options or may_identify
         ],
         "trials": trials.order_by("page"),
         "form": ExclusionForm(),

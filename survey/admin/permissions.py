@@ -1,37 +1,75 @@
-"""Who may do what. Three permissions cover studies, participants and answers alike."""
+"""Holding the admin's pages to `survey.rights`, and the groups for the whole site."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from django.apps import AppConfig
 from django.contrib import admin
-from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_http_methods
 
+from survey import rights
 from survey.models import Study
 
-VIEW, EXPORT, CHANGE = "survey.view_study", "survey.export_study", "survey.change_study"
-GROUPS = {
-    "Study viewers": [VIEW],
-    "Study exporters": [VIEW, EXPORT],
-    "Study managers": [VIEW, EXPORT, CHANGE],
-}
+View = Callable[..., HttpResponseBase]
+GROUPS = {f"Study {role}s": permissions for role, permissions in rights.ROLES.items()}
+GROUPS["Study makers"] = [rights.CREATE]
+
+
+def needs(permission: str, by: str = "pk") -> Callable[[View], View]:
+    """Keep a page for staff who have this permission in the study that its address leads to.
+
+    `by` is the field of a study that the route's first argument gives, such as `slug` or
+    `participants`. Another's study is refused exactly like one that does not exist.
+    """
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
+            lookup = {by: next(iter(arguments.values()))}
+            if rights.studies_of(request.user, permission).filter(**lookup).exists():
+                return view(request, **arguments)
+            raise Http404 if rights.may_everywhere(request.user, permission) else PermissionDenied
+
+        return admin.site.admin_view(page)
+
+    return decorate
+
+
+def for_makers(view: View) -> View:
+    """Keep a page for staff who may make a new study."""
+
+    @wraps(view)
+    def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
+        if not rights.may_create(request.user):
+            raise PermissionDenied
+        return view(request, **arguments)
+
+    return admin.site.admin_view(page)
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):
     """Django's list of rows, without any of its ways to add, edit or delete one."""
 
+    study_by = "pk"  # the field of a study that holds a row's key
     actions = None
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return request.user.has_perm(VIEW)
+        """The lists are for all who work on a study. Each `get_queryset` keeps to theirs."""
+        user = request.user
+        is_colleague = rights.may_everywhere(user, rights.VIEW) or rights.studies_of(user).exists()
+        return is_colleague or rights.may_create(user)
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -47,20 +85,17 @@ class ReadOnlyAdmin(admin.ModelAdmin):
         offered = {getattr(each, "parameter_name", each) for each in self.list_filter}
         return lookup.removesuffix("__exact") in offered
 
-    def page(self, route: str, view: Callable, permission: str, method: str = "GET") -> URLPattern:
-        """A route of this model, named `admin:survey_MODEL_VIEW`."""
-        permitted = permission_required([VIEW, permission], raise_exception=True)(view)
-        guarded = self.admin_site.admin_view(require_http_methods([method])(permitted))
+    def page(
+        self, route: str, view: View, permission: str, *methods: str, by: str = ""
+    ) -> URLPattern:
+        """A route of this model, named `admin:survey_MODEL_VIEW`. It takes GET, unless told."""
+        strict = require_http_methods(list(methods or ["GET"]))(view)
+        guarded = needs(permission, by or self.study_by)(strict)
         return path(route, guarded, name=f"survey_{self.opts.model_name}_{view.__name__}")
 
     def stock_pages(self, *names: str) -> list[URLPattern]:
         """Those of Django's own routes that are wanted. Its forms would show every field."""
         return [route for route in super().get_urls() if str(route.name).endswith(names)]
-
-
-def may_identify(request: HttpRequest) -> bool:
-    """Whether recruiter IDs and free text are shown. Erasing on request needs them too."""
-    return request.user.has_perm(EXPORT) or request.user.has_perm(CHANGE)
 
 
 def record(request: HttpRequest, study: Study, deed: str) -> None:

@@ -10,8 +10,11 @@ from django.http import HttpRequest
 from django.urls import URLPattern
 
 from survey.admin import audition, dashboard, downloads, history
-from survey.admin.permissions import CHANGE, EXPORT, VIEW, ReadOnlyAdmin
+from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Cohort, Participant, Participants, Study
+from survey.rights import CHANGE, EXPORT, VIEW, studies_of
+
+STIMULUS = "melodies__stimuli"
 
 
 def _count(participants: Participants) -> Subquery:
@@ -31,8 +34,8 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/preview/", dashboard.preview, VIEW, "POST"),
             self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
             self.page("<int:pk>/audition/", audition.audition, VIEW),
-            self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW),
-            self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW),
+            self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW, by=STIMULUS),
+            self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW, by=STIMULUS),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
             self.page("<int:pk>/history/", history.history, VIEW),
             *self.stock_pages("changelist"),
@@ -40,7 +43,9 @@ class StudyAdmin(ReadOnlyAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Study]:
         real = Participant.objects.filter(study=OuterRef("pk"), cohort=Cohort.REAL)
-        return Study.objects.annotate(started=_count(real), completed=_count(real.completed()))
+        return studies_of(request.user).annotate(
+            started=_count(real), completed=_count(real.completed())
+        )
 
     @admin.display(description=f"Created ({settings.TIME_ZONE})", ordering="created_at")
     def created(self, study: Study) -> datetime:

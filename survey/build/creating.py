@@ -155,15 +155,16 @@ def _versions() -> dict[str, str]:
 
 
 def _replace_earlier(study: Study) -> None:
-    history = []
+    history, colleagues = [], []
     if earlier := Study.objects.filter(slug=study.slug).first():
         places.lock(earlier)
         if _is_frozen(earlier):
             raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
-        history = list(earlier.history.all())
+        history, colleagues = list(earlier.history.all()), list(earlier.colleagues.all())
         earlier.delete()
     study.save()
     study.history.add(*history, bulk=False)
+    study.colleagues.add(*colleagues, bulk=False)
 
 
 def _store(study: Study, material: Material) -> None:

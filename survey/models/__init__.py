@@ -1,5 +1,6 @@
 """The database: what a study presents, and what participants did."""
 
+from survey.models.colleagues import Colleague, Role
 from survey.models.counters import SignupCount, Tally
 from survey.models.history import HistoryEntry
 from survey.models.participants import (
@@ -29,6 +30,7 @@ __all__ = [
     "RECRUITER_ID_LENGTH",
     "STATUSES",
     "Cohort",
+    "Colleague",
     "ExtraAnswer",
     "HeadphoneRound",
     "HistoryEntry",
@@ -38,6 +40,7 @@ __all__ = [
     "PlayedMidi",
     "PoolMelody",
     "Presentation",
+    "Role",
     "SignupCount",
     "Stimulus",
     "Study",

@@ -82,6 +82,7 @@ class Participant(models.Model):
     holds_place = models.BooleanField(default=False, help_text="Counted in the balance.")
     exclusion_reason = models.CharField(max_length=500, blank=True)
 
+    language = models.CharField(max_length=35, blank=True, help_text="Empty for the default.")
     country = models.CharField(max_length=2, blank=True)
     gender = models.CharField(max_length=10, choices=Gender, blank=True)
     age = models.PositiveSmallIntegerField(null=True, blank=True)

@@ -11,6 +11,7 @@ from harmonizers.errors import suggestion
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Line = Annotated[str, Field(max_length=300)]
 Label = Annotated[str, Field(min_length=1, max_length=300)]
+Markdown = Annotated[str, Field(max_length=50_000)]
 PAPER_SCALE = (1, 5)
 WIDEST_SCALE = (0, 100)
 QUESTION_MARKS = "?\N{FULLWIDTH QUESTION MARK}\N{ARABIC QUESTION MARK}"

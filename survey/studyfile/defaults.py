@@ -3,7 +3,14 @@
 from typing import Any
 
 from harmonizers.names import HUMAN, PAPER_SYSTEMS
-from survey.studyfile.criteria import COMPUTER, NAMED_CRITERIA, ORIGIN, PERSON, require
+from survey.studyfile.criteria import (
+    COMPUTER,
+    NAMED_CRITERIA,
+    ORIGIN,
+    PERSON,
+    refuse_repeats,
+    require,
+)
 from survey.tasks import TASKS, Task
 
 Keys = dict[str, Any]  # as TOML gives them, not yet checked
@@ -22,7 +29,28 @@ def with_defaults(given: Keys) -> Keys:
     keys.setdefault("versions", min(max(len(systems), task.versions[0]), task.versions[-1]))
     if isinstance(entries := keys.setdefault("criteria", task.criteria), list | tuple):
         keys["criteria"] = _criteria(list(entries), task, systems, keys["human"])
-    return keys
+    return keys | _languages(keys)
+
+
+def _languages(keys: Keys) -> Keys:
+    """Codes are taken as people write them: `zh-Hant`, `pt_BR`."""
+    offered, translations = keys.get("languages"), keys.get("translations", {})
+    if isinstance(translations, dict):
+        refuse_repeats(map(_code, translations), "translation")
+        translations = {_code(code): texts for code, texts in translations.items()}
+    own, translated = "en", list(translations) if isinstance(translations, dict) else []
+    if isinstance(offered, list | tuple):
+        offered = list(map(_code, offered))
+        # Where English is not on offer, the first language is the texts' own, or translates them.
+        if offered and own not in offered and offered[0] not in translated:
+            own = offered[0]
+    own = _code(keys.get("language", own))
+    offered = [own] if offered is None else offered
+    return {"language": own, "languages": offered, "translations": translations}
+
+
+def _code(value: Any) -> Any:
+    return value.lower().replace("_", "-") if isinstance(value, str) else value
 
 
 def listed(value: object) -> list[str]:

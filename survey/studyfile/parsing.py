@@ -14,6 +14,7 @@ from survey.studyfile.criteria import Criterion, Section
 from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Comparison, Protocol
+from survey.studyfile.translations import CriterionWords, QuestionWords, Translation
 
 LIMIT_BYTES = 1_000_000
 SECTIONS: dict[str, type[Section]] = {
@@ -21,10 +22,12 @@ SECTIONS: dict[str, type[Section]] = {
     "questions": Question,
     "planned_comparison": Comparison,
 }
+TRANSLATED: dict[str, type[Section]] = {"criteria": CriterionWords, "questions": QuestionWords}
 PLAIN_WORDS = {
     "slug": "use only letters, digits, - and _",
     "name": "use only small letters, digits and _, starting with a letter",
     "language": "use a code such as 'en' or 'pt-br'",
+    "languages": "use codes such as 'en' or 'pt-br'",
     "recruiter_parameter": "give only the parameter's name, such as 'PROLIFIC_PID'",
     "completion_url": "give a whole address that starts with https://",
 }
@@ -96,7 +99,8 @@ def _explain(problem: Mapping[str, Any]) -> str:
         case "literal_error" if where == "format":
             return "this format is from a newer chordjury. Upgrade to read it."
         case "string_pattern_mismatch":
-            return f"{where}: {PLAIN_WORDS.get(location[-1], PLAIN_WORDS['name'])}."
+            key = location[-2] if isinstance(location[-1], int) else location[-1]
+            return f"{where}: {PLAIN_WORDS.get(key, PLAIN_WORDS['name'])}."
     message = problem["msg"].replace("a valid tuple", "a list, in [ ]").replace("Tuple", "The list")
     return f"{where}: {message} (found {problem['input']!r:.60})."
 
@@ -107,4 +111,6 @@ def _advice_on_key(location: tuple[Any, ...]) -> str:
         return suggestion(key.lower(), Protocol.model_fields)
     if key in Protocol.model_fields:
         return "Move it above the first [section]."
+    if location[0] == "translations":
+        return suggestion(key.lower(), TRANSLATED.get(location[2], Translation).model_fields)
     return suggestion(key.lower(), SECTIONS[location[0]].model_fields)

@@ -5,16 +5,25 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from survey.studyfile.criteria import Criterion, Label, Line, Name, Section, refuse_repeats, require
+from survey.studyfile.criteria import (
+    Criterion,
+    Label,
+    Line,
+    Markdown,
+    Name,
+    Section,
+    refuse_repeats,
+    require,
+)
 from survey.studyfile.defaults import MELODY, with_defaults
 from survey.studyfile.questions import Question
+from survey.studyfile.translations import Language, Translation, check_languages
 from survey.tasks import TASKS, Task
 
 PIANO = "Acoustic Grand Piano"
 MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
-Markdown = Annotated[str, Field(max_length=50_000)]
 SystemName = Annotated[str, Field(min_length=1, max_length=200)]
 
 
@@ -32,7 +41,7 @@ class Protocol(Section):
     corpus: Label | None = None
     stimuli: str | None = Field(default=None, min_length=1, max_length=1000)
 
-    # `with_defaults` gives the systems, human, references, versions and criteria.
+    # `with_defaults` gives the systems, human, references, versions, criteria and languages.
     task: str = "pair"
     preference: Literal["forced", "tie", "graded"] = "forced"
     systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=MOST_SYSTEMS)
@@ -49,12 +58,14 @@ class Protocol(Section):
     headphone_check: bool = False
     attention_check: bool = False
 
-    language: str = Field(default="en", pattern=r"^[a-z]{2,3}(-[a-z0-9]{2,8})*$")
+    language: Language = "en"  # of the texts below
+    languages: tuple[Language, ...] = Field(default=(), min_length=1, max_length=30)  # on offer
     title: Line = ""
     instructions: Markdown = ""
     consent: Markdown = ""
     debrief: Markdown = ""
     contact: Line = ""
+    translations: dict[str, Translation] = {}
 
     tempo: float | None = Field(default=None, ge=30, le=300)
     melody_instrument: Label = PIANO
@@ -83,6 +94,11 @@ class Protocol(Section):
     @property
     def rated(self) -> list[Criterion]:
         return [criterion for criterion in self.criteria if criterion.rated]
+
+    @property
+    def default_language(self) -> str:
+        """For a browser that prefers none of those on offer."""
+        return self.language if self.language in self.languages else self.languages[0]
 
     @property
     def trial_pages(self) -> int:
@@ -138,6 +154,7 @@ class Protocol(Section):
         named = [system for criterion in self.criteria for system in criterion.right]
         require(filter(None, [self.human, *named]), self.systems, "system of this study")
         self.procedure.check(self)
+        check_languages(self)
         ranked = [criterion.name for criterion in self.ranked]
         held_against = [each.held_against for each in self.criteria if each.held_against]
         require(held_against, ranked, "ranked criterion")

@@ -17,6 +17,7 @@ from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 from django.views.decorators.csrf import csrf_exempt
 
+from survey import rights
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
 from survey.views import notices
@@ -89,7 +90,7 @@ def forget(response: HttpResponse, study: Study) -> None:
 
 
 def may_preview(request: HttpRequest, study: Study) -> bool:
-    return request.user.has_perm("survey.view_study")
+    return rights.may(request.user, rights.VIEW, study)
 
 
 def to_login(request: HttpRequest) -> HttpResponse:
