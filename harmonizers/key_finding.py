@@ -117,9 +117,8 @@ def _cadence_evidence(
     closing = [Chord((key.tonic + 7) % 12, "major"), Chord(*key)]
     if list(chords[-2:]) != closing or last.pitch % 12 != key.tonic:
         return {}
-    is_prepared = (chords[0].root - key.tonic) % 12 in (2, 5) and (key.tonic + 5) % 12 in chords[
-        0
-    ].tones
+    before, fourth = chords[0], (key.tonic + 5) % 12
+    is_prepared = (before.root - key.tonic) % 12 in (2, 5) and fourth in before.tones
     return {
         "full cadence": is_prepared and last.length >= FINAL_NOTE,
         "cadence that fits the signature": signature is not None,

@@ -3,6 +3,8 @@
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
+from itertools import groupby
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from harmonizers.formats.remarks import quoted
@@ -39,6 +41,7 @@ def read_labels(
     labels: Sequence[ChordLabel], melody: Sequence[Note]
 ) -> tuple[list[Symbol | None], list[str]]:
     """Each label's sounding chord, or None, and remarks on the dialect. Both come in time order."""
+    labels = _without_rehearsal_letters(labels)
     texts = dict.fromkeys(label.text for label in labels)
     readings = {way: {text: read_symbol(text, way) for text in texts} for way in READINGS}
     usual = readings["jazz"]
@@ -64,6 +67,19 @@ def read_labels(
         symbols = [None if bass else one for bass, one in zip(is_bass, symbols, strict=True)]
     pairs = zip(symbols, labels, strict=True)
     return [symbol and symbol.transposed(label.shift) for symbol, label in pairs], remarks
+
+
+def _without_rehearsal_letters(labels: Sequence[ChordLabel]) -> list[ChordLabel]:
+    """Where A, B, C and so on stand beside other labels, they name the parts."""
+    groups = [list(group) for _, group in groupby(labels, key=lambda label: label.onset)]
+    stacks = [group for group in groups if len({label.text for label in group}) > 1]
+    letters = [
+        next((label for label in stack if label.text == letter), None)
+        for stack, letter in zip(stacks, ascii_uppercase, strict=False)
+    ]
+    if len(letters) < 2 or not all(letters):
+        return list(labels)
+    return [label._replace(text="") if label in letters else label for label in labels]
 
 
 def _reads_more(read: Symbols, usual: Symbols) -> bool:

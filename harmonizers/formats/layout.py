@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -67,6 +68,7 @@ def place(measures: Sequence[Measure]) -> Iterator[Placed]:
         if room:
             start, room = time + room - length, Fraction(0)
             end = start + length
+            measure = replace(measure, meter=measures[index - 1].meter)
         elif missing <= 0:
             start, end = time, time + measure.bar_length - missing
         elif following and _completes(measure, following) and (index or following.form.pickup):
@@ -130,7 +132,10 @@ def _remarks(placed: Sequence[Placed]) -> Iterator[str]:
 
 
 def _completes(measure: Measure, following: Measure) -> bool:
-    return following.meter == measure.meter and following.form.length <= measure.missing
+    """A change of meter is often written before the pickup that fills the old meter's last bar."""
+    if following.meter != measure.meter:
+        return following.form.length == measure.missing and following.missing > 0
+    return following.form.length <= measure.missing
 
 
 def _is_pickup(measure: Measure, before: Measure | None, following: Measure | None) -> bool:

@@ -25,15 +25,16 @@ CHORD_NAME = r"\bchord|akkord|accord(?!ion|eon|éon)|acorde|\bharmon(y|ie)\b"
 SUNG_NAME = r"vocal|\bvo[cxz]\b|voice|voce|voix|sopran|sing(er|stimme)|gesang|\bc(h?)ant(o|us)?\b"
 # The first that matches counts.
 NAMES = {
-    Likeness.BACKING: r"\bback|\bb\.?g?vs?\b|\bbg\b|choir|\b[ao]+hs\b|counter|contre|descant|echo"
+    Likeness.BACKING: r"\bback|\bb\.?g?vs?\b|\b(bg|bc?k|bkgd?)\b|choir|\b[ao]+hs\b|counter|contre"
+    r"|descant|echo|\bad.?libs?\b|\bchops?\b|(vocal|vox|voice) (pad|fx)"
     rf"|doubl(e\b|ing)|\bsub\b|synth voice|^(?=.*\bharm(on(y|ies))?\b).*({SUNG_NAME})",
-    Likeness.MELODY: r"m[eé]lod(?!ic|eon)|\btune\b|\bmel\b|旋律|メロディ|멜로디|мелоди",
-    Likeness.LEAD_VOICE: rf"^(?=.*\b(lead|main|solo)).*({SUNG_NAME})",
+    Likeness.MELODY: r"m[eé]lod(?!ic|eon)|\btune\b|\bmel\b|top ?line|旋律|メロディ|멜로디|мелоди",
+    Likeness.LEAD_VOICE: rf"^(?=.*\b(lead|ld\b|main|solo)).*({SUNG_NAME})",
     Likeness.SUNG: SUNG_NAME,
-    Likeness.LEADING_INSTRUMENT: r"\blead|\bsolo\b",
+    Likeness.LEADING_INSTRUMENT: r"\blead|\b(solo|main)\b",
     Likeness.ACCOMPANIMENT: rf"{CHORD_NAME}|\bbass\b|accomp|rhythm|\bpad\b|drum|\bperc|left hand",
 }
-SECOND = re.compile(r"\b([2-9]|ii|iii|2nd|second)\b")
+SECOND = re.compile(r"\b([2-9]|ii|iii|2nd|second|harmony|8v[ab]|octave)\b")
 # A line whose mean pitch is below the F under middle C is a bass.
 LOWEST_MELODY = 53
 BLOCK_CHORDS = 2.5  # notes at once
@@ -62,10 +63,9 @@ class Candidate(NamedTuple):
         found = (likeness for likeness, pattern in NAMES.items() if re.search(pattern, name))
         return next(found, Likeness.NEUTRAL)
 
-    @property
-    def is_named_for_chords(self) -> bool:
-        name = _words(self.name)
-        return bool(re.search(CHORD_NAME, name)) and not re.search(SUNG_NAME, name)
+
+def is_named_for_chords(name: str) -> bool:
+    return bool(re.search(CHORD_NAME, _words(name))) and not re.search(SUNG_NAME, _words(name))
 
 
 def choose_melody(
@@ -106,7 +106,7 @@ def choose_melody(
 def choose_chord_player(candidates: Sequence[Candidate], melody: int) -> int | None:
     """The one that is named for chords, else the one that plays the fullest blocks."""
     others = [index for index in range(len(candidates)) if index != melody]
-    named = [index for index in others if candidates[index].is_named_for_chords]
+    named = [index for index in others if is_named_for_chords(candidates[index].name)]
     blocks = [index for index in others if candidates[index].notes_at_once >= BLOCK_CHORDS]
     return max(named or blocks, key=lambda index: candidates[index].notes_at_once, default=None)
 

@@ -39,7 +39,8 @@ def quantize(notes: Sequence[Note], tick: float) -> list[Note]:
 
 def ignores_the_beat(notes: Sequence[Note], tick: float) -> bool:
     onsets = [note.onset for note in notes]
-    return not _are_written(onsets, tick) and _error(onsets, SIXTEENTHS) > FREE_TIME_ERROR
+    error = min(_error(onsets, SIXTEENTHS), _error(onsets, TRIPLETS))
+    return not _are_written(onsets, tick) and error > FREE_TIME_ERROR
 
 
 def _are_written(times: Sequence[float], tick: float) -> bool:

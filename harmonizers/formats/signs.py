@@ -11,6 +11,10 @@ Sign = Literal[
 Signs = dict[Sign, str]
 
 GLYPHS = str.maketrans({"𝄋": " segno ", "𝄌": " coda ", "⊕": " coda ", "𝄉": "D.S.", "𝄊": "D.C."})
+# The same in SMuFL, the encoding of music fonts.
+GLYPHS |= str.maketrans(
+    {"\ue047": " segno ", "\ue048": " coda ", "\ue045": "D.S.", "\ue046": "D.C."}
+)
 LABEL = r" ?(?P<label>[1-4]|I{1,3}\b)?"
 # Without their dots, these could be chords or other words.
 ALONE = r"(?=\W*$| ?(?i:al|con|senza)| \d)"

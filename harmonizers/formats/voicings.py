@@ -36,6 +36,15 @@ def block_chord(pitches: Collection[int]) -> Symbol:
     return symbol_of_tones(bass, above[bass])
 
 
+def root_of_seventh(classes: Collection[int]) -> int | None:
+    """If these pitch classes are a triad with the seventh above its root."""
+    for symbol, tones in TRIADS:
+        sevenths = (9, 10) if symbol.triad().quality == "diminished" else (10, 11)
+        if any(tones | {(symbol.root + step) % 12} == set(classes) for step in sevenths):
+            return symbol.root
+    return None
+
+
 def moving_chords(notes: Iterable[Note], step: float) -> Iterator[TimedSymbol]:
     """Of voices that move or arpeggiate: one chord for every `step` quarter notes."""
     by_step = defaultdict(list)

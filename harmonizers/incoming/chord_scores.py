@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.errors import InputError
+from harmonizers.formats.melody_choice import is_named_for_chords
 from harmonizers.formats.passages import chords_between, triads_in
 from harmonizers.formats.piece import Piece, TimedSymbol, Track
 from harmonizers.incoming.aligning import ENOUGH, Alignment, find_melody, mark
@@ -15,7 +16,6 @@ from harmonizers.keys import Signature
 from harmonizers.leadsheet import BAR, LeadSheet, Note
 from harmonizers.meters import HALF_BAR
 
-NAMED_FOR_CHORDS = re.compile(r"(?i)\bchord")
 ABOUT_THE_MELODY = re.compile("as the melody|melody notes|--track|--pickup")
 NAMED_FOR_BASS = re.compile(r"(?i)\bbass")
 
@@ -57,7 +57,7 @@ def _apart_from_melody(
 ) -> tuple[Alignment | None, list[Note], list[str]]:
     """Where the file has the melody, its other notes at our times and pitch, and remarks."""
     melody = sheet.melody.notes
-    named = [track for track in tracks if NAMED_FOR_CHORDS.search(track.name)]
+    named = [track for track in tracks if is_named_for_chords(track.name)]
     candidates = [track for track in tracks if track not in named] or tracks
     matches = [
         (match, track) for track in candidates if (match := find_melody(melody, track.notes))
@@ -68,13 +68,21 @@ def _apart_from_melody(
         notes = [note for track in playing for note in track.notes]
         return None, notes, ["the exported melody is not there, so times are taken as they stand"]
     (_, alignment), tune = max(matches, key=lambda m: (m[0][0], m[0][1] == Alignment()))
-    notes = [alignment.note(note) for track in playing if track is not tune for note in track.notes]
-    if tune in playing and len(tune.notes) * ENOUGH > len(melody):
-        sung = set(map(mark, melody))
-        for note in map(alignment.note, tune.notes):
-            if mark(note) not in sung:
-                notes.append(note)
+    sung = set(map(mark, melody))
+    notes = []
+    for track in playing:
+        own = list(map(alignment.note, track.notes))
+        if track is tune and len(own) * ENOUGH > len(melody):
+            notes += [note for note in own if mark(note) not in sung]
+        elif track is not tune and not _doubles(own, melody):
+            notes += own
     return alignment, notes, _moves(alignment)
+
+
+def _doubles(notes: Sequence[Note], melody: Sequence[Note]) -> bool:
+    """Whether they are just the melody again, in any octave."""
+    theirs, ours = ({(at, pitch % 12) for at, pitch in map(mark, line)} for line in (notes, melody))
+    return theirs == ours
 
 
 def _moves(alignment: Alignment) -> list[str]:

@@ -10,7 +10,14 @@ import numpy as np
 from harmonizers.chords import Chord
 from harmonizers.errors import InputError, suggestion
 from harmonizers.features import CHORD_TONES, Notes, chord_indices, chords_at, split_by_melody
-from harmonizers.incoming.tokens import DIALECT_HINTS, UNKNOWN_CHORD, Token, as_token, read_token
+from harmonizers.incoming.tokens import (
+    DIALECT_HINTS,
+    UNKNOWN_CHORD,
+    Token,
+    as_token,
+    read_token,
+    sevenths_from_roots,
+)
 from harmonizers.keys import SCALES
 from harmonizers.leadsheet import Key, LeadSheet
 
@@ -47,6 +54,8 @@ def read_chords(
         for answer, sheet in zip(answers, sheets, strict=True)
         for placed in _tokens(answer, sheet, f"{source}, melody '{sheet.id}'")
     ]
+    sevenths = sevenths_from_roots([each.token for each in given])
+    given = [each._replace(token=sevenths.get(each.token, each.token)) for each in given]
     words = {each.token for each in given if isinstance(each.token, str)}
     is_written = any(not isinstance(each.token, Chord) for each in given)
     readings = _readings(given, [dialect or "jazz"] if dialect or not is_written else _order(words))
@@ -54,7 +63,12 @@ def read_chords(
     rows = split_by_melody(readings[taken], [sheet.melody for sheet in sheets])
     remarks = [f"the chords are read in the dialect {taken} ({DIALECT_HINTS[taken]})"]
     if unknown := sum(each.token == UNKNOWN_CHORD for each in given):
-        remarks.append(f"X, an unknown chord, is taken as N.C. ({unknown} in all)")
+        remarks.append(
+            f"X, an unknown chord, is taken as N.C. ({unknown} in all): "
+            "it is silent, and counts as wrong wherever the human version has a chord"
+        )
+    if sevenths:
+        remarks.append("the pitch classes show no bass, so four notes are read as a seventh chord")
     chords = list(map(chords_at, rows))
     return Reading(chords, taken, remarks) if is_written else Reading(chords, None, [])
 

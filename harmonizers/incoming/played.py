@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from harmonizers.chords import NO_CHORD, VOCABULARY, Chord
 from harmonizers.formats.quantize import SIXTEENTHS
-from harmonizers.formats.voicings import block_chord, moving_chords
+from harmonizers.formats.voicings import block_chord, moving_chords, root_of_seventh
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import HALF_BAR, Melody, Note
 from harmonizers.symbols import symbol_of_tones
@@ -85,13 +85,7 @@ def _is_one_chord(first: frozenset[int], second: frozenset[int]) -> bool:
 def _is_chord(pitches: frozenset[int]) -> bool:
     """A triad, or a triad with the seventh above its root."""
     classes = _classes(pitches)
-    if len(classes) != 4:
-        return classes in TRIAD_TONES
-    return any(
-        set(chord.tones) | {(chord.root + seventh) % 12} == classes
-        for chord in VOCABULARY
-        for seventh in ((9, 10) if chord.quality == "diminished" else (10, 11))
-    )
+    return root_of_seventh(classes) is not None if len(classes) == 4 else classes in TRIAD_TONES
 
 
 def _pitches(sounding: Sounding) -> frozenset[int]:

@@ -1,15 +1,16 @@
 """One chord as a model gives it, in each dialect: a symbol, a numeral, a token or its notes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
-from harmonizers.chords import INDEX, NO_CHORD, PITCH_NAMES, Chord
-from harmonizers.formats.voicings import block_chord
+from harmonizers.chords import INDEX, NO_CHORD, Chord
+from harmonizers.formats.voicings import block_chord, root_of_seventh
 from harmonizers.incoming.numerals import read_numeral
 from harmonizers.keys import ACCIDENTALS, Signature, pitch_class
 from harmonizers.leadsheet import Key
 from harmonizers.symbols import DIALECTS, NO_SYMBOL, Symbol, read_symbol
+from harmonizers.symbols.remi import remi_as_symbol
 
 Token = Chord | str | tuple[int, ...]
 
@@ -28,9 +29,6 @@ DIALECT_HINTS = {
     "pitch-classes": "each chord is a list of its notes",
 }
 UNKNOWN_CHORD = "X"  # in Harte's notation
-REMI = re.compile(r"(?P<root>[A-G][#b]?|1[01]|\d)[_:](?P<kind>[^_]+)(?:_(?:[A-G][#b]?|1[01]|\d))?")
-REMI_PREFIX = re.compile(r"(?i)^chord[_ -]")
-REMI_SILENCE = re.compile(r"(?i)(n|none)([_:](n|none)){0,2}")
 NUMBER_LIST = re.compile(r"[\[({]\s*[\])}]|[\[({]?\s*\d{1,3}(?:[\s,;-]+\d{1,3})+\s*[\])}]?")
 NOTE_NAME = re.compile(r"([A-G](?:#{1,2}|[b-]{1,2})?)(\d)?")
 MOST_NOTES = 88
@@ -42,14 +40,30 @@ def as_token(given: object) -> Token | None:
         return given if given in INDEX else None
     if isinstance(given, str):
         text = given.strip()
-        return tuple(map(int, re.findall(r"\d+", text))) if NUMBER_LIST.fullmatch(text) else text
+        return as_token(re.findall(r"\d+", text)) if NUMBER_LIST.fullmatch(text) else text
     if hasattr(given, "tolist"):  # an array or a tensor
         given = given.tolist()
     if isinstance(given, dict | bytes) or not isinstance(given, Iterable):
         return None
     pitches = [_pitch(each) for each in given]
     known = tuple(pitch for pitch in pitches if pitch is not None)
-    return known if len(known) == len(pitches) <= MOST_NOTES else None
+    if not len(known) == len(pitches) <= MOST_NOTES:
+        return None
+    are_flags = len(known) == 12 and set(known) <= {0, 1}
+    return tuple(pitch for pitch, flag in enumerate(known) if flag) if are_flags else known
+
+
+def sevenths_from_roots(tokens: Sequence[Token]) -> dict[Token, Token]:
+    """Sorted pitch classes show no bass, so there [0, 4, 7, 9] is Am7 and not C6."""
+    lists = {token for token in tokens if isinstance(token, tuple) and token}
+    are_sorted = all(list(notes) == sorted(notes) and notes[-1] < 12 for notes in lists)
+    if not are_sorted or all(block_chord(notes).root == notes[0] for notes in lists):
+        return {}
+    return {
+        notes: (root, *notes)
+        for notes in lists
+        if (root := root_of_seventh(notes)) is not None and root != notes[0]
+    }
 
 
 def read_token(token: Token, dialect: str, key: Key) -> Chord | None:
@@ -65,7 +79,7 @@ def read_token(token: Token, dialect: str, key: Key) -> Chord | None:
     elif dialect.startswith("roman"):
         return read_numeral(token, key, dialect)
     else:
-        symbol = _of_remi(token) if dialect == "remi" else None
+        symbol = read_symbol(remi_as_symbol(token) or "") if dialect == "remi" else None
     return symbol.triad(Signature.of_key(key).scale) if symbol else None
 
 
@@ -81,22 +95,9 @@ def _pitch(given: object) -> int | None:
 
 
 def _of_notes(notes: tuple[int, ...]) -> Symbol:
-    """MIDI pitches, pitch classes from the bass upward, or twelve flags."""
-    if len(notes) == 12 and set(notes) <= {0, 1}:
-        notes = tuple(pitch for pitch, flag in enumerate(notes) if flag)
+    """MIDI pitches, or pitch classes from the bass upward."""
     if not notes:
         return NO_SYMBOL
     if max(notes) < 12:
         notes = tuple(12 * place + pitch for place, pitch in enumerate(notes))
     return block_chord(notes)
-
-
-def _of_remi(token: str) -> Symbol | None:
-    text = REMI_PREFIX.sub("", token)
-    if REMI_SILENCE.fullmatch(text):
-        return NO_SYMBOL
-    if not (parts := REMI.fullmatch(text)):
-        return None
-    root = PITCH_NAMES[int(parts["root"])] if parts["root"].isdigit() else parts["root"]
-    kind = {"/o7": "ø7", "7dom": "7", "7halfdim": "ø7"}.get(parts["kind"], parts["kind"])
-    return read_symbol(f"{root}:{kind}")

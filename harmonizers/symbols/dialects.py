@@ -17,14 +17,16 @@ DIALECTS: tuple[Dialect, ...] = get_args(Dialect)
 
 SILENCE = {"n.c.", "n.c", "nc", "n", "n/c", "nochord", "none", "tacet"}
 SIGNS = str.maketrans(
-    {"∆": "Δ", "△": "Δ", "^": "Δ", "°": "o", "º": "o", "˚": "o", "Ø": "ø", "[": "(", "]": ")"}
+    {"∆": "Δ", "△": "Δ", "^": "Δ", "°": "o", "º": "o", "˚": "o", "[": "(", "]": ")"}
+    | dict.fromkeys("Ø∅", "ø")
     | dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}", "-")
     | {"é": "e", "É": "E", "ó": "o", "Ó": "O", "á": "a", "Á": "A"}
     # Typed on a Cyrillic keyboard, where they look the same.
     | dict(zip("\u0410\u0412\u0421\u0415\u041d", "ABCEH", strict=True))
 )
 SYLLABLES = {"do": 0, "ut": 0, "re": 2, "mi": 4, "fa": 5, "sol": 7, "la": 9, "si": 11, "ti": 11}
-SHARPS_OR_FLATS = r"##?|bb?"
+# In Bbb5, the second flat is the fifth's.
+SHARPS_OR_FLATS = r"#(?:#(?!5))?|b(?:b(?!5))?"
 # Fis, Des, As; in Swedish Fiss, Dess, Ass. Asus4 is no A flat.
 ENDINGS = r"(?:is|es|(?<=[AEae])s(?!us))(?:s(?!us))?"
 NOTE_NAMES: dict[Dialect, re.Pattern[str]] = {
@@ -34,6 +36,8 @@ NOTE_NAMES: dict[Dialect, re.Pattern[str]] = {
     "lower-case": re.compile(rf"([A-Ga-g])({SHARPS_OR_FLATS}|{ENDINGS}|)"),
     "solfege": re.compile(rf"((?i:{'|'.join(SYLLABLES)}))({SHARPS_OR_FLATS}|)"),
 }
+# Japanese charts write Am7/D as Am7onD or Am7(onD).
+ON_A_BASS = re.compile(r"\(?on([A-G][#b]?)\)?$")
 LONGEST_SYMBOL = 48
 # A diminished chord leads upward, so its root is spelled sharp: C#dim, not Dbdim.
 FLATTEST_ROOT = {"major": -5, "minor": -4, "diminished": -1, "augmented": -5}
@@ -82,12 +86,14 @@ def plain_symbol(text: str) -> str:
 
 
 def _read_name(text: str, dialect: Dialect) -> Symbol | None:
-    chord, _, after_slash = text.rpartition("/")
+    chord, _, after_slash = ON_A_BASS.sub(r"/\1", text).rpartition("/")
     if not chord or (bass := _bass(after_slash, dialect)) is None:
         chord, bass = text, None
     if not (root := NOTE_NAMES[dialect].match(chord)):
         return None
     suffix = chord[root.end() :].removeprefix(":")
+    if dialect == "solfege":  # In Italy, Do7+ has a major seventh and a plain fifth.
+        suffix = re.sub(r"7\+(?!\d)", "maj7", suffix)
     if (degrees := read_suffix(suffix)) is None:
         return None
     case_tells = dialect in ("german", "lower-case") and not re.search("(?i)dur|maj$", suffix)

@@ -4,7 +4,7 @@ import re
 
 from harmonizers.keys import pitch_class
 from harmonizers.symbols.suffixes import Degree, alteration, read_suffix
-from harmonizers.symbols.symbol import Symbol, symbol_of_tones
+from harmonizers.symbols.symbol import FIFTH, Symbol, symbol_of_tones
 
 DEGREE = r"[\#b]*(?:1[0-3]|[1-9])"
 SHORTHAND = r"(?:maj|min)(?:6|7|9|11|13)?|(?:dim|aug)7?|hdim7|minmaj7|sus[24]|1|5|7|9|11|13"
@@ -19,13 +19,18 @@ LABEL = re.compile(
 
 
 def read_harte(text: str) -> Symbol | None:
-    """A listed degree is added beside the shorthand's own; only a star takes one away."""
+    """A listed degree is added, and a starred one taken away. An altered fifth replaces the plain.
+
+    mir_eval keeps both fifths, which would make the half-diminished `C:min7(b5)` minor.
+    """
     if not (label := LABEL.fullmatch(text)):
         return None
     degrees = read_suffix(label["shorthand"] or ("1" if label["listed"] else "maj")) or set()
     listed = label["listed"].split(",") if label["listed"] else []
     added = {_semitones(name) for name in listed if not name.startswith("*")}
     omitted = {_semitones(name) for name in listed if name.startswith("*")}
+    if {"b5", "#5"} & set(listed):
+        omitted.add(FIFTH)
     steps = {degree.semitones for degree in degrees} - omitted | added
     root = pitch_class(label["root"])
     return symbol_of_tones(root, steps, root + _semitones(label["bass"] or "1"))

@@ -9,11 +9,11 @@ NUMBER = "11|13|[1-79]"
 # The triad, and how far thirds are stacked on it.
 HEAD = re.compile(
     r"""
-    (?: (?P<minor>(?i:minor|moll|min|mi)|m(?!a(?!dd|lt|ug))|-)
+    (?: (?P<minor>(?i:minore?|mineur|menor|moll|min|mi)|m(?!a(?!dd|lt|ug))|-)
       | (?P<half_diminished>(?i:hdim|halfdim)|ø|h)
       | (?P<diminished>(?i:dim(?:inished)?|verm)|o(?!mit)|0|d(?!om|ur))
       | (?P<augmented>(?i:aug(?:mented)?)|\+|a(?!dd|lt))
-      | (?i:dom(?:inant)?|dur) )?
+      | (?i:dom(?:inant)?|dur|maggiore|majeur|ma[iy]or) )?
     (?P<major>(?i:major|maj|ma(?!dd))|M|j)?
     (?P<top>11|13|[1-4679]|5(?![+-]))?
     """,
@@ -41,7 +41,7 @@ OTHER_SPELLINGS = {
     r"(7|9)(?:M|maj)(?![\da-z])": r"maj\1",  # C7M
     r"^7(dim|o)$": "dim7",
     r"^(7|9)[/(]?4\)?": r"\1sus4",
-    r"(5|(?<=[/(,])(?:9|11|13))([+-])(?!\d)": r"\2\1",  # C7/9-
+    r"(5|(?<=[/(,])(?:9|11|13))([+#b-])(?!\d)": r"\2\1",  # C7/9-, Cm7/5b
     r"^([+-]5)": r"(\1)",  # The fifth is altered: C-5 is no minor power chord.
 }
 

@@ -8,6 +8,7 @@ from harmonizers.formats.chord_labels import read_labels
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.staves import Staff
 from harmonizers.leadsheet import Note
+from harmonizers.symbols import DIALECTS, read_symbol
 
 # An alternative follows the main chord on a line of its own, or in brackets: "G(Em)".
 # In "C(b9)" and "C(add9)" the brackets belong to the chord.
@@ -19,7 +20,7 @@ ALTERNATIVE = re.compile(
 def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> None:
     """Give each voice's measures their chords. Of several at one time, the first counts."""
     quotes = sorted((q for voice in voices for q in voice.quotes), key=lambda q: q.label.onset)
-    labels = [q.label._replace(text=ALTERNATIVE.sub("", q.label.text).strip()) for q in quotes]
+    labels = [q.label._replace(text=_first_chord(q.label.text)) for q in quotes]
     notes = [
         Note(float(start + note.onset), float(note.length), note.pitch)
         for start, measure in zip(melody.starts, melody.measures, strict=False)
@@ -36,7 +37,16 @@ def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> 
         else:
             measure.chords.append((onset, symbol))
             if main.text != written.text:
-                alternatives.append(written.text.removeprefix(main.text).strip("; "))
+                alternatives.append(written.text.removeprefix(main.text).strip(";,/ "))
     remarks += said
     remarks += passed_over("a second chord, such as an alternative or a capo chord,", alternatives)
     remarks += passed_over("text that is no chord", others)
+
+
+def _first_chord(text: str) -> str:
+    """Without any alternative, or any further chords as in "F G7" and "Am/E7"."""
+    main = ALTERNATIVE.sub("", text).strip()
+    listed = re.split(r"[\s,/]+", main)
+    if len(listed) == 1 or any(read_symbol(main, dialect) for dialect in DIALECTS):
+        return main
+    return listed[0] if all(one[:1].isupper() and read_symbol(one) for one in listed) else main

@@ -36,15 +36,32 @@ TOKEN = re.compile(
 )
 NOT_NOTES = re.compile(rf"{QUOTED}|![^!|]*!|\+[^+|\s]*\+|\[[A-Za-z]:[^\]\[]*\]")
 NOT_MUSICAL = re.compile(rf"{FOREIGN}|[^\W\d_A-Za-z]|[H-W](?=[H-W])|(?<=[H-W])[H-W]")
+CHART_CHORD = re.compile(r"[A-G][#b]?(m|maj|dim|sus)?\d?")
 
 
 def is_prose(line: str) -> bool:
-    """By the letters before its first bar line."""
-    opening, bar, _ = NOT_NOTES.sub(" ", line).partition("|")
+    """By the letters before its first bar line, or else by those of all its bars."""
+    plain = NOT_NOTES.sub(" ", line)
+    if _is_barred_lyrics(plain) or _is_chord_chart(plain):
+        return True
+    opening, bar, _ = plain.partition("|")
     foreign = len(NOT_MUSICAL.findall(opening))
     if bar and not re.search(rf"{WORD}|[^\W\d_A-Za-z]{{2}}|[H-W]{{3}}", opening):
         return False
     return foreign * (4 if bar else 6) >= max(sum(map(str.isalpha, opening)), 1)
+
+
+def _is_barred_lyrics(line: str) -> bool:
+    """Such as `A | ma-zing | grace`, without a w: before it."""
+    bars = [bar for bar in line.split("|") if sum(map(str.isalpha, bar)) > 1]
+    has_words = len(set(re.findall(FOREIGN, line))) > 1 and not re.search(r"[\d/]", line)
+    return has_words and "|" in line and all(re.search(FOREIGN, bar) for bar in bars)
+
+
+def _is_chord_chart(line: str) -> bool:
+    """Such as `C G | Am F`. Only a suffix tells it from notes."""
+    chords = [CHART_CHORD.fullmatch(word) for word in re.findall(r"[^\s|:\]]+", line)]
+    return all(chords) and any(chord and chord[1] for chord in chords)
 
 
 def multiple(text: str) -> Fraction:

@@ -12,6 +12,7 @@ from harmonizers.formats.voicings import block_chord, moving_chords
 from harmonizers.leadsheet import BAR, HALF_BAR, Note
 from harmonizers.meters import Meter
 from harmonizers.symbols import DIALECTS, read_symbol
+from harmonizers.symbols.remi import remi_as_symbol
 
 # A chord that is released this early still governs the harmony until the next.
 LONGEST_GAP = HALF_BAR
@@ -25,7 +26,8 @@ def marked_chords(
     remarks: list[str],
 ) -> list[TimedSymbol]:
     """Rehearsal letters, and syllables of lyrics, can look like chords."""
-    marks = _possible_chords(sorted(texts, key=lambda mark: mark[0]))
+    in_order = sorted(texts, key=lambda mark: mark[0])
+    marks = _possible_chords([(at, _unwrapped(text)) for at, text in in_order])
     labels = [ChordLabel(round(at * SIXTEENTHS) / SIXTEENTHS, text, 0, scale) for at, text in marks]
     symbols, said = read_labels(labels, melody)
     read = [(label, symbol) for label, symbol in zip(labels, symbols, strict=True) if symbol]
@@ -34,9 +36,10 @@ def marked_chords(
     others = [one.text for one, sym in zip(labels, symbols, strict=True) if one.onset and not sym]
     end = max(note.onset + note.length for note in melody)
     far_apart = len(read) * 4 * BAR <= end + BAR and re.fullmatch(r"[A-H1-4]*", "".join(names))
+    in_turn = len(names) > 1 and "ABCDEFGH".startswith("".join(names))
     sung = len(read) >= 0.9 * len(melody) and all(map(SUNG_SYLLABLE.fullmatch, names))
-    if far_apart or sung or len(read) <= len(others):
-        remarks += passed_over("text that looks like rehearsal letters or lyrics", names)
+    if far_apart or in_turn or sung or len(read) <= len(others):
+        remarks += passed_over("text that looks like rehearsal letters or lyrics", names + others)
         return []
     remarks += [*said, *passed_over("text that is no chord", others)]
     changes = [(label.onset, symbol) for label, symbol in read]
@@ -45,8 +48,8 @@ def marked_chords(
     return until_the_next(changes, max(end, changes[-1][0] + HALF_BAR))
 
 
-def struck_chords(notes: Sequence[Note]) -> list[TimedSymbol]:
-    """Name what sounds each time that notes are struck."""
+def struck_chords(notes: Sequence[Note], ours: bool = False) -> list[TimedSymbol]:
+    """Name what sounds each time that notes are struck. In our own files, silence is meant."""
     chords = []
     ends: dict[int, float] = {}  # by pitch
     for onset, struck in groupby(sorted(notes), key=lambda note: note.onset):
@@ -55,7 +58,7 @@ def struck_chords(notes: Sequence[Note]) -> list[TimedSymbol]:
         if len({pitch % 12 for pitch in ends}) > 1:
             chords.append(TimedSymbol(onset, max(ends.values()), block_chord(ends.keys())))
     for index, following in enumerate(chords[1:]):
-        if following.onset - chords[index].end < LONGEST_GAP:
+        if following.onset - chords[index].end < (1 / SIXTEENTHS if ours else LONGEST_GAP):
             chords[index] = chords[index]._replace(end=following.onset)
     return chords
 
@@ -67,6 +70,12 @@ def broken_chords(notes: Sequence[Note], meter: Meter) -> list[TimedSymbol]:
     # A stuck note must not colour every chord that follows.
     released = (note._replace(length=min(note.length, 2 * BAR)) for note in notes)
     return list(moving_chords(released, step))
+
+
+def _unwrapped(text: str) -> str:
+    """`[Am]` and the token `A_m` as plain symbols."""
+    text = text.removeprefix("[").removesuffix("]")
+    return ("_" in text and remi_as_symbol(text)) or text
 
 
 def _possible_chords(texts: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:

@@ -15,6 +15,8 @@ NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
 ALL_NOTES_OFF = (120, 123)
 TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, CUE = 1, 3, 4, 5, 6, 7
 TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
+# The track of a .kar file that has these gives its lyrics as text.
+KARAOKE_HEADERS = (bytes([TEXT]) + b"@L", bytes([TEXT]) + b"@T")
 CHECKED = {TEMPO: "tempo", TIME_SIGNATURE: "time signature", KEY_SIGNATURE: "key signature"}
 
 
@@ -49,8 +51,10 @@ def read_events(data: bytes) -> Events:
 def read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
     """Add a track's meters, keys, tempos and texts to `events`. Returns the track's name."""
     metas = [message for message in messages if message.status == META]
+    is_karaoke = any(message.data.startswith(KARAOKE_HEADERS) for message in metas)
     for message in metas:
-        _read_meta(message.data[0], message.data[1:], message.tick / ticks, events)
+        kind = LYRIC if is_karaoke and message.data[0] == TEXT else message.data[0]
+        _read_meta(kind, message.data[1:], message.tick / ticks, events)
     return _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
 
 
@@ -94,6 +98,8 @@ def _read_meta(kind: int, data: bytes, now: float, events: Events) -> None:
         events.remarks.append(f"an impossible {CHECKED[kind]} is passed over")
     elif kind in (TEXT, MARKER, CUE):
         events.texts.append((now, _text(data)))
+    elif kind == LYRIC and data.startswith(b"%"):  # a chord, for arranger keyboards
+        events.texts.append((now, _text(data[1:])))
     elif kind == LYRIC and data.strip():
         events.syllables.append(now)
 

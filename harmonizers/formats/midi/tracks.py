@@ -1,7 +1,9 @@
 """Reading MIDI: a melody track, with chords from markers or from a chord track."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 from harmonizers.errors import InputError
 from harmonizers.formats import pickups
@@ -25,6 +27,7 @@ from harmonizers.formats.piece import (
     plausible_tempo,
 )
 from harmonizers.formats.quantize import SIXTEENTHS, ignores_the_beat, quantize
+from harmonizers.formats.remarks import passed_over
 from harmonizers.keys import Signature
 from harmonizers.leadsheet import Key, Note
 
@@ -32,6 +35,13 @@ from harmonizers.leadsheet import Key, Note
 SUNG_SHARE = 0.6
 # In quarter notes. Programs start a note a tick or two late, which is not worth a word.
 NOTICEABLE = 0.02
+# DAWs write every track on channel 1, so only its name shows that it is drums.
+DRUM_NAME = re.compile(
+    r"(?i)[\d\W_]*(drums?( ?(set|rack|machine))?|.*(\b|drum)kit"
+    r"|perc(ussion)?|kick|snare|(hi.?)?hats?)[\d\W_]*"
+)
+# Notes under a cello's lowest, and two octaves under the melody, steer a sampler.
+LOWEST_PLAYED, KEY_SWITCH_DEPTH = 36, 24
 
 
 def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
@@ -40,6 +50,7 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
         drums = ", only drums on channel 10" if events.has_drums else ""
         raise InputError(f"it has no melody notes{drums}")
     check_length(0, sum(len(track.notes) for track in events.tracks))
+    events = _without_drums(events, choices.track)
     syllables = {round(at * SIXTEENTHS) for at in events.syllables}
     candidates = [_candidate(track, syllables) for track in events.tracks]
     index, remarks = choose_melody(candidates, choices.track, "track", in_score_order=False)
@@ -57,7 +68,7 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     if player is not None:
         played = quantize(events.tracks[player].notes, events.tick)
         in_blocks = candidates[player].notes_at_once >= BLOCK_CHORDS
-        chords = struck_chords(played) if in_blocks else broken_chords(played, meter)
+        chords = struck_chords(played, ours) if in_blocks else broken_chords(played, meter)
         if not ours:
             name = label(candidates, player)
             remarks.append(f"its chords are named from the notes of track {name}")
@@ -75,6 +86,15 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     )
 
 
+def _without_drums(events: Events, wanted: str | None) -> Events:
+    names = [track.name for track in events.tracks]
+    drums = [name for name in names if DRUM_NAME.fullmatch(name[:100]) and name != wanted]
+    if not (pitched := [track for track in events.tracks if track.name not in drums]):
+        return events
+    remarks = [*events.remarks, *passed_over("a track that is named for drums", drums)]
+    return replace(events, tracks=pitched, remarks=remarks)
+
+
 def _candidate(track: Track, syllables: set[int]) -> Candidate:
     strokes = {round(note.onset * SIXTEENTHS) for note in track.notes}
     is_sung = len(strokes & syllables) >= SUNG_SHARE * len(strokes | syllables)
@@ -89,6 +109,7 @@ def _with_pickup(
     if not ours and len(meters) > 1 and (meters[0][0], meters[1][0]) == (0, meters[0][1].quarters):
         padding = max(meters[1][1].quarters - meters[1][0], 0)
     meters = [(0, meters[1][1]), *meters[2:]] if padding else events.meters
+    said = ["its short first bar is read as a pickup"] if padding else []
     if pickup is not None:
         first = quantize(melody.notes, events.tick)[0].onset + padding
         meter = pickups.opening_meter(meters)
@@ -100,12 +121,17 @@ def _with_pickup(
         keys=pickups.later(events.keys, padding),
         tempos=pickups.later(events.tempos, padding),
         texts=pickups.later(events.texts, padding),
+        remarks=[*events.remarks, *said],
     )
     return moved, padding
 
 
 def _melody_line(played: Sequence[Note], tick: float, remarks: list[str]) -> list[Note]:
     """On the grid, and without the accompaniment that starts under a held note."""
+    lowest = min(LOWEST_PLAYED, median(note.pitch for note in played) - KEY_SWITCH_DEPTH)
+    if any(note.pitch < lowest for note in played):
+        remarks.append("melody notes far below the rest, such as key switches, are passed over")
+        played = [note for note in played if note.pitch >= lowest]
     notes = quantize(played, tick)
     if ignores_the_beat(played, tick):
         remarks.append("its notes do not follow the file's beat, so its bar lines may be wrong")

@@ -8,6 +8,8 @@ from harmonizers.errors import InputError
 from harmonizers.keys import LETTERS, MODE_DEGREES, Signature
 from harmonizers.meters import COMMON_TIME, Meter
 
+EVERY_STAFF = 0
+
 
 class Attributes:
     def __init__(self) -> None:
@@ -15,7 +17,7 @@ class Attributes:
         self.states_meter = False
         self.is_free = False
         self.transposition = 0
-        self.shows_slashes = False
+        self.slashed_staves: set[int] = set()
         self.repeated_measures = 0  # how many, while a simile sign stands for them
         self.percussion_staves: set[int] = set()
         self._divisions = "1"
@@ -46,12 +48,12 @@ class Attributes:
             self.percussion_staves.discard(staff)
             if clef.findtext("sign") == "percussion":
                 self.percussion_staves.add(staff)
-        for style in element.iterfind("measure-style/*"):
-            starts = style.get("type") == "start"
-            if style.tag == "slash" and style.find("except-voice") is None:
-                self.shows_slashes = starts
-            elif style.tag == "measure-repeat":
-                self.repeated_measures = max(int(style.text or 1), 1) if starts else 0
+        for styles in element.iterfind("measure-style"):
+            for style in styles:
+                self._read_style(style, int(styles.get("number") or EVERY_STAFF))
+
+    def shows_rhythm_only(self, staff: int) -> bool:
+        return staff in self.percussion_staves or bool({staff, EVERY_STAFF} & self.slashed_staves)
 
     def quarters(self, divisions: str) -> Fraction:
         return _ratio(divisions, self._divisions)
@@ -63,6 +65,15 @@ class Attributes:
         step = LETTERS[(pitch.findtext("step") or "").strip().upper()]
         octave = int(pitch.findtext("octave") or "")
         return 12 * (octave + 1) + step + int(alter) + self.transposition
+
+    def _read_style(self, style: Element, staff: int) -> None:
+        starts = style.get("type") == "start"
+        if style.tag == "slash" and not starts:
+            self.slashed_staves -= {staff, EVERY_STAFF} if staff else set(self.slashed_staves)
+        elif style.tag == "slash" and style.find("except-voice") is None:
+            self.slashed_staves.add(staff)
+        elif style.tag == "measure-repeat" and staff in (EVERY_STAFF, 1):
+            self.repeated_measures = max(int(style.text or 1), 1) if starts else 0
 
     def _read_key(self, key: Element) -> None:
         """A signature that is restated without its mode keeps it."""

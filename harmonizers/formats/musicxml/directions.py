@@ -11,6 +11,9 @@ from harmonizers.symbols import read_symbol
 DOUBLE_BARS = ("light-light", "light-heavy", "heavy-heavy")
 BEAT_UNITS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5}
 GLYPHS: tuple[Sign, ...] = ("segno", "coda")
+# The older fonts of Sibelius and Finale draw these letters as signs.
+MUSIC_FONT = re.compile(r"(?i)opus|inkpen|helsinki|reprise|maestro|petrucci|engraver|sonata")
+FONT_SIGNS = {"$": "segno", "%": "segno", "Ø": "coda", "Þ": "coda"}
 SOUNDS: tuple[Sign, ...] = ("segno", "coda", "dalsegno", "dacapo", "tocoda", "fine")
 
 
@@ -61,7 +64,7 @@ class Directions:
             form.repeat_start = True
 
     def read_direction(self, element: Element, form: Form, time: Fraction) -> None:
-        words = [part.text or "" for part in element.iter("words")]
+        words = [_words(part) for part in element.iter() if part.tag in ("words", "symbol")]
         signs = signs_in(" ".join(words))
         for part in words:
             add_signs(signs, {} if signs else signs_in(part))
@@ -91,6 +94,12 @@ class Directions:
             add_signs(closed.signs, sign)
         else:
             add_signs(self._coming if is_right else form.signs, sign)
+
+
+def _words(element: Element) -> str:
+    text = element.text or ""
+    is_drawn = MUSIC_FONT.search(element.get("font-family", ""))
+    return FONT_SIGNS.get(text.strip(), text) if is_drawn else text
 
 
 def _tempo(direction: Element) -> float:

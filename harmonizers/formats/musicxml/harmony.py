@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from harmonizers.keys import LETTERS
-from harmonizers.symbols import NO_SYMBOL, Symbol, read_symbol, symbol_of_tones
+from harmonizers.symbols import NO_SYMBOL, Dialect, Symbol, read_symbol, symbol_of_tones
 from harmonizers.symbols.dialects import plain_symbol
 from harmonizers.symbols.suffixes import MINOR_SEVENTH, Degree, read_suffix, with_degree, without
 
@@ -24,6 +24,14 @@ OTHER_KINDS = {
     "German": "7",
     "Tristan": "m7b5",
 }
+# Solfege comes first, since on a lead sheet Do is D diminished.
+TYPED_DIALECTS: tuple[Dialect, ...] = ("solfege", "jazz", "german")
+
+
+def is_analysis(element: Element) -> bool:
+    """A numeral, which names no root."""
+    tags = {child.tag for child in element}
+    return "root" not in tags and bool(tags & {"function", "numeral"})
 
 
 def read_harmony(element: Element) -> Symbol | None:
@@ -31,7 +39,13 @@ def read_harmony(element: Element) -> Symbol | None:
     kind = element.find("kind")
     name = (element.findtext("kind") or "").strip()
     shown = "" if kind is None else kind.get("text", "")
-    if name == "none" or (name in ("", "other") and read_symbol(shown) == NO_SYMBOL):
+    if name in ("", "other", "none") and read_symbol(shown) == NO_SYMBOL:
+        return NO_SYMBOL
+    # MuseScore writes a symbol that it does not understand as text, after a hidden C.
+    is_typed = name in ("other", "none") and element.find("root/root-step[@text='']") is not None
+    if is_typed and shown[:1].isupper():
+        return next(filter(None, (read_symbol(shown, way) for way in TYPED_DIALECTS)), None)
+    if name == "none":
         return NO_SYMBOL
     changes = element.findall("degree")
     root, degrees = _pitch(element, "root"), _kind(name, shown, bool(changes))

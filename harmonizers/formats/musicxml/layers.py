@@ -23,6 +23,14 @@ class Layer:
     notes: list[Written] = field(default_factory=list)
     rests: list[tuple[Fraction, Fraction]] = field(default_factory=list)
     syllables: int = 0
+    small: set[Written] = field(default_factory=set)
+
+    def drop_alternatives(self) -> bool:
+        """Small notes that sound with one of full size. Returns whether there were any."""
+        onsets = {note.onset for note in self.notes if note not in self.small}
+        dropped = {note for note in self.small if note.onset in onsets}
+        self.notes = [note for note in self.notes if note not in dropped]
+        return bool(dropped)
 
     @property
     def spans(self) -> list[tuple[Fraction, Fraction]]:

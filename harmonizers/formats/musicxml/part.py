@@ -1,5 +1,6 @@
 """One part of a MusicXML score, read measure by measure at sounding pitch."""
 
+import re
 from collections import defaultdict
 from fractions import Fraction
 from xml.etree.ElementTree import Element
@@ -7,7 +8,7 @@ from xml.etree.ElementTree import Element
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.attributes import Attributes
 from harmonizers.formats.musicxml.directions import Directions, number_in
-from harmonizers.formats.musicxml.harmony import read_harmony
+from harmonizers.formats.musicxml.harmony import is_analysis, read_harmony
 from harmonizers.formats.musicxml.layers import Layer, Layers, VoiceName, melody_notes
 from harmonizers.formats.musicxml.rows import Printed, main_symbols
 from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Form, Measure, Written
@@ -16,6 +17,7 @@ from harmonizers.formats.staves import Staff
 
 # They show a rhythm; the line that they are drawn on means nothing.
 RHYTHM_HEADS = ("slash", "x", "none")
+SLASH_GLYPH = re.compile("noteheadSlash(?!ed)")
 
 
 class PartReader:
@@ -40,6 +42,9 @@ class PartReader:
         for child in element:
             self._read(child, form)
             form.length = max(form.length, self._time)
+        for layer in self._layers[-1].values():
+            if layer.small and layer.drop_alternatives():
+                self.staff.note_remarks.append("small notes beside the melody's are passed over")
         if 0 < attributes.repeated_measures <= index:
             self._similes[index] = index - attributes.repeated_measures
         measure = Measure(form, attributes.meter, attributes.signature, attributes.is_free)
@@ -79,7 +84,9 @@ class PartReader:
                 self._voice, self._awaiting_a_note = None, []
             case "attributes":
                 self._attributes.read(element)
-            case "harmony":
+            case "harmony" if is_analysis(element):
+                self.staff.chord_remarks.append("Roman and Nashville numerals are passed over")
+            case "harmony" if element.find("kind[@text='%']") is None:  # % keeps the chord
                 self._read_harmony(element)
             case "barline":
                 before = self.staff.measures[-1].form if self.staff.measures else None
@@ -116,14 +123,15 @@ class PartReader:
             fermata = next(element.iter("fermata"), None) is not None
             sounding = self._attributes.sounding(pitch)
             layer.notes.append(Written(self._last_onset, length, sounding, tied, fermata))
+            if element.find("type[@size='cue']") is not None:
+                layer.small.add(layer.notes[-1])
             if element.find("lyric") is not None:
                 layer.syllables += 1
                 self.staff.has_lyrics = True
 
     def _why_no_melody(self, note: Element, staff: int) -> str | None:
-        head, attributes = (note.findtext("notehead") or "").strip(), self._attributes
-        is_drum = note.find("unpitched") is not None or staff in attributes.percussion_staves
-        if head in RHYTHM_HEADS or attributes.shows_slashes or is_drum:
+        is_drum = note.find("unpitched") is not None
+        if is_drum or _has_rhythm_head(note) or self._attributes.shows_rhythm_only(staff):
             return NO_PITCH
         if note.find("cue") is not None or note.get("print-object") == "no":
             return "cue notes and hidden notes count as rests"
@@ -139,3 +147,10 @@ class PartReader:
             self._awaiting_a_note.append(printed)
         if len(element.findall("root")) > 1:
             self.staff.chord_remarks.append("of a polychord, the first chord is taken")
+
+
+def _has_rhythm_head(note: Element) -> bool:
+    return any(
+        (head.text or "").strip() in RHYTHM_HEADS or SLASH_GLYPH.match(head.get("smufl", ""))
+        for head in note.iterfind("notehead")
+    )

@@ -10,6 +10,7 @@ from harmonizers.symbols import NO_SYMBOL, Symbol
 
 # In tenths of a staff space. A line of text is higher than this, and a symbol wider.
 ROW_HEIGHT, SYMBOL_WIDTH = 12, 25
+BOTTOM_LINE = -40
 LONG_NOTE = 2
 # So many pairs of symbols at one interval, and no others, are a capo row even over long notes.
 FEWEST_CAPO_PAIRS = 4
@@ -26,6 +27,11 @@ class Printed:
     note_length: Fraction = Fraction(0)
 
     @property
+    def is_below(self) -> bool:
+        height = float(self.element.get("default-y", 0))
+        return self.element.get("placement") == "below" or height < BOTTOM_LINE
+
+    @property
     def sidelined(self) -> tuple[bool, ...]:
         """The signs that it is not the main symbol, from the surest."""
         return (
@@ -33,7 +39,7 @@ class Printed:
             self.element.get("type") in ("alternate", "implied"),
             self.element.get("print-object") == "no",
             self.element.get("font-style") == "italic",
-            self.element.get("placement") == "below",
+            self.is_below,
             (self.element.findtext("staff") or "1").strip() != "1",
         )
 
@@ -78,7 +84,7 @@ def main_symbols(
             remarks.append("chord symbols over one note share its length evenly")
         for place, one in enumerate(taken):
             if one.symbol is None:
-                remarks.append("a chord symbol that names no root or no known kind counts as N.C.")
+                remarks.append("N.C. stands for a chord symbol that has no root or no known kind")
             time = onset + one.note_length * place / len(taken)
             chords[index].append((time, one.symbol or NO_SYMBOL))
     return chords
@@ -89,7 +95,7 @@ def _main_row(group: Sequence[Printed]) -> list[Printed]:
     main = min(group, key=lambda one: one.sidelined)
     for one in group:
         is_lower = main.distance_to(one, "y") < 0 and not one.is_in_row_of(main)
-        if is_lower and one.sidelined == main.sidelined and one.element.get("placement") != "below":
+        if is_lower and one.sidelined == main.sidelined and not one.is_below:
             main = one
     return [one for one in group if one.is_in_row_of(main)]
 
@@ -100,13 +106,15 @@ def _is_sequence(row: Sequence[Printed]) -> bool:
 
 
 def _is_doubled(groups: Sequence[Sequence[Printed]]) -> bool:
-    """Whether every chord comes with its own transposition, always by the same interval."""
+    """Whether the chords come with their own transpositions, always by the same interval."""
     intervals = set()
     sounding = [group for group in groups if group[0].symbol != NO_SYMBOL]
-    for group in sounding:
+    pairs = [group for group in sounding if len(group) > 1]
+    for group in pairs:
         symbols = [one.symbol for one in group if one.symbol]
         if len(symbols) != 2 or symbols[0].steps != symbols[1].steps:
             return False
         intervals.add((symbols[1].root - symbols[0].root) % 12)
-    is_clear = len(sounding) >= FEWEST_CAPO_PAIRS or not all(map(_is_sequence, sounding))
-    return len(intervals) == 1 and is_clear
+    if not all(map(_is_sequence, pairs)):
+        return len(intervals) == 1 and len(pairs) * 2 > len(sounding)
+    return len(intervals) == 1 and len(pairs) == len(sounding) >= FEWEST_CAPO_PAIRS

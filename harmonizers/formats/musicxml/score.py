@@ -48,9 +48,8 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     programs = gather_voices(melody, staves) if choices.every_voice else {}
     words = (words for part in parts for words in part.directions.unknown_words)
     remarks += passed_over("a direction that is not understood", words)
-    if not melody.chords:
-        words = (words for part in parts for words in part.directions.chord_words)
-        remarks += passed_over("plain text, which is no chord symbol to MusicXML,", words)
+    words = (words for part in parts for words in part.directions.chord_words)
+    remarks += passed_over("plain text, which is no chord symbol to MusicXML,", words)
     tempo = next((part.directions.tempo for part in parts if part.directions.tempo), None)
     measures = unfold(melody.measures, remarks)
     piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices.every_voice)

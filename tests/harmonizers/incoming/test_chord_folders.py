@@ -159,3 +159,9 @@ def test_a_missing_or_doubled_melody_is_named(bring, folder):
         write_lead_sheet(TUNE, folder / system / "Tune-bar001.mid")
     with pytest.raises(CommandError, match="is there twice"):
         bring([TUNE], folder)
+
+
+def test_a_doubled_melody_is_no_accompaniment(bring, folder):
+    octave_up = [note._replace(pitch=note.pitch + 12) for note in MELODY.notes]
+    write_midi(folder / "Tune-bar001.mid", MELODY.notes, octave_up, accompaniment("open fifths"))
+    assert bring([TUNE], folder)[0] == [TUNE.chords]

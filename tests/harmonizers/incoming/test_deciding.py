@@ -147,3 +147,14 @@ def test_a_model_keeps_its_dialect_for_a_new_melody(train, tmp_path):
     (tmp_path / "tune.abc").write_text(abc("C4|"))
     sheet = harmonizers.harmonize(tmp_path / "tune.abc", model=f"{__name__}:Speaks", key="C")
     assert sheet.chords == chords("Bb Bb")
+
+
+def test_sorted_pitch_classes_show_no_bass(run):
+    sheet = arpeggios(chords("Am F Dm G Bdim C Am C"), "major", "tune")
+    notes = [[*chord.tones, (chord.root + 10) % 12] for chord in sheet.chords]
+    flags = [[int(tone in each) for tone in range(12)] for each in notes]
+    for given in (list(map(sorted, notes)), flags):
+        stored, said = run(given, sheet=sheet)
+        assert stored == sheet.chords
+        assert "show no bass" in said
+    assert run([[0, 4, 7, 9], [5, 9, 0]] * 4, sheet=sheet)[0][:2] == chords("C F")

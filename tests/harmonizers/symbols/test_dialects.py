@@ -128,3 +128,21 @@ def test_dialects(dialect, texts, usual):
 )
 def test_the_whole_spelling_decides_the_third(text, triad):
     assert str(parse_chord(text, parse_key("C"))) == triad
+
+
+@pytest.mark.parametrize(
+    ("dialect", "texts", "steps"),
+    [
+        ("harte", "C:min7(b5) C:hdim7", (0, 3, 6, 10)),
+        ("harte", "C:7(#5)", (0, 4, 8, 10)),
+        ("harte", "C:maj(b6) C:maj(5,#5)", (0, 4, 7, 8)),
+        ("jazz", "Cm7(5b) Cm7/5b C∅7", (0, 3, 6, 10)),
+        ("jazz", "Bbb5", (0, 4, 6)),
+        ("jazz", "Am7onD Am7(onD)", (0, 3, 7, 10)),
+        ("solfege", "Do7+ Fa7+", (0, 4, 7, 11)),
+        ("solfege", "Laminore Rémineur Lamenor", (0, 3, 7)),
+        ("solfege", "Domaggiore DoMayor Rémajeur", (0, 4, 7)),
+    ],
+)
+def test_altered_fifths_and_other_countries_suffixes(dialect, texts, steps):
+    assert {read_symbol(text, dialect).steps for text in texts.split()} == {steps}

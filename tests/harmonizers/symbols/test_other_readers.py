@@ -37,7 +37,10 @@ def test_hartes_labels_agree_with_mir_eval():
         label += chance.choice(["", f"/{chance.choice(degrees)}"])
         if ":1(*1" in label:  # no note at all
             continue
-        root, bitmap, bass = mir_eval.chord.encode(label, reduce_extended_chords=True)
+        # mir_eval keeps the plain fifth beside an altered one, unless it is told not to.
+        replaces_fifth = {"b5", "#5"} & set(listed) and "5" not in listed
+        spelled_out = label.replace("(", "(*5,") if replaces_fifth else label
+        root, bitmap, bass = mir_eval.chord.encode(spelled_out, reduce_extended_chords=True)
         tones = {(root + step) % 12 for step in bitmap.nonzero()[0]}
         symbol = read_symbol(label, "harte")
         assert (symbol.root, symbol.tones, symbol.bass) == (root, tones, (root + bass) % 12), label
