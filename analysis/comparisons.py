@@ -1,13 +1,24 @@
 """The comparisons of the systems that are worked out for each selection of participants."""
 
+import numpy as np
+
 from analysis import verdicts
 from analysis.answers.derived import Answers
+from analysis.answers.protocols import criterion_named, usual_margin
 from analysis.result_types import Comparisons
 from analysis.stats.bradley_terry import bradley_terry
+from analysis.stats.equivalence import (
+    equivalence_of_choices,
+    equivalence_of_labels,
+    equivalence_of_ratings,
+)
+from analysis.stats.labels import accuracy, label_differences, label_shares
+from analysis.stats.multiplicity import is_significant
 from analysis.stats.observations import Ratings
 from analysis.stats.paired_tests import paired_tests
+from analysis.stats.ranks import graded_preferences, mean_ranks
 from analysis.stats.ratings import rating_differences, rating_means, rating_summary
-from analysis.stats.records import PairedTest, RatingDifference
+from analysis.stats.records import Equivalence, PairedTest, RatingDifference
 from analysis.stats.wins import win_probabilities
 from survey.studyfile.schema import Protocol
 
@@ -20,8 +31,12 @@ def compare(answers: Answers, protocol: Protocol, wilcoxon: bool = False) -> Com
 
     main, planned = verdicts.main_criterion(protocol), protocol.planned_comparison
     contrasts = {name: model["contrasts"] for name, model in models.items()}
-    verdicts.correct_contrasts(contrasts, main, planned)
-    verdicts.correct_contrasts(differences, main, None if main in models else planned)
+    named = {name: label_differences(each, name) for name, each in answers.labels.items()}
+    right = {name: found for name, each in answers.labels.items() if (found := accuracy(each))}
+    verdicts.correct_contrasts(contrasts, main, planned if main in answers.ranks else None)
+    verdicts.correct_contrasts(differences, main, None if main in answers.ranks else planned)
+    verdicts.correct_contrasts(named, main, planned)
+    verdicts.correct({name: [each] for name, each in right.items()}, main)
     verdicts.correct({name: [model["order_effect"]] for name, model in models.items()})
 
     all_differences = [each for family in differences.values() for each in family]
@@ -42,6 +57,49 @@ def compare(answers: Answers, protocol: Protocol, wilcoxon: bool = False) -> Com
         "rating_differences": all_differences,
         "ratings": {name: rating_summary(each) for name, each in consistent.items()},
         "t_tests": _t_tests(consistent, all_differences, wilcoxon),
+        "mean_rank": {name: mean_ranks(each) for name, each in answers.ranks.items()},
+        "graded_preference": {
+            name: graded_preferences(votes)
+            for name, votes in answers.votes.items()
+            if not np.isnan(votes.lean).all()
+        },
+        "labels": {name: label_shares(each) for name, each in answers.labels.items()},
+        "label_differences": [each for family in named.values() for each in family],
+        "label_accuracy": right,
+    }
+
+
+def equivalence_with_human(
+    comparisons: Comparisons, answers: Answers, protocol: Protocol, rating_margin: float | None
+) -> Equivalence:
+    """Without a `rating_margin`, each criterion's follows its scale."""
+    human, margin = protocol.human, protocol.equivalence_margin
+    main = verdicts.main_criterion(protocol)
+    margins = {
+        name: rating_margin or usual_margin(each.points) for name, each in answers.ratings.items()
+    }
+    rated = verdicts.per_criterion(comparisons["rating_differences"])
+    labelled = verdicts.per_criterion(comparisons["label_differences"])
+    choices = {
+        name: equivalence_of_choices(comparisons["bradley_terry"][name]["contrasts"], human, margin)
+        for name in answers.ranks
+    }
+    ratings = {
+        name: equivalence_of_ratings(rated.get(name, []), human, margins[name]) for name in margins
+    }
+    labels = {name: equivalence_of_labels(each, human, margin) for name, each in labelled.items()}
+    for families in (choices, ratings, labels):
+        verdicts.correct(families, main)
+        for test in (test for tests in families.values() for test in tests):
+            test["equivalent"] = is_significant(test["p_verdict"])
+    otherwise = rating_margin or usual_margin(criterion_named(main, protocol).points)
+    return {
+        "margin": margin,
+        "rating_margin": margins.get(main) or next(iter(margins.values()), otherwise),
+        "rating_margins": margins,
+        "choices": choices,
+        "ratings": ratings,
+        "labels": labels,
     }
 
 

@@ -1,14 +1,20 @@
-"""The contents of results.json, which docs/analysis.md describes. A web worker may import this."""
+"""The contents of results.json, which docs/results.md describes. A web worker may import this."""
 
 from typing import Literal, NotRequired, TypedDict
 
 from analysis.stats.records import (
+    Accuracy,
     BradleyTerry,
     Effect,
     Equivalence,
+    Estimate,
+    GradedPreference,
+    GroupComparison,
     Interval,
+    LabelDifference,
     Mean,
     Number,
+    Omnibus,
     OrdinalModel,
     Outcomes,
     PairedTest,
@@ -19,6 +25,28 @@ from analysis.stats.records import (
     StoppingTest,
 )
 from survey.provenance import Provenance
+
+
+class Design(TypedDict):
+    versions: int
+    ranked: list[str]
+    rated: list[str]
+    labelled: list[str]
+    between_participants: list[str]
+    lacking_melodies: dict[str, int]
+    anonymous: bool
+
+
+class Planned(TypedDict):
+    a: str
+    b: str
+    criterion: str
+
+
+class Split(TypedDict):
+    groups: dict[str, int]
+    median: Number
+    comparisons: list[GroupComparison]
 
 
 class Flow(TypedDict):
@@ -71,6 +99,7 @@ class Balance(TypedDict):
 
     melodies: int | None
     songs: int | None
+    trials_of_a_system: tuple[int, int] | None
     trials_of_a_pair: tuple[int, int] | None
     trials_of_a_melody: tuple[int, int] | None
     share_heard_first: tuple[float, float] | None
@@ -84,6 +113,8 @@ class Wording(TypedDict):
 
 
 class StudySettings(TypedDict):
+    task: str
+    preference: str
     systems: list[str]
     references: list[str]
     versions: int
@@ -107,6 +138,7 @@ class AboutStudy(TypedDict):
 ClaimKind = Literal[
     "choice", "choice_these_melodies", "rating", "rating_these_melodies", "disagreement",
     "planned", "stopping", "equivalent_choice", "equivalent_rating", "side", "metric",
+    "label", "label_these_melodies", "equivalent_label", "accuracy", "group",
 ]  # fmt: skip
 
 
@@ -117,6 +149,7 @@ class Claim(TypedDict):
     criterion: str
     subject: str
     against: str
+    label: NotRequired[str]
 
 
 class Comparisons(TypedDict):
@@ -130,6 +163,11 @@ class Comparisons(TypedDict):
     rating_differences: list[RatingDifference]
     ratings: dict[str, dict[str, RatingSummary]]
     t_tests: list[PairedTest]
+    mean_rank: dict[str, dict[str, Estimate]]
+    graded_preference: dict[str, list[GradedPreference]]
+    labels: dict[str, dict[str, dict[str, Share]]]
+    label_differences: list[LabelDifference]
+    label_accuracy: dict[str, Accuracy]
 
 
 class Subset(Comparisons):
@@ -148,6 +186,7 @@ class Results(Comparisons):
     main_criterion: str | None
     systems: list[str]
     human: str | None
+    design: Design
     participants: Flow
     participant_summary: ParticipantSummary
     cleaning: Cleaning
@@ -157,8 +196,12 @@ class Results(Comparisons):
     ratings_by_opponent: dict[str, dict[str, dict[str, Mean]]]
     ordinal: dict[str, OrdinalModel | None]
     equivalence: Equivalence
+    omnibus: dict[str, Omnibus]
+    listener_agreement: dict[str, Number]
+    planned_comparison: Planned | None
     stopping_test: StoppingTest | None
     subsets: dict[str, Subset]
+    splits: dict[str, Split]
     metric_agreement: NotRequired[dict[str, dict[str, dict[str, Share]]]]
     metric_effects: NotRequired[dict[str, dict[str, Effect]]]
     study: NotRequired[AboutStudy]

@@ -1,5 +1,6 @@
 """From the long table of judgements to the contents of results.json."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
 
@@ -10,21 +11,24 @@ from analysis import verdicts
 from analysis.answers import cleaning, turnout
 from analysis.answers.derived import Answers, answers_in
 from analysis.answers.profiles import is_simulated
-from analysis.answers.protocols import PAPER_PROTOCOL, RATING_MARGIN, criterion_named
-from analysis.comparisons import compare, without_rule_2
+from analysis.answers.protocols import PAPER_PROTOCOL, criterion_named
+from analysis.answers.splitting import groupings
+from analysis.comparisons import compare, equivalence_with_human
 from analysis.objective.metric_names import ACCURACIES, METRICS
 from analysis.report.text.caveats import caveats
 from analysis.report.text.findings import findings
-from analysis.result_types import Comparisons, Results, Subset, Wording
-from analysis.stats.equivalence import equivalence_of_choices, equivalence_of_ratings
+from analysis.result_types import Results, Wording
+from analysis.stats.agreement import listener_agreement
 from analysis.stats.metric_effects import metric_agreement, metric_effects
-from analysis.stats.multiplicity import is_significant
+from analysis.stats.observations import OfClips
+from analysis.stats.omnibus import omnibus
 from analysis.stats.ordinal import ordinal_model
 from analysis.stats.ratings import ratings_by_opponent
-from analysis.stats.records import Equivalence, StoppingTest
+from analysis.stats.records import Number, StoppingTest
 from analysis.stats.stopping import stopping_test
 from analysis.stats.uncertainty import Array
 from analysis.stats.wins import side_bias
+from analysis.subsets import splits, subsets
 from harmonizers.version import VERSION
 from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol
@@ -36,8 +40,9 @@ PACKAGES = ("numpy", "pandas", "scipy")
 def analyse(
     judgements: pd.DataFrame,
     protocol: Protocol = PAPER_PROTOCOL,
-    rating_margin: float = RATING_MARGIN,
+    rating_margin: float | None = None,
     clip_scores: pd.DataFrame | None = None,
+    split_by: Sequence[str] = (),
 ) -> Results:
     """Clean the answers, and give all that they show, down to the findings.
 
@@ -56,6 +61,11 @@ def analyse(
     main, human = verdicts.main_criterion(protocol), protocol.human
     ordinal = {name: ordinal_model(each) for name, each in answers.ratings.items()}
     verdicts.correct_contrasts({name: m["contrasts"] for name, m in ordinal.items() if m}, main)
+    scored: dict[str, OfClips] = {**answers.ranks, **answers.ratings}
+    groups, planned = (
+        groupings(everyone.people, kept, protocol, split_by),
+        protocol.planned_comparison,
+    )
     results: Results = {
         "format": FORMAT,
         "simulated": is_simulated(everyone.people),
@@ -64,10 +74,11 @@ def analyse(
         "notes": [],
         "versions": dict(_versions()),
         "criteria": {criterion.name: criterion.label for criterion in criteria},
-        "wording": {criterion.name: _wording(criterion) for criterion in criteria},
-        "main_criterion": main if main in answers.votes or main in answers.ratings else None,
+        "wording": {criterion.name: _wording(criterion, everyone) for criterion in criteria},
+        "main_criterion": main if main in scored or main in answers.labels else None,
         "systems": systems,
         "human": human if human in systems else None,
+        "design": turnout.design(answers),
         "participants": turnout.flow(everyone.people, int(kept.sum())),
         "participant_summary": turnout.summary(answers, kept),
         "cleaning": turnout.removed(completed, answers, protocol.min_seconds),
@@ -79,9 +90,15 @@ def analyse(
             name: ratings_by_opponent(r) for name, r in answers.ratings.items()
         },
         "ordinal": ordinal,
-        "equivalence": _equivalence(comparisons, protocol, rating_margin),
+        "equivalence": equivalence_with_human(comparisons, answers, protocol, rating_margin),
+        "omnibus": {name: found for name, each in scored.items() if (found := omnibus(each))},
+        "listener_agreement": _agreement(answers),
+        "planned_comparison": None
+        if planned is None
+        else {"a": planned.a, "b": planned.b, "criterion": main},
         "stopping_test": _stopping(answers, protocol),
-        "subsets": _subsets(everyone, finished, kept, comparisons, protocol),
+        "subsets": subsets(everyone, finished, kept, comparisons, groups, protocol),
+        "splits": splits(answers, groups, main),
     }
     if clip_scores is not None and "melody" in judgements and answers.votes:
         _add_metrics(results, answers, _by_melody_and_system(clip_scores, judgements))
@@ -97,72 +114,33 @@ def _versions() -> dict[str, str]:
     return {"chordjury": VERSION} | {name: version(name) for name in PACKAGES}
 
 
-def _wording(criterion: Criterion) -> Wording:
+def _wording(criterion: Criterion, answers: Answers) -> Wording:
+    points = (answers.ratings.get(criterion.name) or criterion).points
     return {
         "description": criterion.description,
-        "scale": (criterion.points[0], criterion.points[-1]),
+        "scale": (points[0], points[-1]),
         "low": criterion.low,
         "high": criterion.high,
     }
 
 
-def _subsets(
-    everyone: Answers, finished: Array, kept: Array, of_kept: Comparisons, protocol: Protocol
-) -> dict[str, Subset]:
-    """The comparisons again, with other cleaning and for parts of the participants."""
-    known = {kept.tobytes(): of_kept}
-
-    def subset(chosen: Array, rule_2: bool = True) -> Subset:
-        answers = everyone.of_people(chosen)
-        if chosen.tobytes() not in known:
-            known[chosen.tobytes()] = compare(answers, protocol)
-        found = known[chosen.tobytes()]
-        found = found if rule_2 else without_rule_2(found, answers)
-        return {"participants": int(chosen.sum()), **found}
-
-    people = everyone.people
-    subsets = {
-        "without_rule_1": subset(finished),
-        "without_rule_2": subset(kept, rule_2=False),
-        "without_either_rule": subset(finished, rule_2=False),
-    }
-    if any(check in people for check in turnout.CHECKS):
-        subsets["passed_checks"] = subset(kept & ~turnout.failed_a_check(people))
-    if "musical_background" in people:
-        background = people["musical_background"].to_numpy()
-        subsets["musical_background"] = subset(kept & (background == "yes"))
-        subsets["no_musical_background"] = subset(kept & (background == "no"))
-    return subsets
-
-
 def _stopping(answers: Answers, protocol: Protocol) -> StoppingTest | None:
-    if (planned := protocol.planned_comparison) is None:
+    """It rests on trials in which the two systems met, so it needs several clips in a trial."""
+    if (planned := protocol.planned_comparison) is None or protocol.versions == 1:
         return None
     votes = answers.votes.get(planned.criterion)
     return stopping_test(votes, planned.criterion, planned.a, planned.b)
 
 
-def _equivalence(comparisons: Comparisons, protocol: Protocol, rating_margin: float) -> Equivalence:
-    human, margin = protocol.human, protocol.equivalence_margin
-    differences = verdicts.per_criterion(comparisons["rating_differences"])
-    choices = {
-        name: equivalence_of_choices(model["contrasts"], human, margin)
-        for name, model in comparisons["bradley_terry"].items()
+def _agreement(answers: Answers) -> dict[str, Number]:
+    """A rank says the same of a clip only among the same rivals, so among all the systems."""
+    ranks = {
+        name: each
+        for name, each in answers.ranks.items()
+        if (each.versions == len(each.heard)).all()
     }
-    ratings = {
-        name: equivalence_of_ratings(differences.get(name, []), human, rating_margin)
-        for name in comparisons["rating_means"]
-    }
-    for families in (choices, ratings):
-        verdicts.correct(families, verdicts.main_criterion(protocol))
-        for test in (test for tests in families.values() for test in tests):
-            test["equivalent"] = is_significant(test["p_verdict"])
-    return {
-        "margin": margin,
-        "rating_margin": rating_margin,
-        "choices": choices,
-        "ratings": ratings,
-    }
+    judged: dict[str, OfClips] = {**ranks, **answers.ratings, **answers.labels}
+    return {name: listener_agreement(each) for name, each in judged.items()}
 
 
 def _by_melody_and_system(clip_scores: pd.DataFrame, judgements: pd.DataFrame) -> dict[str, Array]:

@@ -1,5 +1,6 @@
 """One run of the analysis: from a stored study or a file to the results and the report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,17 +8,19 @@ import pandas as pd
 from django.utils.text import slugify
 
 from analysis import study_music
+from analysis.answers.columns import TableOptions
 from analysis.answers.protocols import PAPER_PROTOCOL
 from analysis.answers.reading import parse_judgements, read_judgements, table_of
 from analysis.json_values import as_json
 from analysis.report.page import write_report, write_results
 from analysis.result_types import AboutStudy, Results
 from analysis.results import analyse
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, suggestion
 from harmonizers.io.home import home
 from harmonizers.io.progress import note
 from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
+from survey.studyfile.schema import Protocol
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,13 @@ class RunOptions:
     simulated: bool
     out: Path | None
     margin: float | None
-    rating_margin: float
+    rating_margin: float | None
+    column: Sequence[tuple[str, str]]
+    winner: Sequence[str]
+    scale: Sequence[tuple[str, range]]
+    human: str | None
+    min_seconds: float | None
+    split: Sequence[str]
     no_report: bool
 
 
@@ -37,13 +46,15 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
     study = _study(options)
     judgements = _judgements(options, study)
-    protocol = study.protocol if study else PAPER_PROTOCOL
-    if options.margin:
-        protocol = protocol.model_copy(update={"equivalence_margin": options.margin})
+    protocol = _protocol(options, study, list(judgements["system"].cat.categories))
     heard = study_music.heard_in(study) if study else {}
 
     results = analyse(
-        judgements, protocol, options.rating_margin, study_music.clip_scores(heard, protocol.human)
+        judgements,
+        protocol,
+        options.rating_margin,
+        study_music.clip_scores(heard, protocol.human),
+        options.split,
     )
     results["simulated"] |= options.simulated
     if study:
@@ -75,15 +86,34 @@ def _study(options: RunOptions) -> Study | None:
     return studies[0]
 
 
+def _protocol(options: RunOptions, study: Study | None, systems: list[str]) -> Protocol:
+    spelling = {system.casefold(): system for system in systems}
+    if options.human and options.human.casefold() not in spelling:
+        advice = suggestion(options.human, systems)
+        raise InputError(f"--human: there are no answers on '{options.human}'. {advice}")
+    given = {
+        "equivalence_margin": options.margin,
+        "human": options.human and spelling[options.human.casefold()],
+        "min_seconds": options.min_seconds,
+    }
+    protocol = study.protocol if study else PAPER_PROTOCOL
+    return protocol.model_copy(update={key: new for key, new in given.items() if new is not None})
+
+
 def _judgements(options: RunOptions, study: Study | None) -> pd.DataFrame:
     songs = _songs(study) if study else {}
     if options.responses:
         protocol = study.protocol if study else PAPER_PROTOCOL
-        judgements = read_judgements(options.responses, protocol, songs)
+        about = TableOptions(
+            dict(options.column), options.winner, dict(options.scale), options.split
+        )
+        judgements = read_judgements(options.responses, protocol, songs, about)
         if songs and "melody" in judgements and "song" not in judgements:
             song = judgements["melody"].astype(object).map(lambda name: songs.get(name, name))
             judgements["song"] = song.astype("category")
         return judgements
+    if options.column or options.winner or options.scale:
+        raise InputError("--column, --winner and --scale describe a file. Add --responses FILE.")
     assert study  # there is no other source
     stored = judgement_table(study, options.simulated)
     table = table_of(list(stored.columns), stored.rows)
@@ -111,6 +141,8 @@ def _about(study: Study, results: Results) -> AboutStudy:
         "melodies": len(songs),
         "songs": len(set(songs.values())),
         "protocol": {
+            "task": protocol.task,
+            "preference": protocol.preference,
             "systems": list(protocol.systems),
             "references": list(protocol.references),
             "versions": protocol.versions,

@@ -1,13 +1,18 @@
 """The answer of `plan_study`, as data and in words."""
 
+from collections.abc import Mapping
 from textwrap import fill
-from typing import TypedDict
+from typing import Any, TypedDict
 
+from analysis.report.text.phrases import counted
+from analysis.stats.intention import Intention
 from analysis.stats.multiplicity import ALPHA
-from analysis.stats.planning import MAX_PARTICIPANTS, Intention, power_curve
+from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, power_curve
 from harmonizers.errors import InputError
+from survey.tasks import TASKS
 
 WIDTH = 80
+USUAL_PREFERENCE = 0.6
 
 
 class PowerAt(TypedDict):
@@ -22,6 +27,8 @@ class StudyPlan(TypedDict):
     participants: int | None
     participants_if_planned: int
     power: float
+    task: str
+    versions: int
     systems: int
     melodies: int
     songs: int
@@ -29,7 +36,29 @@ class StudyPlan(TypedDict):
     criteria: int
     preference: float
     spread: float
+    ties: float
+    difference: float | None
+    sd: float
     power_curve: list[PowerAt]
+
+
+def intention_from(options: Mapping[str, Any]) -> Intention:
+    """The options that were not given are None, and follow from the task as in a study file."""
+    name, given = options["task"], {key: x for key, x in options.items() if x is not None}
+    for other, planner in PLANNERS.items():
+        for option in (given.keys() & planner.options) - set(PLANNERS[name].options):
+            raise InputError(f"--{option} is for --task {other}, not for {name}.")
+    if "difference" in given and "preference" in given:
+        raise InputError("Give the effect as --difference or as --preference, not both.")
+    if "sd" in given and "difference" not in given:
+        raise InputError("--sd goes with --difference, which is in the same rating points.")
+    defaults = {
+        "songs": given["melodies"],
+        "versions": min(given["systems"], TASKS[name].versions[-1]),
+        "criteria": len(TASKS[name].criteria),
+        "preference": USUAL_PREFERENCE,
+    }
+    return Intention(**defaults | given)
 
 
 def plan(intention: Intention, power: float) -> StudyPlan:
@@ -37,10 +66,11 @@ def plan(intention: Intention, power: float) -> StudyPlan:
     curve, level = power_curve(intention), intention.level_of_a_verdict
     if (if_planned := curve.participants_for(power, ALPHA)) is None:
         option = "--melodies" if intention.songs == intention.melodies else "--songs"
+        effect = "--difference" if intention.difference else "--preference"
         raise InputError(
             f"With {intention.songs} songs, even {MAX_PARTICIPANTS:,} participants give only "
             f"{curve.power(MAX_PARTICIPANTS, ALPHA):.0%} power, because systems do better on some "
-            f"songs than on others. Raise {option}, or look for a larger --preference."
+            f"songs than on others. Raise {option}, or look for a larger {effect}."
         )
     needed = curve.participants_for(power, level)
     sizes = {max(2, round((needed or if_planned) * factor)) for factor in (0.5, 0.75, 1, 1.5, 2)}
@@ -48,6 +78,8 @@ def plan(intention: Intention, power: float) -> StudyPlan:
         "participants": needed,
         "participants_if_planned": if_planned,
         "power": power,
+        "task": intention.task,
+        "versions": intention.versions,
         "systems": intention.systems,
         "melodies": intention.melodies,
         "songs": intention.songs,
@@ -55,6 +87,9 @@ def plan(intention: Intention, power: float) -> StudyPlan:
         "criteria": intention.criteria,
         "preference": intention.preference,
         "spread": intention.spread,
+        "ties": intention.ties,
+        "difference": intention.difference,
+        "sd": intention.sd,
         "power_curve": [
             {
                 "participants": size,
@@ -69,12 +104,19 @@ def plan(intention: Intention, power: float) -> StudyPlan:
 def describe(planned: StudyPlan) -> str:
     share, needed = 100 * planned["preference"], planned["participants"]
     enough = f"{needed:,} participants give" if needed else "No number of participants gives"
+    effect = PLANNERS[planned["task"]].effect.format(share=share, rest=100 - share)
+    if planned["difference"]:
+        effect = f"difference of {planned['difference']:g} rating points (SD {planned['sd']:g})"
+    trials = counted(planned["trials"], "trial")
+    if planned["versions"] != 2:
+        trials += f" of {counted(planned['versions'], 'version')}"
+    ties = f", of which {planned['ties']:.0%} are ties" if planned["ties"] else ""
     summary = (
-        f"{enough} {100 * planned['power']:g}% power for the report to find a true "
-        f"{share:g}:{100 - share:g} preference between two of {planned['systems']} systems, with "
-        f"{planned['melodies']} melodies from {planned['songs']} songs and {planned['trials']} "
-        f"trials each. If the study file names that pair as its planned_comparison, which is "
-        f"judged without a correction for other tests, {planned['participants_if_planned']:,} do."
+        f"{enough} {100 * planned['power']:g}% power for the report to find a true {effect} "
+        f"between two of {planned['systems']} systems, with {planned['melodies']} melodies from "
+        f"{planned['songs']} songs and {trials} each{ties}. If the study file names that pair as "
+        "its planned_comparison, which is judged without a correction for other tests, "
+        f"{planned['participants_if_planned']:,} do."
     )
     criterion = f"the main one of {planned['criteria']} criteria"
     assumptions = (

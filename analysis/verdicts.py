@@ -1,11 +1,13 @@
 """Which tests are corrected together. Each kind of finding is one family, over all criteria."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from analysis.stats.multiplicity import holm, holm_over_criteria
-from analysis.stats.records import Contrast, RatingDifference, Tested
+from analysis.stats.records import Contrast, LabelDifference, RatingDifference, Tested
 from survey.studyfile.schema import Comparison, Protocol
 
+D = TypeVar("D", RatingDifference, LabelDifference)
 USUAL_MAIN_CRITERION = "overall"
 
 
@@ -28,27 +30,35 @@ def correct(families: Mapping[str, Sequence[Tested]], main: str | None = None) -
 def correct_contrasts(
     families: Mapping[str, Sequence[Contrast]], main: str, planned: Comparison | None = None
 ) -> None:
-    """The same, and for these melodies alone. The verdict on a planned pair is uncorrected."""
+    """The same, and for these melodies alone.
+
+    The verdict on a planned pair is corrected only for its own tests, which is one for each label.
+    """
     correct(families, main)
     unplanned: dict[str, list[Contrast]] = {name: [] for name in families}
+    of_the_plan: list[Contrast] = []
     for name, contrasts in families.items():
         for each in contrasts:
-            if planned and (name, {each["a"], each["b"]}) == (main, {planned.a, planned.b}):
-                each["p_verdict"] = each["p"]
-                each["p_verdict_these_melodies"] = each["p_these_melodies"]
-            else:
-                unplanned[name].append(each)
+            is_planned = planned and (name, {each["a"], each["b"]}) == (
+                main,
+                {planned.a, planned.b},
+            )
+            (of_the_plan if is_planned else unplanned[name]).append(each)
+    _give_verdicts(unplanned, main)
+    _give_verdicts({main: of_the_plan}, main)
 
-    general = {name: [each["p"] for each in rest] for name, rest in unplanned.items()}
-    these = {name: [each["p_these_melodies"] for each in rest] for name, rest in unplanned.items()}
+
+def _give_verdicts(families: Mapping[str, Sequence[Contrast]], main: str) -> None:
+    general = {name: [each["p"] for each in rest] for name, rest in families.items()}
+    these = {name: [each["p_these_melodies"] for each in rest] for name, rest in families.items()}
     general, these = holm_over_criteria(general, main), holm_over_criteria(these, main)
-    for name, rest in unplanned.items():
+    for name, rest in families.items():
         for each, for_any, for_these in zip(rest, general[name], these[name], strict=True):
             each["p_verdict"], each["p_verdict_these_melodies"] = for_any, for_these
 
 
-def per_criterion(differences: Iterable[RatingDifference]) -> dict[str, list[RatingDifference]]:
-    families: dict[str, list[RatingDifference]] = {}
+def per_criterion(differences: Iterable[D]) -> dict[str, list[D]]:
+    families: dict[str, list[D]] = {}
     for difference in differences:
         families.setdefault(difference["criterion"], []).append(difference)
     return families

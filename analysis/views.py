@@ -12,7 +12,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET, require_http_methods
 
 from analysis.report import STAMP
-from analysis.report.tables.contents import main_tables
+from analysis.report.outline import main_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
 from harmonizers.errors import InputError

@@ -1,62 +1,124 @@
 """Whether studies of the size that `plan_study` asks for have the power that it promises."""
 
+import argparse
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import logit
 
 from analysis.results import analyse
-from analysis.stats.planning import Intention
+from analysis.stats.intention import Intention
 from analysis.study_plan import plan
 from benchmarks.support.measure import report
-from benchmarks.support.synthetic import Listeners, SimulatedStudy, protocol_for
+from benchmarks.support.synthetic import Listeners, SimulatedStudy, pool_of, protocol_for
+from benchmarks.support.task_studies import Population, TaskStudy
+from survey.studyfile.schema import Protocol
 
 STUDIES, POWER = 500, 0.8
-INTENTIONS = (
-    Intention(systems=6, melodies=100, songs=100, trials=3, criteria=3, preference=0.6, spread=0.3),
-    Intention(systems=4, melodies=40, songs=20, trials=3, criteria=3, preference=0.7, spread=0.3),
-    Intention(systems=2, melodies=20, songs=20, trials=6, criteria=1, preference=0.65, spread=0.3),
-)
+PAPER = Intention(6, melodies=100, songs=100, trials=3, criteria=3, preference=0.6, spread=0.3)
+SMALL = Intention(4, melodies=30, songs=30, trials=4, criteria=1, preference=0.65, spread=0.3)
+INTENTIONS = {
+    "paper": PAPER,
+    "4-systems": replace(PAPER, systems=4, melodies=40, songs=20, preference=0.7),
+    "2-systems": replace(SMALL, systems=2, melodies=20, songs=20, trials=6),
+    "tie": replace(SMALL, ties=0.44),  # as many as simulated listeners have
+    "rank": replace(SMALL, task="rank", systems=6, versions=4),
+    "rate-all": replace(SMALL, task="rate", versions=4, preference=0.6),
+    "rate-3-of-6": replace(SMALL, task="rate", systems=6, versions=3, difference=0.5),
+    "rate-1": replace(SMALL, task="rate", versions=1, trials=8, difference=0.5),
+    "label": replace(SMALL, task="label", versions=1, trials=8, preference=0.6),
+}
 
 
 def simulated_power(intention: Intention, participants: int, planned: bool, studies: int) -> float:
-    """How often the findings say that a was preferred to b. Other criteria show no differences."""
-    lead = logit(intention.preference) / 2
-    equal = dict.fromkeys("abcdefgh"[: intention.systems], 0.0)
-    spread = intention.spread
-    listeners = Listeners(
-        equal, {"overall": equal | {"a": lead, "b": -lead}}, spread, 0, spread, side_bias=0
-    )
-    names = ["overall", *(f"other_{number}" for number in range(1, intention.criteria))]
-    protocol = protocol_for(
-        listeners,
-        trials=intention.trials,
-        criteria=[{"name": name, "label": name, "rated": False} for name in names],
-        planned_comparison={"a": "a", "b": "b"} if planned else None,
-    )
+    """How often the findings say that a was ahead of b. Other criteria show no differences."""
+    protocol = _protocol(intention, planned)
+    is_forced = intention.task == "pair" and not intention.ties
     pool = {f"tune-{n}": f"song-{n % intention.songs}" for n in range(intention.melodies)}
-    study, rng = SimulatedStudy(protocol, pool, participants, 0, 0), np.random.default_rng(0)
-    kind = "planned" if planned else "choice"
-    wanted = {"kind": kind, "criterion": "overall", "subject": "a", "against": "b"}
+    study = (SimulatedStudy if is_forced else TaskStudy)(protocol, pool, participants, 0, 0)
+    study.blank = study.blank.drop(columns="musical_background", errors="ignore")
+    lead = logit(intention.preference) / 2 if is_forced else _lead(intention, protocol)
+    listeners, rng = _listeners(intention, lead), np.random.default_rng(0)
+    kinds = ("planned",) if planned else ("choice", "rating", "label")
     found = 0
     for _ in range(studies):
         results = analyse(study.answer(listeners, study.draw_music(listeners, rng), rng), protocol)
-        found += any(wanted in claims for claims in results["claims"])
+        found += any(
+            claim["kind"] in kinds
+            and (claim["criterion"], claim["subject"], claim["against"]) == ("overall", "a", "b")
+            for claims in results["claims"]
+            for claim in claims
+        )
     return found / studies
 
 
+def _listeners(intention: Intention, lead: float) -> Listeners:
+    # Labels are cut at 0.5, and the two shares must lie either side of one half.
+    middle, spread = 0.5 if intention.task == "label" else 0.0, intention.spread
+    equal = dict.fromkeys("abcdefgh"[: intention.systems], middle)
+    overall = equal | {"a": middle + lead, "b": middle - lead}
+    return Listeners(equal, {"overall": overall}, spread, 0, spread, side_bias=0, contrast=0)
+
+
+def _protocol(intention: Intention, planned: bool) -> Protocol:
+    names = ["overall", *(f"other_{number}" for number in range(1, intention.criteria))]
+    asked: dict[str, dict[str, object]] = {
+        "pair": {"rated": False},
+        "label": {"labels": ["person", "computer"]},
+    }
+    return protocol_for(
+        _listeners(intention, 0),
+        task=intention.task,
+        versions=intention.versions,
+        preference="tie" if intention.ties else "forced",
+        trials=intention.trials,
+        criteria=[{"name": name, "label": name, **asked.get(intention.task, {})} for name in names],
+        planned_comparison={"a": "a", "b": "b"} if planned else None,
+    )
+
+
+def _lead(intention: Intention, protocol: Protocol) -> float:
+    """Half the gap between the two strengths at which the intended effect is true."""
+
+    def shortfall(lead: float) -> float:
+        true = Population(protocol, _listeners(intention, lead))
+        if intention.difference:
+            return true.ratings[0] - true.ratings[1] - intention.difference
+        return (
+            true.share("person")[0] if true.asked.labels else true.wins[0, 1]
+        ) - intention.preference
+
+    return brentq(shortfall, 0, 5)
+
+
+def pilot_sd(intention: Intention) -> float:
+    """As the manual tells a researcher to get it, from a large pilot of equal systems."""
+    listeners, rng = _listeners(intention, 0), np.random.default_rng(1)
+    study = TaskStudy(_protocol(intention, False), pool_of(1000), 600, 0, 0)
+    table = study.answer(listeners, study.draw_music(listeners, rng), rng)
+    within = "trial" if intention.versions > 1 else "participant"
+    return math.sqrt(table.groupby([within, "criterion"], observed=True)["rating"].var().mean())
+
+
 def main() -> None:
-    error = math.sqrt(POWER * (1 - POWER) / STUDIES)
-    for intention in INTENTIONS:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--designs", nargs="+", choices=INTENTIONS, default=list(INTENTIONS))
+    parser.add_argument("--studies", type=int, default=STUDIES, help="for each size")
+    options = parser.parse_args()
+    error = math.sqrt(POWER * (1 - POWER) / options.studies)
+    for name in options.designs:
+        intention = INTENTIONS[name]
+        if intention.difference:
+            intention = replace(intention, sd=pilot_sd(intention))
         answer = plan(intention, POWER)
         sizes = {False: answer["participants"], True: answer["participants_if_planned"]}
         for planned, participants in sizes.items():
             assert participants  # each of these plans can be met
-            power = simulated_power(intention, participants, planned, STUDIES)
+            power = simulated_power(intention, participants, planned, options.studies)
             report(
-                f"Power of {participants} participants, {intention.systems} systems, "
-                f"{intention.songs} songs, preference {intention.preference:g}"
-                + (", planned" if planned else ""),
+                f"Power of {participants} participants, {name}" + (", planned" if planned else ""),
                 f"{power:.1%}, with a simulation error of {error:.1%}",
                 f"{POWER:.0%} within 5 points",
                 abs(power - POWER) <= 0.05,

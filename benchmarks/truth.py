@@ -14,20 +14,29 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logit
 
-from analysis.answers.protocols import PAPER_PROTOCOL, RATING_MARGIN
+from analysis.answers.protocols import PAPER_PROTOCOL
 from analysis.report.text.claims import FEW_SONGS
 from analysis.result_types import ClaimKind
 from analysis.stats.multiplicity import ALPHA
 from benchmarks.support.measure import report
 from benchmarks.support.scorecard import ANY_KIND, Scorecard, score
-from benchmarks.support.synthetic import PAPER_LIKE, Listeners, pool_of, protocol_for
+from benchmarks.support.synthetic import PAPER_LIKE, RATING_MARGIN, Listeners, pool_of, protocol_for
+from benchmarks.support.task_designs import (
+    DESIGNS,
+    PLANNED,
+    power_for_groups,
+    protocol_of,
+    task_worlds,
+)
+from benchmarks.support.task_studies import TaskStudy
+from benchmarks.support.task_truth import TaskTruth
 from benchmarks.support.true_values import mean_ratings
 from harmonizers.names import HUMAN, PAPER_SYSTEMS
 
 STUDIES = 300
 LISTENERS, SONGS = (10, 30, 202), (6, 20, 100)
-# Equally strong on the main criterion in every world.
-PLANNED = {"a": "mtharmonizer", "b": "bilstm"}
+PAPER = "paper"
+SIZES_OF_OTHER_TASKS = ((10, 6), (30, 20), (100, 50))  # listeners and songs
 LEAST_COVERAGE, MOST_COVERAGE = 0.93, 0.98
 
 
@@ -36,6 +45,7 @@ class Setting(NamedTuple):
     pool: Mapping[str, str]
     remark: str = ""
     systems: Sequence[str] = PAPER_SYSTEMS
+    design: str = PAPER
 
     @property
     def songs(self) -> int:
@@ -76,6 +86,8 @@ def worlds(systems: Sequence[str]) -> dict[str, Listeners]:
 
 
 def run(setting: Setting, studies: int) -> dict[str, Scorecard]:
+    if setting.design != PAPER:
+        return run_task(setting, studies)
     cards = {}
     for seed, (name, listeners) in enumerate(worlds(setting.systems).items()):
         # The last world is there for the findings on these melodies, which need few songs.
@@ -85,6 +97,17 @@ def run(setting: Setting, studies: int) -> dict[str, Scorecard]:
             cards[name] = score(
                 listeners, protocol, setting.pool, setting.participants, studies, seed
             )
+    return cards
+
+
+def run_task(setting: Setting, studies: int) -> dict[str, Scorecard]:
+    protocol, size = protocol_of(setting.design), (setting.pool, setting.participants)
+    cards = {
+        name: score(listeners, protocol, *size, studies, seed, TaskStudy, TaskTruth)
+        for seed, (name, listeners) in enumerate(task_worlds(protocol).items())
+        if listeners.song_spread or setting.songs < FEW_SONGS
+    }
+    cards["some differ"].found["groups"] = [power_for_groups(protocol, *size, max(studies // 4, 1))]
     return cards
 
 
@@ -137,12 +160,20 @@ def _listed(shares: Iterable[tuple[str, float]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=STUDIES, help="for each design and world")
-    studies = parser.parse_args().studies
-    settings = [Setting(people, pool_of(songs)) for people, songs in product(LISTENERS, SONGS)]
-    settings.append(Setting(202, demo_pool(), " (the demo's pool)"))
-    settings.append(Setting(202, pool_of(100), ", two systems", (HUMAN, PLANNED["a"])))
+    designs = [PAPER, *DESIGNS]
+    parser.add_argument("--designs", nargs="+", choices=designs, default=designs)
+    parser.add_argument("--processes", type=int, help="by default one for each core")
+    options, settings = parser.parse_args(), []
+    studies = options.studies
+    if PAPER in options.designs:
+        settings += [Setting(n, pool_of(songs)) for n, songs in product(LISTENERS, SONGS)]
+        settings.append(Setting(202, demo_pool(), " (the demo's pool)"))
+        settings.append(Setting(202, pool_of(100), ", two systems", (HUMAN, PLANNED["a"])))
+    for (people, songs), design in product(SIZES_OF_OTHER_TASKS, DESIGNS):
+        if design in options.designs:
+            settings.append(Setting(people, pool_of(songs), f", {design}", design=design))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the workers' matrices are small
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as processes:
+    with ProcessPoolExecutor(options.processes, get_context("spawn")) as processes:
         results = processes.map(run, settings, [studies] * len(settings))
         for setting, cards in zip(settings, results, strict=True):
             summarise(setting, cards, studies)

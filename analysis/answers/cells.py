@@ -11,10 +11,11 @@ Parser = Callable[[str], object]
 
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014"})
 YES_OR_NO = {
-    **dict.fromkeys(("yes", "y", "true", "1", "1.0"), "yes"),
-    **dict.fromkeys(("no", "n", "false", "0", "0.0"), "no"),
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "pass", "passed"), "yes"),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0", "fail", "failed"), "no"),
     **dict.fromkeys(BLANKS, ""),
 }
+MOST_POINTS_AS_BUTTONS, FURTHEST_POINT = 11, 100
 DIGIT_GROUPING = re.compile(r"[\s'\u2019]")
 THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d?[.,]\d{3}")
 
@@ -51,17 +52,39 @@ def country(text: str) -> str:
     return "" if text.casefold() in BLANKS - {"na"} else text.upper()  # NA is Namibia
 
 
+def scale(low: str, high: str) -> range:
+    if re.fullmatch(r"[+-]?\d{1,3},[+-]?\d{1,3}", f"{low},{high}"):
+        points = range(int(low), int(high) + 1)
+        if -FURTHEST_POINT <= int(low) < int(high) <= FURTHEST_POINT:
+            return points
+    raise ValueError(
+        f"Give the lowest and the highest rating, as whole numbers from -{FURTHEST_POINT} to "
+        f"{FURTHEST_POINT}, such as 1,7."
+    )
+
+
 def rating(points: range) -> Parser:
+    """A long scale is a slider, which may also stop between its points."""
+    is_slider = len(points) > MOST_POINTS_AS_BUTTONS
+    number = re.compile(r"[+-]?\d{1,12}([.,]\d*)?" if is_slider else r"[+-]?\d{1,12}([.,]0*)?")
+
     def parse(text: str) -> float:
         if text.casefold() in BLANKS:
             return nan
-        whole = re.fullmatch(r"([+-]?\d{1,12})([.,]0*)?", text)
-        if not whole or int(whole[1]) not in points:
-            scale = f"{points[0]} to {points[-1]}"
-            raise ValueError(f"Write a whole number from {scale}, or leave it empty.")
-        return float(whole[1])
+        if not (number.fullmatch(text) and points[0] <= signed_number(text) <= points[-1]):
+            wanted = f"{'a' if is_slider else 'a whole'} number from {points[0]} to {points[-1]}"
+            raise ValueError(f"Write {wanted}, or leave it empty.")
+        return signed_number(text)
 
     return parse
+
+
+def signed_number(text: str) -> float:
+    if text.casefold() in BLANKS:
+        return nan
+    if not re.fullmatch(r"[+-]?\d{1,12}([.,]\d*)?", text):
+        raise ValueError("Write a plain number, or leave it empty.")
+    return float(text.replace(",", "."))
 
 
 def preference(text: str) -> float:
@@ -75,6 +98,13 @@ def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:
     spellings = [*sorted(known), *(name for name, _ in Counter(column).most_common())]
     preferred = {name.casefold(): name for name in reversed(spellings)}
     return lambda text: text if text in known else preferred[_filled(text).casefold()]
+
+
+def choices(column: Iterable[str], offered: Iterable[str]) -> Parser:
+    """Names that may be left empty. One that was offered is an answer even if it is `N/A`."""
+    offered = set(offered)
+    spelling = names(column, offered)
+    return lambda text: spelling(text) if text in offered or as_written(text) else ""
 
 
 def numbers(column: Iterable[str]) -> Parser:

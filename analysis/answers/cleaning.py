@@ -30,8 +30,6 @@ def rankings_to_agree_with(
     rated: Iterable[str], ranked: Collection[str], protocol: Protocol
 ) -> dict[str, str]:
     """For rule 2: the criterion whose ranking each rated criterion must not contradict."""
-    if protocol.task != "pair":
-        return {}
     deciding = {}
     for name in rated:
         criterion = criterion_named(name, protocol)

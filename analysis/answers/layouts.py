@@ -9,7 +9,11 @@ import pandas as pd
 from analysis.answers import cells
 from analysis.answers.columns import TableSource
 from analysis.answers.winners import ranks_of_the_sides
+from harmonizers.errors import InputError
 
+OF_THE_TRIAL = ("participant", "trial", "melody", "song", "criterion")
+ANONYMOUS = "(anonymous)"  # a column that marks a table whose participants are made up
+MAX_LABELS = 20
 REPEATED = (
     "an earlier row has the same participant, trial and criterion. "
     "Remove one of the two, or number the trials apart."
@@ -27,6 +31,9 @@ class Layout(NamedTuple):
     @property
     def required(self) -> tuple[str, ...]:
         return ("participant", *self.systems)
+
+    def fits(self, header: Sequence[str]) -> bool:
+        return any({*self.required, *columns} <= set(header) for columns in self.answers)
 
 
 def _from_pairs(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
@@ -67,7 +74,7 @@ def _from_clips(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
         position=source.numbers("position"),
         rank=source.numbers("rank"),
         rating=source.ratings("rating", frame["criterion"]),
-        label=source.parsed("label", cells.as_written),
+        **_labels(frame, source),
     )
     if "preference" in source.text:
         frame["preference"] = source.parsed("preference", cells.preference, dtype="float")
@@ -79,7 +86,26 @@ def _from_clips(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
         "this participant has ranked this system before. Add a column trial that tells which "
         "rows were ranked together.",
     )
-    return frame.assign(trial=_trial_numbers(frame, [], ["criterion", "system"]))
+    # Where nothing tells which of a participant's repeated ratings belong together, none do.
+    apart = ["system"] if again.any() and _trial_key(frame) == ["participant"] else []
+    once = [name for name in ("criterion", "system") if name not in apart]
+    return frame.assign(trial=_trial_numbers(frame, apart, once))
+
+
+def _labels(frame: pd.DataFrame, source: TableSource) -> dict[str, pd.Series]:
+    offered = [label for criterion in source.protocol.criteria for label in criterion.labels]
+    columns = ["label", *source.text.columns.intersection(["right_label"])]
+    written = [text for column in columns for text in source.cells_of(column).tolist()]
+    if "right_label" in source.header:  # our own export, in which even N/A is a label
+        offered += set(written) - {""}
+    found = {column: source.parsed(column, cells.choices(written, offered)) for column in columns}
+    labels = found["label"][found["label"] != ""]
+    if (most := labels.groupby(frame["criterion"], observed=True).nunique().max()) > MAX_LABELS:
+        raise InputError(
+            f"{source.name}: {most} different names under {source.heading('label')}; the limit "
+            f"is {MAX_LABELS}. If they are not what listeners chose, add --column label="
+        )
+    return found
 
 
 def _no_labels(frame: pd.DataFrame) -> pd.Series:
@@ -118,7 +144,7 @@ LAYOUTS = (
     Layout(
         systems=("system",),
         answers=(("rating",), ("rank",), ("label",)),
-        optional=("position", "rank", "rating", "label", "preference"),
+        optional=("position", "rank", "rating", "label", "right_label", "preference"),
         as_judgements=_from_clips,
     ),
 )

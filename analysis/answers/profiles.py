@@ -5,52 +5,71 @@ import pandas as pd
 from analysis.answers import cells
 from analysis.answers.columns import TableSource
 from harmonizers.errors import InputError
+from harmonizers.io.progress import note
 
+BACKGROUND, QUESTION, SCALE = "musical_background", "question_", "scale_"
+CHECKS = ("attention_passed", "headphones_passed")
 # These decide whose answers are analysed, so they must be clear.
-DECIDING: dict[str, cells.Parser] = {
+DECIDING = ("status", "simulated", "duration_seconds")
+# These only feed the summary and the groups, so nothing in them stops the analysis.
+DETAILS = ("country", "gender", "age", "age_group", BACKGROUND, "harmony_knowledge", *CHECKS)
+PARSERS: dict[str, cells.Parser] = {
     "status": cells.status,
     "simulated": cells.yes_or_no,
-    "musical_background": cells.yes_or_no,
-    "attention_passed": cells.yes_or_no,
-    "headphones_passed": cells.yes_or_no,
-}
-# These only feed the summary, so nothing in them stops the analysis.
-DESCRIBING: dict[str, cells.Parser] = {
     "country": cells.country,
     "gender": cells.category,
     "harmony_knowledge": cells.category,
+    **dict.fromkeys((BACKGROUND, *CHECKS), cells.yes_or_no),
 }
-COLUMNS = (*DECIDING, *DESCRIBING, "duration_seconds", "age")
+
+
+def describes_a_participant(column: str) -> bool:
+    return column in DECIDING or column in DETAILS or column.startswith((QUESTION, SCALE))
 
 
 def profile_columns(source: TableSource, participant: pd.Series) -> pd.DataFrame:
     """With each participant's value on all their rows, even if it was given once."""
-    parsers, text = DECIDING | DESCRIBING, source.text
-    frame = pd.DataFrame(
-        {name: source.parsed(name, parse) for name, parse in parsers.items() if name in text}
-    )
-    if "duration_seconds" in text:
-        frame["duration_seconds"] = source.numbers("duration_seconds")
-    if "age" in text:
+    frame = pd.DataFrame(index=source.text.index)
+    for name in filter(describes_a_participant, source.text):
         try:
-            frame["age"] = source.numbers("age")
-        except InputError:  # bands, such as 18-24
-            frame["age_group"] = source.parsed("age", cells.as_written)
+            frame[name] = _values(source, name)
+        except InputError as error:
+            if name in DECIDING:
+                raise InputError(f"{error} To do without it, add --column {name}=") from None
+            if name in CHECKS:
+                note(f"{error} The column is left out.")
+            else:  # such as bands of age, or years of lessons
+                frame["age_group" if name == "age" else name] = source.parsed(
+                    name, cells.as_written
+                )
     if is_simulated(frame):
         advice = "a real answer among simulated ones. Keep them in separate files."
         source.refuse(frame["simulated"] == "no", advice)
 
-    for name in frame:
+    for name in list(frame):
         given = frame[name].mask(frame[name] == "")
         first = given.groupby(participant, observed=True).transform("first")
-        if name in DECIDING or name == "duration_seconds":
+        differs = given.notna() & (given != first)
+        if name in DECIDING:
             source.refuse(
-                given.notna() & (given != first),
-                f"{name} differs from this participant's earlier rows. It describes the "
-                "participant's whole visit, so give the same value throughout.",
+                differs,
+                f"{source.heading(name)} differs from this participant's earlier rows. It "
+                "describes the participant's whole visit, so give the same value throughout, or "
+                f"do without it by adding --column {name}=",
             )
         frame[name] = first.fillna(frame[name])
+        if name.startswith((QUESTION, SCALE)) and differs.any():
+            del frame[name]  # such as a question_id, which is about the trial
     return frame
+
+
+def _values(source: TableSource, name: str) -> pd.Series:
+    if name in ("duration_seconds", "age"):
+        return source.numbers(name)
+    if name.startswith(SCALE):
+        return source.parsed(name, cells.signed_number, dtype="float")
+    options = [option for question in source.protocol.questions for option in question.options]
+    return source.parsed(name, PARSERS.get(name) or cells.choices(source.text[name], options))
 
 
 def is_simulated(rows: pd.DataFrame) -> bool:

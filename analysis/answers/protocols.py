@@ -4,7 +4,12 @@ from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
 PAPER_PROTOCOL = Protocol(slug="paper", corpus="none")
-RATING_MARGIN = 0.5
+# Of the way from the lowest rating to the highest: half a point on a scale from 1 to 5.
+MARGIN_OF_A_SCALE = 1 / 8
+
+
+def usual_margin(points: range) -> float:
+    return MARGIN_OF_A_SCALE * (points[-1] - points[0])
 
 
 def criterion_named(name: str, protocol: Protocol) -> Criterion:

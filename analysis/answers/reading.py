@@ -1,9 +1,9 @@
 """Any table of answers, from a file or the database, as the one long table of judgements.
 
 It has a row for each participant, trial, criterion and judged clip, in that order. It always has
-the columns participant, trial, criterion, system, position, rank, rating, label and status;
-the others only if they were given and hold something. Text is categorical, with "" for a blank.
-`trial` is numbered through the whole table, and the index holds the source's row numbers.
+the columns participant, trial, criterion, system, position, rank, rating, label, status and the
+ends of the scale; the others only if they were given and hold something. Text is categorical, with
+"" for a blank. `trial` is numbered through the whole table.
 """
 
 import sys
@@ -13,28 +13,31 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.answers import cells, profiles
-from analysis.answers.columns import TableSource
-from analysis.answers.layouts import LAYOUTS
+from analysis.answers.columns import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
+from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
+from analysis.answers.opening import open_table
 from analysis.answers.protocols import PAPER_PROTOCOL
-from harmonizers.errors import InputError
-from harmonizers.io.spreadsheets import Row, Spreadsheet, read_table
+from harmonizers.errors import InputError, suggestion
+from harmonizers.io.spreadsheets import Row, Spreadsheet
 from harmonizers.names import PAPER_SYSTEMS
 from survey.studyfile.criteria import PAPER_CRITERIA
 from survey.studyfile.schema import Protocol
 
 DEFAULTS = {"criterion": "overall", "status": "completed"}
-OF_THE_TRIAL = ("participant", "trial", "melody", "song", "criterion")
+AS_OURS = TableOptions()
 BUILT_IN_SYSTEMS = (*PAPER_SYSTEMS, "crf")
 MAX_SYSTEMS = 50
 MAX_CRITERIA = 20
 
 
 def read_judgements(
-    path: Path, protocol: Protocol = PAPER_PROTOCOL, melodies: Iterable[str] = ()
+    path: Path,
+    protocol: Protocol = PAPER_PROTOCOL,
+    melodies: Iterable[str] = (),
+    options: TableOptions = AS_OURS,
 ) -> pd.DataFrame:
     """Read a CSV or xlsx file. Names take the spelling of the study's systems and `melodies`."""
-    table = read_table(path, *(layout.required for layout in LAYOUTS))
-    return parse_judgements(table, str(path), protocol, melodies)
+    return parse_judgements(open_table(path, options), str(path), protocol, melodies, options)
 
 
 def table_of(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Spreadsheet:
@@ -48,18 +51,26 @@ def table_of(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Spread
 
 
 def parse_judgements(
-    table: Spreadsheet, name: str, protocol: Protocol = PAPER_PROTOCOL, melodies: Iterable[str] = ()
+    table: Spreadsheet,
+    name: str,
+    protocol: Protocol = PAPER_PROTOCOL,
+    melodies: Iterable[str] = (),
+    options: TableOptions = AS_OURS,
 ) -> pd.DataFrame:
-    layout = next(each for each in LAYOUTS if set(each.required) <= set(table.columns))
-    if not any(set(columns) <= set(table.columns) for columns in layout.answers):
-        wanted = ", or ".join(" and ".join(columns) for columns in layout.answers)
-        raise InputError(f"{name}: no answers. Add a column {wanted}.")
-    text = _text_frame(table, layout.required, [*OF_THE_TRIAL, *profiles.COLUMNS, *layout.optional])
-    source = TableSource(name, table.columns, text, protocol)
+    """`table` has the columns of one of the layouts."""
+    layout = next(each for each in LAYOUTS if each.fits(table.columns))
+    details = filter(profiles.describes_a_participant, table.columns)
+    wanted = [*OF_THE_TRIAL, *SCALE_ENDS, ANONYMOUS, *layout.optional, *details]
+    text, row_numbers = _text_frame(table, layout.required, wanted)
+    source = TableSource(name, table.columns, text, row_numbers, protocol, options)
 
     frame = pd.DataFrame({"criterion": source.parsed("criterion", cells.criterion)})
     _put_in_order(frame, ["criterion"], [criterion.name for criterion in PAPER_CRITERIA])
     _refuse_oversized(frame, "criterion", MAX_CRITERIA, name)
+    _refuse_idle_options(source, list(frame["criterion"].cat.categories))
+    frame = frame.join(source.scale_ends(frame["criterion"]))
+    if ANONYMOUS in text:
+        frame[ANONYMOUS] = True
     for column in text.columns.intersection(["participant", "trial", "melody"]):
         known = melodies if column == "melody" else ()
         frame[column] = source.parsed(column, cells.names(text[column].tolist(), known))
@@ -78,7 +89,9 @@ def parse_judgements(
     return judgements.sort_values(["trial", "criterion", "position", "system"], kind="stable")
 
 
-def _text_frame(table: Spreadsheet, required: Sequence[str], wanted: Sequence[str]) -> pd.DataFrame:
+def _text_frame(
+    table: Spreadsheet, required: Sequence[str], wanted: Sequence[str]
+) -> tuple[pd.DataFrame, list[int]]:
     numbers = []
     columns: dict[str, list[str]] = {
         name: [] for name in (*required, *wanted) if name in table.columns
@@ -88,7 +101,16 @@ def _text_frame(table: Spreadsheet, required: Sequence[str], wanted: Sequence[st
         for name, column in columns.items():
             column.append(sys.intern(row[name]))  # so that equal cells share their memory
     given = {name: column for name, column in columns.items() if name in required or any(column)}
-    return pd.DataFrame(DEFAULTS | given, index=numbers, dtype=object)
+    return pd.DataFrame(DEFAULTS | given, index=range(len(numbers)), dtype=object), numbers
+
+
+def _refuse_idle_options(source: TableSource, criteria: Sequence[str]) -> None:
+    if source.options.winner and not {"system_a", "winner"} <= set(source.header):
+        raise InputError(
+            f"{source.name}: --winner is for a table with the columns system_a, system_b, winner."
+        )
+    for name in source.options.scales.keys() - {EVERY_CRITERION, *criteria}:
+        raise InputError(f"--scale: there is no criterion '{name}'. {suggestion(name, criteria)}")
 
 
 def _songs(source: TableSource) -> pd.Series:

@@ -7,21 +7,43 @@ import pandas as pd
 
 from analysis.answers import cleaning
 from analysis.answers.derived import Answers
+from analysis.answers.layouts import ANONYMOUS
+from analysis.answers.profiles import CHECKS
 from analysis.result_types import (
     AnswerCounts,
     Balance,
     Cleaning,
     Described,
+    Design,
     Flow,
     ParticipantSummary,
 )
+from analysis.stats.ratings import is_between_participants
 from analysis.stats.shares import column_means
 from analysis.stats.uncertainty import Array, numbers
 
 CATEGORIES = ("country", "gender", "age_group", "musical_background", "harmony_knowledge")
-CHECKS = ("attention_passed", "headphones_passed")
 # With fewer choices than this, a careful listener often keeps to one side by chance.
 CHOICES_TO_SHOW_A_HABIT = 6
+
+
+def design(answers: Answers) -> Design:
+    """Which judgements the table holds. The report follows from this, and from no task's name."""
+    lacking: dict[str, int] = {}
+    for each in (*answers.ratings.values(), *answers.labels.values()):
+        for system, count in zip(each.systems, each.gaps().sum(axis=1).tolist(), strict=True):
+            lacking[system] = max(count, lacking.get(system, 0))
+    return {
+        "versions": answers.clips.versions,
+        "ranked": list(answers.ranks),
+        "rated": list(answers.ratings),
+        "labelled": list(answers.labels),
+        "between_participants": [
+            name for name, each in answers.ratings.items() if is_between_participants(each)
+        ],
+        "lacking_melodies": {system: count for system, count in lacking.items() if count},
+        "anonymous": ANONYMOUS in answers.people,
+    }
 
 
 def flow(people: pd.DataFrame, analysed: int) -> Flow:
@@ -93,6 +115,7 @@ def balance(answers: Answers) -> Balance:
     return {
         "melodies": len(melodies) if has_melodies else None,
         "songs": len(np.unique(clips.song)) if has_melodies or "song" in answers.people else None,
+        "trials_of_a_system": _ends(np.bincount(system)) if len(system) else None,
         "trials_of_a_pair": _ends(pairs) if len(one) else None,
         "trials_of_a_melody": _ends(melodies) if has_melodies and len(melodies) else None,
         "share_heard_first": (float(first.min()), float(first.max())) if has_order else None,
@@ -112,8 +135,9 @@ def _ends(counts: Array) -> tuple[int, int]:
 
 
 def _counts(answers: Answers) -> AnswerCounts:
+    """A choice or a ranking is one vote, however many clips it orders."""
     return {
-        "votes": sum(map(len, answers.votes.values())),
+        "votes": round(sum(np.sum(1 / each.versions) for each in answers.ranks.values())),
         "ratings": sum(map(len, answers.ratings.values())),
     }
 
@@ -129,7 +153,7 @@ def _described(values: Array) -> Described:
 def _count_one_sided(answers: Answers) -> int:
     votes, for_a = np.zeros((2, len(answers.people)))
     for each in answers.votes.values():
-        if each.positioned:
+        if each.positioned and not each.from_ratings:
             np.add.at(votes, each.clusters.participant, 1)
             np.add.at(for_a, each.clusters.participant, each.a_won)
     return int((((for_a == 0) | (for_a == votes)) & (votes >= CHOICES_TO_SHOW_A_HABIT)).sum())

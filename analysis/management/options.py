@@ -1,8 +1,11 @@
-"""An argparse type that the analysis commands share."""
+"""The argparse types of the analysis commands."""
 
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
+
+from analysis.answers import cells
+from harmonizers.io.spreadsheets import plain_name
 
 
 def number(least: float, most: float) -> Callable[[str], float]:
@@ -13,3 +16,27 @@ def number(least: float, most: float) -> Callable[[str], float]:
         raise ArgumentTypeError(f"'{text}' is not a number from {least} to {most}")
 
     return parse
+
+
+def column(text: str) -> tuple[str, str]:
+    ours, sign, theirs = text.partition("=")
+    if not (sign and ours.strip()):
+        raise ArgumentTypeError(f"'{text}' is not OURS=THEIRS, such as participant=listener")
+    return plain_name(ours), theirs.strip()
+
+
+def winner_words(text: str) -> list[str]:
+    words = [word.strip() for word in text.split(",")]
+    if len(words) not in (2, 3) or len(set(map(str.casefold, words)) - {""}) < len(words):
+        raise ArgumentTypeError(f"'{text}' is not 2 or 3 different words, such as left,right,same")
+    return words
+
+
+def scale(text: str) -> tuple[str, range]:
+    """The criterion, or "" for all, and its points."""
+    criterion, _, ends = text.rpartition("=")
+    low, _, high = ends.replace(" ", "").partition(",")
+    try:
+        return plain_name(criterion), cells.scale(low, high)
+    except ValueError as error:
+        raise ArgumentTypeError(f"'{text}' is no scale. {error}") from None

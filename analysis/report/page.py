@@ -10,24 +10,19 @@ from typing import NamedTuple
 from django.template.loader import render_to_string
 from matplotlib.figure import Figure
 
-from analysis.report import STAMP
-from analysis.report.figures import canvas, charts
+from analysis.report import STAMP, outline
+from analysis.report.figures import canvas
 from analysis.report.figures.examples import EXAMPLES, Example, as_mp3, piano_roll
-from analysis.report.tables.contents import PAPER, all_tables
+from analysis.report.figures.gallery import FIGURES
+from analysis.report.tables.contents import all_tables
 from analysis.report.tables.markup import as_csv, as_latex
+from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import methods
 from analysis.result_types import Results
 from harmonizers.io.home import whole_file
 from harmonizers.io.progress import track
 
-FIGURES = {
-    "win_probability": charts.win_probability,
-    "ranking": charts.ranking,
-    "rating_means": charts.rating_intervals,
-    "rating_distributions": charts.rating_distributions,
-    "ratings": charts.paper_ratings,
-}
 EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
 TABLE_FORMS = {"csv": as_csv, "tex": as_latex}
 GAP = re.compile(r"(\[To add: .*?\])")
@@ -36,6 +31,11 @@ GAP = re.compile(r"(\[To add: .*?\])")
 class Picture(NamedTuple):
     src: str
     width: int
+    alt: str = ""
+    caption: str = ""
+
+
+Part = Picture | ReportTable
 
 
 def write_results(results: Results, folder: Path) -> None:
@@ -61,17 +61,14 @@ def write_results(results: Results, folder: Path) -> None:
 
 def write_report(results: Results, examples: Sequence[Example], title: str, folder: Path) -> None:
     """Follows `write_results`."""
-    groups = {
-        heading: filled
-        for heading, group in all_tables(results).items()
-        if (filled := [table for table in group if not table.is_empty])
-    }
-    for table in (table for group in groups.values() for table in group):
+    by_topic = all_tables(results)
+    tables = [table for group in by_topic.values() for table in group if not table.is_empty]
+    for table in tables:
         for suffix, form in TABLE_FORMS.items():
             _write(folder / "tables" / f"{table.name}.{suffix}", form(table, results["simulated"]))
 
     with canvas.styled():
-        drawn = {name: figure for name, draw in FIGURES.items() if (figure := draw(results))}
+        drawn = {name: figure for name, chart in FIGURES.items() if (figure := chart.draw(results))}
         if results["simulated"]:
             for figure in drawn.values():
                 canvas.stamp_as_simulated(figure)
@@ -85,16 +82,18 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
             for name, figure in track(drawn.items(), "Drawing figures", len(drawn))
         }
 
+    parts: dict[str, Part] = {table.name: table for table in tables}
+    for name in FIGURES.keys() & images.keys():
+        _, alt, caption = FIGURES[name]
+        parts[f"{name}.png"] = images[name]._replace(alt=alt, caption=caption)
     paragraphs = methods(results)
     context = {
         "title": title,
         "stamp": STAMP if results["simulated"] else "",
         "findings": results["findings"],
         "notes": results["notes"],
-        "images": images,
-        "leading": {table.name: table for table in groups.pop("", [])},
-        "folded": groups,
-        "paper": PAPER,
+        "leading": _filled(outline.leading(results), parts),
+        "folded": _filled(outline.folded(results, by_topic), parts),
         "examples": [
             {"name": example.name, "image": images.get(name), "clips": _playable(example)}
             for name, example in zip(EXAMPLE_FIGURES, examples, strict=False)
@@ -104,6 +103,12 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         "references": cited_in(paragraphs),
     }
     _write(folder / "report.html", render_to_string("analysis/report.html", context))
+
+
+def _filled(names: outline.Outline, parts: dict[str, Part]) -> dict[str, list[Part]]:
+    """Without the headings under which there is nothing."""
+    found = {heading: [parts[x] for x in each if x in parts] for heading, each in names.items()}
+    return {heading: each for heading, each in found.items() if each}
 
 
 def _write_figure(figure: Figure, stem: Path) -> Picture:

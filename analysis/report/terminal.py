@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from analysis.report import STAMP
-from analysis.report.tables.contents import main_tables
+from analysis.report.outline import main_tables
 from analysis.report.tables.report_table import Cell, ReportTable
 from analysis.report.text.claims import main_first
 from analysis.result_types import Results
@@ -38,7 +38,7 @@ def _parts(results: Results) -> Iterator[RenderableType]:
             continue
         # Of a table by criterion, the main one's part leaves the findings in view.
         sections = dict(table.shown())
-        section = next(label for label in ["", *labels] if label in sections)
+        section = next(label for label in ["", *labels, *sections] if label in sections)
         yield _text(f"{table.title}: {section}" if section else table.title, "bold")
         yield _rich_table(table, sections[section])
         yield _text(f"{table.note}\n", "dim")

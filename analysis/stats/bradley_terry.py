@@ -56,6 +56,7 @@ def bradley_terry(votes: Votes) -> BradleyTerry:
         "groups": _members(systems, linked),
         "unbeaten": _unbeaten(systems, _beat(votes)),
         "penalised": penalised,
+        "from_ratings": votes.from_ratings,
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from scipy import special
 
 from analysis.stats.multiplicity import ALPHA, UNCORRECTED
-from analysis.stats.records import Contrast, EquivalenceTest
+from analysis.stats.records import Contrast, EquivalenceTest, LabelDifference
 from analysis.stats.uncertainty import critical_value
 
 
@@ -22,6 +22,20 @@ def equivalence_of_ratings(
 ) -> list[EquivalenceTest]:
     """Whether each system's mean rating lies within `margin` points of `human`'s."""
     return _tests(differences, human, margin, float)
+
+
+def equivalence_of_labels(
+    differences: Sequence[LabelDifference], human: str | None, margin: float
+) -> list[EquivalenceTest]:
+    """Whether each system's share of every label lies within `margin` of `human`'s.
+
+    All labels must pass, so each system has the test of its least convincing one.
+    """
+    weakest: dict[str, EquivalenceTest] = {}
+    tests = _tests(differences, human, margin, float)
+    for test in sorted(tests, key=lambda test: math.inf if test["p"] is None else test["p"]):
+        weakest[test["system"]] = test
+    return [weakest[system] for system in dict.fromkeys(test["system"] for test in tests)]
 
 
 def _tests(

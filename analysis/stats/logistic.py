@@ -62,13 +62,19 @@ def fit_votes(
         lever = (design @ covariance @ weights.T)[kind]
         weight = np.square(lever) * variance
         # A tie adds no spread. Where all votes are ties, the next might not be.
-        decided = np.maximum(weight[votes.a_won != TIE].sum(axis=0), weight.max(axis=0))
+        together = weight * dependence(votes.versions)[:, None]
+        decided = np.maximum(together[votes.a_won != TIE].sum(axis=0), together.max(axis=0))
         independent = Spread(decided, np.full(len(weights), np.inf))
         errors = clustered(lever * residual, weight, independent, votes.clusters)
         ratio = 2 * (padded.log_likelihood(firth) - _best_under_the_null(padded, weights))
         distance = np.sqrt(ratio.clip(0) * weight.sum(axis=0))
         found += estimates(weights @ coefficients, errors, distance)
     return found, plain is None
+
+
+def dependence(versions: Array) -> Array:
+    """How much more the votes within one ranking vary than independent ones, among equals."""
+    return (versions + 1) / 3
 
 
 def _firth(meetings: Meetings) -> tuple[Array, Meetings]:

@@ -1,10 +1,10 @@
-"""The votes and the ratings of one criterion, as arrays with one entry per answer.
+"""The votes, ranks, ratings and labels of one criterion, as arrays with one entry per answer.
 
 Systems are integers that index `systems`, which names every system of the table.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,26 +12,37 @@ from analysis.stats.uncertainty import Array, Clusters
 
 TIE = 0.5
 NOBODY = -1
+# Where the other systems have so many answers on a melody, one that has none lacks it by design.
+ANSWERS_THAT_SHOW_A_GAP = 5
 
 
 @dataclass(frozen=True)
-class Votes:
+class Observations:
+    systems: list[str]
+    melody: Array
+    clusters: Clusters
+
+    def __len__(self) -> int:
+        return len(self.melody)
+
+    def where(self, chosen: Array) -> Self:
+        arrays: dict[str, Any] = {
+            name: each[chosen] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, clusters=self.clusters.where(chosen), **arrays)
+
+
+@dataclass(frozen=True)
+class Votes(Observations):
     """Comparisons of two clips within a trial, in each participant's own order."""
 
-    systems: list[str]
     a: Array
     b: Array
     a_won: Array  # 1, 0 or TIE
-    melody: Array
-    clusters: Clusters
+    lean: Array  # from 2 for clearly a to -2 for clearly b; NaN unless the choice was graded
+    versions: Array  # how many clips the vote's trial compared
     positioned: bool  # whether `a` is known to have come before `b`
-
-    def __len__(self) -> int:
-        return len(self.a)
-
-    def where(self, chosen: Array) -> Self:
-        arrays = {name: getattr(self, name)[chosen] for name in ("a", "b", "a_won", "melody")}
-        return replace(self, clusters=self.clusters.where(chosen), **arrays)
+    from_ratings: bool  # whether nobody chose, and the higher rating counts as a win
 
     @property
     def heard(self) -> Array:
@@ -44,24 +55,56 @@ class Votes:
 
 
 @dataclass(frozen=True)
-class Ratings:
-    systems: list[str]
-    points: range  # of the scale
+class OfClips(Observations):
     system: Array
-    opponent: Array  # the only other clip of the trial, or NOBODY
-    first: Array  # 1 for a trial's first clip, 0 for a later one, NaN if unknown
-    rating: Array
-    contradicts: Array  # whether the paper's second cleaning rule removes it
-    clusters: Clusters
-
-    def __len__(self) -> int:
-        return len(self.rating)
-
-    def where(self, chosen: Array) -> Self:
-        names = ("system", "opponent", "first", "rating", "contradicts")
-        arrays = {name: getattr(self, name)[chosen] for name in names}
-        return replace(self, clusters=self.clusters.where(chosen), **arrays)
+    value: Array
 
     @property
     def heard(self) -> Array:
         return np.unique(self.system)
+
+    def answers_by_melody(self) -> Array:
+        """Counts, in the shape (systems, melodies)."""
+        counts = np.zeros((len(self.systems), self.melody.max() + 1), dtype=int)
+        np.add.at(counts, (self.system, self.melody), 1)
+        return counts
+
+    def gaps(self) -> Array:
+        """Whether a system lacks a melody, and not just by chance: (systems, melodies)."""
+        if np.bincount(self.melody).max() < ANSWERS_THAT_SHOW_A_GAP:
+            return np.zeros((len(self.systems), 0), dtype=bool)
+        counts = self.answers_by_melody()
+        usual = counts.sum(axis=0) / np.maximum((counts > 0).sum(axis=0), 1)
+        return (
+            (counts == 0) & (usual >= ANSWERS_THAT_SHOW_A_GAP) & counts.any(axis=1, keepdims=True)
+        )
+
+
+@dataclass(frozen=True)
+class Ranks(OfClips):
+    """A `value` of 1 is the best. Clips that tie share the mean of their places."""
+
+    versions: Array
+
+
+@dataclass(frozen=True)
+class Ratings(OfClips):
+    points: range  # of the scale
+    opponent: Array  # the only other clip of the trial, or NOBODY
+    first: Array  # 1 for a trial's first clip, 0 for a later one, NaN if unknown
+    contradicts: Array  # whether the paper's second cleaning rule removes it
+
+
+@dataclass(frozen=True)
+class Labels(OfClips):
+    """A `value` indexes `names`."""
+
+    names: list[str]
+    right: dict[str, str]  # by system, where a label is right
+
+    @property
+    def telling(self) -> list[str]:
+        """The labels on which systems are compared. Of two, the first says all."""
+        if len(self.names) <= 2:
+            return self.names[:-1]
+        return [self.names[label] for label in np.unique(self.value)]

@@ -5,6 +5,7 @@ ratings. statsmodels' OrderedModel fits the same model, but row by row and with 
 derivatives, which takes many seconds for a large study. The tests hold the two equal.
 """
 
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -30,11 +31,11 @@ class OrdinalFit(NamedTuple):
 
 def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
     """Effects in log odds that average zero, or None if the ratings do not determine them."""
-    ratings, left_out = _without_extremes(ratings)
+    ratings, left_out = _without_extremes(replace(ratings, value=ratings.value.round()))
     if len(ratings.heard) < 2:
         return None
     # Fitting to one row per kind of rating costs the same for any number of participants.
-    facts = [ratings.system, ratings.opponent + 1, ratings.first == 1, ratings.rating]
+    facts = [ratings.system, ratings.opponent + 1, ratings.first == 1, ratings.value]
     codes = np.array(facts, dtype=int)
     codes[-1] -= codes[-1].min()
     key = np.ravel_multi_index(tuple(codes), codes.max(axis=1) + 1)
@@ -48,7 +49,7 @@ def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
         design, has_opponent = _extended(design, kinds.opponent[:, None] == opponents[1:])
     if not np.isnan(ratings.first).any():
         design, has_side = _extended(design, kinds.first[:, None])
-    if (fit := cumulative_logit(kinds.rating, design, np.bincount(kind))) is None:
+    if (fit := cumulative_logit(kinds.value, design, np.bincount(kind))) is None:
         return None
 
     units = np.eye(len(fit.coefficients))
@@ -75,7 +76,7 @@ def _without_extremes(ratings: Ratings) -> tuple[Ratings, list[str]]:
     """Less each system whose effect is infinite, such as an anchor that always gets the least."""
     for system in ratings.heard:
         is_own = ratings.system == system
-        own, others = ratings.rating[is_own], ratings.rating[~is_own]
+        own, others = ratings.value[is_own], ratings.value[~is_own]
         if len(others) and (own.max() <= others.min() or own.min() >= others.max()):
             rest, left_out = _without_extremes(ratings.where(~is_own))
             return rest, [ratings.systems[system], *left_out]

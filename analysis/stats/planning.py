@@ -1,75 +1,54 @@
-"""How many participants it takes to show that one system is preferred to another.
+"""How many participants it takes to show that one system is ahead of another.
 
-The test is the Bradley-Terry contrast of the two, with the other systems halfway between them.
-Its variance is worked out on trials that the survey's own code assigns, and has two parts: one
-that falls with the number of participants, and one that only more songs can reduce.
+The test is the one that the findings use. Its variance is worked out on trials that the survey's
+own code assigns, and has two parts: one that falls with the number of participants, and one that
+only more songs can reduce.
 """
 
 import math
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, nctdtr
+from scipy.special import expit, logit, nctdtr, ndtri
 
-from analysis.stats.multiplicity import ALPHA, MAIN_WEIGHT
+from analysis.stats.intention import Intention
+from analysis.stats.logistic import dependence
 from analysis.stats.uncertainty import Array, critical_value
-from harmonizers.errors import InputError
 from survey.assignment.counts import Counts, PlannedTrial, counts_of
 from survey.assignment.plan import TrialDesign, plan_trials
 
 MAX_PARTICIPANTS = 1_000_000
-SAMPLE_TRIALS = 1500
-
-
-@dataclass(frozen=True)
-class Intention:
-    """`spread` is the SD, in log odds, of a system's strength among songs and among tastes."""
-
-    systems: int
-    melodies: int
-    songs: int
-    trials: int
-    criteria: int
-    preference: float
-    spread: float
-
-    def __post_init__(self) -> None:
-        if self.preference == 0.5:
-            raise InputError("A preference of 0.5 is no preference. Try --preference 0.6.")
-        if self.melodies < self.trials:
-            raise InputError(f"{self.trials} trials need at least as many melodies.")
-        if self.songs > self.melodies:
-            raise InputError(f"{self.melodies} melodies cannot come from {self.songs} songs.")
-
-    @property
-    def level_of_a_verdict(self) -> float:
-        """What Holm's correction first asks of a pair on the main criterion."""
-        return ALPHA * (MAIN_WEIGHT if self.criteria > 1 else 1) / math.comb(self.systems, 2)
+SAMPLE_COMPARISONS = 1500
+# The SD of one clip's impression in log odds: the difference of two is then logistic, or nearly.
+MOMENT_SPREAD = 1.7 / math.sqrt(2)
 
 
 @dataclass(frozen=True)
 class PowerCurve:
-    """The variances are the contrast's, in log odds."""
+    """The variances are those of the estimate of `effect`."""
 
     intention: Intention
+    effect: float
     variance_per_participant: float
     variance_from_songs: float
+    share_counted: float = 1  # of the participants, in this test
 
     def power(self, participants: int, level: float) -> float:
-        """The chance that a two-sided test at this level finds the preferred system ahead."""
+        """The chance that a two-sided test at this level finds the better system ahead."""
         variance = self.variance_per_participant / participants + self.variance_from_songs
-        df = min(participants, self.intention.songs) - 1
-        shift = abs(logit(self.intention.preference)) / math.sqrt(variance)
+        df = max(1, min(participants * self.share_counted, self.intention.songs) - 1)
+        shift = abs(self.effect) / math.sqrt(variance)
         # Far in its tail the distribution function gives NaN for zero.
         return 1 - float(np.nan_to_num(nctdtr(df, shift, critical_value(df, level))))
 
     def participants_for(self, power: float, level: float) -> int | None:
         """The fewest that give this power, or None if no number does with so few songs."""
-        # With fewer, not every pair would meet.
-        fewest = max(2, math.ceil(math.comb(self.intention.systems, 2) / self.intention.trials))
+        fewest = max(2, math.ceil(self.intention.trials_to_meet_all / self.intention.trials))
         candidates = range(fewest, MAX_PARTICIPANTS + 1)
         position = bisect_left(candidates, power, key=lambda size: self.power(size, level))
         return candidates[position] if position < len(candidates) else None
@@ -89,29 +68,87 @@ def assigned_trials(
 
 
 def power_curve(intention: Intention) -> PowerCurve:
-    systems, trials = intention.systems, intention.trials
-    participants = math.ceil(max(SAMPLE_TRIALS, math.comb(systems, 2)) / trials)
+    trials, comparisons = intention.trials, max(1, math.comb(intention.versions, 2))
+    sample = max(SAMPLE_COMPARISONS / comparisons, intention.trials_to_meet_all)
     # Only who meets whom is taken from these trials, so the fewest melodies will do.
     melodies = {str(melody): str(melody) for melody in range(trials)}
-    visits = assigned_trials(
-        TrialDesign(list(map(str, range(systems))), melodies, trials), participants
+    design = TrialDesign(
+        list(map(str, range(intention.systems))), melodies, trials, intention.versions
     )
-    a, b = np.array([trial.systems for visit in visits for trial in visit], dtype=int).T
-    units = np.eye(systems)
+    visits = assigned_trials(design, math.ceil(sample / trials))
+    heard = np.array([[trial.systems for trial in visit] for visit in visits], dtype=int)
+    return PLANNERS[intention.task].curve(intention, heard)
+
+
+def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
+    """The Bradley-Terry contrast in log odds, with the other systems halfway between the two.
+
+    `heard` holds systems in the shape (participants, trials, versions).
+    """
+    a, b = (heard[..., side].ravel() for side in np.triu_indices(intention.versions, 1))
+    units, effect = np.eye(intention.systems), logit(intention.preference)
     meetings, contrast = units[a] - units[b], units[0] - units[1]
 
-    chance = expit(meetings @ contrast * logit(intention.preference) / 2)
+    chance = expit(meetings @ contrast * effect / 2)
     weight = chance * (1 - chance)
     solved = np.linalg.pinv(meetings.T * weight @ meetings, hermitian=True) @ contrast
+    by_chance = contrast @ solved * dependence(np.array(intention.versions)) * (1 - intention.ties)
     # How far the estimate moves when a system is stronger, by one log odds, in just one trial.
     pull = (weight * (meetings @ solved))[:, None] * meetings
+    pull = pull.reshape(*heard.shape[:2], -1, intention.systems).sum(axis=2)
 
-    from_tastes = intention.spread**2 * _shared(pull.reshape(participants, trials, systems))
+    # What one participant's trials add together, beyond what each has by itself.
+    from_tastes = intention.spread**2 * (np.square(pull.sum(axis=1)).sum() - np.square(pull).sum())
     # In a large study, each song carries an equal share of every system's trials.
-    from_songs = intention.spread**2 * np.square(pull.sum(axis=0)).sum() / intention.songs
-    return PowerCurve(intention, (contrast @ solved + from_tastes) * participants, from_songs)
+    from_songs = intention.spread**2 * np.square(pull.sum(axis=(0, 1))).sum() / intention.songs
+    return PowerCurve(intention, effect, (by_chance + from_tastes) * len(heard), from_songs)
 
 
-def _shared(pull: Array) -> float:
-    """The variance that one participant's trials add together, beyond what each has by itself."""
-    return float(np.square(pull.sum(axis=1)).sum() - np.square(pull).sum())
+def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
+    """The mean difference over those who rate both, in standard deviations of one rating."""
+    effect = math.sqrt(2) * ndtri(intention.preference)
+    if intention.difference:
+        effect = intention.difference / intention.sd
+    # The share of a rating's variance that is due to the song, and again to the listener's taste.
+    part = intention.spread**2 / (MOMENT_SPREAD**2 + 2 * intention.spread**2)
+    times, systems = _times_heard(intention, heard), intention.systems
+    others = (times > 0).sum(axis=1, keepdims=True) - 1
+    if not (pairs := ((times > 0) * others).sum()):  # nobody rates two systems
+        return PowerCurve(intention, effect, 2 * systems, 2 * part / intention.songs, 2 / systems)
+    of_a_mean = (1 - part) * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
+    both = pairs / (len(heard) * systems * (systems - 1))
+    return PowerCurve(intention, effect, 2 * of_a_mean / both, 2 * part / intention.songs, both)
+
+
+def _of_labels(intention: Intention, heard: Array) -> PowerCurve:
+    """The difference between two shares, of `preference` and of 1 - `preference`."""
+    variance = intention.preference * (1 - intention.preference)
+    swing = (variance * intention.spread) ** 2  # of a share, among songs and among listeners
+    times = _times_heard(intention, heard)
+    of_a_share = (
+        variance * times.mean() + swing * (times * (times - 1)).mean()
+    ) / times.mean() ** 2
+    effect = 2 * intention.preference - 1
+    return PowerCurve(intention, effect, 2 * of_a_share, 2 * swing / intention.songs)
+
+
+def _times_heard(intention: Intention, heard: Array) -> Array:
+    """In the shape (participants, systems)."""
+    return np.eye(intention.systems)[heard].sum(axis=(1, 2))
+
+
+class Planner(NamedTuple):
+    curve: Callable[[Intention, Array], PowerCurve]
+    options: tuple[str, ...]  # those that only this task takes
+    effect: str  # in words, from a `share` and its `rest` in percent
+
+
+# There are no answers yet to go by, so this is the one place in the analysis that names tasks.
+PLANNERS = {
+    "pair": Planner(_of_wins, ("ties",), "{share:g}:{rest:g} preference"),
+    "rank": Planner(_of_wins, (), "{share:g}:{rest:g} preference"),
+    "rate": Planner(_of_ratings, ("difference", "sd"), "{share:g}:{rest:g} lead in ratings"),
+    "label": Planner(
+        _of_labels, (), "difference of {share:g}% against {rest:g}% in a label's share"
+    ),
+}

@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.stats.cell_means import ROUNDING_VARIANCE, Scores, combined_means, differences_of
 from analysis.stats.multiplicity import contrast_of
 from analysis.stats.observations import NOBODY, Ratings
 from analysis.stats.records import Mean, RatingDifference, RatingMean, RatingSummary
 from analysis.stats.shares import column_means, errors_of_means
 from analysis.stats.uncertainty import Array, Spread, batches, clustered, estimates, numbers
-
-# The variance of rounding to a whole point, which remains even where all ratings agree.
-ROUNDING_VARIANCE = 1 / 12
 
 
 class Pairing(NamedTuple):
@@ -33,7 +31,7 @@ def rating_summary(ratings: Ratings) -> dict[str, RatingSummary]:
     values = _by_system(ratings)
     n, mean, variance = column_means(values)
     points = ratings.points
-    cells = ratings.system * len(points) + (ratings.rating - points.start).astype(int)
+    cells = ratings.system * len(points) + (ratings.value.round() - points.start).astype(int)
     counts = np.bincount(cells, minlength=len(ratings.systems) * len(points))
     counts = counts.reshape(-1, len(points))
     columns = zip(ratings.heard, mean.tolist(), numbers(np.sqrt(variance)), n.tolist(), strict=True)
@@ -63,14 +61,14 @@ def _ends(ratings: Ratings) -> tuple[int, int]:
 
 
 def _by_system(ratings: Ratings) -> Array:
-    return np.where(ratings.system[:, None] == ratings.heard, ratings.rating[:, None], np.nan)
+    return np.where(ratings.system[:, None] == ratings.heard, ratings.value[:, None], np.nan)
 
 
 def ratings_by_opponent(ratings: Ratings) -> dict[str, dict[str, Mean]]:
     """`result[x][y]` is the mean rating of x when it was heard beside y alone."""
     names, paired = ratings.systems, ratings.opponent != NOBODY
     cell = (ratings.system * len(names) + ratings.opponent)[paired]
-    counts, sums = np.bincount(cell).tolist(), np.bincount(cell, ratings.rating[paired]).tolist()
+    counts, sums = np.bincount(cell).tolist(), np.bincount(cell, ratings.value[paired]).tolist()
     table: dict[str, dict[str, Mean]] = {}
     for at in np.unique(cell).tolist():
         system, opponent = divmod(at, len(names))
@@ -84,7 +82,7 @@ def pairings(ratings: Ratings) -> Iterator[Pairing]:
     cell = _cell(ratings)
     shape = (ratings.clusters.participant.max() + 1, len(ratings.systems))
     times = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
-    sums = np.bincount(cell, ratings.rating, times.size).reshape(shape)
+    sums = np.bincount(cell, ratings.value, times.size).reshape(shape)
     means = sums / np.where(times, times, np.nan)
     shared = times.T.astype(float) @ times
     pairs = [(a, b) for a, b in combinations(range(shape[1]), 2) if shared[a, b]]
@@ -98,7 +96,50 @@ def _cell(ratings: Ratings) -> Array:
     return ratings.clusters.participant * len(ratings.systems) + ratings.system
 
 
+def is_between_participants(ratings: Ratings) -> bool:
+    """Whether there are several systems, and nobody rated two."""
+    people = len(np.unique(ratings.clusters.participant))
+    return len(ratings.heard) > 1 and len(np.unique(_cell(ratings))) == people
+
+
 def rating_differences(ratings: Ratings, criterion: str) -> list[RatingDifference]:
+    """a minus b for every two systems that can be compared.
+
+    Where one lacks melodies that the other has, only those that they share count, so that easy
+    music does not pass for a good system. If they share few, each has music of its own.
+    """
+    differences = _unpaired if is_between_participants(ratings) else _paired
+    found, gaps = differences(ratings, criterion), ratings.gaps()
+    if not gaps.any():
+        return found
+    has = ratings.answers_by_melody() > 0
+    for at, difference in enumerate(found):
+        pair = [ratings.systems.index(name) for name in (difference["a"], difference["b"])]
+        shared = ~(gaps[pair[0]] | gaps[pair[1]])
+        if (gaps[pair] & has[pair[::-1]]).any() and (
+            2 * has[pair].all(axis=0).sum() >= has[pair].sum(axis=1).min()
+        ):
+            alike = ratings.where(np.isin(ratings.system, pair) & shared[ratings.melody])
+            found[at] = next(iter(differences(alike, criterion)), difference)
+    return found
+
+
+def _unpaired(ratings: Ratings, criterion: str) -> list[RatingDifference]:
+    names = ratings.systems
+    a, b, weights = differences_of(ratings.heard, len(names))
+    found = combined_means(Scores(ratings.value, ratings.system, ratings.clusters), weights)
+    people = np.bincount(np.unique(_cell(ratings)) % len(names)).tolist()
+    return [
+        {
+            "criterion": criterion,
+            "n": people[x] + people[y],
+            **contrast_of(names[x], names[y], each),
+        }
+        for x, y, each in zip(a, b, found, strict=True)
+    ]
+
+
+def _paired(ratings: Ratings, criterion: str) -> list[RatingDifference]:
     """The mean of a minus b over the participants who rated both, each of whom counts once."""
     cell, names = _cell(ratings), ratings.systems
     system, part_of_mean = ratings.system[:, None], 1 / np.bincount(cell)[cell, None]
@@ -108,7 +149,7 @@ def rating_differences(ratings: Ratings, criterion: str) -> list[RatingDifferenc
         rated_both = ~np.isnan(of_a)[ratings.clusters.participant]
         lever = ((system == a) * 1.0 - (system == b)) * rated_both * part_of_mean / n
         mean_of_a = np.nansum(of_a, axis=0) / n
-        residual = ratings.rating[:, None] - np.where(lever > 0, mean_of_a, mean_of_a - difference)
+        residual = ratings.value[:, None] - np.where(lever > 0, mean_of_a, mean_of_a - difference)
         weight = np.square(lever)
         paired = np.maximum(variance / n, ROUNDING_VARIANCE * weight.sum(axis=0))
         errors = clustered(lever * residual, weight, Spread(paired, n - 1.0), ratings.clusters)

@@ -1,6 +1,6 @@
 """What the statistics give, as it stands in results.json. A web worker may import this."""
 
-from typing import NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Number = float | None  # None where the answers do not define it
 
@@ -72,6 +72,63 @@ class BradleyTerry(TypedDict):
     groups: list[list[str]]
     unbeaten: list[list[str]]
     penalised: bool
+    from_ratings: bool
+
+
+class GradedPreference(Estimate):
+    a: str
+    b: str
+    n: int
+    counts: list[int]  # from clearly a to clearly b
+
+
+class LabelDifference(Contrast):
+    criterion: str
+    label: str
+
+
+class Accuracy(Effect):
+    """The estimate is balanced over the right labels, and p tests it against `chance`."""
+
+    chance: float
+    plain: Share
+    right: dict[str, str]
+
+
+class Anova(TypedDict):
+    f: Number
+    df1: int
+    df2: int
+    p: Number
+    epsilon: Number
+    p_corrected: Number
+
+
+class Friedman(TypedDict):
+    statistic: Number
+    df: int
+    p: Number
+
+
+class Omnibus(TypedDict):
+    n: int
+    complete: bool
+    anova: Anova
+    friedman: Friedman
+
+
+GroupMeasure = Literal["wins", "rating", "relative_rating", "label", "accuracy"]
+
+
+class GroupComparison(TypedDict):
+    """One quantity in each group of listeners. The contrasts' `a` and `b` are groups."""
+
+    criterion: str
+    measure: GroupMeasure
+    system: str | None
+    label: str | None
+    means: dict[str, Estimate]
+    contrasts: list[Contrast]
 
 
 class Mean(TypedDict):
@@ -131,8 +188,10 @@ class EquivalenceTest(Interval, Tested):
 class Equivalence(TypedDict):
     margin: float
     rating_margin: float
+    rating_margins: dict[str, float]
     choices: dict[str, list[EquivalenceTest]]
     ratings: dict[str, list[EquivalenceTest]]
+    labels: dict[str, list[EquivalenceTest]]
 
 
 class StoppingTest(TypedDict):

@@ -55,8 +55,9 @@ def score(
     studies: int,
     seed: int = 0,
     kind_of_study: type[SimulatedStudy] = SimulatedStudy,
+    kind_of_truth: type[Truth] = Truth,
 ) -> Scorecard:
-    """Another task plugs in with its own `protocol` and `kind_of_study`."""
+    """Another task plugs in with its own `protocol`, `kind_of_study` and `kind_of_truth`."""
     # Hasty listeners make the analysis run twice, so only the first assignment has them.
     assignments = [
         kind_of_study(protocol, pool, participants, 0 if number else listeners.hasty, seed + number)
@@ -67,7 +68,7 @@ def score(
     for number in range(studies):
         study = assignments[number % len(assignments)]
         music = study.draw_music(listeners, rng)
-        truth = Truth(study, listeners, music)
+        truth = kind_of_truth(study, listeners, music)
         if number == 0:
             for name, claim in _possible_claims(protocol):
                 if truth.holds(claim):
@@ -87,10 +88,19 @@ def _possible_claims(protocol: Protocol) -> Iterator[tuple[str, Claim]]:
         for a, b in permutations(protocol.systems, 2):
             for kind in filter(kinds.get, kinds):
                 yield f"{kind}, {group}", Claim(kind=kind, criterion=name, subject=a, against=b)
+            for label in criterion.labels[: 1 if len(criterion.labels) == 2 else None]:
+                yield (
+                    "label",
+                    Claim(kind="label", criterion=name, subject=a, against=b, label=label),
+                )
             if b == protocol.human and criterion.rated:
                 claim = Claim(kind="equivalent_rating", criterion=name, subject=a, against=b)
                 yield "equivalent_rating", claim
-    yield (
-        "metric",
-        Claim(kind="metric", criterion="overall", subject=AUDIBLE_METRIC, against="lower"),
-    )
+        if criterion.right:
+            yield (
+                "accuracy",
+                Claim(kind="accuracy", criterion=name, subject="accuracy", against="chance"),
+            )
+    if protocol.versions > 1:
+        claim = Claim(kind="metric", criterion="overall", subject=AUDIBLE_METRIC, against="lower")
+        yield "metric", claim

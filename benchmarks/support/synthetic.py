@@ -15,18 +15,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr, ndtri
 
+from analysis.answers.protocols import usual_margin
 from analysis.answers.reading import parse_judgements, table_of
 from analysis.objective.metric_names import METRICS
-from analysis.stats.planning import assigned_trials
+from analysis.stats.planning import MOMENT_SPREAD, assigned_trials
 from analysis.stats.uncertainty import Array
 from harmonizers.names import PAPER_SYSTEMS
 from survey.assignment.plan import TrialDesign
 from survey.studyfile.schema import Protocol
 
 PAPER_LIKE = dict(zip(PAPER_SYSTEMS, (0.8, -0.4, -0.3, -0.6, 0.1, 0.4), strict=True))
+RATING_MARGIN = usual_margin(range(1, 6))
 RATING_THRESHOLDS = np.array([-3.0, -1.2, 0.6, 2.4])
-# Of one clip: the difference of two is then as wide as the logistic distribution.
-MOMENT_SPREAD = 1.7 / math.sqrt(2)
 # What ratings add to an impression of variance 1: the listener's leniency, the song's own appeal
 # and the noise of the rating itself.
 LENIENCY, APPEAL, RATING_NOISE = 0.6, 0.4, 0.4
@@ -136,8 +136,10 @@ class SimulatedStudy:
         appeal = APPEAL * self._normal(listeners, rng, songs)[self.song_of]
         return Music((by_song + by_excerpt) / listeners.total_spread, appeal)
 
-    def answer(self, listeners: Listeners, music: Music, rng: np.random.Generator) -> pd.DataFrame:
-        """The long table of judgements, from new listeners."""
+    def perceive(
+        self, listeners: Listeners, music: Music, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        """For new listeners: each clip's strength, its impression, and what its rating cuts."""
         people, trials, clips = self.person.max() + 1, len(self.person), self.protocol.versions
 
         def momentary() -> Array:
@@ -154,9 +156,13 @@ class SimulatedStudy:
         felt = impression + leniency + music.appeal[self.melody, self.criterion]
         felt = (felt + RATING_NOISE * momentary()) / RATING_SPREAD
         others = (strength.sum(axis=2, keepdims=True) - strength) / max(clips - 1, 1)
-        latent = logit(ndtr(felt)) + strength - listeners.contrast * others
+        return strength, impression, logit(ndtr(felt)) + strength - listeners.contrast * others
+
+    def answer(self, listeners: Listeners, music: Music, rng: np.random.Generator) -> pd.DataFrame:
+        """The long table of judgements, from new listeners."""
+        strength, impression, latent = self.perceive(listeners, music, rng)
         rating = np.digitize(latent, RATING_THRESHOLDS) + 1.0
-        rating[rng.random(trials) < listeners.skipping] = np.nan
+        rating[rng.random(len(rating)) < listeners.skipping] = np.nan
 
         rank = self.ranks(listeners, strength, impression)
         asked = {criterion.name: criterion for criterion in self.protocol.criteria}
@@ -165,7 +171,7 @@ class SimulatedStudy:
         return self.blank.assign(rank=rank.ravel(), rating=rating.ravel())
 
     def ranks(self, listeners: Listeners, strength: Array, impression: Array) -> Array:
-        """A forced choice between two. Another task overrides this."""
+        """A forced choice between two."""
         chance = expit(strength[..., 0] - strength[..., 1] + listeners.side_bias)
         a_wins = (impression[..., 0] - impression[..., 1]) / math.sqrt(2) + ndtri(chance) > 0
         return np.stack([2.0 - a_wins, 1.0 + a_wins], axis=-1)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
-from analysis.answers.protocols import RATING_MARGIN
 from analysis.result_types import Claim, Results
 from analysis.stats.records import Interval
 from analysis.stats.uncertainty import Array
 from benchmarks.support.synthetic import (
     APPEAL,
     AUDIBLE_METRIC,
+    RATING_MARGIN,
     RATING_SPREAD,
     RATING_THRESHOLDS,
     Listeners,
@@ -84,6 +84,7 @@ class Truth:
             case "metric":
                 is_heard = self.listeners.hears_a_metric and subject == AUDIBLE_METRIC
                 return is_heard and against == "lower"
+        return False  # these studies have no labels and no groups
 
     def ratings(self, criterion: str) -> dict[str, float]:
         return mean_ratings(self.listeners.strengths_on(criterion), self.listeners.contrast)

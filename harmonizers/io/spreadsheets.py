@@ -10,7 +10,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -42,16 +42,26 @@ class Spreadsheet(NamedTuple):
     rows: Iterator[Row]
 
 
+class NoHeader(InputError):
+    """`found` is the row that looks most like a header."""
+
+    def __init__(self, message: str, found: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.found = found
+
+
 def read_table(path: Path, required: Collection[str], *others: Collection[str]) -> Spreadsheet:
     """The rows under the first header that holds every `required` column, without blank rows.
 
     Any of the `others` sets of columns will do instead.
     """
     nearest: list[str] = []
+    wordiest: list[str] = []
     layouts = (required, *others)
     for lines in _readings(path):
         for number, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
             header = [plain_name(cell) for cell in cells]
+            wordiest = max(wordiest, header, key=_words_in)
             for layout in layouts:
                 found = [name for name in layout if name in header]
                 if len(found) == len(layout):
@@ -60,10 +70,15 @@ def read_table(path: Path, required: Collection[str], *others: Collection[str]) 
                 if len(found) > len(nearest):
                     nearest, required = found, layout
     missing = ", ".join(name for name in required if name not in nearest)
-    raise InputError(
+    raise NoHeader(
         f"{path}: no header row with the column(s) {missing}. "
-        f"Put a row that names {', '.join(required)} above the data."
+        f"Put a row that names {', '.join(required)} above the data.",
+        list(filter(None, wordiest)),
     )
+
+
+def _words_in(cells: list[str]) -> int:
+    return sum(any(map(str.isalpha, cell)) for cell in cells)
 
 
 def plain_name(text: str) -> str:

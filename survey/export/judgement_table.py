@@ -26,16 +26,23 @@ DETAILS = {
     "plays": "How often it was started. Empty if the browser ran no script.",
     "seconds_references": "Time spent hearing the trial's references, such as the melody alone.",
 }
+ASKED = {
+    "lowest_rating": "The lowest point of the criterion's scale. Empty if it is not rated.",
+    "highest_rating": "The highest point.",
+    "right_label": "The label that is right for this system. Empty if none is.",
+}
 
 
 def judgement_table(study: Study, simulated: bool = False) -> ExportTable:
     """In order of joining, then by trial, criterion and position."""
-    columns = people.CODE | TRIAL | SONG | CRITERION | VERDICT | people.PROFILE | DETAILS
+    columns = people.CODE | TRIAL | SONG | CRITERION | VERDICT | people.PROFILE | DETAILS | ASKED
     columns |= people.question_columns(study, identifying=False)
     return ExportTable("judgements", columns, _rows(study, simulated))
 
 
 def _rows(study: Study, simulated: bool) -> Iterator[Row]:
+    scales = {each.name: each.scale for each in study.protocol.rated}
+    right = {each.name: each.right for each in study.protocol.criteria}
     for batch in in_batches(study, simulated):
         trials = answered_trials(study, batch)
         own_answers = people.question_cells(study, batch, identifying=False)
@@ -56,5 +63,7 @@ def _rows(study: Study, simulated: bool) -> Iterator[Row]:
                             *said,
                             *about,
                             *details,
+                            *scales.get(criterion, (None, None)),
+                            right[criterion].get(clip.system),
                             *answers,
                         )

@@ -4,7 +4,8 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
-from analysis.stats.planning import Intention, power_curve
+from analysis.stats.intention import Intention
+from analysis.stats.planning import power_curve
 
 
 def plan_study(*options):
@@ -66,3 +67,36 @@ def test_the_answer_is_stated_in_words():
 def test_an_impossible_plan_is_explained(option, message):
     with pytest.raises(CommandError, match=message):
         plan_study(option)
+
+
+def test_each_task_is_planned_on_its_own_test():
+    assert participants("--task=rank", "--versions=2") == participants()
+    assert (
+        participants("--task=rank") < participants("--task=rank", "--versions=3") < participants()
+    )
+    assert participants("--ties=0.4") < participants()
+    in_points = participants("--task=rate", "--difference=10", "--sd=20")
+    assert in_points == participants("--task=rate", "--difference=0.5")
+    assert "60% against 40% in a label's share" in plan_study("--task=label").replace("\n", " ")
+
+
+def test_two_shares_and_a_paired_difference_need_the_textbook_numbers():
+    plain = ("--systems=2", "--criteria=1", "--spread=0", "--melodies=2000")
+    assert participants(*plain, "--task=label", "--trials=2") == pytest.approx(97, abs=1)
+    assert participants(*plain, "--task=rate", "--trials=1", "--difference=0.5") == 65
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--versions=3", "'pair' has 2"),
+        ("--task=rank --versions=7", "7 versions need as many systems"),
+        ("--task=label --ties=0.2", "--ties is for --task pair"),
+        ("--difference=1", "--difference is for --task rate"),
+        ("--task=rate --difference=1 --preference=0.7", "not both"),
+        ("--ties=0.9", "leaves no room"),
+    ],
+)
+def test_an_option_that_does_not_fit_the_task_is_refused(options, message):
+    with pytest.raises(CommandError, match=message):
+        plan_study(*options.split())

@@ -1,4 +1,3 @@
-import io
 import json
 import shutil
 from dataclasses import replace
@@ -12,18 +11,10 @@ from harmonizers.systems import train_models
 from survey.build.creating import create_study
 from survey.models import Stimulus
 from survey.studyfile.schema import Protocol
+from tests.analysis.commands import results_of, run
 from tests.studies import make_study, simulate
 
 pytestmark = pytest.mark.django_db
-
-
-def run(*arguments):
-    call_command("run_study_analysis", *map(str, arguments), stdout=(out := io.StringIO()))
-    return out.getvalue()
-
-
-def results_of(*arguments):
-    return json.loads(run(*arguments, "--json", "--no-report"))
 
 
 @pytest.fixture

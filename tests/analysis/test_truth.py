@@ -7,11 +7,14 @@ import pytest
 
 from analysis.result_types import ClaimKind
 from analysis.results import analyse
-from analysis.stats.planning import Intention
+from analysis.stats.intention import Intention
 from analysis.study_plan import plan
 from benchmarks.planned_power import simulated_power
 from benchmarks.support.scorecard import score
 from benchmarks.support.synthetic import Listeners, SimulatedStudy, pool_of, protocol_for
+from benchmarks.support.task_designs import protocol_of, task_worlds
+from benchmarks.support.task_studies import TaskStudy
+from benchmarks.support.task_truth import TaskTruth
 from benchmarks.support.true_values import Truth, mean_ratings
 from benchmarks.truth import worlds
 
@@ -56,3 +59,13 @@ def test_the_planned_number_of_participants_has_the_planned_power():
     intention = Intention(3, 30, 30, trials=3, criteria=1, preference=0.7, spread=0.3)
     participants = plan(intention, 0.8)["participants"]
     assert simulated_power(intention, participants, False, 150) == pytest.approx(0.8, abs=0.08)
+
+
+@pytest.mark.parametrize("design", ["graded", "rate-all", "rank", "label-3"])
+def test_each_tasks_intervals_hold_the_truth_and_its_claims_are_seldom_false(design):
+    protocol = protocol_of(design)
+    listeners = task_worlds(protocol)["some differ"]
+    card = score(listeners, protocol, pool_of(20), 30, 12, 0, TaskStudy, TaskTruth)
+    assert all(card.false_claims(kind) <= 0.2 for kind in get_args(ClaimKind))
+    assert np.mean([np.mean(shares) for shares in card.covered.values()]) >= 0.92
+    assert any(np.mean(shares) > 0.1 for shares in card.found.values())

@@ -5,33 +5,42 @@ from typing import Any
 
 from analysis.management.options import number
 from harmonizers.management.base import ChordjuryCommand, whole_number
+from survey.tasks import TASKS
 
 
 class Command(ChordjuryCommand):
-    help = "Work out how many participants it takes to show that one system is preferred."
+    help = "Work out how many participants it takes to show that one system is ahead of another."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        def option(name: str, kind: Callable[[str], float], default: float, meaning: str) -> None:
-            parser.add_argument(name, type=kind, default=default, help=f"{meaning} ({default})")
+        def option(
+            name: str, kind: Callable[[str], float], default: float | str, meaning: str
+        ) -> None:
+            """A default in words is worked out from the other options."""
+            value = None if isinstance(default, str) else default
+            parser.add_argument(name, type=kind, default=value, help=f"{meaning} ({default})")
 
+        parser.add_argument("--task", choices=TASKS, default="pair", help="as in a study (pair)")
         option("--systems", whole_number(2, 50), 6, "systems in the study")
+        option("--versions", whole_number(1, 50), "as many as the task takes", "clips in a trial")
         option("--melodies", whole_number(2, 2000), 100, "melodies in the pool")
-        parser.add_argument(
-            "--songs", type=whole_number(2, 2000), help="songs that they come from (as many)"
-        )
-        option("--criteria", whole_number(1, 20), 3, "criteria on which listeners choose")
+        option("--songs", whole_number(2, 2000), "as many", "songs that they come from")
+        option("--criteria", whole_number(1, 20), "3, or 1 for label", "criteria that are tested")
         option("--trials", whole_number(1, 100), 3, "trials for each participant")
-        option("--preference", number(0.01, 0.99), 0.6, "how often the better system truly wins")
+        option("--preference", number(0.01, 0.99), "0.6", "how often the better system truly wins")
+        option("--ties", number(0, 0.95), "0", "for pair: the share of trials without a preference")
+        option("--difference", number(0.001, 100), "none", "for rate: the effect in rating points")
+        option(
+            "--sd", number(0.01, 100), "1", "with --difference: the SD of one listener's ratings"
+        )
         option("--power", number(0.1, 0.999), 0.8, "the wanted chance of finding that")
         option("--spread", number(0, 3), 0.3, "SD of strength among songs and among tastes")
         parser.add_argument("--json", action="store_true", help="print one JSON document")
 
     def handle(self, **options: Any) -> None:
-        from analysis.stats.planning import Intention
-        from analysis.study_plan import describe, plan
+        from analysis.stats.intention import Intention
+        from analysis.study_plan import describe, intention_from, plan
 
-        options["songs"] = options["songs"] or options["melodies"]
-        intention = Intention(**{field.name: options[field.name] for field in fields(Intention)})
+        intention = intention_from({field.name: options[field.name] for field in fields(Intention)})
         planned = plan(intention, options["power"])
         if options["json"]:
             self.print_json(planned)

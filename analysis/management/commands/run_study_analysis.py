@@ -3,8 +3,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from analysis.answers.protocols import RATING_MARGIN
-from analysis.management.options import number
+from analysis.management.options import column, number, scale, winner_words
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
 
@@ -26,11 +25,52 @@ class Command(ChordjuryCommand):
         add(
             "--rating-margin",
             type=number(0.01, 100),
-            default=RATING_MARGIN,
-            help=f"equivalence margin in rating points ({RATING_MARGIN})",
+            help="equivalence margin in rating points (an eighth of the scale: 0.5 from 1 to 5)",
+        )
+        add(
+            "--split",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help="compare groups by this question, scale or column; may be repeated",
+        )
+        add(
+            "--human", metavar="SYSTEM", help="the system that people wrote (the study's, or human)"
+        )
+        add(
+            "--min-seconds",
+            type=number(0, 100_000),
+            metavar="S",
+            help="leave out participants who took less (the study's, or 180)",
         )
         add("--no-report", action="store_true", help="write only results.json, which is quicker")
         add("--json", action="store_true", help="print results.json instead of the tables")
+
+        add = parser.add_argument_group("for other people's tables").add_argument
+        add(
+            "--column",
+            type=column,
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="OURS=THEIRS",
+            help="its name for one of our columns, or nothing if it has none",
+        )
+        add(
+            "--winner",
+            type=winner_words,
+            default=[],
+            metavar="A,B[,TIE]",
+            help="its words for the two sides and for a tie",
+        )
+        add(
+            "--scale",
+            type=scale,
+            action="append",
+            default=[],
+            metavar="[CRITERION=]LOW,HIGH",
+            help="its lowest and highest rating (1,5)",
+        )
 
     def handle(self, **options: Any) -> None:
         from analysis.report.terminal import as_text

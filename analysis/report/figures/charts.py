@@ -1,24 +1,22 @@
 """The figures of the answers. Each function gives None if there is nothing to draw."""
 
-from collections.abc import Collection, Mapping
+from itertools import pairwise
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
-from analysis.report.figures.canvas import BLUE, GREY, ORANGE, SKY, label_inches, panels, short
+from analysis.report.figures import rows
+from analysis.report.figures.canvas import GREY, ORANGE, SKY, label_inches, panels, short
 from analysis.report.tables.choice_tables import ranked_systems
-from analysis.report.tables.rating_tables import shared_scale
+from analysis.report.tables.rating_tables import MOST_POINTS_COUNTED
 from analysis.report.tables.report_table import MISSING
+from analysis.report.text.phrases import from_to
 from analysis.result_types import Results
 
-BySystem = Mapping[str, Mapping[str, object]]
-
-DIVERGING, NEUTRAL = "PuOr", "#d9d9d9"
+BANDS_OF_A_LONG_SCALE = 5
 MOST_SYSTEMS_WITH_NUMBERS = 14
 
 
@@ -29,17 +27,18 @@ def win_probability(results: Results) -> Figure | None:
     systems = results["systems"]
     side = min(max(0.37 * len(systems), 1.4), 8) + label_inches(systems)
     per_row = 3 if len(systems) <= 7 else 2
-    figure, axes = panels(_titles(results, tables), (side + 0.25, side + 0.1), per_row)
+    figure, axes = panels(rows.titles(results, tables), (side + 0.25, side + 0.1), per_row)
     for panel, table in zip(axes, tables.values(), strict=True):
         shares = [[table.get(column, {}).get(row) for column in systems] for row in systems]
         _heat_map(panel, np.array(shares, dtype=float), systems)
-    figure.supxlabel("How often the column's system beat the row's", fontsize="medium")
+    beat = "beat" if results["design"]["ranked"] else "was\nrated above"
+    figure.supxlabel(f"How often the column's system {beat} the row's", fontsize="medium")
     return figure
 
 
 def _heat_map(panel: Axes, shares: np.ndarray, systems: list[str]) -> None:
     edges = np.arange(len(systems) + 1) - 0.5
-    colours = colormaps[DIVERGING].with_extremes(bad=NEUTRAL)
+    colours = colormaps[rows.DIVERGING].with_extremes(bad=rows.NEUTRAL)
     panel.pcolormesh(edges, edges, shares, cmap=colours, vmin=0, vmax=1, edgecolors="white")
     panel.set_xticks(range(len(systems)), short(systems), rotation=40, ha="right")
     panel.set_yticks(range(len(systems)), short(systems))
@@ -59,17 +58,19 @@ def paper_ratings(results: Results) -> Figure | None:
     """The paper's second figure."""
     if not (criteria := results["ratings"]):
         return None
-    figure, axes = _rows_of_systems(results, criteria, per_row=2)
+    figure, axes = rows.panels_of_rows(rows.titles(results, criteria), results["systems"])
     for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
-        means, spreads = (_column(summary, key) for key in ("mean", "sd"))
+        means, spreads = (rows.column_of(summary, key) for key in ("mean", "sd"))
         colours = [ORANGE if system == results["human"] else SKY for system in summary]
-        places, highest = _name_rows(panel, list(summary)), _scale(results, criterion)[-1]
+        places, scale = rows.name_rows(panel, list(summary)), _scale(results, criterion)
         panel.barh(places, means, 0.7, xerr=spreads, color=colours, ecolor=GREY, capsize=2)
         for place, mean in zip(places, means, strict=True):
-            panel.text(highest / 60, place, f"{mean:.2f}", size=8, va="center")
-        panel.set_xlim(0, highest * 1.08)
-        panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-    label = "Mean rating and standard deviation, after the paper's cleaning rules"
+            panel.text(scale[-1] / 60, place, f"{mean:.2f}", size=8, va="center")
+        panel.set_xlim(min(0, scale[0]), scale[-1] * 1.08)
+        panel.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    label = "Mean rating and standard deviation"
+    if results["cleaning"]["held_against"]:
+        label += ", after the paper's cleaning rules"
     figure.supxlabel(label, fontsize="medium")
     return figure
 
@@ -77,51 +78,56 @@ def paper_ratings(results: Results) -> Figure | None:
 def rating_intervals(results: Results) -> Figure | None:
     if not (criteria := results["rating_means"]):
         return None
-    figure, axes = _rows_of_systems(results, criteria, per_row=2)
+    figure, axes = rows.panels_of_rows(rows.titles(results, criteria), results["systems"])
     for panel, (criterion, means) in zip(axes, criteria.items(), strict=True):
-        _dots(panel, means, "mean", results["human"])
+        rows.dots(panel, means, "mean", results["human"])
         scale = _scale(results, criterion)
         panel.set_xlim(scale[0] - len(scale) / 50, scale[-1] + len(scale) / 50)
-        panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator(7, integer=len(scale) > 2, steps=[1, 2, 5, 10]))
     figure.supxlabel("Mean rating, with 95% interval", fontsize="medium")
     return figure
 
 
 def rating_distributions(results: Results) -> Figure | None:
-    """A band for each point of the scale, or for each fifth where scales are long or differ."""
+    """A band for each point of the scale, or for each fifth of a long one."""
     if not (criteria := results["rating_means"]):
         return None
-    figure, axes = _rows_of_systems(results, criteria, per_row=2)
-    points = shared_scale(results)
-    labels = list(map(str, points)) if points else [f"Fifth {part}" for part in range(1, 6)]
-    colours = colormaps[DIVERGING](np.linspace(0.12, 0.88, len(labels)))
-    if len(labels) % 2:  # the colour map's own middle is too near the paper's white
-        colours[len(labels) // 2] = to_rgba(NEUTRAL)
-    for panel, summary in zip(axes, criteria.values(), strict=True):
-        shares = _column(summary, "counts") / _column(summary, "n")[:, None]
-        band = np.linspace(0, len(labels) - 1e-6, shares.shape[1]).astype(int)
-        shares = shares @ np.eye(len(labels))[band]
-        places = _name_rows(panel, list(summary))
-        for share, end, colour in zip(shares.T, shares.cumsum(axis=1).T, colours, strict=True):
-            panel.barh(places, share, 0.75, left=end - share, color=colour, edgecolor="white")
-        panel.set_xlim(0, 1)
-        panel.xaxis.set_major_formatter(PercentFormatter(1))
-    labels = [f"{labels[0]} (worst)", *labels[1:-1], f"{labels[-1]} (best)"]
-    swatches = [Patch(color=colour) for colour in colours]
-    figure.legend(swatches, labels, loc="outside lower center", ncols=6, frameon=False)
+    bands = {criterion: _bands(_scale(results, criterion)) for criterion in criteria}
+    is_shared = len({tuple(each) for each in bands.values()}) == 1
+    headings, more = rows.titles(results, criteria), 0 if is_shared else 0.4
+    figure, axes = rows.panels_of_rows(headings, results["systems"], more_inches=more)
+    for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
+        starts = [band.start - bands[criterion][0].start for band in bands[criterion]]
+        counts = np.add.reduceat(rows.column_of(summary, "counts"), starts, axis=1)
+        swatches = rows.stacked(panel, list(summary), counts)
+        names = [from_to(band[0], band[-1]) for band in bands[criterion]]
+        if not is_shared:
+            rows.legend_below(panel, swatches, names, 7 if len(names[-1]) < 3 else 3)
+    if is_shared:
+        names = [f"{names[0]} (worst)", *names[1:-1], f"{names[-1]} (best)"]
+        figure.legend(
+            swatches, names, loc="outside lower center", ncols=7 if len(names[1]) < 3 else 3,
+            frameon=False, handlelength=1, handletextpad=0.4, columnspacing=1,
+        )  # fmt: skip
     return figure
+
+
+def _bands(points: range) -> list[range]:
+    count = len(points) if len(points) <= MOST_POINTS_COUNTED else BANDS_OF_A_LONG_SCALE
+    edges = [len(points) * part // count for part in range(count + 1)]
+    return [points[start:end] for start, end in pairwise(edges)]
 
 
 def ranking(results: Results) -> Figure | None:
     if not (models := results["bradley_terry"]):
         return None
-    figure, axes = _rows_of_systems(results, models, per_row=3)
+    figure, axes = rows.panels_of_rows(rows.titles(results, models), results["systems"])
     for panel, model in zip(axes, models.values(), strict=True):
         intervals = {
             system: model["strength_intervals"][system] for system in ranked_systems(model)
         }
         panel.axvline(0, color=GREY, linewidth=0.8)
-        _dots(panel, intervals, "estimate", results["human"])
+        rows.dots(panel, intervals, "estimate", results["human"])
         for end in np.cumsum([len(group) for group in model["groups"]])[:-1]:
             panel.axhline(end - 0.5, color=GREY, linewidth=0.8, linestyle="dashed")
     _share_limits(axes)
@@ -129,46 +135,12 @@ def ranking(results: Results) -> Figure | None:
     return figure
 
 
-def _dots(panel: Axes, intervals: BySystem, value: str, human: str | None) -> None:
-    places = _name_rows(panel, list(intervals))
-    colours = [ORANGE if system == human else BLUE for system in intervals]
-    panel.hlines(places, _column(intervals, "low"), _column(intervals, "high"), colours)
-    panel.scatter(_column(intervals, value), places, 20, colours, zorder=3)
-
-
 def _scale(results: Results, criterion: str) -> range:
     low, high = results["wording"][criterion]["scale"]
     return range(low, high + 1)
-
-
-def _rows_of_systems(
-    results: Results, criteria: Collection[str], per_row: int
-) -> tuple[Figure, list[Axes]]:
-    systems = results["systems"]
-    width = (2.2 if per_row > 2 and len(criteria) > 2 else 3.6) + label_inches(systems)
-    figure, axes = panels(_titles(results, criteria), (width, 0.27 * len(systems) + 0.6), per_row)
-    for panel in axes:
-        panel.grid(axis="x")
-    return figure, axes
-
-
-def _name_rows(panel: Axes, systems: list[str]) -> range:
-    places = range(len(systems))
-    panel.set_yticks(places, short(systems))
-    panel.set_ylim(len(systems) - 0.4, -0.6)
-    panel.tick_params(axis="y", length=0)
-    return places
 
 
 def _share_limits(axes: list[Axes]) -> None:
     limits = [limit for panel in axes for limit in panel.get_xlim()]
     for panel in axes:
         panel.set_xlim(min(limits), max(limits))
-
-
-def _titles(results: Results, criteria: Collection[str]) -> list[str]:
-    return [results["criteria"][criterion] for criterion in criteria]
-
-
-def _column(records: BySystem, key: str) -> np.ndarray:
-    return np.array([record[key] for record in records.values()], dtype=float)

@@ -1,6 +1,7 @@
-"""Tables of the forced choices."""
+"""Tables of the wins within a trial: by choice, by rank, or by the higher rating."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from analysis.report.tables.report_table import (
@@ -21,13 +22,14 @@ from analysis.report.tables.report_table import (
     whole,
     yes_or_no,
 )
-from analysis.report.text.claims import CHOICES, contrasts_by
+from analysis.report.text.claims import of_ranks
 from analysis.result_types import Results
 from analysis.stats.records import BradleyTerry, Contrast, EquivalenceTest, Number, Share
 
 
 def win_probability(results: Results) -> ReportTable:
     systems = results["systems"]
+    beat = "beat" if results["design"]["ranked"] else "was rated above"
 
     def rows(table: dict[str, dict[str, Number]]) -> Rows:
         return [[row, *(table.get(column, {}).get(row) for column in systems)] for row in systems]
@@ -37,7 +39,7 @@ def win_probability(results: Results) -> ReportTable:
         "Win probabilities",
         [Column("Against"), *(Column(system, decimal) for system in systems)],
         by_criterion(results, results["win_probability"], rows),
-        "How often the column's system beat the row's. A dash: they never met.",
+        f"How often the column's system {beat} the row's. A dash: they never met.",
     )
 
 
@@ -86,26 +88,27 @@ def ranking(results: Results) -> ReportTable:
     )
 
 
+def contrast_rows(family: Sequence[Contrast]) -> Rows:
+    keys = ("a", "b", "estimate", "se", "low", "high", "p", "p_holm", "p_verdict")
+    return [picked(contrast, *keys, "p_verdict_these_melodies") for contrast in family]
+
+
 def contrast_table(
     results: Results, families: Mapping[str, Sequence[Contrast]], name: str, title: str, unit: str
 ) -> ReportTable:
-    def rows(family: Sequence[Contrast]) -> Rows:
-        keys = ("a", "b", "estimate", "se", "low", "high", "p", "p_holm", "p_verdict")
-        return [picked(contrast, *keys, "p_verdict_these_melodies") for contrast in family]
-
     difference = [Column("A - B", precise), Column("SE", precise), *interval(precise)]
     return ReportTable(
         name,
         title,
         [*PAIR, *difference, *P_VALUES, VERDICT, Column("These melodies", p_value)],
-        by_criterion(results, families, rows),
+        by_criterion(results, families, contrast_rows),
         f"In {unit}, with clustered errors. {CORRECTIONS} "
         "The last column is the verdict's p for the melodies that were heard.",
     )
 
 
 def contrasts(results: Results) -> ReportTable:
-    families = contrasts_by(CHOICES, results)
+    families = {name: model["contrasts"] for name, model in results["bradley_terry"].items()}
     return contrast_table(results, families, "contrasts", "Bradley-Terry contrasts", "log odds")
 
 
@@ -124,14 +127,20 @@ def side_bias(results: Results) -> ReportTable:
         ]
         for criterion, share in results["side_bias"].items()
     ]
-    share = [Column("Trials", whole), Column("A won", percent), *interval(percent)]
+    of_two = results["design"]["versions"] == 2
+    share = [
+        Column("Trials" if of_two else "Pairs", whole),
+        Column("A won", percent),
+        *interval(percent),
+    ]
     effect = [Column("Order effect", precise), Column("SE", precise), Column("p", p_value)]
     return ReportTable(
         "side_bias",
-        "Side bias",
+        "Side bias" if of_two else "Position bias",
         [Column("Criterion"), *share, *effect, VERDICT],
         {"": rows},
-        "The order effect is the log odds that the clip shown as A wins between equal systems.",
+        "The order effect is the log odds that the clip shown as A wins between equal systems."
+        + ("" if of_two else " Of every two clips in a trial, A is the one that stood earlier."),
     )
 
 
@@ -162,4 +171,5 @@ def equivalence_table(
 def choice_equivalence(results: Results) -> ReportTable:
     margin, families = results["equivalence"]["margin"], results["equivalence"]["choices"]
     claim = f"the modelled chance of beating it is from {0.5 - margin:g} to {0.5 + margin:g}"
-    return equivalence_table(results, families, "choices", "Beats human", claim)
+    table = equivalence_table(results, families, "choices", f"Beats {results['human']}", claim)
+    return replace(table, title=table.title.removesuffix("choices") + of_ranks(results).noun)

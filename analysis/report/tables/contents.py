@@ -1,9 +1,13 @@
-"""Every table of an analysis, and where it stands."""
+"""Every table of an analysis, by topic."""
 
 from analysis.report.tables import (
     choice_tables,
+    group_tables,
+    label_tables,
     metric_tables,
+    overall_tables,
     participant_tables,
+    rank_tables,
     rating_tables,
     subset_tables,
     verdict_tables,
@@ -11,62 +15,60 @@ from analysis.report.tables import (
 from analysis.report.tables.report_table import ReportTable
 from analysis.result_types import Results
 
-PAPER = "The paper's ratings and t-tests"
-# What a paper needs stands in the open. The report folds the rest away, under these headings.
-LEADING = (
-    verdict_tables.choice_verdicts,
-    verdict_tables.rating_verdicts,
-    metric_tables.objective,
-)
-FOLDED = {
-    "Participants and cleaning": (
+TOPICS = {
+    "participants": (
         participant_tables.flow,
         participant_tables.cleaning,
         participant_tables.summary,
     ),
-    "Choices in detail": (
+    "labels": (
+        label_tables.shares,
+        label_tables.accuracy,
+        verdict_tables.label_verdicts,
+        label_tables.differences,
+    ),
+    "wins": (
+        rank_tables.mean_ranks,
+        verdict_tables.choice_verdicts,
+        rank_tables.graded,
+        rank_tables.ties,
         choice_tables.win_probability,
         choice_tables.win_counts,
         choice_tables.ranking,
         choice_tables.contrasts,
         choice_tables.side_bias,
     ),
-    "Ratings in detail": (
+    "ratings": (
         rating_tables.means,
+        verdict_tables.rating_verdicts,
         rating_tables.differences,
         rating_tables.by_opponent,
         rating_tables.ordinal_effects,
         rating_tables.ordinal_contrasts,
     ),
-    PAPER: (rating_tables.paper_means, rating_tables.t_tests),
-    "Equivalence": (choice_tables.choice_equivalence, rating_tables.rating_equivalence),
-    "Other cleaning, and musical background": (
+    "paper": (rating_tables.paper_means, rating_tables.t_tests),
+    "overall": (overall_tables.omnibus, overall_tables.agreement),
+    "equivalence": (
+        label_tables.label_equivalence,
+        choice_tables.choice_equivalence,
+        rating_tables.rating_equivalence,
+    ),
+    "subsets": (
+        group_tables.group_means,
+        group_tables.group_differences,
+        subset_tables.labels_by_subset,
         subset_tables.strengths_by_subset,
         subset_tables.ratings_by_subset,
     ),
-    "Metrics in detail": (
+    "metrics": (
+        metric_tables.objective,
         metric_tables.objective_intervals,
         metric_tables.effects,
         metric_tables.agreement,
     ),
 }
-# For a look at the results without the report.
-OVERVIEW = (
-    participant_tables.flow,
-    choice_tables.win_probability,
-    choice_tables.ranking,
-    verdict_tables.choice_verdicts,
-    rating_tables.means,
-    verdict_tables.rating_verdicts,
-    metric_tables.objective,
-)
 
 
 def all_tables(results: Results) -> dict[str, list[ReportTable]]:
-    """By heading, with "" for the leading ones. Empty tables too."""
-    groups = {"": LEADING, **FOLDED}
-    return {heading: [make(results) for make in group] for heading, group in groups.items()}
-
-
-def main_tables(results: Results) -> list[ReportTable]:
-    return [table for make in OVERVIEW if not (table := make(results)).is_empty]
+    """By topic. Empty tables too."""
+    return {topic: [make(results) for make in group] for topic, group in TOPICS.items()}

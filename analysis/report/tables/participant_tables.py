@@ -1,6 +1,9 @@
 """Tables of who took part and what the cleaning removed."""
 
+from typing import Literal
+
 from analysis.report.tables.report_table import Column, ReportTable, Rows, percent, whole
+from analysis.report.text.claims import is_paired_choice
 from analysis.result_types import Described, Results
 
 DETAILS = {
@@ -30,35 +33,28 @@ def flow(results: Results) -> ReportTable:
     erased = study["erased"] if study else 0
     note = f"Not counted: {erased} whose data were erased." if erased else ""
     columns = [Column("Step"), Column("Participants", whole)]
-    return ReportTable("flow", "From start to analysis", columns, {"": rows}, note)
+    sections = {} if results["design"]["anonymous"] else {"": rows}
+    return ReportTable("flow", "From start to analysis", columns, sections, note)
 
 
 def cleaning(results: Results) -> ReportTable:
     counts = results["cleaning"]
     limit = counts["min_seconds"]
-    steps = {
-        "From completed participants": counts["before"],
-        "Rule 1: skipped" if limit is None else f"Rule 1: under {limit:g} seconds": counts[
-            "too_quick"
-        ],
-        "Rule 2: ratings contradict the ranking": counts["contradictory"],
-        "Left for the paper's tables": counts["after"],
-    }
+    rule_1 = "Rule 1: skipped" if limit is None else f"Rule 1: under {limit:g} seconds"
+    steps = {"From completed participants": counts["before"], rule_1: counts["too_quick"]}
+    if counts["held_against"]:
+        steps["Rule 2: ratings contradict the ranking"] = counts["contradictory"]
+    steps["Left for the paper's tables" if counts["held_against"] else "Left"] = counts["after"]
 
-    def with_share(count: int, total: int) -> list[object]:
-        return [count, count / total if total else None]
-
-    votes, ratings = counts["before"]["votes"], counts["before"]["ratings"]
-    rows = [
-        [label, *with_share(step["votes"], votes), *with_share(step["ratings"], ratings)]
-        for label, step in steps.items()
-    ]
-    columns = [
-        Column("Step"),
-        *(Column("Rankings", whole), Column("Of all rankings", percent)),
-        *(Column("Ratings", whole), Column("Of all ratings", percent)),
-    ]
-    return ReportTable("cleaning", "What the cleaning rules removed", columns, {"": rows})
+    columns, rows = [Column("Step")], [list[object]([label]) for label in steps]
+    kinds: dict[Literal["votes", "ratings"], str] = {"votes": "rankings", "ratings": "ratings"}
+    for key, noun in kinds.items():
+        if total := counts["before"][key]:
+            columns += [Column(noun.capitalize(), whole), Column(f"Of all {noun}", percent)]
+            for row, step in zip(rows, steps.values(), strict=True):
+                row += [step[key], step[key] / total]
+    sections = {"": rows} if len(columns) > 1 else {}
+    return ReportTable("cleaning", "What the cleaning rules removed", columns, sections)
 
 
 def summary(results: Results) -> ReportTable:
@@ -73,7 +69,7 @@ def summary(results: Results) -> ReportTable:
     for label, numbers in (("Age", details.get("age")), ("Minutes taken", details.get("minutes"))):
         if numbers and numbers["n"]:
             rows.append([label, _described(numbers)])
-    if results["side_bias"]:
+    if results["side_bias"] and is_paired_choice(results) and not results["design"]["anonymous"]:
         rows.append(["Never changed sides (some by chance)", whole(details["always_one_side"])])
     columns = [Column("Detail"), Column("Participants")]
     return ReportTable("participants", "The participants who were analysed", columns, {"": rows})

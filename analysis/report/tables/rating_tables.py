@@ -15,10 +15,10 @@ from analysis.report.tables.report_table import (
     whole,
 )
 from analysis.report.text.claims import RATINGS, contrasts_by
+from analysis.report.text.equivalence_findings import rating_margins
 from analysis.result_types import Results
 from analysis.stats.records import Mean, OrdinalModel, RatingMean, RatingSummary
 
-AS_IN_THE_PAPER = "As in the paper, after both of its cleaning rules."
 MOST_POINTS_COUNTED = 11
 
 
@@ -44,6 +44,11 @@ def shared_scale(results: Results) -> range | None:
     return points[0] if len(points) == 1 and len(points[0]) <= MOST_POINTS_COUNTED else None
 
 
+def _as_in_the_paper(results: Results) -> str:
+    has_rule_2 = results["cleaning"]["held_against"]
+    return "As in the paper, after both of its cleaning rules. " if has_rule_2 else ""
+
+
 def paper_means(results: Results) -> ReportTable:
     points = shared_scale(results) or ()
 
@@ -56,10 +61,12 @@ def paper_means(results: Results) -> ReportTable:
     summary = [Column("Mean", decimal), Column("SD", decimal), Column("n", whole)]
     return ReportTable(
         "ratings",
-        "The paper's ratings",
+        "The paper's ratings" if _as_in_the_paper(results) else "Ratings",
         [Column("System"), *summary, *(Column(f"{point}s", whole) for point in points)],
         by_criterion(results, results["ratings"], rows),
-        AS_IN_THE_PAPER + (" The last columns count each rating." if points else ""),
+        (
+            _as_in_the_paper(results) + ("The last columns count each rating." if points else "")
+        ).strip(),
     )
 
 
@@ -70,22 +77,27 @@ def t_tests(results: Results) -> ReportTable:
         row = picked(test, *keys) + picked(test.get("wilcoxon"), "p")
         sections.setdefault(results["criteria"][test["criterion"]], []).append(row)
 
+    cleaned = _as_in_the_paper(results)
+    caution = f"{cleaned}The second can create differences, and these" if cleaned else "These"
     difference = [Column("A - B", decimal), *interval(), Column("d", decimal)]
     tests = [Column("t", decimal), *P_VALUES, Column("Wilcoxon p", p_value)]
     return ReportTable(
         "t_tests",
-        "The paper's paired t-tests",
+        "The paper's paired t-tests" if cleaned else "Paired t-tests",
         [*PAIR, Column("n", whole), *difference, *tests],
         sections,
-        f"{AS_IN_THE_PAPER} The second can create differences, and these tests ignore that songs "
-        "recur, so no finding rests on them. n participants rated both systems; d is the mean "
-        "difference over its SD.",
+        f"{caution} tests ignore that songs recur, so no finding rests on them. n participants "
+        "rated both systems; d is the mean difference over its SD.",
     )
 
 
 def differences(results: Results) -> ReportTable:
     families = contrasts_by(RATINGS, results)
     return contrast_table(results, families, "rating_differences", "Rating differences", "points")
+
+
+def _of_two(results: Results) -> bool:
+    return results["design"]["versions"] == 2
 
 
 def by_opponent(results: Results) -> ReportTable:
@@ -101,7 +113,7 @@ def by_opponent(results: Results) -> ReportTable:
         "ratings_by_opponent",
         "Ratings by opponent",
         [Column("Rated"), *(Column(system, decimal) for system in systems)],
-        by_criterion(results, results["ratings_by_opponent"], rows),
+        by_criterion(results, results["ratings_by_opponent"], rows) if _of_two(results) else {},
         "The mean rating of the row's system when it was heard beside the column's.",
     )
 
@@ -112,12 +124,18 @@ def ordinal_effects(results: Results) -> ReportTable:
             [
                 system,
                 *picked(effect, "estimate", "low", "high"),
-                *picked(model["opponent"].get(system), "estimate", "low", "high"),
+                *picked(model["opponent"].get(system), *as_opponent.values()),
             ]
             for system, effect in model["system"].items()
         ]
 
-    as_opponent = ["As opponent", "Its 95% low", "Its 95% high"]
+    as_opponent, note = {}, "Log odds of a higher rating."
+    if _of_two(results):
+        as_opponent = {"As opponent": "estimate", "Its 95% low": "low", "Its 95% high": "high"}
+        note = (
+            "Log odds of a higher rating, adjusted for the opponent and the side. "
+            "A negative effect as opponent means that the system lowers the other clip's rating."
+        )
     return ReportTable(
         "ordinal_effects",
         "Ordinal model of the ratings",
@@ -126,8 +144,7 @@ def ordinal_effects(results: Results) -> ReportTable:
             *(Column(header, decimal) for header in as_opponent),
         ],
         by_criterion(results, results["ordinal"], rows),
-        "Log odds of a higher rating, adjusted for the opponent and the side. "
-        "A negative effect as opponent means that the system lowers the other clip's rating.",
+        note,
     )
 
 
@@ -138,6 +155,6 @@ def ordinal_contrasts(results: Results) -> ReportTable:
 
 
 def rating_equivalence(results: Results) -> ReportTable:
-    margin, families = results["equivalence"]["rating_margin"], results["equivalence"]["ratings"]
-    claim = f"the mean ratings differ by less than {margin:g} points"
-    return equivalence_table(results, families, "ratings", "Minus human", claim)
+    families = results["equivalence"]["ratings"]
+    claim = f"the mean ratings differ by less than {rating_margins(results)}"
+    return equivalence_table(results, families, "ratings", f"Minus {results['human']}", claim)

@@ -1,9 +1,10 @@
-"""Tables that repeat the main results with other cleaning, and by musical background."""
+"""Tables that repeat the main results with other cleaning, and for groups of listeners."""
 
 from collections.abc import Callable
 
 from analysis.report.tables.report_table import Column, ReportTable, Rows, decimal, whole
-from analysis.report.text.claims import CHOICES, RATINGS, Evidence, contrasts_by
+from analysis.report.text.claims import CHOICES, LABELS, RATINGS, Evidence, contrasts_by
+from analysis.report.text.phrases import split_title
 from analysis.result_types import Comparisons, Results
 from analysis.stats.multiplicity import is_significant
 
@@ -20,8 +21,22 @@ def strengths_by_subset(results: Results) -> ReportTable:
         model = subset["bradley_terry"].get(criterion)
         return model["strength"] if model else {}
 
-    sections = {name: _rows(results, name, CHOICES, strengths) for name in results["bradley_terry"]}
-    return _table(results, "strengths", sections, "Rule 2 removes no rankings.")
+    sections = {
+        name: _rows(results, name, CHOICES, strengths) for name in results["design"]["ranked"]
+    }
+    note = "Rule 2 removes no rankings." if results["cleaning"]["held_against"] else ""
+    return _table(results, "strengths", sections, note)
+
+
+def labels_by_subset(results: Results) -> ReportTable:
+    def shares(subset: Comparisons, criterion: str) -> dict[str, float]:
+        table = subset["labels"].get(criterion, {})
+        return {system: next(iter(row.values()))["estimate"] or 0 for system, row in table.items()}
+
+    sections = {name: _rows(results, name, LABELS, shares) for name in results["labels"]}
+    first = (next(iter(next(iter(table.values())))) for table in results["labels"].values())
+    note = " ".join(f'The values are shares of "{label}".' for label in dict.fromkeys(first))
+    return _table(results, "labels", sections, note)
 
 
 def ratings_by_subset(results: Results) -> ReportTable:
@@ -34,7 +49,8 @@ def ratings_by_subset(results: Results) -> ReportTable:
         paper = {system: each["mean"] for system, each in results["ratings"][criterion].items()}
         values, n = map(paper.get, results["systems"]), results["participants"]["analysed"]
         sections[criterion].append(["After rule 2, as in the paper", n, *values, None])
-    return _table(results, "ratings", sections, "Rule 2 selects on the outcome, so it has no test.")
+    note = "Rule 2 selects on the outcome, so it has no test."
+    return _table(results, "ratings", sections, note if results["cleaning"]["held_against"] else "")
 
 
 def _rows(
@@ -45,26 +61,32 @@ def _rows(
 ) -> Rows:
     def row(label: str, participants: int, subset: Comparisons) -> list[object]:
         tests = contrasts_by(measure, subset).get(criterion, [])
-        apart = sum(is_significant(test["p_verdict"]) for test in tests)
+        apart = len({(each["a"], each["b"]) for each in tests if is_significant(each["p_verdict"])})
         values = values_in(subset, criterion)
         return [label, participants, *map(values.get, results["systems"]), apart]
 
     return [row("As analysed", results["participants"]["analysed"], results)] + [
-        row(SUBSETS[name], subset["participants"], subset)
+        row(_title(name), subset["participants"], subset)
         for name, subset in results["subsets"].items()
-        if name in SUBSETS
+        if name in SUBSETS or "=" in name
     ]
+
+
+def _title(subset: str) -> str:
+    column, _, group = subset.partition("=")
+    return SUBSETS.get(subset) or f"By {split_title(column)}: {group}"
 
 
 def _table(results: Results, noun: str, sections: dict[str, Rows], note: str) -> ReportTable:
     return ReportTable(
         f"{noun}_by_subset",
-        f"{noun.capitalize()} by cleaning rule and musical background",
+        f"{noun.capitalize()} by cleaning rule and group",
         [
             *(Column("Answers"), Column("n", whole)),
             *(Column(system, decimal) for system in results["systems"]),
             Column("Pairs apart", whole),
         ],
         {results["criteria"][criterion]: rows for criterion, rows in sections.items()},
-        f"n counts participants. Pairs apart are separated by the findings' test. {note}",
+        "n counts participants. Pairs apart are separated by the findings' test; a different "
+        f"count is no sign that two groups differ. {note}".strip(),
     )

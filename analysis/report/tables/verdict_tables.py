@@ -8,35 +8,45 @@ from analysis.report.tables.report_table import (
     decimal,
     p_value,
 )
-from analysis.report.text.claims import CHOICES, RATINGS, Evidence, contrasts_by, main_first
-from analysis.report.text.pair_findings import planned_contrast
+from analysis.report.text.claims import (
+    LABELS,
+    RATINGS,
+    Evidence,
+    families,
+    of_ranks,
+    planned_contrasts,
+)
 from analysis.result_types import Results
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast
 
 
 def choice_verdicts(results: Results) -> ReportTable:
-    return _table(results, CHOICES, "choice_verdicts", "log odds")
+    return _table(results, of_ranks(results), "choice_verdicts", "log odds")
 
 
 def rating_verdicts(results: Results) -> ReportTable:
     return _table(results, RATINGS, "rating_verdicts", "rating points")
 
 
+def label_verdicts(results: Results) -> ReportTable:
+    return _table(results, LABELS, "label_verdicts", "the share of a label")
+
+
 def _table(results: Results, measure: Evidence, name: str, unit: str) -> ReportTable:
-    families, planned = contrasts_by(measure, results), planned_contrast(results)
-    criteria = [criterion for criterion in main_first(results) if criterion in families]
-    cells: dict[tuple[str, str], dict[str, str]] = {}
-    for criterion in criteria:
-        for each in families[criterion]:
-            cells.setdefault((each["a"], each["b"]), {})[criterion] = _cell(each)
+    own = [family for family in families(results) if family.measure is measure]
+    cells: dict[tuple[str, str], dict[int, str]] = {}
+    for column, family in enumerate(own):
+        for each in family.contrasts:
+            cells.setdefault((each["a"], each["b"]), {})[column] = _cell(each)
+    has_plan = any(family.measure is measure for family, _ in planned_contrasts(results))
     return ReportTable(
         name,
         f"The tests behind the findings on {measure.noun}",
-        [*PAIR, *(Column(results["criteria"][criterion], as_given) for criterion in criteria)],
-        {"": [[*pair, *map(row.get, criteria)] for pair, row in cells.items()]},
+        [*PAIR, *(Column(family.title(results), as_given) for family in own)],
+        {"": [[*pair, *map(row.get, range(len(own)))] for pair, row in cells.items()]},
         f"A minus B in {unit}, with its corrected p in brackets. * The pair is separated."
-        + (" The planned comparison is uncorrected." if planned and planned[0] is measure else ""),
+        + (" The planned comparison is not corrected for other pairs." if has_plan else ""),
     )
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from analysis.report.text.phrases import counted, listing
+from analysis.report.text.claims import is_paired_choice
+from analysis.report.text.phrases import counted, heading, listing
 from analysis.result_types import Flow, Results
 
 # With fewer, their spread is so uncertain that the reader should know.
@@ -16,12 +17,13 @@ def caveats(results: Results) -> Iterator[str]:
     yield from _about_the_table(results)
     yield from _about_the_clusters(results)
     # Each remark once, after the criteria to which it applies.
+    parts = (_on_choices, _on_ratings, _on_labels)
     labels_by_remark: dict[str, list[str]] = {}
     for criterion, label in results["criteria"].items():
-        for remark in (*_on_choices(results, criterion), *_on_ratings(results, criterion)):
+        for remark in (each for part in parts for each in part(results, criterion)):
             labels_by_remark.setdefault(remark, []).append(label)
     for remark, labels in labels_by_remark.items():
-        yield f"{listing(labels)}: {remark}"
+        yield f"{heading(listing(labels))} {remark}"
     if untested := sum(test["p"] is None for test in results["t_tests"]):
         yield (
             f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
@@ -31,10 +33,13 @@ def caveats(results: Results) -> Iterator[str]:
 
 def _why_nobody(flow: Flow) -> str:
     if flow["completed"]:
-        return "Everyone who completed the study was too quick, so there is nothing to analyse."
+        return (
+            "Everyone who completed the study was too quick, so there is nothing to analyse. "
+            "--min-seconds sets the limit."
+        )
     if flow["answered"]:
         return "Nobody has completed the study without being excluded, so nothing is analysed."
-    return "There are no answers yet, so there are no rankings, ratings or tests."
+    return "There are no answers yet, so there are no results."
 
 
 def _about_the_table(results: Results) -> Iterator[str]:
@@ -50,20 +55,39 @@ def _about_the_table(results: Results) -> Iterator[str]:
             "that contradict a ranking. That rule can create differences, so the findings, and "
             "all other tables, keep them."
         )
-    if not results["win_probability"]:
-        yield (
-            "There are no rankings, so win probabilities, the Bradley-Terry model and the rule "
-            "against contradictory ratings are skipped."
-        )
-    if not results["rating_means"]:
+    design, balance = results["design"], results["balance"]
+    if not (design["ranked"] or design["rated"] or design["labelled"]):
+        yield "The table holds no rating, no label, and no two ranks within one trial."
+    if is_paired_choice(results) and not design["rated"]:
         yield "There are no ratings, so rating means, t-tests and the ordinal model are skipped."
-    if results["balance"]["songs"] is None:
+    if design["anonymous"]:
         yield (
-            "No melody is given, so errors are not clustered by song. "
-            "If melodies recur, the intervals are too narrow."
+            "The table does not say who answered, so each answer counts as another listener's. "
+            "If listeners gave several, the intervals are too narrow."
         )
-    if results["human"] is None:
-        yield "No system is named human, so there is no equivalence test."
+    if balance["songs"] is None:
+        yield (
+            "No melody is given, so errors are not clustered by song. If melodies recur, the "
+            "intervals are too narrow: name their column with --column melody=HEADER."
+        )
+    if lacking := design["lacking_melodies"]:
+        gaps = listing(f"{system} lacks {count}" for system, count in lacking.items())
+        yield (
+            f"Of the {balance['melodies']} melodies, {gaps}, so the systems' means and shares are "
+            "of different music."
+            + (
+                " Ratings of a pair that shares most melodies are compared on those."
+                if design["rated"]
+                else ""
+            )
+        )
+    if results["human"] is None and len(results["systems"]) > 1:
+        yield "No system is named human (--human SYSTEM), so there is no equivalence test."
+    if results["planned_comparison"] and not results["stopping_test"]:
+        yield (
+            "The stopping test needs trials with both planned systems, and here a trial has one "
+            "clip. Keep to the number of participants that you planned."
+        )
 
 
 def _about_the_clusters(results: Results) -> Iterator[str]:
@@ -99,10 +123,10 @@ def _on_choices(results: Results, criterion: str) -> Iterator[str]:
             for names in model["unbeaten"]
         ]
         yield (
-            f"{'; '.join(causes) or 'side and strengths predict some choices perfectly'}, so the "
+            f"{'; '.join(causes) or 'side and strengths predict some wins perfectly'}, so the "
             "usual estimates would be infinite. Those shown are penalised (Firth's method)."
         )
-    if model["order_effect"]["estimate"] is None:
+    if model["order_effect"]["estimate"] is None and not model["from_ratings"]:
         yield f"{_why_no_order(results, criterion)}, so the model has no order effect."
 
 
@@ -119,7 +143,9 @@ def _on_ratings(results: Results, criterion: str) -> Iterator[str]:
     if len(means := results["rating_means"].get(criterion, {})) < 2:
         return
     compared = sum(each["criterion"] == criterion for each in results["rating_differences"])
-    if missing := len(means) * (len(means) - 1) // 2 - compared:
+    if criterion in results["design"]["between_participants"]:
+        yield "nobody rated two systems, so different listeners are compared."
+    elif missing := len(means) * (len(means) - 1) // 2 - compared:
         yield f"nobody rated both systems of {counted(missing, 'pair')}, so they are not compared."
     if (model := results["ordinal"][criterion]) is None:
         yield "the ratings are too few or too uniform for the ordinal model."
@@ -129,8 +155,17 @@ def _on_ratings(results: Results, criterion: str) -> Iterator[str]:
             f"the ordinal model leaves out {listing(model['left_out'])}, whose ratings all lie "
             "at or beyond one end of the others', so that the effect would be infinite."
         )
-    if not model["opponent"] and results["ratings_by_opponent"][criterion] and len(means) > 2:
+    if not model["opponent"] and results["design"]["versions"] == 2 and len(means) > 2:
         yield (
             "too few different pairs met to tell a system's effect from its opponent's, so the "
             "ordinal model does not adjust for the opponent."
         )
+
+
+def _on_labels(results: Results, criterion: str) -> Iterator[str]:
+    if criterion not in results["labels"]:
+        return
+    if (accuracy := results["label_accuracy"].get(criterion)) is None:
+        yield "it is not known which label is right, so there is no accuracy."
+    elif len(set(accuracy["right"].values())) == 1:
+        yield "one label is right for every clip, so a habit of giving it looks like accuracy."

@@ -10,8 +10,15 @@ WORKS = {
     "Statistics, 29, 238-249.",
     "Firth 1993": "Firth, D. (1993). Bias reduction of maximum likelihood estimates. Biometrika, "
     "80, 27-38.",
+    "Friedman 1937": "Friedman, M. (1937). The use of ranks to avoid the assumption of normality "
+    "implicit in the analysis of variance. Journal of the American Statistical Association, 32, "
+    "675-701.",
+    "Greenhouse and Geisser 1959": "Greenhouse, S. W., and Geisser, S. (1959). On methods in the "
+    "analysis of profile data. Psychometrika, 24, 95-112.",
     "Holm 1979": "Holm, S. (1979). A simple sequentially rejective multiple test procedure. "
     "Scandinavian Journal of Statistics, 6, 65-70.",
+    "Krippendorff 2004": "Krippendorff, K. (2004). Content Analysis: An Introduction to Its "
+    "Methodology (2nd ed.). Sage.",
     "McCullagh 1980": "McCullagh, P. (1980). Regression models for ordinal data. Journal of the "
     "Royal Statistical Society, Series B, 42, 109-142.",
     "Milne et al. 2021": "Milne, A. E., Bianco, R., Poole, K. C., Zhao, S., Oxenham, A. J., "

@@ -1,6 +1,6 @@
-"""What a finding is, and the two measures by which findings compare systems."""
+"""What a finding is, and the measures by which findings compare systems."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from analysis.result_types import Claim, ClaimKind, Comparisons, Results
@@ -27,20 +27,84 @@ class Evidence(NamedTuple):
 
 
 CHOICES = Evidence("choices", "preferred", "to", "choice", "choice_these_melodies")
+RANKINGS = Evidence("rankings", "ranked", "above", "choice", "choice_these_melodies")
 RATINGS = Evidence("ratings", "rated", "above", "rating", "rating_these_melodies")
+LABELS = Evidence("labels", "labelled", "more often than", "label", "label_these_melodies")
+
+
+class Family(NamedTuple):
+    """The pairs of systems on one criterion, by one measure and, for labels, on one label."""
+
+    criterion: str
+    measure: Evidence
+    contrasts: Sequence[Contrast]
+    label: str = ""
+
+    def lead_in(self, contrast: Contrast, kind: ClaimKind) -> Claim:
+        a, b = contrast["a"], contrast["b"]
+        ahead, behind = (a, b) if contrast["estimate"] >= 0 else (b, a)
+        claim = Claim(kind=kind, criterion=self.criterion, subject=ahead, against=behind)
+        if self.label:
+            claim["label"] = self.label
+        return claim
+
+    def title(self, results: Results) -> str:
+        return results["criteria"][self.criterion] + (f' ("{self.label}")' if self.label else "")
+
+
+def of_ranks(results: Results) -> Evidence:
+    return RANKINGS if results["design"]["versions"] > 2 else CHOICES
+
+
+def is_paired_choice(results: Results) -> bool:
+    """As in the paper."""
+    return bool(results["design"]["ranked"]) and of_ranks(results) is CHOICES
 
 
 def contrasts_by(measure: Evidence, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
+    """Those on which findings rest. Wins that are read off ratings are not judged a second time."""
     if measure is RATINGS:
         return per_criterion(results["rating_differences"])
-    return {name: model["contrasts"] for name, model in results["bradley_terry"].items()}
+    if measure is LABELS:
+        return per_criterion(results["label_differences"])
+    models = results["bradley_terry"].items()
+    return {name: model["contrasts"] for name, model in models if not model["from_ratings"]}
+
+
+def families(results: Results) -> Iterator[Family]:
+    """The main criterion's first."""
+    labelled = per_criterion(results["label_differences"])
+    by_measure = {each: contrasts_by(each, results) for each in (of_ranks(results), RATINGS)}
+    for criterion in main_first(results):
+        differences = labelled.get(criterion, [])
+        for label in dict.fromkeys(each["label"] for each in differences):
+            yield Family(criterion, LABELS, [x for x in differences if x["label"] == label], label)
+        for measure, contrasts in by_measure.items():
+            if criterion in contrasts:
+                yield Family(criterion, measure, contrasts[criterion])
+
+
+def is_planned(results: Results, family: Family, contrast: Contrast) -> bool:
+    """On a criterion that is both ranked and rated, the plan is about the ranking."""
+    if (planned := results["planned_comparison"]) is None:
+        return False
+    return (
+        family.criterion == planned["criterion"]
+        and {contrast["a"], contrast["b"]} == {planned["a"], planned["b"]}
+        and not (family.measure is RATINGS and family.criterion in results["design"]["ranked"])
+    )
+
+
+def planned_contrasts(results: Results) -> list[tuple[Family, Contrast]]:
+    return [
+        (family, contrast)
+        for family in families(results)
+        for contrast in family.contrasts
+        if is_planned(results, family, contrast)
+    ]
 
 
 def main_first(results: Results) -> list[str]:
-    return sorted(results["criteria"], key=lambda name: name != results["main_criterion"])
-
-
-def lead_in(contrast: Contrast, kind: ClaimKind, criterion: str) -> Claim:
-    a, b = contrast["a"], contrast["b"]
-    ahead, behind = (a, b) if contrast["estimate"] >= 0 else (b, a)
-    return {"kind": kind, "criterion": criterion, "subject": ahead, "against": behind}
+    """But labels before all else, since a study that asks for them is about them."""
+    main, labelled = results["main_criterion"], results["design"]["labelled"]
+    return sorted(results["criteria"], key=lambda name: (name not in labelled, name != main))

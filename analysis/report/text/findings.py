@@ -2,18 +2,38 @@
 
 from collections.abc import Iterator
 
-from analysis.objective.metric_names import LABELS
-from analysis.report.text.claims import CHOICES, FEW_SONGS, RATINGS, Finding, contrasts_by
+from analysis.objective.metric_names import LABELS as METRIC_LABELS
+from analysis.report.text.claims import (
+    CHOICES,
+    FEW_SONGS,
+    LABELS,
+    RATINGS,
+    Finding,
+    contrasts_by,
+    is_paired_choice,
+    of_ranks,
+)
+from analysis.report.text.equivalence_findings import equivalence_findings
+from analysis.report.text.group_findings import group_findings
+from analysis.report.text.label_findings import label_findings
 from analysis.report.text.pair_findings import pair_verdicts, planned_verdict
-from analysis.report.text.phrases import counted, listing, pool_size
-from analysis.result_types import Claim, ClaimKind, Comparisons, Results
+from analysis.report.text.phrases import (
+    counted,
+    heading,
+    listing,
+    on_criteria,
+    pool_size,
+    with_interval,
+)
+from analysis.result_types import Claim, Comparisons, Results
 from analysis.stats.multiplicity import is_significant
 
 
 def findings(results: Results) -> list[Finding]:
     parts = (
-        _sample, _stopping, planned_verdict, pair_verdicts, _equivalence, _sides, _metrics, _rule_1,
-    )  # fmt: skip
+        *(_sample, _stopping, planned_verdict, label_findings, _one_system, pair_verdicts),
+        *(equivalence_findings, group_findings, _agreement, _sides, _metrics, _rule_1),
+    )
     return [finding for part in parts for finding in part(results)]
 
 
@@ -22,12 +42,12 @@ def _sample(results: Results) -> Iterator[Finding]:
     if not flow["analysed"]:
         return
     melodies, songs = balance["melodies"], balance["songs"]
-    sentence = (
-        f"The analysis covers {counted(results['participant_summary']['trials'], 'trial')} "
-        + (f"on {pool_size(melodies, songs)}, " if melodies else "")
-        + f"by {counted(flow['analysed'], 'participant')}"
-        + (f" of the {flow['completed']:,} who finished." if flow["too_quick"] else ".")
-    )
+    parts = [f"on {pool_size(melodies, songs)}"] if melodies else []
+    if not results["design"]["anonymous"]:
+        of_all = f" of the {flow['completed']:,} who finished" if flow["too_quick"] else ""
+        parts.append(f"by {counted(flow['analysed'], 'participant')}{of_all}")
+    trials = counted(results["participant_summary"]["trials"], "trial")
+    sentence = f"The analysis covers {trials} {', '.join(parts)}".rstrip() + "."
     if songs is None or songs == 1:
         sentence += " What follows holds only for the music that they heard."
     elif songs < FEW_SONGS:
@@ -64,38 +84,27 @@ def _stopping(results: Results) -> Iterator[Finding]:
         yield Finding(advice, [claim] if test["may_stop"] else [])
 
 
-def _equivalence(results: Results) -> Iterator[Finding]:
-    tests, human = results["equivalence"], results["human"] or ""
-    margin = tests["margin"]
-    chances = f"in choices (a chance of beating it from {0.5 - margin:.0%} to {0.5 + margin:.0%})"
-    points = f"in ratings (within {tests['rating_margin']:g} points)"
-    kinds: tuple[ClaimKind, ...] = ("equivalent_choice", "equivalent_rating")
-    not_shown = []
-    for kind, sense, families in zip(
-        kinds, (chances, points), (tests["choices"], tests["ratings"]), strict=True
-    ):
-        claims = [
-            Claim(kind=kind, criterion=criterion, subject=test["system"], against=human)
-            for criterion, family in families.items()
-            for test in family
-            if test["equivalent"]
-        ]
-        if claims:
+def _one_system(results: Results) -> Iterator[Finding]:
+    """With nothing to compare it with, the mean is the result."""
+    for criterion, means in results["rating_means"].items():
+        if len(means) == 1:
+            ((system, mean),) = means.items()
+            low, high = results["wording"][criterion]["scale"]
+            size = with_interval({**mean, "estimate": mean["mean"]}, "{:z.2f}".format)
+            opening = heading(results["criteria"][criterion])
             yield Finding(
-                f"Equivalent to {human} {sense}: {_on_criteria(results, claims)}.", claims
+                f"{opening} from {low} to {high}, the mean rating of {system} is {size}.", []
             )
-        elif any(families.values()):
-            not_shown.append(sense)
-    if not_shown:
-        senses = " or ".join(not_shown)
-        yield Finding(f"No system is shown to be equivalent to {human} {senses}.", [])
 
 
-def _on_criteria(results: Results, claims: list[Claim]) -> str:
-    labels: dict[str, list[str]] = {}
-    for claim in claims:
-        labels.setdefault(claim["subject"], []).append(results["criteria"][claim["criterion"]])
-    return "; ".join(f"{subject} on {listing(names)}" for subject, names in labels.items())
+def _agreement(results: Results) -> Iterator[Finding]:
+    alphas = [
+        f"{alpha:z.2f} on {heading(results['criteria'][name])[:-1]}"
+        for name, alpha in results["listener_agreement"].items()
+        if alpha is not None
+    ]
+    if alphas and not is_paired_choice(results):
+        yield Finding(f"Listeners' agreement (Krippendorff's alpha) is {listing(alphas)}.", [])
 
 
 def _sides(results: Results) -> Iterator[Finding]:
@@ -104,9 +113,15 @@ def _sides(results: Results) -> Iterator[Finding]:
         if is_significant(model["order_effect"]["p_verdict"]):
             side, other = ("A", "B") if (model["order_effect"]["estimate"] or 0) > 0 else ("B", "A")
             claims.append(Claim(kind="side", criterion=criterion, subject=side, against=other))
-    if claims:
-        sides = _on_criteria(results, claims)
-        yield Finding(f"Listeners favoured side {sides}. The comparisons adjust for this.", claims)
+    if not claims:
+        return
+    if results["design"]["versions"] == 2:
+        favoured = f"side {on_criteria(results, claims)}"
+    else:
+        places = {"A": "clips that stood earlier", "B": "clips that stood later"}
+        favoured = on_criteria(results, [{**x, "subject": places[x["subject"]]} for x in claims])
+    adjusted = "comparisons adjust" if results["design"]["ranked"] else "mean ratings do not adjust"
+    yield Finding(f"Listeners favoured {favoured}. The {adjusted} for this.", claims)
 
 
 def _metrics(results: Results) -> Iterator[Finding]:
@@ -118,12 +133,13 @@ def _metrics(results: Results) -> Iterator[Finding]:
                 claims.append(
                     Claim(kind="metric", criterion=criterion, subject=metric, against=less)
                 )
-                clips.append(f"{more} {LABELS[metric]}")
-        opening = f"{label}: once the systems are allowed for,"
+                clips.append(f"{more} {METRIC_LABELS[metric]}")
+        opening = f"{heading(label)} once the systems are allowed for,"
+        noun = of_ranks(results).noun if results["design"]["ranked"] else "ratings"
         if claims:
-            yield Finding(f"{opening} clips with {listing(clips)} were chosen more often.", claims)
+            yield Finding(f"{opening} clips with {listing(clips)} won more often.", claims)
         elif effects:
-            yield Finding(f"{opening} no objective metric is shown to predict the choice.", [])
+            yield Finding(f"{opening} no objective metric is shown to predict the {noun}.", [])
 
 
 def _rule_1(results: Results) -> Iterator[Finding]:
@@ -140,10 +156,10 @@ def _rule_1(results: Results) -> Iterator[Finding]:
 def _verdicts(results: Comparisons) -> dict[tuple[str, ...], bool | None]:
     """For each pair, whether a is ahead; None if the difference is not significant."""
     return {
-        (measure.noun, criterion, each["a"], each["b"]): (
+        (measure.noun, criterion, str(each.get("label")), each["a"], each["b"]): (
             each["estimate"] > 0 if is_significant(each["p_verdict"]) else None
         )
-        for measure in (CHOICES, RATINGS)
+        for measure in (CHOICES, RATINGS, LABELS)
         for criterion, contrasts in contrasts_by(measure, results).items()
         for each in contrasts
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from analysis.report.text.phrases import counted, from_to, listing, pool_size
+from analysis.report.text.phrases import counted, from_to, heading, listing, pool_size
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
 from survey.provenance import Provenance
@@ -88,7 +88,7 @@ def _procedure(results: Results) -> Iterator[str]:
     yield (
         f"Each participant was given {counted(protocol['trials'], 'blind trial')}, each on one "
         f"melody, in which they heard {listing(heard)}. Each newcomer was assigned the systems, "
-        "sides, positions and melodies that had been used least."
+        "positions and melodies that had been used least."
     )
     if protocol["require_listening"]:
         yield "No answer was accepted sooner than its clips lasted."
@@ -105,9 +105,11 @@ def _questions(results: Results) -> Iterator[str]:
     is_worded = "study" in results
     for name, label in results["criteria"].items():
         wording, asked = results["wording"][name], []
-        if met := results["ties"].get(name):
-            ties = ", or neither" if any(each["ties"] for each in met) else ""
-            asked.append(f"chose the better clip{ties}")
+        if name in results["design"]["ranked"]:
+            asked.append(_ordering(results, name))
+        if shares := results["labels"].get(name):
+            offered = (f'"{label}"' for label in next(iter(shares.values())))
+            asked.append(f"labelled each clip {listing(offered, 'or')}")
         if name in results["rating_means"]:
             low, high = map(str, wording["scale"])
             if is_worded:
@@ -115,14 +117,24 @@ def _questions(results: Results) -> Iterator[str]:
             asked.append(f"were asked to rate each clip from {low} to {high}")
         words = f' ("{wording["description"]}")' if is_worded and wording["description"] else ""
         if asked:
-            yield f"On {label}{words}, participants {listing(asked)}."
+            yield f"On {heading(label)[:-1]}{words}, participants {listing(asked)}."
+
+
+def _ordering(results: Results, criterion: str) -> str:
+    if results["design"]["versions"] > 2:
+        return "put the clips in order"
+    if criterion in results["graded_preference"]:
+        return "chose between the clips on five points, from clearly A to clearly B"
+    may_tie = "study" in results and results["study"]["protocol"]["preference"] != "forced"
+    may_tie |= any(met["ties"] for met in results["ties"][criterion])
+    return "chose the better clip" + (", or neither" if may_tie else "")
 
 
 def _participants(results: Results) -> Iterator[str]:
     flow, min_seconds = results["participants"], results["cleaning"]["min_seconds"]
     yield from ["All participants were simulated."] if results["simulated"] else []
     yield from GAPS
-    if not flow["answered"]:
+    if not flow["answered"] or results["design"]["anonymous"]:
         return
     yield (
         f"Of {counted(flow['answered'], 'participant')} who answered a trial, "
@@ -139,6 +151,8 @@ def _counts(results: Results) -> Iterator[str]:
     balance, counts = results["balance"], []
     if pairs := balance["trials_of_a_pair"]:
         counts.append(f"{from_to(*pairs)} for each pair of systems")
+    elif systems := balance["trials_of_a_system"]:
+        counts.append(f"{from_to(*systems)} for each system")
     if melodies := balance["trials_of_a_melody"]:
         counts.append(f"{from_to(*melodies)} for each melody that was heard")
     if counts:

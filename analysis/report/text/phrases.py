@@ -1,11 +1,15 @@
 """Small pieces of English that the notes, findings and methods share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from analysis.result_types import Claim, Results
+from survey.studyfile.criteria import QUESTION_MARKS
 
 
-def listing(words: Iterable[str]) -> str:
+def listing(words: Iterable[str], joint: str = "and") -> str:
     *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {joint} {last}" if others else last
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -19,3 +23,34 @@ def from_to(least: object, most: object) -> str:
 def pool_size(melodies: int, songs: int | None) -> str:
     size = counted(melodies, "melody", "melodies")
     return size if songs in (None, melodies) else f"{size} from {counted(songs or 0, 'song')}"
+
+
+def heading(label: str, aside: str = "") -> str:
+    """How a sentence on a criterion begins."""
+    words = f'"{label}"' if label[-1:] in tuple(QUESTION_MARKS) else label
+    return f"{words}, {aside}:" if aside else f"{words}:"
+
+
+def with_interval(
+    found: Mapping[str, Any], shown: Callable[[float], str], unit: str = "", sign: int = 1
+) -> str:
+    """`found` has an `estimate`, a `low` and a `high`."""
+    size = shown(sign * found["estimate"]) + unit
+    if found["low"] is None or found["high"] is None:
+        return size
+    low, high = sorted([sign * found["low"], sign * found["high"]])
+    return f"{size} (95% interval {shown(low)} to {shown(high)})"
+
+
+def on_criteria(results: Results, claims: Iterable[Claim]) -> str:
+    labels: dict[str, list[str]] = {}
+    for claim in claims:
+        labels.setdefault(claim["subject"], []).append(results["criteria"][claim["criterion"]])
+    return "; ".join(f"{subject} on {listing(names)}" for subject, names in labels.items())
+
+
+def split_title(column: str) -> str:
+    kind, _, name = column.partition("_")
+    if kind in ("question", "scale"):
+        return f"the {kind} {name}"
+    return column.replace("_", " ")

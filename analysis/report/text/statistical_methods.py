@@ -2,15 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 
-from analysis.report.text.claims import CHOICES, FEW_SONGS, RATINGS, contrasts_by
-from analysis.report.text.pair_findings import planned_contrast
+from analysis.report.text.claims import (
+    FEW_SONGS,
+    LABELS,
+    RATINGS,
+    contrasts_by,
+    is_paired_choice,
+    of_ranks,
+    planned_contrasts,
+)
+from analysis.report.text.equivalence_findings import rating_margins
 from analysis.report.text.phrases import counted, listing
+from analysis.report.text.task_methods import on_groups, on_labels, on_overall_tests, on_ranks
 from analysis.result_types import Results
 from analysis.stats.multiplicity import MAIN_WEIGHT
 
 
 def statistical_methods(results: Results) -> list[str]:
-    parts = (_choices, _ratings, _errors, _corrections, _further_tests)
+    tested = (_wins, _ratings) if results["design"]["ranked"] else (_ratings, _wins)
+    parts = (on_labels, *tested, on_overall_tests, _errors, _corrections, _further_tests, on_groups)
     return [paragraph for part in parts if (paragraph := " ".join(part(results)))]
 
 
@@ -18,16 +28,22 @@ def _labels(results: Results, names: Iterable[str]) -> str:
     return listing(results["criteria"][name] for name in names)
 
 
-def _choices(results: Results) -> Iterator[str]:
+def _position(results: Results) -> str:
+    return "the side" if results["design"]["versions"] == 2 else "the position"
+
+
+def _wins(results: Results) -> Iterator[str]:
     if not (models := results["bradley_terry"]):
         return
+    yield from on_ranks(results)
     ordered = [
         name for name, model in models.items() if model["order_effect"]["estimate"] is not None
     ]
     where = "" if len(ordered) == len(models) or not ordered else f" on {_labels(results, ordered)}"
     yield (
-        "Choices were fitted for each criterion with the model of Bradley and Terry (1952), "
-        f"{'with an' if ordered else 'with no'} effect of the side{where}."
+        f"{'Choices' if is_paired_choice(results) else 'Wins'} were fitted for each criterion "
+        "with the model of Bradley and Terry (1952), "
+        f"{'with an' if ordered else 'with no'} effect of {_position(results)}{where}."
     )
     if any(met["ties"] for outcomes in results["ties"].values() for met in outcomes):
         yield "A tie counted as half a win."
@@ -48,10 +64,19 @@ def _choices(results: Results) -> Iterator[str]:
 
 
 def _ratings(results: Results) -> Iterator[str]:
-    if results["rating_differences"]:
+    design = results["design"]
+    compared = {each["criterion"] for each in results["rating_differences"]}
+    if compared - set(design["between_participants"]):
         yield (
             "Ratings of two systems were compared by their mean difference over the participants "
             "who rated both."
+        )
+    if between := design["between_participants"]:
+        yield f"On {_labels(results, between)} nobody rated two systems, so means were compared."
+    if compared and design["lacking_melodies"]:
+        yield (
+            "Where a system lacked melodies, a pair that shared at least half of the smaller set "
+            "was compared on the shared melodies alone."
         )
     if results["t_tests"]:
         yield (
@@ -62,7 +87,7 @@ def _ratings(results: Results) -> Iterator[str]:
         terms = {
             "the system": True,
             "the other clip of the trial": any(model["opponent"] for model in models),
-            "the side": any(model["order_effect"] for model in models),
+            _position(results): any(model["order_effect"] for model in models),
         }
         used = listing(term for term, is_used in terms.items() if is_used)
         yield f"A cumulative logit model (McCullagh 1980) was fitted with effects of {used}."
@@ -82,16 +107,18 @@ def _errors(results: Results) -> Iterator[str]:
 
 
 def _corrections(results: Results) -> Iterator[str]:
-    main, planned = results["main_criterion"], planned_contrast(results)
+    main, planned = results["main_criterion"], planned_contrasts(results)
     sizes, is_weighted = [], False
-    for measure in (CHOICES, RATINGS):
+    for measure in (LABELS, of_ranks(results), RATINGS):
         families = contrasts_by(measure, results)
-        tests = sum(map(len, families.values())) - bool(planned and planned[0] is measure)
+        tests = sum(map(len, families.values())) - sum(
+            family.measure is measure for family, _ in planned
+        )
         is_weighted |= main in families and len(families) > 1
         if tests > 1:
             criteria = counted(len(families), "criterion", "criteria")
             sizes.append(f"the {tests} comparisons of {measure.noun} on {criteria}")
-    if results["bradley_terry"] or results["rating_differences"]:
+    if results["bradley_terry"] or results["rating_differences"] or results["labels"]:
         yield "Tests of differences are two-sided at 5%, and intervals are uncorrected."
     if sizes:
         covered = ", and separately over ".join(sizes)
@@ -102,8 +129,9 @@ def _corrections(results: Results) -> Iterator[str]:
             "weight, and the others shared the rest."
         )
     if planned:
-        pair = f"{planned[1]['a']} and {planned[1]['b']}"
-        yield f"The comparison of {pair} was planned in the study file, and is uncorrected."
+        pair = f"{planned[0][1]['a']} and {planned[0][1]['b']}"
+        correction = "uncorrected" if len(planned) == 1 else "corrected only for its labels"
+        yield f"The comparison of {pair} was planned in the study file, and is {correction}."
 
 
 def _further_tests(results: Results) -> Iterator[str]:
@@ -115,7 +143,8 @@ def _further_tests(results: Results) -> Iterator[str]:
     equivalence = results["equivalence"]
     margins = {
         f"{equivalence['margin']:g} in win probability": equivalence["choices"],
-        f"{equivalence['rating_margin']:g} in mean rating": equivalence["ratings"],
+        f"{equivalence['margin']:g} in the share of every label": equivalence["labels"],
+        f"{rating_margins(results)} in mean rating": equivalence["ratings"],
     }
     if used := [margin for margin, tests in margins.items() if any(tests.values())]:
         yield (
@@ -124,11 +153,11 @@ def _further_tests(results: Results) -> Iterator[str]:
             "over systems and criteria, weighted as for the differences."
         )
     if sum(each["order_effect"]["p"] is not None for each in results["bradley_terry"].values()) > 1:
-        yield "The tests of the side were corrected over the criteria."
+        yield f"The tests of {_position(results)} were corrected over the criteria."
     for criterion, effects in results.get("metric_effects", {}).items():
         if effects:
             yield (
                 f"Each of {counted(len(effects), 'objective metric')} was added in turn to the "
-                f"model of the choices on {results['criteria'][criterion]}, beside the systems, "
+                f"model of the wins on {results['criteria'][criterion]}, beside the systems, "
                 "with the correction of Holm (1979) over the metrics."
             )

@@ -104,7 +104,7 @@ def test_names_take_the_studys_spelling_and_lose_the_formula_guard(read):
         ('"R&B, slow"', "R&B, slow", "row 4: more cells than the header"),
         ("system_b", "second", "no header row with the column.s. system_b"),
         ("melody", "Winner", "row 1: two columns are named 'winner'"),
-        ("winner,rating_a", "choice,score", "no answers. Add a column winner"),
+        ("winner,rating_a", "choice,score", "no header row with the column.s. winner"),
     ],
 )
 def test_a_mistake_is_named_with_its_row(read, old, new, message):

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from analysis.report.figures import canvas, charts
-from analysis.report.page import FIGURES, write_report, write_results
+from analysis.report.figures.gallery import FIGURES
+from analysis.report.page import write_report, write_results
 from analysis.report.tables import choice_tables
 from analysis.report.tables.markup import as_csv, as_latex
 from analysis.report.terminal import as_text
@@ -35,8 +36,7 @@ def test_no_label_leaves_its_figure(systems, participants):
     listeners = Listeners({f"a_rather_long_name_{n}": n / 5 for n in range(systems)})
     results = analyse(simulated_judgements(listeners, participants))
     with canvas.styled():
-        for draw in FIGURES.values():
-            figure = draw(results)
+        for figure in filter(None, (chart.draw(results) for chart in FIGURES.values())):
             figure.draw_without_rendering()
             drawn, page = figure.get_tightbbox(), figure.bbox_inches
             assert page.contains(*drawn.min) and page.contains(*drawn.max)

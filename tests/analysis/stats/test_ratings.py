@@ -102,7 +102,7 @@ def test_the_ordinal_model_agrees_with_statsmodels():
     ratings = ratings_of(rated(THREE, 60))
     facts = pd.DataFrame({"system": ratings.system, "opponent": ratings.opponent})
     design = pd.get_dummies(facts.astype("category"), drop_first=True).assign(first=ratings.first)
-    peer = OrderedModel(ratings.rating, design.astype(float), distr="logit").fit(
+    peer = OrderedModel(ratings.value, design.astype(float), distr="logit").fit(
         method="bfgs", gtol=1e-7, disp=False
     )
 

@@ -1,0 +1,69 @@
+"""Tables of the labels."""
+
+from dataclasses import replace
+
+from analysis.report.tables.choice_tables import contrast_rows, contrast_table, equivalence_table
+from analysis.report.tables.report_table import (
+    VERDICT,
+    Column,
+    ReportTable,
+    Rows,
+    by_criterion,
+    interval,
+    percent,
+    picked,
+    whole,
+)
+from analysis.report.text.claims import LABELS, families
+from analysis.result_types import Results
+from analysis.stats.records import Share
+
+
+def shares(results: Results) -> ReportTable:
+    def rows(table: dict[str, dict[str, Share]]) -> Rows:
+        return [
+            [system, label, *picked(share, "wins", "n", "estimate", "low", "high")]
+            for system, row in table.items()
+            for label, share in row.items()
+        ]
+
+    counts = [Column("Times", whole), Column("Of", whole), Column("Share", percent)]
+    return ReportTable(
+        "labels",
+        "How often each label was given",
+        [Column("System"), Column("Label"), *counts, *interval(percent)],
+        by_criterion(results, results["labels"], rows),
+        "Wilson intervals, widened for recurring participants and songs.",
+    )
+
+
+def accuracy(results: Results) -> ReportTable:
+    keys = ("estimate", "low", "high", "chance", "p_verdict")
+    rows: Rows = [
+        [results["criteria"][name], *picked(found, *keys), *picked(found["plain"], "estimate", "n")]
+        for name, found in results["label_accuracy"].items()
+    ]
+    balanced = [Column("Accuracy", percent), *interval(percent), Column("Chance", percent)]
+    return ReportTable(
+        "label_accuracy",
+        "Accuracy against chance",
+        [Column("Criterion"), *balanced, VERDICT, Column("Plain", percent), Column("n", whole)],
+        {"": rows},
+        "Each right label weighs alike. The plain share of right answers can be high by habit.",
+    )
+
+
+def differences(results: Results) -> ReportTable:
+    table = contrast_table(results, {}, "label_differences", "Differences in labels", "shares")
+    sections = {
+        family.title(results): contrast_rows(family.contrasts)
+        for family in families(results)
+        if family.measure is LABELS
+    }
+    return replace(table, sections=sections)
+
+
+def label_equivalence(results: Results) -> ReportTable:
+    margin, tests = results["equivalence"]["margin"], results["equivalence"]["labels"]
+    claim = f"the shares of every label differ by less than {margin:g}; the weakest is shown"
+    return equivalence_table(results, tests, "labels", f"Minus {results['human']}", claim)
