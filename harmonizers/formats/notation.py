@@ -13,6 +13,7 @@ from harmonizers.symbols import Symbol
 # Editors round the lengths of tuplets, so a measure may miss its length by this much.
 ROUNDING = Fraction(1, 24)
 GRACE_NOTES = "grace notes are passed over"
+ADDITIVE_METER = "an additive time signature counts as its sum, so chords may cross its groups"
 NO_PITCH = "rhythm slashes, crossed noteheads and percussion count as rests"
 
 

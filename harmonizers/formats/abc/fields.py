@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from harmonizers.errors import InputError
+from harmonizers.formats.notation import ADDITIVE_METER
 from harmonizers.formats.remarks import passed_over
 from harmonizers.keys import (
     ACCIDENTALS,
@@ -67,6 +68,7 @@ class Fields:
             case "M":
                 self.meter, self.states_meter = _meter(value), bool(value)
                 self.is_free = value.lower() == "none"
+                remarks += [ADDITIVE_METER] if "+" in value else []
             case "L":
                 self.unit = _unit(value)
             case "V":

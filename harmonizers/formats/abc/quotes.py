@@ -27,7 +27,8 @@ def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> 
         for note in measure.notes
     ]
     symbols, said = read_labels(labels, notes)
-    others = [text for voice in voices for text in voice.annotations]
+    annotations = [text for voice in voices for text in voice.annotations]
+    others = [text for text in annotations if not read_symbol(text)]
     alternatives = []
     for (measure, onset, written), main, symbol in zip(quotes, labels, symbols, strict=True):
         if main.text and not symbol:
@@ -40,6 +41,9 @@ def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> 
                 alternatives.append(written.text.removeprefix(main.text).strip(";,/ "))
     remarks += said
     remarks += passed_over("a second chord, such as an alternative or a capo chord,", alternatives)
+    remarks += passed_over(
+        "a chord that ^ or _ marks as plain text", filter(read_symbol, annotations)
+    )
     remarks += passed_over("text that is no chord", others)
 
 

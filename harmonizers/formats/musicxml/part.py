@@ -11,7 +11,14 @@ from harmonizers.formats.musicxml.directions import Directions, number_in
 from harmonizers.formats.musicxml.harmony import is_analysis, read_harmony
 from harmonizers.formats.musicxml.layers import Layer, Layers, VoiceName, melody_notes
 from harmonizers.formats.musicxml.rows import Printed, main_symbols
-from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Form, Measure, Written
+from harmonizers.formats.notation import (
+    ADDITIVE_METER,
+    GRACE_NOTES,
+    NO_PITCH,
+    Form,
+    Measure,
+    Written,
+)
 from harmonizers.formats.piece import check_length
 from harmonizers.formats.staves import Staff
 
@@ -84,6 +91,8 @@ class PartReader:
                 self._voice, self._awaiting_a_note = None, []
             case "attributes":
                 self._attributes.read(element)
+                if "+" in "+".join(beats.text or "" for beats in element.iterfind("time/beats")):
+                    self.staff.note_remarks.append(ADDITIVE_METER)
             case "harmony" if is_analysis(element):
                 self.staff.chord_remarks.append("Roman and Nashville numerals are passed over")
             case "harmony" if element.find("kind[@text='%']") is None:  # % keeps the chord

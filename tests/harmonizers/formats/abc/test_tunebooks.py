@@ -35,3 +35,10 @@ def test_a_silent_beat_of_a_jig_survives_midi(read, tmp_path):
     jig = read(abc('"G"GAB "N.C."dBG|"D"A3 "G"G3|]', key="G", header="M:6/8\nL:1/8"))
     save(jig, tmp_path / "jig.mid")
     assert chords(read((tmp_path / "jig.mid").read_bytes())) == "G N.C. D G"
+
+
+def test_lost_groups_of_beats_and_chords_as_annotations_are_told(read, capsys):
+    read(abc('"^G7"GA Bc cd cBA|G9|]', header="M:2+2+2+3/8\nL:1/8"))
+    said = capsys.readouterr().err
+    assert "counts as its sum" in said
+    assert "marks as plain text is passed over: 'G7'" in said

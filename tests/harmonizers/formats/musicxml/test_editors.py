@@ -85,3 +85,8 @@ def test_a_capo_row_may_have_gaps_or_lie_under_the_staff(read):
         for step, height in (("D", -80), ("E", 25))
     )
     assert chords(read(score(below + above + E))) == "E E"
+
+
+def test_an_additive_meter_is_told(read, capsys):
+    assert read(score(note("C", 5)).replace("<beats>4", "<beats>2+3")).meter == "5/4"
+    assert "counts as its sum" in capsys.readouterr().err
