@@ -8,13 +8,11 @@ import numpy as np
 
 from analysis.stats.cell_means import Scores, combined_means, within
 from analysis.stats.labels import rightness, scores_for
-from analysis.stats.multiplicity import contrast_of
+from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED, contrast_of
 from analysis.stats.observations import NOBODY, Labels, OfClips, Ranks, Ratings
 from analysis.stats.omnibus import means_by_participant
 from analysis.stats.records import GroupComparison, GroupMeasure
 from analysis.stats.uncertainty import Array
-
-SMALLEST_GROUP_TESTED = 5
 
 
 class Quantities(NamedTuple):

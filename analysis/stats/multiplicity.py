@@ -7,6 +7,7 @@ from analysis.stats.records import Contrast, Corrected, Estimate, Number
 ALPHA = 0.05
 # The main criterion's part of ALPHA. The other criteria share the rest.
 MAIN_WEIGHT = 0.8
+SMALLEST_GROUP_TESTED = 5  # listeners
 UNCORRECTED: Corrected = {"p_holm": None, "p_verdict": None}
 
 

@@ -13,7 +13,7 @@ from analysis.report.tables.report_table import (
 )
 from analysis.report.text.phrases import split_title
 from analysis.result_types import Results
-from analysis.stats.group_tests import SMALLEST_GROUP_TESTED
+from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
 from analysis.stats.records import GroupComparison
 
 MEASURE_TITLES = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analysis.report.text.claims import is_paired_choice
 from analysis.report.text.phrases import counted, listing, split_title
 from analysis.result_types import Results
-from analysis.stats.group_tests import SMALLEST_GROUP_TESTED
+from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
 
 MEASURES = {
     "wins": "each system's share of wins",
