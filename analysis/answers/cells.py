@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from math import nan
+from contextlib import suppress
+from math import isnan, nan
 
 from harmonizers.io.spreadsheets import plain_name
 
@@ -53,10 +54,10 @@ def country(text: str) -> str:
 
 
 def scale(low: str, high: str) -> range:
-    if re.fullmatch(r"[+-]?\d{1,3},[+-]?\d{1,3}", f"{low},{high}"):
-        points = range(int(low), int(high) + 1)
-        if -FURTHEST_POINT <= int(low) < int(high) <= FURTHEST_POINT:
-            return points
+    with suppress(ValueError):
+        least, most = signed_number(low), signed_number(high)
+        if -FURTHEST_POINT <= least < most <= FURTHEST_POINT and least % 1 == most % 1 == 0:
+            return range(int(least), int(most) + 1)
     raise ValueError(
         f"Give the lowest and the highest rating, as whole numbers from -{FURTHEST_POINT} to "
         f"{FURTHEST_POINT}, such as 1,7."
@@ -66,15 +67,14 @@ def scale(low: str, high: str) -> range:
 def rating(points: range) -> Parser:
     """A long scale is a slider, which may also stop between its points."""
     is_slider = len(points) > MOST_POINTS_AS_BUTTONS
-    number = re.compile(r"[+-]?\d{1,12}([.,]\d*)?" if is_slider else r"[+-]?\d{1,12}([.,]0*)?")
 
     def parse(text: str) -> float:
-        if text.casefold() in BLANKS:
-            return nan
-        if not (number.fullmatch(text) and points[0] <= signed_number(text) <= points[-1]):
-            wanted = f"{'a' if is_slider else 'a whole'} number from {points[0]} to {points[-1]}"
-            raise ValueError(f"Write {wanted}, or leave it empty.")
-        return signed_number(text)
+        with suppress(ValueError):
+            value = signed_number(text)
+            if isnan(value) or (points[0] <= value <= points[-1] and (is_slider or value % 1 == 0)):
+                return value
+        wanted = f"{'a' if is_slider else 'a whole'} number from {points[0]} to {points[-1]}"
+        raise ValueError(f"Write {wanted}, or leave it empty.")
 
     return parse
 
@@ -82,9 +82,10 @@ def rating(points: range) -> Parser:
 def signed_number(text: str) -> float:
     if text.casefold() in BLANKS:
         return nan
-    if not re.fullmatch(r"[+-]?\d{1,12}([.,]\d*)?", text):
+    plain = text.replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    if not re.fullmatch(r"[+-]?\d{1,12}(\.\d*)?([eE][+-]?\d\d?)?", plain):
         raise ValueError("Write a plain number, or leave it empty.")
-    return float(text.replace(",", "."))
+    return float(plain)
 
 
 def preference(text: str) -> float:

@@ -1,7 +1,6 @@
 """A table's cells as text, and turning one column of them into values."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -65,9 +64,13 @@ class TableSource:
         scales = self.options.scales
         if given := scales.get(criterion) or scales.get(EVERY_CRITERION):
             return given
-        if set(SCALE_ENDS) <= set(self.text):
-            with suppress(ValueError):
-                return cells.scale(*(self.text.at[rows[0], end] for end in SCALE_ENDS))
+        low, high = (self.cells_of(end)[rows[0]] for end in SCALE_ENDS)
+        if cells.as_written(low) or cells.as_written(high):
+            try:
+                return cells.scale(low, high)
+            except ValueError as error:
+                place = f"{self.name}, row {self.row_numbers[rows[0]]}"
+                raise InputError(f"{place}: {' and '.join(SCALE_ENDS)}: {error}") from None
         return criterion_named(criterion, self.protocol).points
 
     def scale_ends(self, criteria: pd.Series) -> pd.DataFrame:

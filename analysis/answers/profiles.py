@@ -36,7 +36,7 @@ def profile_columns(source: TableSource, participant: pd.Series) -> pd.DataFrame
         except InputError as error:
             if name in DECIDING:
                 raise InputError(f"{error} To do without it, add --column {name}=") from None
-            if name in CHECKS:
+            if name in CHECKS or name.startswith(SCALE):
                 note(f"{error} The column is left out.")
             else:  # such as bands of age, or years of lessons
                 frame["age_group" if name == "age" else name] = source.parsed(

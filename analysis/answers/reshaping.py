@@ -43,13 +43,20 @@ def from_webmushra(
         added.pop()
     if form is WEBMUSHRA[0] and not options.scales:
         # Its slider runs from 0 to 100, but people change it to five points.
-        five_points = {"", *map(str, range(PAPER_SCALE[0], PAPER_SCALE[1] + 1))}
-        is_short = {row["rating"] for _, row in rows} <= five_points
+        is_short = _are_five_points({row["rating"] for _, row in rows})
         low, high = map(str, PAPER_SCALE if is_short else WIDEST_SCALE)
         note(f"{path} is read as ratings from {low} to {high}. If not so, give --scale LOW,HIGH.")
         rows = [Row(n, row | dict(zip(SCALE_ENDS, (low, high), strict=True))) for n, row in rows]
         added += SCALE_ENDS
     return Spreadsheet(tuple(dict.fromkeys([*table.columns, *added])), iter(rows))
+
+
+def _are_five_points(ratings: Iterable[str]) -> bool:
+    try:
+        list(map(cells.rating(range(PAPER_SCALE[0], PAPER_SCALE[1] + 1)), ratings))
+    except ValueError:
+        return False
+    return True
 
 
 def _in_sessions(rows: Iterable[Row]) -> Iterator[Row]:

@@ -30,7 +30,7 @@ def groupings(
     """By column: those that are `asked` for, or the usual ones that divide the participants."""
     if not analysed.any():
         return {}
-    possible = [name for name in people if name in DETAILS or name.startswith((QUESTION, SCALE))]
+    possible = [x for x in sorted(people) if x in DETAILS or x.startswith((QUESTION, SCALE))]
     questions = [name for name in possible if name.startswith(QUESTION)]
     usual = [name for name in possible if name == BACKGROUND or name.startswith(SCALE)]
     usual += questions if len(questions) <= MOST_QUESTIONS_UNASKED else []

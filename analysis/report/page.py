@@ -4,6 +4,7 @@ import base64
 import json
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,7 +68,8 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         for suffix, form in TABLE_FORMS.items():
             _write(folder / "tables" / f"{table.name}.{suffix}", form(table, results["simulated"]))
 
-    with canvas.styled():
+    with canvas.styled(), ThreadPoolExecutor(1) as encoder:
+        playable = encoder.map(_playable, examples)  # on another core, while the figures are drawn
         drawn = {name: figure for name, chart in FIGURES.items() if (figure := chart.draw(results))}
         if results["simulated"]:
             for figure in drawn.values():
@@ -95,8 +97,8 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         "leading": _filled(outline.leading(results), parts),
         "folded": _filled(outline.folded(results, by_topic), parts),
         "examples": [
-            {"name": example.name, "image": images.get(name), "clips": _playable(example)}
-            for name, example in zip(EXAMPLE_FIGURES, examples, strict=False)
+            {"name": example.name, "image": images.get(name), "clips": clips}
+            for name, example, clips in zip(EXAMPLE_FIGURES, examples, playable, strict=False)
         ],
         # Every second piece of a paragraph is a gap.
         "methods": [GAP.split(paragraph) for paragraph in paragraphs],

@@ -26,6 +26,8 @@ MAX_PARTICIPANTS = 1_000_000
 SAMPLE_COMPARISONS = 1500
 # The SD of one clip's impression in log odds: the difference of two is then logistic, or nearly.
 MOMENT_SPREAD = 1.7 / math.sqrt(2)
+# The assumed share of a rating's variance that comes from putting an impression on a scale.
+RATING_ERROR = 0.2
 
 
 @dataclass(frozen=True)
@@ -97,10 +99,15 @@ def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
     pull = (weight * (meetings @ solved))[:, None] * meetings
     pull = pull.reshape(*heard.shape[:2], -1, intention.systems).sum(axis=2)
 
+    # Ties blunt what songs and tastes add, since a small change often leaves a tie a tie.
+    swing = (intention.spread * (1 - intention.ties**2)) ** 2
+    alone = np.square(pull).sum()
     # What one participant's trials add together, beyond what each has by itself.
-    from_tastes = intention.spread**2 * (np.square(pull.sum(axis=1)).sum() - np.square(pull).sum())
+    from_tastes = swing * (np.square(pull.sum(axis=1)).sum() - alone)
     # In a large study, each song carries an equal share of every system's trials.
-    from_songs = intention.spread**2 * np.square(pull.sum(axis=(0, 1))).sum() / intention.songs
+    from_songs = swing * np.square(pull.sum(axis=(0, 1))).sum() / intention.songs
+    if intention.versions > 2:  # each song soon meets every system, and adds no chance of its own
+        by_chance -= swing * alone
     return PowerCurve(intention, effect, (by_chance + from_tastes) * len(heard), from_songs)
 
 
@@ -110,12 +117,12 @@ def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
     if intention.difference:
         effect = intention.difference / intention.sd
     # The share of a rating's variance that is due to the song, and again to the listener's taste.
-    part = intention.spread**2 / (MOMENT_SPREAD**2 + 2 * intention.spread**2)
+    part = (1 - RATING_ERROR) * intention.spread**2 / (MOMENT_SPREAD**2 + 2 * intention.spread**2)
     times, systems = _times_heard(intention, heard), intention.systems
     others = (times > 0).sum(axis=1, keepdims=True) - 1
     if not (pairs := ((times > 0) * others).sum()):  # nobody rates two systems
         return PowerCurve(intention, effect, 2 * systems, 2 * part / intention.songs, 2 / systems)
-    of_a_mean = (1 - part) * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
+    of_a_mean = (1 - 2 * part) * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
     both = pairs / (len(heard) * systems * (systems - 1))
     return PowerCurve(intention, effect, 2 * of_a_mean / both, 2 * part / intention.songs, both)
 

@@ -65,6 +65,7 @@ def test_deepchoir_asks_person_or_computer_with_the_score(db, reference_data, tm
     assert 0.2 < results["objective"]["outputs-0.5"]["accuracy"] < 0.95
     assert results["participants"]["analysed"] == 12
     assert page.count('alt="The score of') == 6
+    assert set(results["labels"]["origin"]["inputs"]) == {"person", "computer"}
 
 
 def test_a_recorded_system_has_dashes_in_the_objective_table(db, tmp_path):

@@ -34,6 +34,16 @@ def test_confirming_shows_the_results_with_the_stopping_test():
 
 
 @pytest.mark.usefixtures("database_for_commands")
+def test_a_study_of_labels_shows_its_own_results_and_promises_no_stopping_test():
+    planned = {"a": "human", "b": "hmm", "criterion": "origin"}
+    simulate(make_study(task="label", systems=["human", "hmm"], planned_comparison=planned), 3)
+    client = client_of("Study viewers")
+    assert "e-value" not in client.get(RESULTS).text
+    page = client.post(f"{RESULTS}?simulated=1").text
+    assert "Accuracy against chance" in page and "Bradley-Terry" not in page
+
+
+@pytest.mark.usefixtures("database_for_commands")
 def test_the_report_downloads_with_its_figures_and_tables():
     make_study(systems=["human", "hmm"])
     response = client_of("Study exporters").get(REPORT)

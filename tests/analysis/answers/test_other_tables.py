@@ -137,3 +137,12 @@ def test_a_column_named_preference_that_holds_the_side_is_no_grade(read):
 def test_a_refusal_says_what_would_fit(read, text, options, message):
     with pytest.raises(CommandError, match=message):
         read(text, *options)
+
+
+def test_numbers_that_a_spreadsheet_rewrote_keep_their_meaning(read):
+    header = "participant,system,rating,lowest_rating,highest_rating,scale_skill"
+    results = read(f"{header} / 1,x,9.7E+01,0.0,100.0,\N{MINUS SIGN}1.5 / 2,x,3.0,0.0,100.0,0.5")
+    assert means(results) == {"x": 50}
+    assert results["splits"]["scale_skill"]["median"] == -0.5
+    five_points = read(MUSHRA.format("") + "t,,one,C1,2.0,9, / t,,one,C2,NA,9,")
+    assert five_points["wording"]["overall"]["scale"] == [1, 5]
