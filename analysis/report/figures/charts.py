@@ -17,6 +17,7 @@ from analysis.report.text.phrases import from_to
 from analysis.result_types import Results
 
 BANDS_OF_A_LONG_SCALE = 5
+NARROWEST_FIGURE = 3.1  # inches, which the words under a heat map need
 MOST_SYSTEMS_WITH_NUMBERS = 14
 
 
@@ -26,6 +27,7 @@ def win_probability(results: Results) -> Figure | None:
         return None
     systems = results["systems"]
     side = min(max(0.37 * len(systems), 1.4), 8) + label_inches(systems)
+    side = max(side, NARROWEST_FIGURE / len(tables))
     per_row = 3 if len(systems) <= 7 else 2
     figure, axes = panels(rows.titles(results, tables), (side + 0.25, side + 0.1), per_row)
     for panel, table in zip(axes, tables.values(), strict=True):

@@ -42,6 +42,13 @@ def test_no_label_leaves_its_figure(systems, participants):
             assert page.contains(*drawn.min) and page.contains(*drawn.max)
 
 
+def test_the_words_under_one_small_heat_map_fit():
+    with canvas.styled():
+        figure = charts.win_probability(analyse(votes(("x", "y", 3, 1))))
+        figure.draw_without_rendering()
+    assert figure.bbox_inches.contains(*figure.get_tightbbox().min)
+
+
 def test_the_terminal_is_short_and_ends_with_the_findings():
     results = analyse(simulated_judgements(Listeners(), 40))
     lines = as_text(results).splitlines()
