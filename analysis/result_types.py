@@ -43,7 +43,7 @@ class Planned(TypedDict):
     criterion: str
 
 
-class Split(TypedDict):
+class GroupSplit(TypedDict):
     groups: dict[str, int]
     median: Number
     comparisons: list[GroupComparison]
@@ -201,7 +201,7 @@ class Results(Comparisons):
     planned_comparison: Planned | None
     stopping_test: StoppingTest | None
     subsets: dict[str, Subset]
-    splits: dict[str, Split]
+    splits: dict[str, GroupSplit]
     metric_agreement: NotRequired[dict[str, dict[str, dict[str, Share]]]]
     metric_effects: NotRequired[dict[str, dict[str, Effect]]]
     study: NotRequired[AboutStudy]

@@ -8,7 +8,7 @@ from analysis.answers.derived import Answers
 from analysis.answers.profiles import BACKGROUND, CHECKS
 from analysis.answers.splitting import Grouping
 from analysis.comparisons import compare, without_rule_2
-from analysis.result_types import Comparisons, Split, Subset
+from analysis.result_types import Comparisons, GroupSplit, Subset
 from analysis.stats import group_tests
 from analysis.stats.records import Contrast
 from analysis.stats.uncertainty import Array
@@ -51,7 +51,7 @@ def subsets(
     return found
 
 
-def splits(answers: Answers, groupings: dict[str, Grouping], main: str) -> dict[str, Split]:
+def splits(answers: Answers, groupings: dict[str, Grouping], main: str) -> dict[str, GroupSplit]:
     """All tests between groups are corrected together."""
     if not groupings:
         return {}
@@ -60,7 +60,7 @@ def splits(answers: Answers, groupings: dict[str, Grouping], main: str) -> dict[
         *((name, q) for name, each in answers.ranks.items() for q in group_tests.of_ranks(each)),
         *((name, q) for name, one in answers.ratings.items() for q in group_tests.of_ratings(one)),
     ]
-    found: dict[str, Split] = {}
+    found: dict[str, GroupSplit] = {}
     families: dict[str, list[Contrast]] = {}
     for column, (groups, group_of, median) in groupings.items():
         comparisons = [

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.report.figures import rows
+from analysis.report.figures import row_panels
 from analysis.report.figures.canvas import GREY, ORANGE, SKY, label_inches, panels, short
 from analysis.report.tables.choice_tables import ranked_systems
 from analysis.report.tables.rating_tables import MOST_POINTS_COUNTED
@@ -29,7 +29,7 @@ def win_probability(results: Results) -> Figure | None:
     side = min(max(0.37 * len(systems), 1.4), 8) + label_inches(systems)
     side = max(side, NARROWEST_FIGURE / len(tables))
     per_row = 3 if len(systems) <= 7 else 2
-    figure, axes = panels(rows.titles(results, tables), (side + 0.25, side + 0.1), per_row)
+    figure, axes = panels(row_panels.titles(results, tables), (side + 0.25, side + 0.1), per_row)
     for panel, table in zip(axes, tables.values(), strict=True):
         shares = [[table.get(column, {}).get(row) for column in systems] for row in systems]
         _heat_map(panel, np.array(shares, dtype=float), systems)
@@ -40,7 +40,7 @@ def win_probability(results: Results) -> Figure | None:
 
 def _heat_map(panel: Axes, shares: np.ndarray, systems: list[str]) -> None:
     edges = np.arange(len(systems) + 1) - 0.5
-    colours = colormaps[rows.DIVERGING].with_extremes(bad=rows.NEUTRAL)
+    colours = colormaps[row_panels.DIVERGING].with_extremes(bad=row_panels.NEUTRAL)
     panel.pcolormesh(edges, edges, shares, cmap=colours, vmin=0, vmax=1, edgecolors="white")
     panel.set_xticks(range(len(systems)), short(systems), rotation=40, ha="right")
     panel.set_yticks(range(len(systems)), short(systems))
@@ -60,11 +60,13 @@ def paper_ratings(results: Results) -> Figure | None:
     """The paper's second figure."""
     if not (criteria := results["ratings"]):
         return None
-    figure, axes = rows.panels_of_rows(rows.titles(results, criteria), results["systems"])
+    figure, axes = row_panels.panels_of_rows(
+        row_panels.titles(results, criteria), results["systems"]
+    )
     for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
-        means, spreads = (rows.column_of(summary, key) for key in ("mean", "sd"))
+        means, spreads = (row_panels.column_of(summary, key) for key in ("mean", "sd"))
         colours = [ORANGE if system == results["human"] else SKY for system in summary]
-        places, scale = rows.name_rows(panel, list(summary)), _scale(results, criterion)
+        places, scale = row_panels.name_rows(panel, list(summary)), _scale(results, criterion)
         panel.barh(places, means, 0.7, xerr=spreads, color=colours, ecolor=GREY, capsize=2)
         for place, mean in zip(places, means, strict=True):
             panel.text(scale[-1] / 60, place, f"{mean:.2f}", size=8, va="center")
@@ -80,9 +82,11 @@ def paper_ratings(results: Results) -> Figure | None:
 def rating_intervals(results: Results) -> Figure | None:
     if not (criteria := results["rating_means"]):
         return None
-    figure, axes = rows.panels_of_rows(rows.titles(results, criteria), results["systems"])
+    figure, axes = row_panels.panels_of_rows(
+        row_panels.titles(results, criteria), results["systems"]
+    )
     for panel, (criterion, means) in zip(axes, criteria.items(), strict=True):
-        rows.dots(panel, means, "mean", results["human"])
+        row_panels.dots(panel, means, "mean", results["human"])
         scale = _scale(results, criterion)
         panel.set_xlim(scale[0] - len(scale) / 50, scale[-1] + len(scale) / 50)
         panel.xaxis.set_major_locator(MaxNLocator(7, integer=len(scale) > 2, steps=[1, 2, 5, 10]))
@@ -96,15 +100,15 @@ def rating_distributions(results: Results) -> Figure | None:
         return None
     bands = {criterion: _bands(_scale(results, criterion)) for criterion in criteria}
     is_shared = len({tuple(each) for each in bands.values()}) == 1
-    headings, more = rows.titles(results, criteria), 0 if is_shared else 0.4
-    figure, axes = rows.panels_of_rows(headings, results["systems"], more_inches=more)
+    headings, more = row_panels.titles(results, criteria), 0 if is_shared else 0.4
+    figure, axes = row_panels.panels_of_rows(headings, results["systems"], more_inches=more)
     for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
         starts = [band.start - bands[criterion][0].start for band in bands[criterion]]
-        counts = np.add.reduceat(rows.column_of(summary, "counts"), starts, axis=1)
-        swatches = rows.stacked(panel, list(summary), counts)
+        counts = np.add.reduceat(row_panels.column_of(summary, "counts"), starts, axis=1)
+        swatches = row_panels.stacked(panel, list(summary), counts)
         names = [from_to(band[0], band[-1]) for band in bands[criterion]]
         if not is_shared:
-            rows.legend_below(panel, swatches, names, 7 if len(names[-1]) < 3 else 3)
+            row_panels.legend_below(panel, swatches, names, 7 if len(names[-1]) < 3 else 3)
     if is_shared:
         names = [f"{names[0]} (worst)", *names[1:-1], f"{names[-1]} (best)"]
         figure.legend(
@@ -123,13 +127,13 @@ def _bands(points: range) -> list[range]:
 def ranking(results: Results) -> Figure | None:
     if not (models := results["bradley_terry"]):
         return None
-    figure, axes = rows.panels_of_rows(rows.titles(results, models), results["systems"])
+    figure, axes = row_panels.panels_of_rows(row_panels.titles(results, models), results["systems"])
     for panel, model in zip(axes, models.values(), strict=True):
         intervals = {
             system: model["strength_intervals"][system] for system in ranked_systems(model)
         }
         panel.axvline(0, color=GREY, linewidth=0.8)
-        rows.dots(panel, intervals, "estimate", results["human"])
+        row_panels.dots(panel, intervals, "estimate", results["human"])
         for end in np.cumsum([len(group) for group in model["groups"]])[:-1]:
             panel.axhline(end - 0.5, color=GREY, linewidth=0.8, linestyle="dashed")
     _share_limits(axes)

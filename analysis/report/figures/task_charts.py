@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.report.figures import rows
+from analysis.report.figures import row_panels
 from analysis.report.figures.canvas import BLUE, GREY, SKY, VERMILION, short
 from analysis.report.outline import groups_lead
 from analysis.report.tables.group_tables import measure_title
@@ -37,11 +37,13 @@ def preferences(results: Results) -> Figure | None:
     if len(most := max(counts.values(), key=len)) > MOST_PAIRS:
         return None
     both_ends = [a + b for a, b in most]
-    figure, axes = rows.panels_of_rows(rows.titles(results, counts), both_ends, per_row=2)
+    figure, axes = row_panels.panels_of_rows(
+        row_panels.titles(results, counts), both_ends, per_row=2
+    )
     figure.set_figwidth(max(figure.get_figwidth(), 6))
     for panel, pairs in zip(axes, counts.values(), strict=True):
         left, right = zip(*pairs, strict=True)
-        swatches = rows.stacked(panel, left, np.array(list(pairs.values())), reverse=True)
+        swatches = row_panels.stacked(panel, left, np.array(list(pairs.values())), reverse=True)
         panel.axvline(0.5, color=GREY, linewidth=0.8)
         other_end = panel.secondary_yaxis("right")
         other_end.set_yticks(range(len(right)), short(right))
@@ -56,12 +58,14 @@ def preferences(results: Results) -> Figure | None:
 def mean_ranks(results: Results) -> Figure | None:
     if of_ranks(results) is not RANKINGS or not (criteria := results["mean_rank"]):
         return None
-    figure, axes = rows.panels_of_rows(rows.titles(results, criteria), results["systems"])
+    figure, axes = row_panels.panels_of_rows(
+        row_panels.titles(results, criteria), results["systems"]
+    )
     worst = results["design"]["versions"]
     for panel, ranks in zip(axes, criteria.values(), strict=True):
         best_first = dict(sorted(ranks.items(), key=lambda item: item[1]["estimate"]))
         panel.axvline((worst + 1) / 2, color=GREY, linewidth=0.8)
-        rows.dots(panel, best_first, "estimate", results["human"])
+        row_panels.dots(panel, best_first, "estimate", results["human"])
         panel.set_xlim(0.9, worst + 0.1)
         panel.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     figure.supxlabel("Mean rank (1 is the best), with 95% interval", fontsize="medium")
@@ -76,12 +80,12 @@ def label_shares(results: Results) -> Figure | None:
         shown += [(criterion, label) for label in (labels if len(labels) > 2 else labels[:1])]
     if not shown:
         return None
-    titles = rows.titles(results, [criterion for criterion, _ in shown])
-    figure, axes = rows.panels_of_rows(titles, results["systems"], more_inches=0.2)
+    titles = row_panels.titles(results, [criterion for criterion, _ in shown])
+    figure, axes = row_panels.panels_of_rows(titles, results["systems"], more_inches=0.2)
     for panel, (criterion, label) in zip(axes, shown, strict=True):
         shares = {system: row[label] for system, row in results["labels"][criterion].items()}
-        rows.dots(panel, shares, "estimate", results["human"])
-        rows.in_percent(panel)
+        row_panels.dots(panel, shares, "estimate", results["human"])
+        row_panels.in_percent(panel)
         panel.set_xlabel(f'Labelled "{short([label])[0]}"')
     figure.supxlabel("Share of answers, with 95% interval", fontsize="medium")
     return figure
@@ -106,7 +110,7 @@ def groups(results: Results) -> Figure | None:
     names = [*results["systems"], *(["Accuracy"] if results["label_accuracy"] else [])]
     more = 0.06 * most * len(names) + 0.17 * most
     headings = [f"By {split_title(column)}" for column, _ in keys]
-    figure, axes = rows.panels_of_rows(headings, names, more_inches=more)
+    figure, axes = row_panels.panels_of_rows(headings, names, more_inches=more)
     for panel, (column, measure) in zip(axes, keys, strict=True):
         _group_dots(panel, shown[column, measure], results["splits"][column]["groups"])
         if len({title for _, title in keys}) > 1:
@@ -120,7 +124,7 @@ def groups(results: Results) -> Figure | None:
 
 
 def _group_dots(panel: Axes, comparisons: list[GroupComparison], sizes: dict[str, int]) -> None:
-    rows.name_rows(panel, [each["system"] or "Accuracy" for each in comparisons])
+    row_panels.name_rows(panel, [each["system"] or "Accuracy" for each in comparisons])
     few = len(sizes) <= len(GROUP_COLOURS)
     colours = GROUP_COLOURS if few else colormaps["viridis"](np.linspace(0, 0.9, len(sizes)))
     marks = []
@@ -129,13 +133,13 @@ def _group_dots(panel: Axes, comparisons: list[GroupComparison], sizes: dict[str
             str(at): x["means"][group] for at, x in enumerate(comparisons) if group in x["means"]
         }
         places = np.array(list(means), dtype=float) + 0.7 * ((number + 0.5) / len(sizes) - 0.5)
-        value, low, high = (rows.column_of(means, key) for key in ("estimate", "low", "high"))
+        value, low, high = (row_panels.column_of(means, key) for key in ("estimate", "low", "high"))
         panel.hlines(places, low, high, [colour], linewidth=1.2)
         marker = GROUP_MARKERS[number]
         marks.append(panel.scatter(value, places, 16, color=colour, marker=marker, zorder=3))
     if comparisons[0]["measure"] in ("wins", "label", "accuracy"):
-        rows.in_percent(panel)
+        row_panels.in_percent(panel)
     names = [
         f"{name} (n = {n:,})" for name, n in zip(short(list(sizes)), sizes.values(), strict=True)
     ]
-    rows.legend_below(panel, marks, names, 2 if max(map(len, names)) < 20 else 1)
+    row_panels.legend_below(panel, marks, names, 2 if max(map(len, names)) < 20 else 1)
