@@ -1,10 +1,10 @@
-"""Log lines that never hold a participant's token."""
+"""Log lines that never hold a participant's token, or the link that sets a password."""
 
 import logging
 import re
 
 # In an address, or on its own as a database error would quote it.
-TOKEN = re.compile(r"(?<=/v/)[^/\s]+|\b[0-9a-f]{32}\b")
+TOKEN = re.compile(r"(?<=/v/)[^/\s]+|(?<=/invited/)\S+|\b[0-9a-f]{32}\b")
 
 
 class DiscreetFormatter(logging.Formatter):

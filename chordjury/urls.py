@@ -1,15 +1,15 @@
-from django.contrib import admin
 from django.urls import include, path
 
 from chordjury import addresses
 from chordjury.health import health
+from survey.admin.routes import admin_routes
 from survey.views import notices, pasted
 
 urlpatterns = [
     path("", notices.front_page),
     path("s/<slug:slug>/", include("survey.urls")),
     path("admin/analysis/", include("analysis.urls")),
-    path("admin/", admin.site.urls),
+    path("admin/", admin_routes()),
     path("health/", health),
 ]
 

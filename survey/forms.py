@@ -7,9 +7,9 @@ from django import forms
 from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
-from django_countries import countries
 
 from survey import saving
+from survey.languages.countries import country_choices
 from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
 from survey.studyfile.questions import Question
@@ -55,7 +55,9 @@ class QuestionsForm(StepForm):
 
         asked = {
             "country": forms.ChoiceField(
-                label=_("Where do you live?"), choices=[DECLINED, *countries], required=False
+                label=_("Where do you live?"),
+                choices=[DECLINED, *country_choices()],
+                required=False,
             ),
             "gender": optional(_("What is your gender?"), Participant.Gender.choices),
             "age": forms.IntegerField(
@@ -90,7 +92,7 @@ def _extra_field(question: Question) -> forms.Field:
             max_length=2000,
             widget=forms.TextInput({"enterkeyhint": "next"}),
         )
-    choices = [(option, option) for option in question.options]
+    choices = list(zip(question.options, question.shown_options, strict=True))
     declined = [] if question.required else [DECLINED]
     return radios(question.label, [*choices, *declined], question.required)
 

@@ -3,12 +3,11 @@
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from survey import steps
 from survey.models import Study
-from survey.studyfile.schema import MELODY, Protocol
+from survey.studyfile.schema import MELODY, Protocol, reference_title
 from survey.tasks.fields import Text, version_name
 from survey.tasks.task import reference_slots, slots
 
@@ -39,7 +38,7 @@ def clips_of(protocol: Protocol, step: steps.Step) -> list[PageClip]:
         score = f"score/{step.page}-{slot}" if protocol.show_score else ""
         return PageClip(slot, name, title, f"audio/{step.page}-{slot}{suffix}", score, key, judged)
 
-    names = map(_reference_name, protocol.references)
+    names = [_reference_name(protocol, name) for name in protocol.references]
     references = [
         clip(slot, name, name, key, judged=False)
         for slot, name, key in zip(reference_slots(protocol), names, REFERENCE_KEYS, strict=False)
@@ -75,5 +74,6 @@ def upcoming(study: Study, step: steps.Step) -> list[str]:
     return [*(clip.audio for clip in sample), first, *noises, *others]
 
 
-def _reference_name(name: str) -> str:
-    return _("Melody") if name == MELODY else capfirst(name.replace("_", " "))
+def _reference_name(protocol: Protocol, name: str) -> str:
+    default = _("Melody") if name == MELODY else reference_title(name)
+    return protocol.reference_titles.get(name, default)

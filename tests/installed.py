@@ -12,6 +12,7 @@ def check(program):
         visitor = WebVisitor()
         trial = visitor.reach("trial-1", f"{server.url}/s/demo/")
         assert visitor.session.get(trial.audio[1]).content.startswith(b"fLaC")
+        assert "音楽の聴取調査" in visitor.get(f"{server.url}/?lang=ja").text
         assert "Log in" in visitor.get(f"{server.url}/admin/").text
         for folder in ROOT.glob("*/static"):
             for file in folder.rglob("*.*"):

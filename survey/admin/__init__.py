@@ -2,8 +2,10 @@
 
 from django.apps import apps
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.db.models.signals import post_migrate
 
+from survey.admin.accounts import AccountAdmin
 from survey.admin.judgement_list import JudgementAdmin
 from survey.admin.participant_pages import ParticipantAdmin
 from survey.admin.permissions import create_groups
@@ -17,5 +19,7 @@ admin.site.enable_nav_sidebar = False
 admin.site.register(Study, StudyAdmin)
 admin.site.register(Participant, ParticipantAdmin)
 admin.site.register(Judgement, JudgementAdmin)
+admin.site.unregister(User)
+admin.site.register(User, AccountAdmin)
 
 post_migrate.connect(create_groups, sender=apps.get_app_config("survey"))

@@ -14,7 +14,8 @@ from survey.admin.link import link_to
 from survey.admin.permissions import record
 from survey.build.fairness import giveaways
 from survey.export.file_formats import FORMATS
-from survey.models import STATUSES, Cohort, Study
+from survey.languages.shortfalls import language_warnings, model_translation_notice
+from survey.models import STATUSES, Cohort, Role, Study
 from survey.recruiting import NO_CONTACT
 
 State = Study.State
@@ -45,6 +46,10 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,
         "formats": FORMATS,
+        "colleagues": study.colleagues.select_related("user").order_by("user__username"),
+        "roles": Role.choices,
+        "model_translated": model_translation_notice(study.protocol),
+        "language_warnings": list(language_warnings(study.protocol)),
         "giveaways": giveaways(study),
     }
     context |= admin.site.each_context(request) | _figures(request, study)

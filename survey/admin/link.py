@@ -17,9 +17,12 @@ class Link(NamedTuple):
     is_served_there: bool = False
 
 
+def site_address(request: HttpRequest) -> str:
+    return settings.PUBLIC_URL or request.build_absolute_uri("/")
+
+
 def link_to(request: HttpRequest, study: Study) -> Link:
-    site = settings.PUBLIC_URL or request.build_absolute_uri("/")
-    address = urljoin(site, study.get_absolute_url())
+    address = urljoin(site_address(request), study.get_absolute_url())
     parts = urlsplit(address)
     if not network.is_this_computer(host := parts.hostname or ""):
         return Link(address, "network" if network.is_private(host) else "anyone")

@@ -20,7 +20,7 @@ from survey.rights import CHANGE, VIEW, identifiable_by, may_everywhere, studies
 
 
 class ParticipantAdmin(ReadOnlyAdmin):
-    study_by = "participants"
+    study_by = "participants__pk"
     list_display = (
         *("code", "study", "status", "consented", "minutes"),
         *("attention_passed", "headphone_score", "musical_background"),

@@ -26,7 +26,7 @@ def needs(permission: str, by: str = "pk") -> Callable[[View], View]:
     """Keep a page for staff who have this permission in the study that its address leads to.
 
     `by` is the field of a study that the route's first argument gives, such as `slug` or
-    `participants`. Another's study is refused exactly like one that does not exist.
+    `participants__pk`. Another's study is refused exactly like one that does not exist.
     """
 
     def decorate(view: View) -> View:

@@ -9,12 +9,12 @@ from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import URLPattern
 
-from survey.admin import audition, dashboard, downloads, history
+from survey.admin import audition, dashboard, downloads, failed_checks, history, sharing
 from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Cohort, Participant, Participants, Study
 from survey.rights import CHANGE, EXPORT, VIEW, studies_of
 
-STIMULUS = "melodies__stimuli"
+STIMULUS = "melodies__stimuli__pk"
 
 
 def _count(participants: Participants) -> Subquery:
@@ -33,6 +33,8 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/live/", dashboard.live, VIEW),
             self.page("<int:pk>/preview/", dashboard.preview, VIEW, "POST"),
             self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
+            self.page("<int:pk>/share/", sharing.share, CHANGE, "POST"),
+            self.page("<int:pk>/failed/<check>/", failed_checks.failed, CHANGE, "GET", "POST"),
             self.page("<int:pk>/audition/", audition.audition, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW, by=STIMULUS),
             self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW, by=STIMULUS),

@@ -49,6 +49,7 @@ def join(
         code=f"{CODE_PREFIXES[cohort]}-{''.join(rng.choices(CODE_ALPHABET, k=10))}",
         token=token or secrets.token_hex(16),
         recruiter_id=recruiter_id,
+        language=study.shown_in,
         consented_at=now,
         last_step_at=now,
         holds_place=cohort != Cohort.PREVIEW,

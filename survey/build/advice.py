@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import Study
 from survey.recruiting import NO_CONTACT
 from survey.steps import WELCOME, all_steps
@@ -24,6 +25,9 @@ def cautions(study: Study) -> Iterator[str]:
     protocol = study.protocol
     if study.state == Study.State.OPEN and not protocol.contact:
         yield NO_CONTACT
+    yield from language_warnings(protocol)
+    if notice := model_translation_notice(protocol):
+        yield notice
     seconds = sum(step.seconds for step in all_steps(study) if step != WELCOME)
     if QUICK_SHARE * seconds < protocol.min_seconds:
         yield (

@@ -38,6 +38,7 @@ from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.defaults import listed
 from survey.studyfile.parsing import StudyFile
 from survey.studyfile.schema import Protocol
+from survey.studyfile.translations import with_contacts
 
 RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "verovio")
 # These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
@@ -97,13 +98,17 @@ def _adjust(study: Study, file: StudyFile) -> Study:
     )
     if before["stimuli"] and after["stimuli"]:  # the files may have been moved
         before["stimuli"] = after["stimuli"]
+    before["translations"] = with_contacts(before["translations"], after["translations"])
+    after["translations"] = with_contacts(after["translations"], after["translations"])
     if changed := [key for key in before if key not in ADJUSTABLE and before[key] != after[key]]:
         raise InputError(
             f"The study '{study.slug}' is frozen and these cannot change: {', '.join(changed)}. "
             f"Give the new design a new slug. {why_frozen(study)}"
         )
     note(f"This study is frozen, so its stimuli and wording stay as they are. {why_frozen(study)}")
-    adjusted = study.protocol.model_copy(update={key: after[key] for key in ADJUSTABLE})
+    translations = with_contacts(study.protocol.translations, after["translations"])
+    changes = {key: after[key] for key in ADJUSTABLE} | {"translations": translations}
+    adjusted = study.protocol.model_copy(update=changes)
     study.protocol_json, study.study_file = adjusted.model_dump_json(), file.text
     study.save(update_fields=["protocol_json", "study_file"])
     restore(study, file, after["stimuli"])

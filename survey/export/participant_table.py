@@ -26,6 +26,7 @@ PROGRESS = {
     "trials_answered": "Not counting the attention trial.",
     "consented_on": "The day of consent, in UTC.",
 }
+LANGUAGE = {"language": "The code of the language in which the participant last answered."}
 IDENTIFYING = {
     "recruiter_id": "The ID that came with the participant's link.",
     "consented_at": "The time of consent, in ISO 8601.",
@@ -38,7 +39,7 @@ def participant_table(
 ) -> ExportTable:
     """Recruiter IDs, exact times and free text come only with `identifying`."""
     columns = CODE | PROFILE | PROGRESS | (IDENTIFYING if identifying else {})
-    columns |= question_columns(study, identifying)
+    columns |= question_columns(study, identifying) | LANGUAGE
     return ExportTable("participants", columns, _rows(study, simulated, identifying))
 
 
@@ -101,6 +102,7 @@ def _rows(study: Study, simulated: bool, identifying: bool) -> Iterator[Row]:
                 participant.consented_at.date().isoformat(),
                 *(_identity(participant) if identifying else ()),
                 *own_answers[participant.pk],
+                participant.language or study.protocol.default_language,
             )
 
 

@@ -16,10 +16,17 @@ from harmonizers.errors import InputError, suggestion
 from harmonizers.traits import Traits
 from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
+from survey.studyfile.wording import in_language
 
 # The headphone check's labelled example is stored as a round, and is not scored.
 EXAMPLE_ROUND, EXAMPLE_TARGET = 0, 2
-_parse_protocol = lru_cache(maxsize=64)(Protocol.model_validate_json)
+
+
+@lru_cache(maxsize=256)
+def parsed_protocol(protocol_json: str, shown_in: str) -> Protocol:
+    if shown_in:
+        return in_language(parsed_protocol(protocol_json, ""), shown_in)
+    return Protocol.model_validate_json(protocol_json)
 
 
 class Study(models.Model):
@@ -41,6 +48,9 @@ class Study(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     erased = models.PositiveIntegerField(default=0, help_text="Real participants erased.")
 
+    # Not stored: on a participant's page, the language in which `protocol` is worded.
+    shown_in = ""
+
     class Meta:
         verbose_name_plural = "studies"
         permissions = [("export_study", "Can export a study's data")]
@@ -53,7 +63,7 @@ class Study(models.Model):
 
     @property
     def protocol(self) -> Protocol:
-        return _parse_protocol(self.protocol_json)
+        return parsed_protocol(self.protocol_json, self.shown_in)
 
     def audio_names(self) -> set[str]:
         """Every stored file that the study presents: its clips, and their images."""

@@ -16,6 +16,7 @@ PAPER_SCALE = (1, 5)
 WIDEST_SCALE = (0, 100)
 QUESTION_MARKS = "?\N{FULLWIDTH QUESTION MARK}\N{ARABIC QUESTION MARK}"
 PERSON, COMPUTER = "person", "computer"
+CRITERION_TEXTS = ("label", "description", "low", "high")
 
 
 def gettext_noop(text: str) -> str:
@@ -78,6 +79,11 @@ class Criterion(Section):
     def is_question(self) -> bool:
         """Whether it asks something by itself, as "Which is by Bach?" does."""
         return any(mark in self.label + self.description for mark in QUESTION_MARKS)
+
+    @property
+    def shown_labels(self) -> tuple[str, ...]:
+        """What participants read, where `labels` is what is stored."""
+        return self.labels
 
     @property
     def points(self) -> range:

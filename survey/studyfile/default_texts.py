@@ -4,24 +4,71 @@ It is translated and stored with the study, so that later releases cannot change
 participants read and agreed to.
 """
 
-from django.utils import translation
 from django.utils.translation import gettext as _
 
-from survey.studyfile.criteria import Criterion
+from survey.languages.catalogues import speaking
+from survey.studyfile.criteria import CRITERION_TEXTS, NAMED_CRITERIA, Criterion
 from survey.studyfile.schema import Protocol
+from survey.studyfile.translations import CriterionWords, Translation
+
+CRITERIA_IN_ENGLISH = {
+    getattr(criterion, key) for criterion in NAMED_CRITERIA.values() for key in CRITERION_TEXTS
+} - {""}
+ENGLISH_TITLES = ("Which chords sound better?", "A listening study")
+# How the other defaults begin, in every release.
+ENGLISH_OPENINGS = (
+    "You will hear a few short ",
+    "- Taking part is voluntary, and ",
+    "Your answers help us to compare ",
+)
 
 
 def with_default_wording(protocol: Protocol) -> Protocol:
-    with translation.override(protocol.language):
-        return protocol.model_copy(
-            update={
-                "title": protocol.title or _title(protocol),
-                "instructions": protocol.instructions or _instructions(protocol),
-                "consent": protocol.consent or _consent(protocol),
-                "debrief": protocol.debrief or _debrief(),
-                "criteria": tuple(map(_translated, protocol.criteria)),
-            }
-        )
+    translations = protocol.translations | {
+        code: _translation(protocol, code)
+        for code in protocol.languages
+        if code != protocol.language
+    }
+    with speaking(protocol.language):
+        criteria = tuple(map(_translated, protocol.criteria))
+        texts = _defaults(protocol)
+    return protocol.model_copy(update=texts | {"criteria": criteria, "translations": translations})
+
+
+def is_english_default(text: str) -> bool:
+    return text in ENGLISH_TITLES or text.startswith(ENGLISH_OPENINGS)
+
+
+def _defaults(protocol: Protocol) -> dict[str, str]:
+    """The texts that the study leaves to us. A text of its own is never replaced by one of ours."""
+    texts = {
+        "title": _title(protocol),
+        # Chinese and Japanese put no space between sentences.
+        "instructions": _instructions(protocol).replace("\u3002 ", "\u3002"),
+        "consent": _consent(protocol),
+        "debrief": _debrief(),
+    }
+    return {key: text for key, text in texts.items() if not getattr(protocol, key)}
+
+
+def _translation(protocol: Protocol, code: str) -> Translation:
+    given = protocol.translations.get(code, Translation())
+    with speaking(code):
+        texts = {key: getattr(given, key) or text for key, text in _defaults(protocol).items()}
+        criteria = {
+            each.name: _words(each, given.criteria.get(each.name, CriterionWords()))
+            for each in protocol.criteria
+        }
+    return given.model_copy(update=texts | {"criteria": criteria})
+
+
+def _words(criterion: Criterion, given: CriterionWords) -> CriterionWords:
+    ours = {
+        key: getattr(given, key) or _(text)
+        for key in CRITERION_TEXTS
+        if (text := getattr(criterion, key)) in CRITERIA_IN_ENGLISH
+    }
+    return given.model_copy(update=ours)
 
 
 def _title(protocol: Protocol) -> str:
@@ -111,5 +158,5 @@ def _bullets(points: list[str]) -> str:
 
 
 def _translated(criterion: Criterion) -> Criterion:
-    texts = criterion.model_dump(include={"label", "description", "low", "high"})
+    texts = criterion.model_dump(include=set(CRITERION_TEXTS))
     return criterion.model_copy(update={key: _(text) for key, text in texts.items() if text})

@@ -32,6 +32,11 @@ class Question(Section):
             refuse_repeats(self.options, "option")
         return self
 
+    @property
+    def shown_options(self) -> tuple[str, ...]:
+        """What participants read, where `options` is what is stored."""
+        return self.options
+
     def score_of(self, answer: str | None) -> float | None:
         return self.scores[self.options.index(answer)] if answer in self.options else None
 

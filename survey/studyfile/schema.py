@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
+from django.utils.text import capfirst
 from pydantic import Field, StrictInt, model_validator
 
 from survey.studyfile.criteria import (
@@ -25,6 +26,10 @@ MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 SystemName = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+def reference_title(name: str) -> str:
+    return capfirst(name.replace("_", " "))
 
 
 class Comparison(Section):
@@ -99,6 +104,11 @@ class Protocol(Section):
     def default_language(self) -> str:
         """For a browser that prefers none of those on offer."""
         return self.language if self.language in self.languages else self.languages[0]
+
+    @property
+    def reference_titles(self) -> dict[str, str]:
+        """By name, those that a translation gives."""
+        return self.translations.get(self.language, Translation()).references
 
     @property
     def trial_pages(self) -> int:

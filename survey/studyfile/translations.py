@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Language = Annotated[str, Field(pattern=r"^[a-z]{2,3}(-[a-z0-9]{2,8})*$", max_length=35)]
 # In a link, it chooses among a study's languages.
 LANGUAGE_PARAMETER = "lang"
+STUDY_TEXTS = ("title", "instructions", "consent", "debrief", "contact")
 
 
 class CriterionWords(Section):
@@ -39,6 +40,20 @@ class Translation(Section):
     criteria: dict[str, CriterionWords] = {}
     questions: dict[str, QuestionWords] = {}
     references: dict[str, Label] = {}
+
+
+Translations = dict[str, Translation]
+
+
+def with_contacts(translations: Translations, source: Translations) -> Translations:
+    """With the contacts of `source`: the one text that can change in a frozen study."""
+    changed = {
+        code: translations.get(code, Translation()).model_copy(
+            update={"contact": source.get(code, Translation()).contact}
+        )
+        for code in translations | source
+    }
+    return {code: each for code, each in changed.items() if each != Translation()}
 
 
 def check_languages(protocol: "Protocol") -> None:

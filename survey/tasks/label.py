@@ -86,7 +86,8 @@ class LabelTask(RateTask):
 
 
 def _label_prompt(criterion: Criterion) -> Prompt:
-    choices = [(label, SHOWN_AS.get(label, label)) for label in criterion.labels]
+    shown = [SHOWN_AS.get(label, label) for label in criterion.shown_labels]
+    choices = zip(criterion.labels, shown, strict=True)
     return Prompt(_label(criterion), radios(criterion.label, choices), criterion)
 
 

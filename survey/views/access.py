@@ -13,14 +13,13 @@ from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 from django.views.decorators.csrf import csrf_exempt
 
 from survey import rights
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
-from survey.views import notices
+from survey.views import language_choice, notices
 
 View = Callable[..., HttpResponse]
 COOKIE = "visit"
@@ -30,13 +29,13 @@ CLAIM = "claim"
 
 
 def study_page(view: View) -> View:
-    """Call `view(request, study)` in the study's language."""
+    """Call `view(request, study)` in one of the study's languages."""
 
     @csrf_exempt
     @wraps(view)
     def page(request: HttpRequest, slug: str) -> HttpResponse:
         study = get_object_or_404(Study, slug=slug)
-        with translation.override(study.protocol.language):
+        with language_choice.for_study(request, study):
             try:
                 return _uncached(view(request, study))
             except BadRequest:
@@ -54,10 +53,13 @@ def visit_page(view: View) -> View:
         participant = _visitor(slug, token)
         if participant is None:
             study = get_object_or_404(Study, slug=slug)
-            with translation.override(study.protocol.language):
-                return notices.show(request, notices.UNKNOWN_VISIT, study, study.get_absolute_url())
-        with translation.override(participant.study.protocol.language):
+            with language_choice.for_study(request, study):
+                start = language_choice.carrying(study.get_absolute_url(), study)
+                return notices.show(request, notices.UNKNOWN_VISIT, study, start)
+        with language_choice.for_visit(request, participant):
             refusal = _refusal(request, participant)
+            if not refusal:
+                language_choice.keep_switch(participant)
             return _uncached(refusal or view(request, participant, **arguments))
 
     return page
@@ -94,7 +96,7 @@ def may_preview(request: HttpRequest, study: Study) -> bool:
 
 
 def to_login(request: HttpRequest) -> HttpResponse:
-    return redirect_to_login(request.path, reverse("admin:login"))
+    return redirect_to_login(request.get_full_path(), reverse("admin:login"))
 
 
 def _visitor(slug: str, token: str) -> Participant | None:

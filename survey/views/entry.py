@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from survey.assignment import enrolment, places
 from survey.models import RECRUITER_ID_LENGTH, Participant, Study
 from survey.views import access, first_pages, notices, recruiter_ids, throttle
+from survey.views.language_choice import carrying
 
 # Sent by the form that asks for an ID. No recruiter's parameter can have this name.
 TYPED = "~typed"
@@ -65,7 +66,7 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
 @require_POST
 def next_person(request: HttpRequest, study: Study) -> HttpResponse:
     """Hand a shared device to someone else."""
-    response = HttpResponseRedirect(study.get_absolute_url())
+    response = HttpResponseRedirect(_path("welcome", study, ""))
     access.forget(response, study)
     return response
 
@@ -79,6 +80,7 @@ def _for_a_known_browser(
     if recruiter_id:
         return _resume(request, known) if recruiter_id == known.recruiter_id else None
     context = {"study": study, "protocol": study.protocol, "participant": known}
+    context["next_person_path"] = _path("next_person", study, "")
     return render(request, "survey/returning.html", context | _preview_offer(request, study))
 
 
@@ -152,6 +154,7 @@ def _too_many_lookups(request: HttpRequest, study: Study) -> HttpResponse:
 
 def _context(request: HttpRequest, study: Study, recruiter_id: str) -> first_pages.Context:
     return {
+        "welcome_path": _path("welcome", study, ""),
         "consent_path": _path("consent", study, recruiter_id),
         "lacks_id": bool(study.protocol.recruiter_parameter) and not recruiter_id,
         "id_length": RECRUITER_ID_LENGTH,
@@ -167,4 +170,4 @@ def _preview_offer(request: HttpRequest, study: Study) -> dict[str, str]:
 
 def _path(page: str, study: Study, recruiter_id: str) -> str:
     path = reverse(f"survey:{page}", args=[study.slug])
-    return path + recruiter_ids.as_query(study, recruiter_id)
+    return carrying(path + recruiter_ids.as_query(study, recruiter_id), study)

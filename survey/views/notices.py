@@ -1,5 +1,6 @@
 """Pages that say why something cannot be done, and what to do instead."""
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from survey.models import Cohort, Study
+from survey.views import language_choice
 
 
 class Notice(NamedTuple):
@@ -104,7 +106,8 @@ def show(
 ) -> HttpResponse:
     public = study and study.state != Study.State.DRAFT
     context = {"notice": notice, "link": link, "protocol": study and public and study.protocol}
-    response = render(request, "survey/notice.html", context | more, status=notice.status)
+    with nullcontext() if study else language_choice.without_study(request):
+        response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)
     return response
 

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from survey.assignment import enrolment
 from survey.models import Cohort, Study
 from survey.views import access, first_pages
+from survey.views.language_choice import carrying
 
 
 @access.study_page
@@ -31,5 +32,5 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
 def _context(study: Study) -> first_pages.Context:
     return {
         "is_preview": True,
-        "consent_path": reverse("survey:preview_consent", args=[study.slug]),
+        "consent_path": carrying(reverse("survey:preview_consent", args=[study.slug]), study),
     }

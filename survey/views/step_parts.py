@@ -1,14 +1,14 @@
-"""The player and the fields of a step. Everybody gets the same, so each is rendered once."""
+"""The player and the fields of a step. They are rendered once for each design and language."""
 
 from functools import lru_cache
 
 from django.template.loader import render_to_string
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from survey import lineup, steps
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import EXAMPLE_ROUND, Study
+from survey.models.studies import parsed_protocol
 from survey.saving import HEARD_PERCENT
 from survey.studyfile.schema import MELODY
 
@@ -25,7 +25,7 @@ NOT_STORED = _(
 
 def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, object]:
     """A template's context. A form that was refused is shown with its answers."""
-    design = study.protocol_json, get_language()
+    design = study.protocol_json, study.shown_in
     parts: dict[str, object] = {
         "player": _player(step, *design),
         "fields": refused.html() if refused else _blank_fields(step.kind, *design),
@@ -40,12 +40,12 @@ def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, ob
 
 @lru_cache(maxsize=128)
 def _blank_fields(kind: str, protocol_json: str, language: str) -> str:
-    return STEP_FORMS[kind](Study(protocol_json=protocol_json).protocol).html()
+    return STEP_FORMS[kind](parsed_protocol(protocol_json, language)).html()
 
 
 @lru_cache(maxsize=512)
 def _player(step: steps.Step, protocol_json: str, language: str) -> str:
-    protocol = Study(protocol_json=protocol_json).protocol
+    protocol = parsed_protocol(protocol_json, language)
     if not (clips := lineup.clips_of(protocol, step)):
         return ""
     context = {

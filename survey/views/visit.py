@@ -14,6 +14,7 @@ from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
 from survey.tasks.fields import Text
 from survey.views import access, notices, step_parts
+from survey.views.language_choice import carrying
 from survey.views.step_parts import LOST_CLIP, NOT_STORED
 
 logger = logging.getLogger(__name__)
@@ -25,7 +26,7 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 def step(request: HttpRequest, participant: Participant) -> HttpResponse:
     if steps.is_shut_out(participant, timezone.now()):
         return notices.show(
-            request, notices.ENDED_MEANWHILE, participant.study, _withdrawal(request)
+            request, notices.ENDED_MEANWHILE, participant.study, _withdrawal(request, participant)
         )
     current = steps.current_step(participant)
     if request.method != "POST":
@@ -70,7 +71,7 @@ def _page(
         "participant": participant,
         "protocol": protocol,
         "is_preview": participant.cohort == Cohort.PREVIEW,
-        "withdrawal": _withdrawal(request),
+        "withdrawal": _withdrawal(request, participant),
         "step": current,
         "progress": steps.progress(participant.study, current),
         "problem": problem,
@@ -80,5 +81,5 @@ def _page(
     return render(request, f"survey/{current.kind}.html", context, status=status)
 
 
-def _withdrawal(request: HttpRequest) -> str:
-    return f"{request.path}withdraw/"
+def _withdrawal(request: HttpRequest, participant: Participant) -> str:
+    return carrying(f"{request.path}withdraw/", participant.study)

@@ -2,11 +2,13 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
 from survey.views import access, notices
+from survey.views.language_choice import carrying
 
 
 @access.visit_page
@@ -22,7 +24,7 @@ def withdraw(request: HttpRequest, participant: Participant) -> HttpResponse:
         return render(request, "survey/withdraw.html", context)
     if request.method != "POST" or not enrolment.withdraw(participant):
         return notices.show(request, notices.CANNOT_ERASE, study, participant.visit_path())
-    response = redirect("survey:withdrawn", study.slug)
+    response = redirect(carrying(reverse("survey:withdrawn", args=[study.slug]), study))
     if participant.cohort == Cohort.REAL:
         access.forget(response, study)
     return response

@@ -36,7 +36,7 @@ def test_an_identifying_download_is_named_so_and_recorded(study):
     name, content = download(exporter, study, "participants.json", identifying="on")
     assert name == "pilot-participants-identifying.json"
     assert json.loads(content)[0]["recruiter_id"] == "007"
-    assert exporter.get(url("history", study)).text.count("Downloaded") == 1
+    assert exporter.get(url("history", study)).text.count("Downloaded") == 2
 
 
 def test_an_export_that_fails_midway_sends_none_of_its_rows(study, monkeypatch):

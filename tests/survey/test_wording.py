@@ -1,7 +1,6 @@
 import re
 
 import pytest
-from django.utils.translation import trans_real
 
 from survey.templatetags.prose import markdown
 from tests.studies import make_study
@@ -48,16 +47,14 @@ def test_the_study_files_words_reach_the_pages_as_text():
         {"task": "label", "references": []},
     ],
 )
-def test_every_word_on_every_page_can_be_translated(monkeypatch, keys):
-    catalog = trans_real.translation("eo")
-    monkeypatch.setattr(catalog, "gettext", lambda text: "⊙")
-    monkeypatch.setattr(catalog, "ngettext", lambda one, many, count: "⊙")
-    make_study(language="eo", headphone_check=True, completion_code="1", **keys)
+def test_every_word_on_every_page_is_translated(keys):
+    make_study(language="ja", headphone_check=True, completion_code="1", **keys)
     visitor = Visitor()
     pages = [visitor.get("/s/pilot/"), visitor.open_consent(), visitor.submit()]
     pages += [visitor.submit() for _ in range(6)]
     pages += [visitor.get(visitor.page.links[-1]), visitor.submit()]
     for page in pages:
-        assert '<html lang="eo"' in page.text
-        assert not re.findall(r"[A-Za-z]{2,}", re.sub(r"<[^>]*>", " ", page.text))
+        assert '<html lang="ja"' in page.text
+        text = re.sub(r"<strong translate.*?</strong>|<[^>]*>", " ", page.text)
+        assert set(re.findall(r"[A-Za-z]{2,}|\*", text)) <= {"IP", "Cookie", "iPhone"}
         assert not re.findall(r'(?:aria-label|alt)="[A-Za-z]{2,}', page.text)

@@ -1,0 +1,49 @@
+"""Excluding everyone who failed a check, and undoing that."""
+
+from django.contrib import admin, messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from survey.admin.attendance import CHECKS
+from survey.admin.permissions import record
+from survey.assignment import enrolment
+from survey.build.advice import counted
+from survey.models import Cohort, Study
+
+CHECK_NAMES = {"attention": "the attention trial", "headphones": "the headphone check"}
+
+
+def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
+    if check not in CHECKS:
+        raise Http404
+    study, cohort = get_object_or_404(Study, pk=pk), Cohort.of(request.GET.get("simulated") == "1")
+    reason = f"Failed {CHECK_NAMES[check]}."
+    everyone = study.participants.filter(CHECKS[check]["failed"], cohort=cohort)
+    # Whoever was excluded for another reason keeps it, and stays excluded.
+    included, excluded = (everyone.filter(exclusion_reason=each) for each in ("", reason))
+    # A transaction for each person, so that no answer waits for the whole list.
+    match request.POST.get("action"):
+        case "exclude":
+            deed, people = "Excluded", list(included)
+            for participant in people:
+                enrolment.exclude(participant, reason)
+        case "include":
+            deed, people = "Included again", list(excluded)
+            for participant in people:
+                enrolment.include(participant)
+        case _:
+            context = admin.site.each_context(request) | {
+                "title": f"Who failed {CHECK_NAMES[check]}",
+                "study": study,
+                "check": check,
+                "cohort": cohort,
+                "included": included.count(),
+                "excluded": excluded.count(),
+            }
+            return render(request, "admin/survey/failed.html", context)
+    who = counted(len(people), f"{cohort} participant", f"{cohort} participants")
+    done = f"{deed} {who} who failed {CHECK_NAMES[check]}."
+    if people:
+        record(request, study, done)
+    messages.success(request, done)
+    return redirect(request.get_full_path())
