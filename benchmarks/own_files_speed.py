@@ -15,6 +15,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from pretty_midi import ControlChange, PrettyMIDI
+
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.rendering import CHORDS, TEMPOS, random_melody
 from benchmarks.support.measure import compare_with_processor_time, reference_data, report
@@ -22,18 +24,37 @@ from harmonizers.audio.arrange import arrange, in_listening_register
 from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.playing.midi_form import write_midi
 from harmonizers.playing.performing import Manner, perform
+from harmonizers.playing.tone_bank import SUSTAIN
 
 SYSTEMS = 4
 
 
 def write_midi_files(folder: Path, count: int) -> None:
-    """Eight bars each. Every file has a tempo of its own, so few notes are alike."""
+    """Eight bars each. Every file has a tempo of its own, so few notes are alike.
+
+    Half of the systems are played as by a pianist: with pedal, and every note at its own velocity.
+    """
     for number in range(count):
         melody, draw = random_melody(random.Random(number // SYSTEMS)), random.Random(-number)
         sheet = LeadSheet(melody, tuple(draw.choices(CHORDS, k=melody.half_bars)))
         path = folder / f"system{number % SYSTEMS}" / f"{number // SYSTEMS}.mid"
         path.parent.mkdir(parents=True, exist_ok=True)
-        arrange(in_listening_register(replace(sheet, tempo=draw.uniform(*TEMPOS)))).write(str(path))
+        midi = arrange(in_listening_register(replace(sheet, tempo=draw.uniform(*TEMPOS))))
+        if number % 2:
+            play_as_a_pianist(midi, draw)
+        midi.write(str(path))
+
+
+def play_as_a_pianist(midi: PrettyMIDI, draw: random.Random) -> None:
+    changes = sorted({note.start for note in midi.instruments[-1].notes})
+    for track in midi.instruments:
+        for time in changes:
+            track.control_changes += [
+                ControlChange(SUSTAIN, 0, time),
+                ControlChange(SUSTAIN, 127, time + 0.05),
+            ]
+        for note in track.notes:
+            note.velocity += draw.randint(-15, 15)
 
 
 def copy_deepchoir(folder: Path, as_midi: Path, share: float) -> None:

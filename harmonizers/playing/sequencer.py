@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from harmonizers.playing.midi_form import (
     midi_file,
 )
 from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Performance
-from harmonizers.playing.tone_bank import ToneBank, is_plain
+from harmonizers.playing.tone_bank import ToneBank, is_plain, with_pedal_as_lengths
 
 # Messages in seconds, for one synthesizer's sixteen channels.
 Timeline = Sequence[tuple[float, bytes]]
@@ -40,8 +41,10 @@ def play(performance: Performance, bank: ToneBank) -> Samples:
     """In mono, and not yet levelled."""
     total, sound = silence(clip_length(performance)), bank.sound
     engine = _fluidsynth if sound.engine == "fluidsynth" else _midirenderer
-    if is_plain(performance):
-        bank.add_up(performance, total)
+    last = performance.length
+    held = replace(performance, parts=[with_pedal_as_lengths(x, last) for x in performance.parts])
+    if is_plain(held):
+        bank.add_up(held, total)
     else:
         for timeline in _timelines(performance, len(total) / SAMPLE_RATE):
             total += engine(timeline, len(total), sound.soundfont_file)

@@ -22,6 +22,7 @@ from harmonizers.playing.versions import Treatment, read_versions
 from tests.lacking import need_engine
 from tests.own_files import CHORDS, TUNES, recording, save, tempo, track, version
 
+PEDALLING = [(0.1, 127), (2, 0)]
 AS_WRITTEN = Treatment(Manner(0, 0, 100))
 
 
@@ -76,6 +77,13 @@ def test_the_pedal_bends_and_drums_are_played(sounded):
     assert hertz(samples, 1.0, 1.5) == pytest.approx(494, abs=6)
     assert height(samples, 1.5, 1.9) > height(samples, 0.2, 0.5) / 4
     assert hertz(sounded(track([(0, 0, 36)], channel=9)), 0.1, 0.4) < 150
+
+
+def test_the_pedal_holds_a_note_until_it_is_lifted(sounded):
+    pedal = [(at, mido.Message("control_change", control=64, value=v)) for at, v in PEDALLING]
+    samples = sounded(track([(0, 0.25, 69), (2.5, 0.25, 81)], program=73, extra=pedal))
+    assert hertz(samples, 0.5, 1) == pytest.approx(440, abs=6)
+    assert height(samples, 0.8, 1) > 10 * height(samples, 1.95, 2.1)
 
 
 def test_tracks_that_share_a_channel_keep_their_instruments_and_lose_their_names(tmp_path):
