@@ -14,5 +14,6 @@ class Traits(TypedDict, total=False):
     tempo: float  # quarter notes a minute, on average
     instruments: list[str]
     symbols: bool  # whether chord symbols are played
+    fermatas: bool  # whether its score shows any
     supplied_image: bool
     content: str  # a digest that two clips share if they hold the same music

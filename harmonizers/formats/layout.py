@@ -39,6 +39,8 @@ def lay_out(
     placed = list(place(measures))
     length = float(placed[-1].end) if placed else 0
     chords = [(float(start + at), symbol) for m, start, _ in placed for at, symbol in m.chords]
+    voices, dynamics = _voices(placed) if every_voice else (None, {})
+    held = ((start, note) for m, start, _ in placed for note in m.notes if note.fermata)
     return Piece(
         title=title,
         notes=tied_notes(placed),
@@ -55,7 +57,9 @@ def lay_out(
         tempos=_tempos(placed),
         padding=float(placed[0].start) if placed else 0,
         remarks=list(dict.fromkeys([*remarks, *_remarks(placed)])),
-        voices=_voices(placed) if every_voice else None,
+        voices=voices,
+        dynamics=dynamics,
+        pauses=sorted({float(start + note.onset + note.length) for start, note in held}),
     )
 
 
@@ -96,9 +100,10 @@ def tied_notes(placed: Sequence[Placed]) -> list[Note]:
     return [Note(float(note.onset), float(note.length), note.pitch) for note in notes]
 
 
-def _voices(placed: Sequence[Placed]) -> list[Track]:
+def _voices(placed: Sequence[Placed]) -> tuple[list[Track], dict[str, list[float]]]:
     check_length(0, sum(len(notes) for one in placed for notes in one.measure.voices.values()))
     lines: dict[str, list[Note]] = defaultdict(list)
+    dynamics: dict[str, list[float]] = defaultdict(list)
     tied: dict[tuple[str, int], int] = {}  # a voice and a pitch, with the index of that note
     for measure, start, _ in placed:
         for name, notes in measure.voices.items():
@@ -111,9 +116,10 @@ def _voices(placed: Sequence[Placed]) -> list[Track]:
                 else:
                     at = len(line)
                     line.append(Note(onset, length, note.pitch))
+                    dynamics[name].append(note.dynamic)
                 if note.tied:
                     tied[name, note.pitch] = at
-    return [Track(name, notes) for name, notes in lines.items() if notes]
+    return [Track(name, notes) for name, notes in lines.items() if notes], dict(dynamics)
 
 
 def _tempos(placed: Sequence[Placed]) -> list[tuple[float, float]]:

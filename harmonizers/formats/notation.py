@@ -15,16 +15,19 @@ ROUNDING = Fraction(1, 24)
 GRACE_NOTES = "grace notes are passed over"
 ADDITIVE_METER = "an additive time signature counts as its sum, so chords may cross its groups"
 NO_PITCH = "rhythm slashes, crossed noteheads and percussion count as rests"
+# As shares of the velocity of mezzo forte.
+DYNAMICS = {"ppp": 0.3, "pp": 0.4, "p": 0.6, "mp": 0.8, "mf": 1, "f": 1.2, "ff": 1.4, "fff": 1.6}
 
 
 class Written(NamedTuple):
-    """A note within its measure. `tied` ties it to the next."""
+    """A note within its measure. `tied` ties it to the next. `dynamic` is 1 at mezzo forte."""
 
     onset: Fraction
     length: Fraction
     pitch: int
     tied: bool = False
     fermata: bool = False
+    dynamic: float = 1
 
 
 @dataclass

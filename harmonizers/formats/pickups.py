@@ -45,6 +45,7 @@ def with_pickup(piece: Piece, pickup: float) -> Piece:
         signatures=later_changes(piece.signatures, padding),
         tempos=later_changes(piece.tempos, padding),
         phrase_ends=[end + padding for end in piece.phrase_ends],
+        pauses=[end + padding for end in piece.pauses],
         padding=piece.padding + padding,
         voices=piece.voices
         and [Track(name, later_notes(own, padding)) for name, own in piece.voices],

@@ -45,8 +45,9 @@ class Piece:
     file gives them. With `fermatas`, every phrase end is known, and its note may be held.
     `remarks` tell the user what was left out or guessed. `padding` is the silence that was put
     before a pickup. `voices` holds every note of every line, if `Choices` asked for them,
-    and `programs` the General MIDI instruments that a score gives them. `tempos` has every tempo
-    mark of a score as it is played, in quarter notes a minute.
+    with the General MIDI `programs` that a score gives them, and the `dynamics` of each note.
+    `tempos` has every tempo mark of a score as it is played, in quarter notes a minute, and
+    `pauses` the end of each melody note under a fermata.
     """
 
     title: str
@@ -65,7 +66,9 @@ class Piece:
     padding: float = 0
     voices: Sequence[Track] | None = None
     programs: Mapping[str, int] = field(default_factory=dict)
+    dynamics: Mapping[str, Sequence[float]] = field(default_factory=dict)
     tempos: Sequence[tuple[float, float]] = ()
+    pauses: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         check_length(self.length, len(self.notes))

@@ -97,8 +97,9 @@ def gather_chords(
             remarks.append("chord symbols after the melody's last bar are passed over")
 
 
-def gather_voices(melody: Staff, staves: Sequence[Staff]) -> dict[str, int]:
+def gather_voices(melody: Staff, staves: Sequence[Staff], remarks: list[str]) -> dict[str, int]:
     """Put the notes of every staff into the melody's measures. Returns the voices' programs."""
+    remarks += [remark for staff in staves for remark in staff.note_remarks]
     lines = [
         (f"{staff.name or staff.alias} ({number}{voice})", staff.program, start, notes)
         for number, staff in enumerate(staves, start=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from harmonizers.formats.piece import TimedSymbol, top_line
 from harmonizers.formats.quantize import quantize
 from harmonizers.formats.voicings import block_chord
-from harmonizers.incoming.aligning import find_melody, mark
+from harmonizers.incoming.aligning import Alignment, find_melody, mark
 from harmonizers.leadsheet import Note
 from harmonizers.meters import Slot, lay_bars
 from harmonizers.playing.midi_form import TICKS
@@ -23,11 +23,11 @@ PASSING_SHARE, MOST_TONES = 0.25, 4
 
 
 class Lines(NamedTuple):
-    """`semitones` is how far the melody lies from the guide, or None if it is another melody."""
+    """`alignment` puts the melody onto the guide, and is None if it is another melody."""
 
     melody: list[Note]
     accompaniment: list[Note]
-    semitones: int | None
+    alignment: Alignment | None
 
 
 def lines_of(performance: Performance, guide: Sequence[Note] = ()) -> Lines:
@@ -38,14 +38,13 @@ def lines_of(performance: Performance, guide: Sequence[Note] = ()) -> Lines:
         if part.role not in (DRUMS, SYMBOLS):
             notes = quantize(part.notes, 1 / TICKS)
             (tune if part.role == TUNE else others).extend(n for n in notes if n.length > 0)
-    melody, semitones = _skyline(tune), None
+    melody, alignment = _skyline(tune), None
     if guide and tune and (found := find_melody(guide, sorted(tune))):
         alignment, sung = found[1], set(map(mark, guide))
-        semitones = -alignment.semitones
         if len(melody) < len(tune):
             melody = [note for note in tune if mark(alignment.note(note)) in sung]
     under = Counter(tune) - Counter(melody)
-    return Lines(top_line(melody), sorted([*others, *under.elements()]), semitones)
+    return Lines(top_line(melody), sorted([*others, *under.elements()]), alignment)
 
 
 def chords_of_notes(

@@ -38,6 +38,7 @@ PITCH_BEND, PRESSURE = 0xE0, 0xD0
 MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 # Banks belong to the author's synthesizer. Reverb and chorus are off for every clip alike.
 DROPPED_CONTROLLERS = (0, 32, 91, 93, *ALL_NOTES_OFF)
+FERMATA = "fermata"  # a marker
 AFTER_THE_KEY = 28  # bytes of the two headers and the key signature
 Timed = tuple[int, bytes]  # a tick, and the message at it
 
@@ -64,11 +65,13 @@ def read_midi(data: bytes) -> tuple[Performance, Events]:
 def stored_performance(midi: bytes) -> Performance:
     """What `write_midi` wrote."""
     performance, events = read_midi(midi)
-    return replace(performance, key=events.keys[0][1], labels=events.texts)
+    labels = [(at, text) for at, text in events.texts if text != FERMATA]
+    pauses = [at for at, text in events.texts if text == FERMATA]
+    return replace(performance, key=events.keys[0][1], labels=labels, pauses=pauses)
 
 
 def write_midi(performance: Performance) -> bytes:
-    """What is only seen stands apart: the key is the first message, the labels the last track."""
+    """What is only seen stands apart: the key is the first message, the markers the last track."""
     key = bytes([sharps(performance.key) % 256, performance.key.mode == "minor"])
     conductor = [(0, _meta(KEY_SIGNATURE, key))]
     conductor += [
@@ -87,8 +90,9 @@ def write_midi(performance: Performance) -> bytes:
         channel = DRUM_CHANNEL if part.role == DRUMS else MELODIC_CHANNELS[number % 15]
         played = [(_tick(at), message) for at, message in messages_of(part, channel)]
         tracks.append([(0, _meta(TRACK_NAME, part.role.encode())), *played])
-    labels = [(_tick(at), _meta(MARKER, text.encode())) for at, text in performance.labels]
-    return midi_file([*tracks, labels], TICKS)
+    texts = [*performance.labels, *((at, FERMATA) for at in performance.pauses)]
+    markers = [(_tick(at), _meta(MARKER, text.encode())) for at, text in texts]
+    return midi_file([*tracks, markers], TICKS)
 
 
 def heard_part(midi: bytes) -> bytes:

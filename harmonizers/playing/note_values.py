@@ -36,8 +36,11 @@ class Value(NamedTuple):
         return PLAIN.get(self.length) or TRIPLETS.get(self.length) or PLAIN[3]
 
 
-def bar_values(notes: Sequence[Note], length: int, pulse: int) -> list[Value]:
-    """`notes` are timed in steps from the bar line, and may begin before it or end after it."""
+def bar_values(notes: Sequence[Note], length: int, pulse: int, entry: int = 0) -> list[Value]:
+    """`notes` are timed in steps from the bar line, and may begin before it or end after it.
+
+    No rest is written before the `entry` of a pickup.
+    """
     grids = [_grid(notes, beat) for beat in range(0, length + QUARTER, QUARTER)]
 
     def snapped(time: float) -> int:
@@ -51,11 +54,7 @@ def bar_values(notes: Sequence[Note], length: int, pulse: int) -> list[Value]:
         if onset > -SLACK and start < length:  # however short it is, it was struck
             end = max(end, min(start + grids[start // QUARTER], length))
         spans.append((start, end, pitch, onset + span > length + GRIDS[0] / 2))
-    cuts = {
-        0,
-        length,
-        *(time for start, end, _, _ in spans if start < end for time in (start, end)),
-    }
+    cuts = {entry, length, *(time for span in spans if span[0] < span[1] for time in span[:2])}
     values = []
     for first, last in pairwise(sorted(cuts)):
         held = [span for span in spans if span[0] <= first < span[1]]

@@ -56,7 +56,7 @@ class Part(NamedTuple):
 class Performance:
     """`tempos` begin at 0, in quarter notes a minute. `symbols` are those that a part plays.
 
-    `key` and `labels`, the symbols' names, only serve the score.
+    Only the score shows the `key`, the symbols' `labels`, and a fermata before each of `pauses`.
     """
 
     parts: Sequence[Part]
@@ -65,6 +65,7 @@ class Performance:
     symbols: Sequence[TimedSymbol] = ()
     key: Key = Key(0, "major")  # noqa: RUF009
     labels: Sequence[tuple[float, str]] = ()
+    pauses: Sequence[float] = ()
 
     @property
     def bars(self) -> list[Meter]:
@@ -90,8 +91,12 @@ class Performance:
         return seconds
 
 
-def on_instrument(role: str, notes: Sequence[Note], program: int, velocity: int) -> Part:
-    strokes = sorted(Stroke(*note, velocity) for note in notes)
+def on_instrument(
+    role: str, notes: Sequence[Note], program: int, velocity: int, dynamics: Sequence[float] = ()
+) -> Part:
+    """`velocity` is that of mezzo forte, and `dynamics` has each note's share of it."""
+    marked = zip(notes, dynamics or [1] * len(notes), strict=True)
+    strokes = sorted(Stroke(*note, min(round(velocity * share), 127)) for note, share in marked)
     return Part(role, strokes, [Control(0, PROGRAM_CHANGE, bytes([program]))])
 
 

@@ -1,5 +1,6 @@
 """From a MIDI, MusicXML or ABC file to what is played of it."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,10 +17,12 @@ from harmonizers.playing.midi_form import read_midi
 from harmonizers.playing.performance import (
     DRUMS,
     OTHER,
+    OVERHANG,
     SYMBOLS,
     TUNE,
     Part,
     Performance,
+    Stroke,
     on_instrument,
     with_one_tune,
 )
@@ -65,8 +68,8 @@ def with_symbols(
 ) -> Performance:
     """With a part that plays each chord once, in the one voicing that all symbols get."""
     symbols = [each for each in symbols if each.symbol != NO_SYMBOL and each.end > each.onset]
-    tunes = [part for part in performance.parts if part.role == TUNE]
-    lowest = min((stroke.pitch for part in tunes for stroke in part.strokes), default=127)
+    tune = [stroke for part in performance.parts if part.role == TUNE for stroke in part.strokes]
+    lowest = min((stroke.pitch for stroke in tune), default=127)
     ceiling = min(max(lowest, CHORD_CEILINGS[0]), CHORD_CEILINGS[-1])
     notes = [
         Note(onset, end - onset, pitch)
@@ -75,7 +78,8 @@ def with_symbols(
     ]
     if not notes:
         return performance
-    chords = on_instrument(SYMBOLS, notes, manner.chord_program, SYMBOL_VELOCITY)
+    dynamics = [_dynamic_at(note.onset, tune) for note in notes] if tune else ()
+    chords = on_instrument(SYMBOLS, notes, manner.chord_program, SYMBOL_VELOCITY, dynamics)
     return replace(performance, parts=[*performance.parts, chords], symbols=symbols)
 
 
@@ -85,6 +89,12 @@ def voiced(symbol: Symbol, ceiling: int) -> list[int]:
     upper = own - {symbol.bass} if len(own) > 3 else own
     bass = ceiling - 24 + (symbol.bass - ceiling) % 12
     return sorted([bass, *(ceiling - 12 + (tone - ceiling) % 12 for tone in upper)])
+
+
+def _dynamic_at(time: float, tune: Sequence[Stroke]) -> float:
+    """Chords follow the melody, so that they never drown a soft one."""
+    begun = bisect_right(tune, time + OVERHANG, key=lambda stroke: stroke.onset)
+    return tune[max(begun - 1, 0)].velocity / TUNE_VELOCITY
 
 
 def _of_midi(data: bytes, manner: Manner) -> Played:
@@ -115,14 +125,11 @@ def _of_score(piece: Piece, manner: Manner) -> Played:
     for name, notes in voices:
         if not all(0 <= note.pitch <= 127 for note in notes):
             raise InputError("a note lies outside MIDI's range of pitches")
-        if parts:
-            program = piece.programs.get(name, manner.chord_program)
-            parts.append(on_instrument(OTHER, notes, program, VOICE_VELOCITY))
-        else:
-            program = piece.programs.get(name, manner.melody_program)
-            parts.append(on_instrument(TUNE, notes, program, TUNE_VELOCITY))
+        role, velocity = (OTHER, VOICE_VELOCITY) if parts else (TUNE, TUNE_VELOCITY)
+        program = piece.programs.get(name, manner.chord_program if parts else manner.melody_program)
+        parts.append(on_instrument(role, notes, program, velocity, piece.dynamics.get(name, ())))
     tempos = dict([(0.0, piece.tempo or manner.tempo), *piece.tempos])
-    performance = Performance(parts, sorted(tempos.items()), piece.meters)
+    performance = Performance(parts, sorted(tempos.items()), piece.meters, pauses=piece.pauses)
     remarks = [each for each in piece.remarks if any(words in each for words in AUDIBLE_REMARKS)]
     if _is_unaccompanied(parts):
         performance = with_symbols(performance, piece.chords, manner)

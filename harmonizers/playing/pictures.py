@@ -26,6 +26,8 @@ PAGE = {"pageWidth": 940, "pageHeight": 20_000, "adjustPageHeight": True}
 MARGINS = {f"pageMargin{side}": 20 for side in ("Top", "Bottom", "Right")} | {"pageMarginLeft": 40}
 PLAIN = {"header": "none", "footer": "none", "smuflTextFont": "none", "xmlIdSeed": 1}
 SPACING = {"spacingStaff": 7, "spacingSystem": 6, "spacingLinear": 0.2, "minLastJustification": 0.5}
+# Thinner lines fade when a phone scales the picture down.
+LINES = {"staffLineWidth": 0.25, "ledgerLineThickness": 0.35, "stemWidth": 0.25}
 GREYS = 16
 # Verovio writes the accidentals of chord symbols in a font of its own, which resvg cannot load.
 TEXT_ACCIDENTALS = str.maketrans({0xEA64: "\u266d", 0xEA66: "\u266f"})
@@ -38,9 +40,12 @@ def picture_name(content: bytes) -> str:
 
 
 def write_picture(picture: tuple[str, bytes | Path], folder: Path) -> None:
-    """`picture` is a name, with the MIDI to engrave or the image to take."""
+    """`picture` is a name, with the MIDI to engrave or the image to take. No MIDI gives a blank."""
     name, source = picture
-    png = supplied(source) if isinstance(source, Path) else engraved(source)
+    if isinstance(source, Path):
+        png = supplied(source)
+    else:
+        png = engraved(source) if source else _png(Image.new("L", (WIDTH, 1), "white"))
     with whole_file(folder / name) as scratch:
         scratch.write_bytes(png)
 
@@ -50,7 +55,7 @@ def engraved(midi: bytes, most_bars: int | None = None) -> bytes:
     toolkit = verovio.toolkit(False)
     # The default path holds only for the thread that imported Verovio.
     toolkit.setResourcePath(str(Path(verovio.__file__).with_name("data")))
-    toolkit.setOptions(PAGE | MARGINS | PLAIN | SPACING)
+    toolkit.setOptions(PAGE | MARGINS | PLAIN | SPACING | LINES)
     if not toolkit.loadData(musicxml(stored_performance(midi), most_bars)):
         raise InputError("its score cannot be engraved; supply an image of it")
     numbers = range(1, toolkit.getPageCount() + 1)

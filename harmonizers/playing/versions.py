@@ -15,13 +15,15 @@ from harmonizers.finding.listing import Source, is_recording
 from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.formats.piece import Piece, TimedSymbol
 from harmonizers.grid import on_grid
+from harmonizers.incoming.aligning import Alignment
 from harmonizers.keys import Signature
-from harmonizers.leadsheet import Key, LeadSheet
+from harmonizers.leadsheet import Key, LeadSheet, Note
 from harmonizers.playing.chord_names import chord_name
 from harmonizers.playing.hearing import chords_of_notes, lines_of
 from harmonizers.playing.midi_form import write_midi
 from harmonizers.playing.performance import (
     DRUMS,
+    OVERHANG,
     SYMBOLS,
     TUNE,
     Performance,
@@ -119,7 +121,7 @@ def _of_notes(
     performance, manner = together([each.performance for each in played]), treatment.manner
     if treatment.tempo:
         performance = replace(performance, tempos=[(0, treatment.tempo)])
-    if alone and len(kept := [part for part in performance.parts if part.role != SYMBOLS]):
+    if alone and (kept := [part for part in performance.parts if part.role != SYMBOLS]):
         performance = replace(performance, parts=kept, symbols=())
     check_minutes(clip_length(performance))
     lines = lines_of(performance, found.lead.piece.notes if found.lead else ())
@@ -129,13 +131,16 @@ def _of_notes(
         return _version(performance, None, performance.key)
     chords = chords_of_notes(performance, lines, completed=True)
     piece = Piece("", lines.melody, chords, performance.length, performance.meters)
-    if found.lead and lines.semitones is not None:
-        key = found.lead.key._replace(tonic=(found.lead.key.tonic + lines.semitones) % 12)
+    if found.lead and lines.alignment:
+        # The lead's key and fermatas, so that the scores differ in their notes alone.
+        key = found.lead.key._replace(tonic=(found.lead.key.tonic - lines.alignment.semitones) % 12)
+        pauses = _pauses_like(found.lead, lines.melody, lines.alignment)
+        performance = replace(performance, pauses=pauses)
     else:
         key = _key(piece, played[0].signature)
         found.remarks += [(name, OTHER_MELODY)] if found.lead else []
     tune = on_instrument(TUNE, lines.melody, manner.melody_program, TUNE_VELOCITY)
-    bare = Performance([tune], performance.tempos, performance.meters)
+    bare = Performance([tune], performance.tempos, performance.meters, pauses=performance.pauses)
     if not found.lead:
         is_a_line = len(performance.parts[0].strokes) == len(lines.melody)
         own = replace(bare, parts=performance.parts[:1])
@@ -143,6 +148,11 @@ def _of_notes(
     if treatment.uniform:
         performance = with_symbols(bare, chords_of_notes(performance, lines), manner)
     return _version(performance, piece, key)
+
+
+def _pauses_like(lead: Lead, melody: Sequence[Note], alignment: Alignment) -> list[float]:
+    ends, pauses = (note.onset + note.length for note in melody), lead.performance.pauses
+    return [end for end in ends if any(abs(alignment.time(end) - at) < OVERHANG for at in pauses)]
 
 
 def _key(piece: Piece, signature: Signature | None) -> Key:
@@ -172,5 +182,6 @@ def _traits(performance: Performance) -> Traits:
         "tempo": round(60 * length / seconds(length), 1),
         "instruments": sorted(instruments),
         "symbols": bool(performance.symbols),
+        "fermatas": bool(performance.pauses),
         "content": hashlib.sha256(repr(heard).encode()).hexdigest()[:32],
     }

@@ -37,7 +37,8 @@ def _look(clip: Stimulus) -> str | None:
         return None
     if clip.traits.get("supplied_image"):
         return "a supplied image"
-    return "chord symbols" if clip.traits.get("symbols") else "written-out notes"
+    look = "chord symbols" if clip.traits.get("symbols") else "written-out notes"
+    return f"{look} with fermatas" if clip.traits.get("fermatas") else look
 
 
 SECONDS, UNIFORM = "{:.1f} s".format, 'Set voicing = "uniform"'

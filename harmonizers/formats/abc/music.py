@@ -9,7 +9,7 @@ from harmonizers.formats.abc.bars import Bars
 from harmonizers.formats.abc.fields import ALTERATIONS, Fields, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
-from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Measure, Written
+from harmonizers.formats.notation import DYNAMICS, GRACE_NOTES, NO_PITCH, Measure, Written
 from harmonizers.formats.piece import MIDDLE_C, check_length
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
@@ -17,6 +17,7 @@ from harmonizers.keys import LETTERS
 
 # "(3" puts three notes in the time of two, and so on.
 TUPLET_TIMES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
+FERMATAS = ("fermata", "invertedfermata")
 NOT_MELODY = ("invisible", "style=rhythm", "style=x")
 Place = tuple[str, int]  # on the staff: a letter and an octave
 
@@ -37,7 +38,7 @@ class Voice:
         self.quotes: list[Quote] = []
         self.annotations: list[str] = []
         self._time = Fraction(0)
-        self._layer: list[Written] | None = None  # of an overlay that is passed over
+        self._layer: list[Written] | None = None  # of an overlay, which is not the melody
         self._accidentals: dict[Place, int] = {}
         self._tied: dict[Place, int] = {}
         self._struck: dict[Place, int] = {}
@@ -45,6 +46,8 @@ class Voice:
         self._last_length = Fraction(0)
         self._next_factor = Fraction(1)
         self._next_is_melody = True
+        self._next_is_held = False
+        self._dynamic: float = 1
         self._tuplet: list[Fraction] = []
 
     @property
@@ -86,6 +89,10 @@ class Voice:
                 self.bars.read_signs(signs, rest_of_line)
             case "decoration" if text[1:-1] in NOT_MELODY and rest_of_line[:1] not in "|:":
                 self._next_is_melody = False
+            case "decoration" if text[1:-1] in DYNAMICS:
+                self._dynamic = DYNAMICS[text[1:-1]]
+            case "decoration" if text[1:-1] in FERMATAS:
+                self._next_is_held = rest_of_line[:1] not in "|:"
             case "tuplet":
                 self._read_tuplet(text)
             case "broken":
@@ -95,15 +102,20 @@ class Voice:
             case "graces":
                 self.staff.note_remarks.append(GRACE_NOTES)
             case "overlay":
-                self._time, self._layer = Fraction(0), [] if self.bars.open.notes else None
-                self.staff.note_remarks.append(
-                    "of voices overlaid with &, the first with notes is taken"
-                )
+                self._read_overlay()
 
     def read_bar_line(self, text: str) -> None:
         if not self.bars.is_empty:
             self._time, self._layer, self._accidentals = Fraction(0), None, {}
         self.bars.read_bar_line(text)
+
+    def _read_overlay(self) -> None:
+        measure = self.bars.open
+        self._time, self._layer = Fraction(0), None
+        if measure.notes:
+            measure.voices.setdefault("", measure.notes)
+            self._layer = measure.voices[f".{len(measure.voices)}"] = []
+        self.staff.note_remarks.append("of voices overlaid with &, the first with notes is taken")
 
     def _read_notes(self, inside: str, after: str) -> None:
         """A note, or a chord of notes, which lasts as long as its first."""
@@ -136,7 +148,11 @@ class Voice:
             self.staff.note_remarks.append(NO_PITCH)
             pitches = {}
         self._struck_in = measure.notes if self._layer is None else self._layer
-        self._struck_in += [Written(self._time, length, pitch) for pitch in pitches.values()]
+        self._struck_in += [
+            Written(self._time, length, pitch, fermata=self._next_is_held, dynamic=self._dynamic)
+            for pitch in pitches.values()
+        ]
+        self._next_is_held = False
         self._struck, self._tied, self._next_is_melody = pitches, {}, True
         self._last_length, self._next_factor = length, Fraction(1)
         self._advance(length)

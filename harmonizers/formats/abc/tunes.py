@@ -78,7 +78,7 @@ class TuneReader:
         self._tempos: dict[Fraction, float] = {}  # by written time
         self._order = ""
         self._part_times: dict[str, Fraction] = {}
-        self._letters = {"O": "!coda!", "S": "!segno!"}
+        self._letters = {"H": "!fermata!", "O": "!coda!", "S": "!segno!"}
         self._unknown: list[str] = []
 
     def read_field(self, letter: str, value: str) -> None:
@@ -137,7 +137,7 @@ class TuneReader:
         melody = melody_staff(staves, choices, "voice", remarks)
         place_chords(voices, melody, remarks)
         gather_chords(melody, staves, choices, "voice", remarks)
-        programs = gather_voices(melody, staves) if choices.every_voice else {}
+        programs = gather_voices(melody, staves, remarks) if choices.every_voice else {}
         _share_repeats(melody, staves, remarks)
         for time, tempo in self._tempos.items():
             if place := melody.locate(time):

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
-from harmonizers.formats.notation import Form, ending_numbers
+from harmonizers.formats.notation import DYNAMICS, Form, ending_numbers
 from harmonizers.formats.signs import ABOUT_THE_FORM, Sign, Signs, add_signs, signs_in
 from harmonizers.symbols import read_symbol
 
@@ -94,6 +94,11 @@ class Directions:
             add_signs(closed.signs, sign)
         else:
             add_signs(self._coming if is_right else form.signs, sign)
+
+
+def dynamic_of(direction: Element) -> float | None:
+    marks = (mark.tag for mark in direction.iterfind("direction-type/dynamics/*"))
+    return next((DYNAMICS[mark] for mark in marks if mark in DYNAMICS), None)
 
 
 def _words(element: Element) -> str:

@@ -1,13 +1,14 @@
 """One part of a MusicXML score, read measure by measure at sounding pitch."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.attributes import Attributes
-from harmonizers.formats.musicxml.directions import Directions, number_in
+from harmonizers.formats.musicxml.directions import Directions, dynamic_of, number_in
 from harmonizers.formats.musicxml.harmony import is_analysis, read_harmony
 from harmonizers.formats.musicxml.layers import Layer, Layers, VoiceName, melody_notes
 from harmonizers.formats.musicxml.rows import Printed, main_symbols
@@ -36,6 +37,7 @@ class PartReader:
         self._printed: list[list[Printed]] = []
         self._awaiting_a_note: list[Printed] = []
         self._similes: dict[int, int] = {}  # from a measure to the one that it repeats
+        self._dynamics = {(0, Fraction(0)): 1.0}  # by measure and time
         self._voice: VoiceName | None = None
         self._time = self._last_onset = Fraction(0)
 
@@ -65,11 +67,18 @@ class PartReader:
         staff.states_meter = self._attributes.states_meter
         notes = melody_notes(self._layers, staff.note_remarks)
         chords = main_symbols(self._printed, staff.chord_remarks)
-        copied = 0
+        copied, marks = 0, sorted(self._dynamics)
+
+        def with_dynamic(index: int, note: Written) -> Written:
+            mark = marks[bisect_right(marks, (index, note.onset)) - 1]
+            return note._replace(dynamic=self._dynamics[mark])
+
         for index, measure in enumerate(staff.measures):
             measure.notes, measure.chords = notes[index], chords[index]
-            layers = self._layers[index].items()
-            measure.voices = {f".{name.staff}.{name.number}": layer.notes for name, layer in layers}
+            measure.voices = {
+                f".{name.staff}.{name.number}": [with_dynamic(index, note) for note in layer.notes]
+                for name, layer in self._layers[index].items()
+            }
             if index in self._similes and not measure.notes:  # Some programs leave it empty.
                 model = staff.measures[self._similes[index]]
                 measure.notes, measure.chords = model.notes, measure.chords or model.chords
@@ -102,6 +111,8 @@ class PartReader:
                 self.directions.read_barline(element, form, before, follows_notes=self._time > 0)
             case "direction" | "sound":
                 self.directions.read_direction(element, form, self._time)
+                if dynamic := dynamic_of(element):
+                    self._dynamics[len(self.staff.measures), self._time] = dynamic
 
     def _duration(self, element: Element) -> Fraction:
         if (text := element.findtext("duration")) is None or text.strip().startswith("-"):

@@ -45,7 +45,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     remarks: list[str] = []
     melody = melody_staff(staves, choices, "part", remarks)
     gather_chords(melody, staves, choices, "part", remarks)
-    programs = gather_voices(melody, staves) if choices.every_voice else {}
+    programs = gather_voices(melody, staves, remarks) if choices.every_voice else {}
     words = (words for part in parts for words in part.directions.unknown_words)
     remarks += passed_over("a direction that is not understood", words)
     words = (words for part in parts for words in part.directions.chord_words)
