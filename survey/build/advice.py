@@ -1,5 +1,6 @@
 """What a researcher should know of a study that has just been built."""
 
+import math
 from collections.abc import Iterator
 
 from survey.languages.shortfalls import language_warnings, model_translation_notice
@@ -14,7 +15,9 @@ QUICK_SHARE = 0.5
 def summary(study: Study) -> str:
     melodies = counted(study.melodies.count(), "melody", "melodies")
     systems = counted(len(study.protocol.systems), "system", "systems")
-    return f"{melodies} from {counted(song_count(study), 'song', 'songs')}, {systems}"
+    songs = counted(song_count(study), "song", "songs")
+    minutes = math.ceil(sum(step.seconds for step in all_steps(study)) / 60)
+    return f"{melodies} from {songs}, {systems}, about {minutes} minutes a visit"
 
 
 def song_count(study: Study) -> int:

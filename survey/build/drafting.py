@@ -20,6 +20,7 @@ from survey.studyfile.schema import MOST_SYSTEMS
 from survey.tasks import TASKS
 
 LIKE_A_REFERENCE = re.compile(r"(?i)melod(y|ies)|inputs?|prompts?|references?")
+LIKE_A_STEM = re.compile(r"(?i)chords?|accompaniments?")
 # A system is compared only if it keeps this share of the melodies that the best covered one has.
 KEPT_SHARE = 0.5
 TEMPLATE = """\
@@ -55,6 +56,8 @@ def roles_in(grid: ClipGrid, task: str) -> Roles:
     by_cover = [system for system, _ in counts.most_common()]
     references = sorted(filter(LIKE_A_REFERENCE.fullmatch, by_cover), key=lambda n: n != MELODY)[:1]
     candidates = [name for name in by_cover if name not in references]
+    whole = [name for name in candidates if not LIKE_A_STEM.fullmatch(name)]
+    candidates = whole if len(whole) > 1 else candidates
     if len(candidates) < least:
         references, candidates = [], by_cover
     if TASKS[task].versions[-1] == 1:

@@ -70,9 +70,10 @@ def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[Study
         enough = max(ONE_WAY * len(differences), clue.least_share * len(values[system]))
         if one_way and len(one_way) >= enough:
             melodies, (_, way, own, usual) = [each.melody for each in one_way], one_way[0]
+            of_all = counted(len(values[system]), "melody", "melodies")
             message = (
                 f"'{system}' {clue.words[way > 0]} than the other versions in {len(melodies)} of "
-                f"its {len(values[system])} melodies ({some(melodies)}; in the first, "
+                f"its {of_all} ({some(melodies)}; in the first, "
                 f"{clue.show(own)} against {clue.show(usual)}). {clue.remedy}."
             )
             yield StudyWarning(kind=clue.kind, systems=[system], melodies=melodies, message=message)

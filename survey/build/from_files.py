@@ -51,7 +51,7 @@ def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
     refuse([*faults, *(_unplayable(versions, sound) if sound else ())])
     versions |= added_versions(protocol, grid, melodies, leads, corpus)
     for cell, version in versions.items():
-        if protocol.show_score and version.midi and cell not in pictures:
+        if protocol.show_score and cell not in pictures:
             pictures[cell] = engraving(version.midi)
     channels = max(version.traits["channels"] for version in versions.values())
     finish = Finish(sound, channels, protocol.audio_format)

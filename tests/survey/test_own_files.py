@@ -67,6 +67,24 @@ def test_two_commands_make_a_fair_study_and_name_its_gap(db, out, tmp_path, caps
         call_command("new_study", out, "--out", tmp_path / "mine.toml")
 
 
+def test_the_draft_leaves_out_chords_that_lack_their_melody(db, out, tmp_path, capsys):
+    outputs(out, ("melody", "gt", "ours"))
+    for number in range(5):
+        version(out / f"tune{number}/chords.mid", None, number % 4)
+    call_command("new_study", out, "--task", "rate", "--out", tmp_path / "mine.toml")
+    call_command("create_study", tmp_path / "mine.toml")
+    assert Study.objects.get().protocol.systems == ("gt", "ours")
+    assert "minutes a visit" in capsys.readouterr().out
+
+
+def test_a_recorded_reference_leaves_no_broken_image_among_scores(create, out, client):
+    outputs(out, melodies=3)
+    for number in range(3):
+        recording(out / f"tune{number}/style.wav", number)
+    study = create('show_score = true\nreferences = ["style"]', "out/{melody}/{system}.*")
+    assert client.get(f"{enrolment.join(study).visit_path()}score/1-melody").status_code == 200
+
+
 def test_a_drafted_table_gives_the_same_study(db, out, tmp_path):
     call_command("new_study", outputs(out), "--table", "--out", tmp_path / "mine.toml")
     call_command("create_study", tmp_path / "mine.toml")
