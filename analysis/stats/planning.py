@@ -28,6 +28,7 @@ SAMPLE_COMPARISONS = 1500
 MOMENT_SPREAD = 1.7 / math.sqrt(2)
 # The assumed share of a rating's variance that comes from putting an impression on a scale.
 RATING_ERROR = 0.2
+MELODY_APPEAL = 0.15  # the assumed variance among melodies, over that of a rating within a trial
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,10 @@ def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
     others = (times > 0).sum(axis=1, keepdims=True) - 1
     if not (pairs := ((times > 0) * others).sum()):  # nobody rates two systems
         return PowerCurve(intention, effect, 2 * systems, 2 * part / intention.songs, 2 / systems)
-    of_a_mean = (1 - 2 * part) * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
+    # Ratings from different trials also differ by their melodies. With one version, `sd` has that.
+    apart = (systems - intention.versions) / (systems - 1) if intention.versions > 1 else 0
+    of_a_rating = 1 - 2 * part + MELODY_APPEAL * apart
+    of_a_mean = of_a_rating * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
     both = pairs / (len(heard) * systems * (systems - 1))
     return PowerCurve(intention, effect, 2 * of_a_mean / both, 2 * part / intention.songs, both)
 
