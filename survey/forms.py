@@ -14,7 +14,7 @@ from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Protocol
-from survey.tasks.fields import AskedField, radios
+from survey.tasks.form_fields import AskedField, radios
 from survey.tasks.task import reference_slots, slots
 
 DECLINED = ("", _("Prefer not to say"))

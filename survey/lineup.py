@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from survey import steps
 from survey.models import Study
 from survey.studyfile.schema import MELODY, Protocol, reference_title
-from survey.tasks.fields import Text, version_name
+from survey.tasks.form_fields import Text, version_name
 from survey.tasks.task import reference_slots, slots
 
 REFERENCE_KEYS = "mn"

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from harmonizers.corpus import split
 from harmonizers.corpus.excerpts import excerpts, safe_name
 from harmonizers.corpus.import_report import ImportReport, Skipped
+from harmonizers.corpus.lookalikes import VersionCount
 from harmonizers.corpus.named_sources import open_source
 from harmonizers.corpus.store import SPLITS, Corpus, corpus_folder, load_corpus, save_corpus
-from harmonizers.corpus.versions import VersionCount
 from harmonizers.errors import InputError, listed
 from harmonizers.formats.piece import Choices, Entry, Piece, top_line
 from harmonizers.keys import key_name

@@ -30,7 +30,7 @@ def read_files(paths: Sequence[Path], choices: Choices) -> Iterator[Entry]:
             yield entry
 
 
-class Source(NamedTuple):
+class NamedSource(NamedTuple):
     """`patterns` pick the source's own files out of a copy of its repository."""
 
     credit: str
@@ -46,7 +46,7 @@ def _archive(repository: str, commit: str) -> Download:
 
 
 SOURCES = {
-    "hooktheory": Source(
+    "hooktheory": NamedSource(
         "Song sections transcribed by Hooktheory's users, as released with Sheet Sage",
         "CC BY-NC-SA 3.0",
         (
@@ -59,7 +59,7 @@ SOURCES = {
         ),
         ("Hooktheory.json*",),
     ),
-    "pop909": Source(
+    "pop909": NamedSource(
         "Melodies of POP909 with the corrected chords and keys of POP909-CL",
         "MIT; the songs themselves are commercial",
         (
@@ -71,13 +71,13 @@ SOURCES = {
         ("POP909/[0-9][0-9][0-9]/*.mid", "POP909_processed/*.mid"),
         lambda paths, _: pop909.entries(paths),
     ),
-    "nottingham": Source(
+    "nottingham": NamedSource(
         "Folk tunes of the Nottingham Music Database, as cleaned by Jukedeck",
         "GPL-3.0",
         (_archive("jukedeck/nottingham-dataset", "0992bb6cd864f6d4b90d6663e08c0ef53ffaa08f"),),
         ("ABC_cleaned/*.abc",),
     ),
-    "openewld": Source(
+    "openewld": NamedSource(
         "Lead sheets of OpenEWLD",
         "MIT",
         (_archive("00sapo/OpenEWLD", "ec03cbd809ca5296ee708591b970d0423dcbe31c"),),
@@ -130,7 +130,7 @@ def _download(name: str) -> list[Path]:
         ) from error
 
 
-def _own_files(source: Source, paths: Sequence[Path], scratch: Path) -> list[Path]:
+def _own_files(source: NamedSource, paths: Sequence[Path], scratch: Path) -> list[Path]:
     for path in paths:
         if path.suffix == ".zip" and path.is_file():
             unpack(path, source.patterns, scratch)

@@ -22,7 +22,7 @@ class Repeat(NamedTuple):
     plays: int
 
 
-class Role(NamedTuple):
+class RepeatRole(NamedTuple):
     """Of a measure that closes a repeat or lies in one of its endings."""
 
     repeat: Repeat
@@ -42,8 +42,10 @@ def unfold(
     return [measures[index] for index, played in steps if played]
 
 
-def _roles(forms: Sequence[Form], double_bars_open: bool, remarks: list[str]) -> dict[int, Role]:
-    roles: dict[int, Role] = {}
+def _roles(
+    forms: Sequence[Form], double_bars_open: bool, remarks: list[str]
+) -> dict[int, RepeatRole]:
+    roles: dict[int, RepeatRole] = {}
     opened: list[int] = []
     implied_start = 0
     for index, form in enumerate(forms):
@@ -59,7 +61,7 @@ def _roles(forms: Sequence[Form], double_bars_open: bool, remarks: list[str]) ->
             if endings:
                 roles |= _ending_roles(forms, start, endings)
             else:
-                roles[index] = Role(Repeat(start, index, form.plays), range(form.plays + 1))
+                roles[index] = RepeatRole(Repeat(start, index, form.plays), range(form.plays + 1))
             implied_start = roles[index].repeat.last + 1
         elif form.double_bar and double_bars_open:
             implied_start = index + 1
@@ -103,7 +105,9 @@ def _end_of_bracket(forms: Sequence[Form], first: int) -> int:
     return stop
 
 
-def _ending_roles(forms: Sequence[Form], start: int, endings: Sequence[range]) -> dict[int, Role]:
+def _ending_roles(
+    forms: Sequence[Form], start: int, endings: Sequence[range]
+) -> dict[int, RepeatRole]:
     """Endings that are misnumbered are taken in their order, so that none is lost."""
     turns = [forms[ending.start].endings for ending in endings]
     numbers = sorted(number for numbers in turns for number in numbers)
@@ -113,14 +117,14 @@ def _ending_roles(forms: Sequence[Form], start: int, endings: Sequence[range]) -
     # After a lone first ending, the music simply goes on.
     repeat = Repeat(start, endings[-1][-1], len(numbers) + (len(endings) == 1))
     return {
-        index: Role(repeat, own)
+        index: RepeatRole(repeat, own)
         for ending, own in zip(endings, turns, strict=True)
         for index in ending
     }
 
 
 def _steps(
-    forms: Sequence[Form], roles: dict[int, Role], jumps: dict[int, Jump]
+    forms: Sequence[Form], roles: dict[int, RepeatRole], jumps: dict[int, Jump]
 ) -> Iterator[tuple[int, bool]]:
     """Each measure that the player's eye passes, and whether it is played.
 
@@ -133,7 +137,7 @@ def _steps(
     index = 0
     while index < len(forms):
         form = forms[index]
-        repeat, own_turns = roles.get(index) or Role(Repeat(index, index, 1), {1})
+        repeat, own_turns = roles.get(index) or RepeatRole(Repeat(index, index, 1), {1})
         if jump and repeat.start <= jump.origin and not _is_retaken(repeat, jump, forms):
             turns[repeat] = repeat.plays
         turn = turns.get(repeat, 1)

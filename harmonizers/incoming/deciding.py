@@ -10,7 +10,7 @@ import numpy as np
 from harmonizers.chords import Chord
 from harmonizers.errors import InputError, suggestion
 from harmonizers.features import CHORD_TONES, Notes, chord_indices, chords_at, split_by_melody
-from harmonizers.incoming.tokens import (
+from harmonizers.incoming.chord_tokens import (
     DIALECT_HINTS,
     UNKNOWN_CHORD,
     Token,
@@ -30,7 +30,7 @@ CLEAR_LEAD, CLEAR_LEAD_PER_CHORD = 3, 0.3
 GERMAN_SHARE, GERMAN_LEAD = 0.6, 0.3
 
 
-class Placed(NamedTuple):
+class PlacedToken(NamedTuple):
     token: Token
     key: Key
     place: str  # for a message
@@ -78,7 +78,7 @@ def check_dialect(dialect: str | None) -> None:
         raise InputError(f"There is no dialect '{dialect}'. {suggestion(dialect, DIALECT_HINTS)}")
 
 
-def _tokens(answer: object, sheet: LeadSheet, source: str) -> list[Placed]:
+def _tokens(answer: object, sheet: LeadSheet, source: str) -> list[PlacedToken]:
     if isinstance(answer, str | dict) or not isinstance(answer, Iterable):
         raise InputError(f"{source}: expected a list of chords, found {answer!r:.40}.")
     chords, melody = list(answer), sheet.melody
@@ -94,7 +94,7 @@ def _tokens(answer: object, sheet: LeadSheet, source: str) -> list[Placed]:
             raise InputError(
                 f"{place}: {chord!r:.40} is not a chord. Write it like 'Am' or 'N.C.'."
             )
-        tokens.append(Placed(token, melody.key, place))
+        tokens.append(PlacedToken(token, melody.key, place))
     return tokens
 
 
@@ -104,11 +104,11 @@ def _order(words: set[str]) -> list[str]:
     return list(dict.fromkeys([*first, *DIALECT_HINTS]))
 
 
-def _readings(given: Sequence[Placed], dialects: Sequence[str]) -> dict[str, np.ndarray]:
+def _readings(given: Sequence[PlacedToken], dialects: Sequence[str]) -> dict[str, np.ndarray]:
     """The chord indices in each dialect that has all the chords. Equal readings count once."""
     read = cache(read_token)
     readings: dict[str, np.ndarray] = {}
-    unread: dict[str, list[Placed]] = {}
+    unread: dict[str, list[PlacedToken]] = {}
     for dialect in dialects:
         chords = [read(token, dialect, key) for token, key, _ in given]
         unread[dialect] = [each for each, chord in zip(given, chords, strict=True) if not chord]
@@ -129,7 +129,7 @@ def _readings(given: Sequence[Placed], dialects: Sequence[str]) -> dict[str, np.
 
 def _decided(
     readings: dict[str, np.ndarray],
-    given: Sequence[Placed],
+    given: Sequence[PlacedToken],
     words: set[str],
     sheets: Sequence[LeadSheet],
     source: str,

@@ -6,7 +6,7 @@ from urllib.parse import urljoin, urlsplit
 from django.conf import settings
 from django.http import HttpRequest
 
-from survey import network
+from survey import reachability
 from survey.models import Study
 
 
@@ -24,10 +24,10 @@ def site_address(request: HttpRequest) -> str:
 def link_to(request: HttpRequest, study: Study) -> Link:
     address = urljoin(site_address(request), study.get_absolute_url())
     parts = urlsplit(address)
-    if not network.is_this_computer(host := parts.hostname or ""):
-        return Link(address, "network" if network.is_private(host) else "anyone")
+    if not reachability.is_this_computer(host := parts.hostname or ""):
+        return Link(address, "network" if reachability.is_private(host) else "anyone")
     # With CHORDJURY_URL set, the server answers under no other name.
-    if settings.PUBLIC_URL or not (own := network.network_addresses()):
+    if settings.PUBLIC_URL or not (own := reachability.network_addresses()):
         return Link(address, "computer")
     on_network = parts._replace(netloc=f"{own[0]}:{parts.port or 80}").geturl()
     # `serve` takes any host name exactly when it listens to other devices.

@@ -9,7 +9,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
-from survey.tasks.fields import Prompt, Text
+from survey.tasks.form_fields import Prompt, Text
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol

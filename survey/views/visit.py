@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods
 from survey import saving, steps
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import Cohort, Participant
-from survey.tasks.fields import Text
+from survey.tasks.form_fields import Text
 from survey.views import access, notices, step_parts
 from survey.views.language_choice import carrying
 from survey.views.step_parts import LOST_CLIP, NOT_STORED

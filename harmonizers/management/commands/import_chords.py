@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from harmonizers.incoming.tokens import DIALECT_HINTS
+from harmonizers.incoming.chord_tokens import DIALECT_HINTS
 from harmonizers.management.base import ChordjuryCommand
 
 
