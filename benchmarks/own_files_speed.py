@@ -23,8 +23,8 @@ from benchmarks.support.measure import compare_with_processor_time, reference_da
 from harmonizers.audio.arrange import arrange, in_listening_register
 from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.playing.midi_form import write_midi
+from harmonizers.playing.pedal import SUSTAIN
 from harmonizers.playing.performing import Manner, perform
-from harmonizers.playing.tone_bank import SUSTAIN
 
 SYSTEMS = 4
 

@@ -13,6 +13,7 @@ from harmonizers.incoming.aligning import Alignment, find_melody, mark
 from harmonizers.leadsheet import Note
 from harmonizers.meters import Slot, lay_bars
 from harmonizers.playing.midi_form import TICKS
+from harmonizers.playing.pedal import with_pedal_as_lengths
 from harmonizers.playing.performance import DRUMS, SYMBOLS, TUNE, Performance
 
 # In quarter notes. A note that is let go this soon after a chord is struck is no part of it.
@@ -71,7 +72,26 @@ def chords_of_notes(
             if chords and chords[-1].end > onset:
                 chords[-1] = chords[-1]._replace(end=onset)
             chords.append(TimedSymbol(onset, max(map(_end, notes)), block_chord(pitches)))
-    return chords
+    return list(_held_by_the_pedal(chords, performance, lines.accompaniment))
+
+
+def _held_by_the_pedal(
+    chords: Sequence[TimedSymbol], performance: Performance, accompaniment: Sequence[Note]
+) -> Iterator[TimedSymbol]:
+    """The keys tell which chord it is, since a pedal blurs. The pedal tells how long it rings."""
+    last, accompanying = performance.length, set(map(mark, accompaniment))
+    ringing = sorted(
+        held
+        for part in performance.parts
+        for note, held in zip(part.notes, with_pedal_as_lengths(part, last).notes, strict=True)
+        if held.length > note.length + LATE_RELEASE and mark(note) in accompanying
+    )
+    for chord, following in zip(chords, [*(each.onset for each in chords), last][1:], strict=True):
+        start, stop = (
+            bisect_left(ringing, (at - LATE_RELEASE,)) for at in (chord.onset, following)
+        )
+        ends = (min(_end(note), following) for note in ringing[start:stop])
+        yield chord._replace(end=max([chord.end, *ends]))
 
 
 def _strokes(notes: Sequence[Note]) -> Iterator[tuple[float, list[Note]]]:

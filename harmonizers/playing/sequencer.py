@@ -22,8 +22,9 @@ from harmonizers.playing.midi_form import (
     messages_of,
     midi_file,
 )
+from harmonizers.playing.pedal import with_pedal_as_lengths
 from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Performance
-from harmonizers.playing.tone_bank import ToneBank, is_plain, with_pedal_as_lengths
+from harmonizers.playing.tone_bank import ToneBank, is_plain
 
 # Messages in seconds, for one synthesizer's sixteen channels.
 Timeline = Sequence[tuple[float, bytes]]

@@ -1,8 +1,7 @@
 """Adding a plain performance up from single tones, each synthesized once for a whole study."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from math import inf, prod
+from math import prod
 
 from harmonizers.audio.mix import LEAD_IN_SECONDS
 from harmonizers.audio.samples import Samples, frames
@@ -15,28 +14,7 @@ from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Part, Perform
 MOST_SAMPLES_KEPT, MOST_SAMPLES_AT_ONCE = 30_000_000, 5_000_000
 PAN, RESET = 10, 121  # MIDI controllers that change nothing in mono, or at the start
 DEFAULT_VOLUMES = {7: 100, 11: 127}
-SUSTAIN, PEDAL_DOWN = 64, 64  # a controller, and its least value that holds notes
 SWITCHED_OFF = {1, 66, 67}  # modulation and the other pedals, at the value 0
-
-
-def with_pedal_as_lengths(part: Part, last: float) -> Part:
-    """The sustain pedal only delays a note's end, until it is lifted or the key is struck again.
-
-    A pedal that is never lifted holds until the time `last`.
-    """
-    pedal = [each for each in part.controls if each.kind == CONTROL and each.data[0] == SUSTAIN]
-    times = [each.time for each in pedal]
-    lifts = [*(each.time for each in pedal if each.data[1] < PEDAL_DOWN), inf]
-    strokes, struck_again = [], dict[int, float]()
-    for stroke in reversed(part.strokes):
-        end = stroke.onset + stroke.length
-        if (moves := bisect_left(times, end)) and pedal[moves - 1].data[1] >= PEDAL_DOWN:
-            lifted = min(lifts[bisect_left(lifts, end)], last)
-            end = max(end, min(lifted, struck_again.get(stroke.pitch, lifted)))
-        struck_again[stroke.pitch] = stroke.onset
-        strokes.append(stroke._replace(length=end - stroke.onset))
-    others = set(part.controls).difference(pedal)
-    return Part(part.role, strokes[::-1], [each for each in part.controls if each in others])
 
 
 def is_plain(performance: Performance) -> bool:

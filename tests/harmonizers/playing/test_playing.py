@@ -118,6 +118,17 @@ def test_uniform_voicing_keeps_sevenths_bass_and_rhythm_however_they_were_played
     assert chords == [(*time, tone) for time in times for tone in (11, 2, 5, 7)]
 
 
+def test_a_chord_that_the_pedal_holds_lasts_in_the_uniform_voicing_and_is_scored(tmp_path):
+    tune = [(beat, 1, pitch) for beat, pitch in enumerate(TUNES[0])]
+    short = [(at, 0.25, pitch) for at, chord in ((0, 0), (2, 3)) for pitch in CHORDS[chord]]
+    moves = [(0.1, 127), (2.1, 0), (2.2, 127), (3.5, 0)]
+    pedal = [(at, mido.Message("control_change", control=64, value=x)) for at, x in moves]
+    path = save(tmp_path / "a.mid", track(tune), track(short, extra=pedal))
+    played = read(path, uniform=True)
+    assert {(at, span) for at, span, _ in parts_of(played)[1]} == {(0, 2), (2, 1.5)}
+    assert [str(chord) for chord in played.sheet.chords] == ["C", "F"]
+
+
 def test_two_files_sound_together_each_at_its_own_tempo(tmp_path):
     chords = version(tmp_path / "a.mid", None, 0, bpm=120)
     tune, accompaniment = parts_of(read(chords, version(tmp_path / "b.mid", 0, None, bpm=240)))
