@@ -28,7 +28,7 @@ from harmonizers.playing.tone_bank import ToneBank
 from harmonizers.playing.versions import Version
 
 # Raise this with any change to how a version sounds, or stored clips would be taken for new ones.
-RECIPE_VERSION = 1
+RECIPE_VERSION = 2
 CLICK_SECONDS = 0.005
 
 

@@ -87,9 +87,8 @@ def _held_by_the_pedal(
         if held.length > note.length + LATE_RELEASE and mark(note) in accompanying
     )
     for chord, following in zip(chords, [*(each.onset for each in chords), last][1:], strict=True):
-        start, stop = (
-            bisect_left(ringing, (at - LATE_RELEASE,)) for at in (chord.onset, following)
-        )
+        start = bisect_left(ringing, (chord.onset - LATE_RELEASE,))
+        stop = bisect_left(ringing, (following - LATE_RELEASE,))
         ends = (min(_end(note), following) for note in ringing[start:stop])
         yield chord._replace(end=max([chord.end, *ends]))
 

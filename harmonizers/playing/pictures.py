@@ -18,7 +18,7 @@ from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.score_writer import musicxml
 
 # Raise this with any change to how a picture looks.
-RECIPE_VERSION = 1
+RECIPE_VERSION = 2
 WIDTH = 1200
 MOST_BYTES, MOST_PIXELS = 50 * MEGABYTE, 50_000_000
 # Narrow enough that a phone shows readable notes.

@@ -56,8 +56,6 @@ def roles_in(grid: ClipGrid, task: str) -> Roles:
     by_cover = [system for system, _ in counts.most_common()]
     references = sorted(filter(LIKE_A_REFERENCE.fullmatch, by_cover), key=lambda n: n != MELODY)[:1]
     candidates = [name for name in by_cover if name not in references]
-    whole = [name for name in candidates if not LIKE_A_STEM.fullmatch(name)]
-    candidates = whole if len(whole) > 1 else candidates
     if len(candidates) < least:
         references, candidates = [], by_cover
     if TASKS[task].versions[-1] == 1:
@@ -67,6 +65,8 @@ def roles_in(grid: ClipGrid, task: str) -> Roles:
         systems = _sharing_melodies(grid, candidates)
         shared = len(grid.melodies_with(systems))
         references = references * (len(grid.melodies_with([*systems, *references])) == shared)
+    whole = [name for name in systems if not LIKE_A_STEM.fullmatch(name)]
+    systems = whole if len(whole) > 1 else systems
     if len(systems) < least:
         raise InputError(
             f"The task '{task}' needs {least} systems that share their melodies, and these do not: "

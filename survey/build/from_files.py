@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from math import log10
 from typing import NamedTuple
 
 from harmonizers.audio import Sound, render_clips
@@ -62,7 +63,8 @@ def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
         "layout": grid.layout,
         "voicing": protocol.voicing,
         "channels": channels,
-        "loudness_lufs": TARGET_LUFS,
+        # A meter adds the channels up, so two read 3 LU more than one that is as loud to the ear.
+        "loudness_lufs": round(TARGET_LUFS + 10 * log10(channels), 1),
         "left_out": left_out,
     }
     if sound:

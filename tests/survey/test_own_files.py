@@ -4,6 +4,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pyloudnorm
 import pytest
 import soundfile
 from django.core.management import CommandError, call_command
@@ -11,6 +12,7 @@ from django.urls import reverse
 from PIL import Image
 
 from harmonizers.audio.level import TARGET_LUFS, loudness
+from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.systems import train_models
@@ -142,6 +144,8 @@ def test_recordings_are_levelled_stripped_and_encoded_alike(create, out, home):
         assert soundfile.info(io.BytesIO(clip)).format == "MP3"
         samples = soundfile.read(io.BytesIO(clip), dtype="float32")[0]
         assert loudness(samples) == pytest.approx(TARGET_LUFS, abs=1)
+        metered = pyloudnorm.Meter(SAMPLE_RATE).integrated_loudness(samples)
+        assert metered == pytest.approx(study.provenance["files"]["loudness_lufs"], abs=1)
 
 
 def test_single_clips_need_no_common_melodies_and_are_still_compared(create, out):

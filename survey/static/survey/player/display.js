@@ -105,7 +105,8 @@ export class Display {
     this.seek.setAttribute("aria-valuetext", time);
     write(this.root.querySelector(".selected"), selected.title);
     const reading = selected.duration ? `${time} / ${clock(selected.duration)}` : "";
-    write(this.root.querySelector(".clock"), reading || percentLoaded(selected) || this.words.loading);
+    const absent = this.words[selected.lost ? "lost" : "loading"];
+    write(this.root.querySelector(".clock"), reading || percentLoaded(selected) || absent);
   }
 
   #drawGate() {
