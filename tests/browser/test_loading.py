@@ -87,6 +87,7 @@ def test_what_cannot_be_played_is_never_heard_until_it_is_restored(page, home, s
     page.goto(person.visit_path())
     expect(page.get_by_role("alert")).to_contain_text("tell the study's organisers")
     expect(page.get_by_role("radio").first).to_be_disabled()
+    expect(page.locator(".clock")).not_to_contain_text("Loading")
     file.write_bytes(whole)
     page.get_by_role("button", name="Try again").click()
     expect_state(page, slot, "unheard")
