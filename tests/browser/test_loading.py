@@ -87,11 +87,16 @@ def test_what_cannot_be_played_is_never_heard_until_it_is_restored(page, home, s
     page.goto(person.visit_path())
     expect(page.get_by_role("alert")).to_contain_text("tell the study's organisers")
     expect(page.get_by_role("radio").first).to_be_disabled()
-    expect(page.locator(".clock")).not_to_contain_text("Loading")
     file.write_bytes(whole)
     page.get_by_role("button", name="Try again").click()
     expect_state(page, slot, "unheard")
     expect(page.get_by_role("radio").first).to_be_enabled()
+
+
+def test_a_lost_clip_does_not_read_as_loading(page):
+    page.route("**/1-melody.flac", lambda route: route.fulfill(status=500))
+    open_step(page, make_study())
+    expect(page.locator(".clock")).to_have_text("No sound")
 
 
 def test_a_browser_that_cannot_decode_gets_its_own_players_and_the_same_gate(page):
