@@ -1,25 +1,27 @@
-"""The admin's pages for current results and the report. The analysis runs in its own process."""
+"""The admin's pages for current results and the report. The analysis itself is a job."""
 
 import json
-import shutil
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.utils.http import content_disposition_header
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods
 
-from analysis.report import STAMP
-from analysis.report.outline import main_tables
+from analysis.report import STAMP, outline
+from analysis.report.tables.contents import all_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
-from harmonizers.errors import InputError
 from survey.admin.permissions import needs, record
-from survey.admin.subprocesses import run_apart
-from survey.models import Study
+from survey.jobs.job_pages import for_its_owner, result_of
+from survey.jobs.queueing import JobKind, enqueue, kind_of
+from survey.models import Job, Study
 from survey.rights import EXPORT, VIEW
+
+WORK = "analysis.analysis_jobs"
+RESULTS = JobKind(f"{WORK}:current_results", VIEW, then="analysis:found", reads_answers=True)
+REPORT = JobKind(f"{WORK}:whole_report", EXPORT, reads_answers=True)
 
 
 @needs(VIEW, by="slug")
@@ -28,54 +30,74 @@ def results(request: HttpRequest, slug: str) -> HttpResponse:
     """A warning about peeking, and the results only once it is confirmed."""
     study = get_object_or_404(Study, slug=slug)
     if request.method == "GET":
-        return _page(request, study)
-    with TemporaryDirectory() as folder:
-        try:
-            _analyse(request, study, Path(folder), "--no-report")
-        except InputError as error:
-            return _page(request, study, status=500, problem=error)
-        current: Results = json.loads(Path(folder, "results.json").read_bytes())
-    if not _wants_simulated(request):
-        record(request, study, "Looked at the current results.")
-    return _page(
-        request,
-        study,
-        stopping=stopping_advice(current),
-        sentences=current["findings"] + current["notes"],
-        tables=main_tables(current),
-    )
+        return _page(request, study, _wants_simulated(request))
+    return _started(request, study, "RESULTS", "Current results")
 
 
 @needs(EXPORT, by="slug")
 @require_GET
 def report(request: HttpRequest, slug: str) -> HttpResponse:
-    study = get_object_or_404(Study, slug=slug)
-    name = f"{slug}-simulated-report" if _wants_simulated(request) else f"{slug}-report"
-    with TemporaryDirectory() as folder:
-        try:
-            _analyse(request, study, Path(folder, name))
-        except InputError as error:
-            return _page(request, study, status=500, problem=error)
-        archive = Path(shutil.make_archive(f"{folder}/{name}", "zip", folder, name))
-        response = HttpResponse(archive.read_bytes(), content_type="application/zip")
-    record(request, study, f"Downloaded {archive.name}.")
-    response["Content-Disposition"] = content_disposition_header(True, archive.name) or ""
-    return response
+    return _started(request, get_object_or_404(Study, slug=slug), "REPORT", "The report")
+
+
+@for_its_owner
+@require_GET
+def found(request: HttpRequest, job: Job) -> HttpResponse:
+    if not (job.study and kind_of(job) == RESULTS and (file := result_of(job))):
+        return redirect(job)
+    with file, ZipFile(file) as packed:
+        current: Results = json.loads(packed.read("results.json"))
+        figures = json.loads(packed.read("figures.json"))
+    tables = (table for group in all_tables(current).values() for table in group)
+    parts: dict[str, object] = {table.name: table for table in tables if not table.is_empty}
+    for name, described in figures.items():
+        parts[f"{name}.png"] = described | {"src": reverse("analysis:figure", args=[job.pk, name])}
+    if not current["simulated"]:
+        record(request, job.study, "Looked at the current results.")
+    return _page(
+        request,
+        job.study,
+        current["simulated"],
+        job=job,
+        stopping=stopping_advice(current),
+        sentences=current["findings"] + current["notes"],
+        sections=outline.filled(_outline(current), parts),
+    )
+
+
+@for_its_owner
+@require_GET
+def figure(request: HttpRequest, job: Job, name: str) -> HttpResponse:
+    if kind_of(job) == RESULTS and (file := result_of(job)):
+        with file, ZipFile(file) as packed:
+            if f"{name}.png" in packed.namelist():
+                return HttpResponse(packed.read(f"{name}.png"), content_type="image/png")
+    raise Http404
+
+
+def _outline(results: Results) -> outline.Outline:
+    """The report's leading parts. Nothing is folded away here, so a figure has its table by it."""
+    with_tables = {
+        heading: [*dict.fromkeys(x for name in names for x in (name, name.removesuffix(".png")))]
+        for heading, names in outline.leading(results).items()
+    }
+    return with_tables | {"Participants": ["flow"]}
 
 
 def _wants_simulated(request: HttpRequest) -> bool:
     return request.GET.get("simulated") == "1"
 
 
-def _analyse(request: HttpRequest, study: Study, folder: Path, *options: str) -> None:
-    cohort = ["--simulated"] if _wants_simulated(request) else []
-    run_apart("run_study_analysis", study.slug, "--out", folder, *cohort, *options)
+def _started(request: HttpRequest, study: Study, kind: str, title: str) -> HttpResponse:
+    simulated = _wants_simulated(request)
+    title += ", simulated" if simulated else ""
+    return redirect(enqueue(f"{__name__}:{kind}", title, request.user, study, simulated=simulated))
 
 
-def _page(request: HttpRequest, study: Study, status: int = 200, **context: object) -> HttpResponse:
+def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:
     context |= admin.site.each_context(request) | {
         "title": f"Current results of {study}",
         "study": study,
-        "stamp": STAMP if _wants_simulated(request) else "",
+        "stamp": STAMP if simulated else "",
     }
-    return render(request, "analysis/results.html", context, status=status)
+    return render(request, "analysis/results.html", context)

@@ -14,8 +14,10 @@ from chordjury.upgrading import copy_sqlite
 from harmonizers.errors import InputError
 from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
 from harmonizers.io.progress import note, track
+from harmonizers.io.text import printable
 from survey import bucket, clips
-from survey.models import Study
+from survey.jobs import stored_files
+from survey.models import Job, Study, Upload
 
 NOT_COPIED = (f"{DATABASE_FILE}*", ".partial-*", "*.lock", UPGRADE_COPIES)
 
@@ -42,6 +44,7 @@ def _write_backup(target: Path) -> None:
         _snapshot(copy / DATABASE_FILE)
         _copy_files(home(), copy, NOT_COPIED)
         _complete_audio(copy)
+        _complete_uploads(copy)
         if target.exists():
             target.rmdir()  # Windows replaces no folder, not even an empty one
         copy.rename(target)
@@ -57,6 +60,8 @@ def restore(source: Path) -> None:
         _copy_files(source, home(), (*NOT_COPIED, KEY_FILE))
     names = (clip.relative_to(source).as_posix() for clip in source.glob("audio/*"))
     clips.publish(filter(clips.is_here, names))
+    for upload in source.glob("uploads/*/*") if bucket.in_use() else ():
+        stored_files.put(upload.relative_to(source).as_posix(), upload)
     # Only a copy is opened and migrated, so that the release that made the backup still reads it.
     with tempfile.TemporaryDirectory() as scratch:
         # A backup that has been served may hold its last answers in a write-ahead log.
@@ -65,6 +70,7 @@ def restore(source: Path) -> None:
                 shutil.copyfile(source / name, Path(scratch, name))
         with sqlite_database(Path(scratch, DATABASE_FILE)) as backup:
             copy_rows(backup, DEFAULT_DB_ALIAS)
+    Job.objects.all().delete()  # their results and their places in the queue stayed behind
 
 
 def _snapshot(path: Path) -> None:
@@ -79,7 +85,8 @@ def _copy_files(source: Path, target: Path, left_out: tuple[str, ...]) -> None:
     """Not `copytree`, whose copy of a read-only backup would be read-only too."""
     target.mkdir(exist_ok=True)
     for entry in source.iterdir():
-        if any(map(entry.match, left_out)):
+        # Jobs' results expire, and an erasure must be able to reach them.
+        if any(map(entry.match, left_out)) or entry == home() / stored_files.RESULTS:
             continue
         copy = target / entry.name
         if entry.is_dir():
@@ -103,3 +110,13 @@ def _complete_audio(copy: Path) -> None:
                 lost.append(name)
         if lost:
             note(f"Warning: {clips.describe_loss(study, lost, len(lost))} The rest is backed up.")
+
+
+def _complete_uploads(copy: Path) -> None:
+    for upload in Upload.objects.all():
+        if not (path := copy / upload.stored_name).exists():
+            try:
+                with stored_files.opened(upload.stored_name) as file:
+                    stored_files.write_copy(file, path)
+            except FileNotFoundError:
+                note(printable(f"Warning: the upload '{upload}' is lost. The rest is backed up."))

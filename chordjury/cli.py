@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from importlib.util import find_spec
 from urllib.parse import urlsplit
@@ -52,6 +53,9 @@ def _check_environment() -> None:
         raise InputError(f"CHORDJURY_URL is '{public}'. Write it as https://example.org/listen.")
     if not (os.environ.get("CHORDJURY_PROXIES") or "0").isdecimal():
         raise InputError("CHORDJURY_PROXIES must be the number of proxies before the server.")
+    minutes = os.environ.get("CHORDJURY_JOB_MINUTES") or "1"
+    if not (re.fullmatch(r"[0-9]+(\.[0-9]+)?", minutes) and float(minutes)):
+        raise InputError("CHORDJURY_JOB_MINUTES must be a number of minutes, such as 120.")
     if set(os.environ.get("CHORDJURY_HSTS", "").lower().replace(",", " ").split()) - HSTS_FLAGS:
         raise InputError("CHORDJURY_HSTS may hold includeSubDomains and preload, with a comma.")
     if database and not database.startswith(("postgres://", "postgresql://", "sqlite://")):

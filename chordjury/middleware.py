@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
+from django.urls import is_valid_path
 from django.utils.encoding import escape_uri_path
 
 from survey.views import notices
@@ -47,8 +48,15 @@ def refuse_large_bodies(respond: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         length = str(request.META.get("CONTENT_LENGTH", ""))
-        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+        is_large = length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if is_large and not _takes_uploads(request):
             return notices.show(request, notices.TOO_LARGE)
         return respond(request)
 
     return middleware
+
+
+def _takes_uploads(request: HttpRequest) -> bool:
+    """Such a page reads nothing before it has checked the user and a limit of its own."""
+    route = is_valid_path(request.path_info)
+    return bool(route and getattr(route.func, "takes_uploads", False))

@@ -12,6 +12,7 @@ from chordjury.health import clip_warnings
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from survey import traces
+from survey.jobs import job_worker
 
 OPEN_CONNECTIONS_PER_WORKER = 2048
 
@@ -48,7 +49,7 @@ def serve(address: str, port: int, workers: int) -> None:
         settings.ALLOWED_HOSTS.append("*" if reachable else own)
         os.environ["CHORDJURY_HOSTS"] = ",".join(settings.ALLOWED_HOSTS)
     connections.close_all()  # a connection must not be shared with the workers
-    Granian(
+    server = Granian(
         "chordjury.wsgi:application",
         address=address,
         port=port,
@@ -61,4 +62,6 @@ def serve(address: str, port: int, workers: int) -> None:
         workers_kill_timeout=10,
         log_level=LogLevels.error,
         log_dictconfig={**settings.LOGGING, "loggers": {"_granian": {"level": "ERROR"}}},
-    ).serve(target_loader=worker.start)
+    )
+    with job_worker.running_beside():
+        server.serve(target_loader=worker.start)

@@ -50,6 +50,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_countries",
     "axes",
+    "django_tasks",
+    "django_tasks_db",
 ]
 MIDDLEWARE = [
     "chordjury.middleware.log_requests",
@@ -81,7 +83,12 @@ TEMPLATES = [
     }
 ]
 DATA_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024
+# Only the builder takes files. It brings its own handler, which counts them.
 FILE_UPLOAD_HANDLERS: list[str] = []
+DATA_UPLOAD_MAX_NUMBER_FILES = None
+
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend", "QUEUES": []}}
+JOB_MINUTES = float(os.environ.get("CHORDJURY_JOB_MINUTES") or 60)
 
 _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": home() / DATABASE_FILE}
 if _url := os.environ.get("DATABASE_URL"):

@@ -8,6 +8,8 @@ from survey.views import notices, pasted
 urlpatterns = [
     path("", notices.front_page),
     path("s/<slug:slug>/", include("survey.urls")),
+    path("admin/builder/", include("survey.builder.urls")),
+    path("admin/jobs/", include("survey.jobs.job_pages")),
     path("admin/analysis/", include("analysis.urls")),
     path("admin/", admin_routes()),
     path("health/", health),

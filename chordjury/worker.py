@@ -14,7 +14,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DEFAULT_DB_ALIAS, connections
 
-# More than one, so that a slow upload or a report in the making holds nobody else up.
+# More than one, so that a slow upload or a long export holds nobody else up.
 THREADS = 4
 
 

@@ -4,11 +4,24 @@ from django.template.defaultfilters import pluralize
 
 from survey.models import Cohort, Study
 
+# These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
+ADJUSTABLE = (
+    "contact",
+    "max_participants",
+    "completion_url",
+    "completion_code",
+    "idle_minutes",
+    "signups_per_hour",
+)
 NO_CONTACT = (
     "the study file has no `contact`, so participants cannot reach you with a problem or a "
-    "request to erase their answers. Add one and run create_study again: that works even once "
-    "the study is frozen."
+    "request to erase their answers. Add one in the admin, or in the file for create_study: that "
+    "works even once the study is frozen."
 )
+
+
+def is_frozen(study: Study) -> bool:
+    return study.participants.filter(cohort=Cohort.REAL).exists()
 
 
 def why_frozen(study: Study) -> str:

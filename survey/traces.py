@@ -16,6 +16,7 @@ from pathlib import Path
 from django.db import connection, transaction
 
 from harmonizers.io.home import UPGRADE_COPIES, home
+from survey.jobs.sweeping import withdraw_results
 from survey.models import Cohort, Participant
 
 logger = logging.getLogger(__name__)
@@ -30,6 +31,7 @@ LOCK_SECONDS = 0.2
 
 def remove_after_commit(participant: Participant) -> None:
     if participant.cohort == Cohort.REAL:
+        withdraw_results(participant.study_id)
         transaction.on_commit(partial(_remove, participant.token))
 
 

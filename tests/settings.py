@@ -9,7 +9,7 @@ _folder = tempfile.mkdtemp(prefix="chordjury-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 # A developer's own deployment must never be what the tests write to.
 os.environ.pop("DATABASE_URL", None)
-for _name in ("BUCKET", "URL", "PROXIES", "HOSTS", "HSTS", "SECRET_KEY"):
+for _name in ("BUCKET", "URL", "PROXIES", "HOSTS", "HSTS", "SECRET_KEY", "JOB_MINUTES"):
     os.environ.pop(f"CHORDJURY_{_name}", None)
 os.environ["CHORDJURY_HOME"] = _folder
 if _url := os.environ.get("CHORDJURY_TEST_DATABASE_URL"):

@@ -3,11 +3,15 @@
 A table goes by its name, and a figure by its name with .png. What is empty is left out later.
 """
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 from analysis.report.tables.contents import all_tables
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.claims import is_paired_choice, of_ranks
 from analysis.result_types import Results
 
+T = TypeVar("T")
 Outline = dict[str, list[str]]  # by heading
 
 FIGURE_TOPICS = {"ranking.png": "wins", "win_probability.png": "wins", "ratings.png": "paper"}
@@ -64,6 +68,12 @@ def folded(results: Results, tables: dict[str, list[ReportTable]]) -> Outline:
         names = [*figures, *(table.name for table in group)]
         outline[headings[topic]] = [name for name in names if name not in shown]
     return outline
+
+
+def filled(names: Outline, parts: Mapping[str, T]) -> dict[str, list[T]]:
+    """Without the headings under which there is nothing."""
+    found = {heading: [parts[x] for x in each if x in parts] for heading, each in names.items()}
+    return {heading: each for heading, each in found.items() if each}
 
 
 def main_tables(results: Results) -> list[ReportTable]:

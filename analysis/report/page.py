@@ -3,7 +3,7 @@
 import base64
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -70,10 +70,7 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
 
     with canvas.styled(), ThreadPoolExecutor(1) as encoder:
         playable = encoder.map(_playable, examples)  # on another core, while the figures are drawn
-        drawn = {name: figure for name, chart in FIGURES.items() if (figure := chart.draw(results))}
-        if results["simulated"]:
-            for figure in drawn.values():
-                canvas.stamp_as_simulated(figure)
+        drawn = drawn_figures(results, FIGURES)
         drawn |= {
             name: piano_roll(each)
             for name, each in zip(EXAMPLE_FIGURES, examples, strict=False)
@@ -94,8 +91,8 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         "stamp": STAMP if results["simulated"] else "",
         "findings": results["findings"],
         "notes": results["notes"],
-        "leading": _filled(outline.leading(results), parts),
-        "folded": _filled(outline.folded(results, by_topic), parts),
+        "leading": outline.filled(outline.leading(results), parts),
+        "folded": outline.filled(outline.folded(results, by_topic), parts),
         "examples": [
             {"name": example.name, "image": images.get(name), "clips": clips}
             for name, example, clips in zip(EXAMPLE_FIGURES, examples, playable, strict=False)
@@ -107,10 +104,17 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
     _write(folder / "report.html", render_to_string("analysis/report.html", context))
 
 
-def _filled(names: outline.Outline, parts: dict[str, Part]) -> dict[str, list[Part]]:
-    """Without the headings under which there is nothing."""
-    found = {heading: [parts[x] for x in each if x in parts] for heading, each in names.items()}
-    return {heading: each for heading, each in found.items() if each}
+def drawn_figures(results: Results, names: Iterable[str]) -> dict[str, Figure]:
+    """Those that have something to show. Call it within `canvas.styled()`."""
+    drawn = {name: figure for name in names if (figure := FIGURES[name].draw(results))}
+    if results["simulated"]:
+        for figure in drawn.values():
+            canvas.stamp_as_simulated(figure)
+    return drawn
+
+
+def shown_width(figure: Figure) -> int:
+    return round(figure.get_figwidth() * 110)
 
 
 def _write_figure(figure: Figure, stem: Path) -> Picture:
@@ -118,7 +122,7 @@ def _write_figure(figure: Figure, stem: Path) -> Picture:
     files = canvas.rendered(figure)
     for suffix, content in files.items():
         _write(stem.with_suffix(f".{suffix}"), content)
-    return Picture(_data_url("image/png", files["png"]), round(figure.get_figwidth() * 110))
+    return Picture(_data_url("image/png", files["png"]), shown_width(figure))
 
 
 def _playable(example: Example) -> list[tuple[str, str, str]]:

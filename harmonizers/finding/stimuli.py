@@ -31,9 +31,16 @@ OWN_TABLE = "stimuli"
 
 @contextmanager
 def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator[ClipGrid]:
-    """`stimuli` is relative to `folder`. The grid's paths hold only within the block."""
+    """`stimuli` is relative to `folder`. The grid's paths hold only within the block.
+
+    If `folder` is a zip, `stimuli` can name nothing outside it.
+    """
     steps = stimuli.replace("\\", "/").split("/")
     fixed = next((at for at, step in enumerate(steps) if re.search(r"\{.*\}|\*", step)), None)
+    if not folder.is_dir():
+        with listed(folder) as listing:
+            yield _of_packed(listing, steps, fixed, folder, systems)
+        return
     if fixed is not None and (folder / stimuli).exists():  # such signs may be part of a name
         fixed = None
     place = folder / Path("/".join(steps[:fixed])).expanduser()
@@ -44,13 +51,37 @@ def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator
         while fixed > 1 and not place.exists() and any(p.is_file() for p in place.parents):
             place, fixed = place.parent, fixed - 1
     with listed(place) as listing:
-        music = {name: path for name, path in listing.items() if is_music(name, path)}
-        if not music:
-            raise InputError(f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)}).")
-        if fixed is not None:
-            yield _of_pattern(plain("/".join(steps[fixed:])), music, place)
-        else:
-            yield _of_own_table(listing) or worked_out(music, systems)
+        yield _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
+
+
+def _of_listing(
+    listing: Listing, pattern: list[str] | None, place: Path, systems: Collection[str]
+) -> ClipGrid:
+    music = {name: path for name, path in listing.items() if is_music(name, path)}
+    if not music:
+        raise InputError(f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)}).")
+    if pattern:
+        return _of_pattern(plain("/".join(pattern)), music, place)
+    return _of_own_table(listing) or worked_out(music, systems)
+
+
+def _of_packed(
+    listing: Listing, steps: list[str], fixed: int | None, place: Path, systems: Collection[str]
+) -> ClipGrid:
+    """The path was written for another computer, so its longest end that is in the zip counts."""
+    way = [plain(step) for step in steps[:fixed] if step not in ("", ".")]
+    tops = {name.partition("/")[0] for name in listing}
+    starts = ["", *(f"{top}/" for top in tops if len(tops) == 1)]
+    for end in (start + "/".join(way[at:]) for at in range(len(way)) for start in starts):
+        if fixed is None and end in listing and suffix_of(end) in TABLE_SUFFIXES:
+            return _of_listed_table(listing, PurePosixPath(end))
+        if inside := [name for name in listing if name.startswith(f"{end}/")]:
+            listing = {name.removeprefix(f"{end}/"): listing[name] for name in inside}
+            break
+    else:
+        if fixed is None and suffix_of(stimuli := "/".join(steps)) in TABLE_SUFFIXES:
+            raise InputError(f"{place}: it lacks the table '{stimuli}'. Put it beside its files.")
+    return _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
 
 
 def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
@@ -90,12 +121,13 @@ def _on_disk(folder: Path, name: str) -> Path | None:
 
 
 def _of_own_table(listing: Listing) -> ClipGrid | None:
-    """Its files are looked up in the listing, so it reaches nothing outside."""
     names = [f"{OWN_TABLE}.csv", f"{OWN_TABLE}.xlsx"]
     tables = [name for name in listing if PurePosixPath(name).name.lower() in names]
-    if not tables:
-        return None
-    table = PurePosixPath(min(tables, key=len))
+    return _of_listed_table(listing, PurePosixPath(min(tables, key=len))) if tables else None
+
+
+def _of_listed_table(listing: Listing, table: PurePosixPath) -> ClipGrid:
+    """Its files are looked up in the listing, so it reaches nothing outside."""
     try:
         return _of_table(
             listing[str(table)],

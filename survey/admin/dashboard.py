@@ -16,8 +16,9 @@ from survey.build.fairness import giveaways
 from survey.export.file_formats import FORMATS
 from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import STATUSES, Cohort, Role, Study
-from survey.recruiting import NO_CONTACT
+from survey.recruiting import NO_CONTACT, is_frozen
 
+RECENT_JOBS = 5
 State = Study.State
 # From each state: where a study can go, and what the button says. None leads back to a draft.
 MOVES: dict[str, dict[str, str]] = {
@@ -46,6 +47,8 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,
         "formats": FORMATS,
+        "is_frozen": is_frozen(study),
+        "jobs": study.jobs.filter(owner=request.user.pk).order_by("-created_at")[:RECENT_JOBS],
         "colleagues": study.colleagues.select_related("user").order_by("user__username"),
         "roles": Role.choices,
         "model_translated": model_translation_notice(study.protocol),

@@ -9,7 +9,15 @@ from django.db.models import Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import URLPattern
 
-from survey.admin import audition, dashboard, downloads, failed_checks, history_page, sharing
+from survey.admin import (
+    audition,
+    dashboard,
+    downloads,
+    failed_checks,
+    history_page,
+    qr_code,
+    sharing,
+)
 from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Cohort, Participant, Participants, Study
 from survey.rights import CHANGE, EXPORT, VIEW, studies_of
@@ -38,6 +46,7 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/audition/", audition.audition, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW, by=STIMULUS),
             self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW, by=STIMULUS),
+            self.page("<int:pk>/qr-code.png", qr_code.qr_code, VIEW),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
             self.page("<int:pk>/history/", history_page.history, VIEW),
             *self.stock_pages("changelist"),

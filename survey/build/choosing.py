@@ -36,6 +36,11 @@ def protocol_for(file: StudyFile, grid: ClipGrid) -> Protocol:
     return file.protocol(found)
 
 
+def decided_by_files(built: Protocol) -> Keys:
+    """So that a built study's file can be read again without them."""
+    return built.model_dump(include=set(FOUND_KEYS)) if built.stimuli else {}
+
+
 def with_files(protocol: Protocol, grid: ClipGrid) -> list[str]:
     """The study's versions that are files. The first gives the melody that models harmonize."""
     names = [*protocol.references, *filter(None, [protocol.human]), *protocol.systems]

@@ -1,6 +1,8 @@
 """From a protocol to a stored study. The audio comes first, so a killed build leaves no study."""
 
 import platform
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from importlib.metadata import distributions
 from random import SystemRandom
 from statistics import mean
@@ -17,7 +19,7 @@ from harmonizers.version import VERSION
 from survey import clips
 from survey.assignment import places
 from survey.build.checking import discard_damaged
-from survey.build.choosing import FOUND_KEYS, protocol_for
+from survey.build.choosing import decided_by_files, protocol_for
 from survey.build.from_corpus import corpus_material
 from survey.build.from_files import files_material
 from survey.build.material import Material, audio_folder
@@ -26,14 +28,13 @@ from survey.models import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
     HEADPHONE_ROUNDS,
-    Cohort,
     HeadphoneRound,
     PlayedMidi,
     PoolMelody,
     Stimulus,
     Study,
 )
-from survey.recruiting import why_frozen
+from survey.recruiting import ADJUSTABLE, is_frozen, why_frozen
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.defaults import listed
 from survey.studyfile.parsing import StudyFile
@@ -41,36 +42,34 @@ from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import with_contacts
 
 RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "verovio")
-# These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
-ADJUSTABLE = {
-    "contact",
-    "max_participants",
-    "idle_minutes",
-    "signups_per_hour",
-    "completion_url",
-    "completion_code",
-}
+Storing = Callable[[], AbstractContextManager[object]]
 
 
-def create_from_file(file: StudyFile, open_now: bool = False) -> Study:
-    """Build a study, or build it anew for as long as nobody has taken part."""
+def create_from_file(
+    file: StudyFile, open_now: bool = False, storing: Storing = transaction.atomic
+) -> Study:
+    """Build a study, or build it anew for as long as nobody has taken part.
+
+    `storing` is the transaction in which it takes its slug.
+    """
     keys = file.raw_keys()
     if frozen := _frozen(str(keys.get("slug"))):
         return _opened(_adjust(frozen, file), open_now)
     stimuli = keys.get("stimuli")
     if not (stimuli and isinstance(stimuli, str)):
-        return _opened(_build(file.located(file.protocol()), file.text), open_now)
+        return _opened(_build(file.located(file.protocol()), file.text, storing), open_now)
     with found(stimuli, file.folder, listed(keys.get("systems"))) as grid:
         for line in (f"Layout: {grid.layout}", *grid.notes):
             note(printable(line))
-        return _opened(_build(file.located(protocol_for(file, grid)), file.text, grid), open_now)
+        protocol = file.located(protocol_for(file, grid))
+        return _opened(_build(protocol, file.text, storing, grid), open_now)
 
 
 def create_study(protocol: Protocol, study_file: str, open_now: bool = False) -> Study:
     """The same, for a corpus's study whose file has been read."""
     if frozen := _frozen(protocol.slug):
         return _opened(_adjust(frozen, StudyFile(study_file, protocol.slug)), open_now)
-    return _opened(_build(protocol, study_file), open_now)
+    return _opened(_build(protocol, study_file, transaction.atomic), open_now)
 
 
 def _opened(study: Study, open_now: bool) -> Study:
@@ -82,16 +81,12 @@ def _opened(study: Study, open_now: bool) -> Study:
 
 def _frozen(slug: str) -> Study | None:
     earlier = Study.objects.filter(slug=slug).first()
-    return earlier if earlier and _is_frozen(earlier) else None
-
-
-def _is_frozen(study: Study) -> bool:
-    return study.participants.filter(cohort=Cohort.REAL).exists()
+    return earlier if earlier and is_frozen(earlier) else None
 
 
 def _adjust(study: Study, file: StudyFile) -> Study:
     """The study's own files are not looked at, unless clips must be restored from them."""
-    decided = study.protocol.model_dump(include=set(FOUND_KEYS)) if study.protocol.stimuli else {}
+    decided = decided_by_files(study.protocol)
     # File against file, since the default wording may differ between releases.
     before, after = (
         dict(each.protocol(decided)) for each in (StudyFile(study.study_file, study.slug), file)
@@ -115,7 +110,9 @@ def _adjust(study: Study, file: StudyFile) -> Study:
     return study
 
 
-def _build(protocol: Protocol, study_file: str, grid: ClipGrid | None = None) -> Study:
+def _build(
+    protocol: Protocol, study_file: str, storing: Storing, grid: ClipGrid | None = None
+) -> Study:
     earlier = Study.objects.filter(slug=protocol.slug).first()
     damaged = discard_damaged(earlier) if earlier else []
     material = files_material(protocol, grid) if grid else corpus_material(protocol)
@@ -130,7 +127,7 @@ def _build(protocol: Protocol, study_file: str, grid: ClipGrid | None = None) ->
         volume_audio=material.volume_audio,
         mean_seconds=mean(stimulus.seconds for stimulus in material.stimuli),
     )
-    with transaction.atomic():
+    with storing():
         _replace_earlier(study)
         _store(study, material)
         study.headphone_rounds.set(rounds, bulk=False)
@@ -163,7 +160,7 @@ def _replace_earlier(study: Study) -> None:
     history, colleagues = [], []
     if earlier := Study.objects.filter(slug=study.slug).first():
         places.lock(earlier)
-        if _is_frozen(earlier):
+        if is_frozen(earlier):
             raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
         history, colleagues = list(earlier.history.all()), list(earlier.colleagues.all())
         earlier.delete()

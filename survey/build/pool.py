@@ -13,7 +13,6 @@ from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import HALF_BAR, Key, LeadSheet, Melody, Note
 from harmonizers.padding import padded_like
-from harmonizers.systems import chords_of
 from survey.models import PoolMelody
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS, Protocol
 
@@ -64,6 +63,8 @@ def harmonize_pool(
     corpus: Corpus, protocol: Protocol, pool: Sequence[LeadSheet]
 ) -> list[tuple[str, LeadSheet]]:
     """Each melody alone and in each system's version, and the attention trial's decoys."""
+    from harmonizers.systems import chords_of  # the builder's pages import this, and need no NumPy
+
     versions = [(MELODY_ALONE, unaccompanied(sheet)) for sheet in pool]
     for system in accompanying_systems(protocol):
         chords = chords_of(corpus, system, pool)

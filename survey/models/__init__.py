@@ -1,5 +1,6 @@
 """The database: what a study presents, and what participants did."""
 
+from survey.models.background import Job
 from survey.models.colleagues import Colleague, Role
 from survey.models.counters import SignupCount, Tally
 from survey.models.history import HistoryEntry
@@ -12,6 +13,7 @@ from survey.models.participants import (
     Participant,
     Participants,
 )
+from survey.models.sketches import Inventory, Sketch, Upload
 from survey.models.studies import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
@@ -34,6 +36,8 @@ __all__ = [
     "ExtraAnswer",
     "HeadphoneRound",
     "HistoryEntry",
+    "Inventory",
+    "Job",
     "Judgement",
     "Participant",
     "Participants",
@@ -42,8 +46,10 @@ __all__ = [
     "Presentation",
     "Role",
     "SignupCount",
+    "Sketch",
     "Stimulus",
     "Study",
     "Tally",
     "Trial",
+    "Upload",
 ]

@@ -34,7 +34,7 @@ PLAIN_WORDS = {
 
 
 class StudyFile(NamedTuple):
-    """`source` names it in messages, and its paths are relative to `folder`."""
+    """`source` names it in messages, and its paths are relative to `folder`, which may be a zip."""
 
     text: str
     source: str

@@ -1,14 +1,14 @@
 import io
 import os
+import re
 import subprocess
 import sys
 import zipfile
 
-import pytest
-
 from survey.models import HistoryEntry
+from tests.queue import downloaded, finished
 from tests.studies import make_study, simulate
-from tests.survey.admin_fixtures import client_of, database_for_commands  # noqa: F401
+from tests.survey.admin_fixtures import client_of
 
 RESULTS, REPORT = "/admin/analysis/pilot/results/", "/admin/analysis/pilot/report/"
 
@@ -25,37 +25,39 @@ def test_each_page_needs_its_permission(study, client):
     assert client_of("Study viewers").get(REPORT).status_code == 403
 
 
-@pytest.mark.usefixtures("database_for_commands")
-def test_confirming_shows_the_results_with_the_stopping_test():
+def test_confirming_shows_the_results_with_the_stopping_test_and_figures(db):
     simulate(make_study(planned_comparison={"a": "human", "b": "hmm"}), 5)
-    page = client_of("Study viewers").post(f"{RESULTS}?simulated=1").text
+    viewer = client_of("Study viewers")
+    page = finished(viewer, viewer.post(f"{RESULTS}?simulated=1")).text
+    figures = re.findall(r'<img src="([^"]+[.]png)"', page)
+    assert len(figures) > 2
+    assert {viewer.get(each).content[:4] for each in figures} == {b"\x89PNG"}
     for words in ("SIMULATED", "of 1 trial. The e-value is 1,", "Bradley-Terry ranking"):
         assert words in page
 
 
-@pytest.mark.usefixtures("database_for_commands")
-def test_a_study_of_labels_shows_its_own_results_and_promises_no_stopping_test():
+def test_a_study_of_labels_shows_its_own_results_and_promises_no_stopping_test(db):
     planned = {"a": "human", "b": "hmm", "criterion": "origin"}
     simulate(make_study(task="label", systems=["human", "hmm"], planned_comparison=planned), 3)
     client = client_of("Study viewers")
     assert "e-value" not in client.get(RESULTS).text
-    page = client.post(f"{RESULTS}?simulated=1").text
+    page = finished(client, client.post(f"{RESULTS}?simulated=1")).text
     assert "Accuracy against chance" in page and "Bradley-Terry" not in page
 
 
-@pytest.mark.usefixtures("database_for_commands")
-def test_the_report_downloads_with_its_figures_and_tables():
+def test_the_report_downloads_with_its_figures_and_tables(db):
     make_study(systems=["human", "hmm"])
-    response = client_of("Study exporters").get(REPORT)
-    assert "pilot-report.zip" in response["Content-Disposition"]
+    exporter = client_of("Study exporters")
+    name, content = downloaded(exporter, exporter.get(REPORT))
+    assert name == "pilot-report.zip"
     assert HistoryEntry.objects.get().deed == "Downloaded pilot-report.zip."
-    names = zipfile.ZipFile(io.BytesIO(response.content)).namelist()
+    names = zipfile.ZipFile(io.BytesIO(content)).namelist()
     for name in ("report.html", "results.json", "tables/flow.tex", "figures/example_1.pdf"):
         assert f"pilot-report/{name}" in names
 
 
 def test_a_web_worker_imports_no_heavy_library_for_these_pages():
-    code = "import django, sys; django.setup(); import analysis.views; print(*sys.modules)"
+    code = "import django, sys; django.setup(); import chordjury.urls; print(*sys.modules)"
     environment = os.environ | {"DJANGO_SETTINGS_MODULE": "chordjury.settings"}
     loaded = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
     assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded.split())

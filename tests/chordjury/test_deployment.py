@@ -30,6 +30,7 @@ def nginx(folder, port, upstream):
     certificate(folder)
     site = documented("nginx").replace("443", f"127.0.0.1:{port}").replace("/etc/ssl", str(folder))
     site = site.replace("http://127.0.0.1:8000/", upstream)
+    site = site.replace("http://127.0.0.1:8000", upstream.rstrip("/"))
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     scratch = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
     configuration = folder / "nginx.conf"
@@ -78,6 +79,11 @@ def test_everything_works_behind_nginx_under_a_prefix(study, admin_user, tmp_pat
             in visitor.get(f"{public}/admin/survey/study/{study.pk}/change/").text
         )
         assert WebVisitor().get(f"{server.url}/health/").status == 200
+
+        # More than nginx lets through by default.
+        form, files = visitor.get(f"{public}/admin/builder/upload/"), {"zip": bytes(3 * 2**20)}
+        sent = visitor.session.post(form.url, form.hidden, files=files, verify=visitor.verify)
+        assert sent.url.startswith(f"{public}/admin/jobs/")
 
 
 def test_hsts_binds_other_sites_only_when_asked(study, tmp_path):

@@ -111,7 +111,7 @@ def test_postgresql_sees_at_most_four_connections_a_worker(study, tmp_path, empt
 
     manage("backup", tmp_path / "copy")
     manage("restore", tmp_path / "copy", DATABASE_URL=empty_postgres)
-    count = "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()"
+    count = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()"
     with (
         serving(tmp_path, workers=1, DATABASE_URL=empty_postgres) as server,
         ThreadPoolExecutor(20) as pool,
@@ -119,6 +119,6 @@ def test_postgresql_sees_at_most_four_connections_a_worker(study, tmp_path, empt
     ):
         pages = pool.map(lambda _: WebVisitor().get(f"{server.url}/s/pilot/"), range(100))
         assert {page.status for page in pages} == {200}
-        assert (
-            0 < database.execute(f"{count} AND backend_type = 'client backend'").fetchone()[0] <= 4
-        )
+        clients = f"{count} AND backend_type = 'client backend' AND application_name"
+        assert 0 < database.execute(f"{clients} != 'chordjury jobs'").fetchone()[0] - 1 <= 4
+        assert database.execute(f"{clients} = 'chordjury jobs'").fetchone()[0] <= 3

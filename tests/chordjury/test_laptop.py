@@ -10,6 +10,7 @@ from zipfile import ZipFile
 import pytest
 
 from tests.harmonizers.models.songs import stored_corpus
+from tests.queue import fetched
 from tests.servers import ROOT, Server, command_output, free_port, imitating, manage
 from tests.visitors import WebVisitor
 
@@ -65,8 +66,8 @@ def test_a_whole_small_study_runs(folder):
         admin = WebVisitor()
         admin.get(f"{server.url}/admin/")
         admin.submit(username="admin", password=password)
-        archive = admin.session.get(f"{server.url}/admin/survey/study/2/download/?file=archive.zip")
-        assert ZipFile(io.BytesIO(archive.content)).read("responses.csv").count(b"completed") == 45
+        archive = fetched(admin, f"{server.url}/admin/survey/study/2/download/?file=archive.zip")
+        assert ZipFile(io.BytesIO(archive)).read("responses.csv").count(b"completed") == 45
         server.process.terminate()
         server.process.wait(20)
     assert not OUR_WARNING.search(server.log.read_text())

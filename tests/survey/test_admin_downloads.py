@@ -3,21 +3,17 @@ import json
 from zipfile import ZipFile
 
 import openpyxl
-import pytest
 from django.core.management import call_command
 
-from harmonizers.errors import InputError
-from survey.admin.subprocesses import run_apart
 from survey.export.file_formats import STREAMED
 from survey.models import Cohort
-from tests.studies import make_study
-from tests.survey.admin_fixtures import client_of, database_for_commands, take_part  # noqa: F401
+from tests.queue import downloaded
+from tests.survey.admin_fixtures import client_of, take_part
 from tests.survey.test_admin_dashboard import url
 
 
 def download(client, study, file, **options):
-    response = client.get(url("download", study), {"file": file, **options})
-    return response["Content-Disposition"].split('"')[1], b"".join(response.streaming_content)
+    return downloaded(client, client.get(url("download", study), {"file": file, **options}))
 
 
 def test_the_download_is_the_commands_csv(study, tmp_path):
@@ -55,9 +51,8 @@ def test_an_unknown_export_is_refused(study):
     assert response.status_code == 400
 
 
-@pytest.mark.usefixtures("database_for_commands")
-def test_workbooks_and_archives_are_made_in_another_process():
-    study, exporter = make_study(), client_of("Study exporters")
+def test_workbooks_and_archives_are_jobs(study):
+    exporter = client_of("Study exporters")
     take_part(study, cohort=Cohort.SIMULATED)
     name, content = download(exporter, study, "responses.xlsx", simulated=1, identifying="on")
     assert name == "pilot-responses-simulated.xlsx"
@@ -65,5 +60,3 @@ def test_workbooks_and_archives_are_made_in_another_process():
     name, content = download(exporter, study, "archive.zip")
     assert name == "pilot-archive.zip"
     assert "codebook.md" in ZipFile(io.BytesIO(content)).namelist()
-    with pytest.raises(InputError, match=r"^There is no study 'pilt'"):
-        run_apart("export_archive", "pilt")

@@ -1,0 +1,42 @@
+"""The admin's analyses, as they run in a job's process."""
+
+import json
+import shutil
+from pathlib import Path
+
+from django.core.management import call_command
+
+from analysis.report import outline
+from analysis.report.figures import canvas
+from analysis.report.figures.gallery import FIGURES
+from analysis.report.page import drawn_figures, shown_width
+from harmonizers.io.progress import track
+from survey.models import Job
+
+
+def current_results(job: Job, folder: Path) -> Path:
+    """A zip of results.json and the leading figures, with figures.json to describe them."""
+    out = _analysed(job, folder / "results", "--no-report")
+    results = json.loads((out / "results.json").read_bytes())
+    leading = {name for names in outline.leading(results).values() for name in names}
+    figures = {}
+    with canvas.styled():
+        drawn = drawn_figures(results, [name for name in FIGURES if f"{name}.png" in leading])
+        for name, figure in track(drawn.items(), "Drawing figures", len(drawn)):
+            (out / f"{name}.png").write_bytes(canvas.rendered(figure)["png"])
+            _, alt, caption = FIGURES[name]
+            figures[name] = {"width": shown_width(figure), "alt": alt, "caption": caption}
+    (out / "figures.json").write_text(json.dumps(figures), "utf-8")
+    return Path(shutil.make_archive(str(out), "zip", out))
+
+
+def whole_report(job: Job, folder: Path) -> Path:
+    kind = "simulated-report" if job.arguments["simulated"] else "report"
+    out = _analysed(job, folder / f"{job.study}-{kind}")
+    return Path(shutil.make_archive(str(out), "zip", folder, out.name))
+
+
+def _analysed(job: Job, out: Path, *options: str) -> Path:
+    cohort = ["--simulated"] if job.arguments["simulated"] else []
+    call_command("run_study_analysis", str(job.study), f"--out={out}", *cohort, *options)
+    return out

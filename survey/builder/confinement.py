@@ -1,0 +1,36 @@
+"""What a study file may not say when it comes through a browser.
+
+Its `stimuli` needs no rule: the file's folder is the uploaded zip, which it cannot leave.
+"""
+
+from collections.abc import Collection
+
+from harmonizers.errors import InputError
+from harmonizers.models.registry import is_model_name, known_models
+from survey.studyfile.defaults import Keys, listed
+
+IN_A_TERMINAL = "or build the study with create_study, in a terminal."
+
+
+def refuse_soundfont(keys: Keys, inherited: str) -> None:
+    """`inherited` is that of the study which is edited or copied."""
+    if keys.get("soundfont", inherited) != inherited:
+        raise InputError(
+            "The study file names a SoundFont, which is a file on the server. "
+            f"Delete its `soundfont` line to use the built-in sounds, {IN_A_TERMINAL}"
+        )
+
+
+def is_python_class(system: str) -> bool:
+    return is_model_name(system) and system not in known_models()
+
+
+def refuse_python_classes(keys: Keys, with_files: Collection[str]) -> None:
+    """Only for uploaded melodies is a model loaded. A corpus's own chords are merely read."""
+    named = (*listed(keys.get("systems")), *listed(keys.get("references")))
+    for system in named if keys.get("corpus") else ():
+        if system not in with_files and is_python_class(system):
+            raise InputError(
+                f"No uploaded file is of the system '{system}', and a Python class cannot be "
+                f"named here. Upload its outputs, {IN_A_TERMINAL}"
+            )

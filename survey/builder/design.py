@@ -1,0 +1,95 @@
+"""A sketch as its forms see it: its study file, read against what the worker found."""
+
+from copy import copy
+from functools import cached_property
+from pathlib import Path
+
+from harmonizers.errors import InputError
+from harmonizers.finding.clip_grid import Cell, ClipGrid
+from harmonizers.finding.listing import Source
+from survey import rights
+from survey.build.choosing import decided_by_files, protocol_for
+from survey.models import Sketch, Study
+from survey.studyfile.defaults import MELODY, Keys, listed
+from survey.studyfile.parsing import StudyFile
+from survey.studyfile.schema import Protocol
+from survey.studyfile.writing import rewritten
+
+SOURCE = "The study file"
+
+
+class Design:
+    def __init__(self, sketch: Sketch, decided: Keys | None = None) -> None:
+        """`decided` stands in for the files of a study that is built."""
+        self.sketch, self.decided = sketch, decided
+        self.file = StudyFile(sketch.text, SOURCE)
+
+    @classmethod
+    def of_built(cls, study: Study) -> "Design":
+        return cls(Sketch(text=study.study_file), decided_by_files(study.protocol))
+
+    def with_keys(self, keys: Keys) -> "Design":
+        changed = copy(self.sketch)
+        changed.text = rewritten(self.file.text, keys)
+        return Design(changed, self.decided)
+
+    @cached_property
+    def keys(self) -> Keys:
+        return self.file.raw_keys()
+
+    @cached_property
+    def grid(self) -> ClipGrid | None:
+        """Without paths. None for a study of a corpus alone."""
+        inventory = self.sketch.inventory
+        if "files" not in inventory:
+            return None
+        files = {Cell(m, system): [Source(name, Path())] for m, system, name in inventory["files"]}
+        return ClipGrid(inventory["layout"], files)
+
+    @cached_property
+    def versions(self) -> list[str]:
+        """All that could be heard, and any that the file names beyond those."""
+        own = self.grid.systems if self.grid else []
+        named = (*self.protocol.systems, *self.protocol.references)
+        stored = self.sketch.inventory.get("corpus_systems", [])
+        return list(dict.fromkeys([*own, *stored, MELODY, *named]))
+
+    @property
+    def protocol(self) -> Protocol:
+        """Raises InputError if the keys do not agree with each other."""
+        return self._read[0]
+
+    @property
+    def misfit(self) -> str:
+        """Why the keys do not agree with the files, if they do not."""
+        return self._read[1]
+
+    @cached_property
+    def _read(self) -> tuple[Protocol, str]:
+        if not self.grid:
+            return self.file.protocol(self.decided), ""
+        try:
+            return protocol_for(self.file, self.grid), ""
+        except InputError as error:
+            references = listed(self.keys.get("references"))
+            systems = [name for name in self.grid.systems if name not in references]
+            return self.file.protocol({"systems": systems}), str(error)
+
+
+def refuse_slug(user: rights.Account, sketch: Sketch, slug: str) -> None:
+    """A build takes the place of the study with its slug. That may only be the edited one."""
+    if slug == sketch.replaces and (edited := Study.objects.filter(slug=slug).first()):
+        if not rights.may(user, rights.CHANGE, edited):
+            raise InputError(f"You may not change the study '{slug}'.")
+    elif not rights.may_create(user):
+        raise InputError("Under another name it is a new study, and you may not make one.")
+    elif Study.objects.filter(slug__iexact=slug).exists():
+        raise InputError(f"Another study is called '{slug}'. Choose another name under Words.")
+
+
+def free_slug(wanted: str) -> str:
+    slug, number = wanted[:50], 1
+    while Study.objects.filter(slug__iexact=slug).exists():
+        number += 1
+        slug = f"{wanted[:45]}-{number}"
+    return slug

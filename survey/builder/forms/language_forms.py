@@ -1,0 +1,133 @@
+"""The languages that a study offers, and its own texts in each."""
+
+from django import forms
+from django.http import QueryDict
+
+from harmonizers.errors import InputError
+from survey.builder.design import Design
+from survey.builder.forms.step_form import Fields, Lines, StepForm, Words, choice, put
+from survey.builder.forms.words_form import TEXTS
+from survey.languages.codes import ENGLISH, SHIPPED, english_name_of, name_of
+from survey.studyfile.criteria import ORIGIN, Criterion
+from survey.studyfile.default_texts import CRITERIA_IN_ENGLISH
+from survey.studyfile.defaults import MELODY, Keys
+from survey.studyfile.translations import CriterionWords, QuestionWords, Translation
+
+FIELD_NAMES = {
+    "label": "Name or question",
+    "description": "Explanation",
+    "low": "Meaning of the lowest rating",
+    "high": "Meaning of the highest rating",
+}
+
+
+def _named(code: str) -> str:
+    english, own = english_name_of(code), name_of(code)
+    return english if english == own else f"{english} · {own}"
+
+
+class LanguagesForm(StepForm):
+    heading = "Languages"
+    lead = "Each participant gets the language that their browser prefers, and can switch."
+    layout = "admin/survey/builder/languages.html"
+
+    def lay_out(self) -> None:
+        protocol = self.protocol
+        codes = dict.fromkeys([ENGLISH, *SHIPPED, protocol.language, *protocol.languages])
+        names = {code: _named(code) for code in codes}
+        offered = forms.MultipleChoiceField(
+            label="Offer the study in",
+            choices=list(names.items()),
+            initial=protocol.languages,
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+        )
+        own = choice("My own words are written in", protocol.language, names)
+        hint = (
+            "Our pages and default texts are model-translated. "
+            "Have a native speaker read the consent and the criteria."
+        )
+        self.group("On offer", {"languages": offered, "language": own}, hint)
+
+    def write(self, keys: Keys) -> None:
+        if not (chosen := self.cleaned_data["languages"]):
+            raise InputError("Choose at least one language.")
+        if self.has_changed():
+            in_order = dict.fromkeys([*self.protocol.languages, *chosen])
+            keys["language"] = self.cleaned_data["language"]
+            keys["languages"] = [code for code in in_order if code in chosen]
+
+    def to_translate(self) -> list["TranslationForm"]:
+        others = [code for code in self.protocol.languages if code != self.protocol.language]
+        return [
+            form for code in others if (form := TranslationForm(None, self.design, code)).fields
+        ]
+
+
+class TranslationForm(StepForm):
+    """Only the study's own texts. Ours are in the catalogues."""
+
+    lead = "Under each name stand your own words. What you leave empty stays untranslated."
+
+    def __init__(self, data: QueryDict | None, design: Design, code: str) -> None:
+        self.code, self.heading = code, f"Your words in {english_name_of(code)}"
+        super().__init__(data, design)
+        for field in self.fields.values():
+            field.widget.attrs["lang"] = code
+
+    def lay_out(self) -> None:
+        protocol = self.protocol
+        done = protocol.translations.get(self.code, Translation())
+        texts: Fields = {
+            key: Words(label, getattr(done, key), getattr(protocol, key), rows)
+            for key, (label, _, rows) in TEXTS.items()
+            if getattr(protocol, key) or getattr(done, key)
+        }
+        self._group_if_any("Texts", texts, "")
+        for each in protocol.criteria:
+            fields = _criterion_fields(each, done.criteria.get(each.name, CriterionWords()))
+            self._group_if_any(each.label, fields, f"criteria-{each.name}")
+        for question in protocol.questions:
+            words = done.questions.get(question.name, QuestionWords())
+            fields = {"label": Words("Question", words.label, question.label)}
+            if question.options:
+                fields["options"] = Lines("Answers", words.options, _each(question.options))
+            self.group(question.label, fields, of=f"questions-{question.name}")
+        references: Fields = {
+            str(place): Words(name, done.references.get(name, ""))
+            for place, name in enumerate(protocol.references)
+            if name != MELODY
+        }
+        self._group_if_any("Names of what is heard first", references, "references")
+
+    def _group_if_any(self, title: str, fields: Fields, of: str) -> None:
+        if fields:
+            self.group(title, fields, of=of)
+
+    @property
+    def untranslated(self) -> int:
+        return sum(not field.initial for field in self.fields.values())
+
+    def write(self, keys: Keys) -> None:
+        spellings = dict(zip(self.protocol.translations, keys.get("translations", {}), strict=True))
+        for name in self.changed_data:
+            *path, key = name.split("-")
+            table = keys
+            for step in ("translations", spellings.get(self.code, self.code), *path):
+                table = table.setdefault(step, {})
+            key = self.protocol.references[int(key)] if path == ["references"] else key
+            put(table, key, self.cleaned_data[name])
+
+
+def _criterion_fields(criterion: Criterion, done: CriterionWords) -> Fields:
+    fields: Fields = {}
+    for key, label in FIELD_NAMES.items():
+        if getattr(done, key) or getattr(criterion, key) not in ("", *CRITERIA_IN_ENGLISH):
+            fields[key] = Words(label, getattr(done, key), getattr(criterion, key))
+    if done.labels or criterion.labels not in ((), ORIGIN.labels):
+        fields["labels"] = Lines("Answers", done.labels, _each(criterion.labels))
+    return fields
+
+
+def _each(entries: tuple[str, ...]) -> str:
+    return f"One on each line: {' / '.join(entries)}"

@@ -1,0 +1,66 @@
+"""A study's own questions about the participant."""
+
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from harmonizers.errors import InputError
+from survey.builder.forms.step_form import Fields, Lines, StepForm, Words, new_name, put, tick
+from survey.studyfile.defaults import Keys
+from survey.studyfile.questions import Question
+
+NEW = "New"  # no question's name has a capital
+
+
+class Numbers(Lines):
+    def clean(self, value: Any) -> list[float]:
+        try:
+            numbers = [float(line.replace(",", ".")) for line in super().clean(value)]
+        except ValueError:
+            numbers = [math.nan]
+        if not all(map(math.isfinite, numbers)):
+            raise ValidationError("Write one number on each line.")
+        return [int(each) if each.is_integer() and abs(each) < 2**53 else each for each in numbers]
+
+
+class QuestionsForm(StepForm):
+    heading = "Questions"
+    lead = (
+        "Every participant is asked five standard questions about themselves, such as their "
+        "musical background. Add any of your own, or go on."
+    )
+
+    def lay_out(self) -> None:
+        for each in self.protocol.questions:
+            fields = _fields(each) | {"remove": tick("Remove this question", False)}
+            self.group(each.label, fields, " / ".join(each.options), folded=True, of=each.name)
+        blank = _fields(Question.model_construct(name=NEW, label=""))
+        self.group("Add a question", blank, folded=True, of=NEW)
+
+    def write(self, keys: Keys) -> None:
+        questions = keys.get("questions", [])
+        names = [each["name"] for each in questions]
+        entries = list(zip(questions, names, strict=True))
+        if changes := self.changes(NEW):
+            if not changes.get("label"):
+                raise InputError("Write the new question too.")
+            entries.append(({"name": new_name(changes["label"], "question", names)}, NEW))
+        for table, of in entries:
+            for key, value in self.changes(of).items():
+                put(table, key, value)
+        if self.has_changed():
+            put(keys, "questions", [table for table, _ in entries if not table.pop("remove", 0)])
+
+
+def _fields(question: Question) -> Fields:
+    options = "One on each line. Leave empty to let people write their own."
+    scores = "Optional: a number for each answer, one on each line."
+    scale = "Optional: the points of questions with the same name here are added up."
+    return {
+        "label": Words("Question", question.label, required=bool(question.label)),
+        "options": Lines("Answers to choose from", question.options, options),
+        "required": tick("It must be answered", question.required),
+        "scores": Numbers("Points", (f"{score:.15g}" for score in question.scores), scores),
+        "scale": Words("Name of the sum", question.scale, scale),
+    }

@@ -1,0 +1,124 @@
+"""What the builder does with a study that is there: edit, copy, download, adjust and delete."""
+
+import io
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from survey import rights
+from survey.admin.downloads import attachment
+from survey.admin.permissions import needs, record
+from survey.builder import kinds
+from survey.builder.design import SOURCE, Design, free_slug
+from survey.builder.forms.recruiting_form import OpenKeysForm
+from survey.builder.sketch_pages import posted, show
+from survey.deletion import what_is_lost
+from survey.jobs.job_pages import for_its_owner
+from survey.models import Job, Sketch, Study
+from survey.recruiting import is_frozen
+from survey.rights import CHANGE, EXPORT
+from survey.studyfile.parsing import StudyFile
+from survey.studyfile.writing import rewritten
+
+
+@needs(CHANGE)
+@require_POST
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(Study, pk=pk)
+    if is_frozen(study):
+        return redirect("builder:open_keys", pk)
+    own = Sketch.objects.filter(owner=request.user.pk, replaces=study.slug)
+    # An older one would undo what has been built since.
+    if begun := own.filter(created_at__gt=study.created_at).first():
+        return redirect(begun)
+    return _sketch_from(request, study, study.slug)
+
+
+@needs(EXPORT)
+@require_POST
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    if not rights.may_create(request.user):
+        raise PermissionDenied
+    study = get_object_or_404(Study, pk=pk)
+    record(request, study, "Made a copy of the design.")
+    return _sketch_from(request, study, free_slug(f"{study.slug[:40]}-copy"))
+
+
+@transaction.atomic
+def _sketch_from(request: HttpRequest, study: Study, slug: str) -> HttpResponse:
+    keys = StudyFile(study.study_file, SOURCE).raw_keys() | {"slug": slug}
+    if soundfont := study.protocol.soundfont:
+        keys["soundfont"] = soundfont  # its whole path, since the file has left its folder
+    sketch = Sketch.objects.create(
+        owner_id=request.user.pk,
+        text=rewritten(study.study_file, keys),
+        upload=study.uploads.first(),
+        replaces=slug if slug == study.slug else "",
+        soundfont=soundfont or "",
+    )
+    if study.protocol.stimuli and not sketch.upload:
+        return redirect(sketch)
+    return redirect(kinds.look_at(sketch))
+
+
+@needs(EXPORT)
+@require_GET
+def study_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    study = get_object_or_404(Study, pk=pk)
+    return attachment(io.BytesIO(study.study_file.encode()), f"{study}.toml", "toml")
+
+
+@needs(CHANGE)
+@require_http_methods(["GET", "POST"])
+def open_keys(request: HttpRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(Study, pk=pk)
+    if not is_frozen(study):
+        return redirect("admin:survey_study_change", pk)
+    form = OpenKeysForm(posted(request), Design.of_built(study))
+    if form.is_bound and (text := form.saved_text()) is not None:
+        if not form.has_changed():
+            return redirect("admin:survey_study_change", pk)
+        changed = sorted({name.rpartition("-")[2] for name in form.changed_data})
+        return redirect(kinds.adjust(request.user, study, text, changed))
+    return show(request, "open_keys", {"title": form.heading, "study": study, "form": form})
+
+
+@for_its_owner
+@require_GET
+def adjusted(request: HttpRequest, job: Job) -> HttpResponse:
+    if not (job.study and job.stage == Job.Stage.DONE):
+        return redirect("admin:survey_study_changelist")
+    messages.success(request, "Your changes are saved.")
+    return redirect("admin:survey_study_change", job.study.pk)
+
+
+class Confirmation(forms.Form):
+    typed = forms.CharField(widget=forms.TextInput({"autocomplete": "off"}), label_suffix="")
+
+
+@needs(CHANGE)
+@require_http_methods(["GET", "POST"])
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(Study, pk=pk)
+    form = Confirmation(posted(request))
+    form.fields["typed"].label = f"To delete it, type: {study}"
+    if form.is_valid():
+        if form.cleaned_data["typed"] == study.slug:
+            return redirect(kinds.delete(request.user, study))
+        form.add_error("typed", "That is not this study's name, so nothing was deleted.")
+    context = {"title": "Delete the study", "study": study, "lost": what_is_lost(study)}
+    return show(request, "delete", context | {"form": form})
+
+
+@for_its_owner
+@require_GET
+def deleted(request: HttpRequest, job: Job) -> HttpResponse:
+    if job.stage == Job.Stage.DONE:
+        messages.success(request, "The study is deleted.")
+    # Whoever had only this study may not see the list.
+    return redirect("admin:index")

@@ -1,0 +1,108 @@
+"""Removing from a study file what referred to something that a form has just taken away.
+
+Some of these keys have no form, so the file could otherwise never be saved again.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from survey.studyfile.criteria import ORIGIN, PAPER_SCALE
+from survey.studyfile.defaults import Keys, with_defaults
+from survey.tasks import TASKS
+
+
+def _name(entry: str | Keys) -> str:
+    return entry if isinstance(entry, str) else entry["name"]
+
+
+def drop_orphans(keys: Keys, systems: Sequence[str]) -> list[str]:
+    """Changes `keys`, and returns a sentence for each loss. `systems` is their default."""
+    try:
+        whole = with_defaults({"systems": list(systems)} | keys)
+    except ValueError:  # the validator will say why
+        return []
+    lost = [*_of_systems(keys, whole), *_of_criteria(keys, whole), *_of_translations(keys, whole)]
+    return [f"Removed, since it no longer applies: {what}." for what in lost]
+
+
+def fit_criteria(keys: Keys) -> list[str]:
+    """After a change of task, keep the criteria that the new one can ask, in its own way."""
+    if "criteria" not in keys:
+        return []
+    task = TASKS[keys["task"]]
+    kept, lost = [], []
+    for entry in keys["criteria"]:
+        if isinstance(entry, dict):
+            entry = {k: v for k, v in entry.items() if k not in ("ranked", "rated", "held_against")}
+            if ORIGIN.name in task.criteria:  # beside labels, only a scale says what to do
+                entry.setdefault("scale", list(PAPER_SCALE))
+            elif not task.criterion_defaults(entry).get("rated", True) and entry.pop("scale", None):
+                lost.append(f"the scale of '{entry['name']}'")
+        if _name(entry) == ORIGIN.name or (isinstance(entry, dict) and entry.get("labels")):
+            lost.append(f"the criterion '{_name(entry)}'")
+        else:
+            kept.append(entry)
+    keys["criteria"] = kept
+    if not kept:
+        del keys["criteria"]
+    elif ORIGIN.name in task.criteria:
+        kept.insert(0, ORIGIN.name)
+    elif not task.criterion_defaults({}) and not _ranked(with_defaults(keys)):
+        kept.append(task.criteria[-1])  # a choice between two must choose on something
+    return [f"Removed, since this task cannot ask it: {what}." for what in lost]
+
+
+def _ranked(whole: Keys) -> list[str]:
+    return [each["name"] for each in whole["criteria"] if each.get("ranked", True)]
+
+
+def _tables(keys: Keys) -> list[Keys]:
+    return [entry for entry in keys.get("criteria", ()) if isinstance(entry, dict)]
+
+
+def _of_systems(keys: Keys, whole: Keys) -> Iterator[str]:
+    systems = whole["systems"]
+    if keys.get("versions", 0) > len(systems):
+        yield f"{keys.pop('versions')} versions on a page"
+    for criterion in _tables(keys):
+        for system, label in list(criterion.get("right", {}).items()):
+            if system not in systems or label not in criterion.get("labels", ORIGIN.labels):
+                del criterion["right"][system]
+                yield f"the right answer for '{system}'"
+
+
+def _of_criteria(keys: Keys, whole: Keys) -> Iterator[str]:
+    names = [each["name"] for each in whole["criteria"]]
+    ranked = _ranked(whole)
+    for criterion in _tables(keys):
+        if "held_against" in criterion and criterion["held_against"] not in ranked:
+            yield f"holding '{criterion['name']}' against '{criterion.pop('held_against')}'"
+    if planned := keys.get("planned_comparison"):
+        has_systems = {planned["a"], planned["b"]} <= set(whole["systems"])
+        if not (has_systems and planned.get("criterion", "overall") in (ranked or names)):
+            del keys["planned_comparison"]
+            yield "the planned comparison"
+
+
+def _of_translations(keys: Keys, whole: Keys) -> Iterator[str]:
+    own: dict[str, dict[str, Any]] = {
+        "criteria": {each["name"]: each.get("labels", ()) for each in whole["criteria"]},
+        "questions": {each["name"]: each.get("options", ()) for each in keys.get("questions", ())},
+        "references": dict.fromkeys(whole["references"], ()),
+    }
+    written = keys.get("translations", {})
+    for spelling, code in zip(list(written), whole["translations"], strict=True):
+        if code not in whole["languages"]:
+            del written[spelling]
+            yield f"the translation into '{code}'"
+            continue
+        for part, choices in own.items():
+            for name, words in list(written[spelling].get(part, {}).items()):
+                if name not in choices:
+                    del written[spelling][part][name]
+                    yield f"the translation of '{name}' into '{code}'"
+                    continue
+                for key in ("labels", "options") if isinstance(words, dict) else ():
+                    if key in words and len(words[key]) != len(choices[name]):
+                        del words[key]
+                        yield f"the translated {key} of '{name}' in '{code}'"

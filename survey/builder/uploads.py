@@ -1,0 +1,113 @@
+"""Receiving an upload. Nothing of it is looked into here: a folder is only packed into a zip."""
+
+import io
+import re
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+from zipfile import ZipFile, ZipInfo
+
+from django.core.files.uploadhandler import FileUploadHandler, SkipFile
+from django.http import HttpRequest
+from django.http.multipartparser import MultiPartParser
+
+from harmonizers.finding.listing import MOST_FILES
+from harmonizers.io.home import home
+from harmonizers.io.text import printable
+from survey.studyfile.parsing import LIMIT_BYTES
+
+MOST_GIGABYTES = 2  # docs/deployment.md gives nginx the same
+MOST_BYTES = MOST_GIGABYTES * 2**30
+TOO_MUCH = (
+    f"An upload may hold {MOST_GIGABYTES} GB and {MOST_FILES:,} files. "
+    "Put only the study's clips in a folder of their own."
+)
+ZIP, FOLDER, STUDY_FILE = "zip", "folder", "study_file"
+
+
+class PathKeepingParser(MultiPartParser):
+    def sanitize_file_name(self, file_name: str) -> str:
+        """Django drops the folders, which say what a file is. They only ever name zip members."""
+        return printable(file_name)[:1000]
+
+
+class Receiver(FileUploadHandler):
+    """Writes the music into `packed`, and keeps the study file. `problem` spoils it all."""
+
+    def __init__(self, packed: IO[bytes]) -> None:
+        super().__init__()
+        self.packed, self.study_file = packed, io.BytesIO()
+        self.name = self.problem = ""
+        self._folder: ZipFile | None = None
+        self._target: IO[bytes] = self.study_file
+
+    def handle_raw_input(
+        self, input_data: Any, META: Any, content_length: int, boundary: Any, encoding: Any = None
+    ) -> Any:
+        if self.content_length is None:  # the parser that we start asks too
+            self.content_length = content_length
+            return PathKeepingParser(META, input_data, [self], encoding).parse()
+        return None
+
+    def new_file(self, field_name: str, file_name: str, *args: Any, **kwargs: Any) -> None:
+        if field_name == STUDY_FILE:
+            self._target = self.study_file
+        elif field_name == ZIP and not self.name:
+            self.name, self._target = _plain_name(file_name.rpartition("/")[2]), self.packed
+        elif field_name == FOLDER and (self._folder or not self.name):
+            self._begin_member(file_name)
+        else:
+            self.problem = "Choose either one zip or one folder."
+        if self.problem:
+            raise SkipFile
+
+    def _begin_member(self, path: str) -> None:
+        if not self._folder:
+            self.name = _plain_name(path.partition("/")[0]) if "/" in path else "outputs"
+            self._folder = ZipFile(self.packed, "w")
+        if len(self._folder.filelist) >= MOST_FILES:
+            self.problem = TOO_MUCH
+        if not self.problem:
+            member = ZipInfo(f"{self.name}/{path.split('/', 1)[-1]}", time.gmtime()[:6])
+            with warnings.catch_warnings(action="ignore"):  # the worker names a repeated file
+                self._target = self._folder.open(member, "w", force_zip64=True)
+
+    def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
+        if self._target is self.study_file and self.study_file.tell() + len(raw_data) > LIMIT_BYTES:
+            self.problem = f"A study file may hold {LIMIT_BYTES // 10**6} MB. This one is larger."
+            raise SkipFile
+        self._target.write(raw_data)
+
+    def file_complete(self, file_size: int) -> None:
+        if self._target not in (self.packed, self.study_file):
+            self._target.close()
+
+    def upload_complete(self) -> None:
+        self.file_complete(0)
+        if self._folder:
+            self._folder.close()
+
+
+@contextmanager
+def receiving(request: HttpRequest) -> Iterator[Receiver]:
+    # In the data folder, since the system's own for temporary files may be memory.
+    home().mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=home(), prefix=".partial-") as packed:
+        request.upload_handlers = [receiver := Receiver(packed)]
+        try:
+            yield receiver
+        finally:
+            receiver.upload_complete()  # also of one that broke off
+
+
+def is_too_large(request: HttpRequest) -> bool:
+    length = str(request.META.get("CONTENT_LENGTH", ""))
+    return length.isdecimal() and int(length) > MOST_BYTES
+
+
+def _plain_name(name: str) -> str:
+    """It becomes `stimuli`, where these signs would make a pattern or a path of it."""
+    return re.sub(r"[{}*\\]|^[.~]", "_", name)[:200] or "outputs"

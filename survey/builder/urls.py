@@ -1,0 +1,22 @@
+from django.urls import path
+
+from survey.builder import sketch_pages, source_pages, study_actions
+
+app_name = "builder"
+urlpatterns = [
+    # docs/deployment.md has the proxy let large bodies through under upload/.
+    path("upload/", source_pages.new, name="new"),
+    path("upload/<int:pk>/", source_pages.source, name="source"),
+    path("<int:pk>/discard/", sketch_pages.discard, name="discard"),
+    path("<int:pk>/<slug:name>/", sketch_pages.step, name="step"),
+    path("<int:pk>/languages/<slug:code>/", sketch_pages.translation, name="translation"),
+    path("study/<int:pk>/edit/", study_actions.edit, name="edit"),
+    path("study/<int:pk>/copy/", study_actions.copy, name="copy"),
+    path("study/<int:pk>/file/", study_actions.study_file, name="study_file"),
+    path("study/<int:pk>/recruiting/", study_actions.open_keys, name="open_keys"),
+    path("study/<int:pk>/delete/", study_actions.delete, name="delete"),
+    path("looked/<uuid:job_id>/", source_pages.looked, name="looked"),
+    path("built/<uuid:job_id>/", sketch_pages.built, name="built"),
+    path("adjusted/<uuid:job_id>/", study_actions.adjusted, name="adjusted"),
+    path("deleted/<uuid:job_id>/", study_actions.deleted, name="deleted"),
+]

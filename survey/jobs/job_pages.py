@@ -1,0 +1,97 @@
+"""A job's page: its progress, its file, and stopping it or running it again."""
+
+from functools import wraps
+from pathlib import PurePosixPath
+from typing import IO
+from uuid import UUID
+
+from django.contrib import admin
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+from django.views.decorators.http import require_GET, require_POST
+
+from survey import rights
+from survey.admin.downloads import attachment
+from survey.admin.permissions import View, record
+from survey.jobs import queueing, stored_files
+from survey.jobs.sweeping import RESULT_HOURS
+from survey.models import Job
+
+
+def for_its_owner(view: View) -> View:
+    """Call `view(request, job)` for whoever started the job, while they still have the right."""
+
+    @wraps(view)
+    def page(request: HttpRequest, job_id: UUID, **more: object) -> HttpResponseBase:
+        own = Job.objects.filter(pk=job_id, owner=request.user.pk)
+        queueing.notice_interruptions(own)
+        job = get_object_or_404(own)
+        if job.study and not rights.may(request.user, queueing.kind_of(job).permission, job.study):
+            raise Http404
+        return view(request, job, **more)
+
+    return admin.site.admin_view(page)
+
+
+def result_of(job: Job) -> IO[bytes] | None:
+    """None if there is no file to be had. The job's page then says why."""
+    if job.stage != Job.Stage.DONE or not job.result:
+        return None
+    try:
+        return stored_files.opened(stored_files.result_name(job))
+    except FileNotFoundError:  # backups leave results out
+        gone = {"stage": Job.Stage.EXPIRED, "problem": "Its file is not there any more."}
+        Job.objects.filter(pk=job.pk).update(**gone)
+        return None
+
+
+@for_its_owner
+@require_GET
+def job_page(request: HttpRequest, job: Job) -> HttpResponse:
+    if job.stage == Job.Stage.DONE and (then := queueing.kind_of(job).then):
+        return redirect(then, job.pk)
+    context = {"title": job.title, "job": job, "study": job.study, "hours": RESULT_HOURS}
+    return render(request, "admin/survey/jobs/job.html", admin.site.each_context(request) | context)
+
+
+@for_its_owner
+@require_GET
+def progress(request: HttpRequest, job: Job) -> HttpResponse:
+    """The part of the page that the browser fetches again and again, until it is empty."""
+    if not job.is_under_way:
+        return HttpResponse(status=204)
+    return render(request, "admin/survey/jobs/progress.html", {"job": job})
+
+
+@for_its_owner
+@require_GET
+def result(request: HttpRequest, job: Job) -> HttpResponseBase:
+    if queueing.kind_of(job).then or not (file := result_of(job)):
+        return redirect(job)
+    if job.study:
+        record(request, job.study, f"Downloaded {job.result}.")
+    return attachment(file, job.result, PurePosixPath(job.result).suffix[1:])
+
+
+@for_its_owner
+@require_POST
+def stop(request: HttpRequest, job: Job) -> HttpResponse:
+    queueing.stop(Job.objects.filter(pk=job.pk), "You stopped it.")
+    return redirect(job)
+
+
+@for_its_owner
+@require_POST
+def again(request: HttpRequest, job: Job) -> HttpResponse:
+    return redirect(job if job.stage == Job.Stage.DONE else queueing.again(job))
+
+
+app_name = "jobs"
+urlpatterns = [
+    path("<uuid:job_id>/", job_page, name="job"),
+    path("<uuid:job_id>/progress/", progress, name="progress"),
+    path("<uuid:job_id>/result/", result, name="result"),
+    path("<uuid:job_id>/stop/", stop, name="stop"),
+    path("<uuid:job_id>/again/", again, name="again"),
+]

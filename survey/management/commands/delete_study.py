@@ -1,0 +1,32 @@
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from harmonizers.errors import InputError
+from harmonizers.io.progress import note
+from harmonizers.management.base import ChordjuryCommand
+from survey.build.advice import counted
+from survey.deletion import delete_study, what_is_lost
+from survey.models import Study
+
+
+class Command(ChordjuryCommand):
+    help = "Delete a study, its answers, and the clips that nothing else uses."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("slug")
+        parser.add_argument("--yes", action="store_true", help="do not ask")
+
+    def handle(self, *args: Any, slug: str, yes: bool, **options: Any) -> None:
+        study = Study.named(slug)
+        lost = what_is_lost(study)
+        if not yes:
+            note(
+                f"This deletes {lost}, for good.\n"
+                f"To keep an archive, first run: export_archive {slug}\n"
+                f"Type {slug} to delete it:"
+            )
+            if sys.stdin.readline().strip() != slug:
+                raise InputError("Nothing was deleted. Type the study's slug, or pass --yes.")
+        files = counted(delete_study(study), "clip or image", "clips and images")
+        self.stdout.write(f"Deleted {lost}, and {files}.")

@@ -1,0 +1,97 @@
+"""A researcher without JavaScript, who knows only the builder's pages."""
+
+import io
+import tomllib
+from html.parser import HTMLParser
+from zipfile import ZipFile
+
+import requests
+
+from survey.models import Sketch
+from tests.queue import finished
+from tests.survey.admin_fixtures import client_of
+
+NEW = "/admin/builder/upload/"
+
+
+def zipped(folder, top=""):
+    with ZipFile(content := io.BytesIO(), "w") as archive:
+        for path in sorted(folder.rglob("*.*")):
+            archive.write(path, top + path.relative_to(folder).as_posix())
+    return content.getvalue()
+
+
+class FormValues(HTMLParser):
+    """What a browser would send of a page that nobody has touched."""
+
+    def __init__(self, text):
+        super().__init__()
+        self.values, self.open = {}, None
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        if tag == "input" and given["type"] in ("checkbox", "radio"):
+            if "checked" in given:
+                self.values.setdefault(given["name"], []).append(given.get("value", "on"))
+        elif tag == "input":
+            self.values[given["name"]] = given.get("value", "")
+        elif tag in ("select", "textarea"):
+            self.open = tag, given["name"]
+        elif tag == "option" and ("selected" in given or self.open[1] not in self.values):
+            self.values[self.open[1]] = given["value"]
+
+    def handle_data(self, data):
+        if self.open and self.open[0] == "textarea":
+            self.values[self.open[1]] = data.removeprefix("\n").replace("\n", "\r\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self.open = None
+
+
+class Maker:
+    def __init__(self, client=None):
+        self.client = client or client_of("Study makers")
+
+    def send(self, files=(), url=NEW, **fields):
+        """`files` are (field, name, content). Django's client would drop a name's folders."""
+        parts = [(field, (name, content)) for field, name, content in files]
+        parts += [(key, (None, value)) for key, value in ({"pattern": ""} | fields).items()]
+        request = requests.Request("POST", "http://testserver/", files=parts).prepare()
+        return self.client.generic("POST", url, request.body, request.headers["Content-Type"])
+
+    def upload(self, folder=None, study_file=None, **fields):
+        files = [("zip", "outputs.zip", zipped(folder))] if folder else []
+        files += [("study_file", "mine.toml", study_file)] if study_file else []
+        return finished(self.client, self.send(files, **fields))
+
+    @property
+    def sketch(self):
+        return Sketch.objects.latest("pk")
+
+    @property
+    def keys(self):
+        return tomllib.loads(self.sketch.text)
+
+    def submit(self, url, changes):
+        values = FormValues(self.client.get(url).text).values | changes
+        return self.client.post(url, {k: v for k, v in values.items() if v is not None})
+
+    def save(self, step, changes=None):
+        response = self.submit(f"/admin/builder/{self.sketch.pk}/{step}/", changes or {})
+        assert response.status_code == 302, response.context["form"].errors
+        return self.client.get(response.url)
+
+    def refused(self, step, changes):
+        before = self.sketch.text
+        response = self.submit(f"/admin/builder/{self.sketch.pk}/{step}/", changes)
+        assert (response.status_code, self.sketch.text) == (200, before)
+        return response.text
+
+    def build(self):
+        return finished(self.client, self.client.post(f"/admin/builder/{self.sketch.pk}/build/"))
+
+    def press(self, action, study, **data):
+        response = self.client.post(f"/admin/builder/study/{study.pk}/{action}/", data)
+        return finished(self.client, response)

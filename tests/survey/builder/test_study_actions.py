@@ -1,0 +1,107 @@
+import io
+
+import pytest
+import segno
+from django.core.management import CommandError, call_command
+
+from harmonizers.audio.soundfont import BUILT_IN
+from survey.models import Judgement, Sketch, Study, Upload
+from tests.queue import downloaded, finished
+from tests.studies import make_study
+from tests.survey.admin_fixtures import client_of, take_part
+from tests.survey.builder.making import Maker, zipped
+
+
+@pytest.fixture
+def built(maker, folder):
+    maker.upload(folder)
+    page = maker.build().text
+    assert "Is it fair?" in page and "4 songs" in page
+    return Study.objects.get()
+
+
+def opened(study):
+    Study.objects.filter(pk=study.pk).update(state="open")
+    return Study.objects.get(pk=study.pk)
+
+
+def test_the_downloaded_file_builds_the_same_study_in_a_terminal(maker, built, folder, tmp_path):
+    name, text = downloaded(
+        maker.client, maker.client.get(f"/admin/builder/study/{built.pk}/file/")
+    )
+    (tmp_path / name).write_bytes(text)
+    (tmp_path / "outputs.zip").write_bytes(zipped(folder))
+    clips = built.audio_names()
+    call_command("create_study", tmp_path / name)
+    again = Study.objects.get()
+    assert (again.protocol, again.audio_names()) == (built.protocol, clips)
+
+
+def test_a_terminals_study_is_edited_with_its_soundfont_once_uploaded(db, folder, tmp_path):
+    (tmp_path / "own.sf2").write_bytes(BUILT_IN.read_bytes())
+    text = "slug = 'a'\nstimuli = 'outputs/{melody}/{system}.mid'\nsoundfont = 'own.sf2'\n"
+    (tmp_path / "a.toml").write_text(text)
+    call_command("create_study", tmp_path / "a.toml")
+    manager, before = Maker(client_of("Study managers")), Study.objects.get()
+    page = manager.press("edit", before)
+    manager.upload(folder, url=page.request["PATH_INFO"])
+    manager.save("words", {"title": "Edited"})
+    manager.build()
+    assert Study.objects.get().protocol == before.protocol.model_copy(update={"title": "Edited"})
+
+
+def test_a_draft_is_edited_and_copied_without_another_upload(maker, built):
+    maker.press("edit", built)
+    maker.save("words", {"title": "Better"})
+    assert Study.objects.get().protocol.title != "Better"
+    maker.build()
+    maker.press("copy", Study.objects.get())
+    maker.build()
+    titles = {study.slug: study.protocol.title for study in Study.objects.all()}
+    assert titles == {"outputs": "Better", "outputs-copy": "Better"}
+    assert (Upload.objects.get().studies.count(), Sketch.objects.count()) == (2, 0)
+
+
+def test_a_frozen_study_changes_only_its_open_keys(maker, built):
+    maker.press("edit", built)
+    maker.save("words", {"title": "Too late"})
+    take_part(opened(built))
+    assert "is frozen and these cannot change: title" in maker.build().text
+
+    url = maker.press("edit", built).request["PATH_INFO"]
+    sent = maker.submit(url, {"contact": "a@example.org", "max_participants": "9", "title": "No"})
+    assert "Your changes are saved" in finished(maker.client, sent).text
+    study, changes = Study.objects.get(), {"contact": "a@example.org", "max_participants": 9}
+    assert (study.state, study.participants.count()) == ("open", 1)
+    assert study.protocol == built.protocol.model_copy(update=changes)
+
+
+def test_an_open_study_has_a_qr_code_of_its_link(maker, built):
+    page = f"/admin/survey/study/{opened(built).pk}/"
+    assert "qr-code.png" in maker.client.get(f"{page}change/").text
+    segno.make_qr("http://testserver/s/outputs/", error="m").save(
+        png := io.BytesIO(), "png", scale=20
+    )
+    assert maker.client.get(f"{page}qr-code.png").content == png.getvalue()
+
+
+def test_deleting_needs_the_name_and_leaves_no_file(maker, built, home):
+    take_part(opened(built))
+    page = maker.client.post(f"/admin/builder/study/{built.pk}/delete/", {"typed": "yes"}).text
+    assert "nothing was deleted" in page and "1 participant" in page and "archive" in page
+    assert "The study is deleted" in maker.press("delete", built, typed="outputs").text
+    assert not (Study.objects.exists() or Judgement.objects.exists() or Upload.objects.exists())
+    assert not [*home.glob("audio/*"), *home.glob("uploads/*")]
+
+
+def test_delete_study_asks_and_keeps_what_another_study_plays(study, home, monkeypatch):
+    other = make_study(slug="other", systems=["human", "hmm"])
+    take_part(study), take_part(study), take_part(other)
+    monkeypatch.setattr("sys.stdin", io.StringIO("y\npilot\n"))
+    with pytest.raises(CommandError, match="Nothing was deleted"):
+        call_command("delete_study", "pilot")
+    call_command("delete_study", "pilot")
+    assert {f"audio/{clip.name}" for clip in home.glob("audio/*")} == other.audio_names()
+    assert Study.objects.get().participants.count() == 1
+    call_command("delete_study", "other", "--yes")
+    assert not Study.objects.exists()
