@@ -28,7 +28,9 @@ def delete_study(study: Study) -> int:
     names = study.audio_names()
     # A copy of the database holds one of its participants only if it holds the first.
     first = study.participants.filter(cohort=Cohort.REAL).order_by("pk").first()
-    others = list(study.participants.exclude(pk=first and first.pk).values_list("pk", flat=True))
+    others = [
+        pk for pk in study.participants.values_list("pk", flat=True) if not first or pk != first.pk
+    ]
     lots = range(0, len(others), PARTICIPANTS_AT_ONCE)
     for start in track(lots, "Deleting answers", len(lots)):
         study.participants.filter(pk__in=others[start : start + PARTICIPANTS_AT_ONCE]).delete()

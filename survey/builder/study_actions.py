@@ -1,9 +1,11 @@
 """What the builder does with a study that is there: edit, copy, download, adjust and delete."""
 
 import io
+from typing import cast
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -55,7 +57,7 @@ def _sketch_from(request: HttpRequest, study: Study, slug: str) -> HttpResponse:
     if soundfont := study.protocol.soundfont:
         keys["soundfont"] = soundfont  # its whole path, since the file has left its folder
     sketch = Sketch.objects.create(
-        owner_id=request.user.pk,
+        owner=cast(User, request.user),
         text=rewritten(study.study_file, keys),
         upload=study.uploads.first(),
         replaces=slug if slug == study.slug else "",

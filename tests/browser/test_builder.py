@@ -123,5 +123,5 @@ def test_a_folder_becomes_a_study_on_pages_that_are_accessible_and_fit_a_phone(
     check()
     click_on(page, "Open the study")
     check()
-    click_on(page, "Delete")
+    click_on(page, "Delete…")
     check()

@@ -33,6 +33,7 @@ def test_uploads_jobs_and_results_are_shared_and_backed_up(tmp_path, empty_postg
         admin.submit(username="ada", password="for tests")
         form = admin.get(f"{one.url}/admin/builder/upload/")
         files = {"zip": ("mine.zip", zipped(outputs(tmp_path / "outputs")))}
+        files["study_file"] = ("mine.toml", "slug = 'mine'\nrequire_listening = false")
         job = admin.session.post(form.url, form.hidden, files=files).url
         music = waited_for(admin, job.replace(one.url, two.url))
         one.kill()  # the build has to find the upload without it
