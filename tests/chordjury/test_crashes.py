@@ -127,6 +127,7 @@ def test_a_backup_made_while_people_answer_is_consistent_and_serves(study, tmp_p
         halfway = WebVisitor().reach("trial-2", f"{server.url}/s/pilot/")
         crowd = [pool.submit(keep_answering) for _ in range(2)]
         try:
+            wait_until(lambda: Participant.objects.count() > 2)
             manage("backup", backup)
         finally:
             backup.mkdir(exist_ok=True)

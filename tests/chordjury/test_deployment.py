@@ -67,7 +67,8 @@ def test_everything_works_behind_nginx_under_a_prefix(study, admin_user, tmp_pat
         ]
         for asset in re.findall(r'"(/[^"]*static/[^"]+)"', trial.text):
             assert visitor.get(f"https://127.0.0.1:{port}{asset}").status == 200
-        visitor.get(f"{public}/s/pilot/")
+        that_was_me, *_ = visitor.get(f"{public}/s/pilot/").links
+        visitor.get(that_was_me)
         assert visitor.go_to("thanks").url.startswith(f"{public}/s/pilot/v/")
 
         visitor.get(f"{public}/admin")
@@ -162,7 +163,8 @@ def test_a_study_moves_to_postgresql_and_a_bucket_and_back(study, tmp_path, empt
         assert (page.step, part.content) == ("trial-2", b"fLaC")
         visitor.go_to("thanks")
         WebVisitor().reach("thanks", f"{server.url}/s/pilot/")
-    assert [clip.read_bytes()[:4] for clip in tmp_path.glob("web/audio/*")] == [b"fLaC"]
+    # All six versions of that melody, since they are served at one size.
+    assert [clip.read_bytes()[:4] for clip in tmp_path.glob("web/audio/*")] == [b"fLaC"] * 6
 
     manage("backup", tmp_path / "back", **web)
     after = manage("export_responses", "pilot", CHORDJURY_HOME=tmp_path / "back", DATABASE_URL="")

@@ -47,7 +47,7 @@ def test_the_demo_runs_and_a_planted_order_is_recovered(home, tmp_path):
     (tmp_path / "quick.toml").write_text(QUICK_STUDY)
     manage("create_study", tmp_path / "quick.toml", "--open")
     systems_by_audio = {}
-    for stimulus in manage("shell", "-v0", "-c", STIMULI).stdout.split():
+    for stimulus in manage("shell", "-v0", "-c", STIMULI).stdout.splitlines():
         name, system = stimulus.split(",")
         systems_by_audio.setdefault((home / name).read_bytes()[SAMPLES_MD5], []).append(system)
 
