@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from textwrap import fill
 from typing import Any, TypedDict
 
-from analysis.report.text.phrases import counted
+from analysis.report.text.phrases import counted, listing
 from analysis.stats.intention import Intention
 from analysis.stats.multiplicity import ALPHA
 from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, power_curve
@@ -45,11 +45,14 @@ class StudyPlan(TypedDict):
 def intention_from(options: Mapping[str, Any]) -> Intention:
     """The options that were not given are None, and follow from the task as in a study file."""
     name, given = options["task"], {key: x for key, x in options.items() if x is not None}
-    for other, planner in PLANNERS.items():
-        for option in (given.keys() & planner.options) - set(PLANNERS[name].options):
-            raise InputError(f"--{option} is for --task {other}, not for {name}.")
+    for option in given:
+        tasks = [task for task, planner in PLANNERS.items() if option in planner.options]
+        if tasks and name not in tasks:
+            raise InputError(f"--{option} is for --task {listing(tasks, 'or')}, not for {name}.")
     if "difference" in given and "preference" in given:
         raise InputError("Give the effect as --difference or as --preference, not both.")
+    if "difference" in given and "ties" in given:
+        raise InputError("--ties goes with --preference. With --difference, --sd says all.")
     if "sd" in given and "difference" not in given:
         raise InputError("--sd goes with --difference, which is in the same rating points.")
     defaults = {

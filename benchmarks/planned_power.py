@@ -19,6 +19,7 @@ from survey.studyfile.schema import Protocol
 STUDIES, POWER = 500, 0.8
 PAPER = Intention(6, melodies=100, songs=100, trials=3, criteria=3, preference=0.6, spread=0.3)
 SMALL = Intention(4, melodies=30, songs=30, trials=4, criteria=1, preference=0.65, spread=0.3)
+PILOT_TIES = 0.34  # how often simulated listeners rate two equal systems alike, from 1 to 5
 INTENTIONS = {
     "paper": PAPER,
     "4-systems": replace(PAPER, systems=4, melodies=40, songs=20, preference=0.7),
@@ -26,6 +27,7 @@ INTENTIONS = {
     "tie": replace(SMALL, ties=0.44),  # as many as simulated listeners have
     "rank": replace(SMALL, task="rank", systems=6, versions=4),
     "rate-all": replace(SMALL, task="rate", versions=4, preference=0.6),
+    "rate-all-ties": replace(SMALL, task="rate", versions=4, preference=0.6, ties=PILOT_TIES),
     "rate-3-of-6": replace(SMALL, task="rate", systems=6, versions=3, difference=0.5),
     "rate-1": replace(SMALL, task="rate", versions=1, trials=8, difference=0.5),
     "label": replace(SMALL, task="label", versions=1, trials=8, preference=0.6),
@@ -72,7 +74,7 @@ def _protocol(intention: Intention, planned: bool) -> Protocol:
         _listeners(intention, 0),
         task=intention.task,
         versions=intention.versions,
-        preference="tie" if intention.ties else "forced",
+        preference="tie" if intention.ties and intention.task == "pair" else "forced",
         trials=intention.trials,
         criteria=[{"name": name, "label": name, **asked.get(intention.task, {})} for name in names],
         planned_comparison={"a": "a", "b": "b"} if planned else None,

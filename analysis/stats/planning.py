@@ -14,8 +14,10 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, nctdtr, ndtri
+from scipy.optimize import brentq
+from scipy.special import expit, logit, nctdtr, ndtr, ndtri
 
+from analysis.stats.cell_means import ROUNDING_VARIANCE
 from analysis.stats.intention import Intention
 from analysis.stats.logistic import dependence
 from analysis.stats.uncertainty import Array, critical_value
@@ -114,9 +116,7 @@ def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
 
 def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
     """The mean difference over those who rate both, in standard deviations of one rating."""
-    effect = math.sqrt(2) * ndtri(intention.preference)
-    if intention.difference:
-        effect = intention.difference / intention.sd
+    effect = intention.difference / intention.sd if intention.difference else _lead(intention)
     # The share of a rating's variance that is due to the song, and again to the listener's taste.
     part = (1 - RATING_ERROR) * intention.spread**2 / (MOMENT_SPREAD**2 + 2 * intention.spread**2)
     times, systems = _times_heard(intention, heard), intention.systems
@@ -129,6 +129,18 @@ def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
     of_a_mean = of_a_rating * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
     both = pairs / (len(heard) * systems * (systems - 1))
     return PowerCurve(intention, effect, 2 * of_a_mean / both, 2 * part / intention.songs, both)
+
+
+def _lead(intention: Intention) -> float:
+    """The difference in ratings, in SDs of one, that makes the better system win so often.
+
+    Ties hide part of it: a normal difference is rounded, and counts half where it becomes zero.
+    """
+    half_step = ndtri((1 + intention.ties) / 2)
+    lead = brentq(
+        lambda x: (ndtr(x - half_step) + ndtr(x + half_step)) / 2 - intention.preference, -10, 10
+    )
+    return lead * math.sqrt(2 / (1 + (2 * half_step) ** 2 * ROUNDING_VARIANCE))
 
 
 def _of_labels(intention: Intention, heard: Array) -> PowerCurve:
@@ -150,7 +162,7 @@ def _times_heard(intention: Intention, heard: Array) -> Array:
 
 class Planner(NamedTuple):
     curve: Callable[[Intention, Array], PowerCurve]
-    options: tuple[str, ...]  # those that only this task takes
+    options: tuple[str, ...]  # those that not every task takes
     effect: str  # in words, from a `share` and its `rest` in percent
 
 
@@ -158,7 +170,9 @@ class Planner(NamedTuple):
 PLANNERS = {
     "pair": Planner(_of_wins, ("ties",), "{share:g}:{rest:g} preference"),
     "rank": Planner(_of_wins, (), "{share:g}:{rest:g} preference"),
-    "rate": Planner(_of_ratings, ("difference", "sd"), "{share:g}:{rest:g} lead in ratings"),
+    "rate": Planner(
+        _of_ratings, ("ties", "difference", "sd"), "{share:g}:{rest:g} lead in ratings"
+    ),
     "label": Planner(
         _of_labels, (), "difference of {share:g}% against {rest:g}% in a label's share"
     ),

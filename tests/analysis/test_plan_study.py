@@ -1,6 +1,8 @@
 import io
 import json
+from pathlib import Path
 
+import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -100,3 +102,26 @@ def test_two_shares_and_a_paired_difference_need_the_textbook_numbers():
 def test_an_option_that_does_not_fit_the_task_is_refused(options, message):
     with pytest.raises(CommandError, match=message):
         plan_study(*options.split())
+
+
+def test_a_lead_in_ratings_that_shows_despite_ties_is_a_larger_one():
+    # Simulated: a difference of 0.3 with an SD of 1, rounded to whole points.
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=400_000)
+    rounded, ties = np.round(noise + 0.3), np.mean(np.round(noise) == 0)
+    preference = (1 + np.sign(rounded).mean()) / 2
+    in_points = participants("--task=rate", "--difference=0.3", f"--sd={rounded.std() / 2**0.5}")
+    by_wins = ("--task=rate", f"--preference={preference}")
+    assert participants(*by_wins, f"--ties={ties}") == pytest.approx(in_points, rel=0.03)
+    assert participants(*by_wins) > 1.05 * in_points
+
+
+def test_the_manual_gives_the_numbers_of_the_command():
+    manual = (Path(__file__).parents[2] / "docs" / "planning.md").read_text(encoding="utf-8")
+    plan = json.loads(plan_study("--json"))
+    for number in (
+        plan["participants"],
+        plan["participants_if_planned"],
+        participants("--criteria=1"),
+    ):
+        assert f" {number} " in manual

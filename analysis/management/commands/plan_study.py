@@ -27,7 +27,7 @@ class Command(ChordjuryCommand):
         option("--criteria", whole_number(1, 20), "3, or 1 for label", "criteria that are tested")
         option("--trials", whole_number(1, 100), 3, "trials for each participant")
         option("--preference", number(0.01, 0.99), "0.6", "how often the better system truly wins")
-        option("--ties", number(0, 0.95), "0", "for pair: the share of trials without a preference")
+        option("--ties", number(0, 0.95), "0", "for pair and rate: how often two clips are equal")
         option("--difference", number(0.001, 100), "none", "for rate: the effect in rating points")
         option(
             "--sd", number(0.01, 100), "1", "with --difference: the SD of one listener's ratings"
