@@ -6,8 +6,8 @@ from pathlib import Path
 from analysis.answers import reshaping
 from analysis.answers.columns import SCALE_ENDS, TableOptions
 from analysis.answers.guessing import refusal
-from analysis.answers.layouts import LAYOUTS, OF_THE_TRIAL
 from analysis.answers.profiles import DECIDING, DETAILS, QUESTION, describes_a_participant
+from analysis.answers.table_shapes import LAYOUTS, OF_THE_TRIAL
 from harmonizers.errors import InputError, some, suggestion
 from harmonizers.io.spreadsheets import NoHeader, Row, Spreadsheet, plain_name, read_table
 
@@ -35,12 +35,18 @@ def open_table(path: Path, options: TableOptions) -> Spreadsheet:
     lacking = {ours for ours, name in theirs.items() if not name} & set(reshaping.MAY_LACK)
     headers = [[theirs.get(n) or n for n in shape if n not in lacking] for shape in SHAPES]
     headers += [list(form.values()) for form in reshaping.WEBMUSHRA]
+    named = {*theirs.values(), *map(plain_name, options.splits), reshaping.SESSION}
+
+    def is_read(column: str) -> bool:
+        is_ours = column in OUR_COLUMNS or describes_a_participant(column)
+        return column in named or (is_ours and column not in theirs)
+
     try:
-        table = read_table(path, *headers)
+        table = read_table(path, *headers, is_read=is_read)
     except NoHeader as error:
         if not (raters := reshaping.raters_in(error.found)):
             raise refusal(path, error.found, theirs, SHAPES) from None
-        table = read_table(path, raters)
+        table = read_table(path, raters, is_read=is_read)
 
     header = table.columns
     if unknown := [name for name in theirs.values() if name and name not in header]:

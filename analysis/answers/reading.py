@@ -14,9 +14,9 @@ import pandas as pd
 
 from analysis.answers import cells, profiles
 from analysis.answers.columns import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
-from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
 from analysis.answers.opening import open_table
 from analysis.answers.protocols import PAPER_PROTOCOL
+from analysis.answers.table_shapes import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet
 from harmonizers.names import PAPER_SYSTEMS

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.answers import cells
 from analysis.answers.columns import SCALE_ENDS, TableOptions
-from analysis.answers.layouts import ANONYMOUS
+from analysis.answers.table_shapes import ANONYMOUS
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.io.spreadsheets import Row, Spreadsheet
@@ -18,6 +18,7 @@ COUNTS = {"wins_a": "a", "wins_b": "b", "ties": "tie"}
 COUNTED = ("system_a", "system_b", "wins_a", "wins_b")
 MOST_VOTES_COUNTED = 500_000
 RATER = re.compile(r"(rater|judge|listener|participant|subject|expert|annotator)_?\d+")
+SESSION = "session_uuid"  # webMUSHRA's participant
 # Its MUSHRA pages, and its Likert pages.
 WEBMUSHRA = (
     {"melody": "trial_id", "system": "rating_stimulus", "rating": "rating_score"},
@@ -34,8 +35,8 @@ def from_webmushra(
         return table
     rows = [Row(n, row | {ours: row[name] for ours, name in form.items()}) for n, row in table.rows]
     added = [*form, "participant"]
-    if "session_uuid" in table.columns:
-        rows = [Row(n, row | {"participant": row["session_uuid"]}) for n, row in rows]
+    if SESSION in table.columns:
+        rows = [Row(n, row | {"participant": row[SESSION]}) for n, row in rows]
     elif "participant" not in (*theirs, *table.columns):
         note(f"{path} names no session, so a listener's rows end where a page comes again.")
         rows = list(_in_sessions(rows))

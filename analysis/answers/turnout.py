@@ -7,8 +7,8 @@ import pandas as pd
 
 from analysis.answers import cleaning
 from analysis.answers.derived import Answers
-from analysis.answers.layouts import ANONYMOUS
 from analysis.answers.profiles import CHECKS
+from analysis.answers.table_shapes import ANONYMOUS
 from analysis.result_types import (
     AnswerCounts,
     Balance,

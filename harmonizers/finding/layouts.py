@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from harmonizers.errors import InputError, some
-from harmonizers.finding.clip_grid import Cell, Claim, ClipGrid, grid_of
+from harmonizers.finding.clip_grid import Cell, ClipGrid, Offer, grid_of
 from harmonizers.finding.listing import Listing, Source, is_recording, suffix_of
 from harmonizers.finding.name_splitting import UNNAMED, Pair, split_names
 from harmonizers.formats.files import entries
@@ -41,8 +41,8 @@ def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGri
         for name, pair in pairs.items()
     }
     spelling = _one_spelling(cells.values())
-    claims = [
-        Claim(
+    offers = [
+        Offer(
             cell._replace(system=spelling[cell.system]),
             Source(name, listing[name]),
             split.parts.get(stems[name], ""),
@@ -53,8 +53,8 @@ def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGri
     layout = split.form.format(*(("MELODY", "SYSTEM") if axis else ("SYSTEM", "MELODY")))
     layout = layout if any(pair[axis] for pair in files) else "MELODY"
     layout += ", in several files that sound together" if split.parts else ""
-    used = {claim.source.name for claim in claims}
-    grid = grid_of(layout, claims, [name for name in listing if name not in used])
+    used = {offer.source.name for offer in offers}
+    grid = grid_of(layout, offers, [name for name in listing if name not in used])
     if any(pair[axis] == UNNAMED for pair in files):
         grid.notes.append(f"Files that are named after their melody alone are '{ORIGINAL}'.")
     if merged := [name for name, kept in spelling.items() if name != kept]:

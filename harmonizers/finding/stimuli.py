@@ -8,7 +8,7 @@ from posixpath import normpath
 from unicodedata import normalize
 
 from harmonizers.errors import InputError, some
-from harmonizers.finding.clip_grid import Cell, Claim, ClipGrid, grid_of, refuse
+from harmonizers.finding.clip_grid import Cell, ClipGrid, Offer, grid_of, refuse
 from harmonizers.finding.layouts import ORIGINAL, worked_out
 from harmonizers.finding.listing import (
     MOST_FILES,
@@ -90,14 +90,14 @@ def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
     if "{melody}" not in pattern:
         raise InputError(f"stimuli: '{pattern}' lacks {{melody}}, the place of the melody's name.")
     expression = _expression(pattern)
-    claims = [
-        Claim(Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path))
+    offers = [
+        Offer(Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path))
         for name, path in music.items()
         if (match := expression.fullmatch(name))
     ]
-    if not claims:
+    if not offers:
         raise InputError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
-    return grid_of(pattern, claims)
+    return grid_of(pattern, offers)
 
 
 def _expression(pattern: str) -> re.Pattern[str]:
@@ -139,10 +139,11 @@ def _of_listed_table(listing: Listing, table: PurePosixPath) -> ClipGrid:
 
 
 def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") -> ClipGrid:
-    claims, faults, absent = [], [], {}
+    offers, faults, absent = [], [], {}
     images: dict[Cell, Source] = {}
     songs: dict[str, str] = {}
-    for count, (number, row) in enumerate(read_table(path, TABLE_COLUMNS).rows):
+    table = read_table(path, TABLE_COLUMNS, is_read=lambda column: column in ("song", "image"))
+    for count, (number, row) in enumerate(table.rows):
         where, cell = f"{name or path.name}, row {number}", Cell(row["melody"], row["system"])
         if count >= MOST_FILES:
             raise InputError(f"{path}: more than the limit of {MOST_FILES:,} rows.")
@@ -156,13 +157,13 @@ def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") 
                 absent[cell] = where, f"there is no file '{file}'"
             source = Source(file, place or Path())
             if column == "file":
-                claims.append(Claim(cell, source, part=file))
+                offers.append(Offer(cell, source, part=file))
             elif images.setdefault(cell, source).name != file:
                 faults.append((where, "another row gives its melody and system another image"))
     refuse(faults)
-    if not claims:
+    if not offers:
         raise InputError(f"{path}: it has no rows under its header.")
-    grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(claims)))
+    grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(offers)))
     grid.images, grid.songs = images, songs
     grid.faults |= absent
     return grid

@@ -100,7 +100,7 @@ def _table_entries(path: Path) -> Entries:
     errors = []
     for column, name in product(("chords", "chord"), ID_NAMES):
         try:
-            rows = read_table(path, required=[name, column]).rows
+            rows = read_table(path, [name, column], is_read=lambda other: other == "half_bar").rows
         except InputError as error:
             errors.append(error)
             continue

@@ -10,7 +10,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -50,10 +50,16 @@ class NoHeader(InputError):
         self.found = found
 
 
-def read_table(path: Path, required: Collection[str], *others: Collection[str]) -> Spreadsheet:
+def read_table(
+    path: Path,
+    required: Collection[str],
+    *others: Collection[str],
+    is_read: Callable[[str], bool] = lambda column: False,
+) -> Spreadsheet:
     """The rows under the first header that holds every `required` column, without blank rows.
 
-    Any of the `others` sets of columns will do instead.
+    Any of the `others` sets of columns will do instead. `is_read` tells which further columns the
+    caller uses: only those, and the required ones, may not occur twice.
     """
     nearest: list[str] = []
     wordiest: list[str] = []
@@ -65,8 +71,10 @@ def read_table(path: Path, required: Collection[str], *others: Collection[str]) 
             for layout in layouts:
                 found = [name for name in layout if name in header]
                 if len(found) == len(layout):
-                    _refuse_repeated_columns(header, f"{path}, row {number}")
-                    return Spreadsheet(tuple(filter(None, header)), _rows(lines, header, path))
+                    used = [name for name in header if name in layout or is_read(name)]
+                    _refuse_repeated_columns(used, f"{path}, row {number}")
+                    columns = tuple(dict.fromkeys(filter(None, header)))
+                    return Spreadsheet(columns, _rows(lines, header, path))
                 if len(found) > len(nearest):
                     nearest, required = found, layout
     missing = ", ".join(name for name in required if name not in nearest)

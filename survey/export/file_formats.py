@@ -12,7 +12,7 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.io.home import whole_file
-from survey.export.table import Cell, ExportTable, Row
+from survey.export.table import CellValue, ExportTable, Row
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -53,7 +53,7 @@ def write_table(table: ExportTable, file_format: str, path: Path) -> None:
             _write_xlsx(table, scratch)
 
 
-def guarded(cell: Cell) -> Cell:
+def guarded(cell: CellValue) -> CellValue:
     """An apostrophe keeps a spreadsheet from running the text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
@@ -69,7 +69,7 @@ def _write_xlsx(table: ExportTable, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    def as_written(value: Cell) -> object:
+    def as_written(value: CellValue) -> object:
         if not isinstance(value, str):
             return value
         text = NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", value)

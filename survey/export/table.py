@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from survey.models import Cohort, Participant, Study
 
-Cell = str | int | float | None  # None is an empty cell
-Row = tuple[Cell, ...]
+CellValue = str | int | float | None  # None is an empty cell
+Row = tuple[CellValue, ...]
 PARTICIPANTS_AT_ONCE = 200
 
 

@@ -146,3 +146,12 @@ def test_numbers_that_a_spreadsheet_rewrote_keep_their_meaning(read):
     assert results["splits"]["scale_skill"]["median"] == -0.5
     five_points = read(MUSHRA.format("") + "t,,one,C1,2.0,9, / t,,one,C2,NA,9,")
     assert five_points["wording"]["overall"]["scale"] == [1, 5]
+
+
+def test_only_columns_that_are_read_need_names_of_their_own(read):
+    text = "participant,note,system,note,rating,age,age / 1,a,x,b,4,20,30 / 2,,x,,2,20,30"
+    assert means(read(text, "--column", "age=")) == {"x": 3}
+    with pytest.raises(CommandError, match="two columns are named 'age'"):
+        read(text)
+    with pytest.raises(CommandError, match="two columns are named 'note'"):
+        read(text, "--column", "age=", "melody=note")
