@@ -81,7 +81,12 @@ def equivalence_with_human(
     rated = verdicts.per_criterion(comparisons["rating_differences"])
     labelled = verdicts.per_criterion(comparisons["label_differences"])
     choices = {
-        name: equivalence_of_choices(comparisons["bradley_terry"][name]["contrasts"], human, margin)
+        name: equivalence_of_choices(
+            comparisons["bradley_terry"][name]["contrasts"],
+            comparisons["ties"][name],
+            human,
+            margin,
+        )
         for name in answers.ranks
     }
     ratings = {

@@ -29,14 +29,14 @@ TABLE_FORMS = {"csv": as_csv, "tex": as_latex}
 GAP = re.compile(r"(\[To add: .*?\])")
 
 
-class Picture(NamedTuple):
+class EmbeddedFigure(NamedTuple):
     src: str
     width: int
     alt: str = ""
     caption: str = ""
 
 
-Part = Picture | ReportTable
+Part = EmbeddedFigure | ReportTable
 
 
 def write_results(results: Results, folder: Path) -> None:
@@ -117,12 +117,12 @@ def shown_width(figure: Figure) -> int:
     return round(figure.get_figwidth() * 110)
 
 
-def _write_figure(figure: Figure, stem: Path) -> Picture:
+def _write_figure(figure: Figure, stem: Path) -> EmbeddedFigure:
     """Save both forms, and give what the page needs to embed one."""
     files = canvas.rendered(figure)
     for suffix, content in files.items():
         _write(stem.with_suffix(f".{suffix}"), content)
-    return Picture(_data_url("image/png", files["png"]), shown_width(figure))
+    return EmbeddedFigure(_data_url("image/png", files["png"]), shown_width(figure))
 
 
 def _playable(example: Example) -> list[tuple[str, str, str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
 from rich.table import Column
 from rich.table import Table as RichTable
@@ -10,26 +11,28 @@ from rich.text import Text
 
 from analysis.report import STAMP
 from analysis.report.outline import main_tables
-from analysis.report.tables.report_table import Cell, ReportTable
+from analysis.report.tables.report_table import ReportTable, ShownCell
 from analysis.report.text.claims import main_first
 from analysis.result_types import Results
 
-LEFT_TO_THE_REPORT = ("flow", "ranking")
+LEFT_TO_THE_REPORT = ("flow", "ranking", "listener_agreement", "groups")
 PROSE_WIDTH = 100
+GUTTER = 2
 UNLIMITED_WIDTH = 10_000
 
 
 def as_text(results: Results) -> str:
-    """Tables keep their full width: a cut-off number would be worse than a long line."""
+    """A terminal gets lines that fit it. A file or a pipe gets whole tables and sentences."""
     console = Console(width=UNLIMITED_WIDTH)
-    prose_width = min(Console().width, PROSE_WIDTH) if console.is_terminal else None
+    width = Console().width if console.is_terminal else UNLIMITED_WIDTH
+    prose_width = min(width, PROSE_WIDTH) if console.is_terminal else None
     with console.capture() as captured:
-        for part in _parts(results):
-            console.print(part, width=prose_width if isinstance(part, Text) else None)
+        for part in _parts(results, width):
+            console.print(part, width=None if isinstance(part, RichTable) else prose_width)
     return captured.get().rstrip()
 
 
-def _parts(results: Results) -> Iterator[RenderableType]:
+def _parts(results: Results, width: int) -> Iterator[RenderableType]:
     if results["simulated"]:
         yield _text(f"{STAMP}: no person gave these answers.\n", "bold reverse")
     labels = [results["criteria"][name] for name in main_first(results)]
@@ -40,8 +43,10 @@ def _parts(results: Results) -> Iterator[RenderableType]:
         sections = dict(table.shown())
         section = next(label for label in ["", *labels, *sections] if label in sections)
         yield _text(f"{table.title}: {section}" if section else table.title, "bold")
-        yield _rich_table(table, sections[section])
-        yield _text(f"{table.note}\n", "dim")
+        view = _rich_table(table, sections[section], width)
+        rest = "" if len(view.columns) == len(table.columns) else " The report has more columns."
+        yield view
+        yield _text(f"{table.note}{rest}\n", "dim")
     title = f"Findings ({STAMP})" if results["simulated"] else "Findings"
     for heading, sentences in (("Notes", results["notes"]), (title, results["findings"])):
         if sentences:
@@ -50,16 +55,20 @@ def _parts(results: Results) -> Iterator[RenderableType]:
             yield Text()
 
 
-def _rich_table(table: ReportTable, rows: list[list[Cell]]) -> RichTable:
-    columns = [
-        Column(_text(column.header), justify="left" if column.is_text else "right")
-        for column in table.columns
-    ]
+def _rich_table(table: ReportTable, rows: list[list[ShownCell]], width: int) -> RichTable:
+    """With as many whole columns as fit, since a cut-off number would mislead."""
+    columns: list[Column] = []
+    for at, column in enumerate(table.columns):
+        width -= max(map(cell_len, [column.header, *(row[at].text for row in rows)])) + GUTTER
+        # Names alone would say nothing, so the first column of numbers always stays.
+        if width < -GUTTER and not all(each.is_text for each in table.columns[:at]):
+            break
+        columns.append(Column(_text(column.header), justify="left" if column.is_text else "right"))
     view = RichTable(
         *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
     )
     for row in rows:
-        view.add_row(*(_text(cell.text) for cell in row))
+        view.add_row(*(_text(cell.text) for cell in row[: len(columns)]))
     return view
 
 

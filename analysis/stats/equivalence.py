@@ -6,15 +6,29 @@ from collections.abc import Callable, Sequence
 from scipy import special
 
 from analysis.stats.multiplicity import ALPHA, UNCORRECTED
-from analysis.stats.records import Contrast, EquivalenceTest, LabelDifference
+from analysis.stats.records import Contrast, EquivalenceTest, LabelDifference, Outcomes
 from analysis.stats.uncertainty import critical_value
 
 
 def equivalence_of_choices(
-    contrasts: Sequence[Contrast], human: str | None, margin: float
+    contrasts: Sequence[Contrast], outcomes: Sequence[Outcomes], human: str | None, margin: float
 ) -> list[EquivalenceTest]:
-    """Whether each system's chance of beating `human` lies within `margin` of one half."""
-    return _tests(contrasts, human, special.logit(0.5 + margin), special.expit)
+    """Whether each system's chance of beating `human` lies within `margin` of one half.
+
+    On the margin at least twice its share of the votes are no ties. A pair with fewer gets the
+    error that so many would give it, or a short run of ties would pass for equivalence.
+    """
+    shortfall = {}
+    for met in outcomes:
+        decided = met["wins"] + met["losses"]
+        shortfall[met["a"], met["b"]] = 2 * margin * (decided + met["ties"]) / max(decided, 1)
+    widened: list[Contrast] = [
+        {**each, "se": each["se"] * math.sqrt(max(1, shortfall.get((each["a"], each["b"]), 1)))}
+        if each["se"]
+        else each
+        for each in contrasts
+    ]
+    return _tests(widened, human, special.logit(0.5 + margin), special.expit)
 
 
 def equivalence_of_ratings(

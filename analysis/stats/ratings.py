@@ -7,11 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.stats.cell_means import ROUNDING_VARIANCE, Scores, combined_means, differences_of
-from analysis.stats.multiplicity import contrast_of
+from analysis.stats.multiplicity import TOO_FEW_TO_TELL, contrast_of
 from analysis.stats.observations import NOBODY, Ratings
 from analysis.stats.records import Mean, RatingDifference, RatingMean, RatingSummary
 from analysis.stats.shares import column_means, errors_of_means
-from analysis.stats.uncertainty import Array, Spread, batches, clustered, estimates, numbers
+from analysis.stats.uncertainty import (
+    NEGLIGIBLE,
+    Array,
+    Spread,
+    batches,
+    clustered,
+    estimates,
+    numbers,
+)
 
 
 class Pairing(NamedTuple):
@@ -152,11 +160,23 @@ def _paired(ratings: Ratings, criterion: str) -> list[RatingDifference]:
         residual = ratings.value[:, None] - np.where(lever > 0, mean_of_a, mean_of_a - difference)
         weight = np.square(lever)
         paired = np.maximum(variance / n, ROUNDING_VARIANCE * weight.sum(axis=0))
-        errors = clustered(lever * residual, weight, Spread(paired, n - 1.0), ratings.clusters)
+        independent = Spread(paired, n - 1.0)
+        errors = clustered(lever * residual, weight, independent, ratings.clusters)
+        distance = np.fmin(np.abs(difference), independent.reach(_least_p(of_a - of_b)))
         found += [
             {"criterion": criterion, "n": count, **contrast_of(names[x], names[y], estimate)}
             for x, y, count, estimate in zip(
-                a, b, n.tolist(), estimates(difference, errors), strict=True
+                a, b, n.tolist(), estimates(difference, errors, distance), strict=True
             )
         ]
     return found
+
+
+def _least_p(differences: Array) -> Array:
+    """The sign test's for unanimity, where a few listeners differ and the rest rate both alike.
+
+    The t-test takes those zeros for precision. NaN for every other pair.
+    """
+    size = np.abs(differences)
+    differ, alike = (size > NEGLIGIBLE).sum(axis=0), (size <= NEGLIGIBLE).any(axis=0)
+    return np.where(alike & (differ <= TOO_FEW_TO_TELL), np.minimum(2 * 0.5**differ, 1), np.nan)

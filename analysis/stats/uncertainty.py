@@ -54,7 +54,7 @@ class Spread(NamedTuple):
     variance: Array
     df: Array
 
-    def reach(self, alpha: float = ALPHA) -> Array:
+    def reach(self, alpha: Array | float = ALPHA) -> Array:
         """Half the width of the interval."""
         return np.sqrt(self.variance) * critical_value(self.df, alpha)
 
@@ -155,7 +155,7 @@ def numbers(values: Array) -> list[Number]:
     return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
-def critical_value(df: Array | float, alpha: float = ALPHA) -> Array:
+def critical_value(df: Array | float, alpha: Array | float = ALPHA) -> Array:
     return special.stdtrit(df, 1 - alpha / 2)
 
 

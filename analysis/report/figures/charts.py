@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from analysis.answers.cells import MOST_POINTS_AS_BUTTONS
 from analysis.report.figures import row_panels
 from analysis.report.figures.canvas import GREY, ORANGE, SKY, label_inches, panels, short
 from analysis.report.tables.choice_tables import ranked_systems
@@ -69,7 +70,8 @@ def paper_ratings(results: Results) -> Figure | None:
         places, scale = row_panels.name_rows(panel, list(summary)), _scale(results, criterion)
         panel.barh(places, means, 0.7, xerr=spreads, color=colours, ecolor=GREY, capsize=2)
         for place, mean in zip(places, means, strict=True):
-            panel.text(scale[-1] / 60, place, f"{mean:.2f}", size=8, va="center")
+            text = f"{mean:.2f}" if len(scale) <= MOST_POINTS_AS_BUTTONS else f"{mean:.0f}"
+            panel.text(scale[-1] / 60, place, text, size=8, va="center")
         panel.set_xlim(min(0, scale[0]), scale[-1] * 1.08)
         panel.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     label = "Mean rating and standard deviation"

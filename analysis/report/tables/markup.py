@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from analysis.report import STAMP
-from analysis.report.tables.report_table import MISSING, Cell, Marked, ReportTable
+from analysis.report.tables.report_table import MISSING, Marked, ReportTable, ShownCell
 from survey.export.file_formats import guarded
 
 LATEX_ESCAPES = str.maketrans(
@@ -50,7 +50,9 @@ def as_latex(table: ReportTable, simulated: bool) -> str:
     return "\n".join(["% Needs \\usepackage{booktabs}", *parts])
 
 
-def _latex_table(table: ReportTable, section: str, rows: list[list[Cell]], simulated: bool) -> str:
+def _latex_table(
+    table: ReportTable, section: str, rows: list[list[ShownCell]], simulated: bool
+) -> str:
     title = f"{table.title}: {section}" if section else table.title
     caption = f"{STAMP}. " * simulated + f"{title}. {table.note}"
     alignment = "".join("l" if column.is_text else "r" for column in table.columns)
@@ -60,7 +62,7 @@ def _latex_table(table: ReportTable, section: str, rows: list[list[Cell]], simul
         rf"\caption{{{_escaped(caption.strip())}}}",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
-        _latex_row(Cell(column.header, is_text=True) for column in table.columns),
+        _latex_row(ShownCell(column.header, is_text=True) for column in table.columns),
         r"\midrule",
         *map(_latex_row, rows),
         r"\bottomrule",
@@ -70,7 +72,7 @@ def _latex_table(table: ReportTable, section: str, rows: list[list[Cell]], simul
     return "\n".join(lines) + "\n"
 
 
-def _latex_row(cells: Iterable[Cell]) -> str:
+def _latex_row(cells: Iterable[ShownCell]) -> str:
     texts = (text if is_text else text.replace("-", "\N{MINUS SIGN}") for text, is_text in cells)
     return " & ".join(map(_escaped, texts)).replace("\N{MINUS SIGN}", "$-$") + r" \\"
 

@@ -56,7 +56,7 @@ class Marked(NamedTuple):
     value: float
 
 
-class Cell(NamedTuple):
+class ShownCell(NamedTuple):
     text: str
     is_text: bool
 
@@ -75,17 +75,17 @@ class ReportTable:
     def is_empty(self) -> bool:
         return not any(self.sections.values())
 
-    def shown(self) -> Iterator[tuple[str, list[list[Cell]]]]:
+    def shown(self) -> Iterator[tuple[str, list[list[ShownCell]]]]:
         """Each section that has rows, with the values as text."""
         for section, rows in self.sections.items():
             if rows:
                 yield section, [list(map(_cell, row, self.columns)) for row in rows]
 
 
-def _cell(value: object, column: Column) -> Cell:
+def _cell(value: object, column: Column) -> ShownCell:
     if isinstance(value, Marked):
-        return Cell(f"*{column.style(value.value)}", column.is_text)
-    return Cell(MISSING if value is None else column.style(value), column.is_text)
+        return ShownCell(f"*{column.style(value.value)}", column.is_text)
+    return ShownCell(MISSING if value is None else column.style(value), column.is_text)
 
 
 def picked(record: Mapping[str, object] | None, *keys: str) -> list[object]:

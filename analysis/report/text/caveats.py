@@ -127,16 +127,20 @@ def _on_choices(results: Results, criterion: str) -> Iterator[str]:
             "usual estimates would be infinite. Those shown are penalised (Firth's method)."
         )
     if model["order_effect"]["estimate"] is None and not model["from_ratings"]:
-        yield f"{_why_no_order(results, criterion)}, so the model has no order effect."
+        yield _why_no_order(results, criterion)
 
 
 def _why_no_order(results: Results, criterion: str) -> str:
+    so = "so the model has no order effect."
     if (side := results["side_bias"].get(criterion)) is None:
-        return "the table does not say which clip came first"
+        return f"the table does not say which clip came first, {so}"
     ties = sum(met["ties"] for met in results["ties"][criterion])
     if ties < side["n"] and side["wins"] in (0, side["n"] - ties):
-        return "one side won every trial, as in a table that lists the winner first"
-    return "no pair was heard in both orders"
+        return f"one side won every trial, as in a table that lists the winner first, {so}"
+    return (
+        f"no pair was heard in both orders, {so} If listeners did always hear the same order, "
+        "a liking for one side would pass for a liking for its system."
+    )
 
 
 def _on_ratings(results: Results, criterion: str) -> Iterator[str]:

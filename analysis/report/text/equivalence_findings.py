@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import Finding, of_ranks
-from analysis.report.text.phrases import listing, on_criteria
+from analysis.report.text.phrases import criterion_in, listing, on_criteria
 from analysis.result_types import Claim, ClaimKind, Results
 from analysis.stats.records import EquivalenceTest
 
@@ -12,8 +12,9 @@ def rating_margins(results: Results) -> str:
     margins = results["equivalence"]["rating_margins"]
     if len(set(margins.values())) < 2:
         return f"{results['equivalence']['rating_margin']:g} points"
-    labels = results["criteria"]
-    return listing(f"{margin:g} points on {labels[name]}" for name, margin in margins.items())
+    return listing(
+        f"{margin:g} points on {criterion_in(results, name)}" for name, margin in margins.items()
+    )
 
 
 def equivalence_findings(results: Results) -> Iterator[Finding]:
@@ -37,7 +38,8 @@ def equivalence_findings(results: Results) -> Iterator[Finding]:
             if test["equivalent"]
         ]
         if claims:
-            yield Finding(f"Equivalent to {human} {sense}: {on_criteria(results, claims)}.", claims)
+            sentence = f"Equivalent to {human} {sense}: {on_criteria(results, claims)}."
+            yield Finding(f"{sentence} That does not rule out a smaller difference.", claims)
         elif any(families.values()):
             not_shown.append(sense)
     if not_shown:

@@ -19,6 +19,7 @@ from analysis.report.text.label_findings import label_findings
 from analysis.report.text.pair_findings import pair_verdicts, planned_verdict
 from analysis.report.text.phrases import (
     counted,
+    criterion_in,
     heading,
     listing,
     on_criteria,
@@ -55,6 +56,8 @@ def _sample(results: Results) -> Iterator[Finding]:
             " What follows holds for other songs like these, unless it is marked as for these "
             "melodies only."
         )
+    if flow["analysed"] == 1:
+        sentence += " It says nothing about other listeners."
     yield Finding(sentence, [])
 
 
@@ -99,7 +102,7 @@ def _one_system(results: Results) -> Iterator[Finding]:
 
 def _agreement(results: Results) -> Iterator[Finding]:
     alphas = [
-        f"{alpha:z.2f} on {heading(results['criteria'][name])[:-1]}"
+        f"{alpha:z.2f} on {criterion_in(results, name)}"
         for name, alpha in results["listener_agreement"].items()
         if alpha is not None
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import Finding
-from analysis.report.text.phrases import listing, split_title
+from analysis.report.text.phrases import criterion_in, listing, split_title
 from analysis.result_types import Claim, Results
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import GroupComparison
@@ -27,7 +27,7 @@ def group_findings(results: Results) -> Iterator[Finding]:
                 clauses.setdefault(comparison["criterion"], []).append(clause)
                 claims.append(claim)
         if claims:
-            parts = (f"On {results['criteria'][x]}, {'; '.join(y)}." for x, y in clauses.items())
+            parts = (f"On {criterion_in(results, x)}, {'; '.join(y)}." for x, y in clauses.items())
             yield Finding(f"The groups by {split_title(column)} differ. {' '.join(parts)}", claims)
         elif any(comparison["contrasts"] for comparison in split["comparisons"]):
             not_shown.append(f"by {split_title(column)}")

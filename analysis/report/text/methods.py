@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from analysis.report.text.phrases import counted, from_to, heading, listing, pool_size
+from analysis.report.text.phrases import counted, criterion_in, from_to, listing, pool_size
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
 from survey.provenance import Provenance
@@ -103,7 +103,7 @@ def _procedure(results: Results) -> Iterator[str]:
 def _questions(results: Results) -> Iterator[str]:
     """A table does not say how its questions were worded."""
     is_worded = "study" in results
-    for name, label in results["criteria"].items():
+    for name in results["criteria"]:
         wording, asked = results["wording"][name], []
         if name in results["design"]["ranked"]:
             asked.append(_ordering(results, name))
@@ -117,7 +117,7 @@ def _questions(results: Results) -> Iterator[str]:
             asked.append(f"were asked to rate each clip from {low} to {high}")
         words = f' ("{wording["description"]}")' if is_worded and wording["description"] else ""
         if asked:
-            yield f"On {heading(label)[:-1]}{words}, participants {listing(asked)}."
+            yield f"On {criterion_in(results, name)}{words}, participants {listing(asked)}."
 
 
 def _ordering(results: Results, criterion: str) -> str:
@@ -136,11 +136,14 @@ def _participants(results: Results) -> Iterator[str]:
     yield from GAPS
     if not flow["answered"] or results["design"]["anonymous"]:
         return
-    yield (
-        f"Of {counted(flow['answered'], 'participant')} who answered a trial, "
-        f"{flow['incomplete']:,} did not finish and {flow['excluded']:,} were excluded by an admin."
-    )
-    if min_seconds:
+    lost = {"did not finish": flow["incomplete"], "had been excluded": flow["excluded"]}
+    fates = [f"{count:,} {fate}" for fate, count in lost.items() if count] or ["all finished"]
+    yield f"Of {counted(flow['answered'], 'participant')} who answered a trial, {listing(fates)}."
+    if flow["excluded"]:
+        yield "[To add: why participants were excluded.]"
+    if min_seconds and not flow["too_quick"]:
+        yield f"Nobody who finished took under {min_seconds:g} seconds, the limit for removal."
+    elif min_seconds:
         yield (
             f"Those who took under {min_seconds:g} seconds (n = {flow['too_quick']:,}) were "
             f"removed, which left {flow['analysed']:,}."

@@ -25,10 +25,18 @@ def pool_size(melodies: int, songs: int | None) -> str:
     return size if songs in (None, melodies) else f"{size} from {counted(songs or 0, 'song')}"
 
 
+def in_a_sentence(label: str) -> str:
+    """A criterion's label, in quotation marks if it is a question."""
+    return f'"{label}"' if label[-1:] in tuple(QUESTION_MARKS) else label
+
+
+def criterion_in(results: Results, name: str) -> str:
+    return in_a_sentence(results["criteria"][name])
+
+
 def heading(label: str, aside: str = "") -> str:
     """How a sentence on a criterion begins."""
-    words = f'"{label}"' if label[-1:] in tuple(QUESTION_MARKS) else label
-    return f"{words}, {aside}:" if aside else f"{words}:"
+    return f"{in_a_sentence(label)}, {aside}:" if aside else f"{in_a_sentence(label)}:"
 
 
 def with_interval(
@@ -45,7 +53,7 @@ def with_interval(
 def on_criteria(results: Results, claims: Iterable[Claim]) -> str:
     labels: dict[str, list[str]] = {}
     for claim in claims:
-        labels.setdefault(claim["subject"], []).append(results["criteria"][claim["criterion"]])
+        labels.setdefault(claim["subject"], []).append(criterion_in(results, claim["criterion"]))
     return "; ".join(f"{subject} on {listing(names)}" for subject, names in labels.items())
 
 

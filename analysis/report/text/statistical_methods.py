@@ -12,10 +12,10 @@ from analysis.report.text.claims import (
     planned_contrasts,
 )
 from analysis.report.text.equivalence_findings import rating_margins
-from analysis.report.text.phrases import counted, listing
+from analysis.report.text.phrases import counted, criterion_in, listing
 from analysis.report.text.task_methods import on_groups, on_labels, on_overall_tests, on_ranks
 from analysis.result_types import Results
-from analysis.stats.multiplicity import MAIN_WEIGHT
+from analysis.stats.multiplicity import MAIN_WEIGHT, TOO_FEW_TO_TELL
 
 
 def statistical_methods(results: Results) -> list[str]:
@@ -25,7 +25,7 @@ def statistical_methods(results: Results) -> list[str]:
 
 
 def _labels(results: Results, names: Iterable[str]) -> str:
-    return listing(results["criteria"][name] for name in names)
+    return listing(criterion_in(results, name) for name in names)
 
 
 def _position(results: Results) -> str:
@@ -69,7 +69,8 @@ def _ratings(results: Results) -> Iterator[str]:
     if compared - set(design["between_participants"]):
         yield (
             "Ratings of two systems were compared by their mean difference over the participants "
-            "who rated both."
+            f"who rated both. Where some rated both alike and at most {TOO_FEW_TO_TELL} did not, "
+            "p was no smaller than a sign test allows."
         )
     if between := design["between_participants"]:
         yield f"On {_labels(results, between)} nobody rated two systems, so means were compared."
@@ -125,7 +126,7 @@ def _corrections(results: Results) -> Iterator[str]:
         yield f"Findings were corrected by the method of Holm (1979) over {covered}."
     if sizes and is_weighted and main:
         yield (
-            f"The main criterion, {results['criteria'][main]}, had {MAIN_WEIGHT:.0%} of the "
+            f"The main criterion, {criterion_in(results, main)}, had {MAIN_WEIGHT:.0%} of the "
             "weight, and the others shared the rest."
         )
     if planned:
@@ -147,10 +148,18 @@ def _further_tests(results: Results) -> Iterator[str]:
         f"{rating_margins(results)} in mean rating": equivalence["ratings"],
     }
     if used := [margin for margin, tests in margins.items() if any(tests.values())]:
+        covered = "the systems"
+        if any(len(tests) > 1 for tests in margins.values()):
+            is_weighted = any(
+                results["main_criterion"] in x and len(x) > 1 for x in margins.values()
+            )
+            covered += " and criteria" + (
+                ", weighted as for the differences" if is_weighted else ""
+            )
         yield (
             f"Equivalence with {results['human']} was judged by two one-sided tests (Schuirmann "
             f"1987), with a margin of {listing(used)}, and with the correction of Holm (1979) "
-            "over systems and criteria, weighted as for the differences."
+            f"over {covered}."
         )
     if sum(each["order_effect"]["p"] is not None for each in results["bradley_terry"].values()) > 1:
         yield f"The tests of {_position(results)} were corrected over the criteria."
@@ -158,6 +167,6 @@ def _further_tests(results: Results) -> Iterator[str]:
         if effects:
             yield (
                 f"Each of {counted(len(effects), 'objective metric')} was added in turn to the "
-                f"model of the wins on {results['criteria'][criterion]}, beside the systems, "
+                f"model of the wins on {criterion_in(results, criterion)}, beside the systems, "
                 "with the correction of Holm (1979) over the metrics."
             )

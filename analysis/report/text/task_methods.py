@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import is_paired_choice
-from analysis.report.text.phrases import counted, listing, split_title
+from analysis.report.text.phrases import counted, criterion_in, listing, split_title
 from analysis.result_types import Results
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
 
@@ -46,7 +46,7 @@ def on_labels(results: Results) -> Iterator[str]:
         for system, label in accuracy["right"].items():
             systems.setdefault(label, []).append(system)
         right = "; ".join(f'"{label}" for {listing(names)}' for label, names in systems.items())
-        yield f'On "{results["criteria"][criterion]}", the right label was {right}.'
+        yield f"On {criterion_in(results, criterion)}, the right label was {right}."
         if len(systems) > 1:
             yield (
                 "Accuracy was averaged over the right labels, and tested against what the same "

@@ -1,4 +1,5 @@
 import pytest
+from scipy.stats import binom
 
 from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import methods
@@ -82,3 +83,30 @@ def test_the_methods_say_what_this_run_did():
     authors = [work.partition(",")[0] for work in cited_in(paragraphs)]
     assert "Firth" in authors and "Schuirmann" not in authors
     assert "would otherwise be infinite" not in " ".join(methods(analyse(votes(("x", "y", 3, 2)))))
+
+
+def test_the_methods_name_no_removal_or_weighting_that_did_not_happen():
+    rows = (f"{n} human x {'ab'[n % 2]} 300" for n in range(8))
+    table = "\n".join(["participant system_a system_b winner duration_seconds", *rows])
+    text = " ".join(methods(analyse(responses(table))))
+    assert "Of 8 participants who answered a trial, all finished. Nobody who finished" in text
+    assert "Holm (1979) over the systems." in text
+    assert "weight" not in text
+
+
+@pytest.mark.parametrize("listeners", [10, 14, 25])
+def test_a_run_of_ties_seldom_passes_for_equivalence(listeners):
+    """On the margin: a fifth prefer human, and nobody the other."""
+    risk = sum(
+        binom.pmf(wins, listeners, 0.2)
+        for wins in range(4)
+        if "Equivalent to" in said(votes(("human", "x", wins, 0, listeners - wins)))
+    )
+    assert risk <= 0.05
+
+
+def test_a_fixed_order_and_a_lone_listener_are_pointed_out():
+    rows = (f"1 {n} x y {'b' if n < 3 else 'a'}" for n in range(30))
+    results = analyse(responses("\n".join(["participant melody system_a system_b winner", *rows])))
+    assert "nothing about other listeners" in results["findings"][0]
+    assert "a liking for one side would pass for" in " ".join(results["notes"])

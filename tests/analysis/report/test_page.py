@@ -98,3 +98,15 @@ def test_the_order_of_the_rows_does_not_change_the_results():
     table = simulated_judgements(Listeners(), 30)
     shuffled = table.sample(frac=1, random_state=0)
     assert json.dumps(analyse(parsed(shuffled))) == json.dumps(analyse(parsed(table)))
+
+
+def test_no_line_is_wider_than_the_terminal(monkeypatch):
+    results = analyse(simulated_judgements(Listeners(), 30))
+    assert max(map(len, as_text(results).splitlines())) > 80
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "60")
+    text = re.sub(r"\x1b\[.*?m", "", as_text(results))
+    assert max(map(len, text.splitlines())) <= 60
+    assert "The report has more columns." in " ".join(text.split())

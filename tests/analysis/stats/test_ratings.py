@@ -137,3 +137,16 @@ def test_a_constant_anchor_leaves_the_others_their_ordinal_model(constant):
 @pytest.mark.parametrize("rows", ["1 x y 5 1 \n 2 y x 2 4", "1 x y 3 3 \n 2 y x 3 3", "1 x y 3 ."])
 def test_ratings_that_do_not_determine_the_ordinal_model_give_none(rows):
     assert ordinal_model(ratings_of(responses(f"{HEADER} \n {rows}"))) is None
+
+
+@pytest.mark.parametrize(
+    ("lean", "alike", "is_shown"), [(4, 20, False), (5, 3, False), (7, 20, True)]
+)
+def test_equal_ratings_do_not_make_a_few_listeners_a_finding(lean, alike, is_shown):
+    rows = [f"{n} x y {3 + (n < lean)} 3" for n in range(lean + alike)]
+    results = analyse(responses("\n".join([HEADER, *rows])))
+    (difference,) = results["rating_differences"]
+    assert ("x was rated above y" in " ".join(results["findings"])) == is_shown
+    assert (difference["low"] > 0) == is_shown
+    if not is_shown:
+        assert difference["p"] == pytest.approx(stats.binomtest(lean, lean).pvalue)
