@@ -1,5 +1,6 @@
 """A study in the making in the browser, and the files that were uploaded for it."""
 
+import tomllib
 import uuid
 from typing import TypedDict
 
@@ -55,7 +56,7 @@ class Sketch(models.Model):
         default_permissions = ()
 
     def __str__(self) -> str:
-        return self.replaces or (self.upload.name if self.upload else "A new study")
+        return str(tomllib.loads(self.text).get("slug") or self.upload or "A new study")
 
     def get_absolute_url(self) -> str:
         if self.inventory:

@@ -4,6 +4,8 @@ import re
 
 from django import template
 
+from survey.languages.codes import english_name_of
+
 register = template.Library()
 FIELDS = {
     "min_seconds": "the shortest believable visit, under Recruiting,",
@@ -16,4 +18,6 @@ FIELDS = {
 
 @register.filter
 def in_form_words(message: object) -> str:
-    return re.sub(r"`(\w+)`", lambda key: FIELDS.get(key[1], key[0]), str(message))
+    text = re.sub(r"`(\w+)`", lambda key: FIELDS.get(key[1], key[0]), str(message))
+    table = r"translation in \[translations\.([a-z0-9-]+)\]"
+    return re.sub(table, lambda code: f"translation into {english_name_of(code[1])}", text)

@@ -2,6 +2,7 @@
 
 from harmonizers.errors import InputError
 from survey.builder.forms.step_form import (
+    NEW,
     Fields,
     Lines,
     StepForm,
@@ -15,7 +16,6 @@ from survey.builder.forms.step_form import (
 from survey.studyfile.criteria import NAMED_CRITERIA, PAPER_SCALE, Criterion
 from survey.studyfile.defaults import Keys
 
-NEW = "New"  # no criterion's name has a capital
 WAYS = {"both": "Choose A or B, and rate both", "ranked": "Choose A or B", "rated": "Rate both"}
 
 

@@ -109,11 +109,10 @@ class TranslationForm(StepForm):
         return sum(not field.initial for field in self.fields.values())
 
     def write(self, keys: Keys) -> None:
-        spellings = dict(zip(self.protocol.translations, keys.get("translations", {}), strict=True))
         for name in self.changed_data:
             *path, key = name.split("-")
-            table = keys
-            for step in ("translations", spellings.get(self.code, self.code), *path):
+            table = self.translation_in(keys, self.code)
+            for step in path:
                 table = table.setdefault(step, {})
             key = self.protocol.references[int(key)] if path == ["references"] else key
             put(table, key, self.cleaned_data[name])

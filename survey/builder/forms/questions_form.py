@@ -6,11 +6,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from harmonizers.errors import InputError
-from survey.builder.forms.step_form import Fields, Lines, StepForm, Words, new_name, put, tick
+from survey.builder.forms.step_form import NEW, Fields, Lines, StepForm, Words, new_name, put, tick
 from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import Question
-
-NEW = "New"  # no question's name has a capital
 
 
 class Numbers(Lines):
@@ -56,7 +54,7 @@ class QuestionsForm(StepForm):
 def _fields(question: Question) -> Fields:
     options = "One on each line. Leave empty to let people write their own."
     scores = "Optional: a number for each answer, one on each line."
-    scale = "Optional: the points of questions with the same name here are added up."
+    scale = "Optional, such as musical_training. Questions with the same name are added up."
     return {
         "label": Words("Question", question.label, required=bool(question.label)),
         "options": Lines("Answers to choose from", question.options, options),

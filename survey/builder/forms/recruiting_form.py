@@ -9,6 +9,7 @@ from survey.languages.codes import english_name_of
 from survey.recruiting import ADJUSTABLE
 from survey.studyfile.defaults import Keys
 from survey.studyfile.schema import Protocol
+from survey.studyfile.translations import Translation
 
 
 def _fields(protocol: Protocol) -> Fields:
@@ -82,14 +83,14 @@ class OpenKeysForm(StepForm):
     def lay_out(self) -> None:
         fields = _fields(self.protocol)
         self.group("What can still change", {key: fields[key] for key in ADJUSTABLE})
-        for code, words in self.protocol.translations.items():
-            self.group(
-                f"In {english_name_of(code)}", {"contact": Words("Contact", words.contact)}, of=code
-            )
+        protocol = self.protocol
+        for code in protocol.languages:
+            if code != protocol.language or code in protocol.translations:
+                contact = Words("Contact", protocol.translations.get(code, Translation()).contact)
+                self.group(f"In {english_name_of(code)}", {"contact": contact}, of=code)
 
     def write(self, keys: Keys) -> None:
         super().write(keys)
-        tables = keys.get("translations", {}).values()
-        for code, table in zip(self.protocol.translations, tables, strict=True):
+        for code in self.protocol.languages:
             for key, value in self.changes(code).items():
-                put(table, key, value)
+                put(self.translation_in(keys, code), key, value)

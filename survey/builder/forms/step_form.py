@@ -17,6 +17,7 @@ from survey.builder.tidying import drop_orphans
 from survey.studyfile.defaults import Keys
 
 Fields = dict[str, forms.Field]
+NEW = "New"  # the entry that is being added; no criterion or question has a capital in its name
 
 
 @dataclass
@@ -124,6 +125,12 @@ class StepForm(forms.Form):
         for key, value in self.changes().items():
             put(keys, key, value)
 
+    def translation_in(self, keys: Keys, code: str) -> Keys:
+        """The language's table, however the file spells its code. One is added if need be."""
+        tables = keys.setdefault("translations", {})
+        spellings = dict(zip(self.protocol.translations, tables, strict=False))
+        return tables.setdefault(spellings.get(code, code), {})
+
     def saved_text(self) -> str | None:
         """The study file with this form's changes. None if the form then has errors."""
         if not self.is_valid():
@@ -136,16 +143,27 @@ class StepForm(forms.Form):
             if changed.misfit and not self.design.misfit:
                 raise InputError(changed.misfit)
         except InputError as error:
-            self._refuse(str(error))
+            self._refuse(str(error), keys)
             return None
         return changed.file.text
 
-    def _refuse(self, message: str) -> None:
-        """Each of the schema's lines goes to its field, if that has the key's name."""
+    def _refuse(self, message: str, keys: Keys) -> None:
+        """Each of the schema's lines goes to its field, if the form has one."""
         heading = f"{SOURCE} cannot be used:\n"
         for line in message.removeprefix(heading).split("\n") if heading in message else [message]:
             key, _, cause = line.strip().partition(": ")
-            if key in self.fields and cause:
-                self.add_error(key, cause[0].upper() + cause[1:])
+            if cause and (name := self._field_of(key, keys)):
+                self.add_error(name, cause[0].upper() + cause[1:])
             else:
                 self.add_error(None, line.strip())
+
+    def _field_of(self, key: str, keys: Keys) -> str | None:
+        """The schema numbers a list's entries, as in `questions.2.label`. A form names them."""
+        names = [key]
+        if match := re.match(r"(criteria|questions)\.(\d+)\.?(\w*)", key):
+            section, place, part = match.groups()
+            entry = keys[section][int(place) - 1] if section in keys else None
+            if section == self.heading.lower() and isinstance(entry, dict):
+                of = entry["name"] if f"{entry['name']}-label" in self.fields else NEW
+                names = [f"{of}-{part}", f"{of}-label"]
+        return next((name for name in names if name in self.fields), None)

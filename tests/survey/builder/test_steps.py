@@ -133,3 +133,20 @@ def test_labels_of_ones_own_get_right_answers(maker, folder):
 def test_the_writer_gives_back_exactly_the_keys(text, value):
     keys = tomllib.loads(text) | {"a": value, "criteria": value}
     assert tomllib.loads(rewritten(text, keys)) == keys
+
+
+@pytest.mark.parametrize(
+    ("step", "changes", "field"),
+    [
+        ("questions", {"choir-scale": "Musical training"}, "choir-scale"),
+        ("questions", {"New-label": "Sing?", "New-scores": "1"}, "New-label"),
+        ("criteria", {"groove-remove": "on", "fit-lowest": "9"}, "fit-label"),
+    ],
+)
+def test_a_fault_in_a_criterion_or_question_is_marked_there(rich, step, changes, field):
+    page = rich.submit(f"/admin/builder/{rich.sketch.pk}/{step}/", changes)
+    assert list(page.context["form"].errors) == [field]
+
+
+def test_an_unfinished_study_is_listed_under_its_name(rich):
+    assert ">rich</a>" in rich.client.get("/admin/builder/upload/").text

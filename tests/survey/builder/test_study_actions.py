@@ -105,3 +105,16 @@ def test_delete_study_asks_and_keeps_what_another_study_plays(study, home, monke
     assert Study.objects.get().participants.count() == 1
     call_command("delete_study", "other", "--yes")
     assert not Study.objects.exists()
+
+
+def test_a_frozen_study_gains_a_contact_in_a_language_that_had_no_translation(maker, folder):
+    maker.upload(folder, b"slug = 'a'\ntitle = 'Mine'\nlanguages = ['en', 'ja', 'zh-hant']")
+    assert "no translation into Japanese" in maker.build().text
+    take_part(study := opened(Study.objects.get()))
+    url = maker.press("edit", study).request["PATH_INFO"]
+    sent = maker.submit(
+        url, {"contact": "Office", "ja-contact": "事務局", "zh-hant-contact": "辦公室"}
+    )
+    assert "Your changes are saved" in finished(maker.client, sent).text
+    translations = Study.objects.get().protocol.translations
+    assert [translations[code].contact for code in ("ja", "zh-hant")] == ["事務局", "辦公室"]
