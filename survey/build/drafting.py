@@ -24,7 +24,7 @@ LIKE_A_STEM = re.compile(r"(?i)chords?|accompaniments?")
 # A system is compared only if it keeps this share of the melodies that the best covered one has.
 KEPT_SHARE = 0.5
 TEMPLATE = """\
-# Build it with: create_study {name} --open. Every key is explained in docs/own-files.md.
+# create_study builds this file. Every key is explained in docs/own-files.md.
 slug = {slug}
 stimuli = {stimuli}  # layout: {layout}
 task = {task}  # {tasks}
@@ -77,12 +77,11 @@ def roles_in(grid: ClipGrid, task: str) -> Roles:
 
 
 def draft_study_file(grid: ClipGrid, name: str, stimuli: str, task: str) -> str:
-    """`name` is the study file's own, and `stimuli` is relative to it."""
+    """`name` is the study file's own, which gives the slug. `stimuli` is relative to it."""
     systems, references, human = roles_in(grid, task)
     others = [each for each in grid.systems if each not in (*systems, *references)]
     is_only_one = len(grid.systems) > 1 == len(systems) and TASKS[task].versions[-1] > 1
     text = TEMPLATE.format(
-        name=_toml(name)[1:-1],
         slug=_toml(slugify(PurePosixPath(name).stem)[:50].strip("-_") or "study"),
         stimuli=_toml(stimuli),
         layout=_toml(grid.layout)[1:-1],

@@ -1,4 +1,4 @@
-"""For the builder's pages: a message that names keys of the study file, in the forms' words."""
+"""For the admin's pages: a message that names keys of the study file, in the forms' words."""
 
 import re
 

@@ -82,7 +82,7 @@ def _about_the_table(results: Results) -> Iterator[str]:
             )
         )
     if results["human"] is None and len(results["systems"]) > 1:
-        yield "No system is named human (--human SYSTEM), so there is no equivalence test."
+        yield "No answer is on a system that is named as human, so there is no equivalence test."
     if results["planned_comparison"] and not results["stopping_test"]:
         yield (
             "The stopping test needs trials with both planned systems, and here a trial has one "

@@ -121,7 +121,7 @@ def test_failed_checks_are_reported_but_exclude_nobody():
 
 def test_a_missing_column_skips_its_rule_with_a_note():
     notes = " ".join(analyse(responses("participant system_a system_b winner \n 1 x y a"))["notes"])
-    for missing in ("No duration_seconds", "no ratings", "No melody", "No system is named human"):
+    for missing in ("No duration_seconds", "no ratings", "No melody", "named as human"):
         assert missing in notes
 
 

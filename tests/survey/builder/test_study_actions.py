@@ -29,6 +29,7 @@ def test_the_downloaded_file_builds_the_same_study_in_a_terminal(maker, built, f
     name, text = downloaded(
         maker.client, maker.client.get(f"/admin/builder/study/{built.pk}/file/")
     )
+    assert b".toml" not in text  # a name in a comment would go stale with the slug
     (tmp_path / name).write_bytes(text)
     (tmp_path / "outputs.zip").write_bytes(zipped(folder))
     clips = built.audio_names()
