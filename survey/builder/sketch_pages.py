@@ -28,6 +28,7 @@ from survey.jobs import queueing
 from survey.jobs.job_pages import for_its_owner
 from survey.languages.codes import english_name_of
 from survey.models import Job, Sketch, Study
+from survey.recruiting import is_frozen
 from survey.studyfile.default_texts import with_default_wording
 
 FORMS = (MusicForm, TaskForm, CriteriaForm, WordsForm, QuestionsForm, RecruitingForm, LanguagesForm)
@@ -138,6 +139,7 @@ def _last_step(request: HttpRequest, design: Design) -> HttpResponse:
         problem = str(error)
     if request.method == "POST" and not problem:
         return redirect(kinds.build(sketch, protocol.slug))
+    replaced = Study.objects.filter(slug=protocol.slug).filter(slug=sketch.replaces).first()
     context = _context(design, LAST) | {
         "title": "Build",
         "problem": problem,
@@ -145,7 +147,8 @@ def _last_step(request: HttpRequest, design: Design) -> HttpResponse:
         "task": TASK_WORDS[protocol.task][0],
         "languages": [english_name_of(code) for code in protocol.languages],
         "translations": LanguagesForm(None, design).to_translate(),
-        "replaced": Study.objects.filter(slug=protocol.slug).filter(slug=sketch.replaces).first(),
+        "replaced": replaced,
+        "is_frozen": replaced and is_frozen(replaced),
     }
     return show(request, "last_step", context)
 

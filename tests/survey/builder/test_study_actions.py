@@ -119,3 +119,16 @@ def test_a_frozen_study_gains_a_contact_in_a_language_that_had_no_translation(ma
     assert "Your changes are saved" in finished(maker.client, sent).text
     translations = Study.objects.get().protocol.translations
     assert [translations[code].contact for code in ("ja", "zh-hant")] == ["事務局", "辦公室"]
+
+
+def test_an_edit_says_what_has_happened_to_its_study_meanwhile(maker, built):
+    maker.press("edit", built)
+    last_step = f"/admin/builder/{maker.sketch.pk}/build/"
+    assert "built anew" not in maker.client.get(last_step).text
+    other = Maker(client_of("Study managers"))
+    other.press("edit", built)
+    other.build()
+    assert "built anew since you began" in maker.client.get(last_step).text
+    take_part(opened(Study.objects.get()))
+    page = maker.client.get(last_step).text
+    assert "has since taken part" in page and "takes the place" not in page
