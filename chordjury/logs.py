@@ -3,8 +3,8 @@
 import logging
 import re
 
-# In an address, or on its own as a database error would quote it.
-TOKEN = re.compile(r"(?<=/v/)[^/\s]+|(?<=/invited/)\S+|\b[0-9a-f]{32}\b")
+# In an address, or on its own as a database error would quote it. A clip's name is no token.
+TOKEN = re.compile(r"(?<=/v/)[^/\s]+|(?<=/invited/)\S+|(?<!audio/)\b[0-9a-f]{32}\b")
 
 
 class DiscreetFormatter(logging.Formatter):

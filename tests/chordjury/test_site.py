@@ -1,3 +1,4 @@
+import logging
 import shutil
 
 import pytest
@@ -44,3 +45,9 @@ def test_a_failure_is_logged_without_the_token_and_shown_without_details(study, 
     assert "FileNotFoundError" in log
     assert "/v/[token]/audio/volume.flac" in log
     assert Participant.objects.get().token not in log
+
+
+def test_the_log_names_a_lost_clip_but_no_token():
+    message = f"audio/{'c' * 32}.flac is missing; key {'d' * 32}"
+    line = DiscreetFormatter().format(logging.makeLogRecord({"msg": message}))
+    assert line.endswith(f"audio/{'c' * 32}.flac is missing; key [token]")
