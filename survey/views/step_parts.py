@@ -38,6 +38,7 @@ def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, ob
     return parts
 
 
+# Rendering these anew for each page costs a third of the answers a second.
 @lru_cache(maxsize=128)
 def _blank_fields(kind: str, protocol_json: str, language: str) -> str:
     return STEP_FORMS[kind](parsed_protocol(protocol_json, language)).html()
