@@ -1,5 +1,6 @@
 """`chordjury COMMAND` and `manage.py COMMAND`."""
 
+import gc
 import io
 import os
 import re
@@ -22,6 +23,8 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "chordjury.settings"
     # A spawned worker would otherwise take a user's random.py or signal.py for Python's own.
     os.environ["PYTHONSAFEPATH"] = "1"
+    # Loading libraries makes many objects and no garbage. Looking for some less often saves time.
+    gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a letter of a title
     command = sys.argv[1] if len(sys.argv) > 1 else "help"

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from ctypes import c_int, c_void_p
+from ctypes import CFUNCTYPE, PYFUNCTYPE, c_int, c_void_p, cast
 from functools import cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Self
-
-import numpy as np
+from typing import Any, Self
 
 from harmonizers.audio.samples import SAMPLE_RATE, Samples
 from harmonizers.errors import InputError
+
+PROCESS_TAKES = (c_int, c_int, c_void_p, c_int, c_void_p)
+BRIEF_SAMPLES = 2000
 
 
 class DrySynth:
@@ -26,9 +27,6 @@ class DrySynth:
         if self.font == fluidsynth.FLUID_FAILED:
             self.synth.delete()
             raise InputError(f"{soundfont}: FluidSynth cannot load it. Give a complete .sf2 file.")
-        # The binding only offers dithered 16-bit output, whose noise would add up across tones.
-        self._write = _function("write_float", c_int, *(c_void_p, c_int, c_int) * 2)
-        self._press = _function("channel_pressure", c_int, c_int)
 
     def __enter__(self) -> Self:
         return self
@@ -36,27 +34,27 @@ class DrySynth:
     def __exit__(self, *_: object) -> None:
         self.synth.delete()
 
-    def record_into(self, stereo: Samples, start: int, end: int) -> None:
-        """`stereo` has a row for each channel."""
-        left, right = stereo.ctypes.data, stereo.ctypes.data + stereo.strides[0]
-        self._write(self.synth.synth, end - start, left, start, 1, right, start, 1)
+    def send(self, command: str, *numbers: int) -> None:
+        """Call the library's `fluid_synth_COMMAND`."""
+        _function(command, (c_int,) * len(numbers), is_brief=True)(self.synth.synth, *numbers)
 
-    def record(self, length: int) -> Samples:
-        stereo = np.empty((2, length), np.float32)
-        self.record_into(stereo, 0, length)
-        return stereo[0] + stereo[1]
+    def record(self, samples: Samples) -> None:
+        """Add the next stretch of both channels to `samples`.
 
-    def press(self, channel: int, pressure: int) -> None:
-        self._press(self.synth.synth, channel, pressure)
+        The binding only offers dithered 16-bit output, whose noise would add up across tones.
+        """
+        process = _function("process", PROCESS_TAKES, len(samples) < BRIEF_SAMPLES)
+        both = (c_void_p * 2)(address := samples.ctypes.data, address)
+        process(self.synth.synth, len(samples), 0, None, 2, both)
 
 
 @cache
-def _function(name: str, *types: type) -> Callable[..., int]:
-    """One of the library's, which takes the synthesizer first."""
+def _function(name: str, takes: tuple[Any, ...], is_brief: bool) -> Callable[..., int]:
+    """A brief call keeps Python's lock, since handing that to another thread takes longer."""
     import fluidsynth
 
-    arguments = [(f"argument_{n}", kind, 1) for n, kind in enumerate((c_void_p, *types))]
-    return fluidsynth.cfunc(f"fluid_synth_{name}", c_int, *arguments)
+    prototype = (PYFUNCTYPE if is_brief else CFUNCTYPE)(c_int, c_void_p, *takes)
+    return cast(fluidsynth.cfunc(f"fluid_synth_{name}", c_int), prototype)
 
 
 _idle: dict[Path, SimpleQueue[DrySynth]] = {}

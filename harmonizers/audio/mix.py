@@ -42,7 +42,9 @@ def mix(groups: Sequence[Sequence[LeadSheet]], sound: Sound) -> Iterator[Samples
     scores = [_score(group, sound) for group in groups]
     parts = [part for s in scores for part in (s.melody, s.yardstick, *s.harmonizations)]
     tones = sorted({tone for part in parts for _, tone in part})
-    played = synthesize(tones, str(sound.engine), sound.soundfont_file)
+    played = dict(
+        zip(tones, synthesize(tones, str(sound.engine), sound.soundfont_file), strict=True)
+    )
     for score in scores:
         yield from _mix_score(score, played)
 

@@ -1,5 +1,7 @@
 """Audio in memory: 32-bit floats at one rate, with full scale at 1."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +21,11 @@ def silence(seconds: float) -> Samples:
 
 def fade(samples: Samples, rise_seconds: float, fall_seconds: float) -> None:
     """Bring both ends to zero, in place, so that neither clicks."""
-    rise, fall = frames(rise_seconds), frames(fall_seconds)
-    samples[:rise] *= np.linspace(0, 1, rise, dtype=np.float32)
-    samples[len(samples) - fall :] *= np.linspace(1, 0, fall, dtype=np.float32)
+    rise, fall = _ramp(0, 1, rise_seconds), _ramp(1, 0, fall_seconds)
+    samples[: len(rise)] *= rise
+    samples[len(samples) - len(fall) :] *= fall
+
+
+@cache
+def _ramp(start: int, end: int, seconds: float) -> Samples:
+    return np.linspace(start, end, frames(seconds), dtype=np.float32)

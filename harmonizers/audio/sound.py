@@ -71,7 +71,7 @@ class Sound:
 @cache
 def _try_out(engine: str, soundfont: Path, _modified: int, programs: tuple[int, int]) -> None:
     """Once only, since a compressed SoundFont takes seconds to load."""
-    synthesize([Tone(program, 60, 100, 1) for program in programs], engine, soundfont)
+    list(synthesize([Tone(program, 60, 100, 1) for program in programs], engine, soundfont))
 
 
 def program_of(instrument: str) -> int:

@@ -4,19 +4,18 @@ Without reverb and chorus, a piece is the sum of its tones, so each distinct ton
 """
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from ctypes import c_int
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
 import mido
-import numpy as np
 import scipy
 import soundfile
 
 from harmonizers.audio.dry_synth import borrowed
-from harmonizers.audio.samples import SAMPLE_RATE, Samples, fade, frames
+from harmonizers.audio.samples import SAMPLE_RATE, Samples, fade, frames, silence
 from harmonizers.errors import InputError
 
 # Both engines start and stop notes only between blocks of 64 samples.
@@ -35,6 +34,10 @@ class Tone(NamedTuple):
     velocity: int
     steps: int
 
+    @property
+    def seconds(self) -> float:
+        return self.steps * STEP_SECONDS + RELEASE_SECONDS
+
 
 class Engine(NamedTuple):
     version: Callable[[], str | None]  # None where the engine is not installed
@@ -42,12 +45,13 @@ class Engine(NamedTuple):
     how_to_install: str
 
 
-def synthesize(tones: Sequence[Tone], engine: str, soundfont: Path) -> dict[Tone, Samples]:
-    """The sound of each tone: held for its steps, then released for RELEASE_SECONDS."""
-    played = dict(zip(tones, ENGINES[engine].play(tones, soundfont), strict=True))
-    for samples in played.values():
+def synthesize(
+    tones: Sequence[Tone], engine: str, soundfont: Path
+) -> Generator[Samples, None, None]:
+    """The sound of each tone in turn: held for its steps, then released for RELEASE_SECONDS."""
+    for samples in ENGINES[engine].play(tones, soundfont):
         fade(samples, 0, RELEASE_SECONDS / 2)
-    return played
+        yield samples
 
 
 def _fluidsynth_version() -> str | None:
@@ -63,25 +67,26 @@ def _fluidsynth_version() -> str | None:
 
 
 def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples]:
-    step = frames(STEP_SECONDS)
+    step, unheard = frames(STEP_SECONDS), silence(STEP_SECONDS)
 
     def stop() -> None:
-        synth.all_sounds_off(0)
-        dry.record(step)  # the engine frees stopped voices in its next block
+        dry.send("all_sounds_off", 0)
+        dry.record(unheard)  # the engine frees stopped voices in its next block
 
     with borrowed(soundfont) as dry:
-        synth = dry.synth
         for tone in tones:
-            synth.program_select(0, dry.font, 0, tone.program)
+            dry.send("program_select", 0, dry.font, 0, tone.program)
             # A voice glides in from the level of its last note. So let that be this same note.
-            synth.noteon(0, tone.pitch, tone.velocity)
-            dry.record(step)
+            dry.send("noteon", 0, tone.pitch, tone.velocity)
+            dry.record(unheard)
             stop()
-            synth.noteon(0, tone.pitch, tone.velocity)
-            held = dry.record(tone.steps * step)
-            synth.noteoff(0, tone.pitch)
-            yield np.concatenate([held, dry.record(RELEASE_STEPS * step)])
+            samples, held = silence(tone.seconds), tone.steps * step
+            dry.send("noteon", 0, tone.pitch, tone.velocity)
+            dry.record(samples[:held])
+            dry.send("noteoff", 0, tone.pitch)
+            dry.record(samples[held:])
             stop()
+            yield samples
 
 
 def _midirenderer_version() -> str | None:

@@ -28,6 +28,13 @@ from harmonizers.playing.tone_bank import ToneBank, is_plain
 
 # Messages in seconds, for one synthesizer's sixteen channels.
 Timeline = Sequence[tuple[float, bytes]]
+COMMANDS = {
+    NOTE_ON: "noteon",
+    NOTE_OFF: "noteoff",
+    CONTROL: "cc",
+    PROGRAM_CHANGE: "program_change",
+    PRESSURE: "channel_pressure",
+}
 DEFAULT_VOLUME = 100
 # midirenderer writes 16 bits, which a full band at its written volume would overflow.
 HEADROOM = 0.5
@@ -69,30 +76,21 @@ def _timelines(performance: Performance, end: float) -> Iterator[Timeline]:
 
 
 def _fluidsynth(timeline: Timeline, length: int, soundfont: Path) -> Samples:
-    stereo, done = np.empty((2, length), np.float32), 0
+    samples, done = np.zeros(length, np.float32), 0
     # A new synthesizer each time, so that no clip depends on the one before.
     with DrySynth(soundfont) as dry:
-        synth = dry.synth
-        synth.system_reset()
+        dry.send("system_reset")
         for seconds, message in timeline:
             if (due := min(frames(seconds), length)) > done:
-                dry.record_into(stereo, done, due)
+                dry.record(samples[done:due])
                 done = due
             kind, channel = message[0] & 0xF0, message[0] & 0x0F
-            if kind == NOTE_ON:
-                synth.noteon(channel, *message[1:])
-            elif kind == NOTE_OFF:
-                synth.noteoff(channel, message[1])
-            elif kind == CONTROL:
-                synth.cc(channel, *message[1:])
-            elif kind == PROGRAM_CHANGE:
-                synth.program_change(channel, message[1])
-            elif kind == PITCH_BEND:
-                synth.pitch_bend(channel, (message[2] << 7 | message[1]) - 8192)
-            elif kind == PRESSURE:
-                dry.press(channel, message[1])
-        dry.record_into(stereo, done, length)
-    return stereo[0] + stereo[1]
+            if kind == PITCH_BEND:
+                dry.send("pitch_bend", channel, message[2] << 7 | message[1])
+            else:
+                dry.send(COMMANDS[kind], channel, *message[1 : 2 if kind == NOTE_OFF else None])
+        dry.record(samples[done:])
+    return samples
 
 
 def _midirenderer(timeline: Timeline, length: int, soundfont: Path) -> Samples:

@@ -1,17 +1,19 @@
-"""Adding a plain performance up from single tones, each synthesized once for a whole study."""
+"""Adding a plain performance up from single tones, which a whole study shares."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
 from math import prod
 
 from harmonizers.audio.mix import LEAD_IN_SECONDS
 from harmonizers.audio.samples import Samples, frames
 from harmonizers.audio.sound import Sound
-from harmonizers.audio.synthesize import RELEASE_SECONDS, STEP_SECONDS, Tone, synthesize
+from harmonizers.audio.synthesize import STEP_SECONDS, Tone, synthesize
 from harmonizers.formats.midi.events import CONTROL
 from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Part, Performance
 
-# Together these bound the memory, to about 200 MB.
-MOST_SAMPLES_KEPT, MOST_SAMPLES_AT_ONCE = 30_000_000, 5_000_000
+# These bound the memory, to about 150 MB.
+MOST_SAMPLES_KEPT, MOST_TONES_REMEMBERED = 30_000_000, 100_000
 PAN, RESET = 10, 121  # MIDI controllers that change nothing in mono, or at the start
 DEFAULT_VOLUMES = {7: 100, 11: 127}
 SWITCHED_OFF = {1, 66, 67}  # modulation and the other pedals, at the value 0
@@ -29,6 +31,7 @@ class ToneBank:
         self.sound = sound
         self._kept: dict[Tone, Samples] = {}
         self._size = 0
+        self._met: set[Tone] = set()
 
     def add_up(self, performance: Performance, total: Samples) -> None:
         seconds = performance.clock()
@@ -41,36 +44,30 @@ class ToneBank:
                 places[Tone(program, pitch, velocity, steps)].append(
                     (frames(LEAD_IN_SECONDS + start), gain)
                 )
-        for batch in _in_batches(sorted(places)):
-            played = self._played(batch)
-            for tone in batch:
-                for start, gain in places[tone]:
-                    place = total[start : start + len(played[tone])]
-                    samples = played[tone][: len(place)]
-                    place += samples if gain == 1 else samples * gain
+        tones = sorted(places)
+        for tone, played in zip(tones, self._played(tones), strict=True):
+            for start, gain in places[tone]:
+                place = total[start : start + len(played)]
+                place += played[: len(place)] if gain == 1 else played[: len(place)] * gain
 
-    def _played(self, tones: list[Tone]) -> dict[Tone, Samples]:
+    def _played(self, tones: list[Tone]) -> Iterator[Samples]:
         kept = self._kept
         found = {tone: kept[tone] for tone in tones if tone in kept}
-        if missing := [tone for tone in tones if tone not in found]:
-            new = synthesize(missing, str(self.sound.engine), self.sound.soundfont_file)
-            found |= new
-            if self._size > MOST_SAMPLES_KEPT:
-                self._kept, self._size = {}, 0
-            self._kept.update(new)
-            self._size += sum(map(len, new.values()))
-        return found
+        missing = [tone for tone in tones if tone not in found]
+        new = synthesize(missing, str(self.sound.engine), self.sound.soundfont_file)
+        with closing(new):
+            for tone in tones:
+                yield found[tone] if tone in found else self._noted(tone, next(new))
 
-
-def _in_batches(tones: list[Tone]) -> list[list[Tone]]:
-    batches: list[list[Tone]] = [[]]
-    size = 0
-    for tone in tones:
-        if size > MOST_SAMPLES_AT_ONCE:
-            batches, size = [*batches, []], 0
-        batches[-1].append(tone)
-        size += frames(tone.steps * STEP_SECONDS + RELEASE_SECONDS)
-    return batches
+    def _noted(self, tone: Tone, samples: Samples) -> Samples:
+        """Kept only once it recurs. At varied tempos few do, and fresh memory is slow."""
+        if self._size > MOST_SAMPLES_KEPT or len(self._met) > MOST_TONES_REMEMBERED:
+            self._kept, self._size, self._met = {}, 0, set()
+        if tone in self._met:
+            self._kept[tone] = samples
+            self._size += len(samples)
+        self._met.add(tone)
+        return samples
 
 
 def _gain(part: Part) -> float | None:

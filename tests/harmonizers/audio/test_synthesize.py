@@ -13,7 +13,7 @@ from tests.lacking import need_engine
 
 @pytest.mark.parametrize("program", [0, 48, 73])
 def test_a_tone_is_in_tune_and_ends_in_silence(engine, program):
-    [samples] = synthesize([Tone(program, 69, 100, 300)], engine, BUILT_IN).values()
+    [samples] = synthesize([Tone(program, 69, 100, 300)], engine, BUILT_IN)
     assert len(samples) == frames(2)
     spectrum = np.abs(np.fft.rfft(samples))[: 2 * 600]
     assert spectrum.argmax() / 2 == pytest.approx(440, abs=4)
@@ -23,9 +23,9 @@ def test_a_tone_is_in_tune_and_ends_in_silence(engine, program):
 def test_a_tone_does_not_depend_on_those_played_before_it(engine):
     tone = Tone(0, 72, 100, 37)
     others = [Tone(48 * (pitch % 2), pitch, 72, pitch) for pitch in range(30, 100)]
-    alone = synthesize([tone], engine, BUILT_IN)[tone]
+    [alone] = synthesize([tone], engine, BUILT_IN)
     for before in others[:1], others[:33], others:
-        after = synthesize([*before, tone], engine, BUILT_IN)[tone]
+        *_, after = synthesize([*before, tone], engine, BUILT_IN)
         assert np.abs(after - alone).max() < np.abs(alone).max() / 500
 
 
