@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from textwrap import fill
 from typing import Any, TypedDict
 
-from analysis.report.text.phrases import counted, listing
+from analysis.report.text.phrases import listing
 from analysis.stats.intention import Intention
 from analysis.stats.multiplicity import ALPHA
 from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, power_curve
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, counted
 from survey.tasks import TASKS
 
 WIDTH = 80

@@ -52,7 +52,7 @@ def report_dance(corpus: Corpus, dance: str, pieces: Sequence[Piece]) -> None:
     tonics = [[Chord(*s.melody.key)] * len(s.chords) for s in map(whole_sheet, melodies)]
     report(f"{len(pieces)} {dance}, always the tonic", accuracy(human, tonics))
     for model in BUILT_IN:
-        chords = [played.sheet.chords for played in accompany(corpus, model, melodies)]
+        chords = [sheet.chords for sheet in accompany(corpus, model, melodies)]
         report(f"{len(pieces)} {dance}, {model}", accuracy(human, chords))
 
 

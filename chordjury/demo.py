@@ -9,12 +9,11 @@ from django.utils.crypto import get_random_string
 from django.utils.text import slugify
 
 from harmonizers.io.progress import note
-from harmonizers.names import HUMAN, PAPER_MODELS
+from harmonizers.names import BUILT_IN_CORPUS, HUMAN, PAPER_MODELS
 from survey.models import Study
-from survey.studyfile.parsing import parse_study_file
+from survey.studyfile.parsing import StudyFile
 
 SLUG = "demo"
-BUILT_IN_CORPUS = "chorales"
 ADMIN = "admin"
 
 
@@ -34,7 +33,7 @@ def _build(slug: str, corpus: str) -> None:
     from harmonizers.corpus.store import corpus_names, load_corpus
     from harmonizers.models.registry import NEED_TORCH, has_torch
     from harmonizers.systems import train_models
-    from survey.build.creating import create_study
+    from survey.build.creating import create_from_file
 
     Sound().checked()  # before the long steps, which are no use without an audio engine
     keys: dict[str, str | list[str]] = {"slug": slug, "corpus": corpus}
@@ -51,7 +50,7 @@ def _build(slug: str, corpus: str) -> None:
     text = "".join(
         f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items()
     )
-    create_study(parse_study_file(text, "the demo"), text, open_now=True)
+    create_from_file(StudyFile(text, "the demo"), open_now=True)
 
 
 @transaction.atomic

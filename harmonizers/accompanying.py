@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.corpus.store import Corpus
@@ -10,7 +9,7 @@ from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.formats.piece import Piece, TimedSymbol
 from harmonizers.grid import off_grid, on_grid
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import Key, LeadSheet, Note
+from harmonizers.leadsheet import LeadSheet
 from harmonizers.models.calling import explained, run_model
 from harmonizers.models.system_files import load_record
 from harmonizers.padding import late_entry, padded_like
@@ -18,28 +17,9 @@ from harmonizers.symbols import Symbol
 from harmonizers.systems import trained_model
 
 
-class Accompaniment(NamedTuple):
-    """Times are the piece's own. `notes` are block triads under the melody's lowest note."""
-
-    sheet: LeadSheet
-    chords: list[TimedSymbol]
-    notes: list[Note]
-
-
-def accompany(corpus: Corpus, model: str, pieces: Sequence[Piece]) -> list[Accompaniment]:
-    """Harmonize each piece's melody with a model that is trained on the corpus."""
-    from harmonizers.audio.arrange import chord_notes  # the audio package is slow to import
-
-    sheets = with_model_chords(corpus, model, [(piece, whole_sheet(piece)) for piece in pieces])
-    return [Accompaniment(sheet, timed_chords(sheet), chord_notes(sheet)) for sheet in sheets]
-
-
-def reduced(piece: Piece, key: Key | None = None) -> LeadSheet:
-    """The piece's own melody and chords as the metrics take them: triads on the grid, in C.
-
-    Versions of one melody need the same `key`, or each is moved by the key found for it.
-    """
-    return on_grid(whole_sheet(piece, key))
+def accompany(corpus: Corpus, model: str, pieces: Sequence[Piece]) -> list[LeadSheet]:
+    """Each piece's melody with the chords of a model that is trained on the corpus."""
+    return with_model_chords(corpus, model, [(piece, whole_sheet(piece)) for piece in pieces])
 
 
 def with_model_chords(

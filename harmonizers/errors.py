@@ -1,4 +1,4 @@
-"""The one exception that stands for a user's mistake."""
+"""The one exception that stands for a user's mistake, and the phrases that messages share."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -27,3 +27,7 @@ def listed(items: Sequence[str]) -> str:
     """The first few, and how many more there are."""
     more = f" and {len(items) - NAMES_SHOWN} more" if len(items) > NAMES_SHOWN else ""
     return ", ".join(items[:NAMES_SHOWN]) + more
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

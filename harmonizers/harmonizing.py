@@ -8,20 +8,24 @@ from harmonizers.accompanying import with_model_chords
 from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
-from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES, one_melody, write_lead_sheet
+from harmonizers.formats import (
+    AUDIO_SUFFIXES,
+    MIDI_SUFFIXES,
+    MUSICXML_SUFFIXES,
+    one_melody,
+    write_lead_sheet,
+)
 from harmonizers.formats.piece import Choices
 from harmonizers.io.progress import note
 from harmonizers.keys import key_name, parse_key
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.meters import lay_bars, meter_changes
 from harmonizers.models.registry import BUILT_IN
-from harmonizers.names import HUMAN
+from harmonizers.names import BUILT_IN_CORPUS, HUMAN
 from harmonizers.symbols import spell_chord
 from harmonizers.systems import system_names
 
 BARS_PER_LINE = 4
-BUILT_IN_CORPUS = "chorales"
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 
 
 def harmonize(

@@ -1,10 +1,12 @@
-"""The systems' names and descriptions. Web workers import this, so it loads no NumPy."""
+"""The names of what is built in. Web workers import this, so it loads no NumPy."""
 
 from typing import Literal, TypedDict
 
 HUMAN = "human"
 PAPER_MODELS = ("template", "hmm", "genetic", "bilstm", "mtharmonizer")
 PAPER_SYSTEMS = (HUMAN, *PAPER_MODELS)
+BUILT_IN_CORPUS = "chorales"
+PIANO = "Acoustic Grand Piano"
 
 
 class SystemDescription(TypedDict):

@@ -5,11 +5,11 @@ import shutil
 from django.core.files.storage import default_storage
 from django.db import transaction
 
+from harmonizers.errors import counted
 from harmonizers.io.home import home
 from harmonizers.io.progress import track
 from survey import bucket, traces
 from survey.assignment import places
-from survey.build.advice import counted
 from survey.jobs.sweeping import remove_unused_files
 from survey.models import Cohort, Sketch, Study
 

@@ -15,7 +15,7 @@ from survey.export.response_table import response_rows
 from survey.models import HEADPHONE_ROUNDS, HeadphoneRound, PoolMelody, Stimulus, Study, Trial
 from survey.steps import current_step
 from survey.studyfile.default_texts import with_default_wording
-from survey.studyfile.parsing import parse_study_file
+from survey.studyfile.parsing import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 from survey.tasks.task import Impression
 
@@ -58,6 +58,10 @@ def _toml(value):
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_toml, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
+
+
+def parse_study_file(text, source):
+    return StudyFile(text, source).protocol()
 
 
 def make_study(state="open", seconds=0.5, **keys):

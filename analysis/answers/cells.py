@@ -7,6 +7,7 @@ from contextlib import suppress
 from math import isnan, nan
 
 from harmonizers.io.spreadsheets import plain_name
+from survey.studyfile.criteria import MOST_BUTTONS
 
 Parser = Callable[[str], object]
 
@@ -16,7 +17,7 @@ YES_OR_NO = {
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "fail", "failed"), "no"),
     **dict.fromkeys(BLANKS, ""),
 }
-MOST_POINTS_AS_BUTTONS, FURTHEST_POINT = 11, 100
+FURTHEST_POINT = 100
 DIGIT_GROUPING = re.compile(r"[\s'\u2019]")
 THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d?[.,]\d{3}")
 
@@ -66,7 +67,7 @@ def scale(low: str, high: str) -> range:
 
 def rating(points: range) -> Parser:
     """A long scale is a slider, which may also stop between its points."""
-    is_slider = len(points) > MOST_POINTS_AS_BUTTONS
+    is_slider = len(points) > MOST_BUTTONS
 
     def parse(text: str) -> float:
         with suppress(ValueError):

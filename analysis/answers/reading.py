@@ -21,12 +21,11 @@ from harmonizers.errors import InputError, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet
 from harmonizers.names import PAPER_SYSTEMS
 from survey.studyfile.criteria import PAPER_CRITERIA
-from survey.studyfile.schema import Protocol
+from survey.studyfile.schema import MOST_SYSTEMS, Protocol
 
 DEFAULTS = {"criterion": "overall", "status": "completed"}
 AS_OURS = TableOptions()
 BUILT_IN_SYSTEMS = (*PAPER_SYSTEMS, "crf")
-MAX_SYSTEMS = 50
 MAX_CRITERIA = 20
 
 
@@ -82,7 +81,7 @@ def parse_judgements(
     for column in layout.systems:
         frame[column] = source.parsed(column, spelling)
     _put_in_order(frame, layout.systems, BUILT_IN_SYSTEMS)
-    _refuse_oversized(frame, layout.systems[0], MAX_SYSTEMS, name)
+    _refuse_oversized(frame, layout.systems[0], MOST_SYSTEMS, name)
 
     frame = frame.join(profiles.profile_columns(source, frame["participant"]))
     judgements = layout.as_judgements(frame, source)

@@ -11,8 +11,8 @@ from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.audio.soundfont import BUILT_IN, programs_in, sha256
 from harmonizers.audio.synthesize import ENGINES, Tone, synthesize
 from harmonizers.errors import InputError, suggestion
+from harmonizers.names import PIANO
 
-PIANO = "Acoustic Grand Piano"
 NO_ENGINE = "Making audio from notes needs an audio engine, and none is installed"
 
 

@@ -12,14 +12,13 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
-from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES
+from harmonizers.formats import AUDIO_SUFFIXES, MIDI_SUFFIXES, MUSICXML_SUFFIXES
 from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import track
 from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode, printable
 
-RECORDING_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 # In order of preference, where the same clip is there in two formats.
-MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *RECORDING_SUFFIXES)
+MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *AUDIO_SUFFIXES)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
 MOST_FILES = 50_000
@@ -42,7 +41,7 @@ def suffix_of(name: str) -> str:
 
 
 def is_recording(name: str) -> bool:
-    return suffix_of(name) in RECORDING_SUFFIXES
+    return suffix_of(name) in AUDIO_SUFFIXES
 
 
 def is_music(name: str, path: Path) -> bool:

@@ -10,16 +10,7 @@ from harmonizers.leadsheet import Key, LeadSheet
 
 MIDI_SUFFIXES = (".mid", ".midi")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
-
-
-def read_lead_sheet(
-    path: Path | str, key: Key | None = None, choices: Choices = NO_CHOICES
-) -> LeadSheet:
-    """The first tune of a file as it is played, at sounding pitch, with its own chords as triads.
-
-    The key is found unless it is given. A pickup is padded to a whole bar.
-    """
-    return one_melody.read(Path(path), key, choices)[1]
+AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 
 
 def write_lead_sheet(sheet: LeadSheet, path: Path | str) -> None:

@@ -4,10 +4,10 @@ from django.contrib import admin, messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from harmonizers.errors import counted
 from survey.admin.attendance import CHECKS
 from survey.admin.permissions import record
 from survey.assignment import enrolment
-from survey.build.advice import counted
 from survey.models import Cohort, Study
 
 CHECK_NAMES = {"attention": "the attention trial", "headphones": "the headphone check"}
@@ -41,7 +41,7 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
                 "excluded": excluded.count(),
             }
             return render(request, "admin/survey/failed.html", context)
-    who = counted(len(people), f"{cohort} participant", f"{cohort} participants")
+    who = counted(len(people), f"{cohort} participant")
     done = f"{deed} {who} who failed {CHECK_NAMES[check]}."
     if people:
         record(request, study, done)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from harmonizers.errors import counted
 from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import Study
 from survey.recruiting import NO_CONTACT
@@ -14,8 +15,8 @@ QUICK_SHARE = 0.5
 
 def summary(study: Study) -> str:
     melodies = counted(study.melodies.count(), "melody", "melodies")
-    systems = counted(len(study.protocol.systems), "system", "systems")
-    songs = counted(song_count(study), "song", "songs")
+    systems = counted(len(study.protocol.systems), "system")
+    songs = counted(song_count(study), "song")
     minutes = math.ceil(sum(step.seconds for step in all_steps(study)) / 60)
     return f"{melodies} from {songs}, {systems}, about {minutes} minutes a visit"
 
@@ -37,7 +38,3 @@ def cautions(study: Study) -> Iterator[str]:
             f"a visit takes about {seconds:.0f} s, and the analysis leaves out whoever takes less "
             f"than {protocol.min_seconds:g} s. Lower `min_seconds` before the study opens."
         )
-
-
-def counted(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"

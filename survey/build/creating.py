@@ -65,13 +65,6 @@ def create_from_file(
         return _opened(_build(protocol, file.text, storing, grid), open_now)
 
 
-def create_study(protocol: Protocol, study_file: str, open_now: bool = False) -> Study:
-    """The same, for a corpus's study whose file has been read."""
-    if frozen := _frozen(protocol.slug):
-        return _opened(_adjust(frozen, StudyFile(study_file, protocol.slug)), open_now)
-    return _opened(_build(protocol, study_file, transaction.atomic), open_now)
-
-
 def _opened(study: Study, open_now: bool) -> Study:
     if open_now:
         study.state = Study.State.OPEN

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import Any, NamedTuple, TypedDict
 
-from harmonizers.errors import some
-from survey.build.advice import counted, song_count
+from harmonizers.errors import counted, some
+from survey.build.advice import song_count
 from survey.build.clues import CLUES, Clue
 from survey.models import Stimulus, Study
 from survey.studyfile.schema import Protocol

@@ -81,7 +81,7 @@ def added_versions(
         assert corpus
         answers = accompany(corpus, model, [lead.piece for lead in leads.values()])
         for (name, lead), answer in zip(leads.items(), answers, strict=True):
-            versions[Cell(name, model)] = accompanied(lead, answer.chords, manner)
+            versions[Cell(name, model)] = accompanied(lead, timed_chords(answer), manner)
     if protocol.attention_check:
         versions |= _decoys(protocol, [each for each in melodies if each.name in leads], leads)
     return versions

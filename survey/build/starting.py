@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from django.utils.text import slugify
 
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, counted
 from harmonizers.finding.stimuli import found
 from harmonizers.io.home import whole_file
-from survey.build.advice import counted
 from survey.build.choosing import protocol_for
 from survey.build.drafting import draft_study_file, draft_table
 from survey.studyfile.parsing import StudyFile

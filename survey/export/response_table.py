@@ -25,7 +25,6 @@ LISTENING = {
 }
 PREFERENCE = {"preference": "If graded: from 2 for clearly A to -2 for clearly B."}
 MEANINGS = CODE | TRIAL | CRITERION | SIDES | PROFILE | LISTENING | SONG | PREFERENCE
-RESPONSE_COLUMNS = tuple(MEANINGS)
 WINNER_BY_RANKS: dict[tuple[int | None, int | None], str] = {
     (1, 2): "a",
     (2, 1): "b",

@@ -14,6 +14,7 @@ Label = Annotated[str, Field(min_length=1, max_length=300)]
 Markdown = Annotated[str, Field(max_length=50_000)]
 PAPER_SCALE = (1, 5)
 WIDEST_SCALE = (0, 100)
+MOST_BUTTONS = 11  # a scale with more points is a slider
 QUESTION_MARKS = "?\N{FULLWIDTH QUESTION MARK}\N{ARABIC QUESTION MARK}"
 PERSON, COMPUTER = "person", "computer"
 CRITERION_TEXTS = ("label", "description", "low", "high")

@@ -70,16 +70,6 @@ class StudyFile(NamedTuple):
         return protocol.model_copy(update={"soundfont": str(soundfont.resolve())})
 
 
-def read_study_file(path: Path) -> tuple[Protocol, str]:
-    """The protocol, and the text that it was read from."""
-    file = StudyFile.at(path)
-    return file.located(file.protocol()), file.text
-
-
-def parse_study_file(text: str, source: str) -> Protocol:
-    return StudyFile(text, source).protocol()
-
-
 def _causes(error: ValidationError) -> list[Mapping[str, Any]]:
     """A list is also called too short when its entries are wrong, which only confuses."""
     problems: list[Mapping[str, Any]] = list(error.errors())

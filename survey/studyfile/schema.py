@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from django.utils.text import capfirst
 from pydantic import Field, StrictInt, model_validator
 
+from harmonizers.names import PIANO
 from survey.studyfile.criteria import (
     Criterion,
     Label,
@@ -21,7 +22,6 @@ from survey.studyfile.questions import Question
 from survey.studyfile.translations import Language, Translation, check_languages
 from survey.tasks import TASKS, Task
 
-PIANO = "Acoustic Grand Piano"
 MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"

@@ -10,10 +10,9 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import Criterion
+from survey.studyfile.criteria import MOST_BUTTONS, Criterion
 
 Text = str | Promise
-MOST_BUTTONS = 11
 LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
 RATING_SD = 0.4  # of a simulated listener, on the paper's scale
 

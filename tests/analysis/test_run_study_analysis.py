@@ -8,9 +8,9 @@ from django.core.management import CommandError, call_command
 from analysis.objective.averages import objective_table
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.systems import train_models
-from survey.build.creating import create_study
+from survey.build.creating import create_from_file
 from survey.models import Stimulus
-from survey.studyfile.schema import Protocol
+from survey.studyfile.parsing import StudyFile
 from tests.analysis.commands import results_of, run
 from tests.studies import make_study, simulate
 
@@ -24,8 +24,8 @@ def corpus(study):
     corpus = Corpus("tunes", sheets, sheets, sheets, origin="Made up for this test.")
     save_corpus(corpus)
     train_models(corpus, ["template"])
-    protocol = Protocol(slug="real", corpus="tunes", systems=("human", "template"), melodies=4)
-    simulate(create_study(protocol, "", open_now=True), 6)
+    text = 'slug = "real"\ncorpus = "tunes"\nsystems = ["human", "template"]\nmelodies = 4'
+    simulate(create_from_file(StudyFile(text, "test"), open_now=True), 6)
     return corpus
 
 

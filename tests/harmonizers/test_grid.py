@@ -9,8 +9,10 @@ from django.core.management import call_command
 from music21 import converter, harmony, stream
 
 import harmonizers
-from harmonizers.accompanying import accompany, reduced
+from harmonizers.accompanying import accompany, timed_chords
 from harmonizers.formats.files import entries
+from harmonizers.formats.one_melody import whole_sheet
+from harmonizers.grid import on_grid
 from harmonizers.systems import train_models
 from tests.harmonizers.formats.reading import abc
 from tests.harmonizers.models.songs import chords, stored_corpus
@@ -141,11 +143,11 @@ def test_a_written_score_reads_back(corpus, write, tmp_path, suffix, meter, musi
 def test_a_piece_is_accompanied_in_its_own_key_and_meter(corpus, write):
     piece = next(entries(write('A2 | "D"DFADFA | "G7"GBdGBd | "D"DFAD |]', "3/4"))).read()
     (played,) = accompany(corpus, "template", [piece])
-    assert [(onset, end, str(symbol.triad())) for onset, end, symbol in played.chords] == [
+    assert [(onset, end, str(symbol.triad())) for onset, end, symbol in timed_chords(played)] == [
         (3, 6, "D"),
         (6, 9, "G"),
         (9, 12, "D"),
     ]
-    assert played.notes[:3] == [(3, 3, 50), (3, 3, 54), (3, 3, 57)]
-    assert reduced(piece).chords == chords("N.C. N.C. C F C C")
-    assert reduced(piece).melody.notes[1] == pytest.approx((4, 1 / 3, 60), abs=1e-5)
+    reduced = on_grid(whole_sheet(piece))
+    assert reduced.chords == chords("N.C. N.C. C F C C")
+    assert reduced.melody.notes[1] == pytest.approx((4, 1 / 3, 60), abs=1e-5)

@@ -13,9 +13,8 @@ from harmonizers.systems import train_models
 from survey.assignment import enrolment
 from survey.build.pool import draw_pool, wrong_chords
 from survey.models import Participant, Stimulus, Study
-from survey.studyfile.parsing import parse_study_file
 from survey.studyfile.schema import WRONG_CHORDS
-from tests.studies import simulate
+from tests.studies import parse_study_file, simulate
 from tests.survey.test_admin_dashboard import url
 from tests.visitors import Visitor
 

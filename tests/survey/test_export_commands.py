@@ -8,7 +8,7 @@ import pretty_midi
 import pytest
 from django.core.management import CommandError, call_command
 
-from survey.export.response_table import RESPONSE_COLUMNS
+from survey.export.response_table import MEANINGS
 from survey.models import Cohort
 from tests.studies import make_study
 from tests.survey.admin_fixtures import take_part
@@ -30,7 +30,7 @@ def test_responses_are_printed_as_csv_by_default(study, capsys):
     take_part(study)
     call_command("export_responses", "pilot")
     header, *rows = csv.reader(io.StringIO(capsys.readouterr().out))
-    assert (tuple(header), len(rows)) == (RESPONSE_COLUMNS, 15)
+    assert (tuple(header), len(rows)) == (tuple(MEANINGS), 15)
 
 
 def test_the_format_follows_the_files_name(study, tmp_path):

@@ -5,7 +5,7 @@ from survey.export import table as batches
 from survey.export.codebook import describe
 from survey.export.judgement_table import judgement_table
 from survey.export.participant_table import participant_table
-from survey.export.response_table import RESPONSE_COLUMNS, response_rows, response_table
+from survey.export.response_table import MEANINGS, response_rows, response_table
 from survey.models import Cohort
 from tests.studies import make_study, systems_in
 from tests.survey.admin_fixtures import take_part
@@ -22,7 +22,7 @@ def records(table):
 
 
 def test_the_response_columns_are_fixed():
-    assert " ".join(RESPONSE_COLUMNS) == (
+    assert " ".join(MEANINGS) == (
         "participant trial melody criterion system_a system_b winner rating_a rating_b "
         "duration_seconds status simulated country gender age musical_background "
         "harmony_knowledge attention_passed headphones_passed "

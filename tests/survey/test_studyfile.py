@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from harmonizers.errors import InputError
-from survey.studyfile.parsing import parse_study_file, read_study_file
+from survey.studyfile.parsing import StudyFile
+from tests.studies import parse_study_file
 
 LEAST = 'slug = "pop"\ncorpus = "pop"\n'
 QUESTION = '[[questions]]\nname = "q"\nlabel = "Q"\noptions = ["No", "Yes"]\n'
@@ -29,7 +30,7 @@ def test_the_defaults_are_the_papers_protocol():
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
 def test_the_examples_are_valid(example):
-    assert read_study_file(example)[0].slug == example.stem
+    assert StudyFile.at(example).protocol().slug == example.stem
 
 
 def test_the_papers_criteria_mix_with_ones_own():
@@ -53,7 +54,7 @@ def test_defaults_follow_the_task_and_the_systems():
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
 def test_a_stored_protocol_reads_back_the_same(example):
-    protocol, _ = read_study_file(example)
+    protocol = StudyFile.at(example).protocol()
     assert protocol.model_validate_json(protocol.model_dump_json()) == protocol
 
 
@@ -117,5 +118,6 @@ def test_it_reads_the_same_however_it_was_saved(tmp_path, encoding):
     path.write_text(
         LEAST + 'title = "Écoute à deux"\nsoundfont = "a.sf2"', encoding, newline="\r\n"
     )
-    protocol, _ = read_study_file(path)
+    file = StudyFile.at(path)
+    protocol = file.located(file.protocol())
     assert (protocol.title, protocol.soundfont) == ("Écoute à deux", str(tmp_path / "a.sf2"))

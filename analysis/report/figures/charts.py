@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.answers.cells import MOST_POINTS_AS_BUTTONS
 from analysis.report.figures import row_panels
 from analysis.report.figures.canvas import GREY, ORANGE, SKY, label_inches, panels, short
 from analysis.report.tables.choice_tables import ranked_systems
-from analysis.report.tables.rating_tables import MOST_POINTS_COUNTED
 from analysis.report.tables.report_table import MISSING
 from analysis.report.text.phrases import from_to
 from analysis.result_types import Results
+from survey.studyfile.criteria import MOST_BUTTONS
 
 BANDS_OF_A_LONG_SCALE = 5
 NARROWEST_FIGURE = 3.1  # inches, which the words under a heat map need
@@ -70,7 +69,7 @@ def paper_ratings(results: Results) -> Figure | None:
         places, scale = row_panels.name_rows(panel, list(summary)), _scale(results, criterion)
         panel.barh(places, means, 0.7, xerr=spreads, color=colours, ecolor=GREY, capsize=2)
         for place, mean in zip(places, means, strict=True):
-            text = f"{mean:.2f}" if len(scale) <= MOST_POINTS_AS_BUTTONS else f"{mean:.0f}"
+            text = f"{mean:.2f}" if len(scale) <= MOST_BUTTONS else f"{mean:.0f}"
             panel.text(scale[-1] / 60, place, text, size=8, va="center")
         panel.set_xlim(min(0, scale[0]), scale[-1] * 1.08)
         panel.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
@@ -121,7 +120,7 @@ def rating_distributions(results: Results) -> Figure | None:
 
 
 def _bands(points: range) -> list[range]:
-    count = len(points) if len(points) <= MOST_POINTS_COUNTED else BANDS_OF_A_LONG_SCALE
+    count = len(points) if len(points) <= MOST_BUTTONS else BANDS_OF_A_LONG_SCALE
     edges = [len(points) * part // count for part in range(count + 1)]
     return [points[start:end] for start, end in pairwise(edges)]
 

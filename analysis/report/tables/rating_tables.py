@@ -18,8 +18,7 @@ from analysis.report.text.claims import RATINGS, contrasts_by
 from analysis.report.text.equivalence_findings import rating_margins
 from analysis.result_types import Results
 from analysis.stats.records import Mean, OrdinalModel, RatingMean, RatingSummary
-
-MOST_POINTS_COUNTED = 11
+from survey.studyfile.criteria import MOST_BUTTONS
 
 
 def means(results: Results) -> ReportTable:
@@ -41,7 +40,7 @@ def shared_scale(results: Results) -> range | None:
     """The points of the scale, if all rated criteria have the same and they are few."""
     scales = {tuple(results["wording"][name]["scale"]) for name in results["rating_means"]}
     points = [range(low, high + 1) for low, high in scales]
-    return points[0] if len(points) == 1 and len(points[0]) <= MOST_POINTS_COUNTED else None
+    return points[0] if len(points) == 1 and len(points[0]) <= MOST_BUTTONS else None
 
 
 def _as_in_the_paper(results: Results) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import is_paired_choice
-from analysis.report.text.phrases import counted, heading, listing
+from analysis.report.text.phrases import heading, listing
 from analysis.result_types import Flow, Results
+from harmonizers.errors import counted
 
 # With fewer, their spread is so uncertain that the reader should know.
 FEW_CLUSTERS = 15

@@ -18,7 +18,6 @@ from analysis.report.text.group_findings import group_findings
 from analysis.report.text.label_findings import label_findings
 from analysis.report.text.pair_findings import pair_verdicts, planned_verdict
 from analysis.report.text.phrases import (
-    counted,
     criterion_in,
     heading,
     listing,
@@ -28,6 +27,7 @@ from analysis.report.text.phrases import (
 )
 from analysis.result_types import Claim, Comparisons, Results
 from analysis.stats.multiplicity import is_significant
+from harmonizers.errors import counted
 
 
 def findings(results: Results) -> list[Finding]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from analysis.report.text.phrases import counted, criterion_in, from_to, listing, pool_size
+from analysis.report.text.phrases import criterion_in, from_to, listing, pool_size
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
+from harmonizers.errors import counted
 from survey.provenance import Provenance
 
 # What only the researcher knows. The page marks text in these brackets.

@@ -13,10 +13,11 @@ from analysis.report.text.claims import (
     is_planned,
     planned_contrasts,
 )
-from analysis.report.text.phrases import counted, heading, listing, with_interval
+from analysis.report.text.phrases import heading, listing, with_interval
 from analysis.result_types import Claim, ClaimKind, Results
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast, Estimate
+from harmonizers.errors import counted
 
 
 def planned_verdict(results: Results) -> Iterator[Finding]:

@@ -4,16 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from analysis.result_types import Claim, Results
+from harmonizers.errors import counted
 from survey.studyfile.criteria import QUESTION_MARKS
 
 
 def listing(words: Iterable[str], joint: str = "and") -> str:
     *others, last = words
     return f"{', '.join(others)} {joint} {last}" if others else last
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def from_to(least: object, most: object) -> str:

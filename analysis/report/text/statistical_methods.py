@@ -12,10 +12,11 @@ from analysis.report.text.claims import (
     planned_contrasts,
 )
 from analysis.report.text.equivalence_findings import rating_margins
-from analysis.report.text.phrases import counted, criterion_in, listing
+from analysis.report.text.phrases import criterion_in, listing
 from analysis.report.text.task_methods import on_groups, on_labels, on_overall_tests, on_ranks
 from analysis.result_types import Results
 from analysis.stats.multiplicity import MAIN_WEIGHT, TOO_FEW_TO_TELL
+from harmonizers.errors import counted
 
 
 def statistical_methods(results: Results) -> list[str]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import is_paired_choice
-from analysis.report.text.phrases import counted, criterion_in, listing, split_title
+from analysis.report.text.phrases import criterion_in, listing, split_title
 from analysis.result_types import Results
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
+from harmonizers.errors import counted
 
 MEASURES = {
     "wins": "each system's share of wins",

@@ -2,10 +2,9 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, counted
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from survey.build.advice import counted
 from survey.deletion import delete_study, what_is_lost
 from survey.models import Study
 

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from analysis.objective.averages import averages, closest_to_human, objective_table
 from analysis.objective.metric_names import METRICS, SIX_METRICS
 from analysis.objective.metrics import measure
-from benchmarks.peers.plain_metrics import six_metrics
 from harmonizers.chords import NO_CHORD, VOCABULARY
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.systems import train_models
+from tests.analysis.objective.plain_metrics import six_metrics
 from tests.harmonizers.models.songs import arpeggios, chords, stored_corpus
 
 SIXTEENTHS = "60 60 62 62 64 64 67 67 69 69 69 69 71 71 72 72 74 74 71 71 67 67 - -" + " 72" * 8

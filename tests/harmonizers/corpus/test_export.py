@@ -6,9 +6,8 @@ from django.core.management import call_command
 from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.formats import read_lead_sheet
 from harmonizers.symbols import parse_chord
-from tests.harmonizers.formats.reading import TUNES
+from tests.harmonizers.formats.reading import TUNES, read_lead_sheet
 
 
 @pytest.fixture

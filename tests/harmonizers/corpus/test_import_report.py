@@ -6,9 +6,9 @@ from django.core.management import call_command
 
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.formats import read_lead_sheet, write_lead_sheet
+from harmonizers.formats import write_lead_sheet
 from tests.harmonizers.corpus.made_up import random_tune, sheets_of
-from tests.harmonizers.formats.reading import TUNES, abc, letters
+from tests.harmonizers.formats.reading import TUNES, abc, letters, read_lead_sheet
 
 IN_E_MINOR = abc('"Em"E G B G | "Am"A c e c | "B7"B ^d f d | "Em"e4 |', "G")
 

@@ -7,9 +7,17 @@ from django.core.management import CommandError, call_command
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
-from harmonizers.formats import read_lead_sheet, write_lead_sheet
+from harmonizers.formats import write_lead_sheet
 from tests.harmonizers.corpus.made_up import random_tune, sheets_of
-from tests.harmonizers.formats.reading import TUNES, abc, chords, letters, pitches, rhythm
+from tests.harmonizers.formats.reading import (
+    TUNES,
+    abc,
+    chords,
+    letters,
+    pitches,
+    read_lead_sheet,
+    rhythm,
+)
 
 FOUR_BARS = '"C"C E G E | "F"F A c A | "G"G B d B | "C"c4 |'
 

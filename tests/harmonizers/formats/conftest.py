@@ -1,7 +1,7 @@
 import pytest
 
-from harmonizers.formats import read_lead_sheet
 from harmonizers.formats.piece import Choices
+from tests.harmonizers.formats.reading import read_lead_sheet
 
 
 @pytest.fixture

@@ -2,7 +2,14 @@
 
 from pathlib import Path
 
+from harmonizers.formats import one_melody
+from harmonizers.formats.piece import NO_CHOICES
+
 TUNES = Path(__file__).parents[3] / "fixtures" / "tunes"
+
+
+def read_lead_sheet(path, key=None, choices=NO_CHOICES):
+    return one_melody.read(Path(path), key, choices)[1]
 
 
 def abc(music, key="C", header="M:4/4\nL:1/4"):

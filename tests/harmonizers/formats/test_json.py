@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
-from harmonizers.formats import files, hooktheory, read_lead_sheet
+from harmonizers.formats import files, hooktheory
 from harmonizers.keys import key_name
-from tests.harmonizers.formats.reading import chords, pitches, rhythm
+from tests.harmonizers.formats.reading import chords, pitches, read_lead_sheet, rhythm
 
 DORIAN = [2, 1, 2, 2, 2, 1]
 

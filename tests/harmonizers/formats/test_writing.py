@@ -5,9 +5,9 @@ from music21 import converter, harmony
 
 from harmonizers.chords import BY_NAME, NO_CHORD, VOCABULARY
 from harmonizers.errors import InputError
-from harmonizers.formats import read_lead_sheet, write_lead_sheet
+from harmonizers.formats import write_lead_sheet
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
-from tests.harmonizers.formats.reading import pitches, rhythm
+from tests.harmonizers.formats.reading import pitches, read_lead_sheet, rhythm
 
 TRIPLET = [Note(4 + step / 3, 1 / 3, 66 + step) for step in range(3)]
 NOTES = (Note(3, 1, 59), *TRIPLET, Note(5, 4.25, 71), Note(9.5, 0.25, 70), Note(10, 6, 64))

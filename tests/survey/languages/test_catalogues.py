@@ -18,9 +18,8 @@ from survey.languages.extraction import english_strings
 from survey.languages.shortfalls import language_warnings
 from survey.models import Study
 from survey.studyfile.default_texts import is_english_default, with_default_wording
-from survey.studyfile.parsing import parse_study_file
 from survey.templatetags.prose import markdown
-from tests.studies import make_study
+from tests.studies import make_study, parse_study_file
 from tests.visitors import Visitor
 
 

@@ -12,8 +12,8 @@ from survey.build.creating import create_from_file
 from survey.export.participant_table import participant_table
 from survey.languages.shortfalls import language_warnings
 from survey.models import ExtraAnswer, Judgement, Participant
-from survey.studyfile.parsing import StudyFile, parse_study_file
-from tests.studies import make_study
+from survey.studyfile.parsing import StudyFile
+from tests.studies import make_study, parse_study_file
 from tests.survey.test_admin_dashboard import url
 from tests.visitors import Visitor
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from music21 import converter, harmony
 
 from harmonizers.errors import InputError
-from harmonizers.formats import read_lead_sheet
 from harmonizers.formats.musicxml.score import LIMIT_BYTES
 from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.formats.passages import passages
@@ -30,7 +29,7 @@ from tests.harmonizers.formats.musicxml.scores import (
     symbol,
     words,
 )
-from tests.harmonizers.formats.reading import chords, letters, pitches, rhythm
+from tests.harmonizers.formats.reading import chords, letters, pitches, read_lead_sheet, rhythm
 
 
 def zipped(**members):

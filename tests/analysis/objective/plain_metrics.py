@@ -1,7 +1,4 @@
-"""The six metrics in plain Python, straight from their definitions.
-
-This is the peer of `analysis.objective.metrics` in the benchmark, and its oracle in the tests.
-"""
+"""The six metrics in plain Python, straight from their definitions: the tests' oracle."""
 
 import math
 from collections import Counter
