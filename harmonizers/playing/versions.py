@@ -144,7 +144,9 @@ def _of_notes(
     if not found.lead:
         is_a_line = len(performance.parts[0].strokes) == len(lines.melody)
         own = replace(bare, parts=performance.parts[:1])
-        found.lead = Lead(own if is_a_line and not treatment.uniform else bare, piece, key)
+        # Without its signature, a model would be given the key that eight bars merely suggest.
+        keyed = replace(piece, signatures=[(0, Signature.of_key(key, certain=True))])
+        found.lead = Lead(own if is_a_line and not treatment.uniform else bare, keyed, key)
     if treatment.uniform:
         performance = with_symbols(bare, chords_of_notes(performance, lines), manner)
     return _version(performance, piece, key)

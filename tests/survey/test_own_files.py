@@ -14,7 +14,12 @@ from PIL import Image
 from harmonizers.audio.level import TARGET_LUFS, loudness
 from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.corpus.store import Corpus, save_corpus
+from harmonizers.finding.listing import Source
+from harmonizers.formats.one_melody import whole_sheet
+from harmonizers.key_finding import find_key
 from harmonizers.playing.midi_form import stored_performance
+from harmonizers.playing.performing import Manner
+from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.systems import train_models
 from survey.assignment import enrolment
 from survey.build.checking import check_study
@@ -245,6 +250,13 @@ def test_a_model_harmonizes_the_reference_in_its_own_key_tempo_and_meter(create,
     chords = stored_performance(model.played_midi()).parts[1].notes
     assert {note.onset for note in chords} == {0, 3, 6}
     assert {note.pitch % 12 for note in chords if note.onset == 0} == {2, 6, 9}
+
+
+def test_a_model_is_given_the_key_that_the_melodys_file_states(tmp_path):
+    (path := tmp_path / "tune.abc").write_text("X:1\nM:4/4\nL:1/4\nK:Em\nGABd|BAGB|dBAG|B2G2|]")
+    lead = read_versions({"melody": [Source(path.name, path)]}, Treatment(Manner(0, 0, 100))).lead
+    assert find_key(lead.piece.notes) == (7, "major")
+    assert whole_sheet(lead.piece).melody.key == lead.key == (4, "minor")
 
 
 def test_a_recording_shows_its_supplied_image(create, out, home):
