@@ -1,11 +1,13 @@
 """The archive's description of itself, in Markdown, made from the tables' own columns."""
 
 import re
+import shlex
 from collections.abc import Iterable, Mapping
 
 from survey.export.table import ExportTable
 from survey.models import Study
 from survey.studyfile.criteria import Criterion
+from survey.studyfile.schema import Protocol
 
 INTRODUCTION = """\
 # Codebook of the study {slug}
@@ -15,7 +17,10 @@ INTRODUCTION = """\
 Participants {task}, without knowing whose they were.
 {references}
 The tables are CSV in UTF-8. Text that a spreadsheet would run as a formula has an apostrophe put
-before it. To repeat the analysis: `chordjury run_study_analysis --responses {table}.csv`.
+before it. To repeat the analysis:
+
+    chordjury run_study_analysis --responses judgements.csv {options}
+{planned}
 
 `study.toml` is the study file as written. `manifest.json` has every setting, the seeds and the
 versions. {music}
@@ -24,6 +29,9 @@ OF_A_CORPUS = "`midi/` holds each stimulus; the music stays under the licence of
 OF_OWN_FILES = (
     "`audio/` holds each clip as it was played, `midi/` its notes and `images/` any score that was "
     "shown. The music stays under the licence of its authors."
+)
+WITHOUT_THE_PLAN = (
+    "\nThat command knows nothing of the planned comparison, so its corrected p-values differ.\n"
 )
 SIMULATED = "**These answers are simulated. No person gave them.**"
 IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
@@ -42,7 +50,8 @@ def codebook(
         notice="\n\n".join(notices),
         task=task.summary,
         references=f"They heard first, and did not judge: {references}.\n" if references else "",
-        table=task.tables[0],
+        options=_analysis_options(study.protocol),
+        planned=WITHOUT_THE_PLAN if study.protocol.planned_comparison else "",
         music=OF_OWN_FILES if study.protocol.stimuli else OF_A_CORPUS,
     )
     sections = [introduction]
@@ -50,6 +59,13 @@ def codebook(
     criteria = {each.name: _meaning(each) for each in study.protocol.criteria}
     sections.append(f"## Criteria\n\n{describe(criteria, 'Criterion')}")
     return "\n".join(sections)
+
+
+def _analysis_options(protocol: Protocol) -> str:
+    """What the table cannot say. With the defaults, a short study's listeners are all too quick."""
+    options = ["--min-seconds", f"{protocol.min_seconds:g}"]
+    options += ["--margin", f"{protocol.equivalence_margin:g}"]
+    return shlex.join(options + ([f"--human={protocol.human}"] if protocol.human else []))
 
 
 def describe(meanings: Mapping[str, str], heading: str = "Column") -> str:

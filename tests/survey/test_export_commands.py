@@ -1,16 +1,21 @@
 import csv
 import io
 import json
+import re
+import shlex
+from datetime import timedelta
 from zipfile import ZipFile
 
 import openpyxl
 import pretty_midi
 import pytest
 from django.core.management import CommandError, call_command
+from django.db.models import F
 
 from survey.export.response_table import MEANINGS
 from survey.models import Cohort
-from tests.studies import make_study
+from tests.analysis.commands import results_of
+from tests.studies import make_study, simulate
 from tests.survey.admin_fixtures import take_part
 
 pytestmark = pytest.mark.django_db
@@ -83,6 +88,24 @@ def test_the_archive_identifies_only_on_request_and_never_holds_a_token(tmp_path
         assert private not in anonymous
     assert rb"Why \| \<b>not" in full
     assert person.token.encode() not in anonymous + full
+
+
+def test_the_codebooks_command_repeats_the_analysis_of_a_short_study(tmp_path, monkeypatch):
+    criteria = [{"name": "overall", "label": "Overall", "scale": [0, 10]}]
+    study = make_study(systems=["J. S. Bach", "ours"], human="J. S. Bach", criteria=criteria)
+    simulate(study, 8)
+    # All of them are now too quick for the default limit, but not for the study's own.
+    study.participants.update(consented_at=F("last_step_at") - timedelta(seconds=60))
+    study.protocol_json = study.protocol.model_copy(update={"min_seconds": 30}).model_dump_json()
+    study.save()
+    files = archive_of(tmp_path, "--simulated")
+    (tmp_path / "judgements.csv").write_bytes(files["judgements.csv"])
+    monkeypatch.chdir(tmp_path)
+    [options] = re.findall(r"run_study_analysis (.*)", files["codebook.md"].decode())
+    repeated, own = results_of(*shlex.split(options)), results_of("pilot", "--simulated")
+    assert repeated["participants"]["analysed"] == 8
+    for key in ("bradley_terry", "rating_means", "equivalence"):
+        assert repeated[key] == own[key]
 
 
 def test_a_simulated_archive_says_so(study, tmp_path):
