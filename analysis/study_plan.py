@@ -13,6 +13,7 @@ from survey.tasks import TASKS
 
 WIDTH = 80
 USUAL_PREFERENCE = 0.6
+USUAL_CRITERIA = 3  # of the paper's five, so many are ranked
 
 
 class PowerAt(TypedDict):
@@ -58,7 +59,7 @@ def intention_from(options: Mapping[str, Any]) -> Intention:
     defaults = {
         "songs": given["melodies"],
         "versions": min(given["systems"], TASKS[name].versions[-1]),
-        "criteria": len(TASKS[name].criteria),
+        "criteria": min(len(TASKS[name].criteria), USUAL_CRITERIA),
         "preference": USUAL_PREFERENCE,
     }
     return Intention(**defaults | given)
