@@ -4,6 +4,7 @@ import argparse
 import pkgutil
 import subprocess
 import sys
+import time
 
 import benchmarks
 
@@ -19,8 +20,10 @@ def main() -> None:
     failed = []
     for name in names:
         print(f"\n== {name}", flush=True)
+        started = time.monotonic()
         if subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]):
             failed.append(name)
+        print(f"({time.monotonic() - started:.0f} s)", flush=True)
     if failed:
         sys.exit(f"Did not finish: {', '.join(failed)}")
 

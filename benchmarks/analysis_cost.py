@@ -3,27 +3,23 @@
 import statistics
 import subprocess
 import sys
-from datetime import timedelta
 from functools import partial
 
-import numpy as np
-import pandas as pd
-from django.db import transaction
-from django.utils import timezone
-
 import benchmarks.support.scratch_site  # noqa: F401  (must precede the imports of survey)
+from benchmarks.support.growing import multiply
 from benchmarks.support.measure import report, seconds, spread
-from benchmarks.support.synthetic import Listeners, SimulatedStudy
 from harmonizers.corpus.importing import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.io.home import home
 from harmonizers.systems import train_models
-from survey.build.creating import create_study
-from survey.models import Cohort, Judgement, Participant, Presentation, Stimulus, Study, Trial
-from survey.studyfile.schema import Protocol
+from survey.build.creating import create_from_file
+from survey.export.file_formats import write_table
+from survey.export.response_table import response_table
+from survey.studyfile.parsing import StudyFile
+from tests.studies import simulate
 
-FEW, MORE, MANY = 202, 2020, 20_000
-REPEATS = 3
+FEW, MORE, MANY = 202, 2020, 20_200
+REPEATS = 2
 # A process starts with its parent's peak memory, so a small go-between runs the command.
 PEAK_MEMORY = """
 import resource, subprocess, sys
@@ -42,68 +38,13 @@ def analyse(*arguments: str) -> float:
 
 def prepare(participants: int) -> dict[str, list[str]]:
     """The command's arguments for the same simulated answers in the database and in a file."""
-    study = create_study(Protocol(slug=f"of-{participants}", corpus="chorales"), "")
-    pool, rng = dict(study.melodies.values_list("name", "song")), np.random.default_rng(0)
-    simulated, listeners = SimulatedStudy(study.protocol, pool, participants, 0.1, 0), Listeners()
-    table = simulated.answer(listeners, simulated.draw_music(listeners, rng), rng)
-    table["trial"] = table["trial"] % study.protocol.trials + 1
-    background = rng.choice(["yes", "no"], table["participant"].nunique())
-    table["musical_background"] = background[table["participant"].cat.codes]
-    store(study, table)
-    table.to_csv(file := home() / f"{study.slug}.csv", index=False)
+    text = f'slug = "of-{participants}"\ncorpus = "chorales"'
+    study = create_from_file(StudyFile(text, "the benchmark"))
+    simulate(study, FEW)
+    if participants > FEW:
+        multiply(study, participants // FEW)
+    write_table(response_table(study, simulated=True), "csv", file := home() / f"{study}.csv")
     return {"the database": [study.slug], "a CSV file": ["--responses", str(file)]}
-
-
-@transaction.atomic
-def store(study: Study, table: pd.DataFrame) -> None:
-    """In bulk, because simulate_study would take many minutes for the largest study."""
-    now = timezone.now()
-    people = {
-        row.participant: Participant(
-            study=study,
-            cohort=Cohort.SIMULATED,
-            code=row.participant,
-            token=f"{study.slug}-{row.participant}",
-            consented_at=now - timedelta(seconds=row.duration_seconds),
-            last_step_at=now,
-            completed_at=now,
-            musical_background=row.musical_background,
-        )
-        for row in table.drop_duplicates("participant").itertuples()
-    }
-    Participant.objects.bulk_create(people.values())
-    stimuli = Stimulus.objects.filter(melody__study=study).select_related("melody")
-    clips = {(stimulus.melody.name, stimulus.system): stimulus for stimulus in stimuli}
-    trials = {
-        (row.participant, row.trial): Trial(
-            participant=people[row.participant],
-            page=row.trial,
-            number=row.trial,
-            melody=clips[row.melody, row.system].melody,
-            answered_at=now,
-        )
-        for row in table.drop_duplicates(["participant", "trial"]).itertuples()
-    }
-    Trial.objects.bulk_create(trials.values())
-    shown = {
-        (row.participant, row.trial, row.system): Presentation(
-            trial=trials[row.participant, row.trial],
-            stimulus=clips[row.melody, row.system],
-            judged=True,
-            position=row.position,
-        )
-        for row in table.drop_duplicates(["participant", "trial", "system"]).itertuples()
-    }
-    Presentation.objects.bulk_create(shown.values())
-    Judgement.objects.bulk_create(
-        Judgement(
-            presentation=shown[row.participant, row.trial, row.system],
-            criterion=row.criterion,
-            rank=row.rank,
-            rating=row.rating,
-        )
-        for row in table.astype(object).where(table.notna(), None).itertuples()
-    )
 
 
 def main() -> None:

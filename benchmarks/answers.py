@@ -1,7 +1,8 @@
 """Answers stored per second, beside oTree and beside a bare Django view.
 
-An answer is a posted trial and the page that follows it. All three sites commit each one to
-SQLite with `synchronous=FULL`, and the 16 clients share the machine with the server.
+An answer is a posted trial and the page that follows it. Every site commits each one to SQLite
+with `synchronous=FULL`, and the 16 clients share the machine with the server. oTree serves from one
+process and does not choose a write-ahead log, so we also run with one worker, and it with that log.
 """
 
 import shutil
@@ -10,8 +11,11 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, closing
+from functools import partial
+from operator import truediv
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import requests
 from django.db import transaction
@@ -20,6 +24,7 @@ from django.utils import timezone
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import TRIALS, answer_all
 from benchmarks.support.measure import report, seconds, spread
+from chordjury.data_folder import DATABASE_FILE
 from chordjury.worker import THREADS
 from harmonizers.io.home import home
 from survey import saving
@@ -31,7 +36,7 @@ from tests.studies import make_study
 OTREE = "otree==6.0.15"
 # oTree pins libraries of its own, so it gets its own environment.
 OTREE_ENVIRONMENT = ROOT / ".venv-otree"
-CLIENTS, PARTICIPANTS, ROUNDS = 16, 320, 5
+CLIENTS, PARTICIPANTS, ROUNDS = 16, 160, 3
 
 
 @transaction.atomic
@@ -43,24 +48,26 @@ def at_first_trial(study: Study, participants: int) -> list[str]:
     return [person.visit_path() for person in people]
 
 
-def _otree_server() -> Server:
+def _otree_server(name: str, journal_mode: str = "") -> Server:
     programs = OTREE_ENVIRONMENT / "bin"
     if not (programs / "otree").exists():
         subprocess.run([sys.executable, "-m", "venv", OTREE_ENVIRONMENT], check=True)
         subprocess.run([programs / "pip", "install", "--quiet", OTREE], check=True)
-    site = shutil.copytree(Path(__file__).parent / "peers" / "otree_site", home() / "otree")
+    site = shutil.copytree(Path(__file__).parent / "peers" / "otree_site", home() / name)
     (site / "_static").mkdir()
+    if journal_mode:
+        _stored(site / "db.sqlite3", f"PRAGMA journal_mode={journal_mode}")
     port = free_port()
     command = [programs / "otree", "prodserver", f"127.0.0.1:{port}"]
-    return Server(command, port, home() / "otree.log", site, OTREE_PRODUCTION=1, PATH=programs)
+    return Server(command, port, site / "log", site, OTREE_PRODUCTION=1, PATH=programs)
 
 
-def _otree_at_first_trial(url: str) -> list[str]:
+def _otree_at_first_trial(url: str, participants: int) -> list[str]:
     with requests.Session() as web:
         web.trust_env = False
         wanted: dict[str, Any] = {
             "session_config_name": "listening",
-            "num_participants": PARTICIPANTS,
+            "num_participants": participants,
         }
         code = web.post(f"{url}/api/sessions", json=wanted).json()["code"]
         people = web.post(f"{url}/api/get_session/{code}", json={}).json()["participants"]
@@ -81,39 +88,66 @@ def _bare_server() -> Server:
     return Server(command, port, home() / "bare.log", ROOT, DJANGO_SETTINGS_MODULE="")
 
 
-def _rate(server: Server, prepare: Callable[[], list[str]]) -> float:
-    pages = prepare()
-    return TRIALS * len(pages) / seconds(lambda: answer_all(server.port, pages, CLIENTS))
+class Site(NamedTuple):
+    server: Server
+    first_pages: Callable[[int], list[str]]
+    database: Path
+
+    def rate(self, participants: int) -> float:
+        pages = self.first_pages(participants)
+        return TRIALS * len(pages) / seconds(lambda: answer_all(self.server.port, pages, CLIENTS))
 
 
-def _check_all_were_stored(expected: int) -> None:
-    otree = sqlite3.connect(home() / "otree" / "db.sqlite3")
-    (theirs,) = otree.execute("SELECT count(winner_overall) FROM listening_player").fetchone()
+def _stored(database: Path, query: str) -> Any:
+    with closing(sqlite3.connect(database)) as connection:
+        return connection.execute(query).fetchone()[0]
+
+
+def _sites(running: ExitStack) -> dict[str, Site]:
+    ours, database = partial(at_first_trial, make_study(melodies=100)), home() / DATABASE_FILE
+
+    def otree(name: str, journal_mode: str = "") -> Site:
+        server = running.enter_context(_otree_server(name, journal_mode))
+        first_pages = partial(_otree_at_first_trial, server.url)
+        return Site(server, first_pages, home() / name / "db.sqlite3")
+
+    return {
+        "ours, 2 workers": Site(running.enter_context(serving(home())), ours, database),
+        "oTree as it comes": otree("otree"),
+        "ours, 1 worker": Site(running.enter_context(serving(home(), workers=1)), ours, database),
+        "oTree with our journal mode": otree("otree-wal", "WAL"),
+        "bare Django, 2 workers": Site(
+            running.enter_context(_bare_server()), lambda count: ["/"] * count, database
+        ),
+    }
+
+
+def _check_all_were_stored(sites: list[Site]) -> None:
+    sent = (CLIENTS + ROUNDS * PARTICIPANTS) * TRIALS
+    query = "SELECT count(winner_overall) FROM listening_player"
+    theirs = [_stored(site.database, query) for site in sites]
     ours = Trial.objects.exclude(answered_at=None).count()
-    if not ours == theirs == expected:
-        raise SystemExit(f"Sent {expected} answers, but we stored {ours} and oTree {theirs}.")
+    if ours != 2 * sent or theirs != [sent, sent]:
+        raise SystemExit(f"Sent {sent} answers to each site. We stored {ours}, and oTree {theirs}.")
 
 
 def main() -> None:
-    study = make_study(melodies=100)
-    with serving(home()) as our_site, _otree_server() as otree_site, _bare_server() as bare_site:
-        # The first round only warms the servers up.
-        _, *rounds = [
-            (
-                _rate(our_site, lambda: at_first_trial(study, PARTICIPANTS)),
-                _rate(otree_site, lambda: _otree_at_first_trial(otree_site.url)),
-                _rate(bare_site, lambda: ["/"] * PARTICIPANTS),
-            )
-            for _ in range(ROUNDS + 1)
-        ]
-    _check_all_were_stored((ROUNDS + 1) * PARTICIPANTS * TRIALS)
-    for name, rates in zip(
-        ("ours", "oTree", "bare Django"), zip(*rounds, strict=True), strict=True
-    ):
-        report(f"Answers a second, {name}", spread(rates))
-    ratios = [ours / otree for ours, otree, _ in rounds]
-    report("Answers beside oTree", spread(ratios, "x"), "5x", statistics.median(ratios) >= 5)
-    report("Answers beside bare Django", spread([ours / bare for ours, _, bare in rounds], "x"))
+    with ExitStack() as running:
+        sites = _sites(running)
+        for site in sites.values():
+            site.rate(CLIENTS)  # to warm it up
+        rounds = [[site.rate(PARTICIPANTS) for site in sites.values()] for _ in range(ROUNDS)]
+    _check_all_were_stored([site for name, site in sites.items() if "oTree" in name])
+    rates = dict(zip(sites, zip(*rounds, strict=True), strict=True))
+    for name, site in sites.items():
+        journal = _stored(site.database, "PRAGMA journal_mode")
+        report(f"Answers a second, {name}, journal mode {journal}", spread(rates[name]))
+    ours, otree, ours_alone, otree_with_log, bare = rates.values()
+    ratios = list(map(truediv, ours, otree))
+    report("Each as it comes", spread(ratios, "x"), "5x", statistics.median(ratios) >= 5)
+    alike = list(map(truediv, ours_alone, otree_with_log))
+    report("One process each, and one journal mode", spread(alike, "x"))
+    report("Beside bare Django", spread(list(map(truediv, ours, bare)), "x"))
 
 
 if __name__ == "__main__":

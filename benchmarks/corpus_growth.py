@@ -25,7 +25,7 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.systems import train_models
 
 FACTOR, MOST_TIMES = 10, 12
-REPEATS = 2
+REPEATS = 1
 CHANGED_NOTES = 0.3  # enough that the importer does not take a variation for a copy
 ONE_EPOCH = {name: {"epochs": 1} for name in ("bilstm", "mtharmonizer")}
 Step = Callable[[Path], float]

@@ -11,9 +11,10 @@ from django.db import connection, transaction
 from benchmarks.answers import at_first_trial
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import answer_all
+from benchmarks.support.growing import multiply
 from benchmarks.support.measure import report, seconds, spread
 from harmonizers.io.home import home
-from survey.models import Judgement, Participant, Study
+from survey.models import Judgement, Study
 from tests.servers import Server, manage, serving, worker_ids
 from tests.studies import make_study, simulate
 from tests.visitors import WebVisitor
@@ -23,14 +24,14 @@ FEW, MANY = 200, 20_000
 ROUNDS, PARTICIPANTS_PER_ROUND = 5, 30
 
 
-def _crowd(server: Server) -> None:
+def _crowd(server: Server, study: Study) -> None:
     """Whole visits with their audio, all started at one moment and with no pause to listen."""
     start = threading.Barrier(CROWD)
 
     def visit(_: int) -> None:
         visitor = WebVisitor()
         start.wait()
-        visitor.consent(f"{server.url}/s/pilot/")
+        visitor.consent(f"{server.url}/s/{study.slug}/")
         while visitor.page.step != "thanks":
             for clip in visitor.page.audio:
                 visitor.session.get(clip).raise_for_status()
@@ -40,9 +41,16 @@ def _crowd(server: Server) -> None:
         visits = [pool.submit(visit, number) for number in range(CROWD)]
         took = seconds(pool.shutdown)
     errors = sum(each.exception() is not None for each in visits)
-    lost = CROWD * 30 - Judgement.objects.count()
-    figure = f"{errors} errors, {lost} lost answers, all done in {took:.0f} s"
-    report(f"{CROWD} participants at once", figure, "none", errors == lost == 0)
+    protocol = study.protocol
+    expected = CROWD * protocol.trials * protocol.versions * len(protocol.criteria)
+    lost = expected - Judgement.objects.exclude(rating=None).count()
+    figure = f"{errors} errors, {lost} of {expected:,} ratings lost, all done in {took:.0f} s"
+    report(
+        f"{CROWD} visits at once, each rating {protocol.versions} versions",
+        figure,
+        "none",
+        errors == lost == 0,
+    )
 
 
 def _peak_megabytes(process: int) -> float:
@@ -63,15 +71,12 @@ def _latency(server: Server, pages: list[str]) -> float:
 def _growth(study: Study) -> None:
     """Two copies of one study, which differ only in how many have taken part before."""
     with transaction.atomic():
-        Participant.objects.all().delete()
-        study.tallies.all().delete()
         rounds = [at_first_trial(study, PARTICIPANTS_PER_ROUND) for _ in range(ROUNDS + 1)]
         simulate(study, FEW)
     few = home().with_name(home().name + "-few")
     manage("backup", few)
     before = _database_bytes()
-    with transaction.atomic():
-        simulate(study, MANY)
+    multiply(study, MANY // FEW)
     report("Database, per participant", f"{(_database_bytes() - before) / (MANY - FEW):,.0f} bytes")
     with serving(few, CHORDJURY_HOME=few) as small, serving(home()) as large:
         _, *runs = [(_latency(small, pages), _latency(large, pages)) for pages in rounds]
@@ -84,12 +89,13 @@ def _growth(study: Study) -> None:
 
 
 def main() -> None:
-    study = make_study(melodies=100, seconds=18)
+    study = make_study(slug="crowd", task="rate", melodies=100, seconds=18)
     with serving(home()) as server:
-        _crowd(server)
+        _crowd(server, study)
         peak = max(map(_peak_megabytes, worker_ids(server)))
     report("Peak memory of a web worker", f"{peak:.0f} MB", "under 120 MB", peak < 120)
-    _growth(study)
+    study.participants.all().delete()
+    _growth(make_study(melodies=100))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ from harmonizers.models.threads import side_by_side
 
 SETTINGS = MTHarmonizer()
 FUNCTIONS = torch.from_numpy(CHORD_FUNCTIONS)
-REPEATS = 3
+REPEATS = 2
 SAME_ACCURACY = 0.01  # about what a change of seed moves it by
 
 

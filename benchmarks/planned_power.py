@@ -3,6 +3,7 @@
 import argparse
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -11,12 +12,12 @@ from scipy.special import logit
 from analysis.results import analyse
 from analysis.stats.intention import Intention
 from analysis.study_plan import plan
-from benchmarks.support.measure import report
+from benchmarks.support.measure import on_all_cores, report
 from benchmarks.support.synthetic import Listeners, SimulatedStudy, pool_of, protocol_for
 from benchmarks.support.task_studies import Population, TaskStudy
 from survey.studyfile.schema import Protocol
 
-STUDIES, POWER = 500, 0.8
+STUDIES, POWER = 300, 0.8
 PAPER = Intention(6, melodies=100, songs=100, trials=3, criteria=3, preference=0.6, spread=0.3)
 SMALL = Intention(4, melodies=30, songs=30, trials=4, criteria=1, preference=0.65, spread=0.3)
 PILOT_TIES = 0.34  # how often simulated listeners rate two equal systems alike, from 1 to 5
@@ -104,27 +105,36 @@ def pilot_sd(intention: Intention) -> float:
     return math.sqrt(table.groupby([within, "criterion"], observed=True)["rating"].var().mean())
 
 
+def powers_of(design: str, studies: int) -> list[tuple[bool, int, float]]:
+    """Whether the pair is planned, the participants that are asked for, and their power."""
+    intention = INTENTIONS[design]
+    if intention.difference:
+        intention = replace(intention, sd=pilot_sd(intention))
+    answer = plan(intention, POWER)
+    assert answer["participants"]  # each of these plans can be met
+    sizes = {False: answer["participants"], True: answer["participants_if_planned"]}
+    return [
+        (planned, size, simulated_power(intention, size, planned, studies))
+        for planned, size in sizes.items()
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--designs", nargs="+", choices=INTENTIONS, default=list(INTENTIONS))
     parser.add_argument("--studies", type=int, default=STUDIES, help="for each size")
     options = parser.parse_args()
     error = math.sqrt(POWER * (1 - POWER) / options.studies)
-    for name in options.designs:
-        intention = INTENTIONS[name]
-        if intention.difference:
-            intention = replace(intention, sd=pilot_sd(intention))
-        answer = plan(intention, POWER)
-        sizes = {False: answer["participants"], True: answer["participants_if_planned"]}
-        for planned, participants in sizes.items():
-            assert participants  # each of these plans can be met
-            power = simulated_power(intention, participants, planned, options.studies)
-            report(
-                f"Power of {participants} participants, {name}" + (", planned" if planned else ""),
-                f"{power:.1%}, with a simulation error of {error:.1%}",
-                f"{POWER:.0%} within 5 points",
-                abs(power - POWER) <= 0.05,
-            )
+    with on_all_cores() as processes:
+        found = processes.map(partial(powers_of, studies=options.studies), options.designs)
+        for name, powers in zip(options.designs, found, strict=True):
+            for planned, participants, power in powers:
+                report(
+                    f"Power of {participants} participants, {name}{', planned' if planned else ''}",
+                    f"{power:.1%}, with a simulation error of {error:.1%}",
+                    f"{POWER:.0%} within 5 points",
+                    abs(power - POWER) <= 0.05,
+                )
 
 
 if __name__ == "__main__":

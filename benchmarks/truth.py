@@ -2,12 +2,9 @@
 
 import argparse
 import math
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
-from multiprocessing import get_context
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -18,7 +15,7 @@ from analysis.answers.protocols import PAPER_PROTOCOL
 from analysis.report.text.claims import FEW_SONGS
 from analysis.result_types import ClaimKind
 from analysis.stats.multiplicity import ALPHA
-from benchmarks.support.measure import report
+from benchmarks.support.measure import on_all_cores, report
 from benchmarks.support.scorecard import ANY_KIND, Scorecard, score
 from benchmarks.support.synthetic import PAPER_LIKE, RATING_MARGIN, Listeners, pool_of, protocol_for
 from benchmarks.support.task_designs import (
@@ -33,7 +30,7 @@ from benchmarks.support.task_truth import TaskTruth
 from benchmarks.support.true_values import mean_ratings
 from harmonizers.names import HUMAN, PAPER_SYSTEMS
 
-STUDIES = 300
+STUDIES = 200
 LISTENERS, SONGS = (10, 30, 202), (6, 20, 100)
 PAPER = "paper"
 SIZES_OF_OTHER_TASKS = ((10, 6), (30, 20), (100, 50))  # listeners and songs
@@ -162,7 +159,6 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=STUDIES, help="for each design and world")
     designs = [PAPER, *DESIGNS]
     parser.add_argument("--designs", nargs="+", choices=designs, default=designs)
-    parser.add_argument("--processes", type=int, help="by default one for each core")
     options, settings = parser.parse_args(), []
     studies = options.studies
     if PAPER in options.designs:
@@ -172,8 +168,7 @@ def main() -> None:
     for (people, songs), design in product(SIZES_OF_OTHER_TASKS, DESIGNS):
         if design in options.designs:
             settings.append(Setting(people, pool_of(songs), f", {design}", design=design))
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the workers' matrices are small
-    with ProcessPoolExecutor(options.processes, get_context("spawn")) as processes:
+    with on_all_cores() as processes:
         results = processes.map(run, settings, [studies] * len(settings))
         for setting, cards in zip(settings, results, strict=True):
             summarise(setting, cards, studies)

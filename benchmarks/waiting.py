@@ -4,10 +4,8 @@ Both serve the demo that 1.0.0 made. Each visitor is a new, throttled Chromium p
 through the first pages, spends 20 s on the volume page, and hears each clip once.
 """
 
-import argparse
 import asyncio
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -18,10 +16,10 @@ from typing import NamedTuple
 
 from playwright.async_api import Browser, Page, async_playwright
 
+from benchmarks.support.first_release import code_and_demo
 from benchmarks.support.measure import report, spread
-from tests.servers import ROOT, Server, command_output, free_port
+from tests.servers import ROOT, Server, free_port
 
-RELEASE = "c1be174"
 LATENCY_MS, SECONDS_ON_THE_PAGE_BEFORE, VISITORS, TRIALS = 400, 20, 3, 3
 TARGET_SECONDS = 3
 # Notes when the first clip can be played, and how long a loading player showed no change.
@@ -126,16 +124,9 @@ def _server(code: Path, demo: Path, folder: Path) -> Server:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--demo", type=Path, help="a data folder with 1.0.0's demo, to copy")
-    demo = parser.parse_args().demo
     with tempfile.TemporaryDirectory(prefix="chordjury-benchmark-") as name:
-        scratch, release = Path(name), Path(name, "release")
-        subprocess.run(["git", "archive", "-o", scratch / "1.zip", RELEASE], cwd=ROOT, check=True)
-        shutil.unpack_archive(scratch / "1.zip", release)
-        if not demo:
-            demo, make = scratch / "demo", [release / "manage.py", "demo", "--no-serve"]
-            command_output([sys.executable, *make], PYTHONPATH=release, CHORDJURY_HOME=demo)
+        scratch = Path(name)
+        release, demo = code_and_demo(scratch)
         with (
             _server(ROOT, demo, scratch / "ours") as ours,
             _server(release, demo, scratch / "released") as released,

@@ -4,6 +4,8 @@ import os
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 
@@ -11,6 +13,12 @@ def reference_data() -> Path:
     if not (folder := os.environ.get("CHORDJURY_REFERENCE_DATA")):
         raise SystemExit("Set CHORDJURY_REFERENCE_DATA to the folder of reference data.")
     return Path(folder)
+
+
+def on_all_cores() -> ProcessPoolExecutor:
+    """For simulations, which are not timed."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # their matrices are small
+    return ProcessPoolExecutor(mp_context=get_context("spawn"))
 
 
 def seconds(work: Callable[[], object]) -> float:

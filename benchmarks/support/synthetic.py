@@ -87,6 +87,7 @@ class SimulatedStudy:
         hasty: float,
         seed: int,
     ) -> None:
+        self.seed = seed
         total = participants + round(participants * hasty)
         too_quick = np.random.default_rng(seed).permutation(total) >= participants
         design = TrialDesign(protocol.systems, pool, protocol.trials, protocol.versions)

@@ -6,8 +6,8 @@ Gumbel impressions, so that any two clips follow a Bradley-Terry model.
 """
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,16 +41,9 @@ def thresholds_of(criterion: Criterion) -> Array:
 class TaskStudy(SimulatedStudy):
     """Half of the listeners have a musical background, which makes no difference."""
 
-    def __init__(
-        self,
-        protocol: Protocol,
-        pool: Mapping[str, str],
-        participants: int,
-        hasty: float,
-        seed: int,
-    ) -> None:
-        super().__init__(protocol, pool, participants, hasty, seed)
-        halves = np.random.default_rng(seed + 1).permutation(self.person.max() + 1) % 2
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        halves = np.random.default_rng(self.seed + 1).permutation(self.person.max() + 1) % 2
         self.is_musical = halves[self.person] == 1
         background = pd.Categorical.from_codes(self.is_musical.ravel() * 1, ["no", "yes"])
         self.blank = self.blank.assign(musical_background=background)
