@@ -10,6 +10,7 @@ import dj_database_url
 
 from chordjury.data_folder import DATABASE_FILE, stored_secret_key
 from harmonizers.io.home import home
+from harmonizers.version import VERSION
 
 DEBUG = False
 # Before the data folder exists, as for `help`, nothing is signed that must last.
@@ -122,7 +123,8 @@ if _bucket := os.environ.get("CHORDJURY_BUCKET"):
             ),
         },
     }
-STATIC_URL = f"{_public.path}/static/"
+# With the release in it, so that no browser runs an older one's scripts on a new page.
+STATIC_URL = f"{_public.path}/static/{VERSION}/"
 # Served straight from the packages, so that nothing has to be collected or written.
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 600

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.formats import one_melody
-from harmonizers.formats.piece import NO_CHOICES, SOFTWARE, Choices
+from harmonizers.formats.piece import SOFTWARE
 from harmonizers.io.home import whole_file
-from harmonizers.leadsheet import Key, LeadSheet
+from harmonizers.leadsheet import LeadSheet
 
 MIDI_SUFFIXES = (".mid", ".midi")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")

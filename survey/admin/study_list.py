@@ -34,6 +34,7 @@ class StudyAdmin(ReadOnlyAdmin):
     list_filter = ("state",)
     search_fields = ("slug",)
     ordering = ("-created_at",)
+    show_full_result_count = True  # without it, Django offers "Show all" when all are shown
 
     def get_urls(self) -> list[URLPattern]:
         return [

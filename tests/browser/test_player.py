@@ -68,7 +68,8 @@ def test_starting_switching_seeking_and_pausing_do_not_click(page):
       const resume = context.resume.bind(context);
       Object.assign(context, { async resume() {}, addEventListener() {} });
       window.AudioContext = function () { return context; };
-      const { Deck } = await import("/static/survey/player/deck.js");
+      const { Deck } = await import(
+        new URL("player/deck.js", document.querySelector("script[type=module]").src));
       const deck = new Deck({ heard() {}, ended() {}, interrupted() {} });
       const load = async (name) =>
         context.decodeAudioData(await (await fetch(`audio/1-${name}.flac`)).arrayBuffer());

@@ -1,6 +1,7 @@
 """Stores a small data folder made by this release: `python -m tests.releases.record`.
 
-Its chords are model-labelled and its participants simulated.
+It has a study of each task, and one of own files. Its chords are model-labelled, its German is
+model-translated, and its participants are simulated.
 """
 
 import json
@@ -26,9 +27,34 @@ title = "Stored by a release"
 planned_comparison = { a = "hmm", b = "drone" }
 questions = [{ name = "choir", label = "Do you sing?", options = ["Yes", "No"] }]
 """
+SMALL = """melodies = 2
+trials = 2
+tempo = 300
+"""
+OF_THE_CORPUS = f"""{SMALL}corpus = "arpeggios"
+systems = ["human", "hmm", "drone"]
+"""
+OTHER_STUDIES = {
+    "graded": f'{OF_THE_CORPUS}preference = "graded"',
+    "rate": f"""{OF_THE_CORPUS}task = "rate"
+criteria = ["overall", {{ name = "liking", label = "Liking", scale = [0, 100] }}]
+questions = [{{ name = "reads", label = "Do you read?", options = ["No", "Yes"], scores = [0, 1] }}]
+""",
+    "rank": f'{OF_THE_CORPUS}task = "rank"',
+    "label": f'{OF_THE_CORPUS}task = "label"',
+    "own": f"""{SMALL}stimuli = "outputs"
+references = ["melody"]
+task = "rate"
+show_score = true
+audio_format = "mp3"
+languages = ["en", "de"]
+title = "Own files"
+translations.de.title = "Eigene Dateien"
+""",
+}
 
 
-def observed(home):
+def observed(home, other_studies):
     """What users see of a data folder, as JSON."""
 
     def run(*arguments):
@@ -36,7 +62,15 @@ def observed(home):
 
     export = ("export_responses", "kept", "--simulated", "--format", "json", "--table")
     results = run("run_study_analysis", "kept", "--simulated", "--no-report", "--json")
+
+    def of_another(slug):
+        found = run("run_study_analysis", slug, "--simulated", "--no-report", "--json")
+        table = ("export_responses", slug, "--simulated", "--format", "json", "--table")
+        kept = {key: found[key] for key in ("ties", "ratings", "objective")}
+        return kept | {"judgements": run(*table, "judgements")}
+
     return {
+        "studies": {slug: of_another(slug) for slug in other_studies},
         "responses": run(*export, "responses"),
         "participants": run(*export, "participants", "--identifying"),
         "win_probability": results["win_probability"],
@@ -92,7 +126,13 @@ def record(home):
     manage("import_chords", "arpeggios", "drone", "drone.json")
     manage("create_study", "study.toml", "--open")
     manage("simulate_study", "kept", "--participants", 6, "--dropout", 40)
-    Path("expected.json").write_text(json.dumps(observed(home)))
+    shutil.copytree(ROOT / "fixtures" / "outputs", "outputs")
+    for slug, keys in OTHER_STUDIES.items():
+        Path(f"{slug}.toml").write_text(f'slug = "{slug}"\n{keys}')
+        manage("create_study", f"{slug}.toml", "--open")
+        manage("simulate_study", slug, "--participants", 6, "--dropout", 40)
+    shutil.rmtree("outputs")  # a study must be whole without its files
+    Path("expected.json").write_text(json.dumps(observed(home, OTHER_STUDIES)))
     for unwanted in ("secret_key", ".setup.lock", "clips.json", "drone.json"):
         Path(unwanted).unlink()
     shutil.rmtree("reports")

@@ -15,17 +15,20 @@ CARRY_ON = """
 from django.core.files.storage import default_storage
 from django.utils import timezone
 import soundfile
+from PIL import Image
 from tests.studies import take_step
 from survey.steps import current_step
 
-study = Study.objects.get()
-assert all(soundfile.read(default_storage.path(name))[0].any() for name in study.audio_names())
-for person in study.participants.filter(completed_at=None):
+for name in {name for study in Study.objects.all() for name in study.audio_names()}:
+    path = default_storage.path(name)
+    assert Image.open(path).load() if name.endswith(".png") else soundfile.read(path)[0].any()
+for person in Participant.objects.filter(completed_at=None):
     while trial := current_step(person).page:
         take_step(person, timezone.now())
         person.last_step_at -= timezone.timedelta(hours=1)
         person.save()
-print(study.participants.exclude(completed_at=None).count())
+assert not Participant.objects.filter(completed_at=None)
+print(Study.objects.get(slug="kept").participants.count())
 """
 
 
@@ -43,12 +46,12 @@ def test_this_release_has_a_stored_folder():
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
-def test_a_stored_folder_opens_whole_and_its_study_goes_on(release, home):
+def test_a_stored_folder_opens_whole_and_its_studies_go_on(release, home):
     shutil.unpack_archive(release, home)
     expected = json.loads((home / "expected.json").read_text())
-    # The tune's first half bar is padding, in which 1.0.0 let the models play.
-    expected["chords"] = {name: ["N.C.", *each[1:]] for name, each in expected["chords"].items()}
-    assert as_far_as_known(observed(home), expected) == expected
+    if release.stem == "1.0.0":  # It let the models play in the padding of the tune's first bar.
+        expected["chords"] = {x: ["N.C.", *chords[1:]] for x, chords in expected["chords"].items()}
+    assert as_far_as_known(observed(home, expected.get("studies", ())), expected) == expected
 
     finished = manage("shell", "-v0", "-c", CARRY_ON).stdout
     assert int(finished) == len(expected["participants"]) > 6
