@@ -17,7 +17,7 @@ from analysis.result_types import AboutStudy, Results
 from analysis.results import analyse
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.home import home
-from harmonizers.io.progress import note
+from survey.cohorts import hint_at_other_cohort
 from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
 from survey.studyfile.schema import Protocol
@@ -118,10 +118,7 @@ def _judgements(options: RunOptions, study: Study | None) -> pd.DataFrame:
     stored = judgement_table(study, options.simulated)
     table = table_of(list(stored.columns), stored.rows)
     judgements = parse_judgements(table, f"study {study}", study.protocol, songs)
-    if judgements.empty and options.simulated:
-        note(f"To add simulated participants, run: simulate_study {study}")
-    elif judgements.empty and study.participants.filter(cohort=Cohort.of(simulated=True)).exists():
-        note("This study has simulated participants. To analyse those, add --simulated.")
+    hint_at_other_cohort(study, options.simulated)
     return judgements
 
 

@@ -71,9 +71,11 @@ def plan(intention: Intention, power: float) -> StudyPlan:
     if (if_planned := curve.participants_for(power, ALPHA)) is None:
         option = "--melodies" if intention.songs == intention.melodies else "--songs"
         effect = "--difference" if intention.difference else "--preference"
+        # Rounded down, so that it never reads as the power that was asked for.
+        reached = int(100 * curve.power(MAX_PARTICIPANTS, ALPHA))
         raise InputError(
             f"With {intention.songs} songs, even {MAX_PARTICIPANTS:,} participants give only "
-            f"{curve.power(MAX_PARTICIPANTS, ALPHA):.0%} power, because systems do better on some "
+            f"{reached}% power, because systems do better on some "
             f"songs than on others. Raise {option}, or look for a larger {effect}."
         )
     needed = curve.participants_for(power, level)

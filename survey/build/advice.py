@@ -8,6 +8,8 @@ from survey.languages.shortfalls import language_warnings, model_translation_not
 from survey.models import Study
 from survey.recruiting import NO_CONTACT
 from survey.steps import WELCOME, all_steps
+from survey.studyfile.criteria import ORIGIN
+from survey.studyfile.defaults import MELODY
 
 # Quick listeners take about half of the time that we estimate.
 QUICK_SHARE = 0.5
@@ -36,5 +38,15 @@ def cautions(study: Study) -> Iterator[str]:
     if QUICK_SHARE * seconds < protocol.min_seconds:
         yield (
             f"a visit takes about {seconds:.0f} s, and the analysis leaves out whoever takes less "
-            f"than {protocol.min_seconds:g} s. Lower `min_seconds` before the study opens."
+            f"than {protocol.min_seconds:g} s. Lower `min_seconds` before anybody takes part."
+        )
+    if MELODY in protocol.systems:
+        yield (
+            f"'{MELODY}' is judged like any system. If it is the melody alone, to be heard first, "
+            f'set `references = ["{MELODY}"]`.'
+        )
+    if any(set(each.labels) == set(ORIGIN.labels) and not each.right for each in protocol.criteria):
+        yield (
+            "listeners are asked whether a person wrote each clip, but no system is said to be a "
+            "person's, so the report can give no accuracy. If one is, name it as `human`."
         )

@@ -156,6 +156,7 @@ def _replace_earlier(study: Study) -> None:
         if is_frozen(earlier):
             raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
         history, colleagues = list(earlier.history.all()), list(earlier.colleagues.all())
+        note(f"This replaces the study '{earlier.slug}' ({earlier.state}), which nobody had taken.")
         earlier.delete()
     study.save()
     study.history.add(*history, bulk=False)

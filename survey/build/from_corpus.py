@@ -26,7 +26,7 @@ def corpus_material(protocol: Protocol) -> Material:
     sound = sound_of(protocol).checked()
     pool = draw_pool(corpus, protocol)
     versions = harmonize_pool(corpus, protocol, pool)
-    note(f"Rendering {len(versions)} clips with {sound.engine}")
+    note(f"Rendering {len(versions)} clips with {sound.engine}, less any that were made before")
     sheets = [*(sheet for _, sheet in versions), VOLUME_SAMPLE]
     *rendered, sample = render_clips(sheets, sound, audio_folder(), protocol.audio_format)
     melodies = {

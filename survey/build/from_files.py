@@ -76,7 +76,8 @@ def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
 def files_material(protocol: Protocol, grid: ClipGrid) -> Material:
     plan = plan_of(protocol, grid)
     sound, takes = plan.finish.sound, list(plan.takes.values())
-    note(f"Rendering {len(takes):,} clips" + (f" with {sound.engine}" if sound else ""))
+    engine = f" with {sound.engine}" if sound else ""
+    note(f"Rendering {len(takes):,} clips{engine}, less any that were made before")
     silent = make_clips(takes, plan.finish, audio_folder())
     cause = "it is silent: its notes are too soft, or outside their instruments' range"
     refuse((source.name, cause) for take in silent for source in take.files)

@@ -18,7 +18,7 @@ SIDES = {
 LISTENING = {
     "seconds_melody": "Time spent hearing the melody alone, or whichever reference came first.",
     "seconds_a": "The same for A. Times and plays are empty if the browser ran no script.",
-    "seconds_b": "The same for B.",
+    "seconds_b": "Time spent hearing B.",
     "plays_melody": "How often that reference was started.",
     "plays_a": "The same for A.",
     "plays_b": "The same for B.",

@@ -97,6 +97,7 @@ def test_two_shares_and_a_paired_difference_need_the_textbook_numbers():
         ("--difference=1", "--difference is for --task rate"),
         ("--task=rate --difference=1 --preference=0.7", "not both"),
         ("--ties=0.9", "leaves no room"),
+        ("--task=rate --systems=3 --melodies=5 --difference=0.5", "only 79% power"),
     ],
 )
 def test_an_option_that_does_not_fit_the_task_is_refused(options, message):

@@ -11,10 +11,11 @@ from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.systems import train_models
 from survey.assignment import enrolment
+from survey.build.advice import cautions
 from survey.build.pool import draw_pool, wrong_chords
 from survey.models import Participant, Stimulus, Study
 from survey.studyfile.schema import WRONG_CHORDS
-from tests.studies import parse_study_file, simulate
+from tests.studies import make_study, parse_study_file, simulate
 from tests.survey.test_admin_dashboard import url
 from tests.visitors import Visitor
 
@@ -133,6 +134,26 @@ def test_the_command_counts_songs_and_says_what_would_spoil_the_study(create, ca
     assert "6 melodies from 3 songs" in said.out
     assert "hear a song more than once" in said.err
     assert "Lower `min_seconds`" in said.err
+
+
+@pytest.mark.parametrize(
+    ("systems", "said"),
+    [
+        (["human", "hmm"], []),
+        (["crf", "hmm"], ["no accuracy"]),
+        (["human", "melody"], ["judged like any system"]),
+    ],
+)
+def test_systems_that_hardly_fit_the_task_are_remarked_on(db, systems, said):
+    remarks = " ".join(cautions(make_study(task="label", systems=systems)))
+    assert [each for each in ("no accuracy", "judged like any system") if each in remarks] == said
+
+
+def test_a_rebuild_says_that_it_replaces_an_open_study(create, capsys):
+    create("", "--open")
+    assert "replaces" not in capsys.readouterr().err
+    assert create().state == Study.State.DRAFT
+    assert "replaces the study 'pilot' (open)" in capsys.readouterr().err
 
 
 def test_a_frozen_studys_lost_clips_are_restored_without_its_corpus(create, home):

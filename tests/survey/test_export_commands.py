@@ -38,6 +38,15 @@ def test_responses_are_printed_as_csv_by_default(study, capsys):
     assert (tuple(header), len(rows)) == (tuple(MEANINGS), 15)
 
 
+@pytest.mark.parametrize("command", ["export_responses", "export_archive"])
+def test_an_export_of_nobody_points_to_the_simulated_participants(study, tmp_path, capsys, command):
+    simulate(study, 1)
+    call_command(command, "pilot", out=tmp_path / "nobody")
+    assert "add --simulated" in capsys.readouterr().err
+    call_command(command, "pilot", "--simulated", out=tmp_path / "simulated")
+    assert "add --simulated" not in capsys.readouterr().err
+
+
 def test_the_format_follows_the_files_name(study, tmp_path):
     take_part(study, recruiter_id="007")
     arguments = "pilot", "--table", "participants", "--identifying"

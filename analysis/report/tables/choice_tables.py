@@ -6,6 +6,7 @@ from itertools import combinations
 
 from analysis.report.tables.report_table import (
     CORRECTIONS,
+    OF_THE_PAIR,
     P_VALUES,
     PAIR,
     VERDICT,
@@ -59,7 +60,8 @@ def win_counts(results: Results) -> ReportTable:
         "Win probabilities with counts and intervals",
         [*PAIR, *counts, *interval(), Column("Ties", whole)],
         by_criterion(results, results["win_probability_intervals"], rows),
-        "Wilson intervals, widened for recurring participants and songs. A tie counts half.",
+        f"{OF_THE_PAIR} A tie counts half. "
+        "Wilson intervals, widened for recurring participants and songs.",
     )
 
 

@@ -46,12 +46,13 @@ def objective(results: Results) -> ReportTable:
     rows: Rows = [
         [system, *(cell(system, metric) for metric in LABELS)] for system in _own_systems(results)
     ]
+    star = "* Closest to human. " if any(results["closest_to_human"].values()) else ""
     return ReportTable(
         "objective",
         "Objective metrics",
         [Column("System"), *metrics],
         {"": rows},
-        f"* Closest to human. {_scope(results)} Accuracy and Function: half bars with the "
+        f"{star}{_scope(results)} Accuracy and Function: half bars with the "
         "human chord, and with its function. CHE: chord histogram entropy. CC: chord coverage. "
         "CTD: chord tonal distance. CTnCTR: chord tone to non-chord tone ratio. "
         "PCS: pitch consonance score. MCTD: melody-chord tonal distance.",

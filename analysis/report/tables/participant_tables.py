@@ -31,7 +31,8 @@ def flow(results: Results) -> ReportTable:
     if study and study["started"] is not None:
         rows.insert(0, ["Started", study["started"]])
     erased = study["erased"] if study else 0
-    note = f"Not counted: {erased} whose data were erased." if erased else ""
+    note = "Stopping and exclusion are counted among those who answered a trial."
+    note += f" Not counted: {erased} whose data were erased." if erased else ""
     columns = [Column("Step"), Column("Participants", whole)]
     sections = {} if results["design"]["anonymous"] else {"": rows}
     return ReportTable("flow", "From start to analysis", columns, sections, note)

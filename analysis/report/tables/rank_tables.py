@@ -1,6 +1,7 @@
 """Tables of mean ranks, of ties and of graded preferences."""
 
 from analysis.report.tables.report_table import (
+    OF_THE_PAIR,
     PAIR,
     Column,
     ReportTable,
@@ -53,7 +54,7 @@ def ties(results: Results) -> ReportTable:
         "Wins, ties and losses",
         [*PAIR, *counts, Column("A's share", decimal), *interval()],
         {results["criteria"][criterion]: rows(criterion) for criterion in criteria},
-        "A tie counts half in the share.",
+        f"{OF_THE_PAIR} A tie counts half in the share.",
     )
 
 
@@ -69,5 +70,5 @@ def graded(results: Results) -> ReportTable:
         "Graded preferences",
         [*PAIR, *(Column(grade, whole) for grade in GRADES), Column("Mean", decimal), *interval()],
         by_criterion(results, results["graded_preference"], rows),
-        "The mean runs from 2 for clearly A to -2 for clearly B.",
+        f"{OF_THE_PAIR} The mean runs from 2 for clearly A to -2 for clearly B.",
     )

@@ -97,6 +97,7 @@ def interval(style: Style = decimal, level: int = 95) -> list[Column]:
 
 
 PAIR = [Column("A"), Column("B")]
+OF_THE_PAIR = "A and B are the row's two systems, wherever each stood on the page."
 P_VALUES = [Column("p", p_value), Column("p (Holm)", p_value)]
 VERDICT = Column("p (verdict)", p_value)
 CORRECTIONS = "Holm's p is corrected within a criterion, and the verdict's over all criteria."

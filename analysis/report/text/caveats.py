@@ -36,7 +36,7 @@ def _why_nobody(flow: Flow) -> str:
     if flow["completed"]:
         return (
             "Everyone who completed the study was too quick, so there is nothing to analyse. "
-            "--min-seconds sets the limit."
+            "The command run_study_analysis takes another limit as --min-seconds."
         )
     if flow["answered"]:
         return "Nobody has completed the study without being excluded, so nothing is analysed."
@@ -83,7 +83,7 @@ def _about_the_table(results: Results) -> Iterator[str]:
             )
         )
     if results["human"] is None and len(results["systems"]) > 1:
-        yield "No answer is on a system that is named as human, so there is no equivalence test."
+        yield "No system with answers is named as human, so there is no equivalence test."
     if results["planned_comparison"] and not results["stopping_test"]:
         yield (
             "The stopping test needs trials with both planned systems, and here a trial has one "

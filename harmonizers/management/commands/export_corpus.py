@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.corpus.store import SPLITS, load_corpus
+from harmonizers.errors import counted
 from harmonizers.management.base import ChordjuryCommand
 
 
@@ -29,6 +30,6 @@ class Command(ChordjuryCommand):
         chords = split != "test" if options["chords"] is None else options["chords"]
         place = export_split(corpus, split, options["format"], options["out"], chords)
         self.stdout.write(
-            f"Wrote {len(corpus.splits[split]):,} melodies, "
+            f"Wrote {counted(len(corpus.splits[split]), 'melody', 'melodies')}, "
             f"{'with' if chords else 'without'} their chords, to {place}"
         )

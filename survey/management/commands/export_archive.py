@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.management.base import ChordjuryCommand
+from survey.cohorts import hint_at_other_cohort
 from survey.export.catalogue import file_name
 from survey.models import Study
 
@@ -26,6 +27,7 @@ class Command(ChordjuryCommand):
         from survey.export.archive import write_archive
 
         study = Study.named(slug)
+        hint_at_other_cohort(study, simulated)
         out = options["out"] or Path(file_name(study, "archive", "zip", simulated, identifying))
         write_archive(study, out, simulated, identifying)
         self.stdout.write(f"Wrote {out}")

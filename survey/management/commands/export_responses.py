@@ -6,6 +6,7 @@ from typing import Any
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
+from survey.cohorts import hint_at_other_cohort
 from survey.export.catalogue import TABLES, table_named
 from survey.export.file_formats import FORMATS, STREAMED, write_table
 from survey.models import Study
@@ -34,6 +35,7 @@ class Command(ChordjuryCommand):
         if identifying and name != "participants":
             raise InputError("Only the participant table identifies. Add --table participants.")
         table = table_named(name, study, options["simulated"], identifying)
+        hint_at_other_cohort(study, options["simulated"])
         suffix = out.suffix.lower().removeprefix(".") if out else ""
         file_format = options["format"] or (suffix if suffix in FORMATS else "csv")
         if out:
