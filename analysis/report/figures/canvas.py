@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from analysis.report import STAMP
@@ -77,7 +78,12 @@ def stamp_as_simulated(figure: Figure) -> None:
 def rendered(figure: Figure) -> dict[str, bytes]:
     """The figure's files by suffix. They hold no date, so the same results give the same bytes."""
     png, pdf = io.BytesIO(), io.BytesIO()
+    # Laid out here, because with a layout still to do, each saving draws the figure twice.
+    if layout := figure.get_layout_engine():
+        figure.set_dpi(DOTS_PER_INCH)
+        FigureCanvasAgg(figure)
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
-    figure.set_layout_engine(None)  # it is laid out now, and doing it again is slow
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return dict(zip(FORMS, (png.getvalue(), pdf.getvalue()), strict=True))
