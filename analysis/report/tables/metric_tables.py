@@ -46,7 +46,8 @@ def objective(results: Results) -> ReportTable:
     rows: Rows = [
         [system, *(cell(system, metric) for metric in LABELS)] for system in _own_systems(results)
     ]
-    star = "* Closest to human. " if any(results["closest_to_human"].values()) else ""
+    has_star = any(isinstance(each, Marked) for row in rows for each in row)
+    star = "* Closest to human. " if has_star else ""
     return ReportTable(
         "objective",
         "Objective metrics",
