@@ -44,7 +44,7 @@ def test_the_guide_leads_from_a_new_model_to_a_study(tmp_path, monkeypatch, caps
                 run_line(line)
 
     assert system_names(corpus) == ["human", "hmm", "four-chords", "my_model:CommonestChord"]
-    assert Study.objects.get(slug="my-model").state == Study.State.OPEN
+    assert Study.objects.get(slug="compare").state == Study.State.OPEN
     assert "Key: G major" in capsys.readouterr().out
     assert "<harmony" in Path("tune.musicxml").read_text()
     assert Path("tune.mid").read_bytes().startswith(b"MThd")
