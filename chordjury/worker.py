@@ -4,22 +4,21 @@ On macOS and Windows it is a new Python, which imports this before Django is set
 So nothing here may import a model.
 """
 
-import multiprocessing
-import os
 import pkgutil
-import threading
 from queue import LifoQueue
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DEFAULT_DB_ALIAS, connections
 
+from harmonizers.io.parallel import end_with_parent
+
 # More than one, so that a slow upload or a long export holds nobody else up.
 THREADS = 4
 
 
 def start(target: str) -> WSGIApplication:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()  # or it would keep the port from the next server
     return with_shared_connections(pkgutil.resolve_name(target))
 
 
@@ -43,10 +42,3 @@ def with_shared_connections(application: WSGIApplication) -> WSGIApplication:
             idle.put(lent)
 
     return respond
-
-
-def _end_with_parent() -> None:
-    """A worker that outlived a killed server would keep the port from its successor."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

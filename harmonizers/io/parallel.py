@@ -1,19 +1,25 @@
 """One function over many items, on several cores and under a progress bar."""
 
 import os
+import signal
+import threading
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import current_process, get_context
-from typing import TypeVar
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from multiprocessing import current_process, get_context, parent_process
+from typing import Any, TypeVar
 
 from harmonizers.io.progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")
+Setting = Callable[[], AbstractContextManager[Any]]
 # Each holds a clip or a batch of them, so this bounds the memory.
 MOST_WORKERS = 4
-SECONDS_WORTH_PROCESSES = 4
+SECONDS_WORTH_PROCESSES = 3
+_until_exit = ExitStack()
 
 
 def workers() -> int:
@@ -21,34 +27,70 @@ def workers() -> int:
     return min(cores or 1, MOST_WORKERS)
 
 
+def end_with_parent() -> None:
+    """Call this in a worker, which would otherwise outlive a parent that is killed."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
-    """For work that runs outside Python, as synthesis, filtering and encoding do."""
-    return _in_pool(ThreadPoolExecutor(workers()), work, items, description)
-
-
-def in_processes(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
-    """For work in Python. Processes start only if the rest would take longer than that does."""
-    results: list[R] = []
-    may_spawn = workers() > 1 and not current_process().daemon
-    started = 0.0
-    for item in track(items, description, len(items)):
-        results.append(work(item))
-        started = started or time.monotonic()  # after the first item, which pays for imports
-        done, elapsed = len(results), time.monotonic() - started
-        left = elapsed / max(done - 1, 1) * (len(items) - done)
-        if may_spawn and done > 2 and left > SECONDS_WORTH_PROCESSES:
-            break
-    else:
-        return results
-    pool = ProcessPoolExecutor(workers(), get_context("spawn"))
-    return results + _in_pool(pool, work, items[len(results) :], description)
-
-
-def _in_pool(
-    pool: Executor, work: Callable[[T], R], items: Sequence[T], description: str
-) -> list[R]:
+    """For work that runs outside Python, as filtering and encoding do."""
+    pool = ThreadPoolExecutor(workers())
     try:
         jobs = [pool.submit(work, item) for item in items]
         return [job.result() for job in track(jobs, description, len(jobs))]
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_processes(
+    work: Callable[[T], R], items: Sequence[T], description: str, within: Setting = nullcontext
+) -> list[R]:
+    """For work in Python. Each process does its share `within` a context of its own."""
+    with within(), closing(_alone_at_first(work, items, within)) as finished:
+        results = dict(track(finished, description, len(items)))
+    return [results[index] for index in range(len(items))]
+
+
+def _alone_at_first(
+    work: Callable[[T], R], items: Sequence[T], within: Setting
+) -> Generator[tuple[int, R], None, None]:
+    """Other processes join in only if the rest takes longer than they do to start."""
+    may_spawn = workers() > 1 and not current_process().daemon
+    started = 0.0
+    for done, item in enumerate(items, start=1):
+        yield done - 1, work(item)
+        started = started or time.monotonic()  # after the first item, which pays for imports
+        left = (time.monotonic() - started) / max(done - 1, 1) * (len(items) - done)
+        if may_spawn and done > 2 and left > SECONDS_WORTH_PROCESSES:
+            yield from _shared(work, list(enumerate(items))[done:], within)
+            return
+
+
+def _shared(
+    work: Callable[[T], R], items: Sequence[tuple[int, T]], within: Setting
+) -> Iterator[tuple[int, R]]:
+    """The others work from the front and this process from the back, so none waits for a start."""
+    pool = ProcessPoolExecutor(workers() - 1, get_context("spawn"), _enter, (within,))
+    try:
+        waiting = deque((index, item, pool.submit(work, item)) for index, item in items)
+        while waiting:
+            if not waiting[0][2].done() and waiting[-1][2].cancel():
+                index, item, _ = waiting.pop()
+                yield index, work(item)
+            else:
+                index, _, job = waiting.popleft()
+                yield index, job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _enter(within: Setting) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
+    end_with_parent()
+    _until_exit.enter_context(within())

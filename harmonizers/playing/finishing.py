@@ -1,8 +1,8 @@
 """The one way from any version to its clip: the same level, the same encoding, and no tags."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from harmonizers.audio.soundfont import DRUM_BANK, programs_in
 from harmonizers.errors import InputError
 from harmonizers.finding.listing import Source
 from harmonizers.io.home import has_content
-from harmonizers.io.parallel import in_threads
+from harmonizers.io.parallel import in_processes, in_threads
+from harmonizers.io.text import MEGABYTE
 from harmonizers.playing.midi_form import heard_part, stored_performance
 from harmonizers.playing.performance import DRUMS
 from harmonizers.playing.recordings import mixed, read_recording
@@ -30,6 +31,9 @@ from harmonizers.playing.versions import Version
 # Raise this with any change to how a version sounds, or stored clips would be taken for new ones.
 RECIPE_VERSION = 2
 CLICK_SECONDS = 0.005
+# Threads share one copy of a SoundFont, but wait for each other between its short tones.
+LARGEST_FONT_FOR_PROCESSES = 200 * MEGABYTE
+_bank_of = cache(ToneBank)
 
 
 class Finish(NamedTuple):
@@ -73,19 +77,29 @@ def unplayable_instruments(sound: Sound) -> set[str]:
 def make_clips(takes: Sequence[Take], finish: Finish, folder: Path) -> list[Take]:
     """Render those that `folder` lacks. Returns any that came out silent, which are not stored."""
     missing = [*{take.name: take for take in takes if not has_content(folder / take.name)}.values()]
-    with ExitStack() as stack:
-        if finish.sound and missing:
-            stack.enter_context(kept_loaded(str(finish.sound.engine), finish.sound.soundfont_file))
-        bank = ToneBank(finish.sound) if finish.sound else None
-        made = in_threads(
-            partial(_make, finish=finish, bank=bank, folder=folder), missing, "Rendering audio"
-        )
+    make, sound = partial(_make, finish=finish, folder=folder), finish.sound
+    if not (sound and missing):
+        made = in_threads(make, missing, "Rendering audio")
+    elif sound.soundfont_file.stat().st_size > LARGEST_FONT_FOR_PROCESSES:
+        with _playing(sound):
+            made = in_threads(make, missing, "Rendering audio")
+    else:
+        made = in_processes(make, missing, "Rendering audio", partial(_playing, sound))
     return [take for take, is_audible in zip(missing, made, strict=True) if not is_audible]
 
 
-def _make(take: Take, finish: Finish, bank: ToneBank | None, folder: Path) -> bool:
-    if take.midi and bank:
-        samples = play(stored_performance(take.midi), bank)
+@contextmanager
+def _playing(sound: Sound) -> Iterator[None]:
+    with kept_loaded(str(sound.engine), sound.soundfont_file):
+        try:
+            yield
+        finally:
+            _bank_of.cache_clear()
+
+
+def _make(take: Take, finish: Finish, folder: Path) -> bool:
+    if take.midi and finish.sound:
+        samples = play(stored_performance(take.midi), _bank_of(finish.sound))
     else:
         try:
             samples = mixed([read_recording(source.path) for source in take.files])
