@@ -29,10 +29,15 @@ class ConsentForm(forms.Form):
 class StepForm(forms.Form):
     fields_template = "survey/fields/plain.html"
 
-    def __init__(self, protocol: Protocol, data: QueryDict | None = None) -> None:
+    def __init__(
+        self,
+        protocol: Protocol,
+        data: QueryDict | None = None,
+        fields: dict[str, forms.Field] | None = None,
+    ) -> None:
         super().__init__(data, auto_id="%s")
         self.protocol = protocol
-        self.fields = self.fields_for(protocol)
+        self.fields = fields or self.fields_for(protocol)
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
@@ -118,9 +123,8 @@ class TrialForm(StepForm):
     # What the player reports. It is capped, never refused: a participant cannot mend it.
     MOST = {"seconds": 86_400, "plays": 10_000}
 
-    def __init__(self, protocol: Protocol, data: QueryDict | None = None) -> None:
-        super().__init__(protocol, data)
-        self.fields_template = protocol.procedure.template(protocol)
+    def html(self) -> str:
+        return render_to_string(self.protocol.procedure.template(self.protocol), {"form": self})
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:

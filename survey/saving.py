@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F
 
 from survey import bucket
 from survey.assignment import places
@@ -18,6 +17,12 @@ from survey.tasks.task import Answers
 LISTENING = ("seconds", "plays")
 # Forgives a listener who moves on while the last chord dies away.
 HEARD_PERCENT = 95
+# Written out, since Django would take a tenth of each answer's time to do that.
+CLIPS_OF_A_PAGE = """
+    SELECT p.*, s.system, s.seconds AS lasts, s.audio AS file FROM survey_presentation p
+    JOIN survey_trial t ON t.id = p.trial_id JOIN survey_stimulus s ON s.id = p.stimulus_id
+    WHERE t.participant_id = %s AND t.page = %s
+"""
 _clock = Clock()
 
 
@@ -56,12 +61,7 @@ def save_headphones(participant: Participant, choices: Iterable[int], now: datet
 def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> None:
     """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
     protocol = participant.study.protocol
-    presented = Presentation.objects.filter(trial__participant=participant, trial__page=page)
-    clips = list(
-        presented.annotate(
-            system=F("stimulus__system"), lasts=F("stimulus__seconds"), file=F("stimulus__audio")
-        )
-    )
+    clips: list[Any] = list(Presentation.objects.raw(CLIPS_OF_A_PAGE, [participant.pk, page]))
     for clip in clips:
         clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
         if not clip.seconds and participant.cohort != Cohort.SIMULATED and _is_lost(clip.file):
@@ -115,6 +115,7 @@ def _advance(participant: Participant, now: datetime, **changes: Any) -> bool:
         if not unmoved.update(**changes):
             return False
         places.take_again(participant)
+    participant.trials_answered = None
     for field, value in changes.items():
         setattr(participant, field, value)
     return True

@@ -74,7 +74,8 @@ def current_step(participant: Participant) -> Step:
     for step in preparations(participant.study):
         if getattr(participant, step.recorded_in) is None:
             return step
-    answered = participant.trials.filter(answered_at__isnull=False).count()
+    if (answered := participant.trials_answered) is None:
+        answered = participant.trials.filter(answered_at__isnull=False).count()
     # No trial is left if another tab has finished since this participant was read.
     return [*trial_steps(participant.study), THANKS][answered]
 

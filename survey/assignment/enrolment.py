@@ -5,7 +5,7 @@ from datetime import datetime
 from random import Random
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import F
 from django.utils import timezone
 
 from survey import traces
@@ -61,7 +61,9 @@ def join(
 def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participant | None:
     """The real participant with this token, or else with this recruiter ID."""
     real = study.participants.filter(cohort=Cohort.REAL)
-    if token and (known := holder_of(token, real)):
+    known = holder_of(token) if token else None
+    if known and (known.study_id, known.cohort) == (study.pk, Cohort.REAL):
+        known.study = study  # which knows the page's language
         return known
     # Saying that the ID is not empty lets the database use its partial index.
     with_id = real.exclude(recruiter_id="").filter(recruiter_id=recruiter_id)
@@ -70,11 +72,22 @@ def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participan
     return known
 
 
-def holder_of(token: str, among: QuerySet[Participant]) -> Participant | None:
-    """Whose address has this token, be it their own or the one that their ID leads to."""
-    if holder := next(iter(among.filter(Q(token=token) | Q(second_token=token))), None):
-        holder.came_by_id = holder.token != token
-    return holder
+def holder_of(token: str) -> Participant | None:
+    """Whose address has this token, be it their own or the one that their ID leads to.
+
+    Every page of a visit asks this, and Django takes far longer to write the SQL than it runs.
+    """
+    holders = Participant.objects.raw(
+        "SELECT *, (SELECT count(answered_at) FROM survey_trial WHERE participant_id = p.id) "
+        "AS trials_answered FROM survey_participant p WHERE token = %s OR second_token = %s",
+        [token, token],
+    )
+    for holder in holders:
+        studies = Study.objects.raw("SELECT * FROM survey_study WHERE id = %s", [holder.study_id])
+        for holder.study in studies:
+            holder.came_by_id = holder.token != token
+            return holder
+    return None
 
 
 def give_second_address(participant: Participant) -> None:

@@ -94,6 +94,8 @@ class Participant(models.Model):
     objects = Participants.as_manager()
     # Not stored: whether the present request has only the ID or the second token to show.
     came_by_id = False
+    # Not stored: known if they were read by their token, until they take a step.
+    trials_answered: int | None = None
 
     class Meta:
         constraints = [

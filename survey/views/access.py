@@ -100,7 +100,7 @@ def to_login(request: HttpRequest) -> HttpResponse:
 
 
 def _visitor(slug: str, token: str) -> Participant | None:
-    holder = enrolment.holder_of(token, Participant.objects.select_related("study"))
+    holder = enrolment.holder_of(token)
     is_theirs = holder and holder.study.slug == slug and holder.cohort != Cohort.SIMULATED
     return holder if is_theirs else None
 

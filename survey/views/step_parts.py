@@ -1,7 +1,9 @@
-"""The player and the fields of a step. They are rendered once for each design and language."""
+"""The player and the fields of a step. They are made once for each design and language."""
 
 from functools import lru_cache
 
+from django.forms import Field
+from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
@@ -36,6 +38,17 @@ def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, ob
     if step.kind == steps.HEADPHONES.kind:
         parts["example"] = lineup.headphone_clips(study).get(EXAMPLE_ROUND)
     return parts
+
+
+def form_with(study: Study, step: steps.Step, posted: QueryDict) -> StepForm:
+    fields = _fields(step.kind, study.protocol_json, study.shown_in)
+    return STEP_FORMS[step.kind](study.protocol, posted, fields)
+
+
+@lru_cache(maxsize=128)
+def _fields(kind: str, protocol_json: str, language: str) -> dict[str, Field]:
+    """Requests may share these, since a form keeps its answers and errors to itself."""
+    return STEP_FORMS[kind].fields_for(parsed_protocol(protocol_json, language))
 
 
 # Rendering these anew for each page costs a third of the answers a second.

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from survey import saving, steps
-from survey.forms import STEP_FORMS, StepForm
+from survey.forms import StepForm
 from survey.models import Cohort, Participant
 from survey.tasks.form_fields import Text
 from survey.views import access, notices, step_parts
@@ -41,7 +41,7 @@ def step(request: HttpRequest, participant: Participant) -> HttpResponse:
 
 
 def _submit(request: HttpRequest, participant: Participant, current: steps.Step) -> HttpResponse:
-    form = STEP_FORMS[current.kind](participant.study.protocol, request.POST)
+    form = step_parts.form_with(participant.study, current, request.POST)
     if not form.is_valid():
         problem = _("Some answers are missing or cannot be used. They are marked below.")
         return _page(request, participant, current, form, problem, 400)
