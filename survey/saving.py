@@ -18,10 +18,11 @@ LISTENING = ("seconds", "plays")
 # Forgives a listener who moves on while the last chord dies away.
 HEARD_PERCENT = 95
 # Written out, since Django would take a tenth of each answer's time to do that.
+# With a join for the subquery, PostgreSQL crawls while it takes the tables for empty.
 CLIPS_OF_A_PAGE = """
     SELECT p.*, s.system, s.seconds AS lasts, s.audio AS file FROM survey_presentation p
-    JOIN survey_trial t ON t.id = p.trial_id JOIN survey_stimulus s ON s.id = p.stimulus_id
-    WHERE t.participant_id = %s AND t.page = %s
+    JOIN survey_stimulus s ON s.id = p.stimulus_id
+    WHERE p.trial_id = (SELECT id FROM survey_trial WHERE participant_id = %s AND page = %s)
 """
 _clock = Clock()
 
