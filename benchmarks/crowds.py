@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import threading
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -40,7 +41,10 @@ def _crowd(server: Server, study: Study) -> None:
     with ThreadPoolExecutor(CROWD) as pool:
         visits = [pool.submit(visit, number) for number in range(CROWD)]
         took = seconds(pool.shutdown)
-    errors = sum(each.exception() is not None for each in visits)
+    causes = Counter(repr(error)[:200] for each in visits if (error := each.exception()))
+    errors = causes.total()
+    for cause, count in causes.items():
+        report(f"Visits that ended in {cause}", str(count))
     protocol = study.protocol
     expected = CROWD * protocol.trials * protocol.versions * len(protocol.criteria)
     lost = expected - Judgement.objects.exclude(rating=None).count()
