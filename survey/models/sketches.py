@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from harmonizers.io.paths import portable
+from survey.models.revisions import Revised
 from survey.models.studies import Study
 
 
@@ -41,7 +42,7 @@ class Upload(models.Model):
         return f"uploads/{self.pk}/{portable(self.name)}"
 
 
-class Sketch(models.Model):
+class Sketch(Revised):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     text = models.TextField(default="", help_text="An ordinary study file.")
     unread_file = models.BinaryField(default=b"", help_text="An uploaded one, for the worker.")

@@ -14,6 +14,7 @@ from harmonizers import leadsheet
 from harmonizers.chords import BY_NAME, NO_CHORD
 from harmonizers.errors import InputError, suggestion
 from harmonizers.traits import Traits
+from survey.models.revisions import Revised
 from survey.provenance import Provenance
 from survey.studyfile.schema import Protocol
 from survey.studyfile.wording import in_language
@@ -29,7 +30,12 @@ def parsed_protocol(protocol_json: str, shown_in: str) -> Protocol:
     return Protocol.model_validate_json(protocol_json)
 
 
-class Study(models.Model):
+class LiveStudies(models.Manager["Study"]):
+    def get_queryset(self) -> models.QuerySet["Study"]:
+        return super().get_queryset().filter(deleting=False)
+
+
+class Study(Revised):
     class State(models.TextChoices):
         DRAFT = "draft"
         OPEN = "open"
@@ -47,7 +53,10 @@ class Study(models.Model):
     mean_seconds = models.FloatField(help_text="The mean length of a clip.")
     created_at = models.DateTimeField(default=timezone.now)
     erased = models.PositiveIntegerField(default=0, help_text="Real participants erased.")
+    deleting = models.BooleanField(default=False, help_text="Hidden until it is wholly deleted.")
 
+    objects = LiveStudies()
+    with_deleting = models.Manager["Study"]()
     # Not stored: on a participant's page, the language in which `protocol` is worded.
     shown_in = ""
 
