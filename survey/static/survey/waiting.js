@@ -40,5 +40,16 @@ function watchUpload(form) {
   addEventListener("pageshow", () => (sending.hidden = true));
 }
 
+// WebKit sends a folder's files under their base names, and the folders say what a file is.
+function sendPaths(input) {
+  input.form.addEventListener("formdata", ({ formData }) => {
+    formData.delete(input.name);
+    for (const file of input.files) {
+      formData.append(input.name, file, file.webkitRelativePath || file.name);
+    }
+  });
+}
+
 document.querySelectorAll("[data-progress]").forEach(follow);
 document.querySelectorAll("[data-most-bytes]").forEach(watchUpload);
+document.querySelectorAll("[webkitdirectory]").forEach(sendPaths);
