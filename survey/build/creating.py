@@ -6,8 +6,10 @@ from contextlib import AbstractContextManager
 from importlib.metadata import distributions
 from random import SystemRandom
 from statistics import mean
+from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from harmonizers.audio.huggins import INTERVALS, render_huggins
 from harmonizers.errors import InputError
@@ -17,13 +19,13 @@ from harmonizers.io.progress import note
 from harmonizers.io.text import printable
 from harmonizers.version import VERSION
 from survey import clips
-from survey.assignment import places
 from survey.build.checking import discard_damaged
 from survey.build.choosing import decided_by_files, protocol_for
 from survey.build.from_corpus import corpus_material
 from survey.build.from_files import files_material
 from survey.build.material import Material, audio_folder
 from survey.build.restoring import restore
+from survey.changes import change_study, locked, set_state, terminal_user
 from survey.models import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
@@ -40,35 +42,38 @@ from survey.studyfile.defaults import listed
 from survey.studyfile.parsing import StudyFile
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import with_contacts
+from survey.studyfile.writing import rewritten
 
 RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "verovio")
 Storing = Callable[[], AbstractContextManager[object]]
 
 
 def create_from_file(
-    file: StudyFile, open_now: bool = False, storing: Storing = transaction.atomic
+    file: StudyFile,
+    open_now: bool = False,
+    storing: Storing = transaction.atomic,
+    who: str = "",
+    seen: int | None = None,
 ) -> Study:
     """Build a study, or build it anew for as long as nobody has taken part.
 
-    `storing` is the transaction in which it takes its slug.
+    `storing` is the transaction in which it takes its slug. `who` is the name for History, if
+    not the terminal's. `seen` is the study's revision, if a page showed it.
     """
-    keys = file.raw_keys()
-    if frozen := _frozen(str(keys.get("slug"))):
-        return _opened(_adjust(frozen, file), open_now)
+    keys, who = file.raw_keys(), who or terminal_user()
     stimuli = keys.get("stimuli")
-    if not (stimuli and isinstance(stimuli, str)):
-        return _opened(_build(file.located(file.protocol()), file.text, storing), open_now)
-    with found(stimuli, file.folder, listed(keys.get("systems"))) as grid:
-        for line in (f"Layout: {grid.layout}", *grid.notes):
-            note(printable(line))
-        protocol = file.located(protocol_for(file, grid))
-        return _opened(_build(protocol, file.text, storing, grid), open_now)
-
-
-def _opened(study: Study, open_now: bool) -> Study:
+    if study := _frozen(str(keys.get("slug"))):
+        _adjust(study, file, who, seen)
+    elif stimuli and isinstance(stimuli, str):
+        with found(stimuli, file.folder, listed(keys.get("systems"))) as grid:
+            for line in (f"Layout: {grid.layout}", *grid.notes):
+                note(printable(line))
+            protocol = file.located(protocol_for(file, grid))
+            study = _build(protocol, file.text, storing, who, seen, grid)
+    else:
+        study = _build(file.located(file.protocol()), file.text, storing, who, seen)
     if open_now:
-        study.state = Study.State.OPEN
-        study.save(update_fields=["state"])
+        set_state(study, who, Study.State.OPEN)
     return study
 
 
@@ -77,14 +82,15 @@ def _frozen(slug: str) -> Study | None:
     return earlier if earlier and is_frozen(earlier) else None
 
 
-def _adjust(study: Study, file: StudyFile) -> Study:
+def _adjust(study: Study, file: StudyFile, who: str, seen: int | None) -> None:
     """The study's own files are not looked at, unless clips must be restored from them."""
     decided = decided_by_files(study.protocol)
     # File against file, since the default wording may differ between releases.
     before, after = (
         dict(each.protocol(decided)) for each in (StudyFile(study.study_file, study.slug), file)
     )
-    if before["stimuli"] and after["stimuli"]:  # the files may have been moved
+    built_from = before["stimuli"]
+    if built_from and after["stimuli"]:  # the files may have been moved
         before["stimuli"] = after["stimuli"]
     before["translations"] = with_contacts(before["translations"], after["translations"])
     after["translations"] = with_contacts(after["translations"], after["translations"])
@@ -94,17 +100,38 @@ def _adjust(study: Study, file: StudyFile) -> Study:
             f"Give the new design a new slug. {why_frozen(study)}"
         )
     note(f"This study is frozen, so its stimuli and wording stay as they are. {why_frozen(study)}")
+    if built_from != after["stimuli"]:
+        note(printable(f"Its stored study file keeps the stimuli that were heard: {built_from}"))
     translations = with_contacts(study.protocol.translations, after["translations"])
     changes = {key: after[key] for key in ADJUSTABLE} | {"translations": translations}
     adjusted = study.protocol.model_copy(update=changes)
-    study.protocol_json, study.study_file = adjusted.model_dump_json(), file.text
-    study.save(update_fields=["protocol_json", "study_file"])
+    change_study(
+        study,
+        who,
+        "Changed the study file.",
+        study.revision if seen is None else seen,
+        protocol_json=adjusted.model_dump_json(),
+        study_file=_with_heard_design(file, study),
+    )
     restore(study, file, after["stimuli"])
-    return study
+
+
+def _with_heard_design(file: StudyFile, study: Study) -> str:
+    """The file's text, in which only the keys that may change differ from the stored one."""
+    may_change = (*ADJUSTABLE, "translations")  # their other texts are known to be the same
+    stored, given = StudyFile(study.study_file, study.slug).raw_keys(), file.raw_keys()
+    keys = {key: value for key, value in stored.items() if key not in may_change}
+    keys |= {key: value for key, value in given.items() if key in may_change}
+    return file.text if keys == given else rewritten(file.text, keys)
 
 
 def _build(
-    protocol: Protocol, study_file: str, storing: Storing, grid: ClipGrid | None = None
+    protocol: Protocol,
+    study_file: str,
+    storing: Storing,
+    who: str,
+    seen: int | None,
+    grid: ClipGrid | None = None,
 ) -> Study:
     earlier = Study.objects.filter(slug=protocol.slug).first()
     damaged = discard_damaged(earlier) if earlier else []
@@ -112,16 +139,19 @@ def _build(
     rounds = _headphone_rounds(protocol)
     names = {name for each in material.stimuli for name in (each.audio, each.image) if name}
     clips.publish([*names, material.volume_audio, *(each.audio for each in rounds)], damaged)
-    study = Study(
-        slug=protocol.slug,
-        study_file=study_file,
-        protocol_json=with_default_wording(protocol).model_dump_json(),
-        provenance=material.provenance | {"versions": _versions()},
-        volume_audio=material.volume_audio,
-        mean_seconds=mean(stimulus.seconds for stimulus in material.stimuli),
-    )
+    design = {
+        "study_file": study_file,
+        "protocol_json": with_default_wording(protocol).model_dump_json(),
+        "provenance": material.provenance | {"versions": _versions()},
+        "volume_audio": material.volume_audio,
+        "mean_seconds": mean(stimulus.seconds for stimulus in material.stimuli),
+    }
     with storing():
-        _replace_earlier(study)
+        if study := Study.objects.filter(slug=protocol.slug).first():
+            _replace_design(study, design, material, who, seen)
+        else:
+            study = Study.objects.create(slug=protocol.slug, **design)
+            study.history.create(username=who, deed="Built the study.")
         _store(study, material)
         study.headphone_rounds.set(rounds, bulk=False)
     return study
@@ -149,18 +179,30 @@ def _versions() -> dict[str, str]:
     return installed | {"chordjury": VERSION, "python": platform.python_version()}
 
 
-def _replace_earlier(study: Study) -> None:
-    history, colleagues = [], []
-    if earlier := Study.objects.filter(slug=study.slug).first():
-        places.lock(earlier)
-        if is_frozen(earlier):
-            raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
-        history, colleagues = list(earlier.history.all()), list(earlier.colleagues.all())
-        note(f"This replaces the study '{earlier.slug}' ({earlier.state}), which nobody had taken.")
-        earlier.delete()
-    study.save()
-    study.history.add(*history, bulk=False)
-    study.colleagues.add(*colleagues, bulk=False)
+def _replace_design(
+    study: Study, design: dict[str, Any], material: Material, who: str, seen: int | None
+) -> None:
+    """The study keeps its row, and so its address, state, colleagues and history."""
+    earlier = locked(study, seen)
+    if is_frozen(earlier):
+        raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
+    note(f"This replaces the study '{earlier.slug}' ({earlier.state}), which nobody had taken.")
+    change_study(study, who, "Built the study anew.", **design, created_at=timezone.now(), erased=0)
+    if study.protocol.stimuli != earlier.protocol.stimuli or _clips_differ(earlier, material):
+        study.uploads.clear()  # or the next edit in the browser would go back to the old files
+    for rows in (study.participants, study.tallies, study.melodies, study.headphone_rounds):
+        rows.all().delete()
+
+
+def _clips_differ(earlier: Study, material: Material) -> bool:
+    """Whether a version that both have sounds different. A clip's name is a digest of its sound."""
+    stored = Stimulus.objects.filter(melody__study=earlier)
+    rows = stored.values_list("melody__name", "system", "audio")
+    before = {(melody, system): audio for melody, system, audio in rows}
+    return any(
+        before.get((each.melody.name, each.system), each.audio) != each.audio
+        for each in material.stimuli
+    )
 
 
 def _store(study: Study, material: Material) -> None:

@@ -39,14 +39,14 @@ def build(job: Job, folder: Path) -> None:
             if is_new:
                 rights.appoint(job.owner, study)
             if sketch.upload and study.protocol.stimuli:
-                study.uploads.add(sketch.upload)
+                study.uploads.set([sketch.upload])
             sketch.replaces = slug  # so that a job that is killed just now can be run again
             sketch.save(update_fields=["replaces"])
 
-    study = create_from_file(_file(sketch.text, sketch.upload, folder), storing=storing)
+    file = _file(sketch.text, sketch.upload, folder)
+    study = create_from_file(file, storing=storing, who=job.owner.get_username())
     with transaction.atomic():
         Job.objects.filter(pk=job.pk).update(study=study)
-        _record(job, study, "Built the study.")
         sketch.delete()
 
 
@@ -55,8 +55,8 @@ def adjust(job: Job, folder: Path) -> None:
     study = _still_theirs(job)
     if not is_frozen(study):
         raise InputError("All participants have been erased. Choose Edit on the study's page.")
-    create_from_file(_file(job.arguments["text"], study.uploads.first(), folder))
-    _record(job, study, f"Changed {', '.join(job.arguments['changed'])}.")
+    file = _file(job.arguments["text"], study.uploads.first(), folder)
+    create_from_file(file, who=job.owner.get_username())
 
 
 def delete(job: Job, folder: Path) -> None:
@@ -77,7 +77,3 @@ def _file(text: str, upload: Upload | None, folder: Path) -> StudyFile:
         return StudyFile(text, SOURCE, stored_files.on_disk(upload.stored_name, folder))
     ZipFile(nothing := folder / "The upload", "w").close()
     return StudyFile(text, SOURCE, nothing)
-
-
-def _record(job: Job, study: Study, deed: str) -> None:
-    study.history.create(username=job.owner.get_username(), deed=deed)

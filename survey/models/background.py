@@ -43,6 +43,7 @@ class Job(models.Model):
     notes = models.JSONField(default=list)
     problem = models.TextField(default="")
     result = models.CharField(max_length=200, default="", help_text="The name of its one file.")
+    data_read = models.JSONField(default=dict, help_text="A fingerprint of what it was made from.")
 
     class Meta:
         default_permissions = ()

@@ -14,6 +14,7 @@ class HistoryEntry(models.Model):
     # A name and no link to the account, so that deleting a colleague deletes none of their deeds.
     username = models.CharField(max_length=150)
     deed = models.TextField()
+    changes = models.JSONField(default=list, help_text="Each with its key, old and new value.")
 
     class Meta:
         verbose_name_plural = "history entries"

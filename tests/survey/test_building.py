@@ -152,7 +152,7 @@ def test_systems_that_hardly_fit_the_task_are_remarked_on(db, systems, said):
 def test_a_rebuild_says_that_it_replaces_an_open_study(create, capsys):
     create("", "--open")
     assert "replaces" not in capsys.readouterr().err
-    assert create().state == Study.State.DRAFT
+    assert create().state == Study.State.OPEN
     assert "replaces the study 'pilot' (open)" in capsys.readouterr().err
 
 

@@ -14,8 +14,7 @@ from django.urls import reverse
 
 from chordjury.logs import DiscreetFormatter
 from survey import rights
-from survey.build.creating import _replace_earlier
-from survey.models import Participant, Role, Study
+from survey.models import Participant, Role
 from tests.servers import manage
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, database_for_commands, staff, take_part  # noqa: F401
@@ -99,13 +98,6 @@ def test_who_may_make_a_study(study):
     users = [staff(group) for group in groups]
     assert list(map(rights.may_create, users)) == [False, False, True, True]
     assert not rights.studies_of(users[-1])
-
-
-def test_colleagues_survive_a_rebuild(study):
-    colleague(study, Role.EXPORTER)
-    rebuilt = Study(slug=study.slug, protocol_json=study.protocol_json, mean_seconds=1)
-    _replace_earlier(rebuilt)
-    assert roles(rebuilt) == {"exporter": "exporter"}
 
 
 @pytest.mark.usefixtures("database_for_commands")
