@@ -49,14 +49,14 @@ def refuse_large_bodies(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         length = str(request.META.get("CONTENT_LENGTH", ""))
         is_large = length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if is_large and not _takes_uploads(request):
+        if is_large and not takes_uploads(request.path_info):
             return notices.show(request, notices.TOO_LARGE)
         return respond(request)
 
     return middleware
 
 
-def _takes_uploads(request: HttpRequest) -> bool:
+def takes_uploads(path: str) -> bool:
     """Such a page reads nothing before it has checked the user and a limit of its own."""
-    route = is_valid_path(request.path_info)
+    route = is_valid_path(path)
     return bool(route and getattr(route.func, "takes_uploads", False))

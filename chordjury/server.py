@@ -50,12 +50,11 @@ def serve(address: str, port: int, workers: int) -> None:
         os.environ["CHORDJURY_HOSTS"] = ",".join(settings.ALLOWED_HOSTS)
     connections.close_all()  # a connection must not be shared with the workers
     server = Granian(
-        "chordjury.wsgi:application",
+        "chordjury.gateway:Gateway",
         address=address,
         port=port,
-        interface=Interfaces.WSGI,
+        interface=Interfaces.ASGINL,
         workers=workers,
-        blocking_threads=worker.THREADS,
         backpressure=OPEN_CONNECTIONS_PER_WORKER,
         websockets=False,
         respawn_failed_workers=True,

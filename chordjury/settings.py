@@ -69,7 +69,6 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "chordjury.urls"
-WSGI_APPLICATION = "chordjury.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -95,12 +94,19 @@ _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": hom
 if _url := os.environ.get("DATABASE_URL"):
     _database = dict(dj_database_url.parse(_url))
 if _database["ENGINE"].endswith("sqlite3"):
+    _database["ENGINE"] = "chordjury.sqlite"
+    _pragmas = (
+        "journal_mode=WAL",
+        "synchronous=FULL",  # an acknowledged answer is on the disk
+        "fullfsync=ON",  # on macOS too, whose plain fsync leaves it in the drive's cache
+        "secure_delete=ON",  # an erased one is overwritten
+        f"journal_size_limit={2**24}",  # the log gives back the room that a large write took
+    )
     _database["OPTIONS"] = {
         # Writers queue at the start of a transaction instead of failing in the middle of one.
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        # FULL puts an acknowledged answer on the disk; secure_delete overwrites an erased one.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
+        "init_command": ";".join(f"PRAGMA {pragma}" for pragma in _pragmas),
     }
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

@@ -1,14 +1,10 @@
 """Lost clips, a stalled bucket, and a crowd at the database."""
 
 import socket
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from django.db import connection, connections
 
-from chordjury import worker
 from survey import clips
 from survey.models import Study
 from tests.chordjury.conftest import bucket_settings
@@ -86,24 +82,6 @@ def test_a_stalled_bucket_holds_up_neither_answers_nor_cached_clips(study, home,
             assert visitor.session.get(cached).content.startswith(b"fLaC")
             assert sum(not each.done() for each in loading) >= 2
             assert [each.result().status for each in loading] == [503] * 8
-
-
-def test_threads_that_come_and_go_share_a_fixed_number_of_connections(db):
-    def application(environ, start_response):
-        Study.objects.exists()
-        used.append((connections["default"], connection.connection))
-        time.sleep(0.005)
-
-    used, respond = [], worker.with_shared_connections(application)
-    threads = [threading.Thread(target=respond, args=({}, None)) for _ in range(30)]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    for lent, _ in used:
-        lent.close()
-    assert len(used) == 30
-    assert len({id(opened) for _, opened in used}) <= 4
 
 
 def test_postgresql_sees_at_most_four_connections_a_worker(study, tmp_path, empty_postgres):
