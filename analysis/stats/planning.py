@@ -96,7 +96,9 @@ def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
 
     chance = expit(meetings @ contrast * effect / 2)
     weight = chance * (1 - chance)
-    solved = np.linalg.pinv(meetings.T * weight @ meetings, hermitian=True) @ contrast
+    # Only differences are known, so the information is singular, and rounding decides whether a
+    # pseudo-inverse sees that. Adding 1 to every cell fixes the strengths' sum and no contrast.
+    solved = np.linalg.solve(meetings.T * weight @ meetings + 1, contrast)
     by_chance = contrast @ solved * dependence(np.array(intention.versions)) * (1 - intention.ties)
     # How far the estimate moves when a system is stronger, by one log odds, in just one trial.
     pull = (weight * (meetings @ solved))[:, None] * meetings

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
+from scipy import stats
 
 from analysis.stats.intention import Intention
 from analysis.stats.planning import power_curve
@@ -22,6 +23,41 @@ def participants(*options):
 def test_the_papers_study_finds_a_60_40_preference_about_60_percent_of_the_time():
     curve = power_curve(Intention(6, 100, 100, trials=3, criteria=1, preference=0.6, spread=0))
     assert [curve.power(202, 0.05), curve.power(500, 0.05)] == pytest.approx([0.6, 0.93], abs=0.02)
+
+
+def test_the_default_plan_agrees_with_a_calculation_by_hand():
+    # Information adds up like conductance: the direct meeting, and four paths of two meetings.
+    halfway = 1.5**0.5 / (1 + 1.5**0.5)
+    information = 0.6 * 0.4 + 4 * halfway * (1 - halfway) / 2
+    per_participant = 15 / 3 / information  # who hears 3 of the 15 pairs
+    from_songs = 2 * 0.3**2 / 100
+
+    def fewest(level):
+        sizes = np.arange(100, 1000)
+        shift = np.log(1.5) / np.sqrt(per_participant / sizes + from_songs)
+        return sizes[stats.nct.sf(stats.t.isf(level / 2, 99), 99, shift) >= 0.8][0]
+
+    plan = json.loads(plan_study("--json"))
+    assert plan["participants"] == fewest(0.8 * 0.05 / 15) == 772
+    assert plan["participants_if_planned"] == fewest(0.05) == 364
+    assert participants("--criteria=1") == fewest(0.05 / 15) == 738
+
+
+@pytest.mark.parametrize("task", ["pair", "rank"])
+def test_the_plan_does_not_hang_on_rounding(monkeypatch, task):
+    """Another processor sums the information in another order, and so gets other last digits."""
+    intention = Intention(6, 100, 100, 3, 3, 0.6, 0.3, task, versions=2 if task == "pair" else 6)
+    exact, rng = power_curve(intention).variance_per_participant, np.random.default_rng(0)
+
+    def with_other_rounding(invert):
+        return lambda matrix, *rest, **options: invert(
+            matrix * (1 + rng.normal(0, 1e-14, matrix.shape)), *rest, **options
+        )
+
+    for name in "pinv", "inv", "solve":
+        monkeypatch.setattr(np.linalg, name, with_other_rounding(getattr(np.linalg, name)))
+    for _ in range(5):
+        assert power_curve(intention).variance_per_participant == pytest.approx(exact, rel=1e-9)
 
 
 @pytest.mark.parametrize(
