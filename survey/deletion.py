@@ -36,7 +36,7 @@ def delete_study(study: Study) -> int:
         study.participants.filter(pk__in=others[start : start + PARTICIPANTS_AT_ONCE]).delete()
     with transaction.atomic():
         places.lock(study)
-        Sketch.objects.filter(replaces=study.slug).delete()
+        Sketch.discard_edits_of(study.slug)
         Study.objects.filter(pk=study.pk).delete()
         if first:
             traces.remove_after_commit(first)

@@ -19,6 +19,7 @@ class Inventory(TypedDict, total=False):
 
     layout: str
     files: list[tuple[str, str, str]]  # melody, system and the file's name
+    images: list[tuple[str, str]]  # melody and system; release 1.1.0 stored none
     corpus_systems: list[str]
     corpus_melodies: int
     notes: list[str]
@@ -30,6 +31,14 @@ class Upload(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     name = models.TextField(help_text="Of the zip or folder on its owner's computer.")
     studies = models.ManyToManyField(Study, related_name="uploads")
+    # Those that release 1.1.0 stored have neither, and count towards no quota.
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+"
+    )
+    size = models.PositiveBigIntegerField(default=0, help_text="In bytes.")
+    job = models.ForeignKey(
+        "survey.Job", models.SET_NULL, null=True, related_name="+", help_text="Its first reader."
+    )
 
     class Meta:
         default_permissions = ()
@@ -48,8 +57,11 @@ class Sketch(Revised):
     unread_file = models.BinaryField(default=b"", help_text="An uploaded one, for the worker.")
     upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="sketches")
     inventory: "models.JSONField[Inventory, Inventory]" = models.JSONField(default=dict)
-    # Not a link, since every build makes the study's row anew.
     replaces = models.CharField(max_length=50, default="", help_text="The edited study's slug.")
+    begun_from = models.TextField(default="", help_text="The edited study's file at that time.")
+    translated_from = models.JSONField(
+        default=dict, help_text="By language and text, the old source of each stale translation."
+    )
     soundfont = models.TextField(default="", help_text="Inherited from a study, never typed.")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -57,9 +69,20 @@ class Sketch(Revised):
         default_permissions = ()
 
     def __str__(self) -> str:
-        return str(tomllib.loads(self.text).get("slug") or self.upload or "A new study")
+        return str(self.slug or self.upload or "A new study")
 
     def get_absolute_url(self) -> str:
         if self.inventory:
             return reverse("builder:step", args=[self.pk, "music"])
         return reverse("builder:source", args=[self.pk])
+
+    @property
+    def slug(self) -> str:
+        return str(tomllib.loads(self.text).get("slug", ""))
+
+    @classmethod
+    def discard_edits_of(cls, slug: str) -> None:
+        """With the study that they edit. One that was renamed is a new study, and stays."""
+        edits = cls.objects.filter(replaces=slug)
+        edits.filter(pk__in=[each.pk for each in edits if each.slug in (slug, "")]).delete()
+        edits.update(replaces="", begun_from="")
