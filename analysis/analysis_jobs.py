@@ -15,17 +15,26 @@ from survey.models import Job
 
 
 def current_results(job: Job, folder: Path) -> Path:
-    """A zip of results.json and the leading figures, with figures.json to describe them."""
+    """A zip of results.json and the leading figures in two widths, which figures.json describes."""
     out = _analysed(job, folder / "results", "--no-report")
     results = json.loads((out / "results.json").read_bytes())
     leading = {name for names in outline.leading(results).values() for name in names}
-    figures = {}
+    names, figures = [name for name in FIGURES if f"{name}.png" in leading], {}
     with canvas.styled():
-        drawn = drawn_figures(results, [name for name in FIGURES if f"{name}.png" in leading])
+        drawn = drawn_figures(results, names)
+        with canvas.for_phones():
+            narrow = drawn_figures(results, names)
         for name, figure in track(drawn.items(), "Drawing figures", len(drawn)):
-            (out / f"{name}.png").write_bytes(canvas.rendered(figure)["png"])
+            (out / f"{name}.png").write_bytes(canvas.as_png(figure))
+            (out / f"{name}-narrow.png").write_bytes(canvas.as_png(narrow[name]))
             _, alt, caption = FIGURES[name]
-            figures[name] = {"width": shown_width(figure), "alt": alt, "caption": caption}
+            figures[name] = {
+                "width": shown_width(figure),
+                "narrow_width": shown_width(narrow[name]),
+                "fits_a_phone": float(narrow[name].get_figwidth()) <= canvas.WIDEST_ON_A_PHONE,
+                "alt": alt,
+                "caption": caption,
+            }
     (out / "figures.json").write_text(json.dumps(figures), "utf-8")
     return Path(shutil.make_archive(str(out), "zip", out))
 

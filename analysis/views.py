@@ -14,6 +14,7 @@ from analysis.report.tables.contents import all_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
 from survey.admin.permissions import needs, record
+from survey.jobs.freshness import why_out_of_date
 from survey.jobs.job_pages import for_its_owner, result_of
 from survey.jobs.queueing import JobKind, enqueue, kind_of
 from survey.models import Job, Study
@@ -51,7 +52,10 @@ def found(request: HttpRequest, job: Job) -> HttpResponse:
     tables = (table for group in all_tables(current).values() for table in group)
     parts: dict[str, object] = {table.name: table for table in tables if not table.is_empty}
     for name, described in figures.items():
-        parts[f"{name}.png"] = described | {"src": reverse("analysis:figure", args=[job.pk, name])}
+        parts[f"{name}.png"] = described | {
+            "src": reverse("analysis:figure", args=[job.pk, name]),
+            "narrow_src": reverse("analysis:figure", args=[job.pk, f"{name}-narrow"]),
+        }
     if not current["simulated"]:
         record(request, job.study, "Looked at the current results.")
     return _page(
@@ -59,6 +63,7 @@ def found(request: HttpRequest, job: Job) -> HttpResponse:
         job.study,
         current["simulated"],
         job=job,
+        out_of_date=why_out_of_date(job),
         stopping=stopping_advice(current),
         sentences=current["findings"] + current["notes"],
         sections=outline.filled(_outline(current), parts),
@@ -96,7 +101,7 @@ def _started(request: HttpRequest, study: Study, kind: str, title: str) -> HttpR
 
 def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:
     context |= admin.site.each_context(request) | {
-        "title": f"Current results of {study}",
+        "title": f"{'Earlier' if context.get('out_of_date') else 'Current'} results of {study}",
         "study": study,
         "stamp": STAMP if simulated else "",
     }

@@ -2,8 +2,9 @@ from django.urls import include, path
 
 from chordjury import addresses
 from chordjury.health import health
+from survey.admin import refusals
 from survey.admin.routes import admin_routes
-from survey.views import notices, pasted
+from survey.views import notices
 
 urlpatterns = [
     path("", notices.front_page),
@@ -16,5 +17,6 @@ urlpatterns = [
 ]
 
 handler400 = addresses.bad_request
-handler404 = pasted.not_found
+handler403 = refusals.forbidden
+handler404 = refusals.not_found
 handler500 = notices.server_error

@@ -16,6 +16,8 @@ from django.utils.http import urlsafe_base64_encode
 from django.views.decorators.http import require_POST
 
 from survey.admin.link import site_address
+from survey.admin.permissions import record
+from survey.models import Study
 
 
 class AccountAdmin(UserAdmin):
@@ -39,12 +41,14 @@ class AccountAdmin(UserAdmin):
 def new_link(request: HttpRequest, pk: int) -> HttpResponse:
     """The link opens the account, so the permission to change users is not enough to make one."""
     if not request.user.is_superuser:
-        raise PermissionDenied
+        raise PermissionDenied("Only a superuser can make a password link.")
     return link_page(request, get_object_or_404(User, pk=pk))
 
 
 def link_page(request: HttpRequest, user: User) -> HttpResponse:
     """Shown once and stored nowhere: a message would put the link into a cookie."""
+    for study in Study.objects.filter(colleagues__user=user):
+        record(request, study, f"Made a password link for {user}.")
     secret = urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)
     context = {
         "title": f"A link for {user}",

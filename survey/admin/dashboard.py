@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -10,10 +11,12 @@ from django.utils import timezone
 from survey import clips
 from survey.admin import attendance
 from survey.admin.evenness import evenness
-from survey.admin.link import link_to
-from survey.admin.permissions import record
+from survey.admin.link import back_to_study, link_to
+from survey.assignment import places
 from survey.build.fairness import giveaways
+from survey.changes import locked, set_state
 from survey.export.file_formats import FORMATS
+from survey.jobs.freshness import why_out_of_date
 from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import STATUSES, Cohort, Role, Study
 from survey.recruiting import NO_CONTACT, is_frozen
@@ -31,56 +34,82 @@ MEANINGS: dict[str, str] = {
     State.DRAFT: "Only admins can see this study. Preview it, then open it.",
     State.OPEN: "Whoever opens the link can take part.",
     State.PAUSED: "Nobody new can join. Those under way can finish.",
-    State.CLOSED: "Nobody new can join. Those under way have a day to finish.",
+    State.CLOSED: "Nobody new can join. Those under way can finish, unless away for a day.",
 }
+FULL = "Every place is taken, so newcomers are turned away. To let more in, raise the limit."
+FULL_FOR_NOW = f"{FULL} A place also comes free if somebody under way drops out."
 
 
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     """The dashboard. It takes the place, and so the name, of Django's form for changing a study."""
     study = get_object_or_404(Study, pk=pk)
     context = {
-        "title": study.protocol.title or study.slug,
         "link": link_to(request, study),
         "unplayable": clips.unplayable_warning(study),
-        "meaning": MEANINGS[study.state],
-        "moves": MOVES[study.state],
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,
         "formats": FORMATS,
         "is_frozen": is_frozen(study),
-        "jobs": study.jobs.filter(owner=request.user.pk).order_by("-created_at")[:RECENT_JOBS],
         "colleagues": study.colleagues.select_related("user").order_by("user__username"),
         "roles": Role.choices,
         "model_translated": model_translation_notice(study.protocol),
         "language_warnings": list(language_warnings(study.protocol)),
         "giveaways": giveaways(study),
     }
-    context |= admin.site.each_context(request) | _figures(request, study)
+    context |= admin.site.each_context(request) | _live(request, study)
     return render(request, "admin/survey/dashboard.html", context)
 
 
 def live(request: HttpRequest, pk: int) -> HttpResponse:
-    """The part of the dashboard that the browser fetches again and again."""
-    study = get_object_or_404(Study, pk=pk)
-    return render(request, "admin/survey/figures.html", _figures(request, study))
+    """The parts of the dashboard that the browser fetches again and again."""
+    context = _live(request, get_object_or_404(Study, pk=pk))
+    context["is_rebuilt"] = request.GET.get("built") not in (None, context["built"])
+    return render(request, "admin/survey/live.html", context)
 
 
+@transaction.atomic
 def move(request: HttpRequest, pk: int) -> HttpResponse:
-    study = get_object_or_404(Study, pk=pk)
+    """A button acts only on the revision of the study that its page showed."""
+    study = locked(get_object_or_404(Study, pk=pk))
     wanted = request.POST.get("state", "")
-    sources = [state for state, moves in MOVES.items() if wanted in moves]
-    if Study.objects.filter(pk=pk, state__in=sources).update(state=wanted):
-        record(request, study, f"Set to {wanted}.")
+    if wanted not in MOVES[study.state]:
+        messages.warning(request, f"Nothing was changed: the study is {study.state}.")
+    elif request.POST.get("revision") != str(study.revision):
+        messages.warning(
+            request,
+            "Nothing was changed, because the study was changed after your page showed it. "
+            f"It is {study.state}, and its History says more.",
+        )
+    else:
+        set_state(study, request.user.get_username(), wanted, study.revision)
         messages.success(request, f"The study is now {wanted}.")
         if wanted == State.OPEN and not study.protocol.contact:
             messages.warning(request, f"Note: {NO_CONTACT}")
-    else:
-        messages.warning(request, f"Nothing was changed: the study is {study.state}.")
-    return redirect("admin:survey_study_change", pk)
+    return back_to_study(pk, request.GET.get("simulated") == "1")
 
 
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("survey:preview", get_object_or_404(Study, pk=pk).slug)
+
+
+def _live(request: HttpRequest, study: Study) -> dict[str, Any]:
+    jobs = study.jobs.filter(owner=request.user.pk).order_by("-created_at")[:RECENT_JOBS]
+    badge, meaning = _state_in_words(study)
+    return _figures(request, study) | {
+        "title": study.protocol.title or study.slug,
+        "badge": badge,
+        "meaning": meaning,
+        "moves": MOVES[study.state],
+        "built": f"{study.created_at.timestamp():.6f}",
+        "jobs": [(job, why_out_of_date(job)) for job in jobs],
+    }
+
+
+def _state_in_words(study: Study) -> tuple[str, str]:
+    if study.state != State.OPEN or not places.is_full(study, timezone.now()):
+        return study.get_state_display(), MEANINGS[study.state]
+    completed = study.participants.filter(cohort=Cohort.REAL).completed().count()
+    return "Full", FULL if completed >= (study.protocol.max_participants or 0) else FULL_FOR_NOW
 
 
 def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 
 from harmonizers.errors import InputError
+from survey.admin.link import back_to_study
 from survey.admin.permissions import record
 from survey.export.catalogue import TABLES, can_identify, file_name, table_named
 from survey.export.file_formats import FORMATS, STREAMED
@@ -63,7 +64,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
             file.writelines(chunk.encode() for chunk in chunks)
         except InputError as error:
             messages.error(request, str(error))
-            return redirect("admin:survey_study_change", pk)
+            return back_to_study(pk, simulated)
         on_failure.pop_all()
     record(request, study, f"Downloaded {saved_as}.")
     return attachment(file, saved_as, suffix)

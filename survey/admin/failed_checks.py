@@ -21,6 +21,10 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
     everyone = study.participants.filter(CHECKS[check]["failed"], cohort=cohort)
     # Whoever was excluded for another reason keeps it, and stays excluded.
     included, excluded = (everyone.filter(exclusion_reason=each) for each in ("", reason))
+    counts = f"{included.count()},{excluded.count()}"
+    if request.POST.get("counts", counts) != counts:
+        messages.warning(request, "Nothing was changed: the numbers have changed meanwhile.")
+        return redirect(request.get_full_path())
     # A transaction for each person, so that no answer waits for the whole list.
     match request.POST.get("action"):
         case "exclude":
@@ -37,6 +41,8 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
                 "study": study,
                 "check": check,
                 "cohort": cohort,
+                "simulated": cohort == Cohort.SIMULATED,
+                "counts": counts,
                 "included": included.count(),
                 "excluded": excluded.count(),
             }

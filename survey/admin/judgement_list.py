@@ -10,11 +10,20 @@ from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Judgement
 from survey.rights import VIEW, may_everywhere, studies_of
 
+# By a judgement's `preference`: how its clip stood against the other.
+GRADES = {
+    2: "+2 clearly better",
+    1: "+1 slightly better",
+    0: "0 no preference",
+    -1: "-1 slightly worse",
+    -2: "-2 clearly worse",
+}
+
 
 class JudgementAdmin(ReadOnlyAdmin):
     list_display = (
         *("participant", "trial", "melody", "criterion"),
-        *("system", "shown_as", "rank", "rating", "label"),
+        *("system", "shown_as", "rank", "grade", "rating", "label"),
     )
     list_display_links = None
     list_select_related = ()
@@ -54,3 +63,6 @@ class JudgementAdmin(ReadOnlyAdmin):
 
     def shown_as(self, judgement: Judgement) -> str:
         return str(judgement.presentation)
+
+    def grade(self, judgement: Judgement) -> str | None:
+        return None if judgement.preference is None else GRADES[judgement.preference]

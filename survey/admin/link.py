@@ -1,10 +1,12 @@
-"""The participants' link, and who can open it."""
+"""The participants' link and who can open it, and the way back to a study's page."""
 
 from typing import Literal, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 from django.conf import settings
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
 
 from survey import reachability
 from survey.models import Study
@@ -32,3 +34,9 @@ def link_to(request: HttpRequest, study: Study) -> Link:
     on_network = parts._replace(netloc=f"{own[0]}:{parts.port or 80}").geturl()
     # `serve` takes any host name exactly when it listens to other devices.
     return Link(address, "computer", on_network, "*" in settings.ALLOWED_HOSTS)
+
+
+def back_to_study(pk: int, simulated: bool) -> HttpResponse:
+    """To the figures of the cohort that the user was looking at."""
+    page = reverse("admin:survey_study_change", args=[pk])
+    return redirect(f"{page}?simulated=1" if simulated else page)

@@ -13,6 +13,7 @@ from django.urls import URLPattern
 
 from survey.admin import filters
 from survey.admin.attendance import Seconds, minutes_and_seconds
+from survey.admin.link import back_to_study
 from survey.admin.permissions import ReadOnlyAdmin, record
 from survey.assignment import enrolment
 from survey.models import Cohort, Judgement, Participant, Presentation
@@ -86,6 +87,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "title": participant.code,
         "participant": participant,
         "study": participant.study,
+        "simulated": participant.cohort == Cohort.SIMULATED,
         "minutes": minutes_and_seconds(participant.duration_seconds),
         "may_identify": may_identify,
         "extra_answers": [
@@ -103,7 +105,9 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @transaction.atomic
 def exclude(request: HttpRequest, pk: int) -> HttpResponse:
     participant = _participant(pk)
-    if (form := ExclusionForm(request.POST)).is_valid():
+    if participant.exclusion_reason:
+        messages.warning(request, f"Nothing was changed: {participant} is excluded already.")
+    elif (form := ExclusionForm(request.POST)).is_valid():
         enrolment.exclude(participant, form.cleaned_data["reason"])
         record(request, participant.study, f"Excluded a {participant.cohort} participant.")
         messages.success(request, f"Excluded {participant}. The answers are kept.")
@@ -132,7 +136,7 @@ def erase(request: HttpRequest, pk: int) -> HttpResponse:
     enrolment.erase(participant)
     record(request, participant.study, f"Erased a {participant.cohort} participant.")
     messages.success(request, f"Erased {participant}. Earlier exports and backups are unchanged.")
-    return redirect("admin:survey_study_change", participant.study_id)
+    return back_to_study(participant.study_id, participant.cohort == Cohort.SIMULATED)
 
 
 def _participant(pk: int) -> Participant:

@@ -20,6 +20,11 @@ from survey.models import Study
 View = Callable[..., HttpResponseBase]
 GROUPS = {f"Study {role}s": permissions for role, permissions in rights.ROLES.items()}
 GROUPS["Study makers"] = [rights.CREATE]
+# One answer for both, so that nobody learns whether another's study exists.
+NO_ROLE = (
+    "You have no role in this study, or what this address led to has been deleted. "
+    "If your role was removed, one of the study's managers can give it back."
+)
 
 
 def needs(permission: str, by: str = "pk") -> Callable[[View], View]:
@@ -32,14 +37,25 @@ def needs(permission: str, by: str = "pk") -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
-            lookup = {by: next(iter(arguments.values()))}
-            if rights.studies_of(request.user, permission).filter(**lookup).exists():
-                return view(request, **arguments)
-            raise Http404 if rights.may_everywhere(request.user, permission) else PermissionDenied
+            require(request.user, permission, **{by: next(iter(arguments.values()))})
+            return view(request, **arguments)
 
         return admin.site.admin_view(page)
 
     return decorate
+
+
+def require(user: rights.Account, permission: str, **lookup: object) -> None:
+    """Refuse, with the reason, unless the user has the permission in the study that is meant."""
+    if rights.studies_of(user, permission).filter(**lookup).exists():
+        return
+    if rights.studies_of(user).filter(**lookup).exists():
+        role = next(role for role, allowed in rights.ROLES.items() if permission in allowed)
+        raise PermissionDenied(
+            f"This needs the role {role} in the study, which you do not have. "
+            "One of its managers can change your role."
+        )
+    raise Http404 if rights.may_everywhere(user, rights.VIEW) else PermissionDenied(NO_ROLE)
 
 
 def for_makers(view: View) -> View:
@@ -48,7 +64,7 @@ def for_makers(view: View) -> View:
     @wraps(view)
     def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
         if not rights.may_create(request.user):
-            raise PermissionDenied
+            raise PermissionDenied("Making a study needs the group Study makers. Ask a superuser.")
         return view(request, **arguments)
 
     return admin.site.admin_view(page)

@@ -34,6 +34,7 @@ def share(request: HttpRequest, pk: int) -> HttpResponse:
         if username == request.user.get_username():
             raise InputError("Only another manager can change your own role.")
         with transaction.atomic():
+            _require_role_as_shown(request, study, username)
             if role == REMOVE:
                 _remove(request, study, username)
             elif form.cleaned_data["new_account"] and request.user.is_superuser:
@@ -56,8 +57,28 @@ def _appoint(request: HttpRequest, study: Study, username: str, role: str) -> No
             f"No staff account is called '{username}'. Check the spelling and the capitals. "
             "A superuser can make a new account."
         )
+    if (earlier := _role_of(study, username)) == role:
+        raise InputError(f"{username} has the role {role} already.")
     rights.appoint(user, study, role)
-    _done(request, study, f"Gave {username} the role {role}.")
+    if earlier:
+        _done(request, study, f"Changed the role of {username} from {earlier} to {role}.")
+    else:
+        _done(request, study, f"Gave {username} the role {role}.")
+
+
+def _role_of(study: Study, username: str) -> str:
+    roles = study.colleagues.filter(user__username=username).values_list("role", flat=True)
+    return roles.first() or ""
+
+
+def _require_role_as_shown(request: HttpRequest, study: Study, username: str) -> None:
+    """The form for adding a colleague shows none, so it changes nobody's role."""
+    role = _role_of(study, username)
+    if request.POST.get("shown_role", role) == role:
+        return
+    if not role:
+        raise InputError(f"{username} has been removed from the colleagues meanwhile.")
+    raise InputError(f"{username} has the role {role} already. Change it beside their name.")
 
 
 def _remove(request: HttpRequest, study: Study, username: str) -> None:

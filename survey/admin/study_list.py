@@ -29,10 +29,16 @@ def _count(participants: Participants) -> Subquery:
     return Subquery(participants.values(n=Func("pk", function="COUNT")), IntegerField())
 
 
+def _names(study: Study) -> str:
+    translated = (each.title for each in study.protocol.translations.values())
+    return " ".join([study.slug, study.protocol.title, *translated]).casefold()
+
+
 class StudyAdmin(ReadOnlyAdmin):
     list_display = ("slug", "title", "state", "started", "completed", "created")
     list_filter = ("state",)
     search_fields = ("slug",)
+    search_help_text = "Words of a study's slug or title"
     ordering = ("-created_at",)
     show_full_result_count = True  # without it, Django offers "Show all" when all are shown
 
@@ -58,6 +64,16 @@ class StudyAdmin(ReadOnlyAdmin):
         return studies_of(request.user).annotate(
             started=_count(real), completed=_count(real.completed())
         )
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Study], search_term: str
+    ) -> tuple[QuerySet[Study], bool]:
+        """In Python, since a title is within the protocol, and SQLite folds only ASCII's case."""
+        if not (words := search_term.replace('"', " ").casefold().split()):
+            return queryset, False
+        studies = studies_of(request.user).only("slug", "protocol_json")
+        found = [each.pk for each in studies if all(word in _names(each) for word in words)]
+        return queryset.filter(pk__in=found), False
 
     @admin.display(description=f"Created ({settings.TIME_ZONE})", ordering="created_at")
     def created(self, study: Study) -> datetime:

@@ -72,6 +72,7 @@ def _sketch_from(request: HttpRequest, study: Study, slug: str) -> HttpResponse:
 @require_GET
 def study_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     study = get_object_or_404(Study, pk=pk)
+    record(request, study, f"Downloaded {study}.toml.")
     return attachment(io.BytesIO(study.study_file.encode()), f"{study}.toml", "toml")
 
 

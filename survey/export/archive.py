@@ -12,6 +12,7 @@ from survey.export.catalogue import table_named
 from survey.export.codebook import codebook
 from survey.export.file_formats import csv_chunks
 from survey.export.stimulus_table import stimulus_files, stimulus_table
+from survey.export.table import with_progress
 from survey.models import Study
 
 ARCHIVE_FORMAT = 1
@@ -23,6 +24,7 @@ def write_archive(
     # Answers come first, so that whoever is in them is among the participants too.
     names = study.protocol.procedure.tables
     tables = [table_named(name, study, simulated, identifying) for name in names]
+    tables = [with_progress(table, study, simulated) for table in tables]
     tables.append(stimulus_table(study))
     with whole_file(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED) as archive:
         archive.writestr("codebook.md", codebook(study, tables, simulated, identifying))

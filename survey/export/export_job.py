@@ -5,6 +5,7 @@ from pathlib import Path
 from survey.export.archive import write_archive
 from survey.export.catalogue import file_name, table_named
 from survey.export.file_formats import write_table
+from survey.export.table import with_progress
 from survey.models import Job
 
 
@@ -16,5 +17,6 @@ def export(job: Job, folder: Path) -> Path:
     if name == "archive":
         write_archive(job.study, path, *options)
     else:
-        write_table(table_named(name, job.study, *options), suffix, path)
+        table = table_named(name, job.study, *options)
+        write_table(with_progress(table, job.study, job.is_of_simulated), suffix, path)
     return path

@@ -12,10 +12,14 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.io.home import whole_file
+from harmonizers.io.progress import note
 from survey.export.table import CellValue, ExportTable, Row
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# Excel reads `_x0041_` as "A". Its escape for that shows in pandas, so the text is split into
+# runs after the underscore, which every reader joins as it was.
+WITHIN_AN_ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 ROWS_PER_CHUNK = 500
 MOST_XLSX_ROWS = 1_048_575  # what a sheet holds under its header
 
@@ -68,11 +72,14 @@ def _write_xlsx(table: ExportTable, path: Path) -> None:
     # Imported here because it brings NumPy with it, which web workers do without.
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.rich_text import CellRichText
 
     def as_written(value: CellValue) -> object:
         if not isinstance(value, str):
             return value
         text = NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", value)
+        if "_x" in text and len(runs := WITHIN_AN_ESCAPE.split(text)) > 1:
+            return CellRichText(runs)
         if not text.startswith(("=", "#")):
             return text
         cell = WriteOnlyCell(sheet, text)
@@ -87,6 +94,7 @@ def _write_xlsx(table: ExportTable, path: Path) -> None:
             sheet.close()
             raise InputError(f"A sheet holds {MOST_XLSX_ROWS:,} rows. Export CSV or JSON instead.")
         sheet.append([as_written(value) for value in row])
+    note("Compressing the workbook.")
     # If the target's disk fills while openpyxl writes, it leaves a trail of tracebacks.
     with tempfile.TemporaryFile() as finished, path.open("wb") as file:
         workbook.save(finished)

@@ -7,10 +7,11 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils.text import slugify
 
 from harmonizers.audio.arrange import arrange, tempo_of
-from harmonizers.io.progress import note
+from harmonizers.io.progress import note, track
 from survey import clips
 from survey.build.material import sound_of
 from survey.export.table import ExportTable, Row
@@ -54,7 +55,8 @@ def stimulus_table(study: Study) -> ExportTable:
 
 
 def stimulus_files(study: Study) -> Iterator[tuple[str, bytes]]:
-    for names, stimulus in _with_file_names(study):
+    total = _archived(study).count()
+    for names, stimulus in track(_with_file_names(study), "Adding the music", total):
         if names.midi:
             yield names.midi, _midi(study, stimulus)
         for name, stored in ((names.audio, stimulus.audio), (names.image, stimulus.image)):
@@ -73,11 +75,15 @@ def _midi(study: Study, stimulus: Stimulus) -> bytes:
     return file.getvalue()
 
 
+def _archived(study: Study) -> QuerySet[Stimulus]:
+    stimuli = Stimulus.objects.filter(melody__study=study)
+    return stimuli if study.protocol.stimuli else stimuli.exclude(system=MELODY_ALONE)
+
+
 def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
     """Names are safe to unpack anywhere. The number keeps apart those that would be alike."""
     of_files = bool(study.protocol.stimuli)
-    stimuli = Stimulus.objects.filter(melody__study=study).select_related("melody", "midi")
-    stimuli = stimuli if of_files else stimuli.exclude(system=MELODY_ALONE)
+    stimuli = _archived(study).select_related("melody", "midi")
     for number, stimulus in enumerate(stimuli.order_by("melody", "pk").iterator(), start=1):
         melody, system = slugify(stimulus.melody.name)[:60], slugify(stimulus.system)[:60]
         stem, has_notes = (

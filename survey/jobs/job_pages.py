@@ -6,17 +6,23 @@ from typing import IO
 from uuid import UUID
 
 from django.contrib import admin
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_GET, require_POST
 
-from survey import rights
 from survey.admin.downloads import attachment
-from survey.admin.permissions import View, record
+from survey.admin.permissions import View, record, require
+from survey.admin.refusals import GoneError
 from survey.jobs import queueing, stored_files
-from survey.jobs.sweeping import RESULT_HOURS
+from survey.jobs.freshness import why_out_of_date
+from survey.jobs.sweeping import RESULT_HOURS, ROWS_KEPT
 from survey.models import Job
+
+NO_SUCH_JOB = (
+    f"This was asked for by somebody else, or more than {ROWS_KEPT.days} days ago, or its study "
+    "has been deleted. Ask for it again on the study's page."
+)
 
 
 def for_its_owner(view: View) -> View:
@@ -26,9 +32,10 @@ def for_its_owner(view: View) -> View:
     def page(request: HttpRequest, job_id: UUID, **more: object) -> HttpResponseBase:
         own = Job.objects.filter(pk=job_id, owner=request.user.pk)
         queueing.notice_interruptions(own)
-        job = get_object_or_404(own)
-        if job.study and not rights.may(request.user, queueing.kind_of(job).permission, job.study):
-            raise Http404
+        if not (job := own.first()):
+            raise GoneError(NO_SUCH_JOB)
+        if job.study_id:
+            require(request.user, queueing.kind_of(job).permission, pk=job.study_id)
         return view(request, job, **more)
 
     return admin.site.admin_view(page)
@@ -51,7 +58,14 @@ def result_of(job: Job) -> IO[bytes] | None:
 def job_page(request: HttpRequest, job: Job) -> HttpResponse:
     if job.stage == Job.Stage.DONE and (then := queueing.kind_of(job).then):
         return redirect(then, job.pk)
-    context = {"title": job.title, "job": job, "study": job.study, "hours": RESULT_HOURS}
+    context = {
+        "title": job.title,
+        "job": job,
+        "study": job.study,
+        "simulated": job.is_of_simulated,
+        "hours": RESULT_HOURS,
+        "out_of_date": why_out_of_date(job),
+    }
     return render(request, "admin/survey/jobs/job.html", admin.site.each_context(request) | context)
 
 
@@ -67,10 +81,15 @@ def progress(request: HttpRequest, job: Job) -> HttpResponse:
 @for_its_owner
 @require_GET
 def result(request: HttpRequest, job: Job) -> HttpResponseBase:
-    if queueing.kind_of(job).then or not (file := result_of(job)):
+    """With `?current`, the link stood on a page that offered the file as current."""
+    is_old = bool(why_out_of_date(job))
+    if queueing.kind_of(job).then or (is_old and "current" in request.GET):
+        return redirect(job)
+    if not (file := result_of(job)):
         return redirect(job)
     if job.study:
-        record(request, job.study, f"Downloaded {job.result}.")
+        remark = ", which was out of date" if is_old else ""
+        record(request, job.study, f"Downloaded {job.result}{remark}.")
     return attachment(file, job.result, PurePosixPath(job.result).suffix[1:])
 
 
@@ -84,7 +103,8 @@ def stop(request: HttpRequest, job: Job) -> HttpResponse:
 @for_its_owner
 @require_POST
 def again(request: HttpRequest, job: Job) -> HttpResponse:
-    return redirect(job if job.stage == Job.Stage.DONE else queueing.again(job))
+    is_current = job.stage == Job.Stage.DONE and not why_out_of_date(job)
+    return redirect(job if is_current else queueing.again(job))
 
 
 app_name = "jobs"

@@ -18,6 +18,7 @@ from harmonizers.io import progress
 from harmonizers.io.home import home
 from harmonizers.io.text import printable
 from survey.jobs import stored_files
+from survey.jobs.freshness import note_what_is_read
 from survey.jobs.queueing import kind_of
 from survey.models import Job
 
@@ -66,6 +67,7 @@ def perform(job_id: str, reporter: Reporter) -> None:
     folder, outcome = stored_files.scratch_folder(job_id) / "work", {"stage": str(Job.Stage.DONE)}
     try:
         folder.mkdir(parents=True)
+        note_what_is_read(job)
         with progress.heard_by(reporter):
             result: Path | None = pkgutil.resolve_name(kind_of(job).work)(job, folder)
         if result:

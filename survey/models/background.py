@@ -55,5 +55,9 @@ class Job(models.Model):
         return reverse("jobs:job", args=[self.pk])
 
     @property
+    def is_of_simulated(self) -> bool:
+        return bool(self.arguments.get("simulated"))
+
+    @property
     def is_under_way(self) -> bool:
         return self.stage in self.UNDER_WAY

@@ -1,9 +1,12 @@
 import io
+import json
 import os
 import re
 import subprocess
 import sys
 import zipfile
+
+from django.core.management import call_command
 
 from survey.models import HistoryEntry
 from tests.queue import downloaded, finished
@@ -61,3 +64,14 @@ def test_a_web_worker_imports_no_heavy_library_for_these_pages():
     environment = os.environ | {"DJANGO_SETTINGS_MODULE": "chordjury.settings"}
     loaded = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
     assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded.split())
+
+
+def test_the_stopping_test_says_what_it_counts_and_what_an_e_value_is(db, tmp_path):
+    planned = {"a": "human", "b": "hmm"}
+    simulate(make_study(systems=["human", "hmm"], trials=4, planned_comparison=planned), 10)
+    call_command("run_study_analysis", "pilot", "--simulated", "--no-report", out=tmp_path)
+    findings = json.loads((tmp_path / "results.json").read_bytes())["findings"]
+    [sentence] = [each for each in findings if each.startswith("Stopping test")]
+    assert "only each listener's first choice between human and hmm" in sentence
+    assert "of 10 trials" in sentence
+    assert "An e-value measures the evidence for a difference" in sentence

@@ -1,3 +1,5 @@
+import re
+
 import ifaddr
 import pytest
 from django.db import connection
@@ -6,12 +8,13 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from survey.assignment import enrolment
-from survey.models import Cohort, Participant
+from survey.models import Cohort, Judgement, Participant
 from tests.studies import (
     make_study,
     simulate,
 )
 from tests.survey.admin_fixtures import client_of, take_part
+from tests.survey.builder.making import FormValues
 
 pytestmark = pytest.mark.django_db
 
@@ -23,6 +26,13 @@ def manager():
 
 def url(name, thing):
     return reverse(f"admin:survey_{thing._meta.model_name}_{name}", args=[thing.pk])
+
+
+def press(client, study, state):
+    """A button of the study's page, as that page would show it now."""
+    study.refresh_from_db()
+    sent = {"state": state, "revision": study.revision}
+    return client.post(url("move", study), sent, follow=True)
 
 
 def test_participants_are_counted_by_where_they_stopped(manager):
@@ -98,7 +108,7 @@ def test_a_study_is_opened_paused_and_closed(manager, client):
         ("closed", "closed"),
         ("open", "open"),
     ]:
-        manager.post(url("move", study), {"state": wanted})
+        press(manager, study, wanted)
         study.refresh_from_db()
         assert study.state == expected
     assert manager.get(url("history", study)).text.count("Set to ") == 4
@@ -107,7 +117,7 @@ def test_a_study_is_opened_paused_and_closed(manager, client):
 @pytest.mark.parametrize("contact", ["", "lab@example.org"])
 def test_opening_a_study_with_no_contact_warns(manager, contact):
     study = make_study(state="draft", contact=contact)
-    page = manager.post(url("move", study), {"state": "open"}, follow=True)
+    page = press(manager, study, "open")
     assert ("participants cannot reach you" in page.text) == (not contact)
 
 
@@ -164,3 +174,90 @@ def test_a_researchers_text_stays_text(manager):
         text = manager.get(page).text
         assert "&lt;i&gt;" in text
         assert "<i>" not in text
+
+
+def test_a_button_acts_only_on_the_state_that_its_page_showed(manager, admin_client, study):
+    press(manager, study, "paused")
+    form = manager.get(url("change", study)).text.split(url("move", study))[1]
+    shown = FormValues(form.split("</form>")[0]).values
+    press(admin_client, study, "closed")
+    page = manager.post(url("move", study), shown | {"state": "open"}, follow=True)
+    study.refresh_from_db()
+    assert study.state == "closed"
+    assert "was changed after your page showed it. It is closed" in page.text
+
+
+def test_excluding_acts_only_on_those_whom_its_page_showed(manager):
+    study = make_study(attention_check=True)
+    first, _ = take_part(study), take_part(study)
+    Participant.objects.filter(pk=first.pk).update(attention_passed=False)
+    page = reverse("admin:survey_study_failed", args=[study.pk, "attention"])
+    Participant.objects.exclude(pk=first.pk).update(attention_passed=True)
+    shown = FormValues(manager.get(page).text).values
+    Participant.objects.update(attention_passed=False)
+    assert (
+        "Nothing was changed" in manager.post(page, shown | {"action": "exclude"}, follow=True).text
+    )
+    for reason in "A bot", "From an old tab":
+        manager.post(url("exclude", first), {"reason": reason})
+    reasons = Participant.objects.order_by("pk").values_list("exclusion_reason", flat=True)
+    assert list(reasons) == ["A bot", ""]
+
+
+@pytest.mark.parametrize("page", ["change", "live"])
+def test_the_state_shown_is_true(manager, page):
+    study = make_study(max_participants=2)
+
+    def shown():
+        return strip_tags(manager.get(url(page, study)).text)
+
+    take_part(study)
+    assert "Whoever opens the link can take part" in shown()
+    unfinished = take_part(study, steps=1)
+    assert "Every place is taken" in shown() and "comes free if somebody" in shown()
+    enrolment.erase(unfinished)
+    take_part(study)
+    assert "Every place is taken" in shown() and "comes free" not in shown()
+    assert "can take part" not in shown()
+    press(manager, study, "closed")
+    assert "away for a day cannot go on" in shown() and "can still come back" not in shown()
+
+
+def test_a_study_of_single_clips_is_promised_no_stopping_test(manager):
+    planned = {"a": "human", "b": "hmm", "criterion": "origin"}
+    page = manager.get(url("change", make_study(task="label", planned_comparison=planned))).text
+    assert "there is no stopping test" in page and "stays valid" not in page
+
+
+def test_studies_are_found_by_words_of_their_title(manager):
+    make_study(slug="one", title="Über Bachs Choräle")
+    make_study(slug="two", title="Pop songs")
+
+    def found(words):
+        page = manager.get(reverse("admin:survey_study_changelist"), {"q": words})
+        return sorted(study.slug for study in page.context["cl"].result_list)
+
+    assert found("choräle über") == found("ON bachs") == ["one"]
+    assert (found("tw"), found("corpus"), found("")) == (["two"], [], ["one", "two"])
+
+
+def test_simulated_pages_lead_back_to_the_simulated_figures(manager):
+    study = make_study(attention_check=True)
+    person = take_part(study, cohort=Cohort.SIMULATED)
+    simulated = url("change", study) + "?simulated=1"
+    report = manager.get(reverse("analysis:report", args=[study.slug]), {"simulated": 1}).url
+    failed = reverse("admin:survey_study_failed", args=[study.pk, "attention"]) + "?simulated=1"
+    for address in report, failed, url("change", person):
+        page = manager.get(address).text
+        assert f'"{simulated}"' in page and f'"{url("change", study)}"' not in page
+    assert manager.post(url("erase", person), {"confirmed": "on"}).url == simulated
+
+
+def test_the_list_of_answers_has_the_grade(manager):
+    study = make_study(preference="graded", criteria=["overall"], trials=1)
+    take_part(study)
+    Judgement.objects.filter(presentation__position=1).update(preference=1)
+    Judgement.objects.filter(presentation__position=2).update(preference=-1)
+    page = manager.get(reverse("admin:survey_judgement_changelist")).text
+    grades = re.findall(r'"field-shown_as">(\w).*?"field-grade">([^<]+)', page)
+    assert sorted(grades) == [("A", "+1 slightly better"), ("B", "-1 slightly worse")]

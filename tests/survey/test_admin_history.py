@@ -7,13 +7,13 @@ from django.contrib.auth.models import User
 
 from tests.servers import ROOT, manage
 from tests.survey.admin_fixtures import client_of
-from tests.survey.test_admin_dashboard import url
+from tests.survey.test_admin_dashboard import press, url
 
 pytestmark = pytest.mark.django_db
 
 
 def test_an_entry_outlives_its_user_and_names_the_time_zone(admin_client, study):
-    client_of("Study managers").post(url("move", study), {"state": "paused"})
+    press(client_of("Study managers"), study, "paused")
     colleague = User.objects.get(username="Study managers")
     admin_client.post(f"/admin/auth/user/{colleague.pk}/delete/", {"post": "yes"})
     assert not User.objects.filter(pk=colleague.pk)

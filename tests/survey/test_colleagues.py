@@ -18,6 +18,7 @@ from survey.models import Participant, Role
 from tests.servers import manage
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, database_for_commands, staff, take_part  # noqa: F401
+from tests.survey.builder.making import FormValues
 from tests.survey.test_admin_dashboard import url
 from tests.survey.test_every_route import colleague
 
@@ -112,7 +113,7 @@ def test_colleagues_survive_a_backup_and_its_restoring(study, tmp_path):
 
 def test_a_new_colleague_sets_a_password_by_a_link_that_works_once(admin_client, study):
     link = link_on(share(admin_client, study, "mei", "viewer", new_account="on"))
-    assert link.split("/")[-2] not in str(admin_client.cookies) + study.history.get().deed
+    assert link.split("/")[-2] not in str(admin_client.cookies) + str([*study.history.values()])
     mei = Client()
     form = mei.get(link, follow=True)
     assert 'value="mei"' in form.text
@@ -173,3 +174,30 @@ def test_those_who_failed_a_check_are_excluded_together_and_included_again(admin
     assert study.history.last().deed.startswith("Excluded 2 real participants who failed the att")
     assert after("include") == ["", "A bot", "", "", ""]
     assert study.participants.filter(holds_place=True).count() == 3
+
+
+def test_adding_a_colleague_again_changes_no_role_in_silence(study):
+    client = colleague(study, Role.MANAGER)
+    colleague(study, Role.EXPORTER)
+    form = client.get(url("change", study)).text.split('aria-label="Add a colleague"')[1]
+    sent = FormValues(form).values | {"username": "exporter"}
+    page = client.post(url("share", study), sent, follow=True).text
+    assert roles(study)["exporter"] == "exporter"
+    assert "exporter has the role exporter already" in page
+    said = "Changed the role of exporter from exporter to viewer."
+    assert said in share(client, study, "exporter", "viewer", shown_role="exporter").text
+    assert study.history.last().deed == said
+    share(client, study, "exporter", "remove")
+    assert (
+        "has been removed" in share(client, study, "exporter", "manager", shown_role="viewer").text
+    )
+    assert list(roles(study)) == ["manager"]
+
+
+def test_history_lists_a_download_of_the_study_file_and_a_password_link(study, admin_client):
+    colleague(study, Role.EXPORTER).get(reverse("builder:study_file", args=[study.pk]))
+    admin_client.post(reverse("admin:password_link", args=[study.colleagues.get().user_id]))
+    assert list(study.history.order_by("pk").values_list("username", "deed")) == [
+        ("exporter", "Downloaded pilot.toml."),
+        ("admin", "Made a password link for exporter."),
+    ]

@@ -190,7 +190,7 @@ def test_a_job_or_sketch_is_its_owners_for_as_long_as_they_have_the_role(ours):
     assert {owner.put(page).status_code for page in pages} == {405}
     assert {other.put(page).status_code for page in pages} == {404}
     rights.appoint(user, ours, Role.VIEWER)
-    assert {owner.put(page).status_code for page in pages} == {403, 404}
+    assert {owner.put(page).status_code for page in pages} == {403}
 
 
 def test_shared_pages_show_only_ones_own(ours, theirs):

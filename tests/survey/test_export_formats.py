@@ -1,7 +1,9 @@
 import csv
 import json
+import re
+from zipfile import ZipFile
 
-import openpyxl
+import openpyxl.utils.escape
 import pytest
 
 from harmonizers.errors import InputError
@@ -57,3 +59,16 @@ def test_streaming_reads_no_further_than_it_has_sent(chunks):
     stream = chunks(table(texts))
     assert "text" in next(stream) + next(stream)
     assert len(list(texts)) >= 9000
+
+
+def test_in_xlsx_what_looks_like_an_escape_is_read_as_typed(tmp_path):
+    texts = ["_x0041_", "=a _x000D_x0042_ b", "_x005F_"]
+    write_table(table(texts), "xlsx", tmp_path / "t.xlsx")
+    sheet = ZipFile(tmp_path / "t.xlsx").read("xl/worksheets/sheet1.xml").decode()
+
+    def as_excel_reads(cell):
+        runs = re.findall(r"<t\b[^>]*>([^<]*)</t>", cell)
+        return "".join(map(openpyxl.utils.escape.unescape, runs))
+
+    assert [*map(as_excel_reads, re.findall("<is>(.*?)</is>", sheet))][3:] == texts
+    assert [row[0] for row in openpyxl.load_workbook(tmp_path / "t.xlsx")["t"].values][1:] == texts

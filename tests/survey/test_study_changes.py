@@ -7,6 +7,7 @@ from zipfile import ZipFile
 import pytest
 from django.core.management import call_command
 from django.test import Client
+from django.utils.html import strip_tags
 
 from survey.models import Participant, Role, Study, Upload
 from tests.own_files import outputs
@@ -72,3 +73,32 @@ def test_a_frozen_studys_archive_names_the_files_that_were_heard(create, tmp_pat
     heard = {"slug": "s", "stimuli": "out", "melodies": 3}
     assert tomllib.loads(text) == heard | {"max_participants": 9}
     assert "# A comment" in text
+
+
+def test_history_shows_old_and_new_values_but_no_completion_code_to_a_viewer(create):
+    criterion = '[[criteria]]\nname = "fit"\nlabel = "{}"\n'
+    create('completion_code = "OLDCODE"\n' + criterion.format("Fits"))
+    study = create('completion_code = "NEWCODE"\nmax_participants = 9\n' + criterion.format("<b>"))
+    viewer, exporter = (
+        strip_tags(colleague(study, role).get(url("history", study)).text)
+        for role in (Role.VIEWER, Role.EXPORTER)
+    )
+    assert "max_participants from (empty) to 9" in viewer
+    assert "criteria.fit.label from Fits to &lt;b&gt;" in viewer
+    assert "completion_code" in viewer and "CODE" not in viewer
+    assert "completion_code from OLDCODE to NEWCODE" in exporter
+
+
+def test_a_change_made_from_an_old_revision_is_refused(create, tmp_path):
+    from survey.build.creating import create_from_file
+    from survey.changes import StaleStudyError
+    from survey.studyfile.parsing import StudyFile
+
+    seen = create("max_participants = 20").revision
+    file = StudyFile.at(tmp_path / "s.toml")
+    study = create("max_participants = 30", "--open")
+    for _ in range(2):  # before and after it is frozen
+        with pytest.raises(StaleStudyError, match="was changed after you opened"):
+            create_from_file(file, who="mei", seen=seen)
+        take_part(study)
+    assert Study.objects.get().protocol.max_participants == 30

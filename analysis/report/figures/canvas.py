@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -34,6 +35,9 @@ STYLE: dict[Any, Any] = {
 FORMS = ("png", "pdf")
 DOTS_PER_INCH = 170
 LONGEST_LABEL = 24
+# In inches. Scaled to a screen of 390 px, the widest has labels of 9 px.
+PHONE_WIDTH, WIDEST_ON_A_PHONE = 3.9, 4.6
+is_for_phones = ContextVar("is_for_phones", default=False)
 
 
 @contextmanager
@@ -43,10 +47,22 @@ def styled() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def for_phones() -> Iterator[None]:
+    """Figures that are made within it have their panels one below the other."""
+    token = is_for_phones.set(True)
+    try:
+        yield
+    finally:
+        is_for_phones.reset(token)
+
+
 def panels(
     titles: Sequence[str], size: tuple[float, float], per_row: int
 ) -> tuple[Figure, list[Axes]]:
     """A figure with one titled panel of `size` inches for each title."""
+    if is_for_phones.get():
+        per_row, size = 1, (max(size[0], PHONE_WIDTH), size[1])
     columns = min(per_row, len(titles))
     rows = math.ceil(len(titles) / columns)
     figure = Figure((size[0] * columns, size[1] * rows + 0.5), layout="constrained")
@@ -77,7 +93,13 @@ def stamp_as_simulated(figure: Figure) -> None:
 
 def rendered(figure: Figure) -> dict[str, bytes]:
     """The figure's files by suffix. They hold no date, so the same results give the same bytes."""
-    png, pdf = io.BytesIO(), io.BytesIO()
+    png, pdf = as_png(figure), io.BytesIO()
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return dict(zip(FORMS, (png, pdf.getvalue()), strict=True))
+
+
+def as_png(figure: Figure) -> bytes:
+    png = io.BytesIO()
     # Laid out here, because with a layout still to do, each saving draws the figure twice.
     if layout := figure.get_layout_engine():
         figure.set_dpi(DOTS_PER_INCH)
@@ -85,5 +107,4 @@ def rendered(figure: Figure) -> dict[str, bytes]:
         layout.execute(figure)
         figure.set_layout_engine(None)
     figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return dict(zip(FORMS, (png.getvalue(), pdf.getvalue()), strict=True))
+    return png.getvalue()

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from analysis.report.figures.canvas import BLUE, ORANGE, label_inches, panels, short
+from analysis.report.figures.canvas import BLUE, ORANGE, is_for_phones, label_inches, panels, short
 from analysis.result_types import Results
 
 BySystem = Mapping[str, Mapping[str, object]]
@@ -32,7 +32,8 @@ def panels_of_rows(
     headings: Sequence[str], rows: Sequence[str], per_row: int = 3, more_inches: float = 0
 ) -> tuple[Figure, list[Axes]]:
     per_row = 2 if len(headings) == 4 else per_row
-    width = (2.2 if per_row > 2 and len(headings) > 2 else 3.6) + label_inches(rows)
+    is_narrow = is_for_phones.get() or (per_row > 2 and len(headings) > 2)
+    width = (2.2 if is_narrow else 3.6) + label_inches(rows)
     figure, axes = panels(headings, (width, 0.27 * len(rows) + 0.6 + more_inches), per_row)
     for panel in axes:
         panel.grid(axis="x")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from analysis.report.figures import row_panels
-from analysis.report.figures.canvas import BLUE, GREY, SKY, VERMILION, short
+from analysis.report.figures.canvas import BLUE, GREY, SKY, VERMILION, is_for_phones, short
 from analysis.report.outline import groups_lead
 from analysis.report.tables.group_tables import measure_title
 from analysis.report.tables.rank_tables import has_ties
@@ -40,7 +40,8 @@ def preferences(results: Results) -> Figure | None:
     figure, axes = row_panels.panels_of_rows(
         row_panels.titles(results, counts), both_ends, per_row=2
     )
-    figure.set_figwidth(max(figure.get_figwidth(), 6))
+    if not is_for_phones.get():
+        figure.set_figwidth(max(figure.get_figwidth(), 6))  # for the key in one row
     for panel, pairs in zip(axes, counts.values(), strict=True):
         left, right = zip(*pairs, strict=True)
         swatches = row_panels.stacked(panel, left, np.array(list(pairs.values())), reverse=True)
@@ -49,8 +50,9 @@ def preferences(results: Results) -> Figure | None:
         other_end.set_yticks(range(len(right)), short(right))
         other_end.tick_params(length=0)
     names = GRADES if graded else OUTCOMES
+    columns = 2 if is_for_phones.get() else 5
     figure.legend(
-        swatches, names, loc="outside lower center", ncols=5, frameon=False, columnspacing=1
+        swatches, names, loc="outside lower center", ncols=columns, frameon=False, columnspacing=1
     )
     return figure
 

@@ -65,14 +65,21 @@ def stopping_advice(results: Results) -> str | None:
     if (test := results["stopping_test"]) is None:
         return None
     a, b = test["a"], test["b"]
-    state = (
-        f"Stopping test ({results['criteria'].get(test['criterion'], test['criterion'])}): "
-        f"{a} beat {b} in {test['wins']:,} of {counted(test['n'], 'trial')}. "
-        f"The e-value is {_e_value(test['e_value'])}"
+    threshold = f"{test['threshold']:g}"
+    verdict = (
+        f"which reaches {threshold}: they differ, and the study may stop"
+        if test["may_stop"]
+        else f"below the {threshold} that would allow stopping early"
     )
-    if test["may_stop"]:
-        return f"{state}, which reaches {test['threshold']:g}: they differ, and the study may stop."
-    return f"{state}, below the {test['threshold']:g} that would allow stopping early."
+    return (
+        f"Stopping test ({results['criteria'].get(test['criterion'], test['criterion'])}): "
+        f"it counts only each listener's first choice between {a} and {b}, without ties. "
+        f"There, {a} beat {b} in {test['wins']:,} of {counted(test['n'], 'trial')}. "
+        f"The e-value is {_e_value(test['e_value'])}, {verdict}. "
+        "An e-value measures the evidence for a difference, and 1 or less is none. If there is no "
+        f"difference, at most 1 study in {threshold} ever reaches {threshold}, however often you "
+        "look."
+    )
 
 
 def _e_value(value: float) -> str:

@@ -9,6 +9,7 @@ from harmonizers.management.base import ChordjuryCommand
 from survey.cohorts import hint_at_other_cohort
 from survey.export.catalogue import TABLES, table_named
 from survey.export.file_formats import FORMATS, STREAMED, write_table
+from survey.export.table import with_progress
 from survey.models import Study
 
 
@@ -39,7 +40,7 @@ class Command(ChordjuryCommand):
         suffix = out.suffix.lower().removeprefix(".") if out else ""
         file_format = options["format"] or (suffix if suffix in FORMATS else "csv")
         if out:
-            write_table(table, file_format, out)
+            write_table(with_progress(table, study, options["simulated"]), file_format, out)
             note(f"Wrote {out}")
         elif file_format in STREAMED:
             self._print_as_a_file_would_hold(STREAMED[file_format](table))

@@ -1,0 +1,54 @@
+"""Whether a job's results, report or export still show the study as it is."""
+
+import hashlib
+
+from django.db.models import Count, Max
+
+from survey.jobs.queueing import kind_of
+from survey.models import STATUSES, Cohort, Job, Study
+
+FORMAT = 1
+# For each part of a fingerprint. The first that differs is told.
+CAUSES = {
+    "format": "It was made by another release of chordjury.",
+    "built": "The study has been built anew since.",
+    "exclusions": "Somebody has been excluded or included again since.",
+    "answers": "Participants have joined or answered since.",
+    "settings": "The study's settings have been changed since.",
+}
+Fingerprint = dict[str, int | str]
+
+
+def fingerprint(study: Study, simulated: bool) -> Fingerprint:
+    """Taken before a job reads anything, so that a change while it runs counts as a later one."""
+    everyone = study.participants.filter(cohort=Cohort.of(simulated))
+    excluded = everyone.filter(STATUSES["excluded"]).order_by("pk")
+    progress = everyone.aggregate(
+        Count("pk"), Max("pk"), Count("completed_at"), Max("last_step_at")
+    )
+    return {
+        "format": FORMAT,
+        "built": _digest(study.created_at.timestamp()),
+        "exclusions": _digest(list(excluded.values_list("pk", "exclusion_reason"))),
+        "answers": _digest([str(value) for value in progress.values()]),
+        "settings": _digest(study.protocol_json),
+    }
+
+
+def note_what_is_read(job: Job) -> None:
+    if job.study and kind_of(job).reads_answers:
+        Job.objects.filter(pk=job.pk).update(data_read=fingerprint(job.study, job.is_of_simulated))
+
+
+def why_out_of_date(job: Job) -> str:
+    """Empty while it is current."""
+    if not (job.study and job.stage == Job.Stage.DONE and kind_of(job).reads_answers):
+        return ""
+    now = fingerprint(job.study, job.is_of_simulated)
+    return next(
+        (cause for part, cause in CAUSES.items() if job.data_read.get(part) != now[part]), ""
+    )
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
