@@ -12,7 +12,7 @@ from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
 from chordjury.upgrading import copy_sqlite
 from harmonizers.errors import InputError
-from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
+from harmonizers.io.home import UPGRADE_COPIES, home, where_we_looked, whole_file
 from harmonizers.io.progress import note, track
 from harmonizers.io.text import printable
 from survey import bucket, clips
@@ -25,6 +25,8 @@ NOT_COPIED = (f"{DATABASE_FILE}*", ".partial-*", "*.lock", UPGRADE_COPIES)
 def back_up(target: Path) -> None:
     """Safe while people answer. The target appears only once it is whole."""
     target = target.resolve()
+    if not (home().is_dir() or bucket.in_use()):
+        raise InputError(f"The clips and corpora were not found. {where_we_looked()}")
     if target.is_relative_to(home().resolve()):
         raise InputError(f"{target} is inside the data folder. Choose a place outside it.")
     if target.exists() and (target.is_file() or any(target.iterdir())):
@@ -42,7 +44,8 @@ def _write_backup(target: Path) -> None:
         copy.mkdir(mode=0o700)
         # The database first: files are written before the rows that name them, and never change.
         _snapshot(copy / DATABASE_FILE)
-        _copy_files(home(), copy, NOT_COPIED)
+        if home().is_dir():
+            _copy_files(home(), copy, NOT_COPIED)
         _complete_audio(copy)
         _complete_uploads(copy)
         if target.exists():

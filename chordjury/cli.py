@@ -13,9 +13,21 @@ from django.core.management import execute_from_command_line
 
 from chordjury import data_folder
 from harmonizers.errors import InputError
+from harmonizers.io.home import home, where_we_looked
 
 HSTS_FLAGS = {"includesubdomains", "preload"}
-NEEDS_NO_DATA = {"help", "version", "--version", "makemessages", "compilemessages"}
+NEEDS_NO_DATABASE = {
+    *("help", "version", "--version", "makemessages", "compilemessages", "plan_study", "new_study"),
+    *("harmonize", "export_corpus", "evaluate_models", "train_models", "import_chords"),
+}
+READS_STUDIES = {
+    "backup",
+    "export_responses",
+    "export_archive",
+    "check_study",
+    "run_study_analysis",
+}
+NEEDS_STUDIES = {*READS_STUDIES, "delete_study", "simulate_study", "changepassword"}
 LEAVES_SCHEMA_ALONE = {"check", "makemigrations", "showmigrations", "sqlmigrate"}
 
 
@@ -30,7 +42,7 @@ def main() -> None:
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     try:
         _check_environment()
-        if command not in NEEDS_NO_DATA and not {"-h", "--help"} & set(sys.argv):
+        if command not in NEEDS_NO_DATABASE and not {"-h", "--help"} & set(sys.argv):
             _prepare(command)
         execute_from_command_line()
     except InputError as error:
@@ -41,12 +53,31 @@ def main() -> None:
 
 
 def _prepare(command: str) -> None:
-    data_folder.create()
-    if command not in LEAVES_SCHEMA_ALONE:
-        django.setup()
-        from chordjury.upgrading import upgrade
+    """Only a command that stores something new makes a data folder."""
+    options = {argument.partition("=")[0] for argument in sys.argv}
+    has_database = os.environ.get("DATABASE_URL") or (home() / data_folder.DATABASE_FILE).is_file()
+    if command == "run_study_analysis" and "--responses" in options and not has_database:
+        if "--out" not in options:
+            data_folder.create()  # for its report
+            _open_database(command)
+    elif command not in NEEDS_STUDIES:
+        data_folder.create()
+        if command not in LEAVES_SCHEMA_ALONE:
+            _open_database(command)
+    elif has_database:
+        _open_database(command, existing=True)
+    else:
+        raise InputError(f"No database was found. {where_we_looked()}")
 
-        upgrade(migrate=command != "migrate")  # Django's command takes a target of its own
+
+def _open_database(command: str, existing: bool = False) -> None:
+    django.setup()
+    from chordjury import upgrading
+
+    if existing:
+        upgrading.open_existing(only_reads=command in READS_STUDIES)
+    else:
+        upgrading.upgrade(migrate=command != "migrate")  # Django's takes a target of its own
 
 
 def _check_environment() -> None:

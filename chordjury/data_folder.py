@@ -11,6 +11,7 @@ from harmonizers.io.home import home, whole_file
 
 DATABASE_FILE = "chordjury.sqlite3"
 KEY_FILE = "secret_key"
+PROBE_BYTES = 2**16  # SQLite needs half of this just to open the database
 
 
 def stored_secret_key() -> str:
@@ -26,8 +27,16 @@ def setup_lock() -> FileLock:
 
 
 def check_writable() -> None:
-    with tempfile.TemporaryFile(dir=home(), buffering=0) as probe:
-        probe.write(b"probe")
+    with tempfile.TemporaryFile(dir=home()) as probe:
+        probe.write(bytes(PROBE_BYTES))
+
+
+def is_writable() -> bool:
+    try:
+        check_writable()
+    except OSError:
+        return False
+    return True
 
 
 def create() -> None:

@@ -3,12 +3,15 @@
 import ipaddress
 import os
 import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
 from django.conf import settings
-from django.db import connections
+from django.db import connection, connections
 
 from chordjury import worker
 from chordjury.health import clip_warnings
+from chordjury.sqlite.database_file import merge_log
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from survey import traces
@@ -21,17 +24,23 @@ def default_workers() -> int:
     return min(8, max(2, os.cpu_count() or 1))
 
 
-def free_address(host: str, port: int) -> str:
-    """The numeric address of `host`. The workers would silently share a port that is in use."""
-    try:
-        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        socket.create_server(address[:2], family=family).close()
-    except (OSError, UnicodeError) as error:
-        cause = getattr(error, "strerror", "that is no host name").partition(" (")[0]
-        raise InputError(
-            f"Cannot listen on {host}:{port}: {cause}. Choose another --port or --host."
-        ) from error
-    return str(address[0])
+@contextmanager
+def reserved(host: str, port: int) -> Iterator[str]:
+    """Yields the numeric address of `host`. The workers would silently share a port that is in use.
+
+    They bind it only later. So the UDP port of that number is held, as a lock between servers.
+    """
+    with ExitStack() as held:
+        try:
+            family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+            held.enter_context(socket.socket(family, socket.SOCK_DGRAM)).bind(address)
+            socket.create_server(address[:2], family=family).close()
+        except (OSError, UnicodeError) as error:
+            cause = getattr(error, "strerror", "that is no host name").partition(" (")[0]
+            raise InputError(
+                f"Cannot listen on {host}:{port}: {cause}. Choose another --port or --host."
+            ) from error
+        yield str(address[0])
 
 
 def serve(address: str, port: int, workers: int) -> None:
@@ -40,7 +49,7 @@ def serve(address: str, port: int, workers: int) -> None:
     from granian.log import LogLevels
 
     traces.finish_removal()
-    for warning in clip_warnings():
+    for warning in filter(None, [*clip_warnings(), traces.pending_warning()]):
         note(f"Warning: {warning}")
     if not settings.PUBLIC_URL:
         # Reached directly, as from a phone on the same network, under a name that we cannot know.
@@ -62,5 +71,9 @@ def serve(address: str, port: int, workers: int) -> None:
         log_level=LogLevels.error,
         log_dictconfig={**settings.LOGGING, "loggers": {"_granian": {"level": "ERROR"}}},
     )
-    with job_worker.running_beside():
-        server.serve(target_loader=worker.start)
+    try:
+        with job_worker.running_beside():
+            server.serve(target_loader=worker.start)
+    finally:
+        if connection.vendor == "sqlite":
+            merge_log(connection)

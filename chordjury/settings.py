@@ -123,9 +123,15 @@ if _bucket := os.environ.get("CHORDJURY_BUCKET"):
         "OPTIONS": {
             "bucket_name": _bucket,
             "endpoint_url": os.environ.get("AWS_ENDPOINT_URL"),
-            # By default boto3 waits a minute for a byte, and does so five times.
+            "max_memory_size": 2**20,  # a larger file that is read spills to the disk
             "client_config": Config(
-                connect_timeout=3, read_timeout=5, retries={"total_max_attempts": 2}
+                # By default boto3 waits a minute for a byte, and does so five times.
+                connect_timeout=3,
+                read_timeout=5,
+                retries={"total_max_attempts": 2},
+                # Some providers other than Amazon refuse the checksums that boto3 would add.
+                request_checksum_calculation="when_required",
+                response_checksum_validation="when_required",
             ),
         },
     }

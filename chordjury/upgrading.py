@@ -1,4 +1,4 @@
-"""Bringing the database up to this release."""
+"""Opening the database: refusing a damaged one, and bringing it up to this release."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +10,10 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
-from chordjury.data_folder import setup_lock
+from chordjury import data_folder
+from chordjury.sqlite import database_file
 from harmonizers.errors import InputError
-from harmonizers.io.home import UPGRADE_COPIES, home, whole_file
+from harmonizers.io.home import UPGRADE_COPIES, home, where_we_looked, whole_file
 from harmonizers.io.progress import note
 
 ADVISORY_LOCK = int.from_bytes(b"chordjur") >> 1
@@ -21,7 +22,8 @@ ADVISORY_LOCK = int.from_bytes(b"chordjur") >> 1
 def upgrade(migrate: bool = True) -> None:
     """Bring the site's database up to date. A SQLite one is first copied as it stands."""
     connection = connections[DEFAULT_DB_ALIAS]
-    with _sole_use(connection):
+    with _explained(connection), data_folder.setup_lock(), _lock_across_machines(connection):
+        _refuse_damaged(connection)
         behind = _is_behind(connection)
         if behind and connection.vendor == "sqlite":
             _keep_copy(connection)
@@ -29,7 +31,26 @@ def upgrade(migrate: bool = True) -> None:
             call_command("migrate", verbosity=0, skip_checks=True)
 
 
+def open_existing(only_reads: bool) -> None:
+    """Writes nothing unless an upgrade is due, so that answers can be rescued from a full disk."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    is_unwritable = home().exists() and not data_folder.is_writable()
+    if only_reads and is_unwritable and connection.vendor == "sqlite":
+        database_file.open_read_only(connection)
+    with _explained(connection):
+        _refuse_damaged(connection)
+        if not MigrationRecorder(connection).has_table():
+            name = connection.settings_dict["NAME"]
+            raise InputError(f"The database {name} is empty. {where_we_looked()}")
+        is_due = _is_behind(connection) or not _has_permissions()
+    if is_due:
+        data_folder.create()
+        upgrade()
+
+
 def migrate_scratch_copy(database: str) -> None:
+    if damage := database_file.damage(connections[database]):
+        raise InputError(f"The backup's database is damaged ({damage}). Try an earlier backup.")
     if _is_behind(connections[database]):
         call_command("migrate", database=database, verbosity=0, skip_checks=True)
 
@@ -54,11 +75,19 @@ def _keep_copy(connection: BaseDatabaseWrapper) -> None:
     )
 
 
+def _refuse_damaged(connection: BaseDatabaseWrapper) -> None:
+    if connection.vendor == "sqlite" and (damage := database_file.damage(connection)):
+        raise InputError(
+            f"The database {connection.settings_dict['NAME']} is damaged ({damage}), so nothing "
+            "was done. Copying another database over it does that, if its -wal file stays.\n"
+            "Move the data folder aside and keep it. Then load a backup with: restore BACKUP"
+        )
+
+
 @contextmanager
-def _sole_use(connection: BaseDatabaseWrapper) -> Iterator[None]:
+def _explained(connection: BaseDatabaseWrapper) -> Iterator[None]:
     try:
-        with setup_lock(), _lock_across_machines(connection):
-            yield
+        yield
     except (DatabaseError, OSError) as error:
         raise InputError(
             f"The database {connection.settings_dict['NAME']} cannot be used: {error}\n"

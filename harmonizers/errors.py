@@ -1,5 +1,8 @@
 """The one exception that stands for a user's mistake, and the phrases that messages share."""
 
+import os
+import re
+import shlex
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -27,6 +30,14 @@ def listed(items: Sequence[str]) -> str:
     """The first few, and how many more there are."""
     more = f" and {len(items) - NAMES_SHOWN} more" if len(items) > NAMES_SHOWN else ""
     return ", ".join(items[:NAMES_SHOWN]) + more
+
+
+def shell_word(word: object) -> str:
+    """For a command that a user may paste. Double quotes are the kind that every shell knows."""
+    text = str(word)
+    if re.fullmatch(r"[\w./:=,-]+", text):
+        return text
+    return shlex.quote(text) if os.name != "nt" and re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -16,6 +16,7 @@ from harmonizers.formats import (
     write_lead_sheet,
 )
 from harmonizers.formats.piece import Choices
+from harmonizers.io.home import where_we_looked
 from harmonizers.io.progress import note
 from harmonizers.keys import key_name, parse_key
 from harmonizers.leadsheet import LeadSheet
@@ -116,7 +117,7 @@ def _default_corpus() -> str:
         return names[0]
     if names:
         raise InputError(f"There are several corpora: {', '.join(names)}. Choose with --corpus.")
-    raise InputError("No model is trained yet. Run: demo --no-serve")
+    raise InputError(f"No model is trained yet. Run: demo --no-serve\n{where_we_looked()}")
 
 
 def _default_model(corpus: Corpus) -> str:

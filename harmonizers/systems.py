@@ -7,7 +7,7 @@ from functools import partial
 
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
-from harmonizers.errors import InputError, suggestion
+from harmonizers.errors import InputError, shell_word, suggestion
 from harmonizers.incoming.deciding import check_dialect
 from harmonizers.io.progress import note
 from harmonizers.leadsheet import LeadSheet
@@ -147,7 +147,7 @@ def _absent_message(corpus: Corpus, system: str) -> str:
     if is_model_name(system):
         return (
             f"The model '{system}' is not trained on '{corpus.name}'. "
-            f"Run: train_models {corpus.name} --models {system}"
+            f"Run: train_models {corpus.name} --models {shell_word(system)}"
         )
     known = dict.fromkeys([HUMAN, *known_models(), *system_files.stored_names(corpus)])
     return (
@@ -158,7 +158,7 @@ def _absent_message(corpus: Corpus, system: str) -> str:
 
 def _stale_message(corpus: Corpus, system: str) -> str:
     if system_files.load_record(corpus, system).kind == "imported":
-        fix = f"import_chords {corpus.name} {system} PATH"
+        fix = f"import_chords {corpus.name} {shell_word(system)} PATH"
     else:
-        fix = f"train_models {corpus.name} --models {system}"
+        fix = f"train_models {corpus.name} --models {shell_word(system)}"
     return f"The corpus '{corpus.name}' has changed since '{system}' was stored. Run: {fix}"

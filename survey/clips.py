@@ -2,10 +2,12 @@
 
 import logging
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import IO
 
+from django.core.files import locks
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
@@ -33,17 +35,41 @@ def publish(names: Iterable[str], damaged: Iterable[str] = ()) -> None:
             default_storage.save(name, file)
 
 
+@contextmanager
+def locked_for_building() -> Iterator[None]:
+    """A build takes over the clips that it finds, and until it is stored no row says so."""
+    with _lock_file() as file:
+        locks.lock(file, locks.LOCK_SH)
+        yield
+
+
+@contextmanager
+def locked_for_deleting() -> Iterator[bool]:
+    """Yields False while a build is running on this machine."""
+    with _lock_file() as file:
+        yield locks.lock(file, locks.LOCK_EX | locks.LOCK_NB)
+
+
+def _lock_file() -> IO[bytes]:
+    home().mkdir(mode=0o700, parents=True, exist_ok=True)
+    return (home() / ".audio.lock").open("ab")
+
+
 def is_here(name: str, folder: Path | None = None) -> bool:
     """Whether the data folder, or a copy of it, holds this clip. An empty file is no clip."""
     return has_content((folder or home()) / name)
 
 
 def unplayable(study: Study) -> list[str]:
-    """The study's clips that are missing or empty. Raises BucketError if that cannot be told."""
+    return absent(study.audio_names())
+
+
+def absent(names: set[str]) -> list[str]:
+    """Those that are missing or empty. Raises BucketError if that cannot be told."""
     if bucket.in_use():
-        return sorted(study.audio_names() - bucket.names_with_content(PREFIX))
+        return sorted(names - bucket.names_with_content(PREFIX))
     folder = home()
-    return sorted(name for name in study.audio_names() if not is_here(name, folder))
+    return sorted(name for name in names if not is_here(name, folder))
 
 
 def unplayable_warning(study: Study) -> str:

@@ -1,16 +1,22 @@
-"""Deleting a study, with its answers and the files that nothing else uses."""
+"""Deleting a study, with its answers and the files that nothing else uses.
+
+A deletion is recorded first, and the study's row goes last. So whatever interrupts it, the study is
+hidden, and its row says what is left to do.
+"""
 
 import shutil
+from contextlib import suppress
 
 from django.core.files.storage import default_storage
 from django.db import transaction
+from filelock import FileLock, Timeout
 
 from harmonizers.errors import counted
 from harmonizers.io.home import home
-from harmonizers.io.progress import track
-from survey import bucket, traces
+from harmonizers.io.progress import note, track
+from survey import bucket, clips, traces
 from survey.assignment import places
-from survey.jobs.sweeping import remove_unused_files
+from survey.jobs.sweeping import remove_unused_files, withdraw_results
 from survey.models import Cohort, Sketch, Study
 
 # Each lot is a transaction, so other studies' answers get their turn in between.
@@ -23,30 +29,70 @@ def what_is_lost(study: Study) -> str:
 
 
 def delete_study(study: Study) -> int:
-    """Returns how many clips and images went with it. If it is killed, it can be run again."""
-    Study.objects.filter(pk=study.pk).update(state=Study.State.CLOSED)
-    names = study.audio_names()
+    """Returns how many clips and images went with it."""
+    with _deleting_lock():
+        _record(study)
+        note("The study is hidden. If this is interrupted, a running server finishes it.")
+        if (count := _finish(study)) is None:
+            note("A build may need its clips. A running server deletes them once that has ended.")
+    if warning := traces.pending_warning():
+        note(f"Warning: {warning}")
+    return count or 0
+
+
+def finish_deletions() -> list[str]:
+    """Those that were interrupted, unless another process is at it. Returns their slugs."""
+    unfinished, finished = Study.with_deleting.filter(deleting=True), []
+    if unfinished.exists():
+        with suppress(Timeout), _deleting_lock().acquire(timeout=0):
+            finished = [each.protocol.slug for each in unfinished if _finish(each) is not None]
+    return finished
+
+
+def _deleting_lock() -> FileLock:
+    return FileLock(home() / ".deleting.lock")
+
+
+@transaction.atomic
+def _record(study: Study) -> None:
+    places.lock(study)
+    # No address leads to this slug, and the study's own is free at once.
+    hidden = {"deleting": True, "slug": f"deleting/{study.pk}", "state": Study.State.CLOSED}
+    Study.objects.filter(pk=study.pk).update(**hidden)
+    Sketch.objects.filter(replaces=study.slug).delete()
+    withdraw_results(study.pk)
     # A copy of the database holds one of its participants only if it holds the first.
-    first = study.participants.filter(cohort=Cohort.REAL).order_by("pk").first()
-    others = [
-        pk for pk in study.participants.values_list("pk", flat=True) if not first or pk != first.pk
-    ]
-    lots = range(0, len(others), PARTICIPANTS_AT_ONCE)
-    for start in track(lots, "Deleting answers", len(lots)):
-        study.participants.filter(pk__in=others[start : start + PARTICIPANTS_AT_ONCE]).delete()
-    with transaction.atomic():
-        places.lock(study)
-        Sketch.discard_edits_of(study.slug)
-        Study.objects.filter(pk=study.pk).delete()
-        if first:
-            traces.remove_after_commit(first)
-    for report in (study.slug, f"{study.slug}.simulated"):
-        shutil.rmtree(home() / "reports" / report, ignore_errors=True)
-    for other in Study.objects.all():
-        names -= other.audio_names()
-    for name in track(sorted(names), "Deleting clips", len(names)):
-        if bucket.in_use():
-            default_storage.delete(name)
-        (home() / name).unlink(missing_ok=True)
+    if first := study.participants.filter(cohort=Cohort.REAL).order_by("pk").first():
+        traces.remove_upgrade_copies(first)
+
+
+def _finish(study: Study) -> int | None:
+    """How many clips and images went, or None if they must wait for a build."""
+    _delete_answers(study)
+    slug = study.protocol.slug
+    if not Study.objects.filter(slug=slug).exists():  # or they are a successor's
+        for report in (slug, f"{slug}.simulated"):
+            shutil.rmtree(home() / "reports" / report, ignore_errors=True)
+    with clips.locked_for_deleting() as is_locked:
+        if not is_locked:
+            return None
+        names = study.audio_names()
+        for other in Study.objects.all():
+            names -= other.audio_names()
+        for name in track(sorted(names), "Deleting clips", len(names)):
+            if bucket.in_use():
+                default_storage.delete(name)
+            (home() / name).unlink(missing_ok=True)
+    Study.with_deleting.filter(pk=study.pk).delete()
     remove_unused_files()
     return len(names)
+
+
+def _delete_answers(study: Study) -> None:
+    ids = list(study.participants.values_list("pk", flat=True))
+    lots = range(0, len(ids), PARTICIPANTS_AT_ONCE)
+    for start in track(lots, "Deleting answers", len(lots)):
+        with transaction.atomic():
+            study.participants.filter(pk__in=ids[start : start + PARTICIPANTS_AT_ONCE]).delete()
+            if start == lots[-1]:
+                traces.rewrite_after_commit()

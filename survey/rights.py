@@ -30,6 +30,11 @@ def studies_of(user: Account, permission: str = VIEW) -> QuerySet[Study]:
     return Study.objects.filter(pk__in=_roles(user, permission).values("study"))
 
 
+def sees_every_row(user: Account) -> bool:
+    """Whether a long list can do without its slow filter by `studies_of`."""
+    return may_everywhere(user, VIEW) and not Study.with_deleting.filter(deleting=True).exists()
+
+
 def identifiable_by(user: Account) -> QuerySet[Study]:
     """Where recruiter IDs and free text are shown. Erasing on request needs them too."""
     return studies_of(user, EXPORT) | studies_of(user, CHANGE)

@@ -5,15 +5,15 @@ can stay readable in the unused part of a page. Only rewriting the file removes 
 """
 
 import logging
+import shutil
 import sqlite3
-import threading
-import time
 import uuid
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
-from django.db import connection, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.db.backends.utils import CursorWrapper
+from filelock import FileLock, Timeout
 
 from harmonizers.io.home import UPGRADE_COPIES, home
 from survey.jobs.sweeping import withdraw_results
@@ -23,38 +23,64 @@ logger = logging.getLogger(__name__)
 
 # An empty file for each erasure, until its traces are gone. It outlasts a killed server.
 UNFINISHED = ".erasure-"
-WAIT_SECONDS = 10
-PAUSE_SECONDS = 0.5
-# Waiting for a reader keeps answers out meanwhile, so each attempt is brief.
-LOCK_SECONDS = 0.2
+# For readers to finish, or another erasure's rewriting. Answers wait meanwhile, so it is brief.
+WAIT_SECONDS = 1
+# Left free for the answers that come while the file is rewritten.
+SPARE_BYTES = 2**20
+PENDING = (
+    "Erased answers are gone from every page and export, but the database file is still to be "
+    "rewritten, so they may be readable on the disk."
+)
 
 
 def remove_after_commit(participant: Participant) -> None:
     if participant.cohort == Cohort.REAL:
         withdraw_results(participant.study_id)
-        transaction.on_commit(partial(_remove, participant.token))
+        remove_upgrade_copies(participant)
+        rewrite_after_commit()
+
+
+def remove_upgrade_copies(participant: Participant) -> None:
+    for copy in home().glob(f"{UPGRADE_COPIES}/*"):
+        if _may_hold(copy, participant.token):
+            copy.unlink(missing_ok=True)
+            logger.warning("Deleted %s, which held an erased participant.", copy)
+
+
+def rewrite_after_commit() -> None:
+    """Within the deleting transaction, so that no crash can come between it and its mark."""
+    if connection.vendor == "sqlite":
+        (home() / f"{UNFINISHED}{uuid.uuid4().hex}").touch()
+        transaction.on_commit(finish_removal)
+
+
+def is_pending() -> bool:
+    return connection.vendor == "sqlite" and any(home().glob(f"{UNFINISHED}*"))
+
+
+def pending_warning() -> str:
+    """What to tell the admin; empty when nothing is pending."""
+    if not is_pending():
+        return ""
+    if lacking := _bytes_lacking():
+        return f"{PENDING} That needs {lacking / 1e6:,.1f} MB more free on the server's disk."
+    return f"{PENDING} A running server does that as soon as no export is reading."
 
 
 def finish_removal() -> None:
-    """For the start of a server: do what a killed one left undone."""
-    marks = list(home().glob(f"{UNFINISHED}*"))
-    if marks and connection.vendor == "sqlite":
-        _rewrite(connection.settings_dict["NAME"], marks, time.monotonic() + WAIT_SECONDS)
-
-
-def _remove(token: str) -> None:
-    for copy in home().glob(f"{UPGRADE_COPIES}/*"):
-        if _may_hold(copy, token):
-            copy.unlink(missing_ok=True)
-            logger.warning("Deleted %s, which held an erased participant.", copy)
-    if connection.vendor == "sqlite":
-        mark = home() / f"{UNFINISHED}{uuid.uuid4().hex}"
-        mark.touch()
-        arguments = (connection.settings_dict["NAME"], [mark], float("inf"))
-        # A long export may be reading. The participant then goes on, and so does this.
-        rewriting = threading.Thread(target=_rewrite, args=arguments, daemon=True)
-        rewriting.start()
-        rewriting.join(WAIT_SECONDS)
+    """One attempt at what is pending. The job worker makes the later ones."""
+    if not is_pending():
+        return
+    try:
+        with FileLock(home() / ".erasure.lock", timeout=WAIT_SECONDS):
+            marks = list(home().glob(f"{UNFINISHED}*"))
+            if marks and _rewrite():
+                for mark in marks:
+                    mark.unlink(missing_ok=True)
+    except Timeout:
+        pass
+    except (DatabaseError, OSError) as error:
+        logger.error("An erased participant may still be readable on the disk: %s", error)
 
 
 def _may_hold(copy: Path, token: str) -> bool:
@@ -66,22 +92,28 @@ def _may_hold(copy: Path, token: str) -> bool:
         return copy.is_file()
 
 
-def _rewrite(path: str | Path, marks: list[Path], deadline: float) -> None:
-    with closing(sqlite3.connect(path, LOCK_SECONDS, isolation_level=None)) as database:
-        for statement in ("VACUUM", "PRAGMA wal_checkpoint(TRUNCATE)"):
-            while not _succeeds(database, statement):
-                if time.monotonic() > deadline:
-                    return
-                time.sleep(PAUSE_SECONDS)
-    for mark in marks:
-        mark.unlink(missing_ok=True)
+def _rewrite() -> bool:
+    # A connection of its own, since VACUUM refuses to run beside an unfinished query.
+    with closing(connections.create_connection(DEFAULT_DB_ALIAS)) as own, own.cursor() as cursor:
+        cursor.execute(f"PRAGMA busy_timeout={1000 * WAIT_SECONDS}")
+        cursor.execute("PRAGMA temp_store=MEMORY")  # or the disk would need room for two copies
+        # The new file goes through the log, which cannot be emptied during a long read.
+        if not _empty_log(cursor) or _bytes_lacking():
+            return False
+        try:
+            cursor.execute("VACUUM")
+        finally:
+            is_emptied = _empty_log(cursor)  # also after a failure, to give the room back
+        return is_emptied
 
 
-def _succeeds(database: sqlite3.Connection, statement: str) -> bool:
-    try:
-        return not any(busy for busy, *_ in database.execute(statement))
-    except sqlite3.OperationalError as error:
-        if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
-            logger.error("An erased participant may still be readable on the disk: %s", error)
-            time.sleep(WAIT_SECONDS)  # a full disk takes a person to mend
-        return False
+def _empty_log(cursor: CursorWrapper) -> bool:
+    cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    [(busy, *_)] = cursor.fetchall()
+    return not busy
+
+
+def _bytes_lacking() -> int:
+    path = Path(connection.settings_dict["NAME"])
+    in_the_log = path.stat().st_size * 1.01  # each page gets a header
+    return max(0, round(in_the_log) + SPARE_BYTES - shutil.disk_usage(path.parent).free)

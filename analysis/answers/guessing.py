@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from analysis.answers.reshaping import MAY_LACK, raters_in
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, shell_word
 
 MOST_HEADERS_SHOWN = 40
 NAMED = r"(_?(id|uuid|code|name|no|number))?"
@@ -54,7 +54,8 @@ def refusal(
     missing = [ours for ours in shape if ours not in known]
     extras = ["melody", "criterion", *(["ties"] if "wins_a" in shape else [])]
     wanted = [*missing, *(ours for ours in extras if ours in guessed)]
-    options = " ".join(f"--column {_quoted(ours, guessed.get(ours, 'HEADER'))}" for ours in wanted)
+    pairs = (f"{ours}={guessed.get(ours, 'HEADER')}" for ours in wanted)
+    options = " ".join(f"--column {shell_word(pair)}" for pair in pairs)
     found = ", ".join(name[:60] for name in header[:MOST_HEADERS_SHOWN]) or "none"
     lines = [
         f"{path}: no header row with the column(s) {', '.join(missing)}.",
@@ -80,8 +81,3 @@ def _guesses(header: Sequence[str], known: Collection[str]) -> dict[str, str]:
         if name not in USUAL_NAMES and (ours := next(fits, None)) and ours not in known:
             guessed.setdefault(ours, name)
     return guessed
-
-
-def _quoted(ours: str, name: str) -> str:
-    """In the one kind of quotes that every shell knows."""
-    return f"{ours}={name}" if re.fullmatch(r"[\w.]+", name) else f'"{ours}={name}"'

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from harmonizers.corpus import chorales, pop909
 from harmonizers.corpus.download import Download, DownloadError, fetch, unpack
-from harmonizers.errors import InputError, suggestion
+from harmonizers.errors import InputError, shell_word, suggestion
 from harmonizers.formats import files
 from harmonizers.formats.piece import Choices, Entry
 from harmonizers.io.paths import unpacking_folder
@@ -116,14 +116,14 @@ def _download(name: str) -> list[Path]:
     if not (source := SOURCES.get(name)):
         raise InputError(
             f"'{name}' is not a named source. {suggestion(name, ['chorales', *SOURCES])} "
-            f"For your own music, run: import_corpus {name} PATH"
+            f"For your own music, run: import_corpus {shell_word(name)} PATH"
         )
     note(f"{source.credit}. Licence: {source.licence}.")
     try:
         return [fetch(download) for download in source.downloads]
     except DownloadError as error:
         urls = "".join(f"  {download.url}\n" for download in source.downloads)
-        names = " ".join(download.file_name for download in source.downloads)
+        names = " ".join(shell_word(download.file_name) for download in source.downloads)
         raise InputError(
             f"Could not download {name}: {error}. Try again, or get\n{urls}"
             f"another way and run: import_corpus {name} {names}"

@@ -10,7 +10,7 @@ from typing import TypedDict
 
 from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import home, where_we_looked, whole_file
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 
 FORMAT_VERSION = 1
@@ -81,7 +81,7 @@ def load_corpus(name: str) -> Corpus:
     if not path.is_file():
         raise InputError(
             f"There is no corpus '{name}'. {suggestion(name, corpus_names())} "
-            "Add one with import_corpus."
+            f"Add one with import_corpus. {where_we_looked()}"
         )
     try:
         document = json.loads(path.read_bytes())

@@ -21,6 +21,14 @@ def home() -> Path:
     return Path(os.environ.get("CHORDJURY_HOME") or "data").expanduser().absolute()
 
 
+def where_we_looked() -> str:
+    """For a message about something that the data folder lacks."""
+    return (
+        f"The data folder is {home()}. If yours is another, run the command where you made it, "
+        "or set CHORDJURY_HOME."
+    )
+
+
 def has_content(path: Path) -> bool:
     try:
         return path.stat().st_size > 0

@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from survey.admin import filters
 from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Judgement
-from survey.rights import VIEW, may_everywhere, studies_of
+from survey.rights import sees_every_row, studies_of
 
 # By a judgement's `preference`: how its clip stood against the other.
 GRADES = {
@@ -43,7 +43,7 @@ class JudgementAdmin(ReadOnlyAdmin):
         # Fetched for the page's rows only. A join would be made for every row before sorting.
         related = ("trial__participant", "trial__melody", "stimulus")
         rows = Judgement.objects.prefetch_related(*(f"presentation__{name}" for name in related))
-        if may_everywhere(request.user, VIEW):
+        if sees_every_row(request.user):
             return rows
         return rows.filter(presentation__trial__participant__study__in=studies_of(request.user))
 

@@ -17,7 +17,7 @@ from survey.admin.link import back_to_study
 from survey.admin.permissions import ReadOnlyAdmin, record
 from survey.assignment import enrolment
 from survey.models import Cohort, Judgement, Participant, Presentation
-from survey.rights import CHANGE, VIEW, identifiable_by, may_everywhere, studies_of
+from survey.rights import CHANGE, VIEW, identifiable_by, sees_every_row, studies_of
 
 
 class ParticipantAdmin(ReadOnlyAdmin):
@@ -47,7 +47,7 @@ class ParticipantAdmin(ReadOnlyAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Participant]:
         everyone = Participant.objects.prefetch_related("study")
-        if may_everywhere(request.user, VIEW):
+        if sees_every_row(request.user):
             return everyone
         return everyone.filter(study__in=studies_of(request.user))
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from harmonizers.audio.huggins import INTERVALS, render_huggins
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, some
 from harmonizers.finding.clip_grid import ClipGrid
 from harmonizers.finding.stimuli import found
 from harmonizers.io.progress import note
@@ -48,6 +48,7 @@ RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "vero
 Storing = Callable[[], AbstractContextManager[object]]
 
 
+@clips.locked_for_building()
 def create_from_file(
     file: StudyFile,
     open_now: bool = False,
@@ -138,7 +139,8 @@ def _build(
     material = files_material(protocol, grid) if grid else corpus_material(protocol)
     rounds = _headphone_rounds(protocol)
     names = {name for each in material.stimuli for name in (each.audio, each.image) if name}
-    clips.publish([*names, material.volume_audio, *(each.audio for each in rounds)], damaged)
+    names |= {material.volume_audio, *(each.audio for each in rounds)}
+    clips.publish(names, damaged)
     design = {
         "study_file": study_file,
         "protocol_json": with_default_wording(protocol).model_dump_json(),
@@ -146,6 +148,8 @@ def _build(
         "volume_audio": material.volume_audio,
         "mean_seconds": mean(stimulus.seconds for stimulus in material.stimuli),
     }
+    if lost := clips.absent(names):  # such as by a deletion on another machine
+        raise InputError(f"{some(lost)} was deleted during the build. Build again.")
     with storing():
         if study := Study.objects.filter(slug=protocol.slug).first():
             _replace_design(study, design, material, who, seen)

@@ -9,8 +9,8 @@ from harmonizers.traits import Traits
 from survey.build.material import (
     Material,
     audio_folder,
-    corpus_provenance,
     describe_melody,
+    reading_chords,
     sound_of,
     written,
 )
@@ -25,7 +25,8 @@ def corpus_material(protocol: Protocol) -> Material:
     corpus = load_corpus(str(protocol.corpus))
     sound = sound_of(protocol).checked()
     pool = draw_pool(corpus, protocol)
-    versions = harmonize_pool(corpus, protocol, pool)
+    with reading_chords(corpus, accompanying_systems(protocol)) as provenance:
+        versions = harmonize_pool(corpus, protocol, pool)
     note(f"Rendering {len(versions)} clips with {sound.engine}, less any that were made before")
     sheets = [*(sheet for _, sheet in versions), VOLUME_SAMPLE]
     *rendered, sample = render_clips(sheets, sound, audio_folder(), protocol.audio_format)
@@ -49,6 +50,5 @@ def corpus_material(protocol: Protocol) -> Material:
         make_pictures(pictures)
         for stimulus, picture in zip(stimuli, pictures, strict=True):
             stimulus.image = PREFIX + picture.name
-    provenance = corpus_provenance(corpus, accompanying_systems(protocol))
     provenance["audio"] = sound.describe()
     return Material([*melodies.values()], stimuli, [], PREFIX + sample.name, provenance)

@@ -1,7 +1,7 @@
 """A study's clips from a researcher's own files. Every file is read before any clip is made."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from math import log10
 from typing import NamedTuple
 
@@ -16,8 +16,8 @@ from survey.build.choosing import draw_melodies, gaps_of, models_of
 from survey.build.material import (
     Material,
     audio_folder,
-    corpus_provenance,
     describe_melody,
+    reading_chords,
     sound_of,
     written,
 )
@@ -44,13 +44,13 @@ class Plan(NamedTuple):
 def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
     models = models_of(protocol, grid)
     corpus = load_corpus(str(protocol.corpus)) if models else None
-    provenance = corpus_provenance(corpus, models) if corpus else Provenance()
     melodies = draw_melodies(protocol, grid)
     versions, leads, faults = read_files(protocol, grid, melodies)
     sound = sound_of(protocol).checked() if any(each.midi for each in versions.values()) else None
     pictures = supplied_pictures(protocol, grid, versions, faults) if protocol.show_score else {}
     refuse([*faults, *(_unplayable(versions, sound) if sound else ())])
-    versions |= added_versions(protocol, grid, melodies, leads, corpus)
+    with reading_chords(corpus, models) if corpus else nullcontext(Provenance()) as provenance:
+        versions |= added_versions(protocol, grid, melodies, leads, corpus)
     for cell, version in versions.items():
         if protocol.show_score and cell not in pictures:
             pictures[cell] = engraving(version.midi)

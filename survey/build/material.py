@@ -1,12 +1,14 @@
 """What a build makes before anything is stored, whether from a corpus or from files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.audio import Sound
 from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
+from harmonizers.errors import InputError, some
 from harmonizers.io.home import home
 from harmonizers.leadsheet import LeadSheet
 from harmonizers.systems import describe_system
@@ -46,7 +48,17 @@ def written(chords: Iterable[Chord]) -> str:
     return " ".join(map(str, chords))
 
 
-def corpus_provenance(corpus: Corpus, systems: Iterable[str]) -> Provenance:
+@contextmanager
+def reading_chords(corpus: Corpus, systems: Sequence[str]) -> Iterator[Provenance]:
+    """Yields the provenance of the chords that these systems give within the block."""
+    before = _provenance(corpus, systems)
+    yield before
+    after = _provenance(corpus, systems)
+    if changed := [name for name in systems if before["systems"][name] != after["systems"][name]]:
+        raise InputError(f"{some(changed)} was trained anew during the build. Build again.")
+
+
+def _provenance(corpus: Corpus, systems: Sequence[str]) -> Provenance:
     sizes = {split: len(sheets) for split, sheets in corpus.splits.items()}
     return {
         "corpus": CorpusProvenance(

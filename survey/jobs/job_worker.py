@@ -13,6 +13,8 @@ from django_tasks import DEFAULT_TASK_BACKEND_ALIAS
 from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 
+from survey import traces
+from survey.deletion import finish_deletions
 from survey.jobs import processes
 from survey.jobs.queueing import BUILDS, OTHERS
 from survey.jobs.sweeping import sweep
@@ -50,7 +52,13 @@ def main() -> None:
     for queue in (BUILDS, OTHERS):
         arguments = (partial(work_off, queue), SECONDS_BETWEEN_POLLS)
         threading.Thread(target=_forever, args=arguments, daemon=True).start()
-    _forever(sweep, SECONDS_BETWEEN_SWEEPS)
+    _forever(_tidy, SECONDS_BETWEEN_SWEEPS)
+
+
+def _tidy() -> None:
+    traces.finish_removal()
+    finish_deletions()
+    sweep()
 
 
 def work_off(queue: str) -> None:

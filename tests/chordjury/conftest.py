@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 import sys
 import uuid
 
@@ -20,6 +22,19 @@ def empty_postgres():
         admin.execute(f"CREATE DATABASE {name}")
         yield f"{server}/{name}"
         admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def small_disk(tmp_path, pytestconfig):
+    """A folder that is a disk of 8 MB."""
+    is_root = sys.platform == "linux" and os.geteuid() == 0
+    if not (is_root or pytestconfig.option.fail_on_skip) or not shutil.which("mount"):
+        pytest.skip("Mounting a small disk needs Linux and root")
+    as_root = [] if is_root else ["sudo"]
+    (folder := tmp_path / "disk").mkdir()
+    subprocess.run([*as_root, "mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", folder], check=True)
+    yield folder
+    subprocess.run([*as_root, "umount", "--lazy", folder], check=True)
 
 
 def bucket_settings(port):

@@ -140,6 +140,7 @@ def test_the_systemd_unit_is_valid(tmp_path):
     )
     assert done.returncode == 0
     assert "chordjury" not in done.stderr
+    assert "\nOOMPolicy=continue\n" in unit.read_text()
 
 
 def test_a_study_moves_to_postgresql_and_a_bucket_and_back(study, tmp_path, empty_postgres, bucket):

@@ -63,6 +63,28 @@ def test_a_buckets_lost_clips_are_named_and_published_again(study, home, bucket,
         assert '"ok"' in WebVisitor().get(f"{server.url}/health/").text
 
 
+def test_a_large_file_of_a_bucket_is_read_through_the_disk_and_sent_without_checksums(bucket):
+    script = """
+import io, tracemalloc
+from django.core.files.storage import default_storage
+from survey.jobs import stored_files
+
+def listen(request, **more):
+    headers.update(request.headers)
+
+headers = {}
+default_storage.connection.meta.client.meta.events.register("before-send", listen)
+stored_files.put_from("uploads/a/b.zip", io.BytesIO(bytes(7 * 2**20)))
+stored_files.opened("uploads/a/b.zip").close()
+tracemalloc.start()
+with stored_files.opened("uploads/a/b.zip") as file:
+    print(tracemalloc.get_traced_memory()[0] < 2**21, len(file.read()) == 7 * 2**20)
+print([name for name in headers if "checksum" in name.lower()])
+"""
+    shown = manage("shell", "-v0", "-c", script, **bucket).stdout
+    assert shown.splitlines() == ["True True", "[]"]
+
+
 def test_a_stalled_bucket_holds_up_neither_answers_nor_cached_clips(study, home, tmp_path):
     Study.objects.update(state="paused")  # so that the server starts without asking the bucket
     with (

@@ -10,7 +10,9 @@ from harmonizers.chords import BY_NAME
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.systems import train_models
+from survey import clips
 from survey.assignment import enrolment
+from survey.build import from_corpus
 from survey.build.advice import cautions
 from survey.build.pool import draw_pool, wrong_chords
 from survey.models import Participant, Stimulus, Study
@@ -46,6 +48,51 @@ def create(db, corpus, tmp_path):
         return Study.objects.get()
 
     return create
+
+
+def while_rendering(monkeypatch, deed):
+    """Do something just after a build has made its clips."""
+
+    def render_clips(*arguments):
+        rendered = render(*arguments)
+        deed()
+        return rendered
+
+    render = from_corpus.render_clips
+    monkeypatch.setattr(from_corpus, "render_clips", render_clips)
+
+
+def test_provenance_names_the_model_whose_chords_were_taken(create, corpus, monkeypatch):
+    while_rendering(monkeypatch, lambda: train_models(corpus, ["template"], seed=7))
+    assert create().provenance["systems"]["template"]["seed"] == 0
+
+
+def test_a_model_that_is_retrained_while_it_is_read_stops_the_build(create, corpus, monkeypatch):
+    def harmonize_pool(*arguments):
+        train_models(corpus, ["template"], seed=7)
+        return harmonize(*arguments)
+
+    harmonize = from_corpus.harmonize_pool
+    monkeypatch.setattr(from_corpus, "harmonize_pool", harmonize_pool)
+    with pytest.raises(CommandError, match="'template' was trained anew"):
+        create()
+
+
+def test_deleting_a_study_spares_the_clips_of_a_build(create, home, monkeypatch):
+    create()
+    Study.objects.update(slug="earlier")
+    while_rendering(monkeypatch, lambda: call_command("delete_study", "earlier", "--yes"))
+    study = create("melodies = 3", "--open")
+    assert clips.unplayable(study) == []
+    call_command("delete_study", "pilot", "--yes")
+    assert not any(home.glob("audio/*"))
+
+
+def test_a_build_whose_clips_vanish_stores_no_study(create, home, monkeypatch):
+    while_rendering(monkeypatch, lambda: min(home.glob("audio/*")).unlink())
+    with pytest.raises(CommandError, match="was deleted during the build"):
+        create("", "--open")
+    assert not Study.objects.exists()
 
 
 def test_a_study_holds_every_version_of_every_melody_at_one_length(create, home, capsys):

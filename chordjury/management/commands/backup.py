@@ -3,7 +3,10 @@ from pathlib import Path
 from typing import Any
 
 from chordjury.backups import back_up
+from harmonizers.errors import counted
+from harmonizers.io.home import home
 from harmonizers.management.base import ChordjuryCommand
+from survey.models import Study
 
 
 class Command(ChordjuryCommand):
@@ -14,4 +17,5 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         back_up(options["folder"])
-        self.stdout.write(f"Backed up to {options['folder']}")
+        studies = counted(Study.objects.count(), "study", "studies")
+        self.stdout.write(f"Backed up to {options['folder']}: {studies}, from {home()}")

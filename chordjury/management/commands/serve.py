@@ -18,7 +18,7 @@ class Command(ChordjuryCommand):
         )
 
     def handle(self, **options: Any) -> None:
-        address = server.free_address(options["host"], options["port"])
-        self.stdout.write(addresses.announcement(options["host"], options["port"]))
-        self.stdout.flush()
-        server.serve(address, options["port"], options["workers"])
+        with server.reserved(options["host"], options["port"]) as address:
+            self.stdout.write(addresses.announcement(options["host"], options["port"]))
+            self.stdout.flush()
+            server.serve(address, options["port"], options["workers"])

@@ -5,7 +5,7 @@ from typing import Any
 from harmonizers.errors import InputError, counted
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from survey.deletion import delete_study, what_is_lost
+from survey.deletion import delete_study, finish_deletions, what_is_lost
 from survey.models import Study
 
 
@@ -17,6 +17,9 @@ class Command(ChordjuryCommand):
         parser.add_argument("--yes", action="store_true", help="do not ask")
 
     def handle(self, *args: Any, slug: str, yes: bool, **options: Any) -> None:
+        if slug in finish_deletions() and not Study.objects.filter(slug=slug).exists():
+            self.stdout.write(f"Finished deleting the study '{slug}'.")
+            return
         study = Study.named(slug)
         lost = what_is_lost(study)
         if not yes:

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from harmonizers.errors import shell_word
 from harmonizers.io.text import printable
 from harmonizers.management.base import ChordjuryCommand
 from survey.tasks import TASKS
@@ -27,7 +28,7 @@ class Command(ChordjuryCommand):
             options["source"], options["task"], options["out"], options["table"], self._show
         )
         self._show(f"\nWrote {draft.path}: {draft.summary}.")
-        self._show(f"Read it, and then run: create_study {draft.path} --open")
+        self._show(f"Read it, and then run: create_study {shell_word(draft.path)} --open")
 
     def _show(self, text: str) -> None:
         self.stdout.write("\n".join(map(printable, text.split("\n"))) + "\n")
