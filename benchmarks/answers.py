@@ -25,7 +25,7 @@ from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import TRIALS, answer_all
 from benchmarks.support.measure import report, seconds, spread
 from chordjury.data_folder import DATABASE_FILE
-from chordjury.worker import THREADS
+from chordjury.gateway import LISTENER_THREADS as THREADS
 from harmonizers.io.home import home
 from survey import saving
 from survey.assignment import enrolment

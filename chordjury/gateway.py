@@ -126,7 +126,7 @@ async def _deliver(response: HttpResponseBase, send: Send) -> None:
         if isinstance(response, HttpResponse):
             await send({"type": "http.response.body", "body": response.content})
             return
-        for chunk in response:  # type: ignore[attr-defined]  # always of a file on this disk
+        for chunk in response:  # always of a file on this disk
             async with asyncio.timeout(TIMEOUT_SECONDS):
                 await send({"type": "http.response.body", "body": chunk, "more_body": True})
         await send({"type": "http.response.body"})
