@@ -6,7 +6,6 @@ minutes, and may leave at any step.
 
 import heapq
 import statistics
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import combinations, count
@@ -19,8 +18,15 @@ from django.utils import timezone
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.measure import report, seconds, spread
 from survey.assignment import enrolment, places
-from survey.assignment.counts import Counts, PlannedTrial, counts_of, meetings
-from survey.assignment.plan import TrialDesign, plan_trials
+from survey.assignment.counts import (
+    Counts,
+    CountTable,
+    PlannedTrial,
+    TrialDesign,
+    counts_of,
+    meetings,
+)
+from survey.assignment.plan import plan_trials
 from survey.models import Cohort, Study
 from tests.studies import make_study, take_step
 
@@ -44,7 +50,7 @@ class Imbalance(NamedTuple):
     melodies: float
 
 
-def imbalance(counts: Counts, design: TrialDesign) -> Imbalance:
+def imbalance(counts: Counts | CountTable, design: TrialDesign) -> Imbalance:
     systems, slots = design.systems, range(design.versions)
     kinds: list[Sequence[float]] = [
         [counts["system", system, ""] for system in systems],
@@ -115,7 +121,7 @@ def _random_plan(design: TrialDesign, rng: Random) -> list[PlannedTrial]:
 
 
 def _after_each(design: TrialDesign, listeners: int, seed: int, draw: bool) -> list[Imbalance]:
-    counts: Counts = Counter()
+    counts = CountTable(design)
     rng, states = Random(seed), []
     for _ in range(listeners):
         counts.update(

@@ -7,7 +7,6 @@ only more songs can reduce.
 
 import math
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
@@ -21,8 +20,8 @@ from analysis.stats.cell_means import ROUNDING_VARIANCE
 from analysis.stats.intention import Intention
 from analysis.stats.logistic import dependence
 from analysis.stats.uncertainty import Array, critical_value
-from survey.assignment.counts import Counts, PlannedTrial, counts_of
-from survey.assignment.plan import TrialDesign, plan_trials
+from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign, counts_of
+from survey.assignment.plan import plan_trials
 
 MAX_PARTICIPANTS = 1_000_000
 SAMPLE_COMPARISONS = 1500
@@ -63,7 +62,7 @@ def assigned_trials(
     design: TrialDesign, participants: int, seed: int = 0
 ) -> list[list[PlannedTrial]]:
     """The trials that the survey gives to each of so many participants, who all finish."""
-    counts: Counts = Counter()
+    counts = CountTable(design)
     rng = Random(seed)
     visits = []
     for _ in range(participants):

@@ -1,49 +1,47 @@
 """Storing a newcomer's trials, with their references and the attention trial."""
 
-from itertools import product
+from collections.abc import Sequence
+from itertools import chain
 from random import Random
 
+from django.db import connection
+
 from survey.assignment import places
-from survey.assignment.counts import PlannedTrial
-from survey.assignment.plan import TrialDesign
-from survey.models import Participant, Presentation, Stimulus, Study, Trial
+from survey.assignment.counts import PlannedTrial, TrialDesign
+from survey.assignment.pool import Pool, pool_of
+from survey.models import Participant, Study
 from survey.studyfile.schema import WRONG_CHORDS
+
+Row = tuple[int, int, int | None, int]
+TRIALS = "survey_trial (participant_id, page, number, melody_id)"
+PRESENTATIONS = "survey_presentation (trial_id, stimulus_id, judged, position)"
 
 
 def assign_trials(participant: Participant, rng: Random) -> None:
     """Under the study's lock."""
-    study = participant.study
-    design = design_of(study)
-    planned = places.take(participant, design, rng)
+    study, pool = participant.study, pool_of(participant.study)
+    planned = places.take(participant, rng)
     pages: list[tuple[int | None, PlannedTrial]] = list(enumerate(planned, start=1))
     if study.protocol.attention_check:
-        check = _attention_trial(study, design, planned, rng)
+        check = _attention_trial(study, pool, planned, rng)
         # Never first: listeners should know the task before their attention is judged.
         pages.insert(rng.randint(1, len(pages)), (None, check))
-    _store(participant, pages)
+    _store(participant, pool, pages)
 
 
 def design_of(study: Study) -> TrialDesign:
-    protocol = study.protocol
-    songs = dict(study.melodies.order_by("name").values_list("name", "song"))
-    design = TrialDesign(protocol.systems, songs, protocol.trials, protocol.versions)
-    if protocol.versions > 1:
-        return design
-    stored = Stimulus.objects.filter(melody__study=study).values_list("melody__name", "system")
-    return design._replace(gaps=frozenset(product(songs, protocol.systems)).difference(stored))
+    return pool_of(study).design
 
 
 def _attention_trial(
-    study: Study, design: TrialDesign, planned: list[PlannedTrial], rng: Random
+    study: Study, pool: Pool, planned: list[PlannedTrial], rng: Random
 ) -> PlannedTrial:
     """As many versions as any other trial has, so that it looks like them."""
-    decoys = Stimulus.objects.filter(melody__study=study, system=WRONG_CHORDS)
-    melodies = sorted(decoys.values_list("melody__name", flat=True))
+    design = pool.design
     heard = {trial.melody for trial in planned}
     songs = {design.songs[melody] for melody in heard}
     melody = min(
-        rng.sample(melodies, len(melodies)),
-        key=lambda name: (name in heard, design.songs[name] in songs),
+        pool.with_decoy, key=lambda name: (name in heard, design.songs[name] in songs, rng.random())
     )
     sound = study.protocol.sound_system
     others = [system for system in design.systems if system != sound]
@@ -51,22 +49,28 @@ def _attention_trial(
     return PlannedTrial(melody, tuple(rng.sample(systems, len(systems))))
 
 
-def _store(participant: Participant, pages: list[tuple[int | None, PlannedTrial]]) -> None:
-    study, names = participant.study, [planned.melody for _, planned in pages]
-    rows = Stimulus.objects.filter(melody__study=study, melody__name__in=names).values_list(
-        "melody__name", "system", "melody", "pk"
-    )
-    melody_ids = {name: melody for name, _, melody, _ in rows}
-    stimulus_ids = {(name, system): pk for name, system, _, pk in rows}
-    trials = Trial.objects.bulk_create(
-        Trial(participant=participant, page=page, number=number, melody_id=melody_ids[melody])
+def _store(
+    participant: Participant, pool: Pool, pages: list[tuple[int | None, PlannedTrial]]
+) -> None:
+    pool.load_clips(planned.melody for _, planned in pages)
+    references = participant.study.protocol.reference_systems
+    trials = [
+        (participant.pk, page, number, pool.melody_ids[melody])
         for page, (number, (melody, _)) in enumerate(pages, start=1)
-    )
-    Presentation.objects.bulk_create(
-        Presentation(
-            trial=trial, stimulus_id=stimulus_ids[melody, system], judged=judged, position=position
-        )
-        for trial, (_, (melody, versions)) in zip(trials, pages, strict=True)
-        for judged, systems in ((False, study.protocol.reference_systems), (True, versions))
-        for position, system in enumerate(systems, start=1)
-    )
+    ]
+    with connection.cursor() as cursor:
+        cursor.execute(*_insert(TRIALS, trials, "RETURNING page, id"))
+        trial_ids = dict(cursor.fetchall())
+        presentations = [
+            (trial_ids[page], pool.clip_id(melody, system), judged, position)
+            for page, (_, (melody, versions)) in enumerate(pages, start=1)
+            for judged, systems in ((False, references), (True, versions))
+            for position, system in enumerate(systems, start=1)
+        ]
+        cursor.execute(*_insert(PRESENTATIONS, presentations))
+
+
+def _insert(table: str, rows: Sequence[Row], returning: str = "") -> tuple[str, list[int | None]]:
+    """With `bulk_create`, writing this SQL is a third of a long visit's time under the lock."""
+    values = ", ".join(["(%s, %s, %s, %s)"] * len(rows))
+    return f"INSERT INTO {table} VALUES {values} {returning}", list(chain.from_iterable(rows))

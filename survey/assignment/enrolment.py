@@ -40,10 +40,22 @@ def join(
     places.lock(study)
     if known := find(study, token=token, recruiter_id=recruiter_id):
         return known
-    now, rng = now or timezone.now(), rng or Random()
-    places.expire_stale(study, cohort, now)
     if cohort == Cohort.REAL:
-        _require_room(study, now)
+        _require_room(study, now or timezone.now())
+    return enrol(study, cohort, token=token, recruiter_id=recruiter_id, now=now, rng=rng)
+
+
+def enrol(
+    study: Study,
+    cohort: Cohort = Cohort.REAL,
+    *,
+    token: str = "",
+    recruiter_id: str = "",
+    now: datetime | None = None,
+    rng: Random | None = None,
+) -> Participant:
+    """For a caller who holds the study's lock, and has seen that they are new and there is room."""
+    now, rng = now or timezone.now(), rng or Random()
     participant = study.participants.create(
         cohort=cohort,
         code=f"{CODE_PREFIXES[cohort]}-{''.join(rng.choices(CODE_ALPHABET, k=10))}",

@@ -1,114 +1,180 @@
 """Which systems are judged together in each of a participant's trials, for any number but two.
 
 There are too many groups to try them all. So the systems are dealt out, and then exchanged for as
-long as that evens out how often each is heard and how often each two meet.
+long as that evens out how often each is heard and how often each two meet. Systems are indices.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations
+from operator import add, sub
 from random import Random
 
-from survey.assignment.counts import Expected, meetings
+from survey.assignment.counts import CountTable, all_meetings
 
-Group = list[int]  # of indices into the systems
-Change = tuple[Group, int, int]  # in this group, that system leaves and this one enters
-# The search starts afresh until it has weighed this many exchanges, which takes some 20 ms.
-EXCHANGES_WEIGHED = 2_000
+Group = set[int]
+# In a group, one system leaves and one enters. If that comes from another group, the two swap.
+Exchange = tuple[Group, int, int, Group | None]
+# The search starts afresh until it has weighed this many exchanges, which takes 5 to 15 ms.
+EXCHANGES_WEIGHED = 1_000
 MOST_STARTS = 6
+# To mend one count, so many of the likeliest systems or groups are tried.
+LIKELIEST = 5
 
 
 def choose_groups(
-    systems: Sequence[str], versions: int, trials: int, counts: Expected, rng: Random
-) -> list[tuple[str, ...]]:
+    systems: Sequence[str], versions: int, trials: int, counts: CountTable, rng: Random
+) -> list[tuple[int, ...]]:
     """Nobody hears one system twice more than another."""
     if versions == len(systems):
-        return [tuple(systems)] * trials
+        return [tuple(range(versions))] * trials
+    before = all_meetings(counts, systems)
+    for system, appearances in enumerate(counts.column("system")):
+        before[system][system] = appearances
     deals: list[_Deal] = []
-    budget = EXCHANGES_WEIGHED * max(1, trials // 3)
+    budget = EXCHANGES_WEIGHED
     while budget > 0 and len(deals) < MOST_STARTS:
-        deals.append(_Deal(systems, versions, trials, counts, rng))
-        budget = deals[-1].improve(budget, rng)
-    best = min(deals, key=_Deal.unevenness)
-    return [tuple(systems[index] for index in group) for group in best.groups]
+        deals.append(deal := _Deal(before, versions, trials, rng))
+        budget = deal.improve(budget) - trials
+        if deal.is_even():
+            break
+    return [tuple(sorted(group)) for group in min(deals, key=_Deal.unevenness).groups]
 
 
 class _Deal:
     """`surplus[i][j]` is how far two systems' meetings lie over the mean; `[i][i]`, i's trials."""
 
-    def __init__(
-        self, systems: Sequence[str], versions: int, trials: int, counts: Expected, rng: Random
-    ) -> None:
-        self.everyone = range(len(systems))
-        self.surplus = [
-            [counts["system", a, ""] if a == b else meetings(counts, a, b) for b in systems]
-            for a in systems
-        ]
-        self.heard = Counter[int]()
-        self.groups = [self._deal(versions, rng) for _ in range(trials)]
-        diagonal = [(index, index) for index in self.everyone]
-        for cells in diagonal, list(combinations(self.everyone, 2)):
+    def __init__(self, before: list[list[float]], versions: int, trials: int, rng: Random) -> None:
+        self.rng, self.everyone = rng, range(len(before))
+        self.surplus = [list(row) for row in before]
+        self.groups_of: list[list[Group]] = [[] for _ in self.everyone]
+        self.groups = [self._deal(versions) for _ in range(trials)]
+        self.kinds = [[(index, index) for index in self.everyone]]
+        if versions > 1:
+            self.kinds.append(list(combinations(self.everyone, 2)))
+        for cells in self.kinds:
             mean = sum(self.surplus[i][j] for i, j in cells) / len(cells)
             for i, j in cells:
                 self.surplus[i][j] = self.surplus[j][i] = self.surplus[i][j] - mean
 
     def unevenness(self) -> float:
         # The fourth power, since one count far from the rest is worse than many a little off.
-        return sum(self.surplus[i][j] ** 4 for i in self.everyone for j in range(i + 1))
+        return sum(self.surplus[i][j] ** 4 for cells in self.kinds for i, j in cells)
 
-    def improve(self, budget: int, rng: Random) -> int:
-        """Make exchanges while they help. Gives what is left of the budget."""
+    def is_even(self) -> bool:
+        """Whether no two counts of a kind are more than 1 apart, which no exchange can better."""
+        kinds = ([self.surplus[i][j] for i, j in cells] for cells in self.kinds)
+        return all(max(kind) - min(kind) < 1 + 1e-9 for kind in kinds)
+
+    def improve(self, budget: int) -> int:
+        """Mend the worst counts first, while exchanges help. Gives what is left of the budget."""
+        cells = [cell for cells in self.kinds for cell in cells]
+        self.rng.shuffle(cells)
         improved = True
-        while improved:
+        while improved and not self.is_even():
             improved = False
-            for changes in self._exchanges(rng):
-                if (budget := budget - 1) < 0:
-                    return 0
-                if sum(self._make(*change) for change in changes) < -1e-9:
-                    improved = True
-                else:
-                    for group, left, entered in reversed(changes):
-                        self._make(group, entered, left)
+            cells.sort(key=lambda cell: -abs(self.surplus[cell[0]][cell[1]]))
+            for i, j in cells:
+                for exchange in self._mending(i, j):
+                    if (budget := budget - 1) < 0:
+                        return 0
+                    if self._gain(*exchange) > 1e-9:
+                        self._make(*exchange)
+                        improved = True
+                        break
         return budget
 
-    def _deal(self, versions: int, rng: Random) -> Group:
-        group: Group = []
-
-        def cost(system: int) -> tuple[float, ...]:
-            row = self.surplus[system]
-            return self.heard[system], row[system] + sum(row[i] for i in group), rng.random()
-
+    def _deal(self, versions: int) -> Group:
+        """Of the systems that this participant has heard least, those that add least surplus."""
+        group: Group = set()
+        costs = [self.surplus[system][system] + self.rng.random() / 1e3 for system in self.everyone]
+        waiting: list[int] = []
         for _ in range(versions):
-            self._count(group, system := min(set(self.everyone) - set(group), key=cost), 1)
-            group.append(system)
+            if not waiting:
+                heard = {each: len(self.groups_of[each]) for each in self.everyone}
+                least = min(times for each, times in heard.items() if each not in group)
+                waiting = [each for each in heard if heard[each] == least and each not in group]
+            waiting.remove(system := min(waiting, key=costs.__getitem__))
+            self._enter(group, system)
+            costs = list(map(add, costs, self.surplus[system]))
         return group
 
-    def _exchanges(self, rng: Random) -> Iterator[list[Change]]:
-        """A system leaves a group for one that is heard less, or that leaves another for it."""
-        for group in rng.sample(self.groups, len(self.groups)):
-            for entering in rng.sample(self.everyone, len(self.everyone)):
-                for leaving in list(group):
-                    if entering in group:
-                        break
-                    change = group, leaving, entering
-                    if self.heard[entering] < self.heard[leaving]:
-                        yield [change]
-                    others = [g for g in self.groups if entering in g and leaving not in g]
-                    if others and entering not in group:
-                        yield [change, (rng.choice(others), entering, leaving)]
+    def _mending(self, i: int, j: int) -> Iterator[Exchange]:
+        """The likeliest exchanges that bring one count nearer to the mean."""
+        for group, leaving, entering in self._changes(i, j):
+            if len(self.groups_of[entering]) < len(self.groups_of[leaving]):
+                yield group, leaving, entering, None
+            if i != j and (others := [g for g in self.groups_of[entering] if leaving not in g]):
+                lead = list(map(sub, self.surplus[leaving], self.surplus[entering]))
+                yield group, leaving, entering, min(others, key=partial(_total, lead))
 
-    def _make(self, group: Group, leaving: int, entering: int) -> float:
-        """Gives the change in unevenness."""
-        group.remove(leaving)
-        change = self._count(group, leaving, -1) + self._count(group, entering, 1)
-        group.append(entering)
-        return change
+    def _changes(self, i: int, j: int) -> Iterator[tuple[Group, int, int]]:
+        """In this group, that system leaves and this one enters."""
+        if self.surplus[i][j] > 0.5:
+            groups = [group for group in self.groups_of[i] if j in group]
+            for group in sorted(groups, key=lambda _: self.rng.random())[:LIKELIEST]:
+                met = list(map(sum, zip(*(self.surplus[each] for each in group), strict=True)))
+                outside = [each for each in self.everyone if each not in group]
+                # A system's own count falls only if one that this participant hears less enters.
+                if i == j:
+                    outside = [
+                        s for s in outside if len(self.groups_of[s]) < len(self.groups_of[i])
+                    ]
+                for entering in sorted(outside, key=met.__getitem__)[:LIKELIEST]:
+                    for leaving in {i, j}:
+                        yield group, leaving, entering
+        elif self.surplus[i][j] < -0.5:
+            for staying, entering in {(i, j), (j, i)}:
+                groups = self.groups if i == j else self.groups_of[staying]
+                groups = [group for group in groups if entering not in group]
+                for group in sorted(groups, key=partial(_total, self.surplus[entering]))[
+                    :LIKELIEST
+                ]:
+                    for leaving in group - {staying}:
+                        yield group, leaving, entering
 
-    def _count(self, others: Group, system: int, step: int) -> float:
-        self.heard[system] += step
-        row, change = self.surplus[system], 0.0
-        for other in (*others, system):
-            before = row[other]
-            row[other] = self.surplus[other][system] = before + step
-            change += (before + step) ** 4 - before**4
-        return change
+    def _gain(self, group: Group, leaving: int, entering: int, other: Group | None) -> float:
+        """How much an exchange would lower the unevenness."""
+        of_leaving, of_entering = self.surplus[leaving], self.surplus[entering]
+        gain = 0.0
+        for system in group:
+            if system != leaving and not (other and system in other):
+                gain += _gain_of_moving(of_leaving[system], of_entering[system])
+        if not other:
+            return gain + _gain_of_moving(of_leaving[leaving], of_entering[entering])
+        for system in other:
+            if system != entering and system not in group:
+                gain += _gain_of_moving(of_entering[system], of_leaving[system])
+        return gain
+
+    def _make(self, group: Group, leaving: int, entering: int, other: Group | None) -> None:
+        self._leave(group, leaving)
+        if other:
+            self._leave(other, entering)
+            self._enter(other, leaving)
+        self._enter(group, entering)
+
+    def _enter(self, group: Group, system: int) -> None:
+        group.add(system)
+        self.groups_of[system].append(group)
+        self._count(group, system, 1)
+
+    def _leave(self, group: Group, system: int) -> None:
+        self._count(group, system, -1)
+        self.groups_of[system] = [each for each in self.groups_of[system] if each is not group]
+        group.remove(system)
+
+    def _count(self, group: Group, system: int, step: int) -> None:
+        row = self.surplus[system]
+        for other in group:
+            row[other] = self.surplus[other][system] = row[other] + step
+
+
+def _total(of_systems: list[float], group: Group) -> float:
+    return sum(map(of_systems.__getitem__, group))
+
+
+def _gain_of_moving(falls: float, rises: float) -> float:
+    """When one surplus falls by 1 and another rises: x^4 - (x - 1)^4 is 4 m^3 + m, at x - 1/2."""
+    falls, rises = falls - 0.5, rises + 0.5
+    return falls * (4.0 * falls * falls + 1.0) - rises * (4.0 * rises * rises + 1.0)

@@ -1,16 +1,19 @@
-"""Which two systems meet in each of a participant's trials."""
+"""Which two systems meet in each of a participant's trials. Systems are indices here."""
 
 import math
 from collections.abc import Sequence
-from itertools import combinations, zip_longest
+from functools import lru_cache
+from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from survey.assignment.counts import Expected, meetings
+from survey.assignment.counts import PARTS, CountTable, all_meetings
 
-Pair = tuple[str, str]
-Cost = tuple[float, ...]  # each concern outweighs all that follow it
-SEARCH_STEPS = 5_000
+Pair = tuple[int, int]
+# For all of a participant's batches together. A step takes about half a microsecond.
+SEARCH_STEPS = 4_000
+# A cost is one integer, with a field of this width for each concern. No sum overflows a field.
+BITS = 48
 
 
 class Fixture(NamedTuple):
@@ -18,32 +21,51 @@ class Fixture(NamedTuple):
     sides: Pair  # such that each system is A in every other round
 
 
-def choose_pairs(systems: Sequence[str], trials: int, counts: Expected, rng: Random) -> list[Pair]:
-    """Pairs in batches, in each of which no system sounds twice."""
-    met = {pair: meetings(counts, *pair) for pair in combinations(systems, 2)}
-    schedule = _round_robin(systems, season=min(met.values()) // 2)
+def choose_pairs(
+    systems: Sequence[str], trials: int, counts: CountTable, rng: Random
+) -> list[Pair]:
+    """Pairs in batches, in each of which no system sounds twice.
+
+    Each of these outweighs all that follow it: how often this participant has heard the systems,
+    and the pair; how often the pair has met; how often its systems were heard; the schedule.
+    """
+    met = all_meetings(counts, systems)
+    pairs = list(combinations(range(len(systems)), 2))
+    schedule = _round_robin(len(systems), season=int(min(met[a][b] for a, b in pairs) // 2))
+    of_pair = {
+        (a, b): (int(PARTS * met[a][b]) << 2 * BITS) + schedule[a, b].round for a, b in pairs
+    }
+    of_system = [int(PARTS * appearances) << BITS for appearances in counts.column("system")]
+    repeat, hearing = 1 << 3 * BITS, 1 << 4 * BITS
     chosen: list[Pair] = []
-
-    def cost(pair: Pair) -> Cost:
-        heard_by_this_participant = sum(system in other for system in pair for other in chosen)
-        appearances = sum(counts["system", system, ""] for system in pair)
-        repeats = chosen.count(pair)
-        return heard_by_this_participant, repeats, met[pair], appearances, schedule[pair].round
-
+    batch, steps = len(systems) // 2, SEARCH_STEPS
     while (missing := trials - len(chosen)) > 0:
-        costs = {pair: cost(pair) for pair in rng.sample(list(met), len(met))}
-        chosen += _cheapest_matching(costs, min(missing, len(systems) // 2))
+        size = min(missing, batch)
+        pairs.sort(key=lambda _: rng.random())
+        # What each system adds is the same in every batch that has them all, and would only
+        # weaken the search's bound.
+        own = of_system if 2 * size < len(systems) else [0] * len(systems)
+        present = {(a, b): of_pair[a, b] + own[a] + own[b] for a, b in pairs}
+        allowed = steps // math.ceil(missing / batch)
+        matching, taken = _cheapest_matching(present, size, allowed)
+        steps -= taken
+        chosen += matching
+        for a, b in matching:
+            of_pair[a, b] += repeat
+            of_system[a] += hearing
+            of_system[b] += hearing
     return [schedule[pair].sides for pair in chosen]
 
 
-def _round_robin(systems: Sequence[str], season: float) -> dict[Pair, Fixture]:
+@lru_cache(maxsize=16)
+def _round_robin(systems: int, season: int) -> dict[Pair, Fixture]:
     """A tournament that is played twice, once on each side, and then drawn anew.
 
     Ties between pairs follow it. Broken at random, they can leave as the least used pairs some
     that no one participant can take together, such as two triangles among six systems.
     """
-    seats = Random(season).sample(range(len(systems)), len(systems))
-    rounds = len(systems) if len(systems) % 2 else len(systems) - 1
+    seats = Random(season).sample(range(systems), systems)
+    rounds = systems if systems % 2 else systems - 1
 
     def fixture(pair: Pair, one: int, other: int) -> Fixture:
         # With an even number, the last seat meets whoever would otherwise sit a round out.
@@ -54,32 +76,38 @@ def _round_robin(systems: Sequence[str], season: float) -> dict[Pair, Fixture]:
             number, leads = (one + other) % rounds, (other - one) % rounds % 2
         return Fixture(number, pair if leads else (pair[1], pair[0]))
 
-    pairs = zip(combinations(systems, 2), combinations(seats, 2), strict=True)
+    pairs = zip(combinations(range(systems), 2), combinations(seats, 2), strict=True)
     return {pair: fixture(pair, *their_seats) for pair, their_seats in pairs}
 
 
-def _cheapest_matching(costs: dict[Pair, Cost], size: int) -> list[Pair]:
-    """Branch and bound. With very many systems it stops at the best found in SEARCH_STEPS."""
+def _cheapest_matching(costs: dict[Pair, int], size: int, allowed: int) -> tuple[list[Pair], int]:
+    """Branch and bound, which stops at the best found in the allowed steps. Also gives its steps.
+
+    A set of pairs is an integer, with a bit for each pair from the cheapest up.
+    """
+    pairs = sorted(costs, key=costs.__getitem__)
+    with_system = [0] * (max(pairs)[1] + 1)
+    for index, (a, b) in enumerate(pairs):
+        with_system[a] |= 1 << index
+        with_system[b] |= 1 << index
     best: list[Pair] = []
-    best_cost: Cost = (math.inf,)
+    best_cost: float = math.inf
     steps = 0
 
-    def extend(matching: list[Pair], spent: Cost, candidates: list[Pair]) -> None:
+    def extend(matching: list[Pair], spent: int, candidates: int) -> None:
         nonlocal best, best_cost, steps
-        if len(matching) == size:
+        if not (missing := size - len(matching)):
             best, best_cost = matching, spent
             return
-        for index, pair in enumerate(candidates):
+        while candidates and (steps < allowed or not best):
             steps += 1
-            at_least = _plus(spent, costs[pair], times=size - len(matching))
-            if at_least >= best_cost or steps > SEARCH_STEPS:
+            cheapest = candidates & -candidates
+            a, b = pair = pairs[cheapest.bit_length() - 1]
+            if spent + missing * costs[pair] >= best_cost:
                 return
-            disjoint = [other for other in candidates[index + 1 :] if set(pair).isdisjoint(other)]
-            extend([*matching, pair], _plus(spent, costs[pair]), disjoint)
+            candidates ^= cheapest
+            disjoint = candidates & ~(with_system[a] | with_system[b])
+            extend([*matching, pair], spent + costs[pair], disjoint)
 
-    extend([], (), sorted(costs, key=costs.__getitem__))
-    return best
-
-
-def _plus(spent: Cost, cost: Cost, times: int = 1) -> Cost:
-    return tuple(old + times * new for old, new in zip_longest(spent, cost, fillvalue=0))
+    extend([], 0, (1 << len(pairs)) - 1)
+    return best, steps

@@ -4,58 +4,42 @@ Changes run inside a transaction. Rows are locked in one order, the participant'
 and then the study's, and nothing waits for a participant's row while it holds the study's.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from itertools import groupby
 from random import Random
 
-from survey.assignment.counts import (
-    DROPOUTS,
-    PLACES,
-    CountKey,
-    Counts,
-    Expected,
-    PlannedTrial,
-    counts_of,
-    expected_counts,
-)
-from survey.assignment.plan import TrialDesign, plan_trials
+from survey.assignment.counts import DROPOUTS, PLACES, Counts, CountTable, PlannedTrial, counts_of
+from survey.assignment.plan import plan_trials
+from survey.assignment.pool import pool_of
 from survey.models import Cohort, Participant, Participants, Presentation, Study, Tally
 
-# Bounds on the work that one newcomer does for earlier participants.
-EXPIRED_AT_ONCE = 500
+# Bounds on the work that one newcomer does for earlier participants, in their judged clips.
+# The longest visit has 800, so each newcomer expires at least one and no backlog can grow.
+CLIPS_EXPIRED = 800
+CLIPS_WEIGHED = 1600
 SILENT_WEIGHED = 20
 
 
 def lock(study: Study) -> None:
-    """Wait for, and then keep, the right to change this study's balance. Reads its state anew."""
-    locked = Study.objects.select_for_update(no_key=True).values_list("state", flat=True)
-    study.state = locked.get(pk=study.pk)
-
-
-def expire_stale(study: Study, cohort: str, now: datetime) -> None:
-    unlocked = _stale(study, cohort, now).select_for_update(skip_locked=True)
-    if ids := list(unlocked.values_list("pk", flat=True)[:EXPIRED_AT_ONCE]):
-        Participant.objects.filter(pk__in=ids).update(holds_place=False)
-        change = Counter({DROPOUTS: len(ids)})
-        for counts in counts_by_participant(ids).values():
-            change.subtract(counts)
-        _add(study, cohort, change)
+    """Wait for, and then keep, the right to change this study's balance. Reads it anew."""
+    locked = Study.objects.select_for_update(no_key=True).values_list("state", "revision")
+    study.state, revision = locked.get(pk=study.pk)
+    if revision != study.revision:
+        study.refresh_from_db()
 
 
 def is_full(study: Study, now: datetime) -> bool:
     """Whether the cap is reached. It changes nothing, and is certain only under the lock."""
     if not (cap := study.protocol.max_participants):
         return False
-    tally = study.tallies.filter(cohort=Cohort.REAL, kind=PLACES[0])
-    taken = sum(tally.values_list("count", flat=True))
-    return taken - _stale(study, Cohort.REAL, now).count() >= cap
+    taken = sum(study.tallies.filter(cohort=Cohort.REAL).values_list("places", flat=True))
+    return taken >= cap and taken - _stale(study, Cohort.REAL, now).count() >= cap
 
 
 def stored_counts(study: Study, cohort: str) -> Counts:
-    rows = study.tallies.filter(cohort=cohort).values_list("kind", "first", "second", "count")
-    return Counter({(kind, first, second): count for kind, first, second, count in rows})
+    return _load(study, cohort)[1].by_key()
 
 
 def completed_counts(study: Study, cohort: str) -> Counts:
@@ -67,18 +51,17 @@ def completed_counts(study: Study, cohort: str) -> Counts:
     return +counts
 
 
-def take(participant: Participant, design: TrialDesign, rng: Random) -> list[PlannedTrial]:
-    """Plan a newcomer's trials and count them, under the study's lock."""
-    study = participant.study
-    counts = stored_counts(study, participant.cohort)
+def take(newcomer: Participant, rng: Random) -> list[PlannedTrial]:
+    """Free stale places, then plan a newcomer's trials and count them, under the study's lock."""
+    study = newcomer.study
+    tally, counts = _load(study, newcomer.cohort)
+    _expire_stale(newcomer, counts)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
-    expected: Expected = counts
-    if counts[DROPOUTS]:
-        expected = expected_counts(counts, _silent(participant))
-    planned = plan_trials(design, expected, rng)
-    if participant.holds_place:
-        added = counts_of(planned)
-        _store(study, participant.cohort, {key: counts[key] + added[key] for key in added})
+    expected = counts.expected(_silent(newcomer)) if counts[DROPOUTS] else counts
+    planned = plan_trials(pool_of(study).design, expected, rng)
+    if newcomer.holds_place:
+        counts.update(counts_of(planned))
+        _store(tally, counts)
     return planned
 
 
@@ -115,35 +98,49 @@ def _stale(study: Study, cohort: str, now: datetime) -> Participants:
     return _under_way(study, cohort).filter(last_step_at__lt=now - study.protocol.idle_limit)
 
 
+def _visits_with(clips: int, study: Study) -> int:
+    return clips // (study.protocol.trials * study.protocol.versions)
+
+
+def _expire_stale(newcomer: Participant, counts: CountTable) -> None:
+    stale = _stale(newcomer.study, newcomer.cohort, newcomer.consented_at).order_by("last_step_at")
+    unlocked = stale.select_for_update(skip_locked=True).values_list("pk", flat=True)
+    if ids := list(unlocked[: _visits_with(CLIPS_EXPIRED, newcomer.study)]):
+        Participant.objects.filter(pk__in=ids).update(holds_place=False)
+        counts.update(Counts({DROPOUTS: len(ids)}))
+        for theirs in counts_by_participant(ids).values():
+            counts.update(theirs, times=-1)
+
+
 def _silent(newcomer: Participant) -> list[tuple[float, Counts]]:
-    study, now = newcomer.study, newcomer.consented_at
+    """Those who have been silent longest: for what share of the idle limit, and their counts."""
+    study, now, pool = newcomer.study, newcomer.consented_at, pool_of(newcomer.study)
     quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=now).order_by("last_step_at")
-    last_steps = dict(quiet.values_list("pk", "last_step_at")[:SILENT_WEIGHED])
+    most = min(SILENT_WEIGHED, _visits_with(CLIPS_WEIGHED, study))
+    last_steps = dict(quiet.values_list("pk", "last_step_at")[:most])
+    known = {pk: theirs for pk, theirs in pool.silent.items() if pk in last_steps}
+    if unknown := last_steps.keys() - known.keys():
+        known |= counts_by_participant(unknown)
+    pool.silent = known
     return [
-        (min(1, (now - last_steps[pk]) / study.protocol.idle_limit), counts)
-        for pk, counts in counts_by_participant(last_steps).items()
+        (min(1, (now - last_steps[pk]) / study.protocol.idle_limit), theirs)
+        for pk, theirs in known.items()
     ]
 
 
 def _count(participant: Participant, sign: int) -> None:
     lock(participant.study)
-    counts = counts_by_participant([participant.pk])[participant.pk]
-    change = Counter({key: sign * count for key, count in counts.items()})
-    _add(participant.study, participant.cohort, change)
+    tally, counts = _load(participant.study, participant.cohort)
+    counts.update(counts_by_participant([participant.pk])[participant.pk], times=sign)
+    _store(tally, counts)
 
 
-def _add(study: Study, cohort: str, change: Counts) -> None:
-    counts = stored_counts(study, cohort)
-    _store(study, cohort, {key: counts[key] + change[key] for key in change})
+def _load(study: Study, cohort: str) -> tuple[Tally, CountTable]:
+    stored = Tally.objects.filter(study=study.pk, cohort=cohort)
+    tally = next(iter(stored), None) or Tally(study=study, cohort=cohort)
+    return tally, CountTable(pool_of(study).design, tally.packed)
 
 
-def _store(study: Study, cohort: str, counts: dict[CountKey, int]) -> None:
-    Tally.objects.bulk_create(
-        [
-            Tally(study=study, cohort=cohort, kind=kind, first=first, second=second, count=count)
-            for (kind, first, second), count in counts.items()
-        ],
-        update_conflicts=True,
-        update_fields=["count"],
-        unique_fields=["study", "cohort", "kind", "first", "second"],
-    )
+def _store(tally: Tally, counts: CountTable) -> None:
+    tally.places, tally.packed = int(counts[PLACES]), counts.packed()
+    tally.save(update_fields=["places", "packed"] if tally.pk else None)

@@ -7,24 +7,18 @@ from survey.models.studies import Study
 
 
 class Tally(models.Model):
-    """One entry of `assignment.counts.Counts`, summed over the participants who hold a place."""
+    """The counts of `assignment.counts`, summed over a cohort's participants who hold a place."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="tallies", db_index=False)
     cohort = models.CharField(max_length=10, choices=Cohort)
-    kind = models.CharField(max_length=10)
-    first = models.CharField(max_length=300)
-    second = models.CharField(max_length=300)
-    count = models.PositiveIntegerField()
+    places = models.PositiveIntegerField(help_text="How many they are, without unpacking.")
+    packed = models.BinaryField(help_text="A `CountTable`: 32-bit integers, compressed by zlib.")
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=["study", "cohort", "kind", "first", "second"], name="tally_once"
-            )
-        ]
+        constraints = [models.UniqueConstraint(fields=["study", "cohort"], name="tally_once")]
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.first} {self.second}"
+        return self.cohort
 
 
 class SignupCount(models.Model):

@@ -1,6 +1,5 @@
 """Who comes by the study's link, and where they go. Only the consent form's POST takes a place."""
 
-from contextlib import suppress
 from functools import partial
 
 from django.db import transaction
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from survey.assignment import enrolment, places
+from survey.assignment.pool import pool_of
 from survey.models import RECRUITER_ID_LENGTH, Participant, Study
 from survey.views import access, first_pages, notices, recruiter_ids, throttle
 from survey.views.language_choice import carrying
@@ -88,6 +88,7 @@ def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) ->
     # The same form sent twice gives the same token, and so the same participant.
     digest = salted_hmac("visit", f"{study.slug} {ticket} {recruiter_id}", algorithm="sha256")
     token = digest.hexdigest()[:32]
+    pool_of(study)  # if this process must read it, then not under the lock
     with transaction.atomic():
         places.lock(study)
         if own := enrolment.find(study, token=token):
@@ -108,13 +109,11 @@ def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) ->
 
 
 def _admit(request: HttpRequest, study: Study, token: str, recruiter_id: str) -> Participant | None:
-    # A refusal takes the sign-up back out of the count.
-    with suppress(enrolment.NotOpenError, enrolment.FullError), transaction.atomic():
-        if throttle.allow_signup(request, study):
-            if recruiter_id:
-                throttle.forgive_lookup(request, study)
-            return enrolment.join(study, token=token, recruiter_id=recruiter_id)
-    return None
+    if not (_has_room(study) and throttle.allow_signup(request, study)):
+        return None
+    if recruiter_id:
+        throttle.forgive_lookup(request, study)
+    return enrolment.enrol(study, token=token, recruiter_id=recruiter_id)
 
 
 def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:

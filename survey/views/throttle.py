@@ -2,10 +2,11 @@
 
 import ipaddress
 import math
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -44,19 +45,24 @@ def allow_lookup(request: HttpRequest, study: Study) -> bool:
 
 def forgive_lookup(request: HttpRequest, study: Study) -> None:
     """An ID that went on to consent was no guess, so a lecture hall uses up nothing."""
-    _counter(request, study, "lookup").filter(count__gt=0).update(count=F("count") - 1)
+    counter = SignupCount.objects.filter(**_source(request, study, "lookup"), count__gt=0)
+    counter.update(count=F("count") - 1)
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def _count(request: HttpRequest, study: Study, deed: str, limit: int) -> bool:
-    return bool(_counter(request, study, deed).filter(count__lt=limit).update(count=F("count") + 1))
+    source = _source(request, study, deed)
+    below_limit = SignupCount.objects.filter(**source, count__lt=limit)
+    if below_limit.update(count=F("count") + 1):
+        return True
+    counter, first = SignupCount.objects.get_or_create(**source)
+    if first:
+        SignupCount.objects.filter(hour__lt=counter.hour).delete()
+    return bool(below_limit.update(count=F("count") + 1))
 
 
-def _counter(request: HttpRequest, study: Study, deed: str) -> QuerySet[SignupCount]:
+def _source(request: HttpRequest, study: Study, deed: str) -> dict[str, Any]:
     hour = int(timezone.now().timestamp() // 3600)
     digest = salted_hmac(f"{deed} {study.slug} {hour}", network_of(request), algorithm="sha256")
     # 24 bits: hundreds of addresses share each value, so not even the key leads back to one.
-    counter, first = SignupCount.objects.get_or_create(hour=hour, source=digest.hexdigest()[:6])
-    if first:
-        SignupCount.objects.filter(hour__lt=hour).delete()
-    return SignupCount.objects.filter(pk=counter.pk)
+    return {"hour": hour, "source": digest.hexdigest()[:6]}

@@ -136,7 +136,7 @@ def test_a_backup_made_while_people_answer_is_consistent_and_serves(study, tmp_p
     restored = {"CHORDJURY_HOME": backup, "DATABASE_URL": ""}
     check = (
         "print(Judgement.objects.count() / 10 == Trial.objects.exclude(answered_at=None).count(),"
-        "Tally.objects.get(kind='places').count == Participant.objects.count() > 1)"
+        "Tally.objects.get().places == Participant.objects.count() > 1)"
     )
     assert manage("shell", "-c", check, **restored).stdout.split()[-2:] == ["True", "True"]
     with serving(tmp_path, **restored) as server:

@@ -11,7 +11,8 @@ from survey import saving
 from survey.assignment import enrolment, places
 from survey.assignment.assigning import design_of
 from survey.assignment.counts import DROPOUTS, PLACES
-from survey.models import Cohort, Participant
+from survey.changes import change_study
+from survey.models import Cohort, Participant, Study
 from tests.studies import (
     make_study,
     simulate,
@@ -124,7 +125,19 @@ def test_joining_needs_no_more_queries_as_the_study_grows(study):
             enrolment.join(study)
         return len(queries)
 
+    for _ in range(3):  # until this process has read every melody's clips
+        enrolment.join(study)
     early = queries_to_join()
     for _ in range(40):
         enrolment.join(study)
     assert queries_to_join() == early
+
+
+def test_a_consent_that_waited_for_a_rebuild_gets_the_new_design(study):
+    enrolment.join(study, Cohort.PREVIEW).delete()
+    as_read = Study.objects.get()
+    built = make_study(slug="built", melodies=5, trials=4)
+    study.melodies.all().delete()
+    built.melodies.update(study=study)
+    change_study(study, "ann", "Built.", protocol_json=built.protocol_json, created_at=ago(0))
+    assert enrolment.join(as_read).trials.filter(melody__study=study).count() == 4

@@ -2,19 +2,22 @@ from collections import Counter
 from itertools import combinations
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 from benchmarks.balance import imbalance
-from survey.assignment.counts import PlannedTrial, counts_of, expected_counts
-from survey.assignment.plan import TrialDesign, plan_trials
+from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign, counts_of
+from survey.assignment.plan import plan_trials
+from survey.assignment.seating import cheapest_assignment
 
 
 def plan_many(participants, systems=6, trials=3, melodies=100, seed=0, versions=2):
     names, pool = [f"s{n}" for n in range(systems)], [f"m{n}" for n in range(melodies)]
     design = TrialDesign(names, {melody: melody for melody in pool}, trials, versions)
-    counts, rng, plans = Counter(), Random(seed), []
+    counts, rng, plans = CountTable(design), Random(seed), []
     for _ in range(participants):
         plans.append(plan_trials(design, counts, rng))
         counts.update(counts_of(plans[-1]))
@@ -78,12 +81,15 @@ def test_every_way_of_pairing_six_systems_is_used():
 
 def test_the_longer_somebody_is_silent_the_less_they_count():
     theirs = counts_of([PlannedTrial("tune", ("x", "y"))])
-    expected = expected_counts(theirs + theirs, [(0.75, theirs)])
+    counts = CountTable(TrialDesign("xy", {"tune": "song"}, 1))
+    counts.update(theirs, times=2)
+    expected = counts.expected([(0.75, theirs)])
+    assert counts["sides", "x", "y"] == 2
     assert expected["sides", "x", "y"] == 1.25
 
 
 def after_each(design, participants):
-    counts, rng = Counter(), Random(0)
+    counts, rng = CountTable(design), Random(0)
     for _ in range(participants):
         plan = plan_trials(design, counts, rng)
         counts.update(counts_of(plan))
@@ -117,8 +123,25 @@ def test_with_fewer_songs_than_trials_each_is_heard_before_any_again():
 def test_single_clips_need_no_common_melodies():
     clips = {("bach1", "bach"), *((f"own{n}", "model") for n in range(4))}
     songs = {melody: melody for melody, _ in sorted(clips)}
-    gaps = frozenset((m, s) for m in songs for s in ("bach", "model")) - clips
+    gaps = {melody: frozenset({"bach", "model"} - {system}) for melody, system in clips}
     for plan, _ in after_each(TrialDesign(["bach", "model"], songs, 4, 1, gaps), 8):
         heard = {(trial.melody, *trial.systems) for trial in plan}
         assert len(heard) == 4
         assert ("bach1", "bach") in heard <= clips
+
+
+@pytest.mark.parametrize("size", range(1, 9))
+def test_systems_are_seated_as_cheaply_as_scipy_seats_them(size):
+    for costs in np.random.default_rng(size).integers(-5, 5, (50, size, size)):
+        rows = cheapest_assignment(costs.tolist())
+        assert sorted(rows) == list(range(size))
+        assert costs[rows, range(size)].sum() == costs[linear_sum_assignment(costs)].sum()
+
+
+@pytest.mark.parametrize(("systems", "versions"), [(6, 2), (7, 2), (16, 2), (6, 3), (12, 4)])
+def test_long_visits_are_balanced_after_every_participant(systems, versions):
+    songs = {f"m{n}": f"song{n // 2}" for n in range(150)}
+    design = TrialDesign([f"s{n}" for n in range(systems)], songs, 40, versions)
+    for _, counts in after_each(design, 15):
+        uneven = imbalance(counts, design)
+        assert max(uneven.systems, uneven.meetings, uneven.melodies) <= 2

@@ -1,0 +1,87 @@
+"""What assignment must know of a study's melodies and clips. Each process reads it once."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cache, lru_cache
+from typing import Any
+
+from django.db.models import Aggregate, TextField, Value
+
+from survey.assignment.counts import Counts, TrialDesign
+from survey.models import PoolMelody, Stimulus, Study
+from survey.models.studies import parsed_protocol
+from survey.studyfile.schema import WRONG_CHORDS
+
+SEPARATOR = "\x1f"
+
+
+class Joined(Aggregate):
+    """A group's texts as one, with a separator. Django 6 has it as `StringAgg`."""
+
+    function = "STRING_AGG"
+    output_field = TextField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
+
+
+class Pool:
+    def __init__(self, study_id: int, protocol_json: str) -> None:
+        protocol = parsed_protocol(protocol_json, "")
+        # By id, since the stored counts follow this order and databases sort names differently.
+        melodies = PoolMelody.objects.filter(study=study_id).order_by("pk")
+        rows = list(melodies.values_list("pk", "name", "song"))
+        self.melody_ids = {name: pk for pk, name, _ in rows}
+        self.names = {pk: name for pk, name, _ in rows}
+        clips = Stimulus.objects.filter(melody__study=study_id)
+        self.design = TrialDesign(
+            protocol.systems,
+            {name: song for _, name, song in rows},
+            protocol.trials,
+            protocol.versions,
+            self._gaps(clips, protocol.systems) if protocol.versions == 1 else {},
+        )
+        decoys = clips.filter(system=WRONG_CHORDS).values_list("melody", flat=True)
+        self.with_decoy = (
+            [self.names[pk] for pk in sorted(decoys)] if protocol.attention_check else []
+        )
+        presented = dict.fromkeys([*protocol.systems, *protocol.reference_systems, WRONG_CHORDS])
+        self._columns = {system: column for column, system in enumerate(presented)}
+        self._clip_ids: dict[str, array[int]] = {}
+        # The plans of those whom the last newcomer found silent. The next finds much the same.
+        self.silent: dict[int, Counts] = {}
+
+    def load_clips(self, melodies: Iterable[str]) -> None:
+        """Make their `clip_id`s known. All of a pool's at once could be 100,000 rows."""
+        missing = {
+            self.melody_ids[name]: array("q", [0] * len(self._columns))
+            for name in melodies
+            if name not in self._clip_ids
+        }
+        if missing:
+            clips = Stimulus.objects.filter(melody__in=missing)
+            for melody, system, pk in clips.values_list("melody", "system", "pk"):
+                if system in self._columns:
+                    missing[melody][self._columns[system]] = pk
+            self._clip_ids.update({self.names[melody]: ids for melody, ids in missing.items()})
+
+    def clip_id(self, melody: str, system: str) -> int:
+        return self._clip_ids[melody][self._columns[system]]
+
+    def _gaps(self, clips: Any, systems: Sequence[str]) -> dict[str, frozenset[str]]:
+        lacking = cache(lambda joined: frozenset(systems).difference(joined.split(SEPARATOR)))
+        rows = clips.values_list("melody").annotate(having=Joined("system", Value(SEPARATOR)))
+        having = dict(rows)
+        gaps = {name: lacking(having.get(pk, "")) for pk, name in self.names.items()}
+        return gaps if any(gaps.values()) else {}
+
+
+def pool_of(study: Study) -> Pool:
+    return _pool(study.pk, study.created_at, study.protocol_json)
+
+
+@lru_cache(maxsize=16)
+def _pool(study_id: int, built_at: datetime, protocol_json: str) -> Pool:
+    """A study that is built anew keeps its id, and gets another `created_at`."""
+    return Pool(study_id, protocol_json)
