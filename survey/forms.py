@@ -43,7 +43,8 @@ class StepForm(forms.Form):
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
         return {}
 
-    def save(self, participant: Participant, step: Step, now: datetime) -> None:
+    def save(self, participant: Participant, step: Step, now: datetime) -> bool:
+        """Whether this request saved the step, and no other did so first."""
         raise NotImplementedError
 
     def html(self) -> str:
@@ -83,10 +84,10 @@ class QuestionsForm(StepForm):
         } | {QuestionsForm.EXTRA + each.name: _extra_field(each) for each in protocol.questions}
         return dict(sorted(asked.items(), key=lambda item: not item[1].required))
 
-    def save(self, participant: Participant, step: Step, now: datetime) -> None:
+    def save(self, participant: Participant, step: Step, now: datetime) -> bool:
         about = dict(self.cleaned_data)
         extra = {each.name: about.pop(self.EXTRA + each.name) for each in self.protocol.questions}
-        saving.save_questions(participant, about, extra, now)
+        return saving.save_questions(participant, about, extra, now)
 
 
 def _extra_field(question: Question) -> forms.Field:
@@ -103,8 +104,8 @@ def _extra_field(question: Question) -> forms.Field:
 
 
 class VolumeForm(StepForm):
-    def save(self, participant: Participant, step: Step, now: datetime) -> None:
-        saving.save_volume(participant, now)
+    def save(self, participant: Participant, step: Step, now: datetime) -> bool:
+        return saving.save_volume(participant, now)
 
 
 class HeadphonesForm(StepForm):
@@ -115,8 +116,8 @@ class HeadphonesForm(StepForm):
         question = _("Which noise hides the tone?")
         return {f"round_{n + 1}": radios(question, NOISES) for n in range(HEADPHONE_ROUNDS)}
 
-    def save(self, participant: Participant, step: Step, now: datetime) -> None:
-        saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
+    def save(self, participant: Participant, step: Step, now: datetime) -> bool:
+        return saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
 
 
 class TrialForm(StepForm):
@@ -149,13 +150,13 @@ class TrialForm(StepForm):
         prompts = self.protocol.procedure.prompts(self.protocol)
         return [AskedField(self[each.name], each.criterion, each.slot) for each in prompts]
 
-    def save(self, participant: Participant, step: Step, now: datetime) -> None:
+    def save(self, participant: Participant, step: Step, now: datetime) -> bool:
         listening = {
             f"{measure}_{slot}": self._reported(f"{measure}_{slot}", most)
             for measure, most in self.MOST.items()
             for slot in (*reference_slots(self.protocol), *slots(self.protocol))
         }
-        saving.save_trial(participant, step.page, self.cleaned_data | listening, now)
+        return saving.save_trial(participant, step.page, self.cleaned_data | listening, now)
 
     def _reported(self, name: str, most: int) -> float | None:
         try:

@@ -1,4 +1,8 @@
-"""Saving each step of a visit exactly once."""
+"""Saving each step of a visit exactly once.
+
+Each function returns whether it saved. It does not if another request has saved the step, or has
+erased the participant, since they were read.
+"""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
@@ -38,31 +42,34 @@ class LostClipError(Exception):
 @transaction.atomic
 def save_questions(
     participant: Participant, about: Mapping[str, Any], extra: Mapping[str, str], now: datetime
-) -> None:
-    if _advance(participant, now, questions_answered_at=now, **about):
+) -> bool:
+    if saved := _advance(participant, now, questions_answered_at=now, **about):
         ExtraAnswer.objects.bulk_create(
             ExtraAnswer(participant=participant, question=question, text=text)
             for question, text in extra.items()
             if text
         )
+    return saved
 
 
 @transaction.atomic
-def save_volume(participant: Participant, now: datetime) -> None:
-    _advance(participant, now, volume_checked_at=now)
+def save_volume(participant: Participant, now: datetime) -> bool:
+    return _advance(participant, now, volume_checked_at=now)
 
 
 @transaction.atomic
-def save_headphones(participant: Participant, choices: Iterable[int], now: datetime) -> None:
+def save_headphones(participant: Participant, choices: Iterable[int], now: datetime) -> bool:
     targets = participant.study.headphone_targets()
     score = sum(choice == target for choice, target in zip(choices, targets, strict=True))
-    _advance(participant, now, headphone_score=score)
+    return _advance(participant, now, headphone_score=score)
 
 
-def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> None:
+def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> bool:
     """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
     protocol = participant.study.protocol
     clips: list[Any] = list(Presentation.objects.raw(CLIPS_OF_A_PAGE, [participant.pk, page]))
+    if not clips:
+        return False
     for clip in clips:
         clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
         if not clip.seconds and participant.cohort != Cohort.SIMULATED and _is_lost(clip.file):
@@ -73,9 +80,9 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
         raise TooSoonError
     versions = sorted((clip for clip in clips if clip.judged), key=lambda clip: clip.position)
     systems = [clip.system for clip in versions]
-    outcome: dict[str, Any] = {}
+    outcome = _where_answered(participant, page)
     if page == protocol.trial_pages:
-        outcome |= {"completed_at": now, "finished_by_id": participant.came_by_id}
+        outcome["completed_at"] = now
     if WRONG_CHORDS in systems:
         outcome["attention_passed"] = _noticed_the_wrong_chords(protocol, systems, answers)
     judgements = [
@@ -86,13 +93,24 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
         )
     ]
     with transaction.atomic():
-        if _advance(participant, now, **outcome):
+        if saved := _advance(participant, now, **outcome):
             Trial.objects.filter(pk=clips[0].trial_id).update(answered_at=now)
             # One statement, where `bulk_update` would build a CASE for every value.
             Presentation.objects.bulk_create(
                 clips, update_conflicts=True, unique_fields=["pk"], update_fields=LISTENING
             )
             Judgement.objects.bulk_create(judgements)
+    return saved
+
+
+def _where_answered(participant: Participant, page: int) -> dict[str, Any]:
+    """The changes to the fields that decide `Participant.may_erase`."""
+    if not participant.came_by_id:
+        return {"all_trials_by_id": False} if participant.all_trials_by_id else {}
+    changes: dict[str, Any] = {"all_trials_by_id": page == 1 or participant.all_trials_by_id}
+    if page == participant.study.protocol.trial_pages:
+        changes |= {"finished_by_id": True, "second_token": participant.own_second_token}
+    return changes
 
 
 def _is_lost(clip: str) -> bool:

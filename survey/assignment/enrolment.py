@@ -5,7 +5,8 @@ from datetime import datetime
 from random import Random
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Value
+from django.db.models.functions import Lower
 from django.utils import timezone
 
 from survey import traces
@@ -16,6 +17,8 @@ from survey.models import Cohort, Participant, Study
 # No letters that look alike, so that a participant can read the code out.
 CODE_ALPHABET = "23456789abcdefghjkmnpqrstuvwxyz"
 CODE_PREFIXES = {Cohort.REAL: "p", Cohort.SIMULATED: "sim", Cohort.PREVIEW: "preview"}
+# Of a second token, in hexadecimal digits. See `Participant.second_token`.
+HALF = 16
 
 
 class NotOpenError(Exception):
@@ -71,15 +74,20 @@ def enrol(
 
 
 def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participant | None:
-    """The real participant with this token, or else with this recruiter ID."""
+    """The real participant with this token, or else with this recruiter ID in any letter case."""
     real = study.participants.filter(cohort=Cohort.REAL)
     known = holder_of(token) if token else None
     if known and (known.study_id, known.cohort) == (study.pk, Cohort.REAL):
         known.study = study  # which knows the page's language
         return known
+    if not recruiter_id:
+        return None
     # Saying that the ID is not empty lets the database use its partial index.
-    with_id = real.exclude(recruiter_id="").filter(recruiter_id=recruiter_id)
-    if known := next(iter(with_id), None) if recruiter_id else None:
+    with_id = real.exclude(recruiter_id="").alias(folded=Lower("recruiter_id"))
+    alike = with_id.filter(folded=Lower(Value(recruiter_id)))
+    # Release 1.1.0 stored IDs that differ only in case. Each spelling keeps its own visit.
+    known = min(alike, key=lambda each: (each.recruiter_id != recruiter_id, each.pk), default=None)
+    if known:
         known.came_by_id = True
     return known
 
@@ -91,19 +99,21 @@ def holder_of(token: str) -> Participant | None:
     """
     holders = Participant.objects.raw(
         "SELECT *, (SELECT count(answered_at) FROM survey_trial WHERE participant_id = p.id) "
-        "AS trials_answered FROM survey_participant p WHERE token = %s OR second_token = %s",
-        [token, token],
+        "AS trials_answered FROM survey_participant p "
+        "WHERE token = %s OR second_token BETWEEN %s AND %s",
+        [token, token[:HALF] + "0" * HALF, token[:HALF] + "f" * HALF],
     )
     for holder in holders:
         studies = Study.objects.raw("SELECT * FROM survey_study WHERE id = %s", [holder.study_id])
         for holder.study in studies:
-            holder.came_by_id = holder.token != token
+            if holder.token != token:
+                holder.came_by_id, holder.own_second_token = True, token
             return holder
     return None
 
 
 def give_second_address(participant: Participant) -> None:
-    """Make the address that their ID leads to. It never changes, so no open page is lost."""
+    """Make an address for one browser that gave their ID. All such addresses stay valid."""
     if not participant.second_token:
         stored = Participant.objects.filter(pk=participant.pk)
         participant.second_token = secrets.token_hex(16)
@@ -111,6 +121,7 @@ def give_second_address(participant: Participant) -> None:
             # Another request was quicker, or has erased the visit.
             quicker = stored.values_list("second_token", flat=True).first()
             participant.second_token = quicker or participant.second_token
+    participant.own_second_token = participant.second_token[:HALF] + secrets.token_hex(HALF // 2)
 
 
 @transaction.atomic
@@ -134,8 +145,11 @@ def withdraw(participant: Participant) -> bool:
     """Erase at the participant's own request, unless they may not. Returns whether they may."""
     # Read anew, since the visit may have been finished at its other address meanwhile.
     stored = Participant.objects.select_for_update().filter(pk=participant.pk)
-    for finish in stored.values_list("completed_at", "finished_by_id"):
-        participant.completed_at, participant.finished_by_id = finish
+    for finish in stored.values(
+        "completed_at", "finished_by_id", "all_trials_by_id", "second_token"
+    ):
+        for field, value in finish.items():
+            setattr(participant, field, value)
     if participant.may_erase:
         erase(participant)
     return participant.may_erase

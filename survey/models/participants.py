@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -13,6 +14,10 @@ from survey.models.studies import Study
 
 HEADPHONE_ROUNDS = 6
 RECRUITER_ID_LENGTH = 200
+
+
+def short_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 class Cohort(models.TextChoices):
@@ -68,11 +73,17 @@ class Participant(models.Model):
     # Whoever knows the token can answer as this participant: keep it out of logs and exports.
     token = models.CharField(max_length=32, unique=True, editable=False)
     recruiter_id = models.CharField(max_length=RECRUITER_ID_LENGTH, blank=True)
+    submission = models.CharField(
+        max_length=32, blank=True, default="", help_text="A digest of Prolific's SESSION_ID."
+    )
     # An ID is no secret, so it leads to a second address of the visit, with fewer rights.
+    # Its first half finds the visit. Each browser that gives the ID gets a second half of its own,
+    # and the one that finishes the visit is stored.
     second_token = models.CharField(
         max_length=32, unique=True, null=True, blank=True, editable=False
     )
     finished_by_id = models.BooleanField(default=False, help_text="At the second address.")
+    all_trials_by_id = models.BooleanField(default=False, help_text="None at the first address.")
 
     consented_at = models.DateTimeField()
     last_step_at = models.DateTimeField()
@@ -94,6 +105,8 @@ class Participant(models.Model):
     objects = Participants.as_manager()
     # Not stored: whether the present request has only the ID or the second token to show.
     came_by_id = False
+    # Not stored: the second token as the present request has it, if at all.
+    own_second_token = ""
     # Not stored: known if they were read by their token, until they take a step.
     trials_answered: int | None = None
 
@@ -111,7 +124,14 @@ class Participant(models.Model):
                 fields=["study", "cohort", "last_step_at"],
                 condition=Q(holds_place=True, completed_at=None),
                 name="under_way",
-            )
+            ),
+            models.Index(
+                "study",
+                "cohort",
+                Lower("recruiter_id"),
+                condition=~Q(recruiter_id=""),
+                name="recruiter_id_in_any_case",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -121,24 +141,33 @@ class Participant(models.Model):
         return reverse("survey:visit", args=[self.study.slug, self.presented_token])
 
     @property
-    def presented_token(self) -> str | None:
+    def presented_token(self) -> str:
         """The token that the present request may be told."""
-        return self.second_token if self.came_by_id else self.token
+        return self.own_second_token if self.came_by_id else self.token
 
     @property
     def may_erase(self) -> bool:
-        """A finished visit is erased only at the address that both began and finished it.
+        """A finished visit is erased where it was finished, or where it began with a trial.
 
-        Beginning alone proves nothing: anyone can consent under an ID before its owner comes.
+        Consent alone proves nothing: anyone can consent under an ID before its owner comes.
         """
-        return not (self.completed_at and (self.came_by_id or self.finished_by_id))
+        if not self.completed_at:
+            return True
+        if self.came_by_id:
+            return self.finished_by_id and self.own_second_token == self.second_token
+        return not self.all_trials_by_id
 
     @property
     def draft_key(self) -> str:
         """Names unsent answers in the browser. The code would tie an ID to published answers."""
         if not self.recruiter_id:
             return self.code
-        return hashlib.sha256(self.token.encode()).hexdigest()[:32]
+        return short_digest(self.token)
+
+    @property
+    def address_key(self) -> str:
+        """Names the same answers to a page that has only the address, since the visit is erased."""
+        return short_digest(self.presented_token)
 
     @property
     def lacks_id(self) -> bool:

@@ -13,17 +13,18 @@ from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.views.decorators.csrf import csrf_exempt
 
 from survey import rights
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
-from survey.views import language_choice, notices
+from survey.models.participants import short_digest
+from survey.views import language_choice, notices, visit_cookie
+from survey.views.visit_cookie import VisitCookie
 
 View = Callable[..., HttpResponse]
-COOKIE = "visit"
-COOKIE_SECONDS = 30 * 24 * 3600
 # The field by which someone on a shared computer says that an address is theirs.
 CLAIM = "claim"
 
@@ -32,6 +33,7 @@ def study_page(view: View) -> View:
     """Call `view(request, study)` in one of the study's languages."""
 
     @csrf_exempt
+    @notices.when_the_database_fails
     @wraps(view)
     def page(request: HttpRequest, slug: str) -> HttpResponse:
         study = get_object_or_404(Study, slug=slug)
@@ -48,47 +50,58 @@ def visit_page(view: View) -> View:
     """Call `view(request, participant, ...)` for the visitor whom the address belongs to."""
 
     @csrf_exempt
+    @notices.when_the_database_fails
     @wraps(view)
     def page(request: HttpRequest, slug: str, token: str, **arguments: str) -> HttpResponse:
         participant = _visitor(slug, token)
         if participant is None:
-            study = get_object_or_404(Study, slug=slug)
-            with language_choice.for_study(request, study):
-                start = language_choice.carrying(study.get_absolute_url(), study)
-                return notices.show(request, notices.UNKNOWN_VISIT, study, start)
+            return _unknown_visit(request, slug, token)
         with language_choice.for_visit(request, participant):
-            refusal = _refusal(request, participant)
-            if not refusal:
-                language_choice.keep_switch(participant)
-            return _uncached(refusal or view(request, participant, **arguments))
+            if refusal := _refusal(request, participant):
+                return _uncached(refusal)
+            language_choice.keep_switch(participant)
+            is_claim = CLAIM in request.POST
+            # A claim brings along the answers that were refused. It confirms no withdrawal.
+            if is_claim and "step" not in request.POST:
+                response: HttpResponse = HttpResponseRedirect(participant.visit_path())
+            else:
+                response = view(request, participant, **arguments)
+            if is_claim:
+                _take_up(request, response, participant)
+            return _uncached(response)
 
     return page
 
 
 def returning(request: HttpRequest, study: Study) -> Participant | None:
     """The participant whom this browser remembers."""
-    token = request.COOKIES.get(COOKIE, "")
-    return enrolment.find(study, token=token) if token.isalnum() else None
+    return enrolment.find(study, token=visit_cookie.read(request).token)
 
 
 def remember(request: HttpRequest, response: HttpResponse, participant: Participant) -> None:
-    token = participant.presented_token
+    if not _is_closed_here(visit_cookie.read(request), participant):
+        _take_up(request, response, participant)
+
+
+def _take_up(request: HttpRequest, response: HttpResponse, participant: Participant) -> None:
+    """Going from one visit to another is a change of hands too."""
+    cookie, token = visit_cookie.read(request), participant.presented_token
     # A browser that has the visit's own token keeps it: the second one can do less.
-    is_new = request.COOKIES.get(COOKIE) not in (token, participant.token)
-    if token and is_new and participant.cohort == Cohort.REAL:
-        response.set_cookie(
-            COOKIE,
-            token,
-            max_age=COOKIE_SECONDS,
-            path=participant.study.get_absolute_url(),
-            secure=request.is_secure(),
-            httponly=True,
-            samesite="Lax",
-        )
+    is_known = cookie.is_of(participant) if participant.came_by_id else cookie.token == token
+    if is_known or participant.cohort != Cohort.REAL:
+        return
+    if cookie.token and not cookie.is_of(participant):
+        cookie = cookie._replace(handed_over=timezone.now().timestamp())
+    visit_cookie.write(request, response, participant.study, cookie._replace(token=token))
 
 
-def forget(response: HttpResponse, study: Study) -> None:
-    response.delete_cookie(COOKIE, path=study.get_absolute_url())
+def forget(request: HttpRequest, response: HttpResponse, study: Study) -> None:
+    visit_cookie.write(request, response, study, visit_cookie.read(request)._replace(token=""))
+
+
+def hand_over(request: HttpRequest, response: HttpResponse, study: Study) -> None:
+    cookie = VisitCookie(handed_over=timezone.now().timestamp())
+    visit_cookie.write(request, response, study, cookie)
 
 
 def may_preview(request: HttpRequest, study: Study) -> bool:
@@ -101,23 +114,44 @@ def to_login(request: HttpRequest) -> HttpResponse:
 
 def _visitor(slug: str, token: str) -> Participant | None:
     holder = enrolment.holder_of(token)
-    is_theirs = holder and holder.study.slug == slug and holder.cohort != Cohort.SIMULATED
-    return holder if is_theirs else None
+    if not holder or holder.cohort == Cohort.SIMULATED:
+        return None
+    return holder if holder.study.slug == slug and not holder.study.deleting else None
+
+
+def _unknown_visit(request: HttpRequest, slug: str, token: str) -> HttpResponse:
+    study = get_object_or_404(Study, slug=slug)
+    with language_choice.for_study(request, study):
+        start = language_choice.carrying(study.get_absolute_url(), study)
+        notice, drafts = notices.UNKNOWN_VISIT, short_digest(token)
+        return notices.show(request, notice, study, start, forget_drafts=drafts)
 
 
 def _refusal(request: HttpRequest, participant: Participant) -> HttpResponse | None:
     study = participant.study
     if participant.cohort == Cohort.PREVIEW:
         return None if may_preview(request, study) else to_login(request)
-    is_remembered = request.COOKIES.get(COOKIE) == participant.presented_token
-    other = None if is_remembered else returning(request, study)
-    if CLAIM in request.POST:
-        response = HttpResponseRedirect(participant.visit_path())
-        remember(request, response, participant)
-        return response
-    if other and other != participant:
-        return notices.show(request, notices.OTHER_VISIT, study, other.visit_path(), claim=CLAIM)
-    return None
+    cookie = visit_cookie.read(request)
+    if cookie.is_of(participant):
+        return None
+    other = returning(request, study)
+    if other == participant:
+        return None
+    start = language_choice.carrying(study.get_absolute_url(), study)
+    if _is_closed_here(cookie, participant):
+        return notices.show(request, notices.HANDED_OVER, study, start)
+    if CLAIM in request.POST or not (other or cookie.has_left(participant)):
+        return None
+    notice = notices.OTHER_VISIT if other else notices.LEFT_VISIT
+    link = other.visit_path() if other else start
+    unsent = notices.unsent(request)
+    advice = notices.NOT_CLAIMED if unsent else ""
+    return notices.show(request, notice, study, link, claim=CLAIM, unsent=unsent, advice=advice)
+
+
+def _is_closed_here(cookie: VisitCookie, participant: Participant) -> bool:
+    """An unfinished visit can be claimed back, since its owner may need this device to finish."""
+    return bool(participant.completed_at) and cookie.has_left(participant)
 
 
 def _uncached(response: HttpResponse) -> HttpResponse:

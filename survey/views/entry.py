@@ -13,12 +13,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from survey.assignment import enrolment, places
 from survey.assignment.pool import pool_of
-from survey.models import RECRUITER_ID_LENGTH, Participant, Study
+from survey.models import Participant, Study
 from survey.views import access, first_pages, notices, recruiter_ids, throttle
 from survey.views.language_choice import carrying
-
-# Sent by the form that asks for an ID. No recruiter's parameter can have this name.
-TYPED = "~typed"
+from survey.views.recruiter_ids import TYPED
 
 
 @access.study_page
@@ -40,7 +38,7 @@ def welcome(request: HttpRequest, study: Study) -> HttpResponse:
         )
         return first_pages.welcome(request, study, context | {"problem": problem}, status=429)
     if TYPED in request.GET and recruiter_id:  # they have just read the instructions
-        return HttpResponseRedirect(_path("consent", study, recruiter_id))
+        return HttpResponseRedirect(_path(request, "consent", study, recruiter_id))
     if TYPED in request.GET:
         context["problem"] = _("That does not look like an ID. Please enter it again below.")
     return first_pages.welcome(request, study, context)
@@ -55,7 +53,7 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
         if response := _for_a_known_browser(request, study, recruiter_id):
             return response
         if not _has_room(study):
-            return HttpResponseRedirect(_path("welcome", study, recruiter_id))
+            return HttpResponseRedirect(_path(request, "welcome", study, recruiter_id))
     elif study.state == Study.State.DRAFT:
         return _no_room(request, study)
     join = partial(_join, request, study, recruiter_id)
@@ -66,8 +64,8 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
 @require_POST
 def next_person(request: HttpRequest, study: Study) -> HttpResponse:
     """Hand a shared device to someone else."""
-    response = HttpResponseRedirect(_path("welcome", study, ""))
-    access.forget(response, study)
+    response = HttpResponseRedirect(_path(request, "welcome", study, ""))
+    access.hand_over(request, response, study)
     return response
 
 
@@ -78,9 +76,12 @@ def _for_a_known_browser(
     if not (known := access.returning(request, study)):
         return None
     if recruiter_id:
-        return _resume(request, known) if recruiter_id == known.recruiter_id else None
+        # Only an ID that is alike is looked up, since any other could be a guess.
+        is_alike = recruiter_id.lower() == known.recruiter_id.lower()
+        is_theirs = is_alike and enrolment.find(study, recruiter_id=recruiter_id) == known
+        return _resume(request, known) if is_theirs else None
     context = {"study": study, "protocol": study.protocol, "participant": known}
-    context["next_person_path"] = _path("next_person", study, "")
+    context["next_person_path"] = _path(request, "next_person", study, "")
     return render(request, "survey/returning.html", context | _preview_offer(request, study))
 
 
@@ -117,6 +118,8 @@ def _admit(request: HttpRequest, study: Study, token: str, recruiter_id: str) ->
 
 
 def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:
+    if not recruiter_ids.accept_submission(request, participant):
+        return notices.show(request, notices.NEW_SUBMISSION, participant.study)
     response = HttpResponseRedirect(participant.visit_path())
     access.remember(request, response, participant)
     return response
@@ -124,11 +127,13 @@ def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:
 
 def _resume_by_id(request: HttpRequest, participant: Participant) -> HttpResponse:
     """Whoever has finished gets what they need to be paid, and no address at all."""
-    if participant.completed_at:
-        context = {"participant": participant, "protocol": participant.study.protocol}
-        return render(request, "survey/thanks.html", context)
-    enrolment.give_second_address(participant)
-    return _resume(request, participant)
+    if not participant.completed_at:
+        enrolment.give_second_address(participant)
+        return _resume(request, participant)
+    if not recruiter_ids.accept_submission(request, participant):
+        return notices.show(request, notices.NEW_SUBMISSION, participant.study)
+    context = {"participant": participant, "protocol": participant.study.protocol}
+    return render(request, "survey/thanks.html", context)
 
 
 def _has_room(study: Study) -> bool:
@@ -142,6 +147,7 @@ def _no_room(request: HttpRequest, study: Study) -> HttpResponse:
         request,
         notice,
         study,
+        problem=notices.NO_SUCH_ID if TYPED in request.GET and notice != notices.DRAFT else "",
         advice=notices.GIVE_UP_THE_TASK if recruited and notice != notices.DRAFT else "",
         **_preview_offer(request, study),
     )
@@ -153,20 +159,19 @@ def _too_many_lookups(request: HttpRequest, study: Study) -> HttpResponse:
 
 def _context(request: HttpRequest, study: Study, recruiter_id: str) -> first_pages.Context:
     return {
-        "welcome_path": _path("welcome", study, ""),
-        "consent_path": _path("consent", study, recruiter_id),
+        "welcome_path": _path(request, "welcome", study, ""),
+        "consent_path": _path(request, "consent", study, recruiter_id),
         "lacks_id": bool(study.protocol.recruiter_parameter) and not recruiter_id,
-        "id_length": RECRUITER_ID_LENGTH,
-        "typed": TYPED,
+        "id_form": recruiter_ids.id_form(request, study),
         **_preview_offer(request, study),
     }
 
 
 def _preview_offer(request: HttpRequest, study: Study) -> dict[str, str]:
     offered = access.may_preview(request, study)
-    return {"preview_path": _path("preview", study, "") if offered else ""}
+    return {"preview_path": _path(request, "preview", study, "") if offered else ""}
 
 
-def _path(page: str, study: Study, recruiter_id: str) -> str:
+def _path(request: HttpRequest, page: str, study: Study, recruiter_id: str) -> str:
     path = reverse(f"survey:{page}", args=[study.slug])
-    return carrying(path + recruiter_ids.as_query(study, recruiter_id), study)
+    return carrying(path + recruiter_ids.as_query(request, study, recruiter_id), study)

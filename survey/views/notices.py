@@ -1,8 +1,12 @@
 """Pages that say why something cannot be done, and what to do instead."""
 
+import logging
+from collections.abc import Callable
 from contextlib import nullcontext
-from typing import NamedTuple
+from functools import wraps
+from typing import Any, NamedTuple
 
+from django import db
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -12,7 +16,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from survey.models import Cohort, Study
-from survey.views import language_choice
+from survey.views import language_choice, recruiter_ids
+
+logger = logging.getLogger(__name__)
 
 
 class Notice(NamedTuple):
@@ -20,6 +26,8 @@ class Notice(NamedTuple):
     heading: Promise
     text: Promise | str
     action: Promise = _("Continue")
+    # Whoever holds a place or a code must be able to get to it. False where we know who reads.
+    asks_for_id: bool = True
 
 
 FRONT_PAGE = Notice(
@@ -43,13 +51,38 @@ OTHER_VISIT = Notice(
     _("This browser was last used for a different visit to this study."),
     _("Go to that visit"),
 )
+LEFT_VISIT = OTHER_VISIT._replace(
+    text=_("This device was handed to someone else after that visit began."),
+    action=UNKNOWN_VISIT.action,
+)
+NOT_CLAIMED = _("Your answers on that page are not saved yet. If this link is yours, say so below.")
+HANDED_OVER = Notice(
+    403,
+    _("That visit is closed on this device"),
+    _(
+        "It is finished, and the device was handed to someone else. If it was yours and you want "
+        "your answers erased, open its address on another device, or write to the organiser."
+    ),
+    UNKNOWN_VISIT.action,
+)
 DRAFT = Notice(404, _("This study is not open yet"), _("Please come back once it has started."))
 PAUSED = Notice(200, _("This study is paused"), _("Please try this link again later."))
 CLOSED = Notice(200, _("This study has ended"), _("Thank you for your interest."))
 ENDED_MEANWHILE = CLOSED._replace(
-    text=_("Thank you for taking part. The answers that you gave are saved."),
+    text=_("Thank you for taking part. The study closed before you had finished."),
     action=_("Erase my answers"),
+    asks_for_id=False,
 )
+NEW_SUBMISSION = Notice(
+    200,
+    _("You have already taken part"),
+    _(
+        "Each person can take part once, and your earlier answers are saved. This is a new "
+        "submission, so it gets no completion code. Please return it on the site that sent you."
+    ),
+    asks_for_id=False,
+)
+NO_SUCH_ID = _("We found no visit with that ID. Please check it.")
 FULL = Notice(200, _("This study is full"), _("Every place is taken. Thank you for your interest."))
 GIVE_UP_THE_TASK = _("If you cannot get in, return or cancel the study on the site that sent you.")
 TOO_MANY_SIGNUPS = Notice(
@@ -69,11 +102,11 @@ CANNOT_ERASE = Notice(
     403,
     _("These answers cannot be erased from here"),
     _(
-        "This visit is finished, and it was opened again with a participant ID, which others may "
-        "know too. To have your answers erased, write to the organiser through the site that "
-        "sent you."
+        "To have your answers erased, use the link in the browser in which you finished, or "
+        "write to the organiser through the site that sent you."
     ),
     _("Go back"),
+    asks_for_id=False,
 )
 WITHDRAWN = Notice(
     200,
@@ -82,6 +115,7 @@ WITHDRAWN = Notice(
         "All that you told us is deleted from this study. Backups and exports that the organiser "
         "made earlier may still hold a copy. You can close this page."
     ),
+    asks_for_id=False,
 )
 BAD_REQUEST = Notice(
     400,
@@ -98,6 +132,11 @@ SERVER_ERROR = Notice(
     _("Something went wrong on our side"),
     _("Your last step may not have been saved; earlier ones are safe. Reload in a moment."),
 )
+DATABASE_DOWN = SERVER_ERROR._replace(status=503, action=_("Try again"))
+NOT_STORED = _(
+    "Your answers are not saved yet, because of a problem on our side. They are still here: "
+    "please try again in a moment."
+)
 NOT_OPEN = {Study.State.DRAFT: DRAFT, Study.State.PAUSED: PAUSED, Study.State.CLOSED: CLOSED}
 
 
@@ -106,10 +145,38 @@ def show(
 ) -> HttpResponse:
     public = study and study.state != Study.State.DRAFT
     context = {"notice": notice, "link": link, "protocol": study and public and study.protocol}
+    if study and public and notice.asks_for_id and study.protocol.recruiter_parameter:
+        context["id_form"] = recruiter_ids.id_form(request, study)
     with nullcontext() if study else language_choice.without_study(request):
         response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)
     return response
+
+
+def unsent(request: HttpRequest) -> list[tuple[str, str]]:
+    """A refused form's fields, for a button that sends them again. Another site's are dropped."""
+    if request.headers.get("Sec-Fetch-Site") == "cross-site":
+        return []
+    return list(request.POST.items())  # type: ignore[arg-type]
+
+
+def when_the_database_fails(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """The usual page needs the database. This one does not, and holds on to what was sent."""
+
+    @wraps(view)
+    def page(request: HttpRequest, *arguments: Any, **keywords: Any) -> HttpResponse:
+        try:
+            return view(request, *arguments, **keywords)
+        except Study.DoesNotExist:  # deleted during the request
+            return show(request, NOT_FOUND)
+        except db.Error:
+            logger.exception("The database failed")
+            if fields := unsent(request):
+                return show(request, DATABASE_DOWN._replace(text=NOT_STORED), unsent=fields)
+            # Relative, since a path that matched no route may start with "//".
+            return show(request, DATABASE_DOWN, link=f"?{request.GET.urlencode()}")
+
+    return page
 
 
 def why_no_room(study: Study) -> Notice:

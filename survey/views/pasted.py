@@ -16,6 +16,7 @@ PASTED = re.compile(
 )
 
 
+@notices.when_the_database_fails
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     meant = _meant(request.path_info) if request.method in ("GET", "HEAD") else None
     if meant in (None, request.path):

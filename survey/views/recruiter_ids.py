@@ -7,8 +7,13 @@ from django.core.exceptions import BadRequest
 from django.http import HttpRequest
 
 from survey.assignment import enrolment
-from survey.models import RECRUITER_ID_LENGTH, Study
+from survey.models import RECRUITER_ID_LENGTH, Participant, Study
+from survey.models.participants import short_digest
 
+# Sent by the form that asks for an ID. No recruiter's parameter can have this name.
+TYPED = "~typed"
+# Prolific's name for one submission of a participant.
+SESSION = "SESSION_ID"
 # {{%PROLIFIC_PID%}}, ${workerId}, [%RID%], <id>; %SURVEY_CODE%, $id, :id, *|UNIQID|*, __ID__
 TEMPLATE_MARKS = re.compile(r"[{}\[\]<>«»]|^[%$#*|:(]|%$|^(__|@|~).*\1$")
 # So many digits are no variable's name: a GUID comes in braces.
@@ -26,13 +31,7 @@ SENTENCE_END = re.compile(r"([\w-]+)[.,;:!)\]>\u3002\uff09]+")
 def given(request: HttpRequest, study: Study) -> str:
     """The ID in the request's query, or "" if there is none."""
     parameter = (study.protocol.recruiter_parameter or "").lower()
-    values = [
-        value.strip().strip(INVISIBLE)
-        for name, repeats in request.GET.lists()
-        # "amp;" is left of an "&amp;" in a link that was copied from HTML.
-        if parameter and name.lower().removeprefix("amp;") == parameter
-        for value in repeats
-    ]
+    values = _values(request, parameter) if parameter else []
     if any(len(value) > RECRUITER_ID_LENGTH for value in values):
         raise BadRequest("The recruiter's ID is too long.")
     # A recruiter may add the parameter to a link that has it already, unfilled.
@@ -45,9 +44,53 @@ def given(request: HttpRequest, study: Study) -> str:
     return ""
 
 
-def as_query(study: Study, recruiter_id: str) -> str:
-    parameter = study.protocol.recruiter_parameter or ""
-    return f"?{urlencode({parameter: recruiter_id})}" if recruiter_id else ""
+def as_query(request: HttpRequest, study: Study, recruiter_id: str) -> str:
+    """What a link to the next page must carry along."""
+    query = {study.protocol.recruiter_parameter or "": recruiter_id} if recruiter_id else {}
+    query |= _session(request, study)
+    return f"?{urlencode(query)}" if query else ""
+
+
+def id_form(request: HttpRequest, study: Study) -> dict[str, object]:
+    """For the template that asks for an ID."""
+    hidden = {TYPED: "1"} | _session(request, study)
+    return {"action": study.get_absolute_url(), "length": RECRUITER_ID_LENGTH, "hidden": hidden}
+
+
+def submission(request: HttpRequest, study: Study) -> str:
+    """A digest of the link's SESSION_ID, or "" if there is none."""
+    session = _session(request, study)
+    return short_digest(session[SESSION].lower()) if session else ""
+
+
+def accept_submission(request: HttpRequest, participant: Participant) -> bool:
+    """Tie the visit to the link's submission, unless it was finished for another."""
+    new = submission(request, participant.study)
+    if new in ("", participant.submission):
+        return True
+    if participant.completed_at and participant.submission:
+        return False
+    Participant.objects.filter(pk=participant.pk).update(submission=new)
+    return True
+
+
+def _session(request: HttpRequest, study: Study) -> dict[str, str]:
+    name = SESSION.lower()
+    if (study.protocol.recruiter_parameter or name).lower() == name:
+        return {}
+    values = [value[:RECRUITER_ID_LENGTH].rstrip(".,;:!)") for value in _values(request, name)]
+    filled = [value for value in values if not _is_placeholder(value, name)]
+    return {SESSION: filled[-1]} if filled else {}
+
+
+def _values(request: HttpRequest, parameter: str) -> list[str]:
+    return [
+        value.strip().strip(INVISIBLE)
+        for name, repeats in request.GET.lists()
+        # "amp;" is left of an "&amp;" in a link that was copied from HTML.
+        if name.lower().removeprefix("amp;") == parameter
+        for value in repeats
+    ]
 
 
 def _is_placeholder(value: str, parameter: str) -> bool:

@@ -13,15 +13,12 @@ from survey.models import EXAMPLE_ROUND, Study
 from survey.models.studies import parsed_protocol
 from survey.saving import HEARD_PERCENT
 from survey.studyfile.schema import MELODY
+from survey.views.notices import NOT_STORED
 
 # Said by the server and by the page's script alike.
 LOST_CLIP = _(
     "A clip on this page cannot be played, and the fault is ours. Your earlier answers are safe. "
     "Please tell the study's organisers, and come back to this address later."
-)
-NOT_STORED = _(
-    "Your answers are not saved yet, because of a problem on our side. They are still here: "
-    "please try again in a moment."
 )
 
 

@@ -9,13 +9,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
-from survey import saving, steps
+from survey import rights, saving, steps
+from survey.assignment import enrolment
 from survey.forms import StepForm
-from survey.models import Cohort, Participant
+from survey.models import Cohort, Participant, Study
 from survey.tasks.form_fields import Text
 from survey.views import access, notices, step_parts
 from survey.views.language_choice import carrying
-from survey.views.step_parts import LOST_CLIP, NOT_STORED
+from survey.views.notices import NOT_STORED
+from survey.views.step_parts import LOST_CLIP
 
 logger = logging.getLogger(__name__)
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -24,11 +26,9 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 @access.visit_page
 @form_page
 def step(request: HttpRequest, participant: Participant) -> HttpResponse:
-    if steps.is_shut_out(participant, timezone.now()):
-        return notices.show(
-            request, notices.ENDED_MEANWHILE, participant.study, _withdrawal(request, participant)
-        )
     current = steps.current_step(participant)
+    if steps.is_shut_out(participant, timezone.now()):
+        return _shut_out(request, participant, current)
     if request.method != "POST":
         response = _page(request, participant, current)
         access.remember(request, response, participant)
@@ -36,7 +36,7 @@ def step(request: HttpRequest, participant: Participant) -> HttpResponse:
     if "step" not in request.POST:
         return notices.show(request, notices.BAD_REQUEST, participant.study, request.path)
     if request.POST["step"] != current.name or current == steps.THANKS:
-        return HttpResponseRedirect(request.path)
+        return _already_saved(request, participant)
     return _submit(request, participant, current)
 
 
@@ -46,7 +46,7 @@ def _submit(request: HttpRequest, participant: Participant, current: steps.Step)
         problem = _("Some answers are missing or cannot be used. They are marked below.")
         return _page(request, participant, current, form, problem, 400)
     try:
-        form.save(participant, current, timezone.now())
+        saved = form.save(participant, current, timezone.now())
     except saving.TooSoonError:
         problem = _("Please hear every clip to the end, then answer.")
         return _page(request, participant, current, form, problem, 400)
@@ -55,7 +55,38 @@ def _submit(request: HttpRequest, participant: Participant, current: steps.Step)
     except DatabaseError:
         logger.exception("An answer could not be saved")
         return _page(request, participant, current, form, NOT_STORED, 503)
+    # If it was not saved, another request has saved this step or erased the visit meanwhile.
+    if not saved and (moved_on := enrolment.holder_of(participant.presented_token)):
+        moved_on.study = participant.study  # which knows the page's language
+        return _already_saved(request, moved_on)
     return HttpResponseRedirect(request.path)
+
+
+def _already_saved(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """The answers are not compared with the stored ones, which would let others probe for those."""
+    problem = _(
+        "That page had already been saved, perhaps in another tab. The answers that were saved "
+        "first still count, and those that you sent just now were not stored."
+    )
+    return _page(request, participant, steps.current_step(participant), problem=problem)
+
+
+def _shut_out(request: HttpRequest, participant: Participant, current: steps.Step) -> HttpResponse:
+    study = participant.study
+    counts = {"saved": max(0, current.page - 1), "trials": study.protocol.trial_pages}
+    advice = _("Your answers to %(saved)d of %(trials)d listening pages are saved.") % counts
+    problem = payment = ""
+    if request.POST.get("step") == current.name:
+        problem = _("The answers that you sent just now came too late, and were not saved.")
+    if study.protocol.is_recruited:
+        payment = _(
+            "An unfinished visit gets no completion code. To ask for payment or credit for your "
+            "time, write to the organiser through the site that sent you."
+        )
+    notice, link = notices.ENDED_MEANWHILE, _withdrawal(request, participant)
+    return notices.show(
+        request, notice, study, link, problem=problem, advice=advice, payment=payment
+    )
 
 
 def _page(
@@ -78,8 +109,17 @@ def _page(
     }
     if current != steps.THANKS:
         context |= step_parts.of(participant.study, current, form)
+    elif participant.cohort == Cohort.PREVIEW:
+        context["stand_in"] = not _may_know_the_code(request, participant.study)
     return render(request, f"survey/{current.kind}.html", context, status=status)
 
 
+def _may_know_the_code(request: HttpRequest, study: Study) -> bool:
+    """It is worth money. Whoever may export or change the study can read it there anyway."""
+    return any(rights.may(request.user, each, study) for each in (rights.EXPORT, rights.CHANGE))
+
+
 def _withdrawal(request: HttpRequest, participant: Participant) -> str:
+    if not participant.may_erase:
+        return ""
     return carrying(f"{request.path}withdraw/", participant.study)

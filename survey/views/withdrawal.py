@@ -10,6 +10,9 @@ from survey.models import Cohort, Participant, Study
 from survey.views import access, notices
 from survey.views.language_choice import carrying
 
+# Tells the last page which unsent answers to clear from the browser.
+DRAFTS = "drafts"
+
 
 @access.visit_page
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -24,9 +27,10 @@ def withdraw(request: HttpRequest, participant: Participant) -> HttpResponse:
         return render(request, "survey/withdraw.html", context)
     if request.method != "POST" or not enrolment.withdraw(participant):
         return notices.show(request, notices.CANNOT_ERASE, study, participant.visit_path())
-    response = redirect(carrying(reverse("survey:withdrawn", args=[study.slug]), study))
+    done = f"{reverse('survey:withdrawn', args=[study.slug])}?{DRAFTS}={participant.draft_key}"
+    response = redirect(carrying(done, study))
     if participant.cohort == Cohort.REAL:
-        access.forget(response, study)
+        access.forget(request, response, study)
     return response
 
 
@@ -35,4 +39,4 @@ def withdrawn(request: HttpRequest, study: Study) -> HttpResponse:
     # Only say "erased" to a browser that has no visit left.
     if access.returning(request, study):
         return redirect(study)
-    return notices.show(request, notices.WITHDRAWN, study)
+    return notices.show(request, notices.WITHDRAWN, study, forget_drafts=request.GET.get(DRAFTS))

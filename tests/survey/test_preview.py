@@ -1,6 +1,7 @@
 import pytest
 
-from survey.models import Cohort, Participant
+from survey import rights
+from survey.models import Cohort, Participant, Role
 from survey.tasks import TASKS
 from tests.studies import make_study
 from tests.survey.admin_fixtures import staff
@@ -23,11 +24,26 @@ def test_a_draft_is_previewed_from_its_first_page_and_never_counted(organiser, t
     pages = [organiser.get("/s/pilot/preview/")]
     pages += [organiser.get(pages[0].links[0]), organiser.submit(agree=None), organiser.submit()]
     pages.append(organiser.go_to("thanks"))
-    for page, words in zip(pages, ["Be brave", "We ask", "tick the", "age", "C0DE"], strict=True):
+    for page, words in zip(
+        pages, ["Be brave", "We ask", "tick the", "age", "PREVIEW"], strict=True
+    ):
         assert words in page.text
         assert "nothing you do here is counted" in page.text
     assert Participant.objects.get().cohort == Cohort.PREVIEW
     assert not study.tallies.exists()
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_a_viewer_gets_a_stand_in_for_the_code_and_the_link(role):
+    study, user, colleague = make_study(**RECRUITED), staff(None), Visitor()
+    rights.appoint(user, study, role)
+    colleague.client.force_login(user)
+    thanks = colleague.reach("thanks", "/s/pilot/preview/")
+    if role == Role.VIEWER:
+        assert ("C0DE" in thanks.text, thanks.links[0]) == (False, "/s/pilot/preview/")
+        assert "stand-in" in thanks.text
+    else:
+        assert (thanks.text.count("C0DE"), "stand-in" in thanks.text) == (2, False)
 
 
 def test_the_admins_button_leads_to_the_first_page(admin_client, study):

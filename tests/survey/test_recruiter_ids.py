@@ -1,9 +1,11 @@
 """IDs that are missing, unfilled, guessed, or known to somebody else."""
 
 import re
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from survey.assignment import enrolment
 from survey.models import Participant, Study
@@ -15,6 +17,7 @@ from tests.visitors import Visitor
 
 pytestmark = pytest.mark.django_db
 LINK = "/s/pilot/?PID=007"
+CONSENT = {"ticket": "5f" * 16, "agree": "yes"}
 PLACEHOLDERS = [
     *("{{%PROLIFIC_PID%}}", "%SURVEY_CODE%", "%DEVICE_ID%", "${workerId}", "${e://Field/pid}"),
     *("[%RID%]", "[ID]", "{TOKEN}", "<id>", "*|UNIQID|*", "$workerId", "__ID__", "{{%PID%}}."),
@@ -29,6 +32,10 @@ def recruited():
 
 def try_to_erase(address):
     return Visitor().post(f"{address}withdraw/", {}).status
+
+
+def withdrawal_links(page):
+    return [link for link in page.links if "/withdraw/" in link]
 
 
 @pytest.mark.parametrize("encodings", [0, 1, 2])
@@ -131,9 +138,129 @@ def test_consenting_first_under_anothers_id_gives_no_right_to_erase(recruited):
     owner = Visitor()
     owner.get(LINK)
     thanks = owner.go_to("thanks")
-    assert ("C0DE" in thanks.text, "write to the organiser" in thanks.text) == (True, True)
-    assert (try_to_erase(early), try_to_erase(thanks.url)) == (403, 403)
-    assert Participant.objects.get().code not in Visitor().get(early).text
+    assert "C0DE" in thanks.text
+    assert try_to_erase(early) == 403
+    seen = Visitor().get(early)
+    assert Participant.objects.get().code not in seen.text
+    assert (withdrawal_links(seen), "in which you finished" in seen.text) == ([], True)
+    assert try_to_erase(thanks.url) == 200
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("cookies", [True, False])
+@pytest.mark.parametrize("erased_in", ["first", "second"])
+def test_both_browsers_of_a_visit_can_erase_it_and_a_stranger_cannot(task, cookies, erased_in):
+    make_study(task=task, **RECRUITED)
+    first, second, stranger = Visitor(cookies), Visitor(cookies), Visitor(cookies)
+    began = first.reach("trial-2", LINK).url
+    strangers = [stranger.get(LINK).url]
+    second.get(LINK)
+    strangers.append(Visitor().get(LINK).url)
+    finished = second.go_to("thanks").url
+    for address in strangers:
+        assert (withdrawal_links(stranger.get(address)), try_to_erase(address)) == ([], 403)
+    assert withdrawal_links(Visitor().get(LINK)) == []
+    owner, address = (first, began) if erased_in == "first" else (second, finished)
+    assert Participant.objects.get().code not in owner.get(address).text
+    owner.get(*withdrawal_links(owner.page))
+    assert "are erased" in owner.submit().text
+    assert not Participant.objects.exists()
+
+
+def test_a_second_address_that_release_1_1_0_gave_out_goes_on_and_erases(recruited):
+    take_part(recruited, steps=3, recruiter_id="007")
+    Participant.objects.update(second_token="5f" * 16)
+    visitor = Visitor()
+    visitor.get(f"/s/pilot/v/{'5f' * 16}/")
+    assert try_to_erase(visitor.go_to("thanks").url) == 200
+
+
+def test_an_id_in_another_letter_case_is_the_same_participant(recruited):
+    owner = Visitor()
+    own = owner.reach("trial-2", "/s/pilot/?PID=Ab12").url
+    assert owner.get("/s/pilot/?PID=AB12").url == own
+    elsewhere = Visitor()
+    assert elsewhere.get("/s/pilot/?PID=aB12").step == "trial-2"
+    assert Visitor().post("/s/pilot/consent/?PID=ab12", CONSENT).step == "trial-2"
+    assert elsewhere.go_to("thanks").links[0].endswith("&who=Ab12")
+    assert Participant.objects.get().recruiter_id == "Ab12"
+
+
+def test_stored_ids_that_differ_only_in_case_keep_their_own_visits(recruited):
+    for steps, recruiter_id in (3, "ab12"), (4, "AB12"):
+        person = take_part(recruited, steps=steps)
+        Participant.objects.filter(pk=person.pk).update(recruiter_id=recruiter_id)
+    visitor = Visitor()
+    reached = [visitor.get(f"/s/pilot/?PID={each}").step for each in ("ab12", "AB12", "Ab12")]
+    assert reached == ["trial-2", "trial-3", "trial-2"]
+
+
+def test_ids_and_second_addresses_are_looked_up_by_index(recruited):
+    Participant.objects.bulk_create(
+        Participant(
+            study=recruited,
+            **dict.fromkeys(["code", "token", "recruiter_id"], f"id{number}"),
+            **dict.fromkeys(["consented_at", "last_step_at"], recruited.created_at),
+            second_token=f"{number:016x}" * 2,
+        )
+        for number in range(1000)
+    )
+    with CaptureQueriesContext(connection) as queries:
+        assert not enrolment.find(recruited, token="a" * 32, recruiter_id="ID")
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE survey_participant")
+        explain = connection.ops.explain_query_prefix()
+        for query, index in zip(queries, ["second_token", "in_any_case"], strict=True):
+            cursor.execute(f"{explain} {query['sql']}")
+            plan = str(cursor.fetchall())
+            assert index in plan and not re.search("SCAN|Seq Scan on survey_participant", plan)
+
+
+@pytest.mark.parametrize("state", ["open", "paused", "closed"])
+def test_whoever_holds_a_place_or_a_code_can_give_their_id_on_a_notice(state):
+    study = make_study(max_participants=2, **RECRUITED)
+    take_part(study, steps=3, recruiter_id="under-way")
+    take_part(study, recruiter_id="finished")
+    Study.objects.update(state=state)
+
+    def give(recruiter_id, notice):
+        assert "PID" in notice.required
+        return Visitor().get(f"{notice.action}?{urlencode(notice.filled(PID=recruiter_id))}")
+
+    for address in "/s/pilot/", "/s/pilot/consent/", f"/s/pilot/v/{'0' * 32}/":
+        mistyped = give("under-wax", Visitor().get(address))
+        assert "no visit with that ID" in mistyped.text
+        assert give("under-way", mistyped).step == "trial-2"
+        assert "C0DE" in give("finished", mistyped).text
+
+
+@pytest.mark.parametrize("same_browser", [True, False])
+def test_a_new_submission_earns_no_code_without_work(recruited, same_browser):
+    owner = Visitor()
+    owner.reach("thanks", f"{LINK}&SESSION_ID=first")
+    browser = owner if same_browser else Visitor()
+    again = [browser.get(f"{LINK}&SESSION_ID=second")]
+    again.append(browser.post("/s/pilot/consent/?PID=007&session_id=second", CONSENT))
+    for page in again:
+        assert ("C0DE" in page.text, "already taken part" in page.text) == (False, True)
+    for session in "first", "first.", "{{%SESSION_ID%}}":
+        assert "C0DE" in browser.get(f"{LINK}&SESSION_ID={session}").text
+
+
+def test_the_submission_in_which_a_visit_is_finished_gets_the_code(recruited):
+    visitor = Visitor()
+    asked = visitor.get("/s/pilot/?SESSION_ID=first")
+    visitor.get(f"/s/pilot/?{urlencode(asked.filled(PID='007'))}")
+    visitor.submit()
+    visitor.get(f"{LINK}&SESSION_ID=second")
+    visitor.go_to("thanks")
+    codes = ["C0DE" in Visitor().get(f"{LINK}&SESSION_ID={x}").text for x in ("first", "second")]
+    assert codes == [False, True]
+
+
+def test_a_visit_that_was_finished_with_no_submission_takes_the_first_that_comes(recruited):
+    take_part(recruited, recruiter_id="007")
+    assert ["C0DE" in Visitor().get(f"{LINK}&SESSION_ID={x}").text for x in "aba"] == [1, 0, 1]
 
 
 def test_a_visit_that_is_finished_during_the_request_is_not_erased(recruited):

@@ -11,10 +11,12 @@ from survey import saving
 from survey.models import ExtraAnswer, Judgement, Participant, Presentation, Study, Trial
 from survey.steps import current_step
 from survey.studyfile.schema import WRONG_CHORDS
-from tests.studies import answers_preferring_a, make_study, stored_pairs, systems_in
+from survey.tasks import TASKS
+from tests.studies import answers_preferring_a, make_study, stored_pairs, systems_in, take_step
 from tests.visitors import Visitor
 
 pytestmark = pytest.mark.django_db
+DROPPED = "had already been saved"
 
 
 def rewind(**duration):
@@ -117,6 +119,34 @@ def test_a_repeated_or_stale_form_changes_nothing_and_leads_on(study):
     assert stored_pairs("overall") == [("a", None, None)]
 
 
+@pytest.mark.parametrize("task", TASKS)
+def test_a_save_that_is_dropped_is_said_at_every_step(task):
+    make_study(task=task, headphone_check=True)
+    visitor = Visitor()
+    page = visitor.consent()
+    while page.step != "thanks":
+        following = visitor.submit()
+        again = visitor.post(page.action, page.filled())
+        assert [DROPPED in each.text for each in (following, again)] == [False, True]
+        assert again.step == following.step
+        page = again
+
+
+def test_a_save_that_another_tab_overtakes_is_said(study):
+    def overtaken(participant, *arguments):
+        monkeypatch.undo()
+        take_step(Participant.objects.get(), timezone.now())
+        return saving.save_trial(participant, *arguments)
+
+    visitor = Visitor()
+    visitor.reach("trial-1")
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(saving, "save_trial", overtaken)
+        page = visitor.submit(winner_overall="b")
+    assert (page.step, DROPPED in page.text) == ("trial-2", True)
+    assert stored_pairs("overall") == [("a", 4, 2)]
+
+
 def test_of_two_requests_that_read_the_same_step_only_one_saves(study):
     Visitor().reach("trial-1")
     now = timezone.now() - timedelta(hours=1)  # a server whose clock is behind
@@ -178,6 +208,20 @@ def test_a_closed_study_takes_no_answers_days_later(study):
     assert "has ended" in page.text
     assert page.links[0].endswith("/withdraw/")
     assert Judgement.objects.count() == 10
+
+
+@pytest.mark.parametrize("keys", [{}, {"completion_code": "C0DE"}], ids=["volunteer", "paid"])
+def test_whoever_is_too_late_is_told_what_was_kept_and_how_to_be_paid(keys):
+    make_study(**keys)
+    visitor = Visitor()
+    last = visitor.reach("trial-3")
+    Study.objects.update(state="closed")
+    rewind(days=1, minutes=1)
+    sent, reloaded = visitor.submit().text, visitor.get(last.url).text
+    assert ("were not saved" in sent, "were not saved" in reloaded) == (True, False)
+    for text in sent, reloaded:
+        assert "2 of 3 listening pages are saved" in text
+        assert ("ask for payment" in text, "C0DE" in text) == (bool(keys), False)
 
 
 def test_withdrawing_erases_everything_but_only_on_confirmation(study):

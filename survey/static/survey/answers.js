@@ -1,6 +1,6 @@
 // Keeps a form's answers through reloads, slips of the finger and failed saves.
 
-import { keep, recall } from "./draft.js";
+import { keep, recall, watch } from "./draft.js";
 
 const SAVE_TIMEOUT_MS = 40000;
 // Safari reports the Enter that ends a Japanese or Chinese composition only by this code.
@@ -11,16 +11,52 @@ function questionsOf(form) {
 }
 
 export function keepAnswers(form, key) {
-  const saved = recall(key) ?? {};
-  for (const field of questionsOf(form).filter(({ name }) => name in saved)) {
-    if (field.type === "radio") field.checked = field.value === saved[field.name];
-    else field.value = saved[field.name];
+  function restore() {
+    const saved = recall(key) ?? {};
+    for (const field of questionsOf(form).filter(({ name }) => name in saved)) {
+      if (field.type === "radio") field.checked = field.value === saved[field.name];
+      else field.value = saved[field.name];
+    }
+    form.dispatchEvent(new Event("restored"));
   }
+
+  restore();
+  watch(key, restore);
   form.addEventListener("input", ({ target }) => {
-    if (!target.name) return;
-    saved[target.name] = target.value;
-    keep(key, saved);
+    if (target.name) keep(key, { ...recall(key), [target.name]: target.value });
   });
+}
+
+// Once all that is required is answered, Save is pinned to the foot of the screen. It waits until
+// the question that was last answered is clear of that place, since a finger may correct it.
+export function pinWayOn(form) {
+  const wayOn = form.querySelector(".way-on");
+  let question = null;
+
+  function wouldCover() {
+    const { top, bottom } = question.getBoundingClientRect();
+    return top < innerHeight && bottom > innerHeight - wayOn.offsetHeight;
+  }
+
+  function update() {
+    const isComplete = form.matches(":valid") && !form.querySelector("#answers:disabled");
+    if (isComplete && question && wouldCover()) return;
+    wayOn.classList.toggle("pinned", isComplete);
+  }
+
+  form.addEventListener("input", ({ target }) => {
+    question = target.closest(".slider, .scale, .options") ?? target;
+    update();
+  });
+  form.addEventListener("restored", update);
+  addEventListener("scroll", update, { passive: true });
+  update();
+}
+
+// A wheel that is turned over a focused number or slider would change it.
+export function wheelOnlyScrolls(form) {
+  const letGo = ({ target }) => target.matches("[type=number], [type=range]") && target.blur();
+  form.addEventListener("wheel", letGo, { passive: true });
 }
 
 export function enterMovesOn(form) {
@@ -42,7 +78,10 @@ export function pointOutMistakes(form) {
   const show = () => form.querySelector("input:invalid")?.scrollIntoView({ block: "center" });
   form.addEventListener("invalid", show, true);
   form.addEventListener("input", ({ target }) => {
-    document.getElementById(`${target.name}_error`)?.remove();
+    // It keeps its room, or the page would move under the finger.
+    const error = document.getElementById(`${target.name}_error`);
+    error?.classList.add("mended");
+    error?.removeAttribute("id");
   });
 }
 
@@ -61,7 +100,7 @@ export function sendSafely(form, extraFields) {
     if (response?.type === "opaqueredirect") {
       location.replace(location.pathname);
     } else if (response?.status < 500) {
-      form.submit(); // refused, so nothing was stored: let the server's page say why
+      form.submit(); // nothing was stored: let the server's page say why
     } else {
       label.hidden = (response ? unstored : unsent).hidden = false;
       saving.hidden = true;

@@ -1,3 +1,8 @@
-import { forgetAllBut } from "./draft.js";
+// For the pages after a visit, whether it was finished or erased.
 
-forgetAllBut("nothing");
+import { forgetVisit } from "./draft.js";
+
+forgetVisit(document.querySelector("[data-forget]").dataset.forget);
+
+// The device may have been handed over since. Only the server knows.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -1,7 +1,14 @@
 // Improves a step's page. Without this script, each page still works as a plain form.
 
-import { enterMovesOn, keepAnswers, pointOutMistakes, sendSafely } from "./answers.js";
-import { forgetAllBut } from "./draft.js";
+import {
+  enterMovesOn,
+  keepAnswers,
+  pinWayOn,
+  pointOutMistakes,
+  sendSafely,
+  wheelOnlyScrolls,
+} from "./answers.js";
+import { beginStep } from "./draft.js";
 import { prefetch } from "./player/download.js";
 import { Player } from "./player/player.js";
 import { addSlider, watchRanking } from "./widgets.js";
@@ -11,11 +18,13 @@ const step = form.dataset.draft;
 const root = document.querySelector(".player");
 const player = root && new Player(root, `${step} listening`);
 
-forgetAllBut(step);
+beginStep(step, form.dataset.address);
 keepAnswers(form, `${step} answers`);
 form.querySelectorAll(".slider").forEach(addSlider);
 form.querySelectorAll(".ranking").forEach(watchRanking);
 enterMovesOn(form);
+wheelOnlyScrolls(form);
+pinWayOn(form);
 pointOutMistakes(form);
 sendSafely(form, () => player?.formFields() ?? {});
 

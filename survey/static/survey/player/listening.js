@@ -1,21 +1,39 @@
 // How much of each clip has been heard. Seeking past a part does not count as hearing it.
 
-import { keep, recall } from "../draft.js";
+import { keep, recall, watch } from "../draft.js";
 
 export class Listening {
-  constructor(key, clips, heardPercent) {
+  constructor(key, clips, heardPercent, heardElsewhere) {
     this.key = key;
     this.enough = heardPercent / 100;
     const blank = clips.map(({ slot }) => [slot, { seconds: 0, plays: 0, stretches: [] }]);
-    this.records = { ...Object.fromEntries(blank), ...recall(key) };
+    this.records = Object.fromEntries(blank);
+    this.#catchUp();
+    watch(key, () => {
+      this.#catchUp();
+      heardElsewhere();
+    });
+  }
+
+  // Another tab may have added to the records.
+  #catchUp() {
+    for (const [slot, kept] of Object.entries(recall(this.key) ?? {})) {
+      const own = this.records[slot];
+      if (!own) continue;
+      own.seconds = Math.max(own.seconds, kept.seconds);
+      own.plays = Math.max(own.plays, kept.plays);
+      own.stretches = merged([...own.stretches, ...kept.stretches]);
+    }
   }
 
   started({ slot }) {
+    this.#catchUp();
     this.records[slot].plays += 1;
     keep(this.key, this.records);
   }
 
   heard(clip, from, to) {
+    this.#catchUp();
     this.records[clip.slot].seconds += to - from;
     this.cover(clip, [[from / clip.duration, to / clip.duration]]);
   }

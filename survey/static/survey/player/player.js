@@ -23,7 +23,8 @@ export class Player {
     this.clips = [...root.querySelectorAll(".clip")].map((element) => new Clip(element));
     this.selected = this.clips[0];
     this.shelf = new Shelf(this.clips);
-    this.listening = new Listening(key, this.clips, root.dataset.heardPercent);
+    const redraw = () => this.display.draw();
+    this.listening = new Listening(key, this.clips, root.dataset.heardPercent, redraw);
     this.deck = new Deck({
       heard: (...stretch) => this.listening.heard(...stretch),
       ended: () => this.#playNext(BETWEEN_CLIPS_MS),
