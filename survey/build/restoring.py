@@ -32,7 +32,7 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     damaged = discard_damaged(study)
     if not (lost := {*clips.unplayable(study), *damaged}):
         return
-    engine = study.provenance.get("audio", {}).get("engine")
+    engine = study.provenance.get("audio", {}).get("engine", study.protocol.engine)
     given = {"engine": engine, "soundfont": file.raw_keys().get("soundfont")}
     protocol = file.located(study.protocol.model_copy(update=given))
     causes = []

@@ -1,0 +1,103 @@
+"""A site that was in use under an earlier release goes on: its jobs, drafts, visits and clips."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.lacking import need_engine
+from tests.releases.record_in_use import FOLDER, observed
+from tests.releases.test_releases import as_far_as_known
+from tests.servers import manage
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted(FOLDER.glob("*.zip")), ids=lambda path: path.stem
+)
+VISITS = """
+from survey.models import Job
+from tests.visitors import Visitor
+
+for person in Participant.objects.filter(completed_at=None):
+    (visitor := Visitor()).get(person.visit_path())
+    visitor.go_to("thanks")
+    Visitor().reach("thanks", f"/s/{person.study}/")
+    assert "are erased" in visitor.post(f"{person.visit_path()}withdraw/", {}).text
+print(*Study.objects.values_list("erased", flat=True), Participant.objects.completed().count())
+print(*Job.objects.filter(study__slug="corpus").values_list("stage", flat=True))
+"""
+JOBS_AND_DRAFTS = """
+from django.test import Client
+from survey.models import Job
+from tests.queue import finish_jobs, finished
+from tests.survey.builder.making import FormValues
+
+(client := Client()).force_login(User.objects.get())
+finish_jobs()
+for job in Job.objects.all():
+    assert job.stage == "done", job.problem
+    assert client.get(job.get_absolute_url(), follow=True).status_code == 200
+draft = next(job.sketch for job in Job.objects.all() if str(job.sketch) == "draft")
+page = client.get(draft.get_absolute_url(), follow=True).request["PATH_INFO"]
+last_step = page.replace("music", "build")
+finished(client, client.post(last_step, FormValues(client.get(last_step).text).values))
+print(*sorted(map(str, Study.objects.filter(state="draft"))))
+"""
+RESTORE = """
+from django.core.management import call_command
+for slug in {}:
+    call_command("create_study", f"{{slug}}.toml")
+"""
+
+
+@pytest.fixture
+def site(release, home, monkeypatch):
+    shutil.unpack_archive(release, home)
+    monkeypatch.chdir(home)
+    monkeypatch.setenv("CHORDJURY_HOSTS", "testserver")
+    return home
+
+
+def shell(script):
+    return manage("shell", "-v0", "-c", script).stdout.splitlines()
+
+
+def test_its_results_and_exports_are_what_they_were(site):
+    expected = json.loads((site / "expected.json").read_text())
+    for study in expected["studies"].values():
+        del study["results"]["versions"]
+    assert as_far_as_known(json.loads(observed()), expected) == expected
+
+
+def test_its_visits_are_finished_and_erased_with_the_results_that_held_them(site):
+    assert shell(VISITS) == ["1 1 1 1 1 1 24", "expired expired expired expired"]
+    assert not any(site.glob("jobs/*/*"))
+
+
+def test_its_waiting_jobs_are_done_and_its_draft_is_built(site):
+    need_engine("midirenderer")
+    assert shell(JOBS_AND_DRAFTS)[-1] == "draft queued"
+
+
+@pytest.mark.parametrize("engine", ["midirenderer", "fluidsynth"])
+def test_its_lost_clips_are_made_again_with_the_same_sound(site, engine):
+    from harmonizers.audio.synthesize import ENGINES
+
+    need_engine(engine)
+    studies = json.loads((site / "expected.json").read_text())["studies"]
+    records = {slug: each["results"]["study"]["provenance"] for slug, each in studies.items()}
+    played = {
+        slug: record.get("audio", {"engine": "midirenderer"}) for slug, record in records.items()
+    }
+    own = {slug: audio for slug, audio in played.items() if audio["engine"] == engine}
+    if {audio.get("engine_version") for audio in own.values()} - {None, ENGINES[engine].version()}:
+        pytest.skip(f"These clips were made with another version of {engine}")
+
+    (site / "audio").rename(heard := site / "heard")
+    shell(RESTORE.format(list(own)))  # it fails unless every clip and score is back
+    clips = [path for path in (site / "audio").iterdir() if path.suffix != ".png"]
+    assert len(clips) > 6
+    for clip in clips:
+        again, before = (soundfile.read(path)[0] for path in (clip, heard / clip.name))
+        assert np.sqrt(np.mean((again - before) ** 2)) < 0.01 * before.std(), clip.name
