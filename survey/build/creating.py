@@ -87,9 +87,10 @@ def _adjust(study: Study, file: StudyFile, who: str, seen: int | None) -> None:
     """The study's own files are not looked at, unless clips must be restored from them."""
     decided = decided_by_files(study.protocol)
     # File against file, since the default wording may differ between releases.
-    before, after = (
-        dict(each.protocol(decided)) for each in (StudyFile(study.study_file, study.slug), file)
-    )
+    stored = StudyFile(study.study_file, study.slug, is_stored=True)
+    keeps_link = file.raw_keys().get("completion_url") == study.protocol.completion_url
+    before = dict(stored.protocol(decided))
+    after = dict(file._replace(is_stored=keeps_link).protocol(decided))
     built_from = before["stimuli"]
     if built_from and after["stimuli"]:  # the files may have been moved
         before["stimuli"] = after["stimuli"]

@@ -51,6 +51,11 @@ def draw_pool(corpus: Corpus, protocol: Protocol) -> list[LeadSheet]:
     return [replace(sheet, tempo=protocol.tempo or sheet.tempo) for sheet in pool]
 
 
+def count_different(corpus: Corpus) -> int:
+    """How many melodies `draw_pool` has to choose from."""
+    return len(set(map(_as_heard, corpus.test)))
+
+
 def _as_heard(sheet: LeadSheet) -> tuple[Note, ...]:
     """The same for melodies that differ only in octave, or in the silence before them."""
     notes = sheet.melody.notes

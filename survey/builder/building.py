@@ -1,7 +1,7 @@
 """The builder's jobs that change a study. They run the code of the commands."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -12,12 +12,17 @@ from survey import rights
 from survey.build.creating import create_from_file
 from survey.builder.confinement import refuse_python_classes, refuse_soundfont
 from survey.builder.design import SOURCE, Design, refuse_slug
+from survey.builder.forms.language_forms import LanguagesForm
+from survey.builder.forms.merging_form import digest
 from survey.builder.looking import sketch_of
+from survey.changes import StaleStudyError
 from survey.deletion import delete_study
 from survey.jobs import stored_files
-from survey.models import Job, Study, Upload
+from survey.models import Job, Sketch, Study, Upload
 from survey.recruiting import is_frozen
 from survey.studyfile.parsing import StudyFile
+from survey.studyfile.writing import merged
+from survey.templatetags.form_words import in_form_words
 
 
 def build(job: Job, folder: Path) -> None:
@@ -27,12 +32,13 @@ def build(job: Job, folder: Path) -> None:
     refuse_soundfont(design.keys, sketch.soundfont)
     if design.protocol.stimuli:
         refuse_python_classes(design.keys, design.grid.systems if design.grid else ())
-    refuse_slug(job.owner, sketch, slug)
+    _refuse_unready(design)
+    _refuse_place(job, sketch, slug)
 
     @contextmanager
     def storing() -> Iterator[None]:
         with transaction.atomic():
-            refuse_slug(job.owner, sketch, slug)  # somebody may have taken it meanwhile
+            _refuse_place(job, sketch, slug)  # somebody may have taken or changed it meanwhile
             is_new = not Study.objects.filter(slug=slug).exists()
             yield
             study = Study.named(slug)
@@ -44,24 +50,55 @@ def build(job: Job, folder: Path) -> None:
             sketch.save(update_fields=["replaces"])
 
     file = _file(sketch.text, sketch.upload, folder)
-    study = create_from_file(file, storing=storing, who=job.owner.get_username())
+    try:
+        study = create_from_file(file, storing=storing, who=job.owner.get_username())
+    except InputError as error:
+        raise InputError(in_form_words(error)) from error
     with transaction.atomic():
         Job.objects.filter(pk=job.pk).update(study=study)
         sketch.delete()
 
 
 def adjust(job: Job, folder: Path) -> None:
-    """Its argument `text` is the frozen study's file, with only the open keys changed."""
-    study = _still_theirs(job)
-    if not is_frozen(study):
-        raise InputError("All participants have been erased. Choose Edit on the study's page.")
-    file = _file(job.arguments["text"], study.uploads.first(), folder)
-    create_from_file(file, who=job.owner.get_username())
+    """Makes the changes from the study file `base` to `text`, in the file as it is by now.
+
+    A job of release 1.1.0 has no `base`, and names its keys in `changed`.
+    """
+    given = job.arguments
+    while True:
+        study = _still_theirs(job)
+        if not is_frozen(study):
+            raise InputError("All participants have been erased. Choose Edit on the study's page.")
+        base = given.get("base", study.study_file)
+        text = merged(study.study_file, base, given["text"], only=given.get("changed"))
+        file = _file(text, study.uploads.first(), folder)
+        with suppress(StaleStudyError):  # somebody was quicker, so merge again
+            create_from_file(file, who=job.owner.get_username(), seen=study.revision)
+            return
 
 
 def delete(job: Job, folder: Path) -> None:
     """The job has no `study`, or it would be deleted with it."""
     delete_study(_still_theirs(job))
+
+
+def _refuse_unready(design: Design) -> None:
+    """The last step does so too, but a job can be run again after more editing."""
+    problems = [in_form_words(problem) for problem in design.problems.values()]
+    for form in LanguagesForm(None, design).to_translate():
+        if form.stale:
+            problems.append(f"{form.heading} translate words that have changed. Check them first.")
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def _refuse_place(job: Job, sketch: Sketch, slug: str) -> None:
+    refuse_slug(job.owner, sketch, slug)
+    study = Study.objects.filter(slug=slug).first()
+    if not study or study.study_file == sketch.text or "over" not in job.arguments:
+        return
+    if digest([study.study_file]) != job.arguments["over"]:
+        raise InputError(f"'{slug}' was changed after you chose Build, so it is left as it is.")
 
 
 def _still_theirs(job: Job) -> Study:

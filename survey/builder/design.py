@@ -1,5 +1,6 @@
 """A sketch as its forms see it: its study file, read against what the worker found."""
 
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from pathlib import Path
@@ -8,21 +9,31 @@ from harmonizers.errors import InputError
 from harmonizers.finding.clip_grid import Cell, ClipGrid
 from harmonizers.finding.listing import Source
 from survey import rights
-from survey.build.choosing import decided_by_files, protocol_for
-from survey.models import Sketch, Study
+from survey.build.choosing import decided_by_files, protocol_for, usable_melodies
+from survey.builder import recordings
+from survey.models import Inventory, Sketch, Study
 from survey.studyfile.defaults import MELODY, Keys, listed
 from survey.studyfile.parsing import StudyFile
-from survey.studyfile.schema import Protocol
+from survey.studyfile.schema import Protocol, unfilled_placeholder
 from survey.studyfile.writing import rewritten
 
 SOURCE = "The study file"
+
+
+def grid_in(inventory: Inventory) -> ClipGrid | None:
+    """Without paths. None for a study of a corpus alone."""
+    if "files" not in inventory:
+        return None
+    files = {Cell(m, system): [Source(name, Path())] for m, system, name in inventory["files"]}
+    images = {Cell(*cell): Source("", Path()) for cell in inventory.get("images", ())}
+    return ClipGrid(inventory["layout"], files, images)
 
 
 class Design:
     def __init__(self, sketch: Sketch, decided: Keys | None = None) -> None:
         """`decided` stands in for the files of a study that is built."""
         self.sketch, self.decided = sketch, decided
-        self.file = StudyFile(sketch.text, SOURCE)
+        self.file = StudyFile(sketch.text, SOURCE, is_stored=True)
 
     @classmethod
     def of_built(cls, study: Study) -> "Design":
@@ -39,12 +50,7 @@ class Design:
 
     @cached_property
     def grid(self) -> ClipGrid | None:
-        """Without paths. None for a study of a corpus alone."""
-        inventory = self.sketch.inventory
-        if "files" not in inventory:
-            return None
-        files = {Cell(m, system): [Source(name, Path())] for m, system, name in inventory["files"]}
-        return ClipGrid(inventory["layout"], files)
+        return grid_in(self.sketch.inventory)
 
     @cached_property
     def versions(self) -> list[str]:
@@ -63,6 +69,47 @@ class Design:
     def misfit(self) -> str:
         """Why the keys do not agree with the files, if they do not."""
         return self._read[1]
+
+    @cached_property
+    def usable(self) -> list[str]:
+        """The melodies of the files that have the versions which are heard."""
+        with suppress(InputError):
+            if self.grid:
+                return usable_melodies(self.protocol, self.grid)
+        return []
+
+    @property
+    def available(self) -> int:
+        """How many melodies the study can draw from. 0 if that is not known."""
+        return len(self.usable) if self.grid else self.sketch.inventory.get("corpus_melodies", 0)
+
+    @cached_property
+    def ruled_out(self) -> dict[str, str]:
+        """By key, why the forms do not offer it."""
+        if not self.grid:
+            return {}
+        knows_images = "images" in self.sketch.inventory
+        return recordings.ruled_out(self.protocol, self.grid, self.usable, knows_images)
+
+    @cached_property
+    def problems(self) -> dict[str, str]:
+        """By key, all that is known to stop a build, in the forms' words."""
+        protocol, problems = self.protocol, {}
+        if 0 < self.available < protocol.trials:
+            music = "the files give" if self.grid else "the corpus has"
+            problems["trials"] = (
+                f"{protocol.trials} trials need as many melodies, and {music} {self.available}. "
+                "Lower the trials for each participant, under Task."
+            )
+        elif self.misfit:
+            problems["stimuli"] = self.misfit
+        wishes = recordings.wishes(protocol, self.grid) if self.grid else {}
+        for key, advice in wishes.items():
+            if key in self.ruled_out:
+                problems[key] = f"{self.ruled_out[key]} {advice}"
+        if cause := unfilled_placeholder(protocol.completion_url):
+            problems["completion_url"] = f"The completion link {cause}"
+        return problems
 
     @cached_property
     def _read(self) -> tuple[Protocol, str]:
@@ -85,6 +132,11 @@ def refuse_slug(user: rights.Account, sketch: Sketch, slug: str) -> None:
         raise InputError("Under another name it is a new study, and you may not make one.")
     elif Study.objects.filter(slug__iexact=slug).exists():
         raise InputError(f"Another study is called '{slug}'. Choose another name under Words.")
+
+
+def has_changed_since(study: Study, sketch: Sketch) -> bool:
+    """Whether building the sketch would undo something. Release 1.1.0 kept no `begun_from`."""
+    return study.created_at > sketch.created_at or sketch.begun_from not in ("", study.study_file)
 
 
 def free_slug(wanted: str) -> str:

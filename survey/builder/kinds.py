@@ -1,5 +1,7 @@
 """The builder's jobs, as the queue knows them."""
 
+from django.urls import reverse
+
 from survey.jobs.queueing import BUILDS, JobKind, enqueue
 from survey.models import Job, Sketch, Study
 from survey.rights import Account
@@ -12,16 +14,25 @@ DELETE = JobKind("survey.builder.building:delete", then="builder:deleted", queue
 
 
 def look_at(sketch: Sketch, **given: str) -> Job:
-    return enqueue(f"{__name__}:LOOK", "Looking at the music", sketch.owner, None, sketch, **given)
+    """A sketch that is not stored yet is made by the job."""
+    kind, title = f"{__name__}:LOOK", "Looking at the music"
+    if not sketch.pk:
+        return enqueue(kind, title, sketch.owner, None, None, is_new=True, **given)
+    return enqueue(kind, title, sketch.owner, None, sketch, **given)
 
 
-def build(sketch: Sketch, slug: str) -> Job:
-    return enqueue(f"{__name__}:BUILD", f"Building {slug}", sketch.owner, sketch=sketch)
+def build(sketch: Sketch, slug: str, over: str) -> Job:
+    """`over` is the digest of the study file that the user agreed to replace."""
+    kind, title = f"{__name__}:BUILD", f"Building {slug}"
+    return enqueue(kind, title, sketch.owner, sketch=sketch, sketch_id=sketch.pk, over=over)
 
 
-def adjust(user: Account, study: Study, text: str, changed: list[str]) -> Job:
+def adjust(user: Account, study: Study, text: str) -> Job:
     kind, title = f"{__name__}:ADJUST", f"Changing {study}"
-    return enqueue(kind, title, user, study, study_id=study.pk, text=text, changed=changed)
+    back = reverse("builder:open_keys", args=[study.pk])
+    return enqueue(
+        kind, title, user, study, study_id=study.pk, base=study.study_file, text=text, back=back
+    )
 
 
 def delete(user: Account, study: Study) -> Job:

@@ -1,10 +1,16 @@
-"""The job that reads what was uploaded or picked, and writes a first study file for it."""
+"""The job that reads what was uploaded or picked, and writes a first study file for it.
 
+It makes or changes the sketch only at its end, so an upload that cannot be read replaces nothing.
+"""
+
+import base64
+import re
 from collections import Counter
-from pathlib import Path, PurePosixPath
+from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from django.utils.text import slugify
+from django.db import transaction
 
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
@@ -12,19 +18,29 @@ from harmonizers.finding.clip_grid import ClipGrid
 from harmonizers.finding.listing import MUSIC_SUFFIXES, suffix_of
 from harmonizers.finding.stimuli import found
 from harmonizers.io.text import printable
+from harmonizers.leadsheet import DEFAULT_TEMPO
 from harmonizers.models.system_files import load_record
-from harmonizers.names import HUMAN, PAPER_SYSTEMS
+from harmonizers.names import HUMAN
+from harmonizers.playing.performing import Manner
+from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.systems import missing_systems_notes, system_names
-from survey.build.drafting import draft_study_file, roles_in
+from survey.build.pool import count_different
 from survey.builder.confinement import is_python_class, refuse_python_classes, refuse_soundfont
-from survey.builder.design import SOURCE, Design, free_slug
-from survey.builder.tidying import drop_orphans
+from survey.builder.design import SOURCE, Design
+from survey.builder.forms.source_form import pattern_in
+from survey.builder.forms.step_form import put
+from survey.builder.guessing import first_study_file, guess_again
 from survey.jobs import stored_files
-from survey.models import Inventory, Job, Sketch
+from survey.jobs.sweeping import remove_unused_uploads
+from survey.models import Inventory, Job, Sketch, Upload
 from survey.studyfile.defaults import Keys, listed
 from survey.studyfile.parsing import StudyFile
+from survey.studyfile.schema import unfilled_placeholder
 from survey.studyfile.writing import rewritten
 
+CLIPS_TRIED = 10
+LAYOUT_COMMENT = re.compile(r'(?m)^(stimuli = ".*")  # layout: .*$')  # as new_study writes it
+CHANGES = ("text", "unread_file", "upload", "inventory", "soundfont", "translated_from")
 MOST_VERSIONS_LISTED = 200
 
 
@@ -35,34 +51,83 @@ def sketch_of(job: Job) -> Sketch:
 
 
 def look(job: Job, folder: Path) -> None:
-    """Its arguments are the form's `corpus` and `pattern`, and the name of an `earlier_upload`."""
-    sketch, given = sketch_of(job), job.arguments
-    if is_uploaded := bool(sketch.unread_file):
-        (path := folder / SOURCE).write_bytes(sketch.unread_file)
-        sketch.text, sketch.soundfont = StudyFile.at(path).text, ""
-    keys = StudyFile(sketch.text, SOURCE).raw_keys()
+    """Its arguments are what the form changed: `corpus`, `pattern`, `upload` and `study_file`.
+
+    A job of release 1.1.0 finds the last two in its sketch, and has the name `earlier_upload`.
+    """
+    given = job.arguments
+    sketch = Sketch(owner=job.owner) if given.get("is_new") and not job.sketch else sketch_of(job)
+    try:
+        earlier = given.get("earlier_upload", "")
+        if "upload" in given:
+            earlier, sketch.upload = str(sketch.upload or ""), _claimed(given["upload"], job)
+        _read(sketch, given, earlier, folder)
+        _store(sketch, job)
+    finally:
+        Upload.objects.filter(job=job).update(job=None)
+        remove_unused_uploads()
+
+
+def _claimed(upload_id: str, job: Job) -> Upload:
+    """A job that is run again must keep the upload from being swept away."""
+    if not Upload.objects.filter(pk=upload_id).update(job=job):
+        raise InputError("The upload was not kept. Upload it again.")
+    return Upload.objects.get(pk=upload_id)
+
+
+def _read(sketch: Sketch, given: dict[str, Any], earlier_upload: str, folder: Path) -> None:
+    if study_file := base64.b64decode(given.get("study_file", "")) or sketch.unread_file:
+        (path := folder / SOURCE).write_bytes(study_file)
+        sketch.text, sketch.soundfont, sketch.translated_from = StudyFile.at(path).text, "", {}
+    keys, before = StudyFile(sketch.text, SOURCE).raw_keys(), sketch.inventory
     refuse_soundfont(keys, sketch.soundfont)
-    if given.get("corpus"):
-        keys["corpus"] = given["corpus"]
-    if sketch.upload:
-        first, *rest = str(keys.get("stimuli", "")).split("/")
-        if not keys.get("stimuli") or (first and first == given.get("earlier_upload")):
-            keys["stimuli"] = "/".join([sketch.upload.name, *rest])
-    sketch.inventory = _of_corpus(keys) if keys.get("corpus") else Inventory(notes=[])
+    if "corpus" in given:
+        put(keys, "corpus", given["corpus"])
+    sketch.inventory = Inventory(notes=[])
+    pattern = given.get("pattern")
+    if study_file:  # an emptied pattern was the earlier file's
+        pattern = pattern or None
+    pattern = _point_at_upload(keys, sketch.upload, earlier_upload, pattern)
+    if keys.get("corpus"):
+        sketch.inventory = _of_corpus(keys)
     if keys.get("stimuli"):
-        grid = _grid(sketch, keys, given.get("pattern", ""), folder)
+        grid = _grid(sketch, keys, pattern, folder)
         refuse_python_classes(keys, grid.systems)
-        if not is_uploaded:
-            _guess_roles(sketch, keys, grid)
-    elif not sketch.text:
-        stored = sketch.inventory["corpus_systems"]
-        systems = [name for name in stored if name in PAPER_SYSTEMS]
-        systems = systems if len(systems) > 1 else stored[: len(PAPER_SYSTEMS)]
-        slug = free_slug(slugify(keys["corpus"]).strip("_-") or "study")
-        keys = {"slug": slug, **keys, "task": _task(systems), "systems": systems}
-    sketch.text, sketch.unread_file = rewritten(sketch.text, keys), b""
-    Design(sketch).protocol  # noqa: B018  # it raises for a file that the forms could not show
-    sketch.save(update_fields=["text", "unread_file", "inventory", "soundfont"])
+    if not sketch.text and not study_file:
+        sketch.text = first_study_file(keys, sketch.inventory, str(sketch.upload))
+    else:
+        if not study_file and (before or keys.get("stimuli")):
+            sketch.inventory["notes"][:0] = guess_again(keys, before, sketch.inventory)
+        if before and before.get("layout") != sketch.inventory.get("layout"):
+            sketch.text = LAYOUT_COMMENT.sub(r"\1", sketch.text)
+        sketch.text = rewritten(sketch.text, keys)
+    protocol = Design(sketch).protocol  # it raises for a file that the forms could not show
+    if study_file and (cause := unfilled_placeholder(protocol.completion_url)):
+        raise InputError(f"The study file's completion link {cause}")
+    sketch.unread_file = b""
+
+
+def _point_at_upload(keys: Keys, upload: Upload | None, earlier: str, pattern: str | None) -> str:
+    """Changes `stimuli`. Returns the pattern that is still to be fitted to the upload, if any."""
+    if not upload:
+        return ""
+    stimuli = str(keys.get("stimuli", ""))
+    first, *rest = stimuli.split("/")
+    if not stimuli or pattern == "":
+        keys["stimuli"] = upload.name
+    elif first and first == earlier:
+        keys["stimuli"] = "/".join([upload.name, *rest])
+        return pattern or pattern_in(stimuli, earlier)
+    return pattern or ""
+
+
+@transaction.atomic
+def _store(sketch: Sketch, job: Job) -> None:
+    if not sketch.pk:
+        sketch.save()
+        Job.objects.filter(pk=job.pk).update(sketch=sketch)
+    elif not sketch.revise(sketch.revision, **{name: getattr(sketch, name) for name in CHANGES}):
+        raise InputError("This unfinished study was changed or discarded meanwhile.")
 
 
 def _of_corpus(keys: Keys) -> Inventory:
@@ -71,21 +136,27 @@ def _of_corpus(keys: Keys) -> Inventory:
     if keys.get("stimuli"):  # only a model can harmonize uploaded melodies
         stored = [name for name in systems if name != HUMAN and not is_python_class(name)]
         systems = [name for name in stored if load_record(corpus, name).kind == "trained"]
+    elif not corpus.test:
+        raise InputError(
+            f"The corpus '{corpus.name}' has too few songs to keep any melody apart for a study. "
+            "Choose another corpus, or upload melodies of your own."
+        )
     notes = missing_systems_notes(corpus)
-    return Inventory(corpus_systems=systems, corpus_melodies=len(corpus.test), notes=notes)
+    return Inventory(corpus_systems=systems, corpus_melodies=count_different(corpus), notes=notes)
 
 
 def _grid(sketch: Sketch, keys: Keys, pattern: str, folder: Path) -> ClipGrid:
     if not sketch.upload:
         raise InputError(
             f"This study plays the files '{keys['stimuli']}', which have not been uploaded. "
-            "Go back, and upload their folder or a zip of it."
+            "Go back, and choose their folder or a zip of it together with the study file."
         )
     packed = stored_files.on_disk(sketch.upload.stored_name, folder)
     if pattern:
         keys["stimuli"] = _whole_pattern(pattern, sketch.upload.name, packed)
     with found(str(keys["stimuli"]), packed, listed(keys.get("systems"))) as grid:
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
+        _refuse_unreadable(grid)
     if len(grid.systems) > MOST_VERSIONS_LISTED:
         raise InputError(
             f"Read as {grid.layout}, the files are of {len(grid.systems):,} systems. "
@@ -93,8 +164,21 @@ def _grid(sketch: Sketch, keys: Keys, pattern: str, folder: Path) -> ClipGrid:
         )
     sketch.inventory["layout"] = grid.layout
     sketch.inventory["files"] = [(*cell, files[0].name) for cell, files in grid.files.items()]
+    sketch.inventory["images"] = [(melody, system) for melody, system in grid.images]
     sketch.inventory["notes"] += map(printable, [*grid.notes, *faults])
     return grid
+
+
+def _refuse_unreadable(grid: ClipGrid) -> None:
+    """One clip that can be read is enough here. The build reads all that are heard."""
+    clips = [files for cell, files in grid.files.items() if cell not in grid.faults]
+    treatment, faults = Treatment(Manner(0, 0, DEFAULT_TEMPO)), []
+    for files in clips[:: len(clips) // CLIPS_TRIED + 1]:
+        if (read := read_versions({"": files}, treatment)).versions:
+            return
+        faults += [printable(f"{name}: {cause}") for name, cause in read.faults]
+    if faults:
+        raise InputError("\n".join(["No clip that was tried can be read:", *faults]))
 
 
 def _whole_pattern(pattern: str, upload: str, packed: Path) -> str:
@@ -109,24 +193,3 @@ def _whole_pattern(pattern: str, upload: str, packed: Path) -> str:
     deeper = max(depths, key=depths.__getitem__, default=0) - pattern.count("/")
     is_folder = bool(names) and all(name.startswith(f"{upload}/") for name in names)
     return f"{upload}/{'*/' * (deeper - is_folder)}{pattern}"
-
-
-def _guess_roles(sketch: Sketch, keys: Keys, grid: ClipGrid) -> None:
-    """As new_study does. A file that is there keeps its roles, unless other systems were found."""
-    known = {*grid.systems, *sketch.inventory.get("corpus_systems", ())}
-    if not sketch.text:
-        name = f"{PurePosixPath(str(sketch.upload)).stem}.toml"
-        task = _task(roles_in(grid, "rate").systems)
-        sketch.text = draft_study_file(grid, name, keys["stimuli"], task)
-        keys |= StudyFile(sketch.text, SOURCE).raw_keys()
-        keys["slug"] = free_slug(keys["slug"])
-    elif not known.issuperset(listed(keys.get("systems"))):
-        systems, references, human = roles_in(grid, keys.get("task", "pair"))
-        keys |= {"systems": systems, "references": references, "human": human}
-        if not human:
-            del keys["human"]
-        sketch.inventory["notes"] += drop_orphans(keys, systems)
-
-
-def _task(systems: list[str]) -> str:
-    return "pair" if len(systems) > 1 else "rate"

@@ -4,9 +4,10 @@ from functools import wraps
 from typing import Any
 
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from harmonizers.errors import InputError
@@ -15,17 +16,20 @@ from survey.admin.permissions import View
 from survey.build.advice import cautions, summary
 from survey.build.fairness import giveaways
 from survey.builder import kinds
-from survey.builder.design import Design, refuse_slug
+from survey.builder.design import Design, has_changed_since, refuse_slug
 from survey.builder.forms.criteria_form import CriteriaForm
 from survey.builder.forms.language_forms import LanguagesForm, TranslationForm
+from survey.builder.forms.merging_form import REVISION, digest
 from survey.builder.forms.music_form import MusicForm
 from survey.builder.forms.questions_form import QuestionsForm
 from survey.builder.forms.recruiting_form import RecruitingForm
 from survey.builder.forms.step_form import StepForm
 from survey.builder.forms.task_form import TASK_WORDS, TaskForm
 from survey.builder.forms.words_form import WordsForm
+from survey.builder.responses import Link, entered, posted, refusal, show
 from survey.jobs import queueing
 from survey.jobs.job_pages import for_its_owner
+from survey.jobs.sweeping import remove_unused_uploads
 from survey.languages.codes import english_name_of
 from survey.models import Job, Sketch, Study
 from survey.recruiting import is_frozen
@@ -36,40 +40,66 @@ STEPS: dict[str, type[StepForm]] = {form.heading.lower(): form for form in FORMS
 LAST = "build"
 
 
+class OvertakenError(Exception):
+    """Another request has changed the sketch since this one read it."""
+
+
 def for_its_sketcher(view: View) -> View:
     """Call `view(request, sketch)` for its owner, while they have the right to its study."""
 
     @wraps(view)
     def page(request: HttpRequest, pk: int, **more: object) -> HttpResponseBase:
-        sketch = get_object_or_404(Sketch, pk=pk, owner=request.user.pk)
-        edited = Study.objects.filter(slug=sketch.replaces).first()
         user = request.user
+        if not (sketch := Sketch.objects.filter(pk=pk, owner=user.pk).first()):
+            return gone(request, pk)
+        edited = Study.objects.filter(slug=sketch.replaces).first()
         if not (rights.may(user, rights.CHANGE, edited) if edited else rights.may_create(user)):
-            raise PermissionDenied
-        queueing.notice_interruptions(sketch.jobs.all())
-        if job := sketch.jobs.filter(stage__in=Job.UNDER_WAY).first():
-            return redirect(job)  # it would not see a change
-        return view(request, sketch, **more)
+            deed = f"change the study '{sketch.replaces}'" if edited else "make a study"
+            return refusal(request, f"This account may not {deed} any more.", None, 403)
+        # An upload is read first, since it may be the one that began the job.
+        is_upload = request.method == "POST" and hasattr(view, "takes_uploads")
+        if not is_upload and (job := job_under_way(sketch)):
+            if not entered(request):
+                return redirect(job)
+            why = f"“{job}” is under way, and would not see a change. Let it end, or stop it."
+            return refusal(
+                request, why, Link("See how far it is", job.get_absolute_url()), 409, True
+            )
+        try:
+            return view(request, sketch, **more)
+        except OvertakenError:
+            return page(request, pk, **more)
 
     return admin.site.admin_view(page)
 
 
-def show(
-    request: HttpRequest, name: str, context: dict[str, Any], status: int = 200
-) -> HttpResponse:
-    context = admin.site.each_context(request) | context
-    return render(request, f"admin/survey/builder/{name}.html", context, status=status)
+def job_under_way(sketch: Sketch) -> Job | None:
+    queueing.notice_interruptions(sketch.jobs.all())
+    return sketch.jobs.filter(stage__in=Job.UNDER_WAY).first()
 
 
-def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
+def gone(request: HttpRequest, pk: int) -> HttpResponse:
+    """For a page of a sketch that has been built or discarded, or is somebody else's."""
+    route = request.resolver_match
+    builds = Job.objects.filter(owner=request.user.pk, arguments__sketch_id=pk)
+    job = builds.filter(study__in=rights.studies_of(request.user)).first()
+    if job and job.study:
+        if request.method == "POST" and "over" in request.POST:  # a second click on Build
+            return redirect(job)
+        link = Link(f"Go to {job.study}", reverse("admin:survey_study_change", args=[job.study.pk]))
+        why = f"This has been built as the study '{job.study}'. To change it, choose Edit there."
+        return refusal(request, why, link, 404)
+    if request.method == "POST" and route and route.url_name == "discard":
+        return redirect("admin:survey_study_changelist")
+    why = "This unfinished study has been built or discarded, or it is another account's."
+    return refusal(request, why, None, 404)
 
 
 @for_its_sketcher
 @require_http_methods(["GET", "POST"])
 def step(request: HttpRequest, sketch: Sketch, name: str) -> HttpResponse:
     if not sketch.inventory:
-        return redirect(sketch)
+        return _elsewhere(request, sketch, "The study's music has yet to be read.")
     if name == LAST:
         return _last_step(request, Design(sketch))
     if name not in STEPS:
@@ -82,14 +112,20 @@ def step(request: HttpRequest, sketch: Sketch, name: str) -> HttpResponse:
 def translation(request: HttpRequest, sketch: Sketch, code: str) -> HttpResponse:
     design = Design(sketch)
     if not sketch.inventory or code not in design.protocol.languages:
-        return redirect(sketch)
+        return _elsewhere(request, sketch, "The study does not offer this language any more.")
     return _form_page(request, TranslationForm(posted(request), design, code), "languages")
 
 
 @for_its_sketcher
 @require_POST
 def discard(request: HttpRequest, sketch: Sketch) -> HttpResponse:
+    if _is_stale(request, sketch):
+        messages.warning(
+            request, "Nothing was discarded, since this was changed after you opened the page."
+        )
+        return redirect(sketch)
     sketch.delete()
+    remove_unused_uploads()  # so that its share of the quota is free at once
     messages.success(request, "Discarded. No study was changed.")
     return redirect("admin:survey_study_changelist")
 
@@ -110,15 +146,30 @@ def built(request: HttpRequest, job: Job) -> HttpResponse:
     return show(request, "built", context)
 
 
+def _elsewhere(request: HttpRequest, sketch: Sketch, why: str) -> HttpResponse:
+    if not entered(request):
+        return redirect(sketch)
+    return refusal(request, why, Link("Go on with the study", sketch.get_absolute_url()), 409, True)
+
+
+def _is_stale(request: HttpRequest, sketch: Sketch) -> bool:
+    """For a button that acts on the whole sketch. Release 1.1.0's pages sent no revision."""
+    return request.POST.get(REVISION, str(sketch.revision)) != str(sketch.revision)
+
+
 def _form_page(request: HttpRequest, form: StepForm, name: str) -> HttpResponse:
     """Every button saves. `go` is the step that it leads to."""
     sketch = form.design.sketch
     if form.is_bound and (text := form.saved_text()) is not None:
-        sketch.text = text
-        sketch.save(update_fields=["text"])
+        stale = form.translated_from
+        is_change = (text, stale) != (sketch.text, sketch.translated_from)
+        if is_change and not sketch.revise(sketch.revision, text=text, translated_from=stale):
+            raise OvertakenError
         for loss in form.losses:
             messages.warning(request, loss)
         go = request.POST.get("go", "")
+        if go == "source":
+            return redirect("builder:source", sketch.pk)
         if go in Design(sketch).protocol.languages:
             return redirect("builder:translation", sketch.pk, go)
         if go in (*STEPS, LAST):
@@ -130,24 +181,36 @@ def _form_page(request: HttpRequest, form: StepForm, name: str) -> HttpResponse:
 
 
 def _last_step(request: HttpRequest, design: Design) -> HttpResponse:
-    sketch, protocol, problem = design.sketch, design.protocol, design.misfit
-    if (go := request.POST.get("go")) in STEPS:
+    sketch, protocol, problems = design.sketch, design.protocol, [*design.problems.values()]
+    if (go := request.POST.get("go")) in (*STEPS, LAST):
         return redirect("builder:step", sketch.pk, go)
     try:
         refuse_slug(request.user, sketch, protocol.slug)
     except InputError as error:
-        problem = str(error)
-    if request.method == "POST" and not problem:
-        return redirect(kinds.build(sketch, protocol.slug))
+        problems.append(str(error))
+    translations = LanguagesForm(None, design).to_translate()
+    is_blocked = bool(problems) or any(form.stale for form in translations)
     replaced = Study.objects.filter(slug=protocol.slug).filter(slug=sketch.replaces).first()
+    over = digest([replaced.study_file]) if replaced else ""
+    is_outdated = _is_stale(request, sketch) or request.POST.get("over", over) != over
+    if request.method == "POST" and not (is_blocked or is_outdated):
+        with transaction.atomic():
+            if not sketch.revise(sketch.revision):
+                raise OvertakenError
+            return redirect(kinds.build(sketch, protocol.slug, over))
     context = _context(design, LAST) | {
         "title": "Build",
-        "problem": problem,
+        "problems": problems,
+        "is_blocked": is_blocked,
+        "is_outdated": is_outdated,
         "protocol": with_default_wording(protocol),
+        "melodies": min(protocol.melodies, design.available),
         "task": TASK_WORDS[protocol.task][0],
         "languages": [english_name_of(code) for code in protocol.languages],
-        "translations": LanguagesForm(None, design).to_translate(),
+        "translations": translations,
         "replaced": replaced,
+        "over": over,
+        "undoes_changes": replaced and has_changed_since(replaced, sketch),
         "is_frozen": replaced and is_frozen(replaced),
     }
     return show(request, "last_step", context)

@@ -1,34 +1,36 @@
 """The builder's first page: where the music comes from. It alone takes uploads."""
 
+import base64
+import secrets
 from typing import Any
 
-from django import forms
+from django.contrib.auth.models import User
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.http import urlencode
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_GET, require_http_methods
 
-from harmonizers.corpus.store import corpus_names
+from harmonizers.errors import InputError
 from harmonizers.finding.listing import MOST_FILES
 from survey.admin.permissions import View, for_makers
 from survey.builder import kinds, uploads
-from survey.builder.forms.step_form import Words, choice
-from survey.builder.sketch_pages import for_its_sketcher, show
+from survey.builder.forms.merging_form import REVISION, digest
+from survey.builder.forms.source_form import SourceForm
+from survey.builder.quota import Quota
+from survey.builder.responses import show
+from survey.builder.sketch_pages import for_its_sketcher, gone, job_under_way
 from survey.jobs import stored_files
 from survey.jobs.job_pages import for_its_owner
 from survey.models import Job, Sketch, Upload
+from survey.studyfile.parsing import LIMIT_BYTES
 
-
-class SourceForm(forms.Form):
-    """Its files go to `uploads.Receiver`."""
-
-    def __init__(self, data: QueryDict | None) -> None:
-        super().__init__(data, label_suffix="")
-        self.corpora = {name: name for name in corpus_names()}
-        self.fields["corpus"] = choice("Corpus", "", {"": "None"} | self.corpora)
-        example = "Such as {system}/{melody}.mid or {melody}_{system}.wav. A * matches anything."
-        self.fields["pattern"] = Words("Pattern of the files' names", "", example, max_length=500)
+CHANGED = (
+    "{} changed elsewhere after you opened the page, so nothing was replaced. "
+    "To replace that too, choose your files again."
+)
 
 
 def _taking_uploads(view: View) -> View:
@@ -57,43 +59,114 @@ def looked(request: HttpRequest, job: Job) -> HttpResponse:
 
 
 def _source(request: HttpRequest, sketch: Sketch) -> HttpResponse:
+    blank = SourceForm(None, sketch)
     if request.method == "GET":
-        return _page(request, sketch, SourceForm(None))
-    if uploads.is_too_large(request):
-        return _page(request, sketch, SourceForm(None), uploads.TOO_MUCH, status=413)
+        blank.initial = request.GET.dict()  # what a failed job was given
+        return _page(request, sketch, blank)
+    length, quota = uploads.stated_length(request), Quota.for_upload_to(sketch)
+    if length > uploads.MOST_BYTES:
+        return _page(request, sketch, blank, uploads.TOO_MUCH, status=413)
+    if length > quota.room + 2 * LIMIT_BYTES:  # a study file and the fields do not count
+        return _page(request, sketch, blank, quota.refusal, status=413)
     with uploads.receiving(request) as received:
+        if received.failure:
+            return _page(request, sketch, blank, received.failure, status=400)
         return _take(request, sketch, received)
 
 
 @csrf_protect
 def _take(request: HttpRequest, sketch: Sketch, received: uploads.Receiver) -> HttpResponse:
-    form, study_file = SourceForm(request.POST), received.study_file.getvalue()
-    if not form.is_valid() or received.problem:
+    # An upload may take an hour, in which another tab can do anything.
+    if sketch.pk:
+        if not (stored := Sketch.objects.filter(pk=sketch.pk).first()):
+            return gone(request, sketch.pk)
+        sketch = stored
+    if job := _sent_before(request, sketch, received):
+        return redirect(job)
+    form = SourceForm(request.POST, sketch)
+    form.show_conflicts()
+    if form.errors or received.problem:
         return _page(request, sketch, form, received.problem)
-    given = {key: value for key, value in form.cleaned_data.items() if value}
-    if not (received.name or study_file or given.get("corpus") or sketch.upload or sketch.text):
-        return _page(request, sketch, form, "Choose a zip, a folder, a corpus or a study file.")
-    if received.name:
-        given["earlier_upload"] = str(sketch.upload or "")
-        sketch.upload = Upload(name=received.name)
-        stored_files.put_from(sketch.upload.stored_name, received.packed)
-    with transaction.atomic():
-        if sketch.upload:
-            sketch.upload.save()
-        sketch.unread_file, sketch.inventory = study_file or sketch.unread_file, {}
-        sketch.save()
-        return redirect(kinds.look_at(sketch, **given))
+    try:
+        return redirect(_hand_over(request, sketch, form, received))
+    except InputError as error:
+        return _page(request, sketch, form, str(error))
+
+
+def _hand_over(
+    request: HttpRequest, sketch: Sketch, form: SourceForm, received: uploads.Receiver
+) -> Job:
+    """To the job, which alone changes the sketch, and only if all of this can be read."""
+    given, study_file = form.changes(), received.study_file.getvalue()
+    has_music = received.name or sketch.upload or form.cleaned_data["corpus"]
+    if not (has_music or study_file or sketch.unread_file):
+        raise InputError("Choose a zip, a folder, a corpus or a study file.")
+    revision, old_upload = str(sketch.revision), str(sketch.upload_id or "")
+    if study_file and request.POST.get(REVISION, revision) != revision:
+        raise InputError(CHANGED.format("The study was"))
+    if received.name and request.POST.get("upload", old_upload) != old_upload:
+        raise InputError(CHANGED.format("The files were"))
+    given["back"] = f"{request.path}?{urlencode(given)}".removesuffix("?")
+    given["submission"] = _submission(request, received)
+    if study_file:
+        given["study_file"] = base64.b64encode(study_file).decode()
+    upload = Upload(name=received.name, owner_id=sketch.owner_id, size=received.size)
+    try:
+        if received.name:
+            given["upload"] = str(upload.pk)
+            uploads.store(upload, received)
+        with transaction.atomic():
+            User.objects.select_for_update(no_key=True).get(pk=sketch.owner_id)  # one at a time
+            if job := _sent_before(request, sketch, received):
+                return job
+            return _enqueue(sketch, upload if received.name else None, given)
+    finally:
+        if received.name and not Upload.objects.filter(pk=upload.pk).exists():
+            stored_files.remove(upload.stored_name)
+
+
+def _enqueue(sketch: Sketch, upload: Upload | None, given: dict[str, str]) -> Job:
+    if upload and upload.size > (quota := Quota.for_upload_to(sketch)).room:
+        raise InputError(quota.refusal)
+    if sketch.pk and (busy := job_under_way(sketch)):
+        raise InputError(f"“{busy}” is under way, so nothing was changed. Try again after it.")
+    if sketch.pk and not sketch.revise(sketch.revision):
+        raise InputError(CHANGED.format("The study was"))
+    job = kinds.look_at(sketch, **given)
+    if upload:
+        upload.job = job
+        upload.save()
+    return job
+
+
+def _submission(request: HttpRequest, received: uploads.Receiver) -> str:
+    """The same for a second click, and for Back and Continue with the same files."""
+    fields = (f"{name}={request.POST.get(name, '')}" for name in ("page", "corpus", "pattern"))
+    return digest([*fields, received.checksum.hexdigest()])
+
+
+def _sent_before(request: HttpRequest, sketch: Sketch, received: uploads.Receiver) -> Job | None:
+    if "page" not in request.POST:
+        return None
+    is_alive = Q(stage__in=Job.UNDER_WAY) | Q(stage=Job.Stage.DONE, sketch__isnull=False)
+    own = Job.objects.filter(is_alive, owner=request.user.pk)
+    if sketch.pk:  # after other changes, the same form is a change again
+        own = own.filter(pk__in=sketch.jobs.order_by("-created_at").values("pk")[:1])
+    return own.filter(arguments__submission=_submission(request, received)).first()
 
 
 def _page(
     request: HttpRequest, sketch: Sketch, form: SourceForm, problem: str = "", status: int = 200
 ) -> HttpResponse:
+    quota = Quota.for_upload_to(sketch)
     context: dict[str, Any] = {
         "title": "The study's files" if sketch.pk else "New study",
         "sketch": sketch,
         "form": form,
+        "page": secrets.token_hex(8),
         "problem": problem,
         "limits": {"bytes": uploads.MOST_BYTES, "files": MOST_FILES, "words": uploads.TOO_MUCH},
+        "quota": quota,
         "unfinished": [] if sketch.pk else Sketch.objects.filter(owner=sketch.owner_id),
     }
     return show(request, "source", context, status)

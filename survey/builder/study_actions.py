@@ -10,15 +10,16 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from survey import rights
 from survey.admin.downloads import attachment
 from survey.admin.permissions import needs, record
 from survey.builder import kinds
-from survey.builder.design import SOURCE, Design, free_slug
+from survey.builder.design import SOURCE, Design, free_slug, has_changed_since
 from survey.builder.forms.recruiting_form import OpenKeysForm
-from survey.builder.sketch_pages import posted, show
+from survey.builder.responses import Link, entered, posted, refusal, show
 from survey.deletion import what_is_lost
 from survey.jobs.job_pages import for_its_owner
 from survey.models import Job, Sketch, Study
@@ -34,10 +35,6 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     if is_frozen(study):
         return redirect("builder:open_keys", pk)
-    own = Sketch.objects.filter(owner=request.user.pk, replaces=study.slug)
-    # An older one would undo what has been built since.
-    if begun := own.filter(created_at__gt=study.created_at).first():
-        return redirect(begun)
     return _sketch_from(request, study, study.slug)
 
 
@@ -56,11 +53,20 @@ def _sketch_from(request: HttpRequest, study: Study, slug: str) -> HttpResponse:
     keys = StudyFile(study.study_file, SOURCE).raw_keys() | {"slug": slug}
     if soundfont := study.protocol.soundfont:
         keys["soundfont"] = soundfont  # its whole path, since the file has left its folder
+    user, text = cast(User, request.user), rewritten(study.study_file, keys)
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)  # a second click waits here
+    is_edit, upload = slug == study.slug, study.uploads.first()
+    for begun in Sketch.objects.filter(owner=user, replaces=slug if is_edit else ""):
+        # An older edit would undo what has been built since.
+        is_current = is_edit and begun.slug == slug and not has_changed_since(study, begun)
+        if is_current or (not is_edit and (begun.text, begun.upload) == (text, upload)):
+            return redirect(begun)
     sketch = Sketch.objects.create(
-        owner=cast(User, request.user),
-        text=rewritten(study.study_file, keys),
-        upload=study.uploads.first(),
-        replaces=slug if slug == study.slug else "",
+        owner=user,
+        text=text,
+        upload=upload,
+        replaces=slug if is_edit else "",
+        begun_from=study.study_file if is_edit else "",
         soundfont=soundfont or "",
     )
     if study.protocol.stimuli and not sketch.upload:
@@ -80,14 +86,16 @@ def study_file(request: HttpRequest, pk: int) -> HttpResponseBase:
 @require_http_methods(["GET", "POST"])
 def open_keys(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
+    page = reverse("admin:survey_study_change", args=[pk])
     if not is_frozen(study):
-        return redirect("admin:survey_study_change", pk)
+        if not entered(request):
+            return redirect(page)
+        why = "All participants have been erased, so the whole study can change. Choose Edit there."
+        return refusal(request, why, Link(f"Go to {study}", page), 409)
     form = OpenKeysForm(posted(request), Design.of_built(study))
     if form.is_bound and (text := form.saved_text()) is not None:
-        if not form.has_changed():
-            return redirect("admin:survey_study_change", pk)
-        changed = sorted({name.rpartition("-")[2] for name in form.changed_data})
-        return redirect(kinds.adjust(request.user, study, text, changed))
+        is_change = text != study.study_file
+        return redirect(kinds.adjust(request.user, study, text) if is_change else page)
     return show(request, "open_keys", {"title": form.heading, "study": study, "form": form})
 
 

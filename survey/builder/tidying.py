@@ -4,7 +4,6 @@ Some of these keys have no form, so the file could otherwise never be saved agai
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from survey.studyfile.criteria import ORIGIN, PAPER_SCALE
 from survey.studyfile.defaults import Keys, with_defaults
@@ -85,10 +84,10 @@ def _of_criteria(keys: Keys, whole: Keys) -> Iterator[str]:
 
 
 def _of_translations(keys: Keys, whole: Keys) -> Iterator[str]:
-    own: dict[str, dict[str, Any]] = {
-        "criteria": {each["name"]: each.get("labels", ()) for each in whole["criteria"]},
-        "questions": {each["name"]: each.get("options", ()) for each in keys.get("questions", ())},
-        "references": dict.fromkeys(whole["references"], ()),
+    own = {
+        "criteria": [each["name"] for each in whole["criteria"]],
+        "questions": [each["name"] for each in keys.get("questions", ())],
+        "references": whole["references"],
     }
     written = keys.get("translations", {})
     for spelling, code in zip(list(written), whole["translations"], strict=True):
@@ -96,13 +95,8 @@ def _of_translations(keys: Keys, whole: Keys) -> Iterator[str]:
             del written[spelling]
             yield f"the translation into '{code}'"
             continue
-        for part, choices in own.items():
-            for name, words in list(written[spelling].get(part, {}).items()):
-                if name not in choices:
+        for part, names in own.items():
+            for name in list(written[spelling].get(part, {})):
+                if name not in names:
                     del written[spelling][part][name]
                     yield f"the translation of '{name}' into '{code}'"
-                    continue
-                for key in ("labels", "options") if isinstance(words, dict) else ():
-                    if key in words and len(words[key]) != len(choices[name]):
-                        del words[key]
-                        yield f"the translated {key} of '{name}' in '{code}'"

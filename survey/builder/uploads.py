@@ -1,22 +1,26 @@
 """Receiving an upload. Nothing of it is looked into here: a folder is only packed into a zip."""
 
+import hashlib
 import io
 import re
 import tempfile
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 from zipfile import ZipFile, ZipInfo
 
 from django.core.files.uploadhandler import FileUploadHandler, SkipFile
-from django.http import HttpRequest
-from django.http.multipartparser import MultiPartParser
+from django.http import HttpRequest, UnreadablePostError
+from django.http.multipartparser import MultiPartParser, MultiPartParserError
 
+from harmonizers.errors import InputError
 from harmonizers.finding.listing import MOST_FILES
 from harmonizers.io.home import home
 from harmonizers.io.text import printable
+from survey.jobs import stored_files
+from survey.models import Upload
 from survey.studyfile.parsing import LIMIT_BYTES
 
 MOST_GIGABYTES = 2  # docs/deployment.md gives nginx the same
@@ -24,6 +28,11 @@ MOST_BYTES = MOST_GIGABYTES * 2**30
 TOO_MUCH = (
     f"An upload may hold {MOST_GIGABYTES} GB and {MOST_FILES:,} files. "
     "Put only the study's clips in a folder of their own."
+)
+BROKE_OFF = "The upload broke off before its end, so nothing was changed. Choose the files again."
+NO_FOLDERS = (
+    "Your browser sent the files without their folders, so some have the same name. "
+    "Turn JavaScript on, or upload a zip of the folder."
 )
 ZIP, FOLDER, STUDY_FILE = "zip", "folder", "study_file"
 
@@ -34,25 +43,51 @@ class PathKeepingParser(MultiPartParser):
         return printable(file_name)[:1000]
 
 
+class WholeBody:
+    """Django's parser takes a body that stops early for one that has ended."""
+
+    def __init__(self, stream: IO[bytes], length: int, boundary: bytes) -> None:
+        self.stream, self.missing, self.last_line = stream, length, b"--" + boundary + b"--"
+        self.tail = b""
+
+    def read(self, size: int) -> bytes:
+        chunk = self.stream.read(size)
+        self.missing -= len(chunk)
+        self.tail = (self.tail + chunk)[-1000:]
+        if not chunk and (self.missing or self.last_line not in self.tail):
+            raise UnreadablePostError(BROKE_OFF)
+        return chunk
+
+
 class Receiver(FileUploadHandler):
-    """Writes the music into `packed`, and keeps the study file. `problem` spoils it all."""
+    """Writes the music into `packed`, and keeps the study file.
+
+    With a `problem` the files are of no use. After a `failure`, the form's fields are lost too.
+    """
 
     def __init__(self, packed: IO[bytes]) -> None:
         super().__init__()
         self.packed, self.study_file = packed, io.BytesIO()
-        self.name = self.problem = ""
+        self.name = self.problem = self.failure = ""
+        self.checksum = hashlib.sha256()
         self._folder: ZipFile | None = None
         self._target: IO[bytes] = self.study_file
+
+    @property
+    def size(self) -> int:
+        return self.packed.seek(0, io.SEEK_END)
 
     def handle_raw_input(
         self, input_data: Any, META: Any, content_length: int, boundary: Any, encoding: Any = None
     ) -> Any:
         if self.content_length is None:  # the parser that we start asks too
             self.content_length = content_length
-            return PathKeepingParser(META, input_data, [self], encoding).parse()
+            body: Any = WholeBody(input_data, content_length, boundary)
+            return PathKeepingParser(META, body, [self], encoding).parse()
         return None
 
     def new_file(self, field_name: str, file_name: str, *args: Any, **kwargs: Any) -> None:
+        self.checksum.update(f"{field_name}/{file_name}".encode())
         if field_name == STUDY_FILE:
             self._target = self.study_file
         elif field_name == ZIP and not self.name:
@@ -70,8 +105,10 @@ class Receiver(FileUploadHandler):
             self._folder = ZipFile(self.packed, "w")
         if len(self._folder.filelist) >= MOST_FILES:
             self.problem = TOO_MUCH
+        member = ZipInfo(f"{self.name}/{path.split('/', 1)[-1]}", time.gmtime()[:6])
+        if "/" not in path and member.filename in self._folder.NameToInfo:
+            self.problem = NO_FOLDERS
         if not self.problem:
-            member = ZipInfo(f"{self.name}/{path.split('/', 1)[-1]}", time.gmtime()[:6])
             with warnings.catch_warnings(action="ignore"):  # the worker names a repeated file
                 self._target = self._folder.open(member, "w", force_zip64=True)
 
@@ -79,6 +116,7 @@ class Receiver(FileUploadHandler):
         if self._target is self.study_file and self.study_file.tell() + len(raw_data) > LIMIT_BYTES:
             self.problem = f"A study file may hold {LIMIT_BYTES // 10**6} MB. This one is larger."
             raise SkipFile
+        self.checksum.update(raw_data)
         self._target.write(raw_data)
 
     def file_complete(self, file_size: int) -> None:
@@ -98,14 +136,31 @@ def receiving(request: HttpRequest) -> Iterator[Receiver]:
     with tempfile.TemporaryFile(dir=home(), prefix=".partial-") as packed:
         request.upload_handlers = [receiver := Receiver(packed)]
         try:
-            yield receiver
+            request.POST  # noqa: B018  # reading it runs the receiver
+        except (UnreadablePostError, MultiPartParserError):
+            receiver.failure = BROKE_OFF
+        except OSError as error:
+            receiver.failure = _not_stored(error)
         finally:
-            receiver.upload_complete()  # also of one that broke off
+            with suppress(OSError):
+                receiver.upload_complete()  # also of one that broke off
+        yield receiver
 
 
-def is_too_large(request: HttpRequest) -> bool:
+def store(upload: Upload, received: Receiver) -> None:
+    try:
+        stored_files.put_from(upload.stored_name, received.packed)
+    except OSError as error:
+        raise InputError(_not_stored(error)) from error
+
+
+def stated_length(request: HttpRequest) -> int:
     length = str(request.META.get("CONTENT_LENGTH", ""))
-    return length.isdecimal() and int(length) > MOST_BYTES
+    return int(length) if length.isdecimal() else 0
+
+
+def _not_stored(error: OSError) -> str:
+    return f"The server could not store the upload, so nothing was changed: {error.strerror}."
 
 
 def _plain_name(name: str) -> str:

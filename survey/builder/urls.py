@@ -1,6 +1,7 @@
 from django.urls import path
 
 from survey.builder import sketch_pages, source_pages, study_actions
+from survey.builder.responses import keeping_text
 
 app_name = "builder"
 urlpatterns = [
@@ -20,3 +21,5 @@ urlpatterns = [
     path("adjusted/<uuid:job_id>/", study_actions.adjusted, name="adjusted"),
     path("deleted/<uuid:job_id>/", study_actions.deleted, name="deleted"),
 ]
+for route in urlpatterns:
+    route.callback = keeping_text(route.callback)

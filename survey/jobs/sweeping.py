@@ -58,6 +58,10 @@ def remove_unused_files() -> None:
     results = stored_files.stored_results()
     kept = _ids(Job.Stage.RUNNING, Job.Stage.DONE)
     _remove(name for name in results if name.split("/")[1] not in kept)
+    remove_unused_uploads()
+
+
+def remove_unused_uploads() -> None:
     unused = Upload.objects.filter(studies=None, sketches=None)
     for upload in unused.exclude(job__stage__in=Job.UNDER_WAY):
         if _remove([upload.stored_name]):

@@ -39,6 +39,7 @@ class StudyFile(NamedTuple):
     text: str
     source: str
     folder: Path = Path()
+    is_stored: bool = False  # so it is spared the checks that earlier releases did not make
 
     @classmethod
     def at(cls, path: Path) -> "StudyFile":
@@ -57,7 +58,8 @@ class StudyFile(NamedTuple):
     def protocol(self, found: Keys | None = None) -> Protocol:
         """`found` holds the defaults that a study's own files decide, such as its systems."""
         try:
-            return Protocol.model_validate((found or {}) | self.raw_keys())
+            keys = (found or {}) | self.raw_keys()
+            return Protocol.model_validate(keys, context={"is_new": not self.is_stored})
         except ValidationError as error:
             problems = "".join(f"\n  {_explain(problem)}" for problem in _causes(error))
             raise InputError(f"{self.source} cannot be used:{problems}") from error

@@ -1,10 +1,11 @@
 """Everything that a study file can say. The defaults are the paper's protocol."""
 
+import re
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
 from django.utils.text import capfirst
-from pydantic import Field, StrictInt, model_validator
+from pydantic import Field, StrictInt, ValidationInfo, field_validator, model_validator
 
 from harmonizers.names import PIANO
 from survey.studyfile.criteria import (
@@ -26,10 +27,25 @@ MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 SystemName = Annotated[str, Field(min_length=1, max_length=200)]
+# SONA's own XXXX, nothing, or another tool's placeholder, such as %SURVEY_CODE% or ${e://Field/id}.
+SONA_PLACEHOLDER = re.compile(
+    r"(?<=[?&](?i:survey_code)=)(?!\{id\})([Xx]*|[%$\[{<][^&#]*)(?=[&#]|$)"
+)
 
 
 def reference_title(name: str) -> str:
     return capfirst(name.replace("_", " "))
+
+
+def unfilled_placeholder(completion_url: str | None) -> str:
+    """Why SONA would credit nobody through this link, and the right one. Empty if it would."""
+    right, count = SONA_PLACEHOLDER.subn("{id}", completion_url or "")
+    if not count:
+        return ""
+    return (
+        "has a placeholder as its survey_code, so SONA would credit nobody. "
+        f"Write {{id}} there, which becomes each participant's ID: {right}"
+    )
 
 
 class Comparison(Section):
@@ -146,6 +162,14 @@ class Protocol(Section):
     @classmethod
     def _fill_in(cls, keys: Any) -> Any:
         return with_defaults(keys) if isinstance(keys, dict) else keys
+
+    @field_validator("completion_url")
+    @classmethod
+    def _credits_somebody(cls, url: str | None, info: ValidationInfo) -> str | None:
+        """Only in a new file, since a stored study must go on opening."""
+        if info.context and info.context["is_new"] and (cause := unfilled_placeholder(url)):
+            raise ValueError(f"it {cause}")
+        return url
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -1,13 +1,14 @@
 """Changing a study file's keys, so that its comments and all else in it stay as they are."""
 
 import tomllib
-from collections.abc import MutableMapping
+from collections.abc import Collection, MutableMapping
 from contextlib import suppress
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from harmonizers.errors import InputError
 from survey.studyfile.defaults import Keys
 
 # Their entries are long, so each is a [[section]]. Criteria may be bare names too.
@@ -23,6 +24,40 @@ def rewritten(text: str, keys: Keys) -> str:
             return changed
     # A few rare layouts cannot be edited in place. They lose their comments, but no key.
     return tomlkit.dumps(keys)
+
+
+def merged(stored: str, base: str, changed: str, only: Collection[str] | None = None) -> str:
+    """`stored`, with each key that differs between `base` and `changed`, or `only` those named.
+
+    Raises InputError, with every new value, if `stored` has changed one of them in another way.
+    """
+    keys = tomllib.loads(stored)
+    now, old, new = (_leaves(tomllib.loads(text)) for text in (stored, base, changed))
+    paths = [path for path in old | new if old.get(path) != new.get(path)]
+    paths = [path for path in paths if only is None or path[-1] in only]
+    if any(now.get(path) not in (old.get(path), new.get(path)) for path in paths):
+        lines = (
+            f"{'.'.join(path)}: you entered “{new.get(path, '')}”, and it is “{now.get(path, '')}”."
+            for path in paths
+        )
+        why = "The study was changed elsewhere before your changes could be made, so none is saved."
+        raise InputError("\n".join([why, *lines]))
+    for path in paths:
+        table = keys
+        for step in path[:-1]:
+            table = table.setdefault(step, {})
+        if path in new:
+            table[path[-1]] = new[path]
+        else:
+            table.pop(path[-1], None)
+    return rewritten(stored, keys)
+
+
+def _leaves(table: Keys, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
+    leaves = {}
+    for key, value in table.items():
+        leaves |= _leaves(value, (*path, key)) if isinstance(value, dict) else {(*path, key): value}
+    return leaves
 
 
 def _update(table: MutableMapping[str, Any], old: Keys, new: Keys) -> None:

@@ -13,11 +13,29 @@ FIELDS = {
     "melodies": "the melodies in the study",
     "systems": "the judged versions",
     "references": "the versions that are heard first",
+    "human": "the version that a person wrote, under Music",
+    "scores": "points",
+    "labels": "answers to choose from",
+    "corpus": "corpus",
+    "contact": "contact",
+}
+# Advice that only fits a study file or a terminal.
+PHRASES = {
+    "Name in `systems` those that share their melodies; new_study finds them.": (
+        "Under Music, judge only versions that share their melodies."
+    ),
+    'set `references = ["melody"]`': "choose that under Music",
+    "attention_check puts": "The attention trial puts",
+    'voicing = "uniform"': "one voicing for all",
+    "notes for show_score": "notes for a score",
 }
 
 
 @register.filter
 def in_form_words(message: object) -> str:
-    text = re.sub(r"`(\w+)`", lambda key: FIELDS.get(key[1], key[0]), str(message))
+    text = str(message)
+    for phrase, words in PHRASES.items():
+        text = text.replace(phrase, words)
+    text = re.sub(r"`(\w+)`", lambda key: FIELDS.get(key[1], key[0]), text)
     table = r"translation in \[translations\.([a-z0-9-]+)\]"
     return re.sub(table, lambda code: f"translation into {english_name_of(code[1])}", text)

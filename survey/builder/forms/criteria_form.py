@@ -1,6 +1,7 @@
 """What listeners judge."""
 
 from harmonizers.errors import InputError
+from survey.builder.forms.merging_form import Action
 from survey.builder.forms.step_form import (
     NEW,
     Fields,
@@ -11,7 +12,6 @@ from survey.builder.forms.step_form import (
     new_name,
     number,
     put,
-    tick,
 )
 from survey.studyfile.criteria import NAMED_CRITERIA, PAPER_SCALE, Criterion
 from survey.studyfile.defaults import Keys
@@ -30,13 +30,14 @@ class CriteriaForm(StepForm):
         self.is_rated, self.may_be_both = usual.get("rated", True), not usual
         self.has_labels = not task.misfit(NAMED_CRITERIA["origin"])
         for each in self.protocol.criteria:
-            fields = self._fields(each) | {"remove": tick("Remove this criterion", False)}
+            fields = self._fields(each) | {"remove": Action("Remove this criterion")}
+            self.sources[f"{each.name}-remove"] = each.label
             self.group(each.label, fields, each.description, folded=True, of=each.name)
         own = self._fields(Criterion.model_construct(name=NEW, label=""))
         self.group("Add a criterion of your own", own, folded=True, of=NEW)
         used = [each.name for each in self.protocol.criteria]
         ready = {
-            name: tick(each.label, False, each.description)
+            name: Action(each.label, each.description)
             for name, each in NAMED_CRITERIA.items()
             if name not in used and (self.has_labels or not each.labels)
         }

@@ -1,12 +1,17 @@
 """The languages that a study offers, and its own texts in each."""
 
+from typing import Any
+
 from django import forms
 from django.http import QueryDict
+from django.utils.html import escape
 
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, counted
 from survey.builder.design import Design
+from survey.builder.forms.merging_form import Action
 from survey.builder.forms.step_form import Fields, Lines, StepForm, Words, choice, put
 from survey.builder.forms.words_form import TEXTS
+from survey.builder.stale_translations import Source, sources_in
 from survey.languages.codes import ENGLISH, SHIPPED, english_name_of, name_of
 from survey.studyfile.criteria import ORIGIN, Criterion
 from survey.studyfile.default_texts import CRITERIA_IN_ENGLISH
@@ -19,6 +24,20 @@ FIELD_NAMES = {
     "low": "Meaning of the lowest rating",
     "high": "Meaning of the highest rating",
 }
+CONFIRMED = "_confirmed"  # after a stale translation's name, that of its tick
+
+
+class Answers(Lines):
+    def __init__(self, translated: tuple[str, ...], own: tuple[str, ...]) -> None:
+        super().__init__("Answers", translated, f"One on each line: {' / '.join(own)}")
+        self.own = own
+
+    def validate(self, value: Any) -> None:
+        if value and len(value) != len(self.own):
+            raise forms.ValidationError(
+                f"There are {len(self.own)} answers, and this has {counted(len(value), 'line')}. "
+                "Give one line for each, in the same order."
+            )
 
 
 def _named(code: str) -> str:
@@ -58,10 +77,9 @@ class LanguagesForm(StepForm):
             keys["languages"] = [code for code in in_order if code in chosen]
 
     def to_translate(self) -> list["TranslationForm"]:
-        others = [code for code in self.protocol.languages if code != self.protocol.language]
-        return [
-            form for code in others if (form := TranslationForm(None, self.design, code)).fields
-        ]
+        protocol, stale = self.protocol, self.design.sketch.translated_from
+        codes = [code for code in protocol.languages if code != protocol.language or code in stale]
+        return [form for code in codes if (form := TranslationForm(None, self.design, code)).fields]
 
 
 class TranslationForm(StepForm):
@@ -77,6 +95,8 @@ class TranslationForm(StepForm):
 
     def lay_out(self) -> None:
         protocol = self.protocol
+        self.sources |= sources_in(protocol)
+        self.stale: list[str] = []
         done = protocol.translations.get(self.code, Translation())
         texts: Fields = {
             key: Words(label, getattr(done, key), getattr(protocol, key), rows)
@@ -91,8 +111,8 @@ class TranslationForm(StepForm):
             words = done.questions.get(question.name, QuestionWords())
             fields = {"label": Words("Question", words.label, question.label)}
             if question.options:
-                fields["options"] = Lines("Answers", words.options, _each(question.options))
-            self.group(question.label, fields, of=f"questions-{question.name}")
+                fields["options"] = Answers(words.options, question.options)
+            self._group_if_any(question.label, fields, f"questions-{question.name}")
         references: Fields = {
             str(place): Words(name, done.references.get(name, ""))
             for place, name in enumerate(protocol.references)
@@ -101,15 +121,30 @@ class TranslationForm(StepForm):
         self._group_if_any("Names of what is heard first", references, "references")
 
     def _group_if_any(self, title: str, fields: Fields, of: str) -> None:
-        if fields:
-            self.group(title, fields, of=of)
+        """Each stale translation is followed by a tick that confirms it."""
+        shown: Fields = {}
+        for key, field in fields.items():
+            shown[key], name = field, f"{of}-{key}" if of else key
+            old = self.translated_from.get(self.code, {}).get(name)
+            if old is not None and field.initial:
+                self.stale.append(name)
+                field.help_text = f"{field.help_text}\n{escape(_was(old))}"
+                shown[key + CONFIRMED] = Action("This translation is still right")
+                self.sources[name + CONFIRMED] = (self.sources[name], field.initial)
+        if shown:
+            self.group(title, shown, of=of)
 
     @property
     def untranslated(self) -> int:
-        return sum(not field.initial for field in self.fields.values())
+        return sum(isinstance(field, Words) and not field.initial for field in self.fields.values())
 
     def write(self, keys: Keys) -> None:
         for name in self.changed_data:
+            is_tick = isinstance(self.fields[name], Action)
+            checked = name.removesuffix(CONFIRMED) if is_tick else name
+            self.translated_from.get(self.code, {}).pop(checked, None)
+            if is_tick:
+                continue
             *path, key = name.split("-")
             table = self.translation_in(keys, self.code)
             for step in path:
@@ -124,9 +159,10 @@ def _criterion_fields(criterion: Criterion, done: CriterionWords) -> Fields:
         if getattr(done, key) or getattr(criterion, key) not in ("", *CRITERIA_IN_ENGLISH):
             fields[key] = Words(label, getattr(done, key), getattr(criterion, key))
     if done.labels or criterion.labels not in ((), ORIGIN.labels):
-        fields["labels"] = Lines("Answers", done.labels, _each(criterion.labels))
+        fields["labels"] = Answers(done.labels, criterion.labels)
     return fields
 
 
-def _each(entries: tuple[str, ...]) -> str:
-    return f"One on each line: {' / '.join(entries)}"
+def _was(old: Source) -> str:
+    words = old if isinstance(old, str) else " / ".join(answer or "(new)" for answer in old)
+    return f"Check this one. It was translated from: {words or 'our default text'}"

@@ -1,12 +1,11 @@
 """Which versions are heard, in view of the grid of melodies and systems."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 
 from harmonizers.errors import InputError
-from survey.build.choosing import usable_melodies
 from survey.builder.forms.step_form import StepForm, choice, put
+from survey.builder.recordings import MADE_VERSIONS
 from survey.studyfile.defaults import MELODY, Keys
 
 ROLES = {"systems": "Judged", "references": "Heard first, not judged", "": "Left out"}
@@ -29,8 +28,11 @@ class MusicForm(StepForm):
         protocol, grid, fields = self.protocol, self.design.grid, {}
         counts = Counter(system for _, system in grid.files) if grid else Counter()
         melodies = len(grid.melodies) if grid else 0
+        only_files = self.design.ruled_out.get(MADE_VERSIONS, "")
         for place, name in enumerate(self.design.versions):
             role = next((key for key in ROLES if key and name in getattr(protocol, key)), "")
+            if only_files and not role and name not in counts:
+                continue
             roles, hint = dict(ROLES), ""
             if name in counts:
                 hint = f"Has {counts[name]:,} of the {melodies:,} melodies"
@@ -40,7 +42,8 @@ class MusicForm(StepForm):
             elif grid:
                 hint = "A trained model" if protocol.corpus else "It has no files"
             fields[f"role{place}"] = choice(name, role, roles, hint)
-        self.group("Versions", fields, "Up to two can be heard first, such as the melody alone.")
+        hint = f". {only_files}" if only_files else ", such as the melody alone."
+        self.group("Versions", fields, f"Up to two can be heard first{hint}")
         people = {"": "None"} | {name: name for name in self.design.versions if name != MELODY}
         hint = "The report says how near the other systems come to it."
         human = choice("Which of the judged did a person write?", protocol.human, people, hint)
@@ -48,7 +51,7 @@ class MusicForm(StepForm):
 
     def write(self, keys: Keys) -> None:
         versions = self.design.versions
-        roles = {name: self.cleaned_data[f"role{place}"] for place, name in enumerate(versions)}
+        roles = {name: self.cleaned_data.get(f"role{at}") for at, name in enumerate(versions)}
         if "systems" not in roles.values():
             raise InputError("Choose at least one version to be judged.")
         if set(self.changed_data) - {"human"}:
@@ -86,7 +89,4 @@ class MusicForm(StepForm):
         )
 
     def used(self) -> set[str]:
-        with suppress(InputError):
-            if self.design.grid:
-                return set(usable_melodies(self.protocol, self.design.grid))
-        return set()
+        return set(self.design.usable)

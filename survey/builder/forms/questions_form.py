@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from harmonizers.errors import InputError
+from survey.builder.forms.merging_form import Action
 from survey.builder.forms.step_form import NEW, Fields, Lines, StepForm, Words, new_name, put, tick
 from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import Question
@@ -31,7 +32,8 @@ class QuestionsForm(StepForm):
 
     def lay_out(self) -> None:
         for each in self.protocol.questions:
-            fields = _fields(each) | {"remove": tick("Remove this question", False)}
+            fields = _fields(each) | {"remove": Action("Remove this question")}
+            self.sources |= {f"{each.name}-remove": each.label, f"{each.name}-scores": each.options}
             self.group(each.label, fields, " / ".join(each.options), folded=True, of=each.name)
         blank = _fields(Question.model_construct(name=NEW, label=""))
         self.group("Add a question", blank, folded=True, of=NEW)
@@ -45,8 +47,12 @@ class QuestionsForm(StepForm):
                 raise InputError("Write the new question too.")
             entries.append(({"name": new_name(changes["label"], "question", names)}, NEW))
         for table, of in entries:
-            for key, value in self.changes(of).items():
+            for key, value in (changes := self.changes(of)).items():
                 put(table, key, value)
+            if "options" in changes and "scores" not in changes and "scores" in table:
+                pairs = zip(changes["options"], table["scores"], strict=False)
+                points = " / ".join(f"{option} = {score}" for option, score in pairs)
+                self.losses.append(f"The points have kept their order. Check them: {points}.")
         if self.has_changed():
             put(keys, "questions", [table for table, _ in entries if not table.pop("remove", 0)])
 

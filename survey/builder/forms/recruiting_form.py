@@ -2,6 +2,7 @@
 
 from django import forms
 
+from survey.builder.forms.merging_form import Action
 from survey.builder.forms.step_form import Fields, StepForm, Words, number, put, tick
 from survey.builder.forms.task_form import ONLY_FOR
 from survey.builder.forms.words_form import text_fields
@@ -11,11 +12,16 @@ from survey.studyfile.defaults import Keys
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import Translation
 
+MTURK = (
+    "workerId is MTurk's, which takes no new customers and has announced its end. "
+    "For a new study, use Prolific, SONA or a plain link."
+)
+
 
 def _fields(protocol: Protocol) -> Fields:
     hints = {
         "max_participants": "If empty, there is no limit.",
-        "recruiter_parameter": "PROLIFIC_PID for Prolific, id for SONA, workerId for MTurk.",
+        "recruiter_parameter": "PROLIFIC_PID for Prolific, id for SONA. Empty for a plain link.",
         "completion_url": "Linked on the last page. {id} in it becomes the participant's ID.",
         "completion_code": "Shown on the last page.",
         "idle_minutes": "Whoever stays this long on one page gives up their place.",
@@ -67,9 +73,11 @@ class RecruitingForm(StepForm):
         if protocol.task not in ONLY_FOR["attention_check"]:
             del checks["attention_check"]
         self.group("How many", some("max_participants"))
-        self.group("Checks", checks, "They are recorded, and turn nobody away.")
+        checks, lacking = self.offered(checks)
+        self.group("Checks", checks, f"They are recorded, and turn nobody away. {lacking}")
         paid = some("recruiter_parameter", "completion_url", "completion_code")
-        self.group("Prolific, SONA or MTurk", paid, folded=not protocol.is_recruited)
+        hint = MTURK if (protocol.recruiter_parameter or "").lower() == "workerid" else ""
+        self.group("Prolific or SONA", paid, hint, folded=not protocol.is_recruited)
         self.group("Crowds", some("idle_minutes", "signups_per_hour"), folded=True)
 
 
@@ -82,15 +90,27 @@ class OpenKeysForm(StepForm):
 
     def lay_out(self) -> None:
         fields = _fields(self.protocol)
-        self.group("What can still change", {key: fields[key] for key in ADJUSTABLE})
+        hint = self.design.problems.get("completion_url", "")
+        self.group("What can still change", {key: fields[key] for key in ADJUSTABLE}, hint)
         protocol = self.protocol
         for code in protocol.languages:
             if code != protocol.language or code in protocol.translations:
-                contact = Words("Contact", protocol.translations.get(code, Translation()).contact)
-                self.group(f"In {english_name_of(code)}", {"contact": contact}, of=code)
+                contact = protocol.translations.get(code, Translation()).contact
+                fields = {"contact": Words("Contact", contact)}
+                if contact:
+                    fields["confirmed"] = Action(
+                        "It stays right, though I change the contact above"
+                    )
+                self.sources[f"{code}-contact"] = protocol.contact
+                self.group(f"In {english_name_of(code)}", fields, of=code)
 
     def write(self, keys: Keys) -> None:
         super().write(keys)
         for code in self.protocol.languages:
-            for key, value in self.changes(code).items():
-                put(self.translation_in(keys, code), key, value)
+            changes = self.changes(code)
+            if "contact" in changes:
+                put(self.translation_in(keys, code), "contact", changes["contact"])
+            is_translated = f"{code}-confirmed" in self.fields
+            if is_translated and "contact" in self.changed_data and not changes:
+                stale = "This translates the old contact. Change it, or tick that it stays right."
+                self.add_error(f"{code}-contact", stale)

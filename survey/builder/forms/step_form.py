@@ -7,14 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.html import escape
 from django.utils.text import slugify
 
 from harmonizers.errors import InputError
 from survey.builder.design import SOURCE, Design
+from survey.builder.forms.merging_form import MergingForm, shown_in
+from survey.builder.stale_translations import follow_sources
 from survey.builder.tidying import drop_orphans
 from survey.studyfile.defaults import Keys
+from survey.templatetags.form_words import in_form_words
 
 Fields = dict[str, forms.Field]
 NEW = "New"  # the entry that is being added; no criterion or question has a capital in its name
@@ -94,17 +98,21 @@ def new_name(label: str, kind: str, taken: Collection[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-class StepForm(forms.Form):
+class StepForm(MergingForm):
     heading: str  # not `title`, which a template would take for the field of that name
     lead = ""
     layout = "admin/survey/builder/groups.html"
 
     def __init__(self, data: QueryDict | None, design: Design) -> None:
-        super().__init__(data, label_suffix="")
+        super().__init__(data)
         self.design, self.protocol = design, design.protocol
         self.groups: list[Group] = []
+        self.titles: dict[str, str] = {}  # of the list's entry that a field belongs to
         self.losses: list[str] = []
+        self.translated_from = deepcopy(design.sketch.translated_from)
         self.lay_out()
+        self.merge()
+        self._add_only_once()
 
     def lay_out(self) -> None:
         raise NotImplementedError
@@ -115,7 +123,18 @@ class StepForm(forms.Form):
         """`of` names the entry of a list that the fields belong to."""
         named = {f"{of}-{key}" if of else key: field for key, field in fields.items()}
         self.fields.update(named)
+        self.titles |= dict.fromkeys(named if of else (), title[:40])
         self.groups.append(Group(title, [self[name] for name in named], hint, folded))
+
+    def full_label(self, name: str) -> str:
+        return ": ".join(filter(None, [self.titles.get(name), super().full_label(name)]))
+
+    def offered(self, fields: Fields) -> tuple[Fields, str]:
+        """Without those that the files rule out, and why. One that is set can still be unset."""
+        ruled_out = self.design.ruled_out
+        keys = [key for key in fields if key in ruled_out and key not in self.design.problems]
+        kept = {key: field for key, field in fields.items() if key not in keys}
+        return kept, " ".join(ruled_out[key] for key in keys)
 
     def changes(self, of: str = "") -> Keys:
         parts = ((*name.rpartition("-"), self.cleaned_data[name]) for name in self.changed_data)
@@ -133,33 +152,86 @@ class StepForm(forms.Form):
 
     def saved_text(self) -> str | None:
         """The study file with this form's changes. None if the form then has errors."""
-        if not self.is_valid():
-            return None
+        text = self._changed_text() if self.is_valid() else None
+        if text == self.design.file.text and not self._confirms():
+            self.conflicts.clear()  # it asks for what is saved, as a second click does
+        self.show_conflicts()
+        return None if self.errors else text
+
+    def _confirms(self) -> bool:
+        return self.translated_from != self.design.sketch.translated_from
+
+    def _changed_text(self) -> str | None:
         keys = deepcopy(self.design.keys)
         try:
             self.write(keys)
             self.losses.extend(drop_orphans(keys, self.protocol.systems))
+            self._follow_sources(keys)
             changed = self.design.with_keys(keys)
-            if changed.misfit and not self.design.misfit:
-                raise InputError(changed.misfit)
+            problems = changed.problems
         except InputError as error:
             self._refuse(str(error), keys)
             return None
+        for key, problem in problems.items():
+            # One that was there before is left for the last step, so that other work can be saved.
+            if key not in self.design.problems or key in self.changed_data:
+                self.add_error(key if key in self.fields else None, in_form_words(problem))
         return changed.file.text
 
+    def _follow_sources(self, keys: Keys) -> None:
+        if not keys.get("translations"):
+            self.translated_from = {}
+            return
+        own_words = {key: value for key, value in keys.items() if key != "translations"}
+        after = self.design.with_keys(own_words).protocol
+        stale, remarks = follow_sources(keys, self.protocol, after, self.translated_from)
+        self.translated_from = stale
+        self.losses.extend(remarks)
+
+    def _add_only_once(self) -> None:
+        """A page that is sent again, after Back or a double click, still holds its new entry."""
+        if not (self.is_bound and (label := self.sent.get(f"{NEW}-label", "").strip())):
+            return
+        new = [name for name in self.fields if name.startswith(f"{NEW}-")]
+        is_unseen = False
+        for name, field in self.fields.items():
+            entry, _, key = name.rpartition("-")
+            if key != "label" or field.initial != label:
+                continue
+            if all(self._is_stored_in(entry, each) for each in new):
+                self.keep_stored(new)
+                return
+            is_unseen |= name not in shown_in(self.sent)
+        if is_unseen:
+            self.add_error(
+                f"{NEW}-label",
+                "One with these words was added after you opened the page. "
+                "Change it above and empty these fields, or save again to have both.",
+            )
+
+    def _is_stored_in(self, entry: str, name: str) -> bool:
+        """Whether the entry has what was sent for this field of the new one."""
+        field = self.fields.get(entry + name.removeprefix(NEW))
+        try:
+            return not field or field.clean(self[name].data) == field.clean(field.initial)
+        except ValidationError:
+            return False
+
     def _refuse(self, message: str, keys: Keys) -> None:
-        """Each of the schema's lines goes to its field, if the form has one."""
+        """Each of the schema's lines goes to its field, or to the only one that was changed."""
         heading = f"{SOURCE} cannot be used:\n"
+        only = self.changed_data[0] if len(self.changed_data) == 1 else None
         for line in message.removeprefix(heading).split("\n") if heading in message else [message]:
             key, _, cause = line.strip().partition(": ")
-            if cause and (name := self._field_of(key, keys)):
-                self.add_error(name, cause[0].upper() + cause[1:])
-            else:
-                self.add_error(None, line.strip())
+            if not (cause and (name := self._field_of(key, keys))):
+                name, cause = only, line.strip()
+            self.add_error(name, in_form_words(cause[0].upper() + cause[1:]))
 
     def _field_of(self, key: str, keys: Keys) -> str | None:
         """The schema numbers a list's entries, as in `questions.2.label`. A form names them."""
         names = [key]
+        if match := re.match(r"translations\.[^.]+\.([\w.]+?)(\.\d+)?$", key):
+            names = [match[1].replace(".", "-")]
         if match := re.match(r"(criteria|questions)\.(\d+)\.?(\w*)", key):
             section, place, part = match.groups()
             entry = keys[section][int(place) - 1] if section in keys else None

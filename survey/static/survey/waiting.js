@@ -1,4 +1,4 @@
-// The builder's and the jobs' pages work without this. It shows how far a job or an upload is.
+// A job's page works without this. It shows how far the job is.
 
 const POLL_MILLISECONDS = 700;
 
@@ -25,31 +25,4 @@ function follow(panel) {
   setTimeout(poll, POLL_MILLISECONDS);
 }
 
-// The server refuses too large an upload unread, which a browser may show as a broken connection.
-function watchUpload(form) {
-  const inputs = [...form.querySelectorAll("input[type=file]")];
-  const sending = document.getElementById("sending");
-  const files = () => inputs.flatMap((input) => [...input.files]);
-  form.addEventListener("change", () => {
-    const bytes = files().reduce((sum, file) => sum + file.size, 0);
-    const { mostBytes, mostFiles, tooMuch } = form.dataset;
-    const fits = bytes < Number(mostBytes) && files().length <= Number(mostFiles);
-    for (const input of inputs) input.setCustomValidity(fits || !input.files.length ? "" : tooMuch);
-  });
-  form.addEventListener("submit", () => (sending.hidden = !files().length));
-  addEventListener("pageshow", () => (sending.hidden = true));
-}
-
-// WebKit sends a folder's files under their base names, and the folders say what a file is.
-function sendPaths(input) {
-  input.form.addEventListener("formdata", ({ formData }) => {
-    formData.delete(input.name);
-    for (const file of input.files) {
-      formData.append(input.name, file, file.webkitRelativePath || file.name);
-    }
-  });
-}
-
 document.querySelectorAll("[data-progress]").forEach(follow);
-document.querySelectorAll("[data-most-bytes]").forEach(watchUpload);
-document.querySelectorAll("[webkitdirectory]").forEach(sendPaths);

@@ -50,6 +50,22 @@ class FormValues(HTMLParser):
             self.open = None
 
 
+class Tab:
+    """A page that stays open, and is sent as it was shown plus `changes`."""
+
+    def __init__(self, client, url, text=None):
+        self.client, self.url = client, url
+        self.values = FormValues(text or client.get(url).text).values
+
+    def send(self, changes=None, **more):
+        values = self.values | (changes or {})
+        sent = {name: value for name, value in values.items() if value is not None}
+        return self.client.post(self.url, sent, **more)
+
+    def showing(self, response):
+        return Tab(self.client, self.url, response.text)
+
+
 class Maker:
     def __init__(self, client=None):
         self.client = client or client_of("Study makers")
@@ -74,9 +90,14 @@ class Maker:
     def keys(self):
         return tomllib.loads(self.sketch.text)
 
+    def tab(self, step):
+        return Tab(self.client, f"/admin/builder/{self.sketch.pk}/{step}/")
+
+    def source_tab(self):
+        return Tab(self.client, f"{NEW}{self.sketch.pk}/")
+
     def submit(self, url, changes):
-        values = FormValues(self.client.get(url).text).values | changes
-        return self.client.post(url, {k: v for k, v in values.items() if v is not None})
+        return Tab(self.client, url).send(changes)
 
     def save(self, step, changes=None):
         response = self.submit(f"/admin/builder/{self.sketch.pk}/{step}/", changes or {})

@@ -49,7 +49,7 @@ def test_an_upload_needs_its_csrf_token(maker, folder):
 
 def test_a_folder_keeps_its_paths_and_is_read_only_by_the_job(maker, folder):
     sent = maker.send([*files_of(folder), ("folder", "outputs/.DS_Store", b"x")])
-    assert not maker.sketch.inventory
+    assert not Sketch.objects.exists()
     assert "4 melodies and 4 systems in outputs" in finished(maker.client, sent).text
     assert maker.keys["stimuli"] == "outputs"
 
