@@ -14,7 +14,7 @@ from survey.builder import recordings
 from survey.models import Inventory, Sketch, Study
 from survey.studyfile.defaults import MELODY, Keys, listed
 from survey.studyfile.parsing import StudyFile
-from survey.studyfile.schema import Protocol, unfilled_placeholder
+from survey.studyfile.schema import Protocol, sona_fault
 from survey.studyfile.writing import rewritten
 
 SOURCE = "The study file"
@@ -107,7 +107,7 @@ class Design:
         for key, advice in wishes.items():
             if key in self.ruled_out:
                 problems[key] = f"{self.ruled_out[key]} {advice}"
-        if cause := unfilled_placeholder(protocol.completion_url):
+        if cause := sona_fault(protocol.completion_url, protocol.recruiter_parameter):
             problems["completion_url"] = f"The completion link {cause}"
         return problems
 

@@ -35,7 +35,7 @@ from survey.jobs.sweeping import remove_unused_uploads
 from survey.models import Inventory, Job, Sketch, Upload
 from survey.studyfile.defaults import Keys, listed
 from survey.studyfile.parsing import StudyFile
-from survey.studyfile.schema import unfilled_placeholder
+from survey.studyfile.schema import sona_fault
 from survey.studyfile.writing import rewritten
 
 CLIPS_TRIED = 10
@@ -102,7 +102,7 @@ def _read(sketch: Sketch, given: dict[str, Any], earlier_upload: str, folder: Pa
             sketch.text = LAYOUT_COMMENT.sub(r"\1", sketch.text)
         sketch.text = rewritten(sketch.text, keys)
     protocol = Design(sketch).protocol  # it raises for a file that the forms could not show
-    if study_file and (cause := unfilled_placeholder(protocol.completion_url)):
+    if study_file and (cause := sona_fault(protocol.completion_url, protocol.recruiter_parameter)):
         raise InputError(f"The study file's completion link {cause}")
     sketch.unread_file = b""
 

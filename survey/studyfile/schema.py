@@ -37,15 +37,17 @@ def reference_title(name: str) -> str:
     return capfirst(name.replace("_", " "))
 
 
-def unfilled_placeholder(completion_url: str | None) -> str:
-    """Why SONA would credit nobody through this link, and the right one. Empty if it would."""
+def sona_fault(completion_url: str | None, recruiter_parameter: str | None) -> str:
+    """Why SONA would credit nobody through this link, and what is right. Empty if it would."""
     right, count = SONA_PLACEHOLDER.subn("{id}", completion_url or "")
-    if not count:
-        return ""
-    return (
-        "has a placeholder as its survey_code, so SONA would credit nobody. "
-        f"Write {{id}} there, which becomes each participant's ID: {right}"
-    )
+    if count:
+        return (
+            "has a placeholder as its survey_code, so SONA would credit nobody. "
+            f"Write {{id}} there, which becomes each participant's ID: {right}"
+        )
+    if "survey_code={id}" in right and not recruiter_parameter:
+        return "needs an ID, or SONA credits nobody. Set `recruiter_parameter` to 'id'."
+    return ""
 
 
 class Comparison(Section):
@@ -167,7 +169,8 @@ class Protocol(Section):
     @classmethod
     def _credits_somebody(cls, url: str | None, info: ValidationInfo) -> str | None:
         """Only in a new file, since a stored study must go on opening."""
-        if info.context and info.context["is_new"] and (cause := unfilled_placeholder(url)):
+        is_new = info.context and info.context["is_new"]
+        if is_new and (cause := sona_fault(url, info.data.get("recruiter_parameter"))):
             raise ValueError(f"it {cause}")
         return url
 

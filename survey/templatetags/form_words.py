@@ -14,6 +14,7 @@ FIELDS = {
     "systems": "the judged versions",
     "references": "the versions that are heard first",
     "human": "the version that a person wrote, under Music",
+    "recruiter_parameter": "the name of the ID in the link",
     "scores": "points",
     "labels": "answers to choose from",
     "corpus": "corpus",

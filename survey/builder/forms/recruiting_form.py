@@ -11,6 +11,7 @@ from survey.recruiting import ADJUSTABLE
 from survey.studyfile.defaults import Keys
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import Translation
+from survey.templatetags.form_words import in_form_words
 
 MTURK = (
     "workerId is MTurk's, which takes no new customers and has announced its end. "
@@ -90,7 +91,7 @@ class OpenKeysForm(StepForm):
 
     def lay_out(self) -> None:
         fields = _fields(self.protocol)
-        hint = self.design.problems.get("completion_url", "")
+        hint = in_form_words(self.design.problems.get("completion_url", ""))
         self.group("What can still change", {key: fields[key] for key in ADJUSTABLE}, hint)
         protocol = self.protocol
         for code in protocol.languages:

@@ -1,0 +1,255 @@
+"""A page that has been open for a while undoes nothing, and loses nothing that was typed in it."""
+
+from html import unescape
+
+import pytest
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.db.models import F
+from django.test import Client
+
+from survey.builder.forms.words_form import WordsForm
+from survey.jobs.queueing import enqueue
+from survey.models import Job, Sketch, Study
+from tests.queue import finish_jobs, finished
+from tests.survey.admin_fixtures import client_of
+from tests.survey.builder.making import Maker, Tab
+
+FILE = """slug = "a"
+title = "Mine"
+languages = ["en", "de"]
+questions = [{ name = "choir", label = "Choir?", options = ["No", "Yes"] }]
+"""
+# By page: two changes of one field, and a change of another.
+CHANGES = {
+    "music": ({"role3": ""}, {"role3": "references"}, {"role1": "references"}),
+    "task": ({"trials": "2"}, {"trials": "1"}, {"require_listening": None}),
+    "criteria": ({"overall-label": "All"}, {"overall-label": "Sum"}, {"overall-low": "Bad"}),
+    "words": ({"consent": "Ours"}, {"consent": "Theirs"}, {"title": "Better"}),
+    "questions": ({"choir-label": "Sing?"}, {"choir-label": "Hum?"}, {"choir-required": "on"}),
+    "recruiting": ({"idle_minutes": "9"}, {"idle_minutes": "8"}, {"headphone_check": "on"}),
+    "languages": ({"languages": ["en", "de", "fr"]}, {"languages": ["de"]}, {"language": "de"}),
+    "languages/de": ({"title": "Meine"}, {"title": "Unsere"}, {"questions-choir-label": "Chor?"}),
+}
+
+
+@pytest.fixture
+def draft(maker, folder):
+    maker.upload(folder, FILE)
+    return maker
+
+
+@pytest.mark.parametrize("step", CHANGES)
+def test_an_old_tab_changes_only_what_its_user_changed(draft, step):
+    first, _, other = CHANGES[step]
+    start, old = draft.sketch.text, draft.tab(step)
+    draft.save(step, first)
+    saved = draft.keys
+    assert old.send({"go": "build"}).status_code == 302
+    assert draft.keys == saved
+    assert old.send(other).status_code == 302
+    merged = draft.keys
+
+    Sketch.objects.update(text=start)
+    draft.save(step, first | other)
+    assert merged == draft.keys != saved
+
+
+@pytest.mark.parametrize("step", CHANGES)
+def test_a_conflict_is_shown_with_the_text_kept_until_it_is_saved_again(draft, step):
+    first, second, _ = CHANGES[step]
+    ((name, value),), old = second.items(), draft.tab(step)
+    draft.save(step, first)
+    saved = draft.keys
+    response = old.send(second)
+    assert draft.keys == saved
+    assert "changed elsewhere" in response.context["form"].errors[name][0]
+    assert old.showing(response).send().status_code == 302
+    assert draft.tab(step).values[name] == value
+
+
+def test_a_save_that_is_overtaken_is_merged_again(draft, monkeypatch):
+    write = WordsForm.write
+
+    def write_while_another_saves(form, keys):
+        monkeypatch.setattr(WordsForm, "write", write)
+        Sketch.objects.update(text=f"seed = 7\n{draft.sketch.text}", revision=F("revision") + 1)
+        write(form, keys)
+
+    monkeypatch.setattr(WordsForm, "write", write_while_another_saves)
+    draft.save("words", {"title": "Better"})
+    assert (draft.keys["seed"], draft.keys["title"]) == (7, "Better")
+
+
+def test_a_page_that_does_not_say_what_it_showed_overwrites_nothing_unasked(draft):
+    old = draft.tab("words")
+    draft.save("words", {"consent": "Ours"})
+    assert "changed elsewhere" in old.send({"shown": None}).text
+    assert draft.keys["consent"] == "Ours"
+
+
+def test_text_for_a_question_that_was_removed_elsewhere_is_handed_back(draft):
+    old = draft.tab("questions")
+    draft.save("questions", {"choir-remove": "on"})
+    page = old.send({"choir-label": "Do you sing?"}).text
+    assert "removed elsewhere" in page and "readonly>Do you sing?<" in page
+
+
+@pytest.mark.parametrize(
+    ("step", "changes"),
+    [
+        ("questions", {"New-label": "Sing?", "New-options": "No\n\nYes", "New-scores": "0\n1,5"}),
+        ("questions", {"choir-remove": "on"}),
+        ("criteria", {"New-label": "Groove", "New-highest": "7"}),
+        ("criteria", {"coherence-remove": "on", "overall-remove": "on"}),
+        ("words", {"title": "", "slug": "b"}),
+        ("task", {"task": "label"}),
+    ],
+)
+def test_saving_twice_is_saving_once(draft, step, changes):
+    tab = draft.tab(step)
+    assert tab.send(changes).status_code == 302
+    once = draft.keys
+    assert (tab.send(changes).status_code, draft.keys) == (302, once)
+    # A browser may also fetch the page anew, and put the typed values back.
+    assert (draft.tab(step).send(changes).status_code, draft.keys) == (302, once)
+
+
+def test_a_question_that_is_sent_again_with_a_correction_is_not_doubled_unasked(draft):
+    tab = draft.tab("questions")
+    tab.send({"New-label": "Sing?", "New-options": "No\nYse"})
+    page = tab.send({"New-label": "Sing?", "New-options": "No\nYes"}).text
+    assert [each["label"] for each in draft.keys["questions"]] == ["Choir?", "Sing?"]
+    assert "added after you opened" in page
+
+
+def test_a_number_of_versions_that_cannot_be_is_a_field_error(draft):
+    for task in "rate", "rank":
+        response = draft.tab("task").send({"task": task, "versions": "9"})
+        assert response.status_code == 200 and "task" not in draft.keys
+        assert "to 4" in response.context["form"].errors["versions"][0]
+        assert draft.tab("task").showing(response).values["versions"] == "9"
+
+
+def test_the_last_step_builds_and_discards_only_what_it_showed(draft):
+    last = draft.tab("build")
+    draft.save("words", {"title": "Unseen"})
+    page = last.send()
+    assert page.status_code == 200 and "Nothing was built" in page.text and "Unseen" in page.text
+    draft.client.post(last.url.replace("build/", "discard/"), last.values)
+    assert draft.keys["title"] == "Unseen"
+    assert last.showing(page).send().url.startswith("/admin/jobs/")
+
+
+def test_text_that_is_sent_during_or_after_a_build_is_handed_back(draft):
+    words, last = draft.tab("words"), draft.tab("build")
+    job = last.send().url
+    during = words.send({"consent": "My <own> words"})
+    assert during.status_code == 409 and f'href="{job}"' in during.text
+    assert "readonly>My &lt;own&gt; words<" in during.text
+    assert last.send().url == job
+    finish_jobs()
+    after = words.send({"consent": "My own words"})
+    assert "has been built" in after.text and "readonly>My own words<" in after.text
+    assert f"/admin/survey/study/{Study.objects.get().pk}/change/" in after.text
+    assert last.send().url == job
+
+
+def test_a_discarded_draft_says_so_and_a_second_discard_is_no_error(draft):
+    words, discard = draft.tab("words"), f"/admin/builder/{draft.sketch.pk}/discard/"
+    assert [draft.client.post(discard).status_code for _ in range(2)] == [302, 302]
+    page = words.send({"consent": "My own words"}).text
+    assert "built or discarded" in page and "readonly>My own words<" in page
+
+
+def test_text_outlives_logging_out_and_in_again(draft):
+    user = User.objects.get()
+    draft.client = client = Client(
+        enforce_csrf_checks=True, headers={"Origin": "http://testserver"}
+    )
+    client.force_login(user)
+    words = draft.tab("words")
+    del client.cookies["sessionid"]
+    page = words.send({"consent": "My own\r\nwords"})
+    assert page.status_code == 403 and "You are logged out" in page.text
+    client.force_login(user)
+    client.cookies["csrftoken"] = "a" * 32  # as the login page renews it
+    page = words.showing(page).send()
+    assert "before your latest login" in page.text and "readonly>My own" in page.text
+    assert words.showing(page).send().status_code == 302
+    assert draft.keys["consent"] == "My own\nwords"
+
+
+def test_another_sites_form_gets_no_button_to_send_it(draft):
+    words = draft.tab("words")
+    draft.client.handler.enforce_csrf_checks = True
+    page = words.send({"consent": "x"}, headers={"Origin": "http://elsewhere.test"})
+    assert page.status_code == 403 and "Send it again" not in page.text
+
+
+def open_keys(maker, study):
+    return Tab(maker.client, f"/admin/builder/study/{study.pk}/recruiting/")
+
+
+def test_an_old_tab_of_a_live_study_keeps_a_corrected_contact(maker, live):
+    old = open_keys(maker, live)
+    finished(maker.client, open_keys(maker, live).send({"contact": "Corrected"}))
+    assert "changes are saved" in finished(maker.client, old.send({"max_participants": "9"})).text
+    protocol = Study.objects.get().protocol
+    assert (protocol.contact, protocol.max_participants) == ("Corrected", 9)
+
+    page = old.send({"contact": "Mine"})
+    assert "What is saved there:\nCorrected" in page.text
+    assert old.showing(page).values["contact"] == "Mine"
+    call_command("delete_study", "a", "--yes")
+    assert "readonly>Mine<" in old.send({"contact": "Mine"}).text
+
+
+def test_changes_that_wait_in_the_queue_are_merged_when_they_run(maker, live):
+    changes = {"contact": "First"}, {"de-contact": "Büro"}, {"contact": "Second"}
+    *_, last = [open_keys(maker, live).send(each) for each in changes]
+    page = unescape(finished(maker.client, last).text)
+    protocol = Study.objects.get().protocol
+    assert (protocol.contact, protocol.translations["de"].contact) == ("First", "Büro")
+    assert "you entered “Second”, and it is “First”" in page
+
+
+def test_a_change_that_release_1_1_queued_makes_only_its_own_keys(maker, live):
+    open_keys(maker, live).send({"contact": "Corrected"})
+    given = {"text": f"max_participants = 9\n{live.study_file}", "changed": ["max_participants"]}
+    enqueue("survey.builder.kinds:ADJUST", "", User.objects.get(), live, study_id=live.pk, **given)
+    finish_jobs()
+    protocol = Study.objects.get().protocol
+    assert (protocol.contact, protocol.max_participants) == ("Corrected", 9)
+
+
+@pytest.fixture
+def built(draft):
+    draft.save("task", {"melodies": "3"})
+    draft.build()
+    return Study.objects.get()
+
+
+def test_a_build_replaces_only_the_study_that_its_user_saw(draft, built):
+    draft.press("edit", built)
+    waiting = draft.tab("build").send()
+    Job.objects.filter(stage=Job.Stage.WAITING).update(stage=Job.Stage.STOPPED)
+    other = Maker(client_of("Study managers"))
+    other.press("edit", built)
+    other.save("words", {"title": "Theirs"})
+    other.build()
+    page = finished(draft.client, draft.client.post(f"{waiting.url}again/")).text
+    assert Study.objects.get().protocol.title == "Theirs"
+    assert "changed after you chose Build" in page
+
+
+def test_a_renamed_edit_outlives_its_original_and_a_copy_is_made_once(draft, built):
+    draft.press("edit", built)
+    draft.save("words", {"slug": "renamed"})
+    for action in "edit", "edit", "copy", "copy":
+        draft.press(action, built)
+    draft.press("delete", built, typed="a")
+    assert sorted(map(str, Sketch.objects.all())) == ["a-copy", "renamed"]
+    Sketch.objects.latest("pk").delete()
+    assert "Your study is built" in draft.build().text
+    assert Study.objects.get().slug == "renamed"
