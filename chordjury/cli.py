@@ -90,6 +90,8 @@ def _check_environment() -> None:
     minutes = os.environ.get("CHORDJURY_JOB_MINUTES") or "1"
     if not (re.fullmatch(r"[0-9]+(\.[0-9]+)?", minutes) and float(minutes)):
         raise InputError("CHORDJURY_JOB_MINUTES must be a number of minutes, such as 120.")
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", os.environ.get("CHORDJURY_UPLOAD_QUOTA_GB") or "1"):
+        raise InputError("CHORDJURY_UPLOAD_QUOTA_GB must be a number of gigabytes, such as 50.")
     if set(os.environ.get("CHORDJURY_HSTS", "").lower().replace(",", " ").split()) - HSTS_FLAGS:
         raise InputError("CHORDJURY_HSTS may hold includeSubDomains and preload, with a comma.")
     if database and not database.startswith(("postgres://", "postgresql://", "sqlite://")):

@@ -9,7 +9,16 @@ _folder = tempfile.mkdtemp(prefix="chordjury-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 # A developer's own deployment must never be what the tests write to.
 os.environ.pop("DATABASE_URL", None)
-for _name in ("BUCKET", "URL", "PROXIES", "HOSTS", "HSTS", "SECRET_KEY", "JOB_MINUTES"):
+for _name in (
+    "BUCKET",
+    "URL",
+    "PROXIES",
+    "HOSTS",
+    "HSTS",
+    "SECRET_KEY",
+    "JOB_MINUTES",
+    "UPLOAD_QUOTA_GB",
+):
     os.environ.pop(f"CHORDJURY_{_name}", None)
 os.environ["CHORDJURY_HOME"] = _folder
 if _url := os.environ.get("CHORDJURY_TEST_DATABASE_URL"):

@@ -91,7 +91,9 @@ def _read(sketch: Sketch, given: dict[str, Any], earlier_upload: str, folder: Pa
     if keys.get("corpus"):
         sketch.inventory = _of_corpus(keys)
     if keys.get("stimuli"):
-        grid = _grid(sketch, keys, pattern, folder)
+        # The systems steer how a layout is worked out, and a dropped pattern's are misread.
+        systems = [] if given.get("pattern") == "" else listed(keys.get("systems"))
+        grid = _grid(sketch, keys, pattern, systems, folder)
         refuse_python_classes(keys, grid.systems)
     if not sketch.text and not study_file:
         sketch.text = first_study_file(keys, sketch.inventory, str(sketch.upload))
@@ -145,7 +147,7 @@ def _of_corpus(keys: Keys) -> Inventory:
     return Inventory(corpus_systems=systems, corpus_melodies=count_different(corpus), notes=notes)
 
 
-def _grid(sketch: Sketch, keys: Keys, pattern: str, folder: Path) -> ClipGrid:
+def _grid(sketch: Sketch, keys: Keys, pattern: str, systems: list[str], folder: Path) -> ClipGrid:
     if not sketch.upload:
         raise InputError(
             f"This study plays the files '{keys['stimuli']}', which have not been uploaded. "
@@ -154,7 +156,7 @@ def _grid(sketch: Sketch, keys: Keys, pattern: str, folder: Path) -> ClipGrid:
     packed = stored_files.on_disk(sketch.upload.stored_name, folder)
     if pattern:
         keys["stimuli"] = _whole_pattern(pattern, sketch.upload.name, packed)
-    with found(str(keys["stimuli"]), packed, listed(keys.get("systems"))) as grid:
+    with found(str(keys["stimuli"]), packed, systems) as grid:
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
         _refuse_unreadable(grid)
     if len(grid.systems) > MOST_VERSIONS_LISTED:

@@ -36,7 +36,7 @@ class FormValues(HTMLParser):
                 self.values.setdefault(given["name"], []).append(given.get("value", "on"))
         elif tag == "input":
             self.values[given["name"]] = given.get("value", "")
-        elif tag in ("select", "textarea"):
+        elif tag in ("select", "textarea") and "name" in given:
             self.open = tag, given["name"]
         elif tag == "option" and ("selected" in given or self.open[1] not in self.values):
             self.values[self.open[1]] = given["value"]
