@@ -59,7 +59,7 @@ def _record(study: Study) -> None:
     # No address leads to this slug, and the study's own is free at once.
     hidden = {"deleting": True, "slug": f"deleting/{study.pk}", "state": Study.State.CLOSED}
     Study.objects.filter(pk=study.pk).update(**hidden)
-    Sketch.objects.filter(replaces=study.slug).delete()
+    Sketch.discard_edits_of(study.slug)
     withdraw_results(study.pk)
     # A copy of the database holds one of its participants only if it holds the first.
     if first := study.participants.filter(cohort=Cohort.REAL).order_by("pk").first():
