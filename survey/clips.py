@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
 PREFIX = "audio/"
+CACHED = "private, max-age=86400, immutable"
 CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png"}
 
 
@@ -130,7 +131,7 @@ def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) ->
     elif wanted is not None:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{len(audio)}"})
     response["Accept-Ranges"] = "bytes"
-    response["Cache-Control"] = "private, max-age=86400, immutable"
+    response["Cache-Control"] = CACHED
     return response
 
 

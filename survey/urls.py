@@ -12,6 +12,7 @@ urlpatterns = [
     # Clips are named by where they play, so that their addresses say nothing about them.
     re_path(VISIT + rf"audio/{PLACE}\.(?:flac|mp3)$", audio.trial),
     re_path(VISIT + f"score/{PLACE}$", audio.score),
+    re_path(VISIT + "cache-probe$", audio.cache_probe),
     re_path(VISIT + r"audio/headphones-(?P<number>[0-9])\.flac$", audio.headphones),
     re_path(VISIT + r"audio/volume\.(?:flac|mp3)$", audio.volume),
     re_path(VISIT + "withdraw/$", withdrawal.withdraw),

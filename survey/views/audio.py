@@ -1,10 +1,12 @@
 """A participant's clips, and the pictures of their scores."""
 
+import secrets
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from survey.clips import clip_response
+from survey.clips import CACHED, clip_response
 from survey.models import Participant, Presentation, Stimulus
 from survey.views.access import visit_page
 
@@ -34,6 +36,14 @@ def headphones(request: HttpRequest, participant: Participant, number: str) -> H
 @require_safe
 def volume(request: HttpRequest, participant: Participant) -> HttpResponse:
     return clip_response(request, participant.study.volume_audio)
+
+
+@visit_page
+@require_safe
+def cache_probe(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """New each time, so a browser that gets the same text twice has a cache for clips."""
+    headers = {"Cache-Control": CACHED}
+    return HttpResponse(secrets.token_hex(8), content_type="text/plain", headers=headers)
 
 
 def _presented(

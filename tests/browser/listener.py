@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 from django.utils import timezone
+from PIL import Image
 from playwright.sync_api import expect
 
+from harmonizers.io.home import home
 from survey.assignment import enrolment
 from survey.models import Presentation
 from survey.steps import current_step
@@ -47,7 +49,7 @@ def open_step(page, study, name="trial-1"):
 
 def assert_usable(page):
     # A field that is half scrolled under a pinned part would be taken for too small a target.
-    pinned, place = page.locator(".player, .version-head, .way-on"), "each.style.position"
+    pinned, place = page.locator(".player, .scores, .version-head, .way-on"), "each.style.position"
     pinned.evaluate_all(f"all => all.forEach(each => ({place} = 'static'))")
     found = violations(page)
     pinned.evaluate_all(f"all => all.forEach(each => ({place} = ''))")
@@ -61,6 +63,13 @@ def listened(slot):
     """The plays and seconds that were stored for a clip of the first trial."""
     clips = Presentation.objects.filter(Presentation.at(slot), trial__page=1)
     return clips.values_list("plays", "seconds").get()
+
+
+def score_height(slot):
+    """Of the first trial's picture in this place. Each system's has a height of its own."""
+    shown = Presentation.objects.get(Presentation.at(slot), trial__page=1)
+    with Image.open(home() / shown.stimulus.image) as picture:
+        return picture.height
 
 
 def clip(page, name):

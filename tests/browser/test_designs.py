@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 from survey.models import Judgement
 from tests.browser.conftest import PHONE
-from tests.browser.listener import assert_usable, click_on, clip, expect_state, hear, open_step
-from tests.studies import add_scores, make_study
+from tests.browser.listener import assert_usable, click_on, clip, open_step
+from tests.studies import make_study
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "fixtures" / "studies").glob("*.toml"))
 LIKING = {"name": "liking", "label": "Liking", "scale": [0, 100]}
@@ -125,18 +125,3 @@ def test_versions_are_ranked_by_keyboard_and_no_place_is_given_twice(page):
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert stored("rank") == [3, 1, 2]
-
-
-def test_the_score_follows_the_clip_and_can_be_enlarged(open_page):
-    study = make_study(show_score=True, audio_format="mp3")
-    add_scores(study)
-    page = open_page(**PHONE)
-    open_step(page, study)
-    expect_state(page, "b", "unheard")
-    hear(page, "b")
-    picture = page.locator(".scores img:visible")
-    expect(picture).to_have_attribute("src", "score/1-b")
-    expect(picture).to_have_js_property("naturalWidth", 1200)
-    page.get_by_label("Enlarge the score").check()
-    assert picture.bounding_box()["width"] > 600
-    assert_usable(page)

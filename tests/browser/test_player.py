@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from survey.models import Stimulus, Trial
+from tests.browser.conftest import PHONE
 from tests.browser.listener import (
     EARS,
     WATCH_STARTS,
@@ -179,3 +180,71 @@ def test_a_context_whose_clock_stands_still_is_replaced_at_the_next_tap(page, no
     hear(page, "a")
     assert page.evaluate("contexts.length") == before + 1
     expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_the_screen_is_kept_on_from_the_tap_to_the_end_of_the_last_clip(page):
+    page.add_init_script(
+        """window.locks = [];
+        navigator.wakeLock.request = async (type) => {
+          locks.push(`${type} on ${window.event?.type}`);
+          return { release: async () => locks.push("released") };
+        };"""
+    )
+    open_step(page, make_study())
+    expect_state(page, "b", "unheard")
+    assert page.evaluate("locks") == []
+    page.get_by_role("button", name="Play all").click()
+    expect_state(page, "b", "heard")
+    assert page.evaluate("locks") == ["screen on click", "released"]
+
+    page.evaluate(
+        """() => {
+      locks.length = 0;
+      document.querySelector("[data-plays=a]").click();
+      for (const value of [true, false]) {
+        Object.defineProperty(document, "hidden", { value, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+      }
+      document.querySelector("[data-plays=a]").click();
+    }"""
+    )
+    assert page.evaluate("locks") == [
+        "screen on click",
+        "screen on visibilitychange",
+        *["released"] * 2,
+    ]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "delete Navigator.prototype.wakeLock",
+        "navigator.wakeLock.request = () => Promise.reject(new DOMException('NotAllowedError'))",
+    ],
+    ids=["lacking", "refused"],
+)
+def test_clips_play_where_the_screen_cannot_be_kept_on(page, script):
+    page.add_init_script(script)
+    open_step(page, make_study())
+    hear(page, "a", "b")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"languages": ["de"]}, {"task": "rank", "systems": list("stuvwxyz")}],
+    ids=["three clips", "in German", "nine clips"],
+)
+def test_at_double_text_size_each_control_of_the_player_is_whole_on_a_phone(open_page, keys):
+    page = open_page(**PHONE | {"viewport": {"width": 390, "height": 664}, "is_mobile": False})
+    open_step(page, make_study(require_listening=True, **keys))
+    expect_state(page, "b", "waiting")
+    page.evaluate("document.documentElement.style.fontSize = '200%'")
+    for control in page.locator(".player :is(button, input, .clock):visible").all():
+        box = control.bounding_box()
+        assert 0 <= box["x"] <= box["x"] + box["width"] <= 390
+        assert box["width"] >= 44
+        assert control.evaluate("each => each.scrollWidth <= each.clientWidth + 1")
+    widths = [each.bounding_box()["width"] for each in page.locator(".versions button").all()]
+    assert np.ptp(widths) < 1
+    # Pinned, it would cover most of the screen.
+    expect(page.locator(".player")).to_have_css("position", "static")

@@ -90,7 +90,7 @@ PUBLIC = re.compile(r"$|health/$|s/<slug:slug>/(|consent/|next-person/|withdrawn
 PREVIEWS = ["survey:preview", "survey:preview_consent"]
 VISIT = "s/<slug:slug>/^v/(?P<token>[0-9a-f]{32})/"
 IN_A_VISIT = ["", "audio/1-a.flac", "score/1-a", "audio/headphones-1.flac", "audio/volume.flac"]
-IN_A_VISIT += ["withdraw/"]
+IN_A_VISIT += ["cache-probe", "withdraw/"]
 
 
 class Route(NamedTuple):

@@ -1,6 +1,10 @@
 // The player on the page: its buttons, what they show, and the gate before the questions.
 
+import { WakeLock } from "./wake-lock.js";
+
 const REDRAW_MS = 100;
+// Of the window's height. With large text, a pinned player would leave no room for the questions.
+const MOST_PINNED = 0.45;
 const all = (selector) => [...document.querySelectorAll(selector)];
 const written = new WeakMap();
 
@@ -8,6 +12,7 @@ export class Display {
   #timer = null;
   #scrubbing = false;
   #scripted = false;
+  #wakeLock = new WakeLock();
 
   constructor(root, player) {
     this.root = root;
@@ -17,14 +22,14 @@ export class Display {
     this.versions = this.#withClips("version");
     this.words = Object.fromEntries(all("[data-word]").map((x) => [x.dataset.word, x.textContent]));
     this.#bindControls();
-    // Whatever else is pinned or scrolled into view stays clear of the player.
-    const { style } = document.documentElement;
-    const measure = () => style.setProperty("--player-height", `${root.offsetHeight}px`);
-    new ResizeObserver(measure).observe(root);
+    new ResizeObserver(() => this.#measure()).observe(root);
+    addEventListener("resize", () => this.#measure());
   }
 
   draw() {
-    const { deck, native, selected, problem } = this.player;
+    const { deck, native, selected, scores } = this.player;
+    const problem = this.player.problem || scores.problem;
+    this.#wakeLock.hold(this.player.isActive);
     clearTimeout(this.#timer);
     if (deck.playing) this.#timer = setTimeout(() => this.draw(), REDRAW_MS);
     deck.report();
@@ -38,6 +43,15 @@ export class Display {
     for (const text of all("[data-problem]")) text.hidden = text.dataset.problem !== problem;
     this.#drawTransport();
     this.#drawGate();
+  }
+
+  // Whatever else is pinned or scrolled into view stays clear of the player.
+  #measure() {
+    const { style, clientHeight } = document.documentElement;
+    const height = this.root.offsetHeight;
+    style.setProperty("--player-height", `${height}px`);
+    const controls = height - this.root.querySelector(".failed").offsetHeight;
+    document.body.classList.toggle("cramped", controls > MOST_PINNED * clientHeight);
   }
 
   #withClips(attribute) {
@@ -104,19 +118,22 @@ export class Display {
     if (!this.#scrubbing) this.seek.value = deck.position;
     this.seek.setAttribute("aria-valuetext", time);
     write(this.root.querySelector(".selected"), selected.title);
-    const reading = selected.duration ? `${time} / ${clock(selected.duration)}` : "";
+    // WebKit decodes a clip a few samples short.
+    const reading = selected.duration ? `${time} / ${clock(Math.round(selected.duration))}` : "";
     const absent = this.words[selected.lost ? "lost" : "loading"];
     write(this.root.querySelector(".clock"), reading || percentLoaded(selected) || absent);
   }
 
   #drawGate() {
-    const { gated, unheard, problem } = this.player;
+    const { gated, unheard, problem, scores } = this.player;
     const answers = document.querySelector("#answers");
     if (!answers) return;
     const toHear = gated && unheard.length > 0;
     document.querySelector("#locked").hidden = !toHear;
     write(document.querySelector("#locked .unheard"), unheard.map(({ name }) => name).join(", "));
-    const locked = toHear || (problem === "lost" && unheard.length > 0);
+    const toSee = scores.missing.length > 0 && (gated || scores.problem !== "");
+    document.querySelector("#scores-awaited").hidden = toHear || !toSee;
+    const locked = toHear || toSee || (problem === "lost" && unheard.length > 0);
     if (answers.disabled === locked) return;
     answers.disabled = answers.form.querySelector(".primary").disabled = locked;
     if (gated && !locked) write(this.root.querySelector("[role=status]"), this.words.unlocked);

@@ -3,6 +3,7 @@
 // Only silence ends a download: a slow one may take as long as it needs.
 const STALL_MS = 20000;
 const TRIES_WHILE_BUSY = 3;
+export const RETRY_MS = 5000;
 
 // Its message names one of the player's problems: "connection", "busy" or "lost".
 export class LoadError extends Error {}
@@ -54,7 +55,14 @@ export class Download {
 
 // Into the browser's cache, one after another. What fails here is fetched when it is needed.
 export async function prefetch(urls) {
+  if (!urls.length || !(await hasCache().catch(() => false))) return;
   for (const url of urls) await stream(url, {}, {}).catch(() => {});
+}
+
+// A private tab of Safari has none, and would fetch each clip again on every page.
+async function hasCache() {
+  const ask = async () => (await fetch("cache-probe")).text();
+  return (await ask()) === (await ask());
 }
 
 async function stream(url, options, on) {

@@ -2,10 +2,11 @@
 
 import { Deck } from "./deck.js";
 import { Display } from "./display.js";
+import { RETRY_MS } from "./download.js";
 import { Listening } from "./listening.js";
+import { Scores } from "./scores.js";
 import { Clip, DecodeError, Shelf } from "./shelf.js";
 
-const RETRY_MS = 5000;
 const BETWEEN_CLIPS_MS = 600;
 // Switching this late in a clip means moving on to the next, not comparing their last notes.
 const ENDING = 0.85;
@@ -30,11 +31,17 @@ export class Player {
       ended: () => this.#playNext(BETWEEN_CLIPS_MS),
       interrupted: () => this.#fail("interrupted"),
     });
+    this.scores = new Scores(() => this.display.draw());
     this.display = new Display(root, this);
-    addEventListener("online", () => this.#load());
+    addEventListener("online", () => this.#loadAll());
     addEventListener("pagehide", () => this.stop());
-    this.loaded = Promise.all(this.clips.map(({ arrived }) => arrived));
-    this.#load();
+    this.loaded = Promise.all([this.scores.loaded, ...this.clips.map(({ arrived }) => arrived)]);
+    this.#loadAll();
+  }
+
+  // Also in the silence between two clips, and while one is awaited.
+  get isActive() {
+    return Boolean(this.deck.playing || this.queue || this.wanted);
   }
 
   get unheard() {
@@ -82,11 +89,16 @@ export class Player {
   }
 
   retry() {
-    if (this.native) return location.reload();
+    if (this.native && this.problem) return location.reload();
     if (this.problem === "interrupted") this.play(this.selected, null);
-    this.problem = "";
-    this.#load();
+    this.problem = this.scores.problem = "";
+    this.#loadAll();
     this.display.draw();
+  }
+
+  #loadAll() {
+    this.#load();
+    this.scores.load();
   }
 
   #wake() {
