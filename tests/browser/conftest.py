@@ -1,8 +1,13 @@
 import os
 import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.browser import engines
+from tests.browser.webdriver import Tab
 
 PHONE = {"viewport": {"width": 320, "height": 640}, "has_touch": True, "is_mobile": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
@@ -45,3 +50,21 @@ def open_page(browser, live_server, transactional_db):
 @pytest.fixture
 def page(open_page):
     return open_page()
+
+
+@pytest.fixture(scope="module", params=["firefox", "webkit"])
+def engine(request):
+    # Not under tmp_path, which may be too long for a socket's address.
+    with (
+        TemporaryDirectory(prefix="chordjury-", ignore_cleanup_errors=True) as folder,
+        getattr(engines, request.param)(Path(folder)) as driver,
+    ):
+        yield driver
+
+
+@pytest.fixture
+def tab(engine, live_server, transactional_db):
+    """A tab of Firefox, and then of WebKitGTK, that remembers nothing of an earlier test."""
+    tab = Tab(engine, live_server.url)
+    yield tab
+    tab.forget()
