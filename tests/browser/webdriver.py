@@ -12,6 +12,8 @@ from http.client import HTTPConnection
 
 PATIENCE = 120
 ELEMENT = "element-6066-11e4-a52e-4f735466cecf"
+# With a player on the page, WebKit's load event comes 3 s after the scripts have run.
+READY = "(document.readyState === 'complete' || document.querySelector('.player.scripted'))"
 # Each command's name in Marionette, and its method and path over HTTP.
 COMMANDS = {
     "Navigate": ("POST", "url"),
@@ -60,7 +62,7 @@ class Marionette:
 class HttpDriver:
     def __init__(self, port, capabilities):
         self.port = port
-        wanted = {"capabilities": {"alwaysMatch": capabilities}}
+        wanted = {"capabilities": {"alwaysMatch": capabilities | {"pageLoadStrategy": "eager"}}}
         self.session = self._ask("POST", "/session", wanted)["sessionId"]
 
     def send(self, command, parameters):
@@ -108,8 +110,7 @@ class Tab:
         raise AssertionError(f"Never true: {expression} {arguments}\n{shown}") from failure
 
     def find(self, selector):
-        loaded = "document.readyState === 'complete'"
-        return self.wait_for(f"{loaded} && document.querySelector(arguments[0])", selector)
+        return self.wait_for(f"{READY} && document.querySelector(arguments[0])", selector)
 
     def count(self, selector):
         return self.evaluate("document.querySelectorAll(arguments[0]).length", selector)
@@ -143,6 +144,6 @@ class Tab:
 
     @contextmanager
     def _leaving(self):
-        self.wait_for("document.readyState === 'complete' && (window.left = true)")
+        self.wait_for(f"{READY} && (window.left = true)")
         yield
-        self.wait_for("!window.left && document.readyState === 'complete'")
+        self.wait_for(f"!window.left && {READY}")
