@@ -69,7 +69,7 @@ def _values(study: Study) -> dict[str, Any]:
 
 def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """With dotted keys, such as `translations.de.contact` and `criteria.overall.label`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

@@ -28,6 +28,6 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def _page(request: HttpRequest, status: int, title: str, reason: str) -> HttpResponse:
-    context = {"title": title, "reason": reason}
+    context: dict[str, object] = {"title": title, "reason": reason}
     context |= {"site_header": admin.site.site_header, "site_title": admin.site.site_title}
     return render(request, "admin/survey/refusal.html", context, status=status)

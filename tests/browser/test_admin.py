@@ -183,7 +183,11 @@ def test_a_second_tab_follows_the_state_and_cannot_undo_a_newer_one(page):
     expect(live.get_by_text("The study is now open")).to_be_visible()
 
 
-@pytest.mark.parametrize("design", [{"preference": "graded"}, {"task": "label"}], ids=str)
+@pytest.mark.parametrize(
+    "design",
+    [{"preference": "graded", "criteria": ["harmonicity", "overall"]}, {"task": "label"}],
+    ids=["graded", "label"],
+)
 def test_results_can_be_read_on_a_phone(open_page, design):
     study = make_study(**design)
     simulate(study, 20)
