@@ -12,7 +12,7 @@ from survey.assignment.pool import Pool, pool_of
 from survey.models import Participant, Study
 from survey.studyfile.schema import WRONG_CHORDS
 
-Row = tuple[int, int, int | None, int]
+Row = tuple[int | None, ...]
 TRIALS = "survey_trial (participant_id, page, number, melody_id)"
 PRESENTATIONS = "survey_presentation (trial_id, stimulus_id, judged, position)"
 
@@ -70,7 +70,11 @@ def _store(
         cursor.execute(*_insert(PRESENTATIONS, presentations))
 
 
-def _insert(table: str, rows: Sequence[Row], returning: str = "") -> tuple[str, list[int | None]]:
+def _insert(table: str, rows: Sequence[Row], returning: str = "") -> tuple[str, Row | None]:
     """With `bulk_create`, writing this SQL is a third of a long visit's time under the lock."""
     values = ", ".join(["(%s, %s, %s, %s)"] * len(rows))
-    return f"INSERT INTO {table} VALUES {values} {returning}", list(chain.from_iterable(rows))
+    statement = f"INSERT INTO {table} VALUES {values} {returning}"
+    numbers = tuple(chain.from_iterable(rows))
+    if connection.vendor == "postgresql":  # psycopg would write them into the text too, but slowly
+        return statement % tuple("NULL" if each is None else each for each in numbers), None
+    return statement, numbers

@@ -21,6 +21,7 @@ from typing import Any, NamedTuple, Self
 
 CountKey = tuple[str, str, str]
 Counts = Counter[CountKey]
+Located = list[tuple[int, int]]  # counts by their cells in a `CountTable`, which are quick to add
 
 PLACES: CountKey = ("places", "", "")
 DROPOUTS: CountKey = ("dropouts", "", "")
@@ -94,20 +95,27 @@ class CountTable:
         start, _, columns = matrix = self._matrices[kind]
         return self._cells[start + columns[second] : matrix.stop : len(columns)].tolist()
 
-    def update(self, counts: Counts, times: float = 1) -> None:
-        """Add the counts so many times."""
-        for key, count in counts.items():
-            self._cells[self._index(key)] += times * count
+    def locate(self, counts: Counts) -> Located:
+        return [(self._index(key), count) for key, count in counts.items()]
 
-    def expected(self, silent: Iterable[tuple[float, Counts]]) -> Self:
+    def add(self, located: Located, times: float = 1) -> None:
+        cells = self._cells
+        for index, count in located:
+            cells[index] += times * count
+
+    def update(self, counts: Counts, times: int = 1) -> None:
+        self.add(self.locate(counts), times)
+
+    def expected(self, silent: Iterable[tuple[float, Located]]) -> Self:
         """The counts, less those of participants under way by how surely they have left.
 
         Counting them in full until their places expire would steer others away from their pairs.
         """
         expected = copy.copy(self)
-        expected._cells = array("d", self._cells)
+        expected._cells = array("d", self._cells.tolist())
         for share_of_idle_limit, theirs in silent:
-            expected.update(theirs, -round(PARTS * share_of_idle_limit) / PARTS)
+            if parts := round(PARTS * share_of_idle_limit):
+                expected.add(theirs, -parts / PARTS)
         return expected
 
     def by_key(self) -> Counts:

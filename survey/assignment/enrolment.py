@@ -5,8 +5,7 @@ from datetime import datetime
 from random import Random
 
 from django.db import transaction
-from django.db.models import F, Value
-from django.db.models.functions import Lower
+from django.db.models import F
 from django.utils import timezone
 
 from survey import traces
@@ -54,6 +53,7 @@ def enrol(
     *,
     token: str = "",
     recruiter_id: str = "",
+    submission: str = "",
     now: datetime | None = None,
     rng: Random | None = None,
 ) -> Participant:
@@ -64,6 +64,7 @@ def enrol(
         code=f"{CODE_PREFIXES[cohort]}-{''.join(rng.choices(CODE_ALPHABET, k=10))}",
         token=token or secrets.token_hex(16),
         recruiter_id=recruiter_id,
+        submission=submission,
         language=study.shown_in,
         consented_at=now,
         last_step_at=now,
@@ -75,20 +76,23 @@ def enrol(
 
 def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participant | None:
     """The real participant with this token, or else with this recruiter ID in any letter case."""
-    real = study.participants.filter(cohort=Cohort.REAL)
     known = holder_of(token) if token else None
     if known and (known.study_id, known.cohort) == (study.pk, Cohort.REAL):
         known.study = study  # which knows the page's language
         return known
     if not recruiter_id:
         return None
+    # Every consent asks this under the study's lock, where the ORM would take 2 ms to write it.
     # Saying that the ID is not empty lets the database use its partial index.
-    with_id = real.exclude(recruiter_id="").alias(folded=Lower("recruiter_id"))
-    alike = with_id.filter(folded=Lower(Value(recruiter_id)))
+    alike = Participant.objects.raw(
+        "SELECT * FROM survey_participant WHERE study_id = %s AND cohort = %s "
+        "AND NOT (recruiter_id = '') AND lower(recruiter_id) = lower(%s)",
+        [study.pk, Cohort.REAL.value, recruiter_id],
+    )
     # Release 1.1.0 stored IDs that differ only in case. Each spelling keeps its own visit.
     known = min(alike, key=lambda each: (each.recruiter_id != recruiter_id, each.pk), default=None)
     if known:
-        known.came_by_id = True
+        known.study, known.came_by_id = study, True
     return known
 
 

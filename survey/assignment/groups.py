@@ -32,7 +32,7 @@ def choose_groups(
     for system, appearances in enumerate(counts.column("system")):
         before[system][system] = appearances
     deals: list[_Deal] = []
-    budget = EXCHANGES_WEIGHED
+    budget = EXCHANGES_WEIGHED - versions * trials // 2  # a long visit takes long to deal
     while budget > 0 and len(deals) < MOST_STARTS:
         deals.append(deal := _Deal(before, versions, trials, rng))
         budget = deal.improve(budget) - trials

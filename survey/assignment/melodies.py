@@ -9,8 +9,9 @@ from random import Random
 
 from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign
 
-# Of equally little used melodies, so many are searched for the one that the systems met least.
-MELODIES_WEIGHED = 100
+# Of equally little used melodies, a trial gets the one that its systems have met least.
+# So many counts are looked at for that in a whole visit: 20 melodies a trial in the longest.
+COUNTS_WEIGHED = 16_000
 
 
 class UnheardMelodies:
@@ -34,6 +35,7 @@ class UnheardMelodies:
             for (_, uses), tier in self.tiers.items()
         }
         self.left = {uses: len(tier) for (_, uses), tier in self.tiers.items()}
+        self.most_weighed = COUNTS_WEIGHED // (design.trials * design.versions)
         self.largest_song = max(map(len, self.of_song.values()))
 
     def take_for(self, systems: tuple[str, ...]) -> PlannedTrial:
@@ -61,9 +63,9 @@ class UnheardMelodies:
             if 1 < turns_left <= self.largest_song:
                 tied = self._with_clip(rank, system)
                 urgent = (each for each in tied if waiting.get(self.songs[each], 0) >= turns_left)
-                if due := list(islice(urgent, MELODIES_WEIGHED)):
+                if due := list(islice(urgent, self.most_weighed)):
                     return due
-            if due := list(islice(self._with_clip(rank, system), MELODIES_WEIGHED)):
+            if due := list(islice(self._with_clip(rank, system), self.most_weighed)):
                 return due
         return []
 

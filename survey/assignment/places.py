@@ -34,7 +34,7 @@ def is_full(study: Study, now: datetime) -> bool:
     """Whether the cap is reached. It changes nothing, and is certain only under the lock."""
     if not (cap := study.protocol.max_participants):
         return False
-    taken = sum(study.tallies.filter(cohort=Cohort.REAL).values_list("places", flat=True))
+    taken = _tally(study, Cohort.REAL).places
     return taken >= cap and taken - _stale(study, Cohort.REAL, now).count() >= cap
 
 
@@ -55,10 +55,7 @@ def take(newcomer: Participant, rng: Random) -> list[PlannedTrial]:
     """Free stale places, then plan a newcomer's trials and count them, under the study's lock."""
     study = newcomer.study
     tally, counts = _load(study, newcomer.cohort)
-    _expire_stale(newcomer, counts)
-    # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
-    expected = counts.expected(_silent(newcomer)) if counts[DROPOUTS] else counts
-    planned = plan_trials(pool_of(study).design, expected, rng)
+    planned = plan_trials(pool_of(study).design, _free_and_weigh(newcomer, counts), rng)
     if newcomer.holds_place:
         counts.update(counts_of(planned))
         _store(tally, counts)
@@ -98,34 +95,39 @@ def _stale(study: Study, cohort: str, now: datetime) -> Participants:
     return _under_way(study, cohort).filter(last_step_at__lt=now - study.protocol.idle_limit)
 
 
-def _visits_with(clips: int, study: Study) -> int:
-    return clips // (study.protocol.trials * study.protocol.versions)
-
-
-def _expire_stale(newcomer: Participant, counts: CountTable) -> None:
-    stale = _stale(newcomer.study, newcomer.cohort, newcomer.consented_at).order_by("last_step_at")
-    unlocked = stale.select_for_update(skip_locked=True).values_list("pk", flat=True)
-    if ids := list(unlocked[: _visits_with(CLIPS_EXPIRED, newcomer.study)]):
-        Participant.objects.filter(pk__in=ids).update(holds_place=False)
-        counts.update(Counts({DROPOUTS: len(ids)}))
-        for theirs in counts_by_participant(ids).values():
-            counts.update(theirs, times=-1)
-
-
-def _silent(newcomer: Participant) -> list[tuple[float, Counts]]:
-    """Those who have been silent longest: for what share of the idle limit, and their counts."""
+def _free_and_weigh(newcomer: Participant, counts: CountTable) -> CountTable:
+    """Take stale places out of the counts. Gives the counts that are expected in the end."""
     study, now, pool = newcomer.study, newcomer.consented_at, pool_of(newcomer.study)
-    quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=now).order_by("last_step_at")
-    most = min(SILENT_WEIGHED, _visits_with(CLIPS_WEIGHED, study))
-    last_steps = dict(quiet.values_list("pk", "last_step_at")[:most])
-    known = {pk: theirs for pk, theirs in pool.silent.items() if pk in last_steps}
-    if unknown := last_steps.keys() - known.keys():
-        known |= counts_by_participant(unknown)
-    pool.silent = known
-    return [
-        (min(1, (now - last_steps[pk]) / study.protocol.idle_limit), theirs)
-        for pk, theirs in known.items()
-    ]
+    clips, idle_limit = study.protocol.trials * study.protocol.versions, study.protocol.idle_limit
+    most_expired, most_weighed = CLIPS_EXPIRED // clips, min(SILENT_WEIGHED, CLIPS_WEIGHED // clips)
+    # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
+    since = now if counts[DROPOUTS] else now - idle_limit
+    quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
+    longest = quiet.order_by("last_step_at").values_list("pk", "last_step_at")
+    shares = {pk: (now - last) / idle_limit for pk, last in longest[: most_expired + most_weighed]}
+
+    expired = _expire(newcomer, [pk for pk, share in shares.items() if share > 1][:most_expired])
+    silent = [pk for pk in shares if pk not in expired][:most_weighed]
+    known = pool.silent
+    if unknown := {*expired, *silent} - known.keys():
+        known = known | {
+            pk: counts.locate(theirs) for pk, theirs in counts_by_participant(unknown).items()
+        }
+    pool.silent = {pk: known[pk] for pk in silent if pk in known}
+    for pk in expired:
+        counts.add(known[pk], times=-1)
+    counts.update(Counts({DROPOUTS: len(expired)}))
+    weighed = [(min(1, shares[pk]), known[pk]) for pk in silent if pk in known]
+    return counts.expected(weighed) if weighed else counts
+
+
+def _expire(newcomer: Participant, ids: list[int]) -> list[int]:
+    """Those of them who have lost their place. One who is just saving a step keeps it."""
+    if ids:
+        stale = _stale(newcomer.study, newcomer.cohort, newcomer.consented_at).filter(pk__in=ids)
+        ids = list(stale.select_for_update(skip_locked=True).values_list("pk", flat=True))
+        Participant.objects.filter(pk__in=ids).update(holds_place=False)
+    return ids
 
 
 def _count(participant: Participant, sign: int) -> None:
@@ -135,9 +137,15 @@ def _count(participant: Participant, sign: int) -> None:
     _store(tally, counts)
 
 
+def _tally(study: Study, cohort: str) -> Tally:
+    # A consent asks this twice under the lock, where the ORM would take over 1 ms to write it.
+    query = "SELECT * FROM survey_tally WHERE study_id = %s AND cohort = %s"
+    stored = Tally.objects.raw(query, [study.pk, str(cohort)])
+    return next(iter(stored), None) or Tally(study=study, cohort=cohort, places=0)
+
+
 def _load(study: Study, cohort: str) -> tuple[Tally, CountTable]:
-    stored = Tally.objects.filter(study=study.pk, cohort=cohort)
-    tally = next(iter(stored), None) or Tally(study=study, cohort=cohort)
+    tally = _tally(study, cohort)
     return tally, CountTable(pool_of(study).design, tally.packed)
 
 

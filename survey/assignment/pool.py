@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Aggregate, TextField, Value
 
-from survey.assignment.counts import Counts, TrialDesign
+from survey.assignment.counts import Located, TrialDesign
 from survey.models import PoolMelody, Stimulus, Study
 from survey.models.studies import parsed_protocol
 from survey.studyfile.schema import WRONG_CHORDS
@@ -50,7 +50,7 @@ class Pool:
         self._columns = {system: column for column, system in enumerate(presented)}
         self._clip_ids: dict[str, array[int]] = {}
         # The plans of those whom the last newcomer found silent. The next finds much the same.
-        self.silent: dict[int, Counts] = {}
+        self.silent: dict[int, Located] = {}
 
     def load_clips(self, melodies: Iterable[str]) -> None:
         """Make their `clip_id`s known. All of a pool's at once could be 100,000 rows."""

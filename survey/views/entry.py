@@ -97,8 +97,9 @@ def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) ->
         if response := _for_a_known_browser(request, study, recruiter_id):
             return response
         known = enrolment.find(study, recruiter_id=recruiter_id)
-        if not known and (newcomer := _admit(request, study, token, recruiter_id)):
-            return _resume(request, newcomer)
+        newcomer = None if known else _admit(request, study, token, recruiter_id)
+    if newcomer:
+        return _resume(request, newcomer)
     # Even a refusal tells that an ID is new, so all of this counts as a look-up.
     if recruiter_id and not throttle.allow_lookup(request, study):
         return _too_many_lookups(request, study)
@@ -114,7 +115,8 @@ def _admit(request: HttpRequest, study: Study, token: str, recruiter_id: str) ->
         return None
     if recruiter_id:
         throttle.forgive_lookup(request, study)
-    return enrolment.enrol(study, token=token, recruiter_id=recruiter_id)
+    submission = recruiter_ids.submission(request, study)
+    return enrolment.enrol(study, token=token, recruiter_id=recruiter_id, submission=submission)
 
 
 def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:

@@ -83,7 +83,7 @@ def test_the_longer_somebody_is_silent_the_less_they_count():
     theirs = counts_of([PlannedTrial("tune", ("x", "y"))])
     counts = CountTable(TrialDesign("xy", {"tune": "song"}, 1))
     counts.update(theirs, times=2)
-    expected = counts.expected([(0.75, theirs)])
+    expected = counts.expected([(0.75, counts.locate(theirs))])
     assert counts["sides", "x", "y"] == 2
     assert expected["sides", "x", "y"] == 1.25
 
