@@ -5,28 +5,14 @@ It runs on SQLite, and also on the PostgreSQL server in CHORDJURY_TEST_POSTGRES 
 
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.support.measure import report, seconds
+from benchmarks.support.sites import scratch_database
 from tests.releases import first_release
 from tests.servers import manage
 
 COMPLETED = 20_000
-
-
-@contextmanager
-def _scratch_database(server: str) -> Iterator[str]:
-    import psycopg
-
-    name = f"upgrade_{os.getpid()}"
-    with psycopg.connect(f"{server}/postgres", autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-        try:
-            yield f"{server}/{name}"
-        finally:
-            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def _upgrade(name: str, url: str = "") -> None:
@@ -47,7 +33,7 @@ def _upgrade(name: str, url: str = "") -> None:
 def main() -> None:
     _upgrade("SQLite")
     if server := os.environ.get("CHORDJURY_TEST_POSTGRES"):
-        with _scratch_database(server) as url:
+        with scratch_database(server) as url:
             _upgrade("PostgreSQL", url)
 
 

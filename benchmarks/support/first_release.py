@@ -1,4 +1,4 @@
-"""The code of release 1.0.0, and its demo, for comparisons in one run."""
+"""The code of earlier releases, and the demo of 1.0.0, for comparisons in one run."""
 
 import shutil
 import subprocess
@@ -7,14 +7,19 @@ from pathlib import Path
 
 from tests.servers import ROOT, command_output
 
-COMMIT = "c1be174"
+COMMITS = {"1.0.0": "c1be174", "1.1.0": "41846df"}
+
+
+def code_of(release: str, scratch: Path) -> Path:
+    archive = scratch / f"{release}.zip"
+    subprocess.run(["git", "archive", "-o", archive, COMMITS[release]], cwd=ROOT, check=True)
+    shutil.unpack_archive(archive, scratch / release)
+    return scratch / release
 
 
 def code_and_demo(scratch: Path) -> tuple[Path, Path]:
-    """Its source, and a data folder that it made."""
-    code, demo = scratch / "1.0.0", scratch / "demo"
-    subprocess.run(["git", "archive", "-o", scratch / "1.zip", COMMIT], cwd=ROOT, check=True)
-    shutil.unpack_archive(scratch / "1.zip", code)
+    """The source of 1.0.0, and a data folder that it made."""
+    code, demo = code_of("1.0.0", scratch), scratch / "demo"
     run(code, demo, "demo", "--no-serve")
     return code, demo
 
