@@ -24,6 +24,7 @@ GUESSED = {
     "trials": "the trials for each participant",
 }
 ROLES = ("systems", "references", "human")
+COUNTS = ["versions", "trials"]
 # Whoever has set one of these has settled on the task.
 OF_A_TASK = {"criteria", "preference", "planned_comparison"}
 
@@ -48,14 +49,12 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
     roles_fit = known.issuperset([*listed(keys.get("systems")), *listed(keys.get("references"))])
     if roles_fit and not (old and all(keys.get(key) == old.get(key) for key in ROLES)):
         new = _guesses_if_any(after, task)
-        open_keys = [
-            key for key in ("versions", "trials") if key in old and keys.get(key) == old[key]
-        ]
+        open_keys = [key for key in COUNTS if key in old and keys.get(key) == old[key]]
     else:
         is_task_open = task == _guesses_if_any(before).get("task") and not OF_A_TASK & keys.keys()
         new = ({} if is_task_open else _guesses_if_any(after, task)) or _guesses(after)
         open_keys = ["task", *ROLES]
-        open_keys += [key for key in ("versions", "trials") if keys.get(key) == old.get(key)]
+        open_keys += [key for key in COUNTS if keys.get(key) == old.get(key)]
     for key in open_keys:
         if key in new:
             keys[key] = new[key]

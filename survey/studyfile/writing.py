@@ -54,7 +54,7 @@ def merged(stored: str, base: str, changed: str, only: Collection[str] | None = 
 
 
 def _leaves(table: Keys, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
-    leaves = {}
+    leaves: dict[tuple[str, ...], Any] = {}
     for key, value in table.items():
         leaves |= _leaves(value, (*path, key)) if isinstance(value, dict) else {(*path, key): value}
     return leaves

@@ -36,7 +36,7 @@ class CriteriaForm(StepForm):
         own = self._fields(Criterion.model_construct(name=NEW, label=""))
         self.group("Add a criterion of your own", own, folded=True, of=NEW)
         used = [each.name for each in self.protocol.criteria]
-        ready = {
+        ready: Fields = {
             name: Action(each.label, each.description)
             for name, each in NAMED_CRITERIA.items()
             if name not in used and (self.has_labels or not each.labels)
