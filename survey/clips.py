@@ -2,8 +2,10 @@
 
 import logging
 import re
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -24,6 +26,8 @@ ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
 PREFIX = "audio/"
 CACHED = "private, max-age=86400, immutable"
 CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png"}
+SECONDS_BETWEEN_CHECKS = 30
+_whole_until: dict[tuple[int, datetime], float] = {}
 
 
 def publish(names: Iterable[str], damaged: Iterable[str] = ()) -> None:
@@ -71,6 +75,17 @@ def absent(names: set[str]) -> list[str]:
         return sorted(names - bucket.names_with_content(PREFIX))
     folder = home()
     return sorted(name for name in names if not is_here(name, folder))
+
+
+def can_play(study: Study) -> bool:
+    """For newcomers' pages, so a success holds for a while. Pages never wait for a bucket."""
+    now, build = time.monotonic(), (study.pk, study.created_at)
+    if bucket.in_use() or now < _whole_until.get(build, 0):
+        return True
+    if unplayable(study):
+        return False
+    _whole_until[build] = now + SECONDS_BETWEEN_CHECKS
+    return True
 
 
 def unplayable_warning(study: Study) -> str:

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from survey import clips
+from survey import clips, traces
 from survey.admin import attendance
 from survey.admin.evenness import evenness
 from survey.admin.link import back_to_study, link_to
@@ -45,6 +45,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     context = {
         "link": link_to(request, study),
+        "erasure_pending": traces.pending_warning(),
         "unplayable": clips.unplayable_warning(study),
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,

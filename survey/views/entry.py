@@ -11,6 +11,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from survey import bucket, clips
 from survey.assignment import enrolment, places
 from survey.assignment.pool import pool_of
 from survey.models import Participant, Study
@@ -28,7 +29,7 @@ def welcome(request: HttpRequest, study: Study) -> HttpResponse:
     throttled = bool(recruiter_id) and not throttle.allow_lookup(request, study)
     if not throttled and (known := enrolment.find(study, recruiter_id=recruiter_id)):
         return _resume_by_id(request, known)
-    if not _has_room(study):
+    if not (_has_room(study) and clips.can_play(study)):
         return _too_many_lookups(request, study) if throttled else _no_room(request, study)
     context = _context(request, study, recruiter_id)
     if throttled:
@@ -52,7 +53,7 @@ def consent(request: HttpRequest, study: Study) -> HttpResponse:
     if not first_pages.is_sent(request):
         if response := _for_a_known_browser(request, study, recruiter_id):
             return response
-        if not _has_room(study):
+        if not (_has_room(study) and clips.can_play(study)):
             return HttpResponseRedirect(_path(request, "welcome", study, recruiter_id))
     elif study.state == Study.State.DRAFT:
         return _no_room(request, study)
@@ -139,6 +140,9 @@ def _resume_by_id(request: HttpRequest, participant: Participant) -> HttpRespons
 
 
 def _has_room(study: Study) -> bool:
+    """One clip stands for the data folder, since this also runs under the lock."""
+    if not (bucket.in_use() or clips.is_here(study.volume_audio)):
+        return False
     return study.state == Study.State.OPEN and not places.is_full(study, timezone.now())
 
 

@@ -10,11 +10,13 @@ from django import db
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from survey.assignment import places
 from survey.models import Cohort, Study
 from survey.views import language_choice, recruiter_ids
 
@@ -83,6 +85,7 @@ NEW_SUBMISSION = Notice(
     asks_for_id=False,
 )
 NO_SUCH_ID = _("We found no visit with that ID. Please check it.")
+UNHEALTHY = PAUSED._replace(status=503, heading=_("This study cannot be played just now"))
 FULL = Notice(200, _("This study is full"), _("Every place is taken. Thank you for your interest."))
 GIVE_UP_THE_TASK = _("If you cannot get in, return or cancel the study on the site that sent you.")
 TOO_MANY_SIGNUPS = Notice(
@@ -116,6 +119,9 @@ WITHDRAWN = Notice(
         "made earlier may still hold a copy. You can close this page."
     ),
     asks_for_id=False,
+)
+STILL_ON_THE_DISK = _(
+    "Traces may remain on our server's disk for now. They will be overwritten as soon as possible."
 )
 BAD_REQUEST = Notice(
     400,
@@ -182,6 +188,8 @@ def when_the_database_fails(view: Callable[..., HttpResponse]) -> Callable[..., 
 def why_no_room(study: Study) -> Notice:
     if study.state != Study.State.OPEN:
         return NOT_OPEN[Study.State(study.state)]
+    if not places.is_full(study, timezone.now()):
+        return UNHEALTHY
     real, cap = study.participants.filter(cohort=Cohort.REAL), study.protocol.max_participants
     if real.completed().count() >= (cap or 0):
         return FULL

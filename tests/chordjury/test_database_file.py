@@ -98,7 +98,7 @@ def test_an_erasure_without_room_to_rewrite_takes_none_and_says_so(study, small_
     with serving(tmp_path, **site) as server:
         page = WebVisitor().post(f"{server.url}{person.visit_path()}withdraw/", {})
         assert shutil.disk_usage(small_disk).free > (folder / FILE).stat().st_size / 2
-        assert page.status == 200
+        assert "Traces may remain" in page.text
         assert '"erasure"' in WebVisitor().get(f"{server.url}/health/").text
     with serving(tmp_path, **site) as server:
         assert "MB more free" in server.log.read_text()

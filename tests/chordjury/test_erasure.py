@@ -39,6 +39,7 @@ def site(tmp_path):
 def withdraw(server, person):
     page = WebVisitor().post(f"{server.url}{person.visit_path()}withdraw/", {})
     assert "Your answers are erased" in page.text
+    return page
 
 
 def test_with_a_server_running_and_a_report_and_copies_kept(site, tmp_path):
@@ -60,7 +61,7 @@ def test_with_a_server_running_and_a_report_and_copies_kept(site, tmp_path):
         assert holders(folder, "newcomer's free text", address.split("/")[-2]) == []
         assert holders(folder, ID) == ["chordjury.sqlite3", "with.sqlite3"]
 
-        withdraw(server, person)
+        assert "Traces" not in withdraw(server, person).text
         assert holders(folder, ID, WORDS, person.token, person.code) == []
         WebVisitor().reach("thanks", f"{server.url}/s/pilot/")
     assert [path.name for path in copies.iterdir()] == ["without.sqlite3"]

@@ -25,6 +25,28 @@ def test_health_fails_once_the_data_folder_is_gone(study, client, home):
     assert (response.status_code, response.json()["cause"]) == (503, "data folder")
 
 
+def test_newcomers_are_turned_away_while_the_data_folder_is_moved(study, home):
+    (reading := Visitor()).open_consent()
+    home.rename(moved := home.with_name("moved"))
+    for page in (reading.submit(), Visitor().get("/s/pilot/"), Visitor().get("/s/pilot/consent/")):
+        assert (page.status, "cannot be played just now" in page.text) == (503, True)
+    assert not Participant.objects.exists()
+    moved.rename(home)
+    assert Visitor().consent().step == "questions"
+
+
+def test_newcomers_are_turned_away_while_one_clip_is_lost(study, home):
+    (home / max(study.audio_names())).unlink()
+    assert Visitor().get("/s/pilot/").status == 503
+
+
+def test_the_dashboard_says_when_an_erasure_awaits_its_rewriting(study, admin_client):
+    dashboard = f"/admin/survey/study/{study.pk}/change/"
+    assert "still to be rewritten" not in admin_client.get(dashboard).text
+    Visitor().post(f"{Visitor().consent().url}withdraw/", {})  # a test never commits
+    assert "still to be rewritten" in admin_client.get(dashboard).text
+
+
 def test_guessing_passwords_locks_out_the_guesser_only(admin_user, client):
     def log_in(password, address):
         form = {"username": "admin", "password": password}

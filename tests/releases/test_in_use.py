@@ -45,9 +45,12 @@ finished(client, client.post(last_step, FormValues(client.get(last_step).text).v
 print(*sorted(map(str, Study.objects.filter(state="draft"))))
 """
 RESTORE = """
+from pathlib import Path
 from django.core.management import call_command
-for slug in {}:
-    call_command("create_study", f"{{slug}}.toml")
+
+for study in Study.objects.filter(slug__in={}):
+    Path("again.toml").write_text(study.study_file)
+    call_command("create_study", "again.toml")
 """
 
 
