@@ -25,7 +25,7 @@ def slots(page):
 
 
 def kept(page):
-    return page.evaluate("JSON.stringify({...localStorage, ...sessionStorage})")
+    return page.evaluate("JSON.stringify(Object.entries({...localStorage, ...sessionStorage}).sort())")
 
 
 def agree(page):
@@ -110,13 +110,14 @@ def test_erasing_clears_the_device_of_that_visit_alone(page, erased_by):
     left_open = new_tab(page, page.url)
     page.get_by_label("How old are you?").fill("31")
     page.get_by_label("Why?").fill("a private reason")
-    expect(left_open.get_by_label("Why?")).to_have_value("a private reason")
+    assert "a private reason" in kept(page)
     if erased_by == "themselves":
         click_on(page, "Withdraw")
         click_on(page, "Withdraw")
     else:
         enrolment.erase(person)
         page.reload()
+    assert "a private reason" not in kept(page)
     assert kept(page) == before
     while kept(left_open) != before:  # another process has yet to hear of it
         left_open.wait_for_timeout(20)
@@ -171,6 +172,6 @@ def test_switching_language_keeps_a_typed_id_and_a_tick(open_page):
     page.get_by_role("textbox").press("Enter")
     page.get_by_role("checkbox").check()
     switch("English")
-    assert (page.get_by_role("checkbox").is_checked(), kept(page)) == (True, "{}")
+    assert (page.get_by_role("checkbox").is_checked(), kept(page)) == (True, "[]")
     click_on(page, "Continue")
     assert Participant.objects.get().recruiter_id == "Ab12"

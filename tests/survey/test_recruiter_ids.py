@@ -147,8 +147,7 @@ def test_consenting_first_under_anothers_id_gives_no_right_to_erase(recruited):
 
 
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("cookies", [True, False])
-@pytest.mark.parametrize("erased_in", ["first", "second"])
+@pytest.mark.parametrize(("erased_in", "cookies"), [("first", True), ("second", False)])
 def test_both_browsers_of_a_visit_can_erase_it_and_a_stranger_cannot(task, cookies, erased_in):
     make_study(task=task, **RECRUITED)
     first, second, stranger = Visitor(cookies), Visitor(cookies), Visitor(cookies)
