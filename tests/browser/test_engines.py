@@ -102,7 +102,6 @@ def test_back_puts_no_trials_answers_into_the_next(tab, task):
     tab.goto(at_step(small_study(task=task, **design | keys)).visit_path())
     hear_all(tab)
     answer(tab, OTHER_ANSWERS[task])
-    tab.wait_for("document.readyState === 'complete'")  # or the browser keeps nothing for Back
     tab.click(".languages summary")
     tab.follow(".languages [lang=de]")
     tab.follow(".primary")

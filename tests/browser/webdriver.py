@@ -12,8 +12,6 @@ from http.client import HTTPConnection
 
 PATIENCE = 120
 ELEMENT = "element-6066-11e4-a52e-4f735466cecf"
-# With a player on the page, WebKit's load event comes 3 s after the scripts have run.
-READY = "(document.readyState === 'complete' || document.querySelector('.player.scripted'))"
 # Each command's name in Marionette, and its method and path over HTTP.
 COMMANDS = {
     "Navigate": ("POST", "url"),
@@ -62,7 +60,7 @@ class Marionette:
 class HttpDriver:
     def __init__(self, port, capabilities):
         self.port = port
-        wanted = {"capabilities": {"alwaysMatch": capabilities | {"pageLoadStrategy": "eager"}}}
+        wanted = {"capabilities": {"alwaysMatch": capabilities}}
         self.session = self._ask("POST", "/session", wanted)["sessionId"]
 
     def send(self, command, parameters):
@@ -110,7 +108,8 @@ class Tab:
         raise AssertionError(f"Never true: {expression} {arguments}\n{shown}") from failure
 
     def find(self, selector):
-        return self.wait_for(f"{READY} && document.querySelector(arguments[0])", selector)
+        loaded = "document.readyState === 'complete'"
+        return self.wait_for(f"{loaded} && document.querySelector(arguments[0])", selector)
 
     def count(self, selector):
         return self.evaluate("document.querySelectorAll(arguments[0]).length", selector)
@@ -144,6 +143,6 @@ class Tab:
 
     @contextmanager
     def _leaving(self):
-        self.wait_for(f"{READY} && (window.left = true)")
+        self.wait_for("document.readyState === 'complete' && (window.left = true)")
         yield
-        self.wait_for(f"!window.left && {READY}")
+        self.wait_for("!window.left && document.readyState === 'complete'")
