@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from survey import steps
 from survey.forms import ConsentForm
 from survey.models import Study
+from survey.models.participants import short_digest
 
 logger = logging.getLogger(__name__)
 Context = dict[str, object]
@@ -28,6 +29,7 @@ def consent(
 ) -> HttpResponse:
     """Show the form, or call `join` with the ticket that tells this form from every other."""
     context["ticket"] = secrets.token_hex(16)
+    context["wording"] = wording = _digest_of_consent(study)
     if not is_sent(request):
         return _page(request, study, steps.CONSENT, 200, context)
     form = ConsentForm(request.POST)
@@ -36,6 +38,9 @@ def consent(
     if not form.is_valid():
         context["problem"] = _("Please tick the box if you agree to take part.")
         return _page(request, study, steps.CONSENT, 400, context)
+    if request.POST.get("wording", wording) != wording:  # a page of release 1.1.0 sends none
+        context["problem"] = _("This text was changed just now. Please read it again.")
+        return _page(request, study, steps.CONSENT, 409, context)
     try:
         return join(form.cleaned_data["ticket"])
     except DatabaseError:
@@ -47,6 +52,11 @@ def consent(
 def is_sent(request: HttpRequest) -> bool:
     """Another site may link here, but it cannot consent on a visitor's behalf."""
     return request.method == "POST" and request.headers.get("Sec-Fetch-Site") != "cross-site"
+
+
+def _digest_of_consent(study: Study) -> str:
+    """Until its first participant joins, an open study can be rebuilt with another consent."""
+    return short_digest(study.protocol.consent)
 
 
 def _page(

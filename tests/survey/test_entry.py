@@ -3,7 +3,7 @@ from django.apps import apps
 from django.test import RequestFactory
 from django.urls import clear_script_prefix, set_script_prefix
 
-from survey.models import Participant
+from survey.models import Participant, Study
 from survey.tasks import TASKS
 from survey.views.throttle import network_of
 from tests.studies import make_study
@@ -210,3 +210,13 @@ def test_oversized_and_malformed_posts_get_a_clear_refusal(study):
         response = visitor.client.generic("POST", url, body, kind)
         assert (response.status_code, "could not read" in response.text) == (400, True)
     assert visitor.get(url).step == "trial-1"
+
+
+def test_a_consent_counts_only_for_the_text_that_was_read(study):
+    (visitor := Visitor()).open_consent()
+    reworded = study.protocol.model_copy(update={"consent": "We also record your voice."})
+    Study.objects.update(protocol_json=reworded.model_dump_json())
+    page = visitor.submit()
+    assert (page.status, Participant.objects.count()) == (409, 0)
+    assert "record your voice" in page.text and "read it again" in page.text
+    assert visitor.submit().step == "questions"
