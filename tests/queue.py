@@ -6,7 +6,7 @@ from tests.servers import wait_until
 
 
 def finish_jobs():
-    for job in Job.objects.filter(stage=Job.Stage.WAITING):
+    for job in Job.objects.filter(stage=Job.Stage.WAITING).order_by("created_at"):
         Job.objects.filter(pk=job.pk).update(stage=Job.Stage.RUNNING)
         perform(str(job.pk), Reporter())
 
