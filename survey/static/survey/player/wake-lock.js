@@ -18,8 +18,10 @@ export class WakeLock {
 
   // Old browsers and plain HTTP have no lock, and a phone that saves power may refuse it.
   #update() {
-    this.#request?.then((lock) => lock?.release());
-    const needed = this.#wanted && !document.hidden;
-    this.#request = needed ? navigator.wakeLock?.request("screen").catch(() => null) : null;
+    this.#request?.then((sentinel) => sentinel?.release());
+    this.#request = null;
+    if ("wakeLock" in navigator && this.#wanted && !document.hidden) {
+      this.#request = navigator.wakeLock.request("screen").catch(() => null);
+    }
   }
 }
