@@ -154,7 +154,7 @@ def _no_room(request: HttpRequest, study: Study) -> HttpResponse:
         notice,
         study,
         problem=notices.NO_SUCH_ID if TYPED in request.GET and notice != notices.DRAFT else "",
-        advice=notices.GIVE_UP_THE_TASK if recruited and notice != notices.DRAFT else "",
+        last_resort=notices.GIVE_UP_THE_TASK if recruited and notice != notices.DRAFT else "",
         **_preview_offer(request, study),
     )
 

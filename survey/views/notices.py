@@ -152,7 +152,7 @@ def show(
     public = study and study.state != Study.State.DRAFT
     context = {"notice": notice, "link": link, "protocol": study and public and study.protocol}
     if study and public and notice.asks_for_id and study.protocol.recruiter_parameter:
-        context["id_form"] = recruiter_ids.id_form(request, study)
+        more["id_form"] = recruiter_ids.id_form(request, study)
     with nullcontext() if study else language_choice.without_study(request):
         response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)

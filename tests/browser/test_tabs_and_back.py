@@ -25,7 +25,9 @@ def slots(page):
 
 
 def kept(page):
-    return page.evaluate("JSON.stringify(Object.entries({...localStorage, ...sessionStorage}).sort())")
+    return page.evaluate(
+        "JSON.stringify(Object.entries({...localStorage, ...sessionStorage}).sort())"
+    )
 
 
 def agree(page):
