@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from benchmarks.support.clients import MOST_SECONDS, Client, RefusedError
 from benchmarks.support.measure import report, spread
-from benchmarks.support.sites import Site, site_options, sites
+from benchmarks.support.sites import Site, processor_seconds, site_options, sites
 
 CROWD, WORST_WAIT = 500, 5
-RECRUITED = {"recruiter_parameter": "id", "max_participants": 1000}
+RECRUITED: dict[str, Any] = {"recruiter_parameter": "id", "max_participants": 1000}
 FOR_THE_CROWD = RECRUITED | {"melodies": 100, "trials": 40}
 
 ALONE, MOST_MILLISECONDS = 6, 100
@@ -66,17 +66,19 @@ def _at_once(port: int, slug: str, people: int) -> list[Wait | BaseException]:
     return asyncio.run(run())
 
 
-def _crowds(site: Site, workers: int, runs: int) -> None:
+def _crowds(site: Site, workers: int, runs: int, people: int) -> None:
     """Each run has a new study. The first run is the server's first work."""
     slugs = [f"crowd-{workers}-{run}" for run in range(runs)]
     site.call("studies", keys=[FOR_THE_CROWD | {"slug": slug} for slug in slugs])
     with site.serving(workers) as server:
-        crowds = [_at_once(server.port, slug, CROWD) for slug in slugs]
+        before = processor_seconds(server)
+        crowds = [_at_once(server.port, slug, people) for slug in slugs]
+        used = 1000 * (processor_seconds(server) - before) / (runs * people)
     refused = Counter(repr(x) for crowd in crowds for x in crowd if not isinstance(x, Wait))
     waits = [[each for each in crowd if isinstance(each, Wait)] for crowd in crowds]
     worst, worst_page = zip(*(map(max, zip(*crowd, strict=True)) for crowd in waits), strict=True)
     report(
-        f"{CROWD} consents at once, {site.name}, {workers} workers",
+        f"{people} consents at once, {site.name}, {workers} workers",
         f"worst wait {spread(worst, ' s')}, {refused.total()} refused",
         f"{WORST_WAIT} s and none in every run",
         max(worst) <= WORST_WAIT and not refused,
@@ -84,6 +86,7 @@ def _crowds(site: Site, workers: int, runs: int) -> None:
     for cause, count in refused.items():
         report(f"  {cause}", str(count))
     report("  worst wait with the page that follows", spread(worst_page, " s"))
+    report("  processor time for the form, the consent and that page", f"{used:.1f} ms")
     stored = site.call("stored", slugs=slugs)
     if stored["trials"] < sum(map(len, waits)) * FOR_THE_CROWD["trials"]:
         raise SystemExit("A consent was accepted whose trials are not stored.")
@@ -115,11 +118,12 @@ def _limits(site: Site, each_workers: list[int]) -> None:
 def main() -> None:
     parser = site_options(__doc__, runs=10)
     parser.add_argument("--only", choices=["crowd", "limits"])
+    parser.add_argument("--people", type=int, default=CROWD, help="in a crowd")
     options = parser.parse_args()
     for site in sites(options):
         if options.only != "limits":
             for workers in options.workers:
-                _crowds(site, workers, options.runs)
+                _crowds(site, workers, options.runs, options.people)
         if options.only != "crowd":
             _limits(site, options.workers)
 

@@ -91,16 +91,18 @@ def scratch_database(server: str) -> Iterator[str]:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
+def processor_seconds(server: Server) -> float:
+    """What its workers have used so far, without a database server's. It needs Linux."""
+    stats = (Path(f"/proc/{pid}/stat").read_text() for pid in worker_ids(server))
+    ticks = sum(int(field) for stat in stats for field in stat.rpartition(")")[2].split()[11:13])
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
 def _is_idle(server: Server) -> bool:
-    """The port opens with the first worker, while others are still starting. It needs Linux."""
-
-    def ticks() -> int:
-        stats = (Path(f"/proc/{pid}/stat").read_text() for pid in worker_ids(server))
-        return sum(int(stat.rpartition(")")[2].split()[11]) for stat in stats)
-
-    before = ticks()
+    """The port opens with the first worker, while others are still starting."""
+    before = processor_seconds(server)
     time.sleep(0.5)
-    return ticks() - before <= 2
+    return processor_seconds(server) - before < 0.025
 
 
 def _durable_postgres() -> str:
