@@ -10,6 +10,8 @@ from datetime import datetime
 from itertools import groupby
 from random import Random
 
+from django.db import connection
+
 from survey.assignment.counts import DROPOUTS, PLACES, Counts, CountTable, PlannedTrial, counts_of
 from survey.assignment.plan import plan_trials
 from survey.assignment.pool import pool_of
@@ -20,6 +22,18 @@ from survey.models import Cohort, Participant, Participants, Presentation, Study
 CLIPS_EXPIRED = 800
 CLIPS_WEIGHED = 1600
 SILENT_WEIGHED = 20
+
+# Every consent runs these under the lock, where the ORM would take 3 ms to write them.
+READ_TALLY = "SELECT * FROM survey_tally WHERE study_id = %s AND cohort = %s"
+WRITE_TALLY = (
+    "INSERT INTO survey_tally (study_id, cohort, places, packed) VALUES (%s, %s, %s, %s) "
+    "ON CONFLICT (study_id, cohort) "
+    "DO UPDATE SET places = excluded.places, packed = excluded.packed"
+)
+LONGEST_SILENT = (
+    "SELECT id, last_step_at FROM survey_participant WHERE study_id = %s AND cohort = %s "
+    "AND holds_place AND completed_at IS NULL AND last_step_at < %s ORDER BY last_step_at LIMIT %s"
+)
 
 
 def lock(study: Study) -> None:
@@ -39,7 +53,7 @@ def is_full(study: Study, now: datetime) -> bool:
 
 
 def stored_counts(study: Study, cohort: str) -> Counts:
-    return _load(study, cohort)[1].by_key()
+    return _load(study, cohort).by_key()
 
 
 def completed_counts(study: Study, cohort: str) -> Counts:
@@ -54,11 +68,11 @@ def completed_counts(study: Study, cohort: str) -> Counts:
 def take(newcomer: Participant, rng: Random) -> list[PlannedTrial]:
     """Free stale places, then plan a newcomer's trials and count them, under the study's lock."""
     study = newcomer.study
-    tally, counts = _load(study, newcomer.cohort)
+    counts = _load(study, newcomer.cohort)
     planned = plan_trials(pool_of(study).design, _free_and_weigh(newcomer, counts), rng)
     if newcomer.holds_place:
         counts.update(counts_of(planned))
-        _store(tally, counts)
+        _store(study, newcomer.cohort, counts)
     return planned
 
 
@@ -102,9 +116,10 @@ def _free_and_weigh(newcomer: Participant, counts: CountTable) -> CountTable:
     most_expired, most_weighed = CLIPS_EXPIRED // clips, min(SILENT_WEIGHED, CLIPS_WEIGHED // clips)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
     since = now if counts[DROPOUTS] else now - idle_limit
-    quiet = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
-    longest = quiet.order_by("last_step_at").values_list("pk", "last_step_at")
-    shares = {pk: (now - last) / idle_limit for pk, last in longest[: most_expired + most_weighed]}
+    before = connection.ops.adapt_datetimefield_value(since)
+    asked = [study.pk, str(newcomer.cohort), before, most_expired + most_weighed]
+    longest = Participant.objects.raw(LONGEST_SILENT, asked)
+    shares = {each.pk: (now - each.last_step_at) / idle_limit for each in longest}
 
     expired = _expire(newcomer, [pk for pk, share in shares.items() if share > 1][:most_expired])
     silent = [pk for pk in shares if pk not in expired][:most_weighed]
@@ -132,23 +147,20 @@ def _expire(newcomer: Participant, ids: list[int]) -> list[int]:
 
 def _count(participant: Participant, sign: int) -> None:
     lock(participant.study)
-    tally, counts = _load(participant.study, participant.cohort)
+    counts = _load(participant.study, participant.cohort)
     counts.update(counts_by_participant([participant.pk])[participant.pk], times=sign)
-    _store(tally, counts)
+    _store(participant.study, participant.cohort, counts)
 
 
 def _tally(study: Study, cohort: str) -> Tally:
-    # A consent asks this twice under the lock, where the ORM would take over 1 ms to write it.
-    query = "SELECT * FROM survey_tally WHERE study_id = %s AND cohort = %s"
-    stored = Tally.objects.raw(query, [study.pk, str(cohort)])
+    stored = Tally.objects.raw(READ_TALLY, [study.pk, str(cohort)])
     return next(iter(stored), None) or Tally(study=study, cohort=cohort, places=0)
 
 
-def _load(study: Study, cohort: str) -> tuple[Tally, CountTable]:
-    tally = _tally(study, cohort)
-    return tally, CountTable(pool_of(study).design, tally.packed)
+def _load(study: Study, cohort: str) -> CountTable:
+    return CountTable(pool_of(study).design, bytes(_tally(study, cohort).packed))
 
 
-def _store(tally: Tally, counts: CountTable) -> None:
-    tally.places, tally.packed = int(counts[PLACES]), counts.packed()
-    tally.save(update_fields=["places", "packed"] if tally.pk else None)
+def _store(study: Study, cohort: str, counts: CountTable) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(WRITE_TALLY, [study.pk, str(cohort), counts[PLACES], counts.packed()])

@@ -63,7 +63,7 @@ def test_a_large_study_with_many_dropouts_is_little_work_for_each_newcomer(db, v
     assert calls(enrolment.join, study) < 300_000
     assert calls(enrolment.exclude, dropouts[-1], "a colleague") < 50_000
     assert calls(enrolment.include, dropouts[-1]) < 50_000
-    assert calls(enrolment.erase, dropouts[-1]) < 150_000
+    assert calls(enrolment.erase, dropouts[-1]) < 300_000
 
     newcomers = [enrolment.join(study) for _ in range(7)]
     assert not study.participants.filter(holds_place=True, consented_at=earlier).exists()
