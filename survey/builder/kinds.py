@@ -10,7 +10,9 @@ LOOK = JobKind("survey.builder.looking:look", then="builder:looked")
 BUILD = JobKind("survey.builder.building:build", then="builder:built", queue=BUILDS)
 ADJUST = JobKind("survey.builder.building:adjust", then="builder:adjusted")
 # Behind any build, which may count on a clip that only this study has so far.
-DELETE = JobKind("survey.builder.building:delete", then="builder:deleted", queue=BUILDS)
+DELETE = JobKind(
+    "survey.builder.building:delete", then="builder:deleted", queue=BUILDS, is_irreversible=True
+)
 
 
 def look_at(sketch: Sketch, **given: str) -> Job:

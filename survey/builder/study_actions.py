@@ -22,6 +22,7 @@ from survey.builder.forms.recruiting_form import OpenKeysForm
 from survey.builder.responses import Link, entered, posted, refusal, show
 from survey.deletion import what_is_lost
 from survey.jobs.job_pages import for_its_owner
+from survey.jobs.queueing import kind_of
 from survey.models import Job, Sketch, Study
 from survey.recruiting import is_frozen
 from survey.rights import CHANGE, EXPORT
@@ -129,7 +130,19 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
 @for_its_owner
 @require_GET
 def deleted(request: HttpRequest, job: Job) -> HttpResponse:
-    if job.stage == Job.Stage.DONE:
+    """The study's row says how far it is, since a recorded deletion outlives its job."""
+    if job.is_under_way or kind_of(job) != kinds.DELETE:
+        return redirect(job)
+    study = Study.with_deleting.filter(pk=job.arguments["study_id"]).first()
+    if not study:
         messages.success(request, "The study is deleted.")
+    elif study.deleting:
+        messages.warning(
+            request, "The study is hidden for good, and the server will finish deleting it."
+        )
+    else:
+        messages.warning(request, f"Nothing was deleted. {job.problem}")
+        if rights.may(request.user, rights.VIEW, study):
+            return redirect("admin:survey_study_change", study.pk)
     # Whoever had only this study may not see the list.
     return redirect("admin:index")

@@ -5,7 +5,8 @@ from pathlib import PurePosixPath
 from typing import IO
 from uuid import UUID
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -56,8 +57,10 @@ def result_of(job: Job) -> IO[bytes] | None:
 @for_its_owner
 @require_GET
 def job_page(request: HttpRequest, job: Job) -> HttpResponse:
-    if job.stage == Job.Stage.DONE and (then := queueing.kind_of(job).then):
-        return redirect(then, job.pk)
+    kind = queueing.kind_of(job)
+    is_over = not job.is_under_way if kind.is_irreversible else job.stage == Job.Stage.DONE
+    if is_over and kind.then:
+        return redirect(kind.then, job.pk)
     context = {
         "title": job.title,
         "job": job,
@@ -65,6 +68,7 @@ def job_page(request: HttpRequest, job: Job) -> HttpResponse:
         "simulated": job.is_of_simulated,
         "hours": RESULT_HOURS,
         "out_of_date": why_out_of_date(job),
+        "may_stop": _stoppable(job).exists(),
     }
     return render(request, "admin/survey/jobs/job.html", admin.site.each_context(request) | context)
 
@@ -96,7 +100,10 @@ def result(request: HttpRequest, job: Job) -> HttpResponseBase:
 @for_its_owner
 @require_POST
 def stop(request: HttpRequest, job: Job) -> HttpResponse:
-    queueing.stop(Job.objects.filter(pk=job.pk), "You stopped it.")
+    queueing.stop(_stoppable(job), "You stopped it.")
+    is_stopped = Job.objects.filter(pk=job.pk, stage=Job.Stage.STOPPED).exists()
+    if queueing.kind_of(job).is_irreversible and not is_stopped:
+        messages.warning(request, "It had begun, and could not be stopped.")
     return redirect(job)
 
 
@@ -104,7 +111,14 @@ def stop(request: HttpRequest, job: Job) -> HttpResponse:
 @require_POST
 def again(request: HttpRequest, job: Job) -> HttpResponse:
     is_current = job.stage == Job.Stage.DONE and not why_out_of_date(job)
-    return redirect(job if is_current else queueing.again(job))
+    if is_current or queueing.kind_of(job).is_irreversible:
+        return redirect(job)
+    return redirect(queueing.again(job))
+
+
+def _stoppable(job: Job) -> QuerySet[Job]:
+    stages = [Job.Stage.WAITING] if queueing.kind_of(job).is_irreversible else Job.UNDER_WAY
+    return Job.objects.filter(pk=job.pk, stage__in=stages)
 
 
 app_name = "jobs"

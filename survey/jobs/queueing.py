@@ -28,6 +28,8 @@ class JobKind(NamedTuple):
     then: str = ""  # the route that takes the finished job; without one, its file is offered
     queue: str = OTHERS
     reads_answers: bool = False
+    # Once it runs, it cannot be stopped or run again, and `then` takes it however it ended.
+    is_irreversible: bool = False
 
 
 def kind_of(job: Job) -> JobKind:

@@ -5,8 +5,9 @@ import segno
 from django.core.management import CommandError, call_command
 
 from harmonizers.audio.soundfont import BUILT_IN
-from survey.models import Judgement, Sketch, Study, Upload
-from tests.queue import downloaded, finished
+from survey import deletion
+from survey.models import Job, Judgement, Sketch, Study, Upload
+from tests.queue import downloaded, finish_jobs, finished
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, take_part
 from tests.survey.builder.making import Maker, zipped
@@ -93,6 +94,37 @@ def test_deleting_needs_the_name_and_leaves_no_file(maker, built, home):
     assert "The study is deleted" in maker.press("delete", built, typed="outputs").text
     assert not (Study.objects.exists() or Judgement.objects.exists() or Upload.objects.exists())
     assert not [*home.glob("audio/*"), *home.glob("uploads/*")]
+
+
+def ask_to_delete(maker, study):
+    return maker.client.post(f"/admin/builder/study/{study.pk}/delete/", {"typed": study.slug}).url
+
+
+def test_a_deletion_can_be_stopped_only_while_it_waits(maker, built):
+    job = ask_to_delete(maker, built)
+    assert f"{job}stop/" in maker.client.get(job).text
+    assert "Nothing was deleted" in maker.client.post(f"{job}stop/", follow=True).text
+    maker.client.post(f"{job}again/")  # it would not ask for the name
+    finish_jobs()
+    assert Study.objects.exists()
+
+    job = ask_to_delete(maker, built)
+    Job.objects.filter(stage=Job.Stage.WAITING).update(stage=Job.Stage.RUNNING)
+    page = maker.client.post(f"{job}stop/", follow=True).text
+    assert "could not be stopped" in page and f"{job}stop/" not in page
+    assert Job.objects.latest("created_at").stage == Job.Stage.RUNNING
+
+
+@pytest.mark.parametrize("stage", [Job.Stage.STOPPED, Job.Stage.FAILED])
+def test_an_interrupted_deletion_says_how_far_it_is(maker, built, monkeypatch, stage):
+    job = ask_to_delete(maker, built)
+    with monkeypatch.context() as patch:
+        patch.setattr(deletion, "_finish", lambda study: None)
+        finish_jobs()
+    Job.objects.update(stage=stage)
+    assert "will finish deleting it" in maker.client.get(job, follow=True).text
+    deletion.finish_deletions()
+    assert "The study is deleted" in maker.client.post(f"{job}again/", follow=True).text
 
 
 def test_delete_study_asks_and_keeps_what_another_study_plays(study, home, monkeypatch):
