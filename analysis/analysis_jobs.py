@@ -6,10 +6,9 @@ from pathlib import Path
 
 from django.core.management import call_command
 
-from analysis.report import outline
 from analysis.report.figures import canvas
 from analysis.report.figures.gallery import FIGURES
-from analysis.report.page import drawn_figures, shown_width
+from analysis.report.page import drawn_figures, drawn_for_phones, fits_a_phone, shown_width
 from harmonizers.io.progress import track
 from survey.models import Job
 
@@ -18,12 +17,10 @@ def current_results(job: Job, folder: Path) -> Path:
     """A zip of results.json and the leading figures in two widths, which figures.json describes."""
     out = _analysed(job, folder / "results", "--no-report")
     results = json.loads((out / "results.json").read_bytes())
-    leading = {name for names in outline.leading(results).values() for name in names}
-    names, figures = [name for name in FIGURES if f"{name}.png" in leading], {}
+    figures = {}
     with canvas.styled():
-        drawn = drawn_figures(results, names)
-        with canvas.for_phones():
-            narrow = drawn_figures(results, names)
+        narrow = drawn_for_phones(results)
+        drawn = drawn_figures(results, narrow)
         for name, figure in track(drawn.items(), "Drawing figures", len(drawn)):
             (out / f"{name}.png").write_bytes(canvas.as_png(figure))
             (out / f"{name}-narrow.png").write_bytes(canvas.as_png(narrow[name]))
@@ -31,7 +28,7 @@ def current_results(job: Job, folder: Path) -> Path:
             figures[name] = {
                 "width": shown_width(figure),
                 "narrow_width": shown_width(narrow[name]),
-                "fits_a_phone": float(narrow[name].get_figwidth()) <= canvas.WIDEST_ON_A_PHONE,
+                "fits_a_phone": fits_a_phone(narrow[name]),
                 "alt": alt,
                 "caption": caption,
             }

@@ -34,6 +34,9 @@ class EmbeddedFigure(NamedTuple):
     width: int
     alt: str = ""
     caption: str = ""
+    narrow_src: str = ""
+    narrow_width: int = 0
+    fits_a_phone: bool = False
 
 
 Part = EmbeddedFigure | ReportTable
@@ -80,6 +83,12 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
             name: _write_figure(figure, folder / "figures" / name)
             for name, figure in track(drawn.items(), "Drawing figures", len(drawn))
         }
+        for name, figure in drawn_for_phones(results).items():
+            images[name] = images[name]._replace(
+                narrow_src=_data_url("image/png", canvas.as_png(figure)),
+                narrow_width=shown_width(figure),
+                fits_a_phone=fits_a_phone(figure),
+            )
 
     parts: dict[str, Part] = {table.name: table for table in tables}
     for name in FIGURES.keys() & images.keys():
@@ -111,6 +120,17 @@ def drawn_figures(results: Results, names: Iterable[str]) -> dict[str, Figure]:
         for figure in drawn.values():
             canvas.stamp_as_simulated(figure)
     return drawn
+
+
+def drawn_for_phones(results: Results) -> dict[str, Figure]:
+    """The leading figures, with their panels stacked. Call it within `canvas.styled()`."""
+    leading = {name for names in outline.leading(results).values() for name in names}
+    with canvas.for_phones():
+        return drawn_figures(results, [name for name in FIGURES if f"{name}.png" in leading])
+
+
+def fits_a_phone(figure: Figure) -> bool:
+    return float(figure.get_figwidth()) <= canvas.WIDEST_ON_A_PHONE
 
 
 def shown_width(figure: Figure) -> int:

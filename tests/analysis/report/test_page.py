@@ -81,9 +81,19 @@ def test_the_page_is_self_contained_and_leaves_no_stale_files(awkward, tmp_path)
 
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<i>" not in page and "<b>" not in page and "SIMULATED" not in page
-    assert set(re.findall(r'(?:src|href)="(data:|#|[^"]*)', page)) == {"data:"}
+    assert set(re.findall(r'(?:src|srcset|href)="(data:|#|[^"]*)', page)) == {"data:"}
     assert {file.stem for file in tmp_path.glob("figures/*")} == {"win_probability", "ranking"}
     assert not (tmp_path / "tables/t_tests.csv").exists()
+
+
+def test_a_phone_gets_the_leading_figures_with_their_panels_stacked(tmp_path):
+    write_report(analyse(parsed(simulated_judgements(Listeners(), 30))), [], "Mine", tmp_path)
+    leading = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<h2>Methods")[0]
+    widths = re.findall(
+        r'<source media="screen[^>]* width="(\d+)">\s*<img [^>]*width="(\d+)"', leading
+    )
+    assert len(widths) == leading.count("<figure>") > 1
+    assert all(int(narrow) < int(wide) for narrow, wide in widths)
 
 
 def test_new_results_take_the_old_report_away_and_leave_other_files(awkward, tmp_path):
