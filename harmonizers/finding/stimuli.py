@@ -29,6 +29,10 @@ TABLE_COLUMNS = ("melody", "system", "file")
 OWN_TABLE = "stimuli"
 
 
+class PatternError(InputError):
+    """The files may be good, and another pattern may read them."""
+
+
 @contextmanager
 def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator[ClipGrid]:
     """`stimuli` is relative to `folder`. The grid's paths hold only within the block.
@@ -86,9 +90,11 @@ def _of_packed(
 
 def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
     if unknown := re.findall(r"\{[^{}]*\}", WILDCARD.sub("", pattern)):
-        raise InputError(f"stimuli: {unknown[0]} is unknown. Use {{melody}}, {{system}} and *.")
+        raise PatternError(f"stimuli: {unknown[0]} is unknown. Use {{melody}}, {{system}} and *.")
     if "{melody}" not in pattern:
-        raise InputError(f"stimuli: '{pattern}' lacks {{melody}}, the place of the melody's name.")
+        raise PatternError(
+            f"stimuli: '{pattern}' lacks {{melody}}, the place of the melody's name."
+        )
     expression = _expression(pattern)
     offers = [
         Offer(Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path))
@@ -96,7 +102,7 @@ def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
         if (match := expression.fullmatch(name))
     ]
     if not offers:
-        raise InputError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
+        raise PatternError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
     return grid_of(pattern, offers)
 
 

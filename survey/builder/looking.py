@@ -16,7 +16,7 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.finding.clip_grid import ClipGrid
 from harmonizers.finding.listing import MUSIC_SUFFIXES, suffix_of
-from harmonizers.finding.stimuli import found
+from harmonizers.finding.stimuli import PatternError, found
 from harmonizers.io.text import printable
 from harmonizers.leadsheet import DEFAULT_TEMPO
 from harmonizers.models.system_files import load_record
@@ -57,14 +57,19 @@ def look(job: Job, folder: Path) -> None:
     """
     given = job.arguments
     sketch = Sketch(owner=job.owner) if given.get("is_new") and not job.sketch else sketch_of(job)
+    is_upload_kept = False
     try:
         earlier = given.get("earlier_upload", "")
         if "upload" in given:
             earlier, sketch.upload = str(sketch.upload or ""), _claimed(given["upload"], job)
         _read(sketch, given, earlier, folder)
         _store(sketch, job)
+    except PatternError:
+        is_upload_kept = "study_file" not in given  # which the form could not offer again
+        raise
     finally:
-        Upload.objects.filter(job=job).update(job=None)
+        if not is_upload_kept:
+            Upload.objects.filter(job=job).update(job=None)
         remove_unused_uploads()
 
 
@@ -160,7 +165,7 @@ def _grid(sketch: Sketch, keys: Keys, pattern: str, systems: list[str], folder: 
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
         _refuse_unreadable(grid)
     if len(grid.systems) > MOST_VERSIONS_LISTED:
-        raise InputError(
+        raise PatternError(
             f"Read as {grid.layout}, the files are of {len(grid.systems):,} systems. "
             "Go back, and give a pattern that says which name is the melody's."
         )

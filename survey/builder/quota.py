@@ -18,8 +18,9 @@ class Quota:
 
     @classmethod
     def for_upload_to(cls, sketch: Sketch) -> "Quota":
-        """Of the sketch's owner, less an upload that would be removed once it is replaced."""
+        """Of the sketch's owner, less the uploads that would be removed once they are replaced."""
         kept = Upload.objects.filter(owner=sketch.owner_id)
+        kept = kept.exclude(pk__in=Upload.awaiting_a_pattern())
         if (old := sketch.upload) and not old.studies.exists() and old.sketches.count() == 1:
             kept = kept.exclude(pk=old.pk)
         used = kept.aggregate(used=Sum("size", default=0))["used"]

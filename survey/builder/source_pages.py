@@ -31,6 +31,7 @@ CHANGED = (
     "{} changed elsewhere after you opened the page, so nothing was replaced. "
     "To replace that too, choose your files again."
 )
+NOT_KEPT = "The files that you just sent were not kept. Choose them again."
 
 
 def _taking_uploads(view: View) -> View:
@@ -62,7 +63,8 @@ def _source(request: HttpRequest, sketch: Sketch) -> HttpResponse:
     blank = SourceForm(None, sketch)
     if request.method == "GET":
         blank.initial = request.GET.dict()  # what a failed job was given
-        return _page(request, sketch, blank)
+        is_lost = "upload" in request.GET and not _kept_upload(request)
+        return _page(request, sketch, blank, NOT_KEPT if is_lost else "")
     length, quota = uploads.stated_length(request), Quota.for_upload_to(sketch)
     if length > uploads.MOST_BYTES:
         return _page(request, sketch, blank, uploads.TOO_MUCH, status=413)
@@ -98,30 +100,35 @@ def _hand_over(
 ) -> Job:
     """To the job, which alone changes the sketch, and only if all of this can be read."""
     given, study_file = form.changes(), received.study_file.getvalue()
-    has_music = received.name or sketch.upload or form.cleaned_data["corpus"]
+    upload = None
+    if received.name:
+        upload = Upload(name=received.name, owner_id=sketch.owner_id, size=received.size)
+    elif "kept" in request.POST and not (upload := _kept_upload(request)):
+        raise InputError(NOT_KEPT)
+    has_music = upload or sketch.upload or form.cleaned_data["corpus"]
     if not (has_music or study_file or sketch.unread_file):
         raise InputError("Choose a zip, a folder, a corpus or a study file.")
     revision, old_upload = str(sketch.revision), str(sketch.upload_id or "")
     if study_file and request.POST.get(REVISION, revision) != revision:
         raise InputError(CHANGED.format("The study was"))
-    if received.name and request.POST.get("upload", old_upload) != old_upload:
+    if upload and request.POST.get("upload", old_upload) != old_upload:
         raise InputError(CHANGED.format("The files were"))
+    if upload:
+        given["upload"] = str(upload.pk)
     given["back"] = f"{request.path}?{urlencode(given)}".removesuffix("?")
     given["submission"] = _submission(request, received)
     if study_file:
         given["study_file"] = base64.b64encode(study_file).decode()
-    upload = Upload(name=received.name, owner_id=sketch.owner_id, size=received.size)
     try:
-        if received.name:
-            given["upload"] = str(upload.pk)
+        if upload and received.name:
             uploads.store(upload, received)
         with transaction.atomic():
             User.objects.select_for_update(no_key=True).get(pk=sketch.owner_id)  # one at a time
             if job := _sent_before(request, sketch, received):
                 return job
-            return _enqueue(sketch, upload if received.name else None, given)
+            return _enqueue(sketch, upload, given)
     finally:
-        if received.name and not Upload.objects.filter(pk=upload.pk).exists():
+        if upload and not Upload.objects.filter(pk=upload.pk).exists():
             stored_files.remove(upload.stored_name)
 
 
@@ -134,9 +141,17 @@ def _enqueue(sketch: Sketch, upload: Upload | None, given: dict[str, str]) -> Jo
         raise InputError(CHANGED.format("The study was"))
     job = kinds.look_at(sketch, **given)
     if upload:
+        # An account keeps one at most, since the quota does not count it.
+        Upload.awaiting_a_pattern().filter(owner=sketch.owner_id).update(job=None)
         upload.job = job
         upload.save()
     return job
+
+
+def _kept_upload(request: HttpRequest) -> Upload | None:
+    """The one that the link from its failed job names."""
+    own = Upload.awaiting_a_pattern().filter(owner=request.user.pk)
+    return next((each for each in own if str(each.pk) == request.GET.get("upload")), None)
 
 
 def _submission(request: HttpRequest, received: uploads.Receiver) -> str:
@@ -167,6 +182,7 @@ def _page(
         "problem": problem,
         "limits": {"bytes": uploads.MOST_BYTES, "files": MOST_FILES, "words": uploads.TOO_MUCH},
         "quota": quota,
+        "kept": _kept_upload(request),
         "unfinished": [] if sketch.pk else Sketch.objects.filter(owner=sketch.owner_id),
     }
     return show(request, "source", context, status)

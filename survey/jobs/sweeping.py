@@ -63,6 +63,7 @@ def remove_unused_files() -> None:
 
 def remove_unused_uploads() -> None:
     unused = Upload.objects.filter(studies=None, sketches=None)
+    unused = unused.exclude(pk__in=Upload.awaiting_a_pattern())
     for upload in unused.exclude(job__stage__in=Job.UNDER_WAY):
         if _remove([upload.stored_name]):
             upload.delete()

@@ -2,6 +2,7 @@
 
 import tomllib
 import uuid
+from datetime import timedelta
 from typing import TypedDict
 
 from django.conf import settings
@@ -28,6 +29,8 @@ class Inventory(TypedDict, total=False):
 class Upload(models.Model):
     """Always one zip. It is kept for as long as a sketch or a study could be built from it."""
 
+    KEPT_FOR_A_PATTERN = timedelta(hours=1)
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     name = models.TextField(help_text="Of the zip or folder on its owner's computer.")
     studies = models.ManyToManyField(Study, related_name="uploads")
@@ -49,6 +52,12 @@ class Upload(models.Model):
     @property
     def stored_name(self) -> str:
         return f"uploads/{self.pk}/{portable(self.name)}"
+
+    @classmethod
+    def awaiting_a_pattern(cls) -> "models.QuerySet[Upload]":
+        """Their job failed only on its pattern, so their owner need not send them again."""
+        since = timezone.now() - cls.KEPT_FOR_A_PATTERN
+        return cls.objects.filter(job__stage="failed", job__seen_at__gt=since)
 
 
 class Sketch(Revised):

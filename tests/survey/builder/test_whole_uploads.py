@@ -5,6 +5,7 @@ import io
 import pytest
 import requests
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from survey.jobs.queueing import enqueue
 from survey.jobs.sweeping import sweep
@@ -56,12 +57,46 @@ def test_what_cannot_be_read_changes_nothing(maker, folder, home, is_new):
         ([("zip", "new.zip", whole[2][:-50])], ""),
         ([(field, name, b"not MIDI") for field, name, _ in files_of(folder)], ""),
         ([whole, ("study_file", "a.toml", b"slug = ")], ""),
-        ([whole], "{melody}.wav"),
+        ([whole, ("study_file", "a.toml", b"slug = 'a'")], "{melody}.wav"),
     ]:
         page = finished(maker.client, maker.send(files, url, pattern=pattern)).text
         assert "This did not work" in page and stored(home) == before
     back = f"{url}?pattern=%7Bmelody%7D.wav"
     assert back in page and Tab(maker.client, back).values["pattern"] == "{melody}.wav"
+    assert (
+        "were not kept" in maker.client.get(Job.objects.latest("created_at").arguments["back"]).text
+    )
+
+
+def tab_after_a_wrong_pattern(maker, folder, url=NEW):
+    sent = maker.send([("zip", "new.zip", zipped(folder))], url, pattern="{melody}.wav")
+    assert "This did not work" in finished(maker.client, sent).text
+    sweep()
+    return Tab(maker.client, Job.objects.latest("created_at").arguments["back"])
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_a_wrong_pattern_is_corrected_without_uploading_again(maker, folder, home, is_new):
+    maker.upload(folder)
+    drafts = stored(home)[0]
+    tab = tab_after_a_wrong_pattern(maker, folder, NEW if is_new else maker.source_tab().url)
+    assert stored(home)[0] == drafts
+    corrected = fields_of(tab) | {"pattern": "{melody}/{system}.mid"}
+    finished(maker.client, maker.send([], tab.url, **corrected))
+    assert maker.keys["stimuli"] == "new.zip/{melody}/{system}.mid"
+    assert Upload.objects.count() == Sketch.objects.count() == 1 + is_new
+
+
+def test_one_upload_awaits_its_pattern_for_its_owner_and_for_an_hour(maker, folder, home):
+    tab_after_a_wrong_pattern(maker, folder)
+    tab = tab_after_a_wrong_pattern(maker, folder)
+    assert Upload.objects.count() == 1
+    other = Maker(client_of("Study managers"))
+    assert "were not kept" in other.send([], tab.url, **fields_of(tab)).text
+    Job.objects.update(seen_at=timezone.now() - Upload.KEPT_FOR_A_PATTERN)
+    sweep()
+    assert stored(home) == ([], [], [])
+    assert "were not kept" in maker.send([], tab.url, **fields_of(tab)).text
 
 
 def test_an_upload_is_kept_while_its_job_waits_and_not_once_that_is_stopped(maker, folder, home):
