@@ -6,12 +6,14 @@ a database connection for every request. So this takes only its request from the
 
 import asyncio
 import io
+import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import IO, Any
 
 from django.conf import settings
 from django.core import signals
+from django.core.exceptions import TooManyFieldsSent
 from django.core.handlers.asgi import ASGIRequest
 from django.core.handlers.base import BaseHandler
 from django.db import close_old_connections, connection
@@ -19,6 +21,8 @@ from django.http import HttpResponse, HttpResponseBase
 from django.urls import reverse, set_script_prefix
 
 from chordjury.middleware import takes_uploads
+
+logger = logging.getLogger(__name__)
 
 Message = dict[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -46,7 +50,11 @@ class Gateway(BaseHandler):
         if f"{path}/".startswith(f"{prefix}/"):
             path = path.removeprefix(prefix) or "/"
         scope, loop = scope | {"path": prefix + path}, asyncio.get_running_loop()
-        length = int(dict(scope["headers"]).get(b"content-length", 0))
+        headers = dict(scope["headers"])
+        if b"transfer-encoding" in headers:
+            await _deliver(_length_required(), send)
+            return
+        length = int(headers.get(b"content-length", 0))
         chunks = _body_chunks(receive, length)
         pool = self.admins if path.startswith("/admin/") else self.listeners
         body: IO[bytes] = io.BytesIO()
@@ -65,11 +73,14 @@ class Gateway(BaseHandler):
 
     def _respond(self, scope: Message, body: IO[bytes], keep_connection: bool) -> HttpResponseBase:
         set_script_prefix(settings.FORCE_SCRIPT_NAME or "/")
+        try:
+            request = ASGIRequest(scope, body)
+            request.GET  # noqa: B018  # the error pages read it too
+        except (ValueError, TooManyFieldsSent):  # in the query or the content type
+            return HttpResponse(status=400)
         signals.request_started.send(sender=type(self), scope=scope)
         try:
-            return self.get_response(ASGIRequest(scope, body))
-        except UnicodeDecodeError:  # in the query
-            return HttpResponse(status=400)
+            return self.get_response(request)
         finally:
             if keep_connection:
                 close_old_connections()
@@ -113,6 +124,12 @@ async def _body_chunks(receive: Receive, length: int) -> AsyncIterator[bytes]:
 def _incomplete() -> HttpResponse:
     text = "This did not arrive whole, so nothing was saved from it. Go back and send it again."
     return HttpResponse(text, "text/plain", 408, headers={"Connection": "close"})
+
+
+def _length_required() -> HttpResponse:
+    text = "Nothing was saved from this, since it came in chunks. It needs a Content-Length."
+    logger.error("Refused a chunked request. A proxy must pass Content-Length on.")
+    return HttpResponse(text, "text/plain", 411, headers={"Connection": "close"})
 
 
 async def _deliver(response: HttpResponseBase, send: Send) -> None:

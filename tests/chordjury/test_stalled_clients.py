@@ -72,3 +72,23 @@ def test_a_body_that_never_comes_is_given_up(study, monkeypatch):
     assert sent[0]["status"] == 408
     assert (b"Connection", b"close") in sent[0]["headers"]
     assert not Trial.objects.exclude(answered_at=None)
+
+
+@pytest.mark.parametrize(
+    ("headers", "query", "status"),
+    [
+        ([(b"transfer-encoding", b"chunked")], b"", 411),
+        ([(b"content-type", b"text/plain; a*=unknown''%41")], b"", 400),
+        ([], b"a=1&" * 2000, 400),
+    ],
+    ids=["chunked", "content type", "query"],
+)
+def test_a_request_that_cannot_be_read_is_refused(headers, query, status):
+    from chordjury import gateway
+
+    async def send(message):
+        sent.append(message)
+
+    scope, sent = {"method": "POST", "path": "/", "headers": headers, "query_string": query}, []
+    asyncio.run(gateway.Gateway()(scope, asyncio.Event().wait, send))
+    assert sent[0]["status"] == status
