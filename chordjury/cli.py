@@ -4,16 +4,17 @@ import gc
 import io
 import os
 import re
+import runpy
 import sys
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
 import django
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, find_commands
 
 from chordjury import data_folder
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, where_we_looked
+from harmonizers.io.home import home, mark_home_in_use, where_we_looked
 
 HSTS_FLAGS = {"includesubdomains", "preload"}
 NEEDS_NO_DATABASE = {
@@ -44,6 +45,8 @@ def main() -> None:
         _check_environment()
         if command not in NEEDS_NO_DATABASE and not {"-h", "--help"} & set(sys.argv):
             _prepare(command)
+        if home().is_dir():
+            mark_home_in_use()
         execute_from_command_line()
     except InputError as error:
         sys.exit(str(error))
@@ -61,6 +64,8 @@ def _prepare(command: str) -> None:
             data_folder.create()  # for its report
             _open_database(command)
     elif command not in NEEDS_STUDIES:
+        if not _is_known(command):
+            return  # Django says so, and suggests one
         data_folder.create()
         if command not in LEAVES_SCHEMA_ALONE:
             _open_database(command)
@@ -68,6 +73,14 @@ def _prepare(command: str) -> None:
         _open_database(command, existing=True)
     else:
         raise InputError(f"No database was found. {where_we_looked()}")
+
+
+def _is_known(command: str) -> bool:
+    """Without loading Django's settings, which must wait for the secret key."""
+    apps = ["django.core", *runpy.run_module("chordjury.settings")["INSTALLED_APPS"]]
+    packages = filter(None, map(find_spec, apps))
+    folders = [folder for each in packages for folder in each.submodule_search_locations or ()]
+    return any(command in find_commands(f"{folder}/management") for folder in folders)
 
 
 def _open_database(command: str, existing: bool = False) -> None:

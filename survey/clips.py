@@ -14,7 +14,7 @@ from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import has_content, home, whole_file
+from harmonizers.io.home import has_content, home, make_folder, whole_file
 from harmonizers.io.progress import track
 from survey import bucket
 from survey.equal_sizes import padded
@@ -56,7 +56,7 @@ def locked_for_deleting() -> Iterator[bool]:
 
 
 def _lock_file() -> IO[bytes]:
-    home().mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_folder(home())
     return (home() / ".audio.lock").open("ab")
 
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from filelock import FileLock, Timeout
 
 from harmonizers.errors import counted
-from harmonizers.io.home import home
+from harmonizers.io.home import home, make_folder
 from harmonizers.io.progress import note, track
 from survey import bucket, clips, traces
 from survey.assignment import places
@@ -50,6 +50,7 @@ def finish_deletions() -> list[str]:
 
 
 def _deleting_lock() -> FileLock:
+    make_folder(home())  # FileLock would make it even if it was moved
     return FileLock(home() / ".deleting.lock")
 
 

@@ -1,5 +1,6 @@
 """The data folder, and writing files whole or not at all."""
 
+import errno
 import os
 import time
 import uuid
@@ -14,6 +15,8 @@ from harmonizers.io import paths
 UPGRADE_COPIES = "before-upgrade"
 # A virus scanner on Windows holds a new file open for a moment.
 WAITS_FOR_AN_OPEN_FILE = (0.05, 0.2, 0.75)
+# In the environment, so that workers and jobs inherit it.
+HOME_IN_USE = "_CHORDJURY_HOME_IN_USE"
 
 
 def home() -> Path:
@@ -27,6 +30,19 @@ def where_we_looked() -> str:
         f"The data folder is {home()}. If yours is another, run the command where you made it, "
         "or set CHORDJURY_HOME."
     )
+
+
+def mark_home_in_use() -> None:
+    """From here on, a data folder that is missing has been moved, and is not made again."""
+    os.environ[HOME_IN_USE] = str(home())
+
+
+def make_folder(folder: Path) -> None:
+    """With its parents. A new data folder in a moved one's place would split the site in two."""
+    is_in_use = os.environ.get(HOME_IN_USE) == str(home())
+    if is_in_use and folder.is_relative_to(home()) and not home().is_dir():
+        raise FileNotFoundError(errno.ENOENT, "The data folder was moved or deleted", str(home()))
+    folder.mkdir(parents=True, exist_ok=True)
 
 
 def has_content(path: Path) -> bool:
@@ -46,7 +62,7 @@ def whole_file(path: Path) -> Iterator[Path]:
     # The suffix stays, because writers choose their format by it.
     scratch = path.with_name(f".partial-{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         try:
             yield scratch
             _replace(scratch, path)

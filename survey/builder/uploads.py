@@ -17,7 +17,7 @@ from django.http.multipartparser import MultiPartParser, MultiPartParserError
 
 from harmonizers.errors import InputError
 from harmonizers.finding.listing import MOST_FILES
-from harmonizers.io.home import home
+from harmonizers.io.home import home, make_folder
 from harmonizers.io.text import printable
 from survey.jobs import stored_files
 from survey.models import Upload
@@ -132,7 +132,7 @@ class Receiver(FileUploadHandler):
 @contextmanager
 def receiving(request: HttpRequest) -> Iterator[Receiver]:
     # In the data folder, since the system's own for temporary files may be memory.
-    home().mkdir(parents=True, exist_ok=True)
+    make_folder(home())
     with tempfile.TemporaryFile(dir=home(), prefix=".partial-") as packed:
         request.upload_handlers = [receiver := Receiver(packed)]
         try:

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from harmonizers.errors import InputError
 from harmonizers.io import progress
-from harmonizers.io.home import home
+from harmonizers.io.home import home, make_folder
 from harmonizers.io.text import printable
 from survey.jobs import stored_files
 from survey.jobs.freshness import note_what_is_read
@@ -66,7 +66,7 @@ def perform(job_id: str, reporter: Reporter) -> None:
         return
     folder, outcome = stored_files.scratch_folder(job_id) / "work", {"stage": str(Job.Stage.DONE)}
     try:
-        folder.mkdir(parents=True)
+        make_folder(folder)
         note_what_is_read(job)
         with progress.heard_by(reporter):
             result: Path | None = pkgutil.resolve_name(kind_of(job).work)(job, folder)

@@ -13,6 +13,7 @@ from django.db import OperationalError, close_old_connections
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from harmonizers.io.home import make_folder
 from survey.jobs import processes
 from survey.jobs.queueing import INTERRUPTED, stop
 from survey.jobs.stored_files import scratch_folder
@@ -28,7 +29,7 @@ def supervise(job_id: str) -> None:
         return
     scratch, why = scratch_folder(job_id), INTERRUPTED
     try:
-        scratch.mkdir(parents=True)
+        make_folder(scratch)
         # Its temporary files go there too, since a killed process cannot remove them.
         process = processes.launch("survey.jobs.performing:main", job_id, TMPDIR=str(scratch))
         processes.give_way(process.pid)

@@ -44,6 +44,11 @@ def test_a_command_that_needs_data_says_where_it_looked_and_makes_nothing(
     assert not any(home.parent.iterdir())
 
 
+def test_a_mistyped_command_makes_no_data_folder_for_a_backup_to_find(home):
+    assert "Did you mean backup?" in manage("bakcup", check=False).stderr
+    assert not home.exists()
+
+
 def test_a_printed_command_can_be_pasted(home, tmp_path):
     out = tmp_path / "Mia's $5 study" / "my study.toml"
     said = manage("new_study", ROOT / "fixtures" / "outputs", "--out", out).stdout

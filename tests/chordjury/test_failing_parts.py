@@ -1,5 +1,6 @@
 """Lost clips, a stalled bucket, and a crowd at the database."""
 
+import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +13,26 @@ from tests.servers import manage, serving
 from tests.visitors import Visitor, WebVisitor
 
 pytestmark = pytest.mark.usefixtures("database_for_commands")
+
+MOVED = """
+from pathlib import Path
+from survey import clips, deletion
+from survey.builder import uploads
+from survey.jobs import stored_files
+from harmonizers.io.home import home
+
+home().rename(home().with_name("moved"))
+for write in (
+    lambda: stored_files.put("audio/new.flac", Path({!r})),
+    lambda: clips.locked_for_building().__enter__(),
+    lambda: uploads.receiving(None).__enter__(),
+    lambda: deletion.delete_study(Study.objects.get()),
+):
+    try:
+        write()
+    except OSError as error:
+        print(error.strerror)
+"""
 
 
 @pytest.fixture
@@ -39,6 +60,20 @@ def test_lost_clips_are_named_at_the_start_and_fail_the_health_check(study, lost
         assert (health.status, '"clips"' in health.text) == (503, True)
         Study.objects.update(state="closed")
         assert WebVisitor().get(f"{server.url}/health/").status == 200
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows moves no folder with an open file")
+def test_work_under_way_makes_no_data_folder_in_a_moved_ones_place(study, home):
+    said = manage("shell", "-v0", "-c", MOVED.format(__file__)).stdout
+    assert said.splitlines() == ["The data folder was moved or deleted"] * 4
+    assert not home.exists()
+
+
+def test_a_study_is_not_deleted_from_where_its_clips_cannot_be(study, tmp_path):
+    wrong = tmp_path / "elsewhere"
+    done = manage("delete_study", "pilot", "--yes", check=False, CHORDJURY_HOME=wrong)
+    assert f"The data folder is {wrong}." in done.stderr
+    assert Study.objects.exists() and not wrong.exists()
 
 
 def test_an_empty_clip_is_not_served_as_audio(study, home):

@@ -3,8 +3,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from harmonizers.errors import InputError, counted
+from harmonizers.io.home import home, where_we_looked
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
+from survey import bucket
 from survey.deletion import delete_study, finish_deletions, what_is_lost
 from survey.models import Study
 
@@ -17,6 +19,8 @@ class Command(ChordjuryCommand):
         parser.add_argument("--yes", action="store_true", help="do not ask")
 
     def handle(self, *args: Any, slug: str, yes: bool, **options: Any) -> None:
+        if not (home().is_dir() or bucket.in_use()):  # they would be left behind for good
+            raise InputError(f"Nothing was deleted: the clips were not found. {where_we_looked()}")
         if slug in finish_deletions() and not Study.objects.filter(slug=slug).exists():
             self.stdout.write(f"Finished deleting the study '{slug}'.")
             return
