@@ -5,6 +5,7 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from django.conf import settings
 from django.db import connection, connections
@@ -76,4 +77,13 @@ def serve(address: str, port: int, workers: int) -> None:
             server.serve(target_loader=worker.start)
     finally:
         if connection.vendor == "sqlite":
-            merge_log(connection)
+            _leave_one_file(Path(connection.settings_dict["NAME"]))
+
+
+def _leave_one_file(database: Path) -> None:
+    if not database.is_file():
+        raise InputError(
+            f"{database} was moved while the server ran, so the latest answers are still in "
+            f"{database.name}-wal. Keep the two together, or copy them with `backup`."
+        )
+    merge_log(connection)

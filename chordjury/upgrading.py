@@ -32,10 +32,11 @@ def upgrade(migrate: bool = True) -> None:
 
 
 def open_existing(only_reads: bool) -> None:
-    """Writes nothing unless an upgrade is due, so that answers can be rescued from a full disk."""
+    """A reader writes only for an upgrade that has room, so it can rescue a full disk's answers."""
     connection = connections[DEFAULT_DB_ALIAS]
     is_unwritable = home().exists() and not data_folder.is_writable()
-    if only_reads and is_unwritable and connection.vendor == "sqlite":
+    reads_a_file = only_reads and connection.vendor == "sqlite"
+    if reads_a_file and is_unwritable:
         database_file.open_read_only(connection)
     with _explained(connection):
         _refuse_damaged(connection)
@@ -43,7 +44,12 @@ def open_existing(only_reads: bool) -> None:
             name = connection.settings_dict["NAME"]
             raise InputError(f"The database {name} is empty. {where_we_looked()}")
         is_due = _is_behind(connection) or not _has_permissions()
-    if is_due:
+    if not is_due:
+        return
+    if reads_a_file and (is_unwritable or not database_file.has_room_to_upgrade(connection)):
+        database_file.switch_to_copy_in_memory(connection)
+        call_command("migrate", verbosity=0, skip_checks=True)
+    else:
         data_folder.create()
         upgrade()
 

@@ -26,6 +26,7 @@ class WriteLock:
     def __init__(self, database: Path, timeout: float) -> None:
         self.path, self.timeout = database.with_name(f".{database.name}.lock"), timeout
         self.file: IO[bytes] | None = None
+        self.is_needed = database.name != ":memory:"
         self.is_held = False
 
     def acquire(self) -> None:
@@ -83,7 +84,7 @@ class QueueingCursor(base.SQLiteCursorWrapper):
         self._release_if_committed()
 
     def _queued(self, run: Callable[[str, Any], Any], query: str, params: Any) -> Any:
-        if WRITING.match(query):
+        if WRITING.match(query) and self.write_lock.is_needed:
             self.write_lock.acquire()
             self.has_written = True
         try:

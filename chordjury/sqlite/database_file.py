@@ -1,5 +1,7 @@
 """SQLite's file: checking it, reading it on a full disk, and leaving it whole."""
 
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 from django.db import DatabaseError, OperationalError
@@ -26,6 +28,20 @@ def open_read_only(connection: BaseDatabaseWrapper) -> None:
     mode = "mode=ro&readonly_shm=1" if Path(f"{path}-wal").exists() else "immutable=1"
     connection.settings_dict["NAME"] = f"{path.as_uri()}?{mode}"
     connection.settings_dict["OPTIONS"]["init_command"] = "PRAGMA temp_store=MEMORY"
+
+
+def has_room_to_upgrade(connection: BaseDatabaseWrapper) -> bool:
+    """For the copy that is kept, the rebuilt tables and their log."""
+    path = Path(connection.settings_dict["NAME"])
+    return shutil.disk_usage(path.parent).free > 3 * path.stat().st_size
+
+
+def switch_to_copy_in_memory(connection: BaseDatabaseWrapper) -> None:
+    """Later queries see a copy, which can be migrated where the file cannot."""
+    with closing(connection.connection) as file:
+        connection.connection, connection.settings_dict["NAME"] = None, ":memory:"
+        connection.ensure_connection()
+        file.backup(connection.connection)
 
 
 def merge_log(connection: BaseDatabaseWrapper) -> None:

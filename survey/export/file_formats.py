@@ -7,6 +7,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
 
@@ -22,6 +23,7 @@ NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 WITHIN_AN_ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 ROWS_PER_CHUNK = 500
 MOST_XLSX_ROWS = 1_048_575  # what a sheet holds under its header
+LARGEST_SHEET_BYTES = 2 * 10**9  # roughly, as XML
 
 
 def csv_chunks(table: ExportTable) -> Iterator[str]:
@@ -54,7 +56,8 @@ def write_table(table: ExportTable, file_format: str, path: Path) -> None:
             with scratch.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(STREAMED[file_format](table))
         else:
-            _write_xlsx(table, scratch)
+            with _room_for_temporary_files(scratch.parent):
+                _write_xlsx(table, scratch)
 
 
 def guarded(cell: CellValue) -> CellValue:
@@ -66,6 +69,20 @@ def _in_chunks(rows: Iterable[Row]) -> Iterator[list[Row]]:
     remaining = iter(rows)
     while chunk := list(islice(remaining, ROWS_PER_CHUNK)):
         yield chunk
+
+
+@contextmanager
+def _room_for_temporary_files(spare: Path) -> Iterator[None]:
+    """openpyxl keeps the sheet in one. In a rescue, the system's disk may be the full one."""
+    usual, room = tempfile.tempdir, 0
+    with suppress(FileNotFoundError):  # if no folder for them takes a byte
+        room = shutil.disk_usage(tempfile.gettempdir()).free
+    if room < min(LARGEST_SHEET_BYTES, shutil.disk_usage(spare).free):
+        tempfile.tempdir = str(spare)
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 def _write_xlsx(table: ExportTable, path: Path) -> None:

@@ -13,7 +13,7 @@ import pytest
 
 from survey.models import Participant
 from tests.chordjury.test_erasure import ID, holders
-from tests.servers import manage, serving
+from tests.servers import ROOT, manage, serving
 from tests.studies import simulate
 from tests.survey.admin_fixtures import take_part
 from tests.visitors import WebVisitor
@@ -88,6 +88,43 @@ def test_answers_are_rescued_from_a_full_disk(study, small_disk, tmp_path, serve
     assert participants_in(tmp_path / "copy" / FILE) == 2
     assert len(list(csv.DictReader(io.StringIO(exported)))) == 2
     assert ZipFile(tmp_path / "all.zip").read("participants.csv").count(b"completed,") >= 2
+
+
+@pytest.mark.parametrize("bytes_left", [0, 200_000])
+def test_an_earlier_releases_answers_are_rescued_with_no_room_to_upgrade(
+    small_disk, tmp_path, bytes_left, monkeypatch
+):
+    with ZipFile(ROOT / "tests" / "releases" / "in_use" / "1.1.0.zip") as release:
+        stored, site = release.read(FILE), {"CHORDJURY_HOME": small_disk, "DATABASE_URL": ""}
+    (small_disk / FILE).write_bytes(stored)
+    fill(small_disk, leaving=bytes_left)
+    monkeypatch.chdir(tmp_path)
+    manage("backup", "copy", **site)
+    assert participants_in(tmp_path / "copy" / FILE) == 24
+    assert (small_disk / FILE).read_bytes() == stored
+    assert {path.name for path in tmp_path.iterdir()} == {"copy", "disk"}
+
+
+def test_a_workbook_is_rescued_when_temporary_files_lie_on_the_full_disk(
+    study, small_disk, tmp_path
+):
+    simulate(study, 20)
+    fill(small_disk, leaving=4096)
+    out = tmp_path / "rescued" / "all.xlsx"
+    manage("export_responses", "pilot", "--simulated", "--out", out, TMPDIR=small_disk)
+    assert ZipFile(out).testzip() is None
+    assert list(out.parent.iterdir()) == [out]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows moves no folder with an open file")
+def test_a_stop_after_the_folder_was_moved_says_that_the_log_belongs_to_it(study, tmp_path):
+    with serving(tmp_path, workers=1, **site_in(folder := tmp_path / "site")) as server:
+        visit(server)
+        folder.rename(moved := tmp_path / "moved")
+        server.process.terminate()
+        assert server.process.wait(60) == 1
+    assert f"still in {FILE}-wal" in server.log.read_text()
+    assert (participants_in(moved / FILE), folder.exists()) == (1, False)
 
 
 def test_an_erasure_without_room_to_rewrite_takes_none_and_says_so(study, small_disk, tmp_path):
