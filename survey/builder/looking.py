@@ -179,6 +179,9 @@ def _grid(sketch: Sketch, keys: Keys, pattern: str, systems: list[str], folder: 
 def _refuse_unreadable(grid: ClipGrid) -> None:
     """One clip that can be read is enough here. The build reads all that are heard."""
     clips = [files for cell, files in grid.files.items() if cell not in grid.faults]
+    if not clips:
+        lines = [printable(f"{name}: {cause}") for name, cause in grid.faults.values()]
+        raise PatternError("\n".join(["No clip can be used:", *lines[:CLIPS_TRIED]]))
     treatment, faults = Treatment(Manner(0, 0, DEFAULT_TEMPO)), []
     for files in clips[:: len(clips) // CLIPS_TRIED + 1]:
         if (read := read_versions({"": files}, treatment)).versions:

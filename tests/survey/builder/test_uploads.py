@@ -89,8 +89,9 @@ def test_no_path_leads_out_of_the_upload(maker, folder, tmp_path):
             maker.upload(upload, f"slug = 'a'\nstimuli = '{stimuli}'")
             assert "private" not in str(maker.sketch.inventory)
     (folder / "stimuli.csv").write_text(table)
-    maker.upload(folder)
-    assert "there is no file" in maker.build().text
+    drafts = Sketch.objects.count()
+    assert "there is no file" in maker.upload(folder).text
+    assert Sketch.objects.count() == drafts
     assert not Study.objects.exists()
 
 

@@ -87,6 +87,14 @@ def test_a_wrong_pattern_is_corrected_without_uploading_again(maker, folder, hom
     assert Upload.objects.count() == Sketch.objects.count() == 1 + is_new
 
 
+def test_an_upload_whose_every_clip_is_ambiguous_replaces_nothing(maker, folder, home):
+    maker.upload(folder)
+    drafts, file = stored(home)[0], ("zip", "new.zip", zipped(folder))
+    sent = maker.send([file], maker.source_tab().url, pattern="{melody}/*.mid")
+    assert "No clip can be used" in finished(maker.client, sent).text
+    assert stored(home)[0] == drafts
+
+
 def test_one_upload_awaits_its_pattern_for_its_owner_and_for_an_hour(maker, folder, home):
     tab_after_a_wrong_pattern(maker, folder)
     tab = tab_after_a_wrong_pattern(maker, folder)
