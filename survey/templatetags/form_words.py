@@ -27,6 +27,7 @@ PHRASES = {
     ),
     'set `references = ["melody"]`': "choose that under Music",
     "attention_check puts": "The attention trial puts",
+    'Set voicing = "uniform"': "Under Task, choose one voicing for all",
     'voicing = "uniform"': "one voicing for all",
     "notes for show_score": "notes for a score",
 }

@@ -1,4 +1,5 @@
 import io
+from types import SimpleNamespace
 
 import pytest
 import segno
@@ -6,6 +7,7 @@ from django.core.management import CommandError, call_command
 
 from harmonizers.audio.soundfont import BUILT_IN
 from survey import deletion
+from survey.build import clues
 from survey.models import Job, Judgement, Sketch, Study, Upload
 from tests.queue import downloaded, finish_jobs, finished
 from tests.studies import make_study
@@ -62,6 +64,15 @@ def test_a_draft_is_edited_and_copied_without_another_upload(maker, built):
     titles = {study.slug: study.protocol.title for study in Study.objects.all()}
     assert titles == {"outputs": "Better", "outputs-copy": "Better"}
     assert (Upload.objects.get().studies.count(), Sketch.objects.count()) == (2, 0)
+
+
+def test_the_page_after_a_build_fits_the_state_and_the_forms(maker, built, monkeypatch):
+    giveaway = SimpleNamespace(message=f"{clues.UNIFORM}.")
+    monkeypatch.setattr("survey.builder.sketch_pages.giveaways", lambda study: [giveaway])
+    maker.press("edit", opened(built))
+    page = maker.build().text
+    assert "3. It is open" in page and "open it" not in page.lower()
+    assert "Under Task, choose one voicing for all." in page
 
 
 def test_a_frozen_study_changes_only_its_open_keys(maker, built):
