@@ -143,6 +143,14 @@ def _consent(protocol: Protocol) -> str:
     ]
     if protocol.recruiter_parameter:
         points.insert(3, _("We keep the ID from the service that sent you here, to credit you."))
+        # An ID also leads to the last page, but gives no right to erase a finished visit.
+        points.insert(
+            -1,
+            _(
+                "Once you have finished, use the browser in which you finished for that, or "
+                "write to the organiser through the site that sent you."
+            ),
+        )
     return _bullets(points)
 
 

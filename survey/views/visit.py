@@ -65,8 +65,8 @@ def _submit(request: HttpRequest, participant: Participant, current: steps.Step)
 def _already_saved(request: HttpRequest, participant: Participant) -> HttpResponse:
     """The answers are not compared with the stored ones, which would let others probe for those."""
     problem = _(
-        "That page had already been saved, perhaps in another tab. The answers that were saved "
-        "first still count, and those that you sent just now were not stored."
+        "That page had already been saved, by an earlier try or in another tab. The answers that "
+        "were saved first still count, and sending it again did not change them."
     )
     return _page(request, participant, steps.current_step(participant), problem=problem)
 

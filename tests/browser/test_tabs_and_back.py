@@ -73,6 +73,25 @@ def test_tabs_merge_what_they_keep_and_a_dropped_save_is_said(page, design):
     assert (shown(other), trials_answered()) == ({}, 1)
 
 
+def test_a_save_whose_reply_is_lost_is_sent_again_and_leaves_back_working(page):
+    def lose_the_reply(route):
+        route.fetch(max_redirects=0)
+        route.abort()
+
+    open_step(page, make_study())
+    answer(page)
+    page.route(page.url, lose_the_reply, times=1)
+    page.get_by_role("button", name="Save and").click()
+    expect(page.locator("#unsent")).to_be_visible()
+    click_on(page, "Save and")
+    expect(page.get_by_role("alert")).to_contain_text("by an earlier try")
+    given = answer(page, shift=1)
+    click_on(page, "Withdraw")
+    page.go_back()
+    expect_trial(page, 2)
+    assert (shown(page), trials_answered()) == (given, 1)
+
+
 def test_studies_keep_apart_even_when_one_is_finished(page):
     open_step(page, make_study(require_listening=True, seconds=0.2))
     hear(page, *slots(page))

@@ -45,5 +45,8 @@ for (const warning of document.querySelectorAll("audio + .problem")) {
   warning.previousElementSibling.onerror = () => (warning.hidden = false);
 }
 
+// A page that answered a POST would meet Back or a reload with the browser's "send again?".
+history.replaceState(null, "");
+
 // A page restored by Back may show a step that has since been answered.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
