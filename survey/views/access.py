@@ -122,9 +122,13 @@ def _visitor(slug: str, token: str) -> Participant | None:
 def _unknown_visit(request: HttpRequest, slug: str, token: str) -> HttpResponse:
     study = get_object_or_404(Study, slug=slug)
     with language_choice.for_study(request, study):
+        drafts = short_digest(token)
+        # After a double tap or a lost reply, the browser shows the answer to the second request.
+        is_withdrawal = request.method == "POST" and request.path.endswith("/withdraw/")
+        if is_withdrawal and not enrolment.holder_of(token):
+            return notices.withdrawn(request, study, drafts)
         start = language_choice.carrying(study.get_absolute_url(), study)
-        notice, drafts = notices.UNKNOWN_VISIT, short_digest(token)
-        return notices.show(request, notice, study, start, forget_drafts=drafts)
+        return notices.show(request, notices.UNKNOWN_VISIT, study, start, forget_drafts=drafts)
 
 
 def _refusal(request: HttpRequest, participant: Participant) -> HttpResponse | None:

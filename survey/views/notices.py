@@ -16,6 +16,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from survey import traces
 from survey.assignment import places
 from survey.models import Cohort, Study
 from survey.views import language_choice, recruiter_ids
@@ -157,6 +158,11 @@ def show(
         response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)
     return response
+
+
+def withdrawn(request: HttpRequest, study: Study, drafts: str | None) -> HttpResponse:
+    advice = STILL_ON_THE_DISK if traces.is_pending() else ""
+    return show(request, WITHDRAWN, study, advice=advice, forget_drafts=drafts)
 
 
 def unsent(request: HttpRequest) -> list[tuple[str, str]]:

@@ -54,7 +54,13 @@ def as_query(request: HttpRequest, study: Study, recruiter_id: str) -> str:
 def id_form(request: HttpRequest, study: Study) -> dict[str, object]:
     """For the template that asks for an ID."""
     hidden = {TYPED: "1"} | _session(request, study)
-    return {"action": study.get_absolute_url(), "length": RECRUITER_ID_LENGTH, "hidden": hidden}
+    parameter = study.protocol.recruiter_parameter or ""
+    return {
+        "action": study.get_absolute_url(),
+        "length": RECRUITER_ID_LENGTH,
+        "hidden": hidden,
+        "typed": request.GET.get(parameter, "") if TYPED in request.GET else "",
+    }
 
 
 def submission(request: HttpRequest, study: Study) -> str:

@@ -5,7 +5,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
-from survey import traces
 from survey.assignment import enrolment
 from survey.models import Cohort, Participant, Study
 from survey.views import access, notices
@@ -40,6 +39,4 @@ def withdrawn(request: HttpRequest, study: Study) -> HttpResponse:
     # Only say "erased" to a browser that has no visit left.
     if access.returning(request, study):
         return redirect(study)
-    advice = notices.STILL_ON_THE_DISK if traces.is_pending() else ""
-    drafts = request.GET.get(DRAFTS)
-    return notices.show(request, notices.WITHDRAWN, study, advice=advice, forget_drafts=drafts)
+    return notices.withdrawn(request, study, request.GET.get(DRAFTS))

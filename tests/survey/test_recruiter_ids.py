@@ -1,6 +1,7 @@
 """IDs that are missing, unfilled, guessed, or known to somebody else."""
 
 import re
+from html import escape
 from urllib.parse import quote, urlencode
 
 import pytest
@@ -275,6 +276,28 @@ def test_an_unfinished_visit_can_be_withdrawn_from_in_another_browser(recruited)
     Visitor().reach("trial-2", LINK)
     assert try_to_erase(Visitor().get(LINK).url) == 200
     assert not Participant.objects.exists()
+
+
+def test_a_withdrawal_that_is_confirmed_twice_is_said_to_be_done(recruited):
+    make_study(slug="other")
+    visitor = Visitor()
+    address = visitor.consent().url
+    assert try_to_erase(address.replace("/pilot/", "/other/")) == 404
+    for _ in range(2):
+        assert "Your answers are erased" in visitor.post(f"{address}withdraw/", {}).text
+    assert Study.objects.get(slug="pilot").erased == 1
+
+
+def test_the_default_consent_says_where_a_finished_visit_is_erased(recruited):
+    assert "use the browser in which you finished" in recruited.protocol.consent
+    assert "in which you finished" not in make_study(slug="other").protocol.consent
+
+
+@pytest.mark.parametrize(("state", "typed"), [("paused", 'a"typo'), ("open", "{12}")])
+def test_an_id_that_is_refused_stays_in_its_field(recruited, state, typed):
+    Study.objects.update(state=state)
+    query = urlencode({recruited.protocol.recruiter_parameter: typed, "~typed": "1"})
+    assert f'value="{escape(typed)}"' in Visitor().client.get(f"/s/pilot/?{query}").text
 
 
 def test_the_first_browser_keeps_its_own_address(recruited):
