@@ -198,3 +198,15 @@ def test_nor_does_anything_on_the_other_pages(open_page):
         page.context.clear_cookies()
         page.goto(address)
         assert_tidy(page)
+
+
+def test_a_failed_saves_notice_leaves_room_for_the_questions_with_large_text(open_page):
+    page = with_large_text(open_page)
+    open_step(page, make_study(language="de"))
+    answer(page)
+    page.evaluate("scrollTo(0, document.body.scrollHeight)")
+    expect(page.locator(".way-on.pinned")).to_be_visible()
+    page.context.set_offline(True)
+    page.get_by_role("button", name="Speichern").click()
+    expect(page.locator("#unsent")).to_be_visible()
+    assert page.locator(".way-on").bounding_box()["height"] < 0.6 * page.viewport_size["height"]
