@@ -47,14 +47,21 @@ class QuestionsForm(StepForm):
                 raise InputError("Write the new question too.")
             entries.append(({"name": new_name(changes["label"], "question", names)}, NEW))
         for table, of in entries:
+            points = dict(zip(table.get("options", ()), table.get("scores", ()), strict=False))
             for key, value in (changes := self.changes(of)).items():
                 put(table, key, value)
-            if "options" in changes and "scores" not in changes and "scores" in table:
-                pairs = zip(changes["options"], table["scores"], strict=False)
-                points = " / ".join(f"{option} = {score}" for option, score in pairs)
-                self.losses.append(f"The points have kept their order. Check them: {points}.")
+            if points and changes.get("options") and "scores" not in changes:
+                self._move_points(table, points)
         if self.has_changed():
             put(keys, "questions", [table for table, _ in entries if not table.pop("remove", 0)])
+
+    def _move_points(self, question: Keys, points: dict[str, float]) -> None:
+        """With their answers. If some answer is new, they stay, as they do for a reworded one."""
+        if points.keys() >= set(question["options"]):
+            question["scores"] = [points[option] for option in question["options"]]
+        pairs = zip(question["options"], question["scores"], strict=False)
+        shown = " / ".join(f"{option} = {score}" for option, score in pairs)
+        self.losses.append(f"Check the points of the answers: {shown}.")
 
 
 def _fields(question: Question) -> Fields:
