@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shutil
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -27,6 +28,7 @@ PREFIX = "audio/"
 CACHED = "private, max-age=86400, immutable"
 CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png"}
 SECONDS_BETWEEN_CHECKS = 30
+LEAST_FREE_BYTES = 2**16  # with less, `/health/` fails too
 _whole_until: dict[tuple[int, datetime], float] = {}
 
 
@@ -82,7 +84,7 @@ def can_play(study: Study) -> bool:
     now, build = time.monotonic(), (study.pk, study.created_at)
     if bucket.in_use() or now < _whole_until.get(build, 0):
         return True
-    if unplayable(study):
+    if unplayable(study) or shutil.disk_usage(home()).free < LEAST_FREE_BYTES:
         return False
     _whole_until[build] = now + SECONDS_BETWEEN_CHECKS
     return True

@@ -59,7 +59,8 @@ def enrol(
 ) -> Participant:
     """For a caller who holds the study's lock, and has seen that they are new and there is room."""
     now, rng = now or timezone.now(), rng or Random()
-    participant = study.participants.create(
+    participant = Participant.objects.create(
+        study=study,
         cohort=cohort,
         code=f"{CODE_PREFIXES[cohort]}-{''.join(rng.choices(CODE_ALPHABET, k=10))}",
         token=token or secrets.token_hex(16),

@@ -24,6 +24,7 @@ CLIPS_WEIGHED = 1600
 SILENT_WEIGHED = 20
 
 # Every consent runs these under the lock, where the ORM would take 3 ms to write them.
+READ_STUDY = "SELECT state, revision FROM survey_study WHERE id = %s AND NOT deleting"
 READ_TALLY = "SELECT * FROM survey_tally WHERE study_id = %s AND cohort = %s"
 WRITE_TALLY = (
     "INSERT INTO survey_tally (study_id, cohort, places, packed) VALUES (%s, %s, %s, %s) "
@@ -38,8 +39,13 @@ LONGEST_SILENT = (
 
 def lock(study: Study) -> None:
     """Wait for, and then keep, the right to change this study's balance. Reads it anew."""
-    locked = Study.objects.select_for_update(no_key=True).values_list("state", "revision")
-    study.state, revision = locked.get(pk=study.pk)
+    # In SQLite, a transaction has the whole database to itself.
+    clause = " FOR NO KEY UPDATE" if connection.features.has_select_for_update else ""
+    with connection.cursor() as cursor:
+        cursor.execute(READ_STUDY + clause, [study.pk])
+        if not (row := cursor.fetchone()):
+            raise Study.DoesNotExist
+    study.state, revision = row
     if revision != study.revision:
         study.refresh_from_db()
 

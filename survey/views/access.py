@@ -105,7 +105,7 @@ def hand_over(request: HttpRequest, response: HttpResponse, study: Study) -> Non
 
 
 def may_preview(request: HttpRequest, study: Study) -> bool:
-    return rights.may(request.user, rights.VIEW, study)
+    return request.user.is_authenticated and rights.may(request.user, rights.VIEW, study)
 
 
 def to_login(request: HttpRequest) -> HttpResponse:

@@ -40,6 +40,12 @@ def test_newcomers_are_turned_away_while_one_clip_is_lost(study, home):
     assert Visitor().get("/s/pilot/").status == 503
 
 
+def test_newcomers_are_turned_away_from_a_full_disk(study, home, monkeypatch):
+    full = shutil.disk_usage(home)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: full)
+    assert Visitor().get("/s/pilot/").status == 503
+
+
 def test_the_dashboard_says_when_an_erasure_awaits_its_rewriting(study, admin_client):
     dashboard = f"/admin/survey/study/{study.pk}/change/"
     assert "still to be rewritten" not in admin_client.get(dashboard).text

@@ -106,3 +106,10 @@ def test_a_live_studys_contact_changes_only_with_its_translation_checked(maker, 
     finished(maker.client, tab.send({"contact": "New", "de-confirmed": "on"}))
     protocol = Study.objects.get().protocol
     assert (protocol.contact, protocol.translations["de"].contact) == ("New", "Alt")
+
+
+def test_points_move_with_their_answers_too(draft):
+    draft.save("questions", {"plays-scores": "1\n2\n3"})
+    page = draft.save("questions", {"plays-options": "Flute\nPiano"})
+    assert draft.keys["questions"][0]["scores"] == [3, 1]
+    assert "Flute = 3 / Piano = 1" in page.text
