@@ -125,8 +125,17 @@ def test_save_never_appears_under_the_finger(open_page, design):
     assert (shown(page), trials_answered()) == (given | {name: slip.input_value()}, 0)
     finger.swipe(point_on(slip), down=-150)
     expect(save).to_be_in_viewport(ratio=1)
+    # The Save is held back, since Chromium never acknowledges a touch that meets a navigation.
+    posts = []
+    page.route(
+        page.url, lambda to: posts.append(to) if to.request.method == "POST" else to.continue_()
+    )
+    finger.tap(point_on(save), times=2)
+    expect(page.locator(".primary > :last-child")).to_be_visible()
+    page.evaluate(TWO_FRAMES)
+    [post] = posts
     with page.expect_navigation():
-        finger.tap(point_on(save), times=2)
+        post.continue_()
     assert trials_answered() == 1
 
 

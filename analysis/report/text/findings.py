@@ -66,6 +66,7 @@ def stopping_advice(results: Results) -> str | None:
         return None
     a, b = test["a"], test["b"]
     threshold = f"{test['threshold']:g}"
+    answer = "choice between" if is_paired_choice(results) else "comparison of"
     verdict = (
         f"which reaches {threshold}: they differ, and the study may stop"
         if test["may_stop"]
@@ -73,7 +74,7 @@ def stopping_advice(results: Results) -> str | None:
     )
     return (
         f"Stopping test ({results['criteria'].get(test['criterion'], test['criterion'])}): "
-        f"it counts only each listener's first choice between {a} and {b}, without ties. "
+        f"it counts only each listener's first {answer} {a} and {b}, without ties. "
         f"There, {a} beat {b} in {test['wins']:,} of {counted(test['n'], 'trial')}. "
         f"The e-value is {_e_value(test['e_value'])}, {verdict}. "
         "An e-value measures the evidence for a difference, and 1 or less is none. If there is no "
