@@ -19,6 +19,8 @@ from survey import traces
 from survey.jobs import job_worker
 
 OPEN_CONNECTIONS_PER_WORKER = 2048
+# A request that is sent just as its idle connection is closed is lost. Granian's own limit is 30 s.
+IDLE_SECONDS = 120
 
 
 def default_workers() -> int:
@@ -47,6 +49,7 @@ def reserved(host: str, port: int) -> Iterator[str]:
 def serve(address: str, port: int, workers: int) -> None:
     from granian import Granian
     from granian.constants import Interfaces
+    from granian.http import HTTP1Settings
     from granian.log import LogLevels
 
     traces.finish_removal()
@@ -66,6 +69,7 @@ def serve(address: str, port: int, workers: int) -> None:
         interface=Interfaces.ASGINL,
         workers=workers,
         backpressure=OPEN_CONNECTIONS_PER_WORKER,
+        http1_settings=HTTP1Settings(header_read_timeout=1000 * IDLE_SECONDS),
         websockets=False,
         respawn_failed_workers=True,
         workers_kill_timeout=10,
