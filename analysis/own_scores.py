@@ -11,8 +11,8 @@ from analysis.objective.metric_names import ACCURACIES, METRICS
 from analysis.objective.metrics import measure
 from analysis.result_types import Results
 from analysis.stats.uncertainty import Array
-from harmonizers.incoming.aligning import ENOUGH, mark
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.music.alignment import ENOUGH, mark
+from harmonizers.music.leadsheet import LeadSheet
 from survey.studyfile.schema import Protocol
 
 Sheets = Mapping[str, LeadSheet]  # by melody

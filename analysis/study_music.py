@@ -11,11 +11,11 @@ from analysis.own_scores import add_own_table, scores_of
 from analysis.report.figures.examples import EXAMPLES, Example, ExampleClip
 from analysis.report.text.phrases import listing
 from analysis.result_types import Results
-from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.triads import NO_CHORD
 from harmonizers.systems import HUMAN, still_has
 from survey.clips import read as read_clip
 from survey.clips import score_of

@@ -12,12 +12,12 @@ from analysis.objective.metric_names import LABELS, SIX_METRICS
 from analysis.objective.metrics import measure
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import report, spread
-from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.models.calling import run_model
 from harmonizers.models.registry import BUILT_IN, new_model
+from harmonizers.models.runner import run_model
 from harmonizers.models.threads import side_by_side
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.triads import Chord
 
 # From an independent implementation of the paper's models, on the same split.
 REFERENCE = {

@@ -8,13 +8,13 @@ from functools import partial
 import benchmarks.support.scratch_site  # noqa: F401  (must precede the imports of survey)
 from benchmarks.support.growing import multiply
 from benchmarks.support.measure import report, seconds, spread
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.io.home import home
 from harmonizers.systems import train_models
-from survey.build.creating import create_from_file
 from survey.export.file_formats import write_table
 from survey.export.response_table import response_table
+from survey.stimuli.create import create_from_file
 from survey.studyfile.parsing import StudyFile
 from tests.studies import simulate
 

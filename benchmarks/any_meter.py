@@ -8,15 +8,15 @@ from pathlib import Path
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import reference_data, report
 from harmonizers.accompanying import accompany
-from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
 from harmonizers.formats.one_melody import whole_sheet
-from harmonizers.formats.piece import Piece
-from harmonizers.leadsheet import LeadSheet
 from harmonizers.models.registry import BUILT_IN
-from harmonizers.padding import written_places
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.padding import written_places
+from harmonizers.music.piece import Piece
+from harmonizers.music.triads import Chord
 from harmonizers.systems import train_models
 
 COLLECTIONS = {"Nottingham": "nottingham/*/*.abc", "OpenEWLD": "openewld/**/*.mxl"}

@@ -11,17 +11,17 @@ from music21 import converter, roman, stream
 
 from benchmarks.support.corpora import BENCHMARK
 from benchmarks.support.measure import reference_data, report
-from harmonizers.chords import Chord
 from harmonizers.corpus import chorales
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
-from harmonizers.formats.passages import passages
-from harmonizers.formats.piece import Piece
-from harmonizers.key_finding import find_key
-from harmonizers.keys import Signature, sharps
-from harmonizers.leadsheet import HALF_BAR, LeadSheet
+from harmonizers.music.key_finding import find_key
+from harmonizers.music.keys import Signature, sharps
+from harmonizers.music.leadsheet import HALF_BAR, LeadSheet
+from harmonizers.music.passages import passages
+from harmonizers.music.piece import Piece
+from harmonizers.music.triads import Chord
 from harmonizers.symbols import symbol_of_tones
 
 # Analysed from other editions than the scores: one in another key, one with a repeat sign

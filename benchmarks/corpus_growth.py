@@ -20,7 +20,7 @@ from typing import Any
 
 from benchmarks.support.corpora import BENCHMARK
 from benchmarks.support.measure import reference_data, report, seconds, spread
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.systems import train_models
 

@@ -19,10 +19,10 @@ from torch.utils.data import DataLoader, TensorDataset
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import compare, report
 from harmonizers.features import CHORD_FUNCTIONS, CHORDS, OTHERS, chord_indices, profiles
-from harmonizers.leadsheet import LeadSheet
 from harmonizers.models.bilstm import DROPOUT, BiLSTM
 from harmonizers.models.mtharmonizer import MTHarmonizer
 from harmonizers.models.threads import side_by_side
+from harmonizers.music.leadsheet import LeadSheet
 
 SETTINGS = MTHarmonizer()
 FUNCTIONS = torch.from_numpy(CHORD_FUNCTIONS)

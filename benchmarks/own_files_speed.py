@@ -20,11 +20,11 @@ from pretty_midi import ControlChange, PrettyMIDI
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.rendering import CHORDS, TEMPOS, random_melody
 from benchmarks.support.measure import compare_with_processor_time, reference_data, report
-from harmonizers.audio.arrange import arrange, in_listening_register
-from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
+from harmonizers.music.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.playing.midi_form import write_midi
 from harmonizers.playing.pedal import SUSTAIN
 from harmonizers.playing.performing import Manner, perform
+from harmonizers.render.arrange import arrange, in_listening_register
 
 SYSTEMS = 4
 

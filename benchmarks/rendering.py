@@ -16,10 +16,10 @@ from pathlib import Path
 
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.support.measure import compare_with_processor_time, report
-from harmonizers.audio import Sound, render_clips
-from harmonizers.audio.arrange import arrange, in_listening_register
-from harmonizers.chords import BY_NAME, NO_CHORD
-from harmonizers.leadsheet import BAR, Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import BAR, Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME, NO_CHORD
+from harmonizers.render import Sound, render_clips
+from harmonizers.render.arrange import arrange, in_listening_register
 
 TEMPOS = (70, 150)
 MELODIES, SYSTEMS, BARS = 100, 6, 8

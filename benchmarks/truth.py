@@ -110,9 +110,9 @@ def run_task(setting: Setting, studies: int) -> dict[str, Scorecard]:
 
 def demo_pool() -> dict[str, str]:
     import benchmarks.support.scratch_site  # noqa: F401  (must precede the imports of survey)
-    from harmonizers.corpus.importing import import_corpus
+    from harmonizers.corpus.import_corpus import import_corpus
     from harmonizers.corpus.store import load_corpus
-    from survey.build.pool import draw_pool
+    from survey.stimuli.pool import draw_pool
 
     import_corpus("chorales", [])
     return {sheet.id: sheet.song for sheet in draw_pool(load_corpus("chorales"), PAPER_PROTOCOL)}

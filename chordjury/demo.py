@@ -28,12 +28,12 @@ def ensure_study(corpus: str | None = None) -> None:
 
 def _build(slug: str, corpus: str) -> None:
     # Imported late: a second start needs none of these, and they take seconds to load.
-    from harmonizers.audio import Sound
-    from harmonizers.corpus.importing import import_corpus
+    from harmonizers.corpus.import_corpus import import_corpus
     from harmonizers.corpus.store import corpus_names, load_corpus
     from harmonizers.models.registry import NEED_TORCH, has_torch
+    from harmonizers.render import Sound
     from harmonizers.systems import train_models
-    from survey.build.creating import create_from_file
+    from survey.stimuli.create import create_from_file
 
     Sound().checked()  # before the long steps, which are no use without an audio engine
     keys: dict[str, str | list[str]] = {"slug": slug, "corpus": corpus}

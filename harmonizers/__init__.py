@@ -6,9 +6,9 @@ The names in `__all__` are the public Python surface; docs/your-model.md describ
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.errors import InputError
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import NO_CHORD, Chord
 
 if TYPE_CHECKING:
     from harmonizers.harmonizing import chord_names, harmonize, save

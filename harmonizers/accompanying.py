@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.corpus.store import Corpus
 from harmonizers.formats.one_melody import whole_sheet
-from harmonizers.formats.piece import Piece, TimedSymbol
-from harmonizers.grid import off_grid, on_grid
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.models.calling import explained, run_model
+from harmonizers.models.runner import explained, run_model
 from harmonizers.models.system_files import load_record
-from harmonizers.padding import late_entry, padded_like
+from harmonizers.music.grid import off_grid, on_grid
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.padding import late_entry, padded_like
+from harmonizers.music.piece import Piece, TimedChord
+from harmonizers.music.triads import NO_CHORD, Chord
 from harmonizers.symbols import Symbol
 from harmonizers.systems import trained_model
 
@@ -49,10 +49,10 @@ def placed(piece: Piece, sheet: LeadSheet, answer: Sequence[Chord]) -> tuple[Cho
     return padded_like(sheet, chords) if enters_late else chords
 
 
-def timed_chords(sheet: LeadSheet) -> list[TimedSymbol]:
+def timed_chords(sheet: LeadSheet) -> list[TimedChord]:
     entry = late_entry(sheet) or 0
     return [
-        TimedSymbol(max(slot.onset, entry), slot.end, Symbol.of_chord(chord))
+        TimedChord(max(slot.onset, entry), slot.end, Symbol.of_chord(chord))
         for slot, chord in zip(sheet.chord_times, sheet.chords, strict=True)
         if chord != NO_CHORD
     ]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonizers.chords import BY_NAME, VOCABULARY, Chord
-from harmonizers.leadsheet import HALF_BAR, Melody
+from harmonizers.music.leadsheet import HALF_BAR, Melody
+from harmonizers.music.triads import BY_NAME, VOCABULARY, Chord
 
 CHORDS = len(VOCABULARY)
 SIXTEENTHS = 8  # in a half bar

@@ -5,7 +5,6 @@ from itertools import islice
 from pathlib import Path
 
 from harmonizers.accompanying import with_model_chords
-from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import (
@@ -15,13 +14,14 @@ from harmonizers.formats import (
     one_melody,
     write_lead_sheet,
 )
-from harmonizers.formats.piece import Choices
 from harmonizers.io.home import where_we_looked
 from harmonizers.io.progress import note
-from harmonizers.keys import key_name, parse_key
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.meters import lay_bars, meter_changes
 from harmonizers.models.registry import BUILT_IN
+from harmonizers.music.keys import key_name, parse_key
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.meters import lay_bars, meter_changes
+from harmonizers.music.piece import Choices
+from harmonizers.music.triads import NO_CHORD
 from harmonizers.names import BUILT_IN_CORPUS, HUMAN
 from harmonizers.symbols import spell_chord
 from harmonizers.systems import system_names
@@ -95,7 +95,7 @@ def save(sheet: LeadSheet, path: str | Path) -> None:
     path = Path(path)
     check_destination(path)
     if path.suffix.lower() in AUDIO_SUFFIXES:
-        from harmonizers.audio import write_audio
+        from harmonizers.render import write_audio
 
         write_audio(sheet, path)
     else:

@@ -5,19 +5,19 @@ import time
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from harmonizers.chords import Chord
+from harmonizers.chord_import.dialect import check_dialect
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError, shell_word, suggestion
-from harmonizers.incoming.deciding import check_dialect
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet
 from harmonizers.models import system_files
-from harmonizers.models.calling import explained, run_model, state_of
 from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, new_model
+from harmonizers.models.runner import explained, run_model, state_of
 from harmonizers.models.threads import side_by_side
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.padding import padded_like
+from harmonizers.music.triads import Chord
 from harmonizers.names import HUMAN, PAPER_MODELS, SystemDescription
-from harmonizers.padding import padded_like
 
 Settings = Mapping[str, object]
 

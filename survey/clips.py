@@ -125,7 +125,7 @@ def score_of(stimulus: Stimulus, most_bars: int | None = None) -> bytes:
     """As a PNG file: its stored image, or else its notes engraved."""
     if stimulus.image:
         return read(stimulus.image)
-    from harmonizers.playing.pictures import engraved  # no participant's request needs Verovio
+    from harmonizers.engrave.pictures import engraved  # no participant's request needs Verovio
 
     return engraved(stimulus.played_midi(), most_bars)
 

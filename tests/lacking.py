@@ -20,7 +20,7 @@ def need_torch():
 
 def need_engine(*names):
     """Any one of the audio engines named."""
-    from harmonizers.audio.synthesize import ENGINES
+    from harmonizers.render.synthesize import ENGINES
 
     if not any(ENGINES[name].version() for name in names):
         pytest.skip(f"the audio engine {' or '.join(names)} is not installed")
@@ -28,8 +28,8 @@ def need_engine(*names):
 
 def skip_if_refused_for_a_lack(error):
     """chordjury's own refusal is a skip, but only where the thing is really not installed."""
-    from harmonizers.audio.sound import NO_ENGINE
-    from harmonizers.audio.synthesize import ENGINES
+    from harmonizers.render.sound import NO_ENGINE
+    from harmonizers.render.synthesize import ENGINES
 
     if LACKS_TORCH in str(error):
         need_torch()

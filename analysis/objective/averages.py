@@ -11,8 +11,8 @@ from rich.text import Text
 from analysis.objective.metric_names import ACCURACIES, LABELS, METRICS
 from analysis.objective.metrics import measure
 from harmonizers.corpus.store import Corpus
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.padding import written_places
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.padding import written_places
 from harmonizers.systems import HUMAN, chords_of, system_names
 
 MetricMeans = dict[str, float | None]

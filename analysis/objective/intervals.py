@@ -8,7 +8,7 @@ from analysis.objective.averages import weights
 from analysis.stats.multiplicity import ALPHA
 from analysis.stats.records import Interval
 from analysis.stats.uncertainty import Array
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.music.leadsheet import LeadSheet
 
 RESAMPLES = 2000
 SEED = 0

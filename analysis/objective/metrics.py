@@ -10,10 +10,10 @@ from itertools import chain
 
 import numpy as np
 
-from harmonizers.chords import INDEX, NO_CHORD, Chord
 from harmonizers.features import CHORD_FUNCTIONS, CHORD_TONES, CHORDS, Notes, chord_indices
-from harmonizers.leadsheet import LeadSheet
-from harmonizers.padding import written_places
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.padding import written_places
+from harmonizers.music.triads import INDEX, NO_CHORD, Chord
 
 # Harte's tonal space: the circles of fifths, minor thirds and major thirds.
 _ANGLES = np.outer(np.arange(12), [7 * np.pi / 6, 3 * np.pi / 2, 2 * np.pi / 3])

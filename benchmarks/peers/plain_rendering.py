@@ -14,10 +14,10 @@ import pretty_midi
 import pyloudnorm
 import soundfile
 
-from harmonizers.audio.level import TARGET_LUFS
-from harmonizers.audio.samples import SAMPLE_RATE
-from harmonizers.audio.soundfont import BUILT_IN
 from harmonizers.io.parallel import workers
+from harmonizers.render.level import TARGET_LUFS
+from harmonizers.render.samples import SAMPLE_RATE
+from harmonizers.render.soundfont import BUILT_IN
 
 
 def run_loop(files: Sequence[Path], tuned: bool) -> None:

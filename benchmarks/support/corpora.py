@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from benchmarks.support.measure import reference_data
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import Corpus, load_corpus
 
 BENCHMARK = "pop909-sections.json.gz"

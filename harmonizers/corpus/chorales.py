@@ -11,13 +11,13 @@ from harmonizers.errors import InputError
 from harmonizers.formats.files import contents
 from harmonizers.formats.layout import lay_out, place, tied_notes
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.piece import Entry, Piece, TimedSymbol
 from harmonizers.formats.voicings import moving_chords
 from harmonizers.io.progress import track
 from harmonizers.io.text import decode
-from harmonizers.key_finding import find_key
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import HALF_BAR, Key, Note
+from harmonizers.music.key_finding import find_key
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import HALF_BAR, Key, Note
+from harmonizers.music.piece import Entry, Piece, TimedChord
 
 # Bach changes chord on every beat, so each beat is stretched to a half bar and played faster.
 STRETCH = HALF_BAR
@@ -75,7 +75,7 @@ def _stretched(notes: Sequence[Note]) -> list[Note]:
     return [Note(onset * STRETCH, length * STRETCH, pitch) for onset, length, pitch in notes]
 
 
-def _key(melody: Sequence[Note], chords: Sequence[TimedSymbol]) -> Key:
+def _key(melody: Sequence[Note], chords: Sequence[TimedChord]) -> Key:
     """By the last cadence: the signatures are often modal, and the files' modes often wrong.
 
     A chorale ends on its tonic or, if its tune is Phrygian, on the dominant of a minor key.

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from harmonizers.chords import NO_CHORD
-from harmonizers.corpus.cutting import cut
+from harmonizers.corpus.phrase_cuts import cut
 from harmonizers.errors import InputError
-from harmonizers.formats.passages import TOLERANCE, passages, spans
-from harmonizers.formats.piece import Piece
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import BAR, Key, LeadSheet
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import BAR, Key, LeadSheet
+from harmonizers.music.passages import TOLERANCE, passages, spans
+from harmonizers.music.piece import Piece
+from harmonizers.music.triads import NO_CHORD
 
 SHORTEST_EXCERPT, LONGEST_EXCERPT = 4, 32  # bars
 MOST_RESTS = 0.4

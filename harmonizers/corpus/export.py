@@ -4,15 +4,15 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from harmonizers.chords import NO_CHORD
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet
 from harmonizers.io.home import whole_file
 from harmonizers.io.paths import portable
 from harmonizers.io.progress import track
-from harmonizers.keys import key_name
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.music.keys import key_name
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.triads import NO_CHORD
 from harmonizers.symbols import spell_chord
 
 FORMAT_VERSION = 1

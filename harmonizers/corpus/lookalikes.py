@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
 
-from harmonizers.formats.piece import Piece, top_line
+from harmonizers.music.piece import Piece, top_line
 
 # A melody is known by so many notes at its end: some systems drop a pickup.
 ENDING_NOTES = 16

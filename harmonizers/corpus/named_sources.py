@@ -10,9 +10,9 @@ from harmonizers.corpus import chorales, pop909
 from harmonizers.corpus.download import Download, DownloadError, fetch, unpack
 from harmonizers.errors import InputError, shell_word, suggestion
 from harmonizers.formats import files
-from harmonizers.formats.piece import Choices, Entry
 from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import note, track
+from harmonizers.music.piece import Choices, Entry
 
 # How many pieces a file holds is known only at its end.
 PIECES_BETWEEN_NOTES = 5_000

@@ -17,12 +17,12 @@ from harmonizers.corpus.excerpts import MOST_RESTS
 from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, failure
 from harmonizers.formats.midi.events import Events, read_events
-from harmonizers.formats.passages import chords_between, notes_between
-from harmonizers.formats.piece import Entry, Piece, TimedSymbol, top_line
 from harmonizers.formats.voicings import block_chord
 from harmonizers.io.progress import track
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import BAR, Note
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import BAR, Note
+from harmonizers.music.passages import chords_between, notes_between
+from harmonizers.music.piece import Entry, Piece, TimedChord, top_line
 
 CLIP_BARS = 8
 CLIP = CLIP_BARS * BAR
@@ -116,13 +116,13 @@ def _on_the_grid(melody: Sequence[Note], shift: float) -> list[Note]:
     return line
 
 
-def _chords(blocks: Sequence[Note]) -> list[TimedSymbol]:
+def _chords(blocks: Sequence[Note]) -> list[TimedChord]:
     chords = []
     for onset, group in groupby(blocks, key=lambda note: note.onset):
         notes = list(group)
         end = _snap(max(note.onset + note.length for note in notes))
         symbol = block_chord({note.pitch for note in notes})
-        chords.append(TimedSymbol(_snap(onset), end, symbol))
+        chords.append(TimedChord(_snap(onset), end, symbol))
     return chords
 
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from harmonizers.leadsheet import LeadSheet, Note
+from harmonizers.music.leadsheet import LeadSheet, Note
 
 # Two pieces that share this many melodic intervals in a row, in any key, are one song,
 # unless the run merely circles a few pitches.

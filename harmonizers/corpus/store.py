@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypedDict
 
-from harmonizers.chords import BY_NAME
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.home import home, where_we_looked, whole_file
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME
 
 FORMAT_VERSION = 1
 FILE_NAME = "corpus.json"

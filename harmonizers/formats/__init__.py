@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import SOFTWARE
 from harmonizers.io.home import whole_file
-from harmonizers.leadsheet import LeadSheet
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.piece import SOFTWARE
 
 MIDI_SUFFIXES = (".mid", ".midi")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
@@ -25,7 +25,7 @@ def write_lead_sheet(sheet: LeadSheet, path: Path | str) -> None:
 def _write_midi(sheet: LeadSheet, path: Path) -> None:
     from pretty_midi import Text
 
-    from harmonizers.audio.arrange import arrange
+    from harmonizers.render.arrange import arrange
 
     midi = arrange(sheet)
     midi.text_events.append(Text(SOFTWARE, 0))

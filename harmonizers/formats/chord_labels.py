@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from harmonizers.formats.remarks import quoted
-from harmonizers.leadsheet import Note
+from harmonizers.music.leadsheet import Note
 from harmonizers.symbols import NO_SYMBOL, Dialect, Symbol, read_symbol
 
 # The earlier wins a tie.

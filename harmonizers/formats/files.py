@@ -14,8 +14,8 @@ from harmonizers.formats.abc import tunes
 from harmonizers.formats.midi import tracks
 from harmonizers.formats.musicxml import score
 from harmonizers.formats.pickups import with_pickup
-from harmonizers.formats.piece import NO_CHOICES, Choices, Entry, Piece
 from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode
+from harmonizers.music.piece import NO_CHOICES, Choices, Entry, Piece
 
 # Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file.
 LIMITS = {"JSON": 1024 * MEGABYTE, "MIDI": 4 * MEGABYTE, "score": score.LIMIT_BYTES}

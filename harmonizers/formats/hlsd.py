@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypedDict
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import MIDDLE_C, Piece, TimedSymbol, plausible_tempo
-from harmonizers.keys import Signature, parse_key
-from harmonizers.leadsheet import Note
-from harmonizers.meters import Meter
+from harmonizers.music.keys import Signature, parse_key
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.piece import MIDDLE_C, Piece, TimedChord, plausible_tempo
 from harmonizers.symbols import symbol_of_tones
 
 # The dataset's layout is ARTIST/SONG/SECTION_symbol_key.json.
@@ -71,15 +71,15 @@ def _note(event: TrackEvent) -> Note:
     return Note(onset, end - onset, MIDDLE_C + round(float(event["pitch"])))
 
 
-def _chord(event: TrackEvent) -> TimedSymbol:
+def _chord(event: TrackEvent) -> TimedChord:
     root = int(event["root"])
     steps = ((int(tone) - root) % 12 for tone in event["composition"])
     symbol = symbol_of_tones(root, steps, int(event.get("bass", root)))
-    return TimedSymbol(float(event["event_on"]), float(event["event_off"]), symbol)
+    return TimedChord(float(event["event_on"]), float(event["event_off"]), symbol)
 
 
 def _signature(
-    about: SectionMetadata, path: Path, notes: Sequence[Note], chords: Sequence[TimedSymbol]
+    about: SectionMetadata, path: Path, notes: Sequence[Note], chords: Sequence[TimedChord]
 ) -> Signature:
     """`nokey` files are already in C but still name their old key."""
     degree = int(about.get("mode") or 1) - 1

@@ -8,10 +8,10 @@ from itertools import accumulate
 from typing import TypedDict
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import MIDDLE_C, Entry, Piece, TimedSymbol, plausible_tempo
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import Note
-from harmonizers.meters import Meter
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.piece import MIDDLE_C, Entry, Piece, TimedChord, plausible_tempo
 from harmonizers.symbols import symbol_of_tones
 
 SPLIT_NAMES = {"tra": "train", "val": "validation", "dev": "validation", "tes": "test"}
@@ -121,11 +121,11 @@ def _note(note: MelodyMark, quarters: int) -> Note:
     return Note(onset, offset - onset, int(MIDDLE_C + 12 * note["octave"] + note["pitch_class"]))
 
 
-def _chord(chord: HarmonyMark, quarters: int) -> TimedSymbol:
+def _chord(chord: HarmonyMark, quarters: int) -> TimedChord:
     root = int(chord["root_pitch_class"])
     steps = list(accumulate(map(int, chord["root_position_intervals"]), initial=0))
     symbol = symbol_of_tones(root, steps, root + steps[(chord.get("inversion") or 0) % len(steps)])
-    return TimedSymbol(float(chord["onset"]) * quarters, float(chord["offset"]) * quarters, symbol)
+    return TimedChord(float(chord["onset"]) * quarters, float(chord["offset"]) * quarters, symbol)
 
 
 def _signature(key: KeyMark) -> Signature:

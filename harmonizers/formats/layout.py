@@ -8,7 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonizers.formats.notation import ROUNDING, Form, Measure, Written
-from harmonizers.formats.piece import (
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.piece import (
     HIGHEST_NOTES,
     Piece,
     Track,
@@ -16,8 +18,6 @@ from harmonizers.formats.piece import (
     plausible_tempo,
     until_the_next,
 )
-from harmonizers.leadsheet import Note
-from harmonizers.meters import Meter
 
 
 class Placed(NamedTuple):

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harmonizers.formats.signs import Signs
-from harmonizers.keys import Signature
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.music.keys import Signature
+from harmonizers.music.meters import COMMON_TIME, Meter
 from harmonizers.symbols import Symbol
 
 # Editors round the lengths of tuplets, so a measure may miss its length by this much.

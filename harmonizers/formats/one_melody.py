@@ -6,7 +6,13 @@ from pathlib import Path
 
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
-from harmonizers.formats.passages import (
+from harmonizers.io.progress import note
+from harmonizers.io.text import printable
+from harmonizers.music.key_finding import overruled
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import Key, LeadSheet
+from harmonizers.music.meters import TOLERANCE, Meter, lay_bars
+from harmonizers.music.passages import (
     bar_meters,
     bars_in,
     chords_between,
@@ -14,13 +20,7 @@ from harmonizers.formats.passages import (
     notes_between,
     spans,
 )
-from harmonizers.formats.piece import Choices, Piece, TimedSymbol, top_line
-from harmonizers.io.progress import note
-from harmonizers.io.text import printable
-from harmonizers.key_finding import overruled
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import Key, LeadSheet
-from harmonizers.meters import TOLERANCE, Meter, lay_bars
+from harmonizers.music.piece import Choices, Piece, TimedChord, top_line
 
 
 def read(path: Path, key: Key | None, choices: Choices) -> tuple[Piece, LeadSheet]:
@@ -64,7 +64,7 @@ def _main_signature(piece: Piece) -> Signature | None:
     return bars.most_common(1)[0][0]
 
 
-def _before_waiting(first: TimedSymbol, entry: float, meters: list[Meter]) -> TimedSymbol:
+def _before_waiting(first: TimedChord, entry: float, meters: list[Meter]) -> TimedChord:
     """In our own files the first chord waits for the pickup, but stands for its whole slot."""
     if abs(first.onset - entry) > TOLERANCE:
         return first

@@ -8,9 +8,9 @@ from itertools import groupby
 from typing import TypeVar
 
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import Piece, TimedSymbol, Track
-from harmonizers.leadsheet import Note
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import COMMON_TIME, Meter
+from harmonizers.music.piece import Piece, TimedChord, Track
 
 T = TypeVar("T")
 Marks = Sequence[tuple[float, T]]
@@ -39,7 +39,7 @@ def with_pickup(piece: Piece, pickup: float) -> Piece:
     return replace(
         piece,
         notes=later_notes(piece.notes, padding),
-        chords=[TimedSymbol(at + padding, end + padding, one) for at, end, one in piece.chords],
+        chords=[TimedChord(at + padding, end + padding, one) for at, end, one in piece.chords],
         length=piece.length + padding,
         meters=later_changes(piece.meters, padding),
         signatures=later_changes(piece.signatures, padding),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from harmonizers.errors import InputError
 from harmonizers.formats.jumps import Jump, find_jumps
 from harmonizers.formats.notation import Form, Measure
-from harmonizers.formats.piece import MOST_BARS
+from harmonizers.music.piece import MOST_BARS
 
 # Measures may be shorter than bars, and skipped endings take a step too.
 MOST_STEPS = 4 * MOST_BARS

@@ -17,9 +17,9 @@ from harmonizers.formats.melody_choice import (
     label,
 )
 from harmonizers.formats.notation import Measure
-from harmonizers.formats.piece import Choices
 from harmonizers.formats.voicings import block_chord
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.music.meters import COMMON_TIME, Meter
+from harmonizers.music.piece import Choices
 from harmonizers.symbols import NO_SYMBOL, Symbol
 
 Chords = dict[Fraction, Symbol]  # by written time, before repeats are unfolded

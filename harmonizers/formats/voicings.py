@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from harmonizers.chords import NO_CHORD, VOCABULARY
-from harmonizers.formats.piece import TimedSymbol
-from harmonizers.leadsheet import Note
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.piece import TimedChord
+from harmonizers.music.triads import NO_CHORD, VOCABULARY
 from harmonizers.symbols import Symbol, symbol_of_tones
 
 # Semitones above a root, from the surest sign of that root to the weakest.
@@ -45,7 +45,7 @@ def root_of_seventh(classes: Collection[int]) -> int | None:
     return None
 
 
-def moving_chords(notes: Iterable[Note], step: float) -> Iterator[TimedSymbol]:
+def moving_chords(notes: Iterable[Note], step: float) -> Iterator[TimedChord]:
     """Of voices that move or arpeggiate: one chord for every `step` quarter notes."""
     by_step = defaultdict(list)
     for note in notes:
@@ -53,7 +53,7 @@ def moving_chords(notes: Iterable[Note], step: float) -> Iterator[TimedSymbol]:
             by_step[index].append(note)
     for index, sounding in sorted(by_step.items()):
         start, end = index * step, (index + 1) * step
-        yield TimedSymbol(start, end, _best_triad(sounding, start, end))
+        yield TimedChord(start, end, _best_triad(sounding, start, end))
 
 
 def _best_triad(sounding: Sequence[Note], start: float, end: float) -> Symbol:

@@ -11,10 +11,8 @@ from pydantic.dataclasses import dataclass
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 
-from harmonizers.chords import Chord
 from harmonizers.features import CHORDS, chord_indices, chords_at, profiles
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.networks import (
     Examples,
     dropout,
@@ -23,6 +21,8 @@ from harmonizers.models.networks import (
     seeded,
     weights_of,
 )
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 DROPOUT = 0.2
 # An epoch of a small corpus is too few steps to tell a plateau from noise.

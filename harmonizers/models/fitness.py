@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harmonizers.features import CHORDS, SIXTEENTHS, Notes, chord_indices, split_by_melody
-from harmonizers.leadsheet import LeadSheet, Melody
+from harmonizers.music.leadsheet import LeadSheet, Melody
 
 POSITIONS = 8
 ENTROPY_STEP = 0.25

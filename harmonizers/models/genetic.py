@@ -12,11 +12,11 @@ import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from harmonizers.chords import Chord
 from harmonizers.features import chords_at, group_by_length
-from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.fitness import Fitness
 from harmonizers.models.threads import stop_if_cancelled
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 TOURNAMENT = 3
 MUTATIONS_PER_CHILD = 1.5

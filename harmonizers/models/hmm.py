@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from harmonizers.chords import Chord
 from harmonizers.features import CHORDS, Notes, chord_indices, chords_at, group_by_length, profiles
-from harmonizers.leadsheet import LeadSheet, Melody
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 VARIANCE_FLOORS = (0.001, 0.003, 0.01, 0.03, 0.1)
 FLOOR_WITHOUT_VALIDATION = 0.01

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
-from harmonizers.chords import Chord
-from harmonizers.leadsheet import LeadSheet, Melody
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 if TYPE_CHECKING:
     import numpy as np

@@ -17,11 +17,11 @@ from pydantic import BaseModel
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from harmonizers.chords import Chord
 from harmonizers.corpus.store import Corpus, corpus_folder
 from harmonizers.errors import InputError
 from harmonizers.features import chord_indices, chords_at, split_by_melody
 from harmonizers.io.home import whole_file
+from harmonizers.music.triads import Chord
 
 FORMAT_VERSION = 1
 SUFFIX = ".safetensors"

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from harmonizers.chords import Chord
 from harmonizers.features import CHORD_TONES, CHORDS, chord_indices, chords_at, profiles
-from harmonizers.leadsheet import LeadSheet, Melody, Mode
+from harmonizers.music.leadsheet import LeadSheet, Melody, Mode
+from harmonizers.music.triads import Chord
 
 MODES = get_args(Mode)
 TRIADS = CHORD_TONES[:-1]  # N.C. has no template

@@ -9,24 +9,24 @@ from typing import NamedTuple
 import numpy as np
 from pretty_midi import INSTRUMENT_MAP
 
-from harmonizers.audio.dry_synth import kept_loaded
-from harmonizers.audio.encode import clip_name, encode
-from harmonizers.audio.level import SILENT_LUFS, TARGET_LUFS, level
-from harmonizers.audio.mix import MELODY_LUFS
-from harmonizers.audio.samples import fade
-from harmonizers.audio.sound import Sound
-from harmonizers.audio.soundfont import DRUM_BANK, programs_in
 from harmonizers.errors import InputError
-from harmonizers.finding.listing import Source
+from harmonizers.folder_scan.listing import Source
 from harmonizers.io.home import has_content
 from harmonizers.io.parallel import in_processes, in_threads
 from harmonizers.io.text import MEGABYTE
 from harmonizers.playing.midi_form import heard_part, stored_performance
 from harmonizers.playing.performance import DRUMS
-from harmonizers.playing.recordings import mixed, read_recording
-from harmonizers.playing.sequencer import play
-from harmonizers.playing.tone_bank import ToneBank
 from harmonizers.playing.versions import Version
+from harmonizers.render.dry_synth import kept_loaded
+from harmonizers.render.encode import clip_name, encode
+from harmonizers.render.level import SILENT_LUFS, TARGET_LUFS, level
+from harmonizers.render.mix import MELODY_LUFS
+from harmonizers.render.recordings import mixed, read_recording
+from harmonizers.render.samples import fade
+from harmonizers.render.sequencer import play
+from harmonizers.render.sound import Sound
+from harmonizers.render.soundfont import DRUM_BANK, programs_in
+from harmonizers.render.tone_bank import ToneBank
 
 # Raise this with any change to how a version sounds, or stored clips would be taken for new ones.
 RECIPE_VERSION = 2

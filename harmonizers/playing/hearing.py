@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from harmonizers.formats.piece import TimedSymbol, top_line
-from harmonizers.formats.quantize import quantize
 from harmonizers.formats.voicings import block_chord
-from harmonizers.incoming.aligning import Alignment, find_melody, mark
-from harmonizers.leadsheet import Note
-from harmonizers.meters import Slot, lay_bars
+from harmonizers.music.alignment import Alignment, find_melody, mark
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import Slot, lay_bars
+from harmonizers.music.piece import TimedChord, top_line
+from harmonizers.music.quantize import quantize
 from harmonizers.playing.midi_form import TICKS
 from harmonizers.playing.pedal import with_pedal_as_lengths
 from harmonizers.playing.performance import DRUMS, SYMBOLS, TUNE, Performance
@@ -50,7 +50,7 @@ def lines_of(performance: Performance, guide: Sequence[Note] = ()) -> Lines:
 
 def chords_of_notes(
     performance: Performance, lines: Lines, completed: bool = False
-) -> list[TimedSymbol]:
+) -> list[TimedChord]:
     """A chord wherever one is struck, with all its tones. A broken chord fills its half bar.
 
     If `completed`, the melody supplies what a chord of fewer than three tones lacks.
@@ -59,7 +59,7 @@ def chords_of_notes(
         return list(performance.symbols)
     strokes = list(_strokes(lines.accompaniment))
     onsets = [onset for onset, _ in strokes]
-    chords: list[TimedSymbol] = []
+    chords: list[TimedChord] = []
     for slot in (slot for bar in lay_bars(performance.bars) for slot in bar.slots):
         within = strokes[bisect_left(onsets, slot.onset) : bisect_left(onsets, slot.end)]
         if within and _is_broken(within):
@@ -71,13 +71,13 @@ def chords_of_notes(
                 pitches |= {note.pitch for note in above if _end(note) > onset}
             if chords and chords[-1].end > onset:
                 chords[-1] = chords[-1]._replace(end=onset)
-            chords.append(TimedSymbol(onset, max(map(_end, notes)), block_chord(pitches)))
+            chords.append(TimedChord(onset, max(map(_end, notes)), block_chord(pitches)))
     return list(_held_by_the_pedal(chords, performance, lines.accompaniment))
 
 
 def _held_by_the_pedal(
-    chords: Sequence[TimedSymbol], performance: Performance, accompaniment: Sequence[Note]
-) -> Iterator[TimedSymbol]:
+    chords: Sequence[TimedChord], performance: Performance, accompaniment: Sequence[Note]
+) -> Iterator[TimedChord]:
     """The keys tell which chord it is, since a pedal blurs. The pedal tells how long it rings."""
     last, accompanying = performance.length, set(map(mark, accompaniment))
     ringing = sorted(

@@ -20,8 +20,8 @@ from harmonizers.formats.midi.events import (
     read_marks,
 )
 from harmonizers.formats.midi.messages import END_OF_TRACK, META, Message, read_messages
-from harmonizers.formats.piece import check_length
-from harmonizers.keys import sharps
+from harmonizers.music.keys import sharps
+from harmonizers.music.piece import check_length
 from harmonizers.playing.performance import (
     DRUMS,
     OTHER,

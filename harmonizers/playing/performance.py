@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonizers.formats.melody_choice import Candidate, choose_melody
-from harmonizers.formats.passages import bar_meters
-from harmonizers.formats.piece import Piece, TimedSymbol
-from harmonizers.formats.quantize import SIXTEENTHS
-from harmonizers.leadsheet import Key, Note
-from harmonizers.meters import Meter
+from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.passages import bar_meters
+from harmonizers.music.piece import Piece, TimedChord
+from harmonizers.music.quantize import SIXTEENTHS
 
 # A part's role. Its name in the file is dropped, since that may tell who made it.
 TUNE, SYMBOLS, DRUMS, OTHER = "melody", "chord symbols", "drums", "part"
@@ -62,7 +62,7 @@ class Performance:
     parts: Sequence[Part]
     tempos: Sequence[tuple[float, float]]
     meters: Sequence[tuple[float, Meter]] = ()
-    symbols: Sequence[TimedSymbol] = ()
+    symbols: Sequence[TimedChord] = ()
     key: Key = Key(0, "major")  # noqa: RUF009
     labels: Sequence[tuple[float, str]] = ()
     pauses: Sequence[float] = ()

@@ -10,9 +10,9 @@ from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, entries
 from harmonizers.formats.midi.accompaniment import marked_chords
 from harmonizers.formats.midi.events import CONTROL
-from harmonizers.formats.piece import Choices, Piece, TimedSymbol
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import Key, Note
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.piece import Choices, Piece, TimedChord
 from harmonizers.playing.midi_form import read_midi
 from harmonizers.playing.performance import (
     DRUMS,
@@ -64,7 +64,7 @@ def perform(path: Path, manner: Manner) -> Played:
 
 
 def with_symbols(
-    performance: Performance, symbols: Sequence[TimedSymbol], manner: Manner
+    performance: Performance, symbols: Sequence[TimedChord], manner: Manner
 ) -> Performance:
     """With a part that plays each chord once, in the one voicing that all symbols get."""
     symbols = [each for each in symbols if each.symbol != NO_SYMBOL and each.end > each.onset]

@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
-from harmonizers.formats.piece import MIDDLE_C
-from harmonizers.formats.quantize import SIXTEENTHS, quantize
-from harmonizers.leadsheet import Note
-from harmonizers.meters import TOLERANCE, Bar, lay_bars
+from harmonizers.formats.musicxml.note_values import QUARTER
+from harmonizers.formats.musicxml.spelling import spellings
+from harmonizers.formats.musicxml.staff_writer import StaffWriter
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import TOLERANCE, Bar, lay_bars
+from harmonizers.music.piece import MIDDLE_C
+from harmonizers.music.quantize import SIXTEENTHS, quantize
 from harmonizers.playing.midi_form import TICKS
-from harmonizers.playing.note_values import QUARTER
 from harmonizers.playing.performance import DRUMS, SYMBOLS, Performance
-from harmonizers.playing.spelling import spellings
-from harmonizers.playing.staff_writer import StaffWriter
 
 # A part that spans more semitones than this gets two staves.
 ONE_STAFF = 30

@@ -2,15 +2,15 @@
 
 from itertools import groupby
 
-from harmonizers.chords import NO_CHORD
-from harmonizers.leadsheet import DEFAULT_TEMPO, LeadSheet
-from harmonizers.meters import meter_changes
-from harmonizers.padding import late_entry
-from harmonizers.playing.chord_names import chord_name
+from harmonizers.music.leadsheet import DEFAULT_TEMPO, LeadSheet
+from harmonizers.music.meters import meter_changes
+from harmonizers.music.padding import late_entry
+from harmonizers.music.triads import NO_CHORD
 from harmonizers.playing.midi_form import write_midi
 from harmonizers.playing.performance import TUNE, Performance, on_instrument
 from harmonizers.playing.performing import TUNE_VELOCITY
 from harmonizers.symbols import Symbol
+from harmonizers.symbols.chord_names import chord_name
 
 
 def sheet_as_midi(sheet: LeadSheet) -> bytes:

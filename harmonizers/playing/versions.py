@@ -8,17 +8,14 @@ from typing import NamedTuple
 
 from pretty_midi import INSTRUMENT_MAP
 
-from harmonizers.audio.mix import LEAD_IN_SECONDS
-from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.errors import InputError
-from harmonizers.finding.listing import Source, is_recording
+from harmonizers.folder_scan.listing import Source, is_recording
 from harmonizers.formats.one_melody import whole_sheet
-from harmonizers.formats.piece import Piece, TimedSymbol
-from harmonizers.grid import on_grid
-from harmonizers.incoming.aligning import Alignment
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import Key, LeadSheet, Note
-from harmonizers.playing.chord_names import chord_name
+from harmonizers.music.alignment import Alignment
+from harmonizers.music.grid import on_grid
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import Key, LeadSheet, Note
+from harmonizers.music.piece import Piece, TimedChord
 from harmonizers.playing.hearing import chords_of_notes, lines_of
 from harmonizers.playing.midi_form import write_midi
 from harmonizers.playing.performance import (
@@ -31,8 +28,11 @@ from harmonizers.playing.performance import (
     together,
 )
 from harmonizers.playing.performing import TUNE_VELOCITY, Manner, Played, perform, with_symbols
-from harmonizers.playing.recordings import check_minutes, mixed, read_recording, traits_of_recording
-from harmonizers.playing.sequencer import clip_length
+from harmonizers.render.mix import LEAD_IN_SECONDS
+from harmonizers.render.recordings import check_minutes, mixed, read_recording, traits_of_recording
+from harmonizers.render.samples import SAMPLE_RATE
+from harmonizers.render.sequencer import clip_length
+from harmonizers.symbols.chord_names import chord_name
 from harmonizers.traits import Traits
 
 OTHER_MELODY = "its melody is not that of the other versions"
@@ -87,7 +87,7 @@ def read_versions(files: Mapping[str, Sequence[Source]], treatment: Treatment) -
     return found
 
 
-def accompanied(lead: Lead, chords: Sequence[TimedSymbol], manner: Manner) -> Version:
+def accompanied(lead: Lead, chords: Sequence[TimedChord], manner: Manner) -> Version:
     performance = with_symbols(lead.performance, chords, manner)
     return _version(performance, replace(lead.piece, chords=chords), lead.key)
 

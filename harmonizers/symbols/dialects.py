@@ -4,13 +4,13 @@ import re
 import unicodedata
 from typing import Literal, get_args
 
-from harmonizers.chords import NO_CHORD, SUFFIXES, Chord
 from harmonizers.errors import InputError
-from harmonizers.keys import ACCIDENTALS, LETTERS, Signature, spell
-from harmonizers.leadsheet import Key
+from harmonizers.music.chords import NO_SYMBOL, Symbol, symbol_of_tones
+from harmonizers.music.keys import ACCIDENTALS, LETTERS, Signature, spell
+from harmonizers.music.leadsheet import Key
+from harmonizers.music.triads import NO_CHORD, SUFFIXES, Chord
 from harmonizers.symbols.harte import read_harte
 from harmonizers.symbols.suffixes import Degree, alteration, read_suffix, with_degree
-from harmonizers.symbols.symbol import NO_SYMBOL, Symbol, symbol_of_tones
 
 Dialect = Literal["jazz", "harte", "music21", "german", "lower-case", "solfege"]
 DIALECTS: tuple[Dialect, ...] = get_args(Dialect)

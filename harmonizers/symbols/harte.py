@@ -2,9 +2,9 @@
 
 import re
 
-from harmonizers.keys import pitch_class
+from harmonizers.music.chords import FIFTH, Symbol, symbol_of_tones
+from harmonizers.music.keys import pitch_class
 from harmonizers.symbols.suffixes import Degree, alteration, read_suffix
-from harmonizers.symbols.symbol import FIFTH, Symbol, symbol_of_tones
 
 DEGREE = r"[\#b]*(?:1[0-3]|[1-9])"
 SHORTHAND = r"(?:maj|min)(?:6|7|9|11|13)?|(?:dim|aug)7?|hdim7|minmaj7|sus[24]|1|5|7|9|11|13"

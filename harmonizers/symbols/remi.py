@@ -2,7 +2,7 @@
 
 import re
 
-from harmonizers.chords import PITCH_NAMES
+from harmonizers.music.triads import PITCH_NAMES
 
 ROOT = r"[A-G][#b]?|1[01]|\d"
 TOKEN = re.compile(rf"(?P<root>{ROOT})[_:](?P<kind>[^_]+)(?:_(?:{ROOT}))?")

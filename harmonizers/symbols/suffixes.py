@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from harmonizers.keys import SCALES
+from harmonizers.music.keys import SCALES
 
 NUMBER = "11|13|[1-79]"
 # The triad, and how far thirds are stacked on it.

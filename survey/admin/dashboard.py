@@ -13,13 +13,13 @@ from survey.admin import attendance
 from survey.admin.evenness import evenness
 from survey.admin.link import back_to_study, link_to
 from survey.assignment import places
-from survey.build.fairness import giveaways
 from survey.changes import locked, set_state
 from survey.export.file_formats import FORMATS
 from survey.jobs.freshness import why_out_of_date
 from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import STATUSES, Cohort, Role, Study
 from survey.recruiting import NO_CONTACT, is_frozen
+from survey.stimuli.fairness import giveaways
 
 RECENT_JOBS = 5
 State = Study.State

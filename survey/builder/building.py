@@ -9,7 +9,6 @@ from django.db import transaction
 
 from harmonizers.errors import InputError
 from survey import rights
-from survey.build.creating import create_from_file
 from survey.builder.confinement import refuse_python_classes, refuse_soundfont
 from survey.builder.design import SOURCE, Design, refuse_slug
 from survey.builder.forms.language_forms import LanguagesForm
@@ -20,6 +19,7 @@ from survey.deletion import delete_study
 from survey.jobs import stored_files
 from survey.models import Job, Sketch, Study, Upload
 from survey.recruiting import is_frozen
+from survey.stimuli.create import create_from_file
 from survey.studyfile.parsing import StudyFile
 from survey.studyfile.writing import merged
 from survey.templatetags.form_words import in_form_words

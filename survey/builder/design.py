@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.finding.clip_grid import Cell, ClipGrid
-from harmonizers.finding.listing import Source
+from harmonizers.folder_scan.clip_grid import Cell, ClipGrid
+from harmonizers.folder_scan.listing import Source
 from survey import rights
-from survey.build.choosing import decided_by_files, protocol_for, usable_melodies
 from survey.builder import recordings
 from survey.models import Inventory, Sketch, Study
+from survey.stimuli.selection import decided_by_files, protocol_for, usable_melodies
 from survey.studyfile.defaults import MELODY, Keys, listed
 from survey.studyfile.parsing import StudyFile
 from survey.studyfile.schema import Protocol, sona_fault

@@ -7,10 +7,10 @@ from django.utils.text import slugify
 
 from harmonizers.errors import InputError
 from harmonizers.names import PAPER_SYSTEMS
-from survey.build.drafting import draft_study_file, roles_in
 from survey.builder.design import free_slug, grid_in
 from survey.builder.tidying import drop_orphans, fit_criteria
 from survey.models import Inventory
+from survey.stimuli.new_study import draft_study_file, roles_in
 from survey.studyfile.defaults import MELODY, Keys, listed
 from survey.studyfile.schema import Protocol
 from survey.studyfile.writing import rewritten

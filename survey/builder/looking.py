@@ -14,17 +14,16 @@ from django.db import transaction
 
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
-from harmonizers.finding.clip_grid import ClipGrid
-from harmonizers.finding.listing import MUSIC_SUFFIXES, suffix_of
-from harmonizers.finding.stimuli import PatternError, found
+from harmonizers.folder_scan.clip_grid import ClipGrid
+from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, suffix_of
+from harmonizers.folder_scan.sources import PatternError, found
 from harmonizers.io.text import printable
-from harmonizers.leadsheet import DEFAULT_TEMPO
 from harmonizers.models.system_files import load_record
+from harmonizers.music.leadsheet import DEFAULT_TEMPO
 from harmonizers.names import HUMAN
 from harmonizers.playing.performing import Manner
 from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.systems import missing_systems_notes, system_names
-from survey.build.pool import count_different
 from survey.builder.confinement import is_python_class, refuse_python_classes, refuse_soundfont
 from survey.builder.design import SOURCE, Design
 from survey.builder.forms.source_form import pattern_in
@@ -33,6 +32,7 @@ from survey.builder.guessing import first_study_file, guess_again
 from survey.jobs import stored_files
 from survey.jobs.sweeping import remove_unused_uploads
 from survey.models import Inventory, Job, Sketch, Upload
+from survey.stimuli.pool import count_different
 from survey.studyfile.defaults import Keys, listed
 from survey.studyfile.parsing import StudyFile
 from survey.studyfile.schema import sona_fault

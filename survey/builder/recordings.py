@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from harmonizers.errors import some
-from harmonizers.finding.clip_grid import ClipGrid
-from harmonizers.finding.listing import is_recording
-from survey.build.choosing import with_files
+from harmonizers.folder_scan.clip_grid import ClipGrid
+from harmonizers.folder_scan.listing import is_recording
+from survey.stimuli.selection import with_files
 from survey.studyfile.schema import Protocol
 
 # Beside the study file's keys: the melody alone, or a trained model's chords under it.

@@ -13,8 +13,6 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 from harmonizers.errors import InputError
 from survey import rights
 from survey.admin.permissions import View
-from survey.build.advice import cautions, summary
-from survey.build.fairness import giveaways
 from survey.builder import kinds
 from survey.builder.design import Design, has_changed_since, refuse_slug
 from survey.builder.forms.criteria_form import CriteriaForm
@@ -33,6 +31,8 @@ from survey.jobs.sweeping import remove_unused_uploads
 from survey.languages.codes import english_name_of
 from survey.models import Job, Sketch, Study
 from survey.recruiting import is_frozen
+from survey.stimuli.advice import cautions, summary
+from survey.stimuli.fairness import giveaways
 from survey.studyfile.default_texts import with_default_wording
 
 FORMS = (MusicForm, TaskForm, CriteriaForm, WordsForm, QuestionsForm, RecruitingForm, LanguagesForm)

@@ -14,7 +14,7 @@ from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_GET, require_http_methods
 
 from harmonizers.errors import InputError
-from harmonizers.finding.listing import MOST_FILES
+from harmonizers.folder_scan.listing import MOST_FILES
 from survey.admin.permissions import View, for_makers
 from survey.builder import kinds, uploads
 from survey.builder.forms.merging_form import REVISION, digest

@@ -16,7 +16,7 @@ from django.http import HttpRequest, UnreadablePostError
 from django.http.multipartparser import MultiPartParser, MultiPartParserError
 
 from harmonizers.errors import InputError
-from harmonizers.finding.listing import MOST_FILES
+from harmonizers.folder_scan.listing import MOST_FILES
 from harmonizers.io.home import home, make_folder
 from harmonizers.io.text import printable
 from survey.jobs import stored_files

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 from django.utils.text import slugify
 
-from harmonizers.audio.arrange import arrange, tempo_of
 from harmonizers.io.progress import note, track
+from harmonizers.render.arrange import arrange, tempo_of
 from survey import clips
-from survey.build.material import sound_of
 from survey.export.table import ExportTable, Row
 from survey.models import Stimulus, Study
+from survey.stimuli.material import sound_of
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 
 COLUMNS = {

@@ -10,9 +10,9 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from harmonizers import leadsheet
-from harmonizers.chords import BY_NAME, NO_CHORD
 from harmonizers.errors import InputError, suggestion
+from harmonizers.music import leadsheet
+from harmonizers.music.triads import BY_NAME, NO_CHORD
 from harmonizers.traits import Traits
 from survey.models.revisions import Revised
 from survey.provenance import Provenance

@@ -5,8 +5,8 @@ import re
 
 from django.core.management import call_command
 
-from survey.build.checking import check_study
 from survey.models import Stimulus, Study
+from survey.stimuli.check import check_study
 from tests.own_files import outputs, recording
 
 ACCOMONTAGE = """

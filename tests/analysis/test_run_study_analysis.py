@@ -8,8 +8,8 @@ from django.core.management import CommandError, call_command
 from analysis.objective.averages import objective_table
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.systems import train_models
-from survey.build.creating import create_from_file
 from survey.models import Stimulus
+from survey.stimuli.create import create_from_file
 from survey.studyfile.parsing import StudyFile
 from tests.analysis.commands import results_of, run
 from tests.studies import make_study, simulate

@@ -12,7 +12,7 @@ import harmonizers
 from harmonizers.accompanying import accompany, timed_chords
 from harmonizers.formats.files import entries
 from harmonizers.formats.one_melody import whole_sheet
-from harmonizers.grid import on_grid
+from harmonizers.music.grid import on_grid
 from harmonizers.systems import train_models
 from tests.harmonizers.formats.reading import abc
 from tests.harmonizers.models.songs import chords, stored_corpus

@@ -1,8 +1,8 @@
 import pytest
 
-from harmonizers.key_finding import find_key
-from harmonizers.keys import KEYS, Signature, key_name, parse_key
-from harmonizers.leadsheet import Key, Note
+from harmonizers.music.key_finding import find_key
+from harmonizers.music.keys import KEYS, Signature, key_name, parse_key
+from harmonizers.music.leadsheet import Key, Note
 from harmonizers.symbols import parse_chord
 
 MAJOR_TUNE = [60, 62, 64, 65, 67, 67, 69, 71, 72, 67, 64, 62, 60]

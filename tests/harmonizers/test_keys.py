@@ -1,7 +1,7 @@
 import pytest
 
 from harmonizers.errors import InputError
-from harmonizers.keys import KEYS, key_name, parse_key
+from harmonizers.music.keys import KEYS, key_name, parse_key
 
 
 @pytest.mark.parametrize(

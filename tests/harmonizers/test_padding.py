@@ -7,13 +7,13 @@ import soundfile
 
 from analysis.objective.averages import objective_table
 from analysis.objective.metrics import measure
-from harmonizers.audio import Sound, render_clips
-from harmonizers.audio.arrange import chord_notes
-from harmonizers.audio.samples import SAMPLE_RATE
-from harmonizers.chord_files import import_chords
+from harmonizers.chord_import.import_chords import import_chords
 from harmonizers.corpus.store import save_corpus
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
-from harmonizers.padding import padded_like
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.padding import padded_like
+from harmonizers.render import Sound, render_clips
+from harmonizers.render.arrange import chord_notes
+from harmonizers.render.samples import SAMPLE_RATE
 from harmonizers.systems import chords_of, still_has, train_models
 from tests.harmonizers.models.songs import chords, stored_corpus
 

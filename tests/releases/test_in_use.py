@@ -85,7 +85,7 @@ def test_its_waiting_jobs_are_done_and_its_draft_is_built(site):
 
 @pytest.mark.parametrize("engine", ["midirenderer", "fluidsynth"])
 def test_its_lost_clips_are_made_again_with_the_same_sound(site, engine):
-    from harmonizers.audio.synthesize import ENGINES
+    from harmonizers.render.synthesize import ENGINES
 
     need_engine(engine)
     studies = json.loads((site / "expected.json").read_text())["studies"]

@@ -6,16 +6,16 @@ import pytest
 import soundfile
 from django.core.management import CommandError, call_command
 
-from harmonizers.chords import BY_NAME
 from harmonizers.corpus.store import Corpus, save_corpus
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME
 from harmonizers.systems import train_models
 from survey import clips
 from survey.assignment import enrolment
-from survey.build import from_corpus
-from survey.build.advice import cautions
-from survey.build.pool import draw_pool, wrong_chords
 from survey.models import Participant, Stimulus, Study
+from survey.stimuli import from_corpus
+from survey.stimuli.advice import cautions
+from survey.stimuli.pool import draw_pool, wrong_chords
 from survey.studyfile.schema import WRONG_CHORDS
 from tests.studies import make_study, parse_study_file, simulate
 from tests.survey.test_admin_dashboard import url

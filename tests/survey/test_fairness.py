@@ -1,5 +1,5 @@
-from survey.build.fairness import giveaways
 from survey.models import PoolMelody, Stimulus
+from survey.stimuli.fairness import giveaways
 from tests.studies import make_study
 
 

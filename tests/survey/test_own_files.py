@@ -11,19 +11,19 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 from PIL import Image
 
-from harmonizers.audio.level import TARGET_LUFS, loudness
-from harmonizers.audio.samples import SAMPLE_RATE
 from harmonizers.corpus.store import Corpus, save_corpus
-from harmonizers.finding.listing import Source
+from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.one_melody import whole_sheet
-from harmonizers.key_finding import find_key
+from harmonizers.music.key_finding import find_key
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.performing import Manner
 from harmonizers.playing.versions import Treatment, read_versions
+from harmonizers.render.level import TARGET_LUFS, loudness
+from harmonizers.render.samples import SAMPLE_RATE
 from harmonizers.systems import train_models
 from survey.assignment import enrolment
-from survey.build.checking import check_study
 from survey.models import Stimulus, Study
+from survey.stimuli.check import check_study
 from survey.studyfile.schema import WRONG_CHORDS
 from tests.own_files import outputs, recording, save, track, version
 from tests.studies import simulate

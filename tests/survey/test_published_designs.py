@@ -1,7 +1,7 @@
 """Each kind of design that this field has published, from a folder to its answers."""
 
-from survey.build.creating import create_from_file
 from survey.models import Judgement
+from survey.stimuli.create import create_from_file
 from survey.studyfile.parsing import StudyFile
 from tests.own_files import version
 from tests.studies import simulate

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from analysis.report.figures.canvas import BLUE, short
-from harmonizers.chords import PITCH_NAMES, Chord
-from harmonizers.leadsheet import BAR, HALF_BAR, Melody
+from harmonizers.music.leadsheet import BAR, HALF_BAR, Melody
+from harmonizers.music.triads import PITCH_NAMES, Chord
 from harmonizers.systems import HUMAN
 
 EXAMPLES = 3

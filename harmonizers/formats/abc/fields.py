@@ -7,7 +7,7 @@ from fractions import Fraction
 from harmonizers.errors import InputError
 from harmonizers.formats.notation import ADDITIVE_METER
 from harmonizers.formats.remarks import passed_over
-from harmonizers.keys import (
+from harmonizers.music.keys import (
     ACCIDENTALS,
     LETTERS,
     LETTERS_BY_FIFTHS,
@@ -15,7 +15,7 @@ from harmonizers.keys import (
     Signature,
     pitch_class,
 )
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.music.meters import COMMON_TIME, Meter
 
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 KEY = re.compile(

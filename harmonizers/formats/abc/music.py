@@ -10,10 +10,10 @@ from harmonizers.formats.abc.fields import ALTERATIONS, Fields, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
 from harmonizers.formats.notation import DYNAMICS, GRACE_NOTES, NO_PITCH, Measure, Written
-from harmonizers.formats.piece import MIDDLE_C, check_length
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
-from harmonizers.keys import LETTERS
+from harmonizers.music.keys import LETTERS
+from harmonizers.music.piece import MIDDLE_C, check_length
 
 # "(3" puts three notes in the time of two, and so on.
 TUPLET_TIMES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}

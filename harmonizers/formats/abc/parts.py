@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from harmonizers.errors import InputError
 from harmonizers.formats.notation import Measure
-from harmonizers.formats.piece import MOST_BARS
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.repeats import unfold
 from harmonizers.formats.staves import Staff
+from harmonizers.music.piece import MOST_BARS
 
 TOO_LONG = f"with its parts it is longer than the limit of {MOST_BARS:,} bars"
 

@@ -7,7 +7,7 @@ from harmonizers.formats.abc.music import Voice
 from harmonizers.formats.chord_labels import read_labels
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.staves import Staff
-from harmonizers.leadsheet import Note
+from harmonizers.music.leadsheet import Note
 from harmonizers.symbols import DIALECTS, read_symbol
 
 # An alternative follows the main chord on a line of its own, or in brackets: "G(Em)".

@@ -19,9 +19,9 @@ from harmonizers.formats.abc.parts import in_playing_order
 from harmonizers.formats.abc.quotes import place_chords
 from harmonizers.formats.abc.tokens import FOREIGN, TOKEN
 from harmonizers.formats.layout import lay_out
-from harmonizers.formats.piece import NO_CHOICES, Choices, Entry, Piece, plausible_tempo
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.staves import Staff, gather_chords, gather_voices, melody_staff
+from harmonizers.music.piece import NO_CHOICES, Choices, Entry, Piece, plausible_tempo
 
 TUNE_START = re.compile(r"(?m)^(?=[ \t]*X:)")
 # Above the first tune, these fields hold for every tune.

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from harmonizers.formats.chord_labels import ChordLabel, read_labels
-from harmonizers.formats.piece import SOFTWARE, TimedSymbol, until_the_next
-from harmonizers.formats.quantize import SIXTEENTHS
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.voicings import block_chord, moving_chords
-from harmonizers.leadsheet import BAR, HALF_BAR, Note
-from harmonizers.meters import Meter
+from harmonizers.music.leadsheet import BAR, HALF_BAR, Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.piece import SOFTWARE, TimedChord, until_the_next
+from harmonizers.music.quantize import SIXTEENTHS
 from harmonizers.symbols import DIALECTS, read_symbol
 from harmonizers.symbols.remi import remi_as_symbol
 
@@ -24,7 +24,7 @@ def marked_chords(
     melody: Sequence[Note],
     scale: Collection[int],
     remarks: list[str],
-) -> list[TimedSymbol]:
+) -> list[TimedChord]:
     """Rehearsal letters, and syllables of lyrics, can look like chords."""
     in_order = sorted(texts, key=lambda mark: mark[0])
     marks = _possible_chords([(at, _unwrapped(text)) for at, text in in_order])
@@ -48,7 +48,7 @@ def marked_chords(
     return until_the_next(changes, max(end, changes[-1][0] + HALF_BAR))
 
 
-def struck_chords(notes: Sequence[Note], ours: bool = False) -> list[TimedSymbol]:
+def struck_chords(notes: Sequence[Note], ours: bool = False) -> list[TimedChord]:
     """Name what sounds each time that notes are struck. In our own files, silence is meant."""
     chords = []
     ends: dict[int, float] = {}  # by pitch
@@ -56,14 +56,14 @@ def struck_chords(notes: Sequence[Note], ours: bool = False) -> list[TimedSymbol
         ends = {pitch: end for pitch, end in ends.items() if end > onset + 1 / SIXTEENTHS}
         ends |= {note.pitch: onset + note.length for note in struck}
         if len({pitch % 12 for pitch in ends}) > 1:
-            chords.append(TimedSymbol(onset, max(ends.values()), block_chord(ends.keys())))
+            chords.append(TimedChord(onset, max(ends.values()), block_chord(ends.keys())))
     for index, following in enumerate(chords[1:]):
         if following.onset - chords[index].end < (1 / SIXTEENTHS if ours else LONGEST_GAP):
             chords[index] = chords[index]._replace(end=following.onset)
     return chords
 
 
-def broken_chords(notes: Sequence[Note], meter: Meter) -> list[TimedSymbol]:
+def broken_chords(notes: Sequence[Note], meter: Meter) -> list[TimedChord]:
     """One chord for each half of a bar that has two halves, else for each bar."""
     has_halves = meter.beats % 2 == 0 and meter.quarters >= 3
     step = max(meter.quarters / 2 if has_halves else meter.quarters, 1)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from harmonizers.formats.midi.messages import META, Message, read_messages
-from harmonizers.formats.piece import Track, check_length
 from harmonizers.io.text import decode
-from harmonizers.leadsheet import Key, Note
-from harmonizers.meters import Meter
+from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.meters import Meter
+from harmonizers.music.piece import Track, check_length
 
 DRUM_CHANNEL = 9
 NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0

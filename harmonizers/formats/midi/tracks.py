@@ -16,7 +16,10 @@ from harmonizers.formats.melody_choice import (
 )
 from harmonizers.formats.midi.accompaniment import broken_chords, marked_chords, struck_chords
 from harmonizers.formats.midi.events import Events, read_events
-from harmonizers.formats.piece import (
+from harmonizers.formats.remarks import passed_over
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.piece import (
     HIGHEST_NOTES,
     NO_CHOICES,
     SOFTWARE,
@@ -26,10 +29,7 @@ from harmonizers.formats.piece import (
     check_length,
     plausible_tempo,
 )
-from harmonizers.formats.quantize import SIXTEENTHS, ignores_the_beat, quantize
-from harmonizers.formats.remarks import passed_over
-from harmonizers.keys import Signature
-from harmonizers.leadsheet import Key, Note
+from harmonizers.music.quantize import SIXTEENTHS, ignores_the_beat, quantize
 
 # A track is the sung one if syllables and its notes meet at this share of the times of either.
 SUNG_SHARE = 0.6

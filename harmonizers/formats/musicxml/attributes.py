@@ -5,8 +5,8 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from harmonizers.errors import InputError
-from harmonizers.keys import LETTERS, MODE_DEGREES, Signature
-from harmonizers.meters import COMMON_TIME, Meter
+from harmonizers.music.keys import LETTERS, MODE_DEGREES, Signature
+from harmonizers.music.meters import COMMON_TIME, Meter
 
 EVERY_STAFF = 0
 

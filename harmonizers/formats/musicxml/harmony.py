@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from harmonizers.keys import LETTERS
+from harmonizers.music.keys import LETTERS
 from harmonizers.symbols import NO_SYMBOL, Dialect, Symbol, read_symbol, symbol_of_tones
 from harmonizers.symbols.dialects import plain_symbol
 from harmonizers.symbols.suffixes import MINOR_SEVENTH, Degree, read_suffix, with_degree, without

@@ -20,8 +20,8 @@ from harmonizers.formats.notation import (
     Measure,
     Written,
 )
-from harmonizers.formats.piece import check_length
 from harmonizers.formats.staves import Staff
+from harmonizers.music.piece import check_length
 
 # They show a rhythm; the line that they are drawn on means nothing.
 RHYTHM_HEADS = ("slash", "x", "none")

@@ -19,7 +19,12 @@ from harmonizers.formats.layout import lay_out
 from harmonizers.formats.musicxml.directions import number_in
 from harmonizers.formats.musicxml.part import PartReader
 from harmonizers.formats.notation import Form
-from harmonizers.formats.piece import (
+from harmonizers.formats.remarks import passed_over
+from harmonizers.formats.repeats import unfold
+from harmonizers.formats.staves import gather_chords, gather_voices, melody_staff
+from harmonizers.io.text import MEGABYTE, decode
+from harmonizers.music.leadsheet import HALF_BAR
+from harmonizers.music.piece import (
     NO_CHOICES,
     SOFTWARE,
     Choices,
@@ -27,11 +32,6 @@ from harmonizers.formats.piece import (
     check_length,
     plausible_tempo,
 )
-from harmonizers.formats.remarks import passed_over
-from harmonizers.formats.repeats import unfold
-from harmonizers.formats.staves import gather_chords, gather_voices, melody_staff
-from harmonizers.io.text import MEGABYTE, decode
-from harmonizers.leadsheet import HALF_BAR
 
 LIMIT_BYTES = 32 * MEGABYTE
 CONTAINER = "META-INF/container.xml"

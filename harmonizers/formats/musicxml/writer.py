@@ -9,13 +9,13 @@ from music21 import key, metadata, meter, note, pitch, stream, tempo
 from music21.exceptions21 import Music21Exception
 from music21.musicxml.m21ToXml import ScoreExporter
 
-from harmonizers.chords import NO_CHORD, Chord
 from harmonizers.errors import InputError
-from harmonizers.formats.piece import SOFTWARE
 from harmonizers.io.text import printable
-from harmonizers.keys import sharps, spell
-from harmonizers.leadsheet import Key, LeadSheet
-from harmonizers.meters import lay_bars, meter_changes
+from harmonizers.music.keys import sharps, spell
+from harmonizers.music.leadsheet import Key, LeadSheet
+from harmonizers.music.meters import lay_bars, meter_changes
+from harmonizers.music.piece import SOFTWARE
+from harmonizers.music.triads import NO_CHORD, Chord
 from harmonizers.symbols import spell_chord
 
 FINEST_DIVISION = 48

@@ -45,7 +45,7 @@ class Command(ChordjuryCommand):
             harmonize,
             save,
         )
-        from harmonizers.keys import key_name
+        from harmonizers.music.keys import key_name
 
         path, out = options["file"], options["out"]
         if out:

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from harmonizers.incoming.chord_tokens import DIALECT_HINTS
+from harmonizers.chord_import.chord_tokens import DIALECT_HINTS
 from harmonizers.management.base import ChordjuryCommand
 
 
@@ -27,7 +27,7 @@ class Command(ChordjuryCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from harmonizers.chord_files import import_chords
+        from harmonizers.chord_import.import_chords import import_chords
         from harmonizers.corpus.store import load_corpus
 
         corpus = load_corpus(options["corpus"])

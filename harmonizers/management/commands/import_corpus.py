@@ -26,7 +26,7 @@ class Command(ChordjuryCommand):
         parser.add_argument("--json", action="store_true", help="print the report as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from harmonizers.corpus.importing import import_corpus
+        from harmonizers.corpus.import_corpus import import_corpus
 
         report = import_corpus(
             options["name"],

@@ -6,9 +6,9 @@ other's songs. A flag still tells the network which mode it hears.
 
 import numpy as np
 
-from harmonizers.chords import Chord
 from harmonizers.features import SIXTEENTHS, Notes, chord_indices, chords_at, spans
-from harmonizers.leadsheet import LeadSheet, Melody
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 # A token is a pitch class that is struck, held, or silent since its note ended.
 STRUCK, HELD, ENDED = 0, 12, 24

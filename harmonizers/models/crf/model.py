@@ -9,13 +9,13 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 from torch import Tensor, nn
 
-from harmonizers.chords import Chord
 from harmonizers.features import CHORDS
 from harmonizers.io.progress import note
-from harmonizers.leadsheet import LeadSheet, Melody
 from harmonizers.models.crf.encoding import decode_chords, encode_chords, encode_melody
 from harmonizers.models.crf.network import CRFNetwork
 from harmonizers.models.networks import Examples, load_weights, one_thread, seeded, weights_of
+from harmonizers.music.leadsheet import LeadSheet, Melody
+from harmonizers.music.triads import Chord
 
 LEARNING_RATE = 0.004
 WEIGHT_DECAY = 0.5

@@ -16,7 +16,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         study = Study.named(options["slug"])
-        from survey.build.checking import LOSSES, check_study
+        from survey.stimuli.check import LOSSES, check_study
 
         warnings = check_study(study)
         if options["json"]:

@@ -7,8 +7,8 @@ from django.conf import settings
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
 from harmonizers.management.base import ChordjuryCommand
-from survey.build.advice import cautions, summary
-from survey.build.fairness import giveaways
+from survey.stimuli.advice import cautions, summary
+from survey.stimuli.fairness import giveaways
 from survey.studyfile.parsing import StudyFile
 
 
@@ -23,7 +23,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         file = StudyFile.at(options["file"])
-        from survey.build.creating import create_from_file
+        from survey.stimuli.create import create_from_file
 
         study = create_from_file(file, options["open"])
         for warning in giveaways(study):

@@ -22,7 +22,7 @@ class Command(ChordjuryCommand):
         )
 
     def handle(self, **options: Any) -> None:
-        from survey.build.starting import start_study
+        from survey.stimuli.new_study import start_study
 
         draft = start_study(
             options["source"], options["task"], options["out"], options["table"], self._show

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from harmonizers.chords import NO_CHORD, Chord
-from harmonizers.leadsheet import HALF_BAR, LeadSheet, Melody
-from harmonizers.padding import written_places
+from harmonizers.music.leadsheet import HALF_BAR, LeadSheet, Melody
+from harmonizers.music.padding import written_places
+from harmonizers.music.triads import NO_CHORD, Chord
 
 CIRCLES = ((7 * math.pi / 6, 1), (3 * math.pi / 2, 1), (2 * math.pi / 3, 0.5))  # angle, radius
 CONSONANT_INTERVALS = {0, 3, 4, 7, 8, 9}

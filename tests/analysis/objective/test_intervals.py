@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.objective.intervals import objective_intervals
-from harmonizers.leadsheet import Key, LeadSheet, Melody
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody
 
 
 def interval(values, songs):

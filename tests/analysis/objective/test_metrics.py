@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from analysis.objective.averages import averages, closest_to_human, objective_table
 from analysis.objective.metric_names import METRICS, SIX_METRICS
 from analysis.objective.metrics import measure
-from harmonizers.chords import NO_CHORD, VOCABULARY
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import NO_CHORD, VOCABULARY
 from harmonizers.systems import train_models
 from tests.analysis.objective.plain_metrics import six_metrics
 from tests.harmonizers.models.songs import arpeggios, chords, stored_corpus

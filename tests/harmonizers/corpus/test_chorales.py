@@ -4,9 +4,9 @@ import pytest
 
 from benchmarks.corpus_accuracy import analysed_chorales, chord_agreement, key_agrees
 from harmonizers.corpus import chorales
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.keys import key_name
+from harmonizers.music.keys import key_name
 
 
 def test_triads_and_keys_agree_with_the_analyses():

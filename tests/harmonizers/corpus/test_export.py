@@ -3,9 +3,9 @@ import json
 import pytest
 from django.core.management import call_command
 
-from harmonizers.chords import NO_CHORD
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
+from harmonizers.music.triads import NO_CHORD
 from harmonizers.symbols import parse_chord
 from tests.harmonizers.formats.reading import TUNES, read_lead_sheet
 

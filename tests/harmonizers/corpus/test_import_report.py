@@ -4,7 +4,7 @@ import shutil
 import pytest
 from django.core.management import call_command
 
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.formats import write_lead_sheet
 from tests.harmonizers.corpus.made_up import random_tune, sheets_of

@@ -4,7 +4,7 @@ from collections import defaultdict
 import pytest
 from django.core.management import CommandError, call_command
 
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet

@@ -12,7 +12,7 @@ import pytest
 
 from harmonizers.corpus import download
 from harmonizers.corpus.download import Download
-from harmonizers.corpus.importing import import_corpus
+from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.named_sources import SOURCES
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError

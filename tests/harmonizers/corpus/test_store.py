@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from harmonizers.chords import BY_NAME
 from harmonizers.corpus.store import Corpus, corpus_folder, corpus_names, load_corpus, save_corpus
 from harmonizers.errors import InputError
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME
 
 MELODY = Melody((Note(0, 1.5, 60),), 1, Key(0, "minor"))
 SHEET = LeadSheet(MELODY, (BY_NAME["Cm"], BY_NAME["N.C."]), "a-1", "a", 90)

@@ -1,6 +1,6 @@
 import pytest
 
-from harmonizers.formats.piece import Choices
+from harmonizers.music.piece import Choices
 from tests.harmonizers.formats.reading import read_lead_sheet
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from harmonizers.formats import one_melody
-from harmonizers.formats.piece import NO_CHOICES
+from harmonizers.music.piece import NO_CHOICES
 
 TUNES = Path(__file__).parents[3] / "fixtures" / "tunes"
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
 from harmonizers.formats import files, hooktheory
-from harmonizers.keys import key_name
+from harmonizers.music.keys import key_name
 from tests.harmonizers.formats.reading import chords, pitches, read_lead_sheet, rhythm
 
 DORIAN = [2, 1, 2, 2, 2, 1]

@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 from music21 import converter, harmony
 
-from harmonizers.chords import BY_NAME, NO_CHORD, VOCABULARY
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME, NO_CHORD, VOCABULARY
 from tests.harmonizers.formats.reading import pitches, read_lead_sheet, rhythm
 
 TRIPLET = [Note(4 + step / 3, 1 / 3, 66 + step) for step in range(3)]

@@ -2,9 +2,9 @@
 
 import random
 
-from harmonizers.chords import BY_NAME
 from harmonizers.corpus.store import Corpus, save_corpus
-from harmonizers.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triads import BY_NAME
 
 PALETTES = {"major": ("C", "F", "G", "Am"), "minor": ("Cm", "Fm", "G", "Ab")}
 

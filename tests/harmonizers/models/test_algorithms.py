@@ -8,14 +8,14 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from harmonizers.chords import INDEX
 from harmonizers.features import chord_indices, profiles
-from harmonizers.leadsheet import Key, Melody, Note
 from harmonizers.models.fitness import Fitness
 from harmonizers.models.genetic import Genetic
 from harmonizers.models.hmm import HiddenMarkov, viterbi
 from harmonizers.models.template import Template
 from harmonizers.models.threads import side_by_side, stop_if_cancelled
+from harmonizers.music.leadsheet import Key, Melody, Note
+from harmonizers.music.triads import INDEX
 from tests.harmonizers.models.songs import arpeggios, chords, song, songs
 
 TRAIN = songs(range(100, 140))

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from harmonizers.leadsheet import Key, Melody, Note
 from harmonizers.models.registry import BUILT_IN, new_model
+from harmonizers.music.leadsheet import Key, Melody, Note
 from tests.harmonizers.models.songs import song, songs
 
 pytestmark = pytest.mark.parametrize("name", BUILT_IN)

@@ -8,14 +8,14 @@ import pytest
 
 torch = pytest.importorskip("torch", reason="PyTorch is not installed")
 
-from harmonizers.chords import BY_NAME, INDEX
 from harmonizers.features import CHORDS, chord_indices
-from harmonizers.leadsheet import Key, Melody, Note
 from harmonizers.models.bilstm import BiLSTM
 from harmonizers.models.crf.chain import TRANSITION_GAIN, Chain
 from harmonizers.models.crf.encoding import encode_chords, encode_melody
 from harmonizers.models.mtharmonizer import MTHarmonizer
 from harmonizers.models.threads import side_by_side
+from harmonizers.music.leadsheet import Key, Melody, Note
+from harmonizers.music.triads import BY_NAME, INDEX
 from tests.harmonizers.models.songs import arpeggios, chords, songs
 
 TRAIN = songs(range(100, 140))

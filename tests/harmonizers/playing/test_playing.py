@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
 
-from harmonizers.audio import Sound
-from harmonizers.audio.samples import SAMPLE_RATE, frames
+from harmonizers.engrave import pictures
 from harmonizers.errors import InputError
-from harmonizers.finding.listing import Source
+from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.piece import Choices
-from harmonizers.playing import pictures
+from harmonizers.music.piece import Choices
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.performing import Manner
 from harmonizers.playing.score_writer import musicxml
-from harmonizers.playing.sequencer import play
-from harmonizers.playing.tone_bank import ToneBank
 from harmonizers.playing.versions import Treatment, read_versions
+from harmonizers.render import Sound
+from harmonizers.render.samples import SAMPLE_RATE, frames
+from harmonizers.render.sequencer import play
+from harmonizers.render.tone_bank import ToneBank
 from tests.lacking import need_engine
 from tests.own_files import CHORDS, TUNES, recording, save, tempo, track, version
 

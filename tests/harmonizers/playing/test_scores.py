@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from harmonizers.finding.listing import Source
+from harmonizers.folder_scan.listing import Source
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.score_writer import musicxml
 from harmonizers.playing.versions import read_versions

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harmonizers.chords import BY_NAME, VOCABULARY
 from harmonizers.errors import InputError
-from harmonizers.keys import KEYS, parse_key
+from harmonizers.music.keys import KEYS, parse_key
+from harmonizers.music.triads import BY_NAME, VOCABULARY
 from harmonizers.symbols import parse_chord, read_symbol, spell_chord
 
 SPELLINGS = {

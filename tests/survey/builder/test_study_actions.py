@@ -5,10 +5,10 @@ import pytest
 import segno
 from django.core.management import CommandError, call_command
 
-from harmonizers.audio.soundfont import BUILT_IN
+from harmonizers.render.soundfont import BUILT_IN
 from survey import deletion
-from survey.build import clues
 from survey.models import Job, Judgement, Sketch, Study, Upload
+from survey.stimuli import clues
 from tests.queue import downloaded, finish_jobs, finished
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, take_part

@@ -8,7 +8,6 @@ from babel.messages.pofile import write_po
 from django.core.management import CommandError, call_command
 from django.utils.translation import gettext, trans_real
 
-from survey.build.advice import cautions
 from survey.forms import QuestionsForm
 from survey.languages import catalogues
 from survey.languages.catalogues import OURS, is_usable, po_file, read_catalogue, speaking
@@ -17,6 +16,7 @@ from survey.languages.countries import country_choices
 from survey.languages.extraction import english_strings
 from survey.languages.shortfalls import language_warnings
 from survey.models import Study
+from survey.stimuli.advice import cautions
 from survey.studyfile.default_texts import is_english_default, with_default_wording
 from survey.templatetags.prose import markdown
 from tests.studies import make_study, parse_study_file

@@ -4,8 +4,8 @@ import pytest
 
 from harmonizers.errors import InputError
 from harmonizers.formats.abc.tunes import entries
-from harmonizers.formats.piece import Choices
-from harmonizers.keys import key_name
+from harmonizers.music.keys import key_name
+from harmonizers.music.piece import Choices
 from tests.harmonizers.formats.reading import abc, chords, letters, pitches, rhythm
 
 

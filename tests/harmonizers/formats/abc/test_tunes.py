@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
 from harmonizers.formats.abc.tunes import entries
-from harmonizers.formats.passages import passages
-from harmonizers.keys import key_name, parse_key
+from harmonizers.music.keys import key_name, parse_key
+from harmonizers.music.passages import passages
 from tests.harmonizers.formats.reading import abc, chords, letters, pitches, rhythm
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from harmonizers.errors import InputError
 from harmonizers.formats.midi import tracks
 from harmonizers.formats.voicings import block_chord
-from harmonizers.keys import key_name
+from harmonizers.music.keys import key_name
 from tests.harmonizers.formats.midi.sequences import (
     BLOCKS,
     TRIPLETS,

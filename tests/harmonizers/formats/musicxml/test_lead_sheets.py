@@ -4,7 +4,7 @@ import pytest
 
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.score import read as read_score
-from harmonizers.formats.piece import Choices
+from harmonizers.music.piece import Choices
 from tests.harmonizers.formats.musicxml.scores import (
     BACKUP,
     CLOSE,

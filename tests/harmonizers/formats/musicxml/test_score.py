@@ -10,8 +10,8 @@ from music21 import converter, harmony
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.score import LIMIT_BYTES
 from harmonizers.formats.musicxml.score import read as read_score
-from harmonizers.formats.passages import passages
-from harmonizers.keys import key_name
+from harmonizers.music.keys import key_name
+from harmonizers.music.passages import passages
 from tests.harmonizers.formats.musicxml.scores import (
     ATTRIBUTES,
     BACKUP,

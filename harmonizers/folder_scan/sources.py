@@ -1,0 +1,175 @@
+"""The three ways to name a study's files: a pattern, a table, and a folder or zip."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from posixpath import normpath
+from unicodedata import normalize
+
+from harmonizers.errors import InputError, some
+from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, Offer, grid_of, refuse
+from harmonizers.folder_scan.layouts import ORIGINAL, worked_out
+from harmonizers.folder_scan.listing import (
+    MOST_FILES,
+    MUSIC_SUFFIXES,
+    TABLE_SUFFIXES,
+    Listing,
+    Source,
+    is_music,
+    listed,
+    plain,
+    suffix_of,
+)
+from harmonizers.io.spreadsheets import read_table
+
+WILDCARD = re.compile(r"(\{melody\}|\{system\}|\*)")
+TABLE_COLUMNS = ("melody", "system", "file")
+# In a folder or zip, a table of this name says what the files are.
+OWN_TABLE = "stimuli"
+
+
+class PatternError(InputError):
+    """The files may be good, and another pattern may read them."""
+
+
+@contextmanager
+def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator[ClipGrid]:
+    """`stimuli` is relative to `folder`. The grid's paths hold only within the block.
+
+    If `folder` is a zip, `stimuli` can name nothing outside it.
+    """
+    steps = stimuli.replace("\\", "/").split("/")
+    fixed = next((at for at, step in enumerate(steps) if re.search(r"\{.*\}|\*", step)), None)
+    if not folder.is_dir():
+        with listed(folder) as listing:
+            yield _of_packed(listing, steps, fixed, folder, systems)
+        return
+    if fixed is not None and (folder / stimuli).exists():  # such signs may be part of a name
+        fixed = None
+    place = folder / Path("/".join(steps[:fixed])).expanduser()
+    if fixed is None and place.suffix.lower() in TABLE_SUFFIXES and not place.is_dir():
+        yield _of_table(place, lambda name: _on_disk(place.parent, name))
+        return
+    if fixed is not None:  # a pattern may lead into a zip
+        while fixed > 1 and not place.exists() and any(p.is_file() for p in place.parents):
+            place, fixed = place.parent, fixed - 1
+    with listed(place) as listing:
+        yield _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
+
+
+def _of_listing(
+    listing: Listing, pattern: list[str] | None, place: Path, systems: Collection[str]
+) -> ClipGrid:
+    music = {name: path for name, path in listing.items() if is_music(name, path)}
+    if not music:
+        raise InputError(f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)}).")
+    if pattern:
+        return _of_pattern(plain("/".join(pattern)), music, place)
+    return _of_own_table(listing) or worked_out(music, systems)
+
+
+def _of_packed(
+    listing: Listing, steps: list[str], fixed: int | None, place: Path, systems: Collection[str]
+) -> ClipGrid:
+    """The path was written for another computer, so its longest end that is in the zip counts."""
+    way = [plain(step) for step in steps[:fixed] if step not in ("", ".")]
+    tops = {name.partition("/")[0] for name in listing}
+    starts = ["", *(f"{top}/" for top in tops if len(tops) == 1)]
+    for end in (start + "/".join(way[at:]) for at in range(len(way)) for start in starts):
+        if fixed is None and end in listing and suffix_of(end) in TABLE_SUFFIXES:
+            return _of_listed_table(listing, PurePosixPath(end))
+        if inside := [name for name in listing if name.startswith(f"{end}/")]:
+            listing = {name.removeprefix(f"{end}/"): listing[name] for name in inside}
+            break
+    else:
+        if fixed is None and suffix_of(stimuli := "/".join(steps)) in TABLE_SUFFIXES:
+            raise InputError(f"{place}: it lacks the table '{stimuli}'. Put it beside its files.")
+    return _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
+
+
+def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
+    if unknown := re.findall(r"\{[^{}]*\}", WILDCARD.sub("", pattern)):
+        raise PatternError(f"stimuli: {unknown[0]} is unknown. Use {{melody}}, {{system}} and *.")
+    if "{melody}" not in pattern:
+        raise PatternError(
+            f"stimuli: '{pattern}' lacks {{melody}}, the place of the melody's name."
+        )
+    expression = _expression(pattern)
+    offers = [
+        Offer(Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path))
+        for name, path in music.items()
+        if (match := expression.fullmatch(name))
+    ]
+    if not offers:
+        raise PatternError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
+    return grid_of(pattern, offers)
+
+
+def _expression(pattern: str) -> re.Pattern[str]:
+    """A name that stands twice must be the same both times. The suffix may be in any case."""
+    suffix = PurePosixPath(pattern).suffix if suffix_of(pattern) in MUSIC_SUFFIXES else ""
+    written, seen = [], set()
+    for piece in WILDCARD.split(pattern.removesuffix(suffix)):
+        if piece == "*":
+            written.append("[^/]*?")
+        elif WILDCARD.fullmatch(piece):
+            written.append(f"(?P={piece[1:-1]})" if piece in seen else f"(?P<{piece[1:-1]}>[^/]+?)")
+            seen.add(piece)
+        else:
+            written.append(re.escape(piece))
+    return re.compile(f"{''.join(written)}(?i:{re.escape(suffix)})")
+
+
+def _on_disk(folder: Path, name: str) -> Path | None:
+    spellings = (folder / normalize(form, name) for form in ("NFC", "NFD"))
+    return next((path for path in spellings if path.is_file()), None)
+
+
+def _of_own_table(listing: Listing) -> ClipGrid | None:
+    names = [f"{OWN_TABLE}.csv", f"{OWN_TABLE}.xlsx"]
+    tables = [name for name in listing if PurePosixPath(name).name.lower() in names]
+    return _of_listed_table(listing, PurePosixPath(min(tables, key=len))) if tables else None
+
+
+def _of_listed_table(listing: Listing, table: PurePosixPath) -> ClipGrid:
+    """Its files are looked up in the listing, so it reaches nothing outside."""
+    try:
+        return _of_table(
+            listing[str(table)],
+            lambda name: listing.get(normpath(table.parent / name)),
+            table.name,
+        )
+    except InputError as error:
+        raise InputError(str(error).replace(str(listing[str(table)]), str(table))) from error
+
+
+def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") -> ClipGrid:
+    offers, faults, absent = [], [], {}
+    images: dict[Cell, Source] = {}
+    songs: dict[str, str] = {}
+    table = read_table(path, TABLE_COLUMNS, is_read=lambda column: column in ("song", "image"))
+    for count, (number, row) in enumerate(table.rows):
+        where, cell = f"{name or path.name}, row {number}", Cell(row["melody"], row["system"])
+        if count >= MOST_FILES:
+            raise InputError(f"{path}: more than the limit of {MOST_FILES:,} rows.")
+        if empty := [column for column in TABLE_COLUMNS if not row[column]]:
+            faults.append((where, f"the cell for {empty[0]} is empty"))
+            continue
+        if (song := row.get("song")) and songs.setdefault(cell.melody, song) != song:
+            faults.append((where, f"another row gives its melody the song '{songs[cell.melody]}'"))
+        for column in filter(row.get, ("file", "image")):
+            if not (place := locate(file := plain(row[column]))):
+                absent[cell] = where, f"there is no file '{file}'"
+            source = Source(file, place or Path())
+            if column == "file":
+                offers.append(Offer(cell, source, part=file))
+            elif images.setdefault(cell, source).name != file:
+                faults.append((where, "another row gives its melody and system another image"))
+    refuse(faults)
+    if not offers:
+        raise InputError(f"{path}: it has no rows under its header.")
+    grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(offers)))
+    grid.images, grid.songs = images, songs
+    grid.faults |= absent
+    return grid

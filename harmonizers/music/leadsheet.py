@@ -1,0 +1,84 @@
+"""The lead sheet: a melody with its triads. In corpora and for models, one per half bar of 4/4.
+
+Times are in quarter notes from the first bar line. Pitches are MIDI numbers.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from harmonizers.music.meters import COMMON_TIME, HALF_BAR, Meter, Slot, commonest, lay_bars
+from harmonizers.music.triads import Chord
+
+Mode = Literal["major", "minor"]
+BAR = 2 * HALF_BAR
+DEFAULT_TEMPO = 100.0
+
+
+class Note(NamedTuple):
+    onset: float
+    length: float
+    pitch: int
+
+
+class Key(NamedTuple):
+    tonic: int
+    mode: Mode
+
+    @property
+    def semitones_to_c(self) -> int:
+        """The shortest way to C, from -5 to 6."""
+        return (5 - self.tonic) % 12 - 5
+
+
+@dataclass(frozen=True, slots=True)
+class Melody:
+    """Notes in time order, one at a time. Models only ever see C major or C minor."""
+
+    notes: tuple[Note, ...]
+    bars: int
+    key: Key
+
+    @property
+    def half_bars(self) -> int:
+        return self.bars * 2
+
+    def transposed(self, semitones: int) -> "Melody":
+        notes = tuple(Note(onset, length, pitch + semitones) for onset, length, pitch in self.notes)
+        return Melody(notes, self.bars, Key((self.key.tonic + semitones) % 12, self.key.mode))
+
+
+@dataclass(frozen=True, slots=True)
+class LeadSheet:
+    """`id` is unique in a corpus; excerpts of one `song` share a split.
+
+    `meters` has the meter of each bar, or is empty for 4/4 throughout.
+    """
+
+    melody: Melody
+    chords: tuple[Chord, ...]
+    id: str = ""
+    song: str = ""
+    tempo: float | None = None
+    meters: tuple[Meter, ...] = ()
+
+    @property
+    def meters_by_bar(self) -> tuple[Meter, ...]:
+        return self.meters or (COMMON_TIME,) * self.melody.bars
+
+    @property
+    def meter(self) -> str:
+        """The meter of most bars, such as "3/4"."""
+        return str(commonest(self.meters))
+
+    @property
+    def length(self) -> float:
+        return sum(meter.quarters for meter in self.meters_by_bar)
+
+    @property
+    def chord_times(self) -> list[Slot]:
+        """The onset and length of each chord."""
+        return [slot for bar in lay_bars(self.meters_by_bar) for slot in bar.slots]
+
+    def transposed(self, semitones: int) -> "LeadSheet":
+        chords = tuple(chord.transposed(semitones) for chord in self.chords)
+        return replace(self, melody=self.melody.transposed(semitones), chords=chords)

@@ -1,0 +1,100 @@
+"""What the music is played with: two instruments, a SoundFont and an engine."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from pretty_midi import INSTRUMENT_MAP
+
+from harmonizers.errors import InputError, suggestion
+from harmonizers.names import PIANO
+from harmonizers.render.level import TARGET_LUFS
+from harmonizers.render.samples import SAMPLE_RATE
+from harmonizers.render.soundfont import BUILT_IN, programs_in, sha256
+from harmonizers.render.synthesize import ENGINES, Tone, synthesize
+
+NO_ENGINE = "Making audio from notes needs an audio engine, and none is installed"
+
+
+@dataclass(frozen=True, slots=True)
+class Sound:
+    """Instruments have General MIDI names. By default: pretty_midi's SoundFont, the best engine."""
+
+    melody_instrument: str = PIANO
+    chord_instrument: str = PIANO
+    soundfont: Path | None = None
+    engine: str | None = None
+    # Release 1.0.0 let a chord sound before the pickup. Its clips are restored as they were.
+    waits_for_pickup: bool = True
+
+    def checked(self) -> "Sound":
+        """This sound with its engine fixed, once that engine has played both instruments."""
+        engine = _installed_engine(self.engine)
+        if self.soundfont_file.suffix.lower() == ".sf3" and engine != "fluidsynth":
+            raise InputError(
+                f"{self.soundfont_file}: only FluidSynth plays .sf3 files. Give a .sf2 file, or: "
+                f"{ENGINES['fluidsynth'].how_to_install}."
+            )
+        programs = program_of(self.melody_instrument), program_of(self.chord_instrument)
+        if lacking := set(programs) - programs_in(self.soundfont_file):
+            raise InputError(
+                f"{self.soundfont_file}: it has no '{INSTRUMENT_MAP[min(lacking)]}'. "
+                "Choose another instrument, or a General MIDI SoundFont."
+            )
+        _try_out(engine, self.soundfont_file, self.soundfont_file.stat().st_mtime_ns, programs)
+        melody, chords = (INSTRUMENT_MAP[program] for program in programs)
+        return replace(self, melody_instrument=melody, chord_instrument=chords, engine=engine)
+
+    def describe(self) -> dict[str, str | float | None]:
+        """All that decides how a lead sheet will sound, for a study's record."""
+        sound = self.checked()
+        return {
+            "melody_instrument": sound.melody_instrument,
+            "chord_instrument": sound.chord_instrument,
+            "engine": sound.engine,
+            "engine_version": ENGINES[str(sound.engine)].version(),
+            "soundfont": sound.soundfont_file.name,
+            "soundfont_sha256": sha256(sound.soundfont_file),
+            "loudness_lufs": TARGET_LUFS,
+            "sample_rate": SAMPLE_RATE,
+        }
+
+    def recipe(self) -> dict[str, str | float | None]:
+        """For the names of clips. The SoundFont's content counts, and not its name."""
+        return {key: value for key, value in self.describe().items() if key != "soundfont"}
+
+    @property
+    def soundfont_file(self) -> Path:
+        return Path(self.soundfont or BUILT_IN)
+
+
+@cache
+def _try_out(engine: str, soundfont: Path, _modified: int, programs: tuple[int, int]) -> None:
+    """Once only, since a compressed SoundFont takes seconds to load."""
+    list(synthesize([Tone(program, 60, 100, 1) for program in programs], engine, soundfont))
+
+
+def program_of(instrument: str) -> int:
+    """The General MIDI program of a name, whatever its letter case, spaces and punctuation."""
+    for program, name in enumerate(INSTRUMENT_MAP):
+        if _bare(name) == _bare(instrument):
+            return program
+    hint = suggestion(instrument.title(), INSTRUMENT_MAP)
+    raise InputError(f"'{instrument}' is not a General MIDI instrument. {hint}")
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def _installed_engine(wanted: str | None) -> str:
+    """An engine that was asked for is never replaced, so that no study mixes two."""
+    if wanted and wanted not in ENGINES:
+        raise InputError(f"'{wanted}' is not an audio engine. {suggestion(wanted, ENGINES)}")
+    candidates = [wanted] if wanted else list(ENGINES)
+    for name in candidates:
+        if ENGINES[name].version():
+            return name
+    remedies = ". Or: ".join(ENGINES[name].how_to_install for name in candidates)
+    problem = f"The audio engine '{wanted}' is not available" if wanted else NO_ENGINE
+    raise InputError(f"{problem}. {remedies}.")

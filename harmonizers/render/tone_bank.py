@@ -1,0 +1,89 @@
+"""Adding a plain performance up from single tones, which a whole study shares."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from math import prod
+
+from harmonizers.formats.midi.events import CONTROL
+from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Part, Performance
+from harmonizers.render.mix import LEAD_IN_SECONDS
+from harmonizers.render.samples import Samples, frames
+from harmonizers.render.sound import Sound
+from harmonizers.render.synthesize import STEP_SECONDS, Tone, synthesize
+
+# These bound the memory, to about 150 MB.
+MOST_SAMPLES_KEPT, MOST_TONES_REMEMBERED = 30_000_000, 100_000
+PAN, RESET = 10, 121  # MIDI controllers that change nothing in mono, or at the start
+DEFAULT_VOLUMES = {7: 100, 11: 127}
+SWITCHED_OFF = {1, 66, 67}  # modulation and the other pedals, at the value 0
+
+
+def is_plain(performance: Performance) -> bool:
+    """Whether each note sounds the same wherever it stands: no drums, pedal, bends or swells."""
+    return all(part.role != DRUMS and _gain(part) is not None for part in performance.parts)
+
+
+class ToneBank:
+    """Threads may share one. A tone sounds the same whether it was kept or is played again."""
+
+    def __init__(self, sound: Sound) -> None:
+        self.sound = sound
+        self._kept: dict[Tone, Samples] = {}
+        self._size = 0
+        self._met: set[Tone] = set()
+
+    def add_up(self, performance: Performance, total: Samples) -> None:
+        seconds = performance.clock()
+        places: dict[Tone, list[tuple[int, float]]] = defaultdict(list)
+        for part in performance.parts:
+            (program,), gain = part.programs, _gain(part) or 0
+            for onset, length, pitch, velocity in part.strokes:
+                start = seconds(onset)
+                steps = max(1, round((seconds(onset + length) - start) / STEP_SECONDS))
+                places[Tone(program, pitch, velocity, steps)].append(
+                    (frames(LEAD_IN_SECONDS + start), gain)
+                )
+        tones = sorted(places)
+        for tone, played in zip(tones, self._played(tones), strict=True):
+            for start, gain in places[tone]:
+                place = total[start : start + len(played)]
+                place += played[: len(place)] if gain == 1 else played[: len(place)] * gain
+
+    def _played(self, tones: list[Tone]) -> Iterator[Samples]:
+        kept = self._kept
+        found = {tone: kept[tone] for tone in tones if tone in kept}
+        missing = [tone for tone in tones if tone not in found]
+        new = synthesize(missing, str(self.sound.engine), self.sound.soundfont_file)
+        with closing(new):
+            for tone in tones:
+                yield found[tone] if tone in found else self._noted(tone, next(new))
+
+    def _noted(self, tone: Tone, samples: Samples) -> Samples:
+        """Kept only once it recurs. At varied tempos few do, and fresh memory is slow."""
+        if self._size > MOST_SAMPLES_KEPT or len(self._met) > MOST_TONES_REMEMBERED:
+            self._kept, self._size, self._met = {}, 0, set()
+        if tone in self._met:
+            self._kept[tone] = samples
+            self._size += len(samples)
+        self._met.add(tone)
+        return samples
+
+
+def _gain(part: Part) -> float | None:
+    """From the volume that is set before its first note. None if anything else is controlled."""
+    volumes = dict(DEFAULT_VOLUMES)
+    for time, kind, data in part.controls:
+        if kind == PROGRAM_CHANGE:
+            continue
+        number, value = data[0], data[-1]
+        is_early = time <= part.strokes[0].onset
+        if kind == CONTROL and number in volumes and (is_early or volumes[number] == value):
+            volumes[number] = value
+        elif kind != CONTROL or not (
+            number in (PAN, RESET) or (number in SWITCHED_OFF and not value)
+        ):
+            return None
+    # General MIDI's volume curve is a square.
+    gain = prod(value / DEFAULT_VOLUMES[number] for number, value in volumes.items()) ** 2
+    return gain if len(part.programs) == 1 else None

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from harmonizers.render import Sound
+from harmonizers.render.arrange import arrange
+from harmonizers.render.mix import LEAD_IN_SECONDS, mix
+from harmonizers.render.samples import SAMPLE_RATE, frames
+from harmonizers.render.soundfont import BUILT_IN
+from harmonizers.render.synthesize import Tone, synthesize
+from tests.harmonizers.render.tunes import ALONE, tune
+from tests.lacking import need_engine
+
+
+@pytest.mark.parametrize("program", [0, 48, 73])
+def test_a_tone_is_in_tune_and_ends_in_silence(engine, program):
+    [samples] = synthesize([Tone(program, 69, 100, 300)], engine, BUILT_IN)
+    assert len(samples) == frames(2)
+    spectrum = np.abs(np.fft.rfft(samples))[: 2 * 600]
+    assert spectrum.argmax() / 2 == pytest.approx(440, abs=4)
+    assert samples[-1] == 0
+
+
+def test_a_tone_does_not_depend_on_those_played_before_it(engine):
+    tone = Tone(0, 72, 100, 37)
+    others = [Tone(48 * (pitch % 2), pitch, 72, pitch) for pitch in range(30, 100)]
+    [alone] = synthesize([tone], engine, BUILT_IN)
+    for before in others[:1], others[:33], others:
+        *_, after = synthesize([*before, tone], engine, BUILT_IN)
+        assert np.abs(after - alone).max() < np.abs(alone).max() / 500
+
+
+def test_added_up_tones_equal_a_straight_render():
+    need_engine("fluidsynth")
+    import fluidsynth
+
+    # At this tempo every note starts on one of the engine's blocks, so the two line up exactly.
+    sheet = tune(ALONE, tempo=120)
+    effects = {"synth.reverb.active": 0, "synth.chorus.active": 0}
+    synth = fluidsynth.Synth(gain=2.0, samplerate=SAMPLE_RATE, **effects)
+    straight = arrange(sheet).fluidsynth(synthesizer=synth, sfid=synth.sfload(str(BUILT_IN)))
+    synth.delete()
+    [ours] = mix([[sheet]], Sound(engine="fluidsynth"))
+    ours = ours[frames(LEAD_IN_SECONDS) :]
+    straight = straight[: len(ours)]
+    difference = ours - straight * (ours @ straight) / (straight @ straight)
+    assert 20 * np.log10(difference.std() / ours.std()) < -40
