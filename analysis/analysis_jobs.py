@@ -7,7 +7,7 @@ from pathlib import Path
 from django.core.management import call_command
 
 from analysis.report.figures import canvas
-from analysis.report.figures.gallery import FIGURES
+from analysis.report.figures.charts import FIGURES
 from analysis.report.page import drawn_figures, drawn_for_phones, fits_a_phone, shown_width
 from harmonizers.io.progress import track
 from survey.models import Job

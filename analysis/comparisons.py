@@ -1,11 +1,15 @@
-"""The comparisons of the systems that are worked out for each selection of participants."""
+"""Comparisons of the systems: for all who are analysed, for subsets of them, and between groups."""
 
 import numpy as np
 
-from analysis import verdicts
+from analysis import corrections
+from analysis.answers import descriptives
+from analysis.answers.defaults import criterion_named, usual_margin
 from analysis.answers.derived import Answers
-from analysis.answers.protocols import criterion_named, usual_margin
-from analysis.result_types import Comparisons
+from analysis.answers.groups import Grouping
+from analysis.answers.participant_columns import BACKGROUND, CHECKS
+from analysis.result_types import Comparisons, GroupSplit, Subset
+from analysis.stats import group_tests
 from analysis.stats.bradley_terry import bradley_terry
 from analysis.stats.equivalence import (
     equivalence_of_choices,
@@ -16,10 +20,10 @@ from analysis.stats.labels import accuracy, label_differences, label_shares
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.observations import Ratings
 from analysis.stats.paired_tests import paired_tests
-from analysis.stats.ranks import graded_preferences, mean_ranks
+from analysis.stats.ranks import graded_preferences, mean_ranks, win_probabilities
 from analysis.stats.ratings import rating_differences, rating_means, rating_summary
-from analysis.stats.records import Equivalence, PairedTest, RatingDifference
-from analysis.stats.wins import win_probabilities
+from analysis.stats.records import Contrast, Equivalence, PairedTest, RatingDifference
+from analysis.stats.uncertainty import Array
 from survey.studyfile.schema import Protocol
 
 
@@ -29,15 +33,15 @@ def compare(answers: Answers, protocol: Protocol, wilcoxon: bool = False) -> Com
     models = {name: bradley_terry(votes) for name, votes in answers.votes.items()}
     differences = {name: rating_differences(each, name) for name, each in answers.ratings.items()}
 
-    main, planned = verdicts.main_criterion(protocol), protocol.planned_comparison
+    main, planned = corrections.main_criterion(protocol), protocol.planned_comparison
     contrasts = {name: model["contrasts"] for name, model in models.items()}
     named = {name: label_differences(each, name) for name, each in answers.labels.items()}
     right = {name: found for name, each in answers.labels.items() if (found := accuracy(each))}
-    verdicts.correct_contrasts(contrasts, main, planned if main in answers.ranks else None)
-    verdicts.correct_contrasts(differences, main, None if main in answers.ranks else planned)
-    verdicts.correct_contrasts(named, main, planned)
-    verdicts.correct({name: [each] for name, each in right.items()}, main)
-    verdicts.correct({name: [model["order_effect"]] for name, model in models.items()})
+    corrections.correct_contrasts(contrasts, main, planned if main in answers.ranks else None)
+    corrections.correct_contrasts(differences, main, None if main in answers.ranks else planned)
+    corrections.correct_contrasts(named, main, planned)
+    corrections.correct({name: [each] for name, each in right.items()}, main)
+    corrections.correct({name: [model["order_effect"]] for name, model in models.items()})
 
     all_differences = [each for family in differences.values() for each in family]
     consistent = {
@@ -74,12 +78,12 @@ def equivalence_with_human(
 ) -> Equivalence:
     """Without a `rating_margin`, each criterion's follows its scale."""
     human, margin = protocol.human, protocol.equivalence_margin
-    main = verdicts.main_criterion(protocol)
+    main = corrections.main_criterion(protocol)
     margins = {
         name: rating_margin or usual_margin(each.points) for name, each in answers.ratings.items()
     }
-    rated = verdicts.per_criterion(comparisons["rating_differences"])
-    labelled = verdicts.per_criterion(comparisons["label_differences"])
+    rated = corrections.per_criterion(comparisons["rating_differences"])
+    labelled = corrections.per_criterion(comparisons["label_differences"])
     choices = {
         name: equivalence_of_choices(
             comparisons["bradley_terry"][name]["contrasts"],
@@ -94,7 +98,7 @@ def equivalence_with_human(
     }
     labels = {name: equivalence_of_labels(each, human, margin) for name, each in labelled.items()}
     for families in (choices, ratings, labels):
-        verdicts.correct(families, main)
+        corrections.correct(families, main)
         for test in (test for tests in families.values() for test in tests):
             test["equivalent"] = is_significant(test["p_verdict"])
     otherwise = rating_margin or usual_margin(criterion_named(main, protocol).points)
@@ -122,7 +126,69 @@ def _t_tests(
 ) -> list[PairedTest]:
     return [
         test
-        for name, family in verdicts.per_criterion(differences).items()
+        for name, family in corrections.per_criterion(differences).items()
         if name in ratings
         for test in paired_tests(ratings[name], family, wilcoxon)
     ]
+
+
+BY_BACKGROUND = {"yes": "musical_background", "no": "no_musical_background"}
+
+
+def subsets(
+    everyone: Answers,
+    finished: Array,
+    kept: Array,
+    of_kept: Comparisons,
+    groupings: dict[str, Grouping],
+    protocol: Protocol,
+) -> dict[str, Subset]:
+    known = {kept.tobytes(): of_kept}
+
+    def subset(chosen: Array, rule_2: bool = True) -> Subset:
+        answers = everyone.of_people(chosen)
+        if chosen.tobytes() not in known:
+            known[chosen.tobytes()] = compare(answers, protocol)
+        found = known[chosen.tobytes()]
+        found = found if rule_2 else without_rule_2(found, answers)
+        return {"participants": int(chosen.sum()), **found}
+
+    people, found = everyone.people, {"without_rule_1": subset(finished)}
+    if everyone.clips.versions in (0, 2):
+        found["without_rule_2"] = subset(kept, rule_2=False)
+        found["without_either_rule"] = subset(finished, rule_2=False)
+    if any(check in people for check in CHECKS):
+        found["passed_checks"] = subset(kept & ~descriptives.failed_a_check(people))
+    if BACKGROUND in people and people[BACKGROUND].isin(list(BY_BACKGROUND)).any():
+        for answer, name in BY_BACKGROUND.items():
+            found[name] = subset(kept & (people[BACKGROUND] == answer).to_numpy())
+    for column, grouping in groupings.items():
+        for number, group in enumerate(grouping.groups):
+            if column != BACKGROUND or group not in BY_BACKGROUND:
+                found[f"{column}={group}"] = subset(grouping.group_of == number)
+    return found
+
+
+def splits(answers: Answers, groupings: dict[str, Grouping], main: str) -> dict[str, GroupSplit]:
+    """All tests between groups are corrected together."""
+    if not groupings:
+        return {}
+    quantities = [
+        *((name, q) for name, each in answers.labels.items() for q in group_tests.of_labels(each)),
+        *((name, q) for name, each in answers.ranks.items() for q in group_tests.of_ranks(each)),
+        *((name, q) for name, one in answers.ratings.items() for q in group_tests.of_ratings(one)),
+    ]
+    found: dict[str, GroupSplit] = {}
+    families: dict[str, list[Contrast]] = {}
+    for column, (groups, group_of, median) in groupings.items():
+        comparisons = [
+            comparison
+            for criterion, each in quantities
+            for comparison in group_tests.compare_groups(each, criterion, group_of, groups)
+        ]
+        sizes = {name: int(np.sum(group_of == number)) for number, name in enumerate(groups)}
+        found[column] = {"groups": sizes, "median": median, "comparisons": comparisons}
+        for comparison in comparisons:
+            families.setdefault(comparison["criterion"], []).extend(comparison["contrasts"])
+    corrections.correct_contrasts(families, main)
+    return found

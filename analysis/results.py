@@ -7,28 +7,27 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
-from analysis import verdicts
-from analysis.answers import cleaning, turnout
+from analysis import corrections
+from analysis.answers import cleaning, descriptives
+from analysis.answers.defaults import PAPER_PROTOCOL, criterion_named
 from analysis.answers.derived import Answers, answers_in
-from analysis.answers.profiles import is_simulated
-from analysis.answers.protocols import PAPER_PROTOCOL, criterion_named
-from analysis.answers.splitting import groupings
-from analysis.comparisons import compare, equivalence_with_human
+from analysis.answers.groups import groupings
+from analysis.answers.participant_columns import is_simulated
+from analysis.comparisons import compare, equivalence_with_human, splits, subsets
 from analysis.objective.metric_names import ACCURACIES, METRICS
 from analysis.report.text.caveats import caveats
 from analysis.report.text.findings import findings
 from analysis.result_types import Results, Wording
 from analysis.stats.agreement import listener_agreement
 from analysis.stats.metric_effects import metric_agreement, metric_effects
-from analysis.stats.observations import OfClips
+from analysis.stats.observations import ClipJudgements
 from analysis.stats.omnibus import omnibus
 from analysis.stats.ordinal import ordinal_model
+from analysis.stats.ranks import side_bias
 from analysis.stats.ratings import ratings_by_opponent
 from analysis.stats.records import Number, StoppingTest
 from analysis.stats.stopping import stopping_test
 from analysis.stats.uncertainty import Array
-from analysis.stats.wins import side_bias
-from analysis.subsets import splits, subsets
 from harmonizers.version import VERSION
 from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol
@@ -50,7 +49,7 @@ def analyse(
     """
     everyone = answers_in(judgements, protocol)
     finished = cleaning.completed(everyone.people)
-    kept = finished & ~cleaning.hasty(everyone.people, protocol.min_seconds)
+    kept = finished & ~cleaning.too_quick(everyone.people, protocol.min_seconds)
     completed, answers = everyone.of_people(finished), everyone.of_people(kept)
     comparisons = compare(answers, protocol, wilcoxon=True)
 
@@ -58,10 +57,10 @@ def analyse(
     criteria = [
         criterion_named(name, protocol) for name in judgements["criterion"].array.categories
     ]
-    main, human = verdicts.main_criterion(protocol), protocol.human
+    main, human = corrections.main_criterion(protocol), protocol.human
     ordinal = {name: ordinal_model(each) for name, each in answers.ratings.items()}
-    verdicts.correct_contrasts({name: m["contrasts"] for name, m in ordinal.items() if m}, main)
-    scored: dict[str, OfClips] = {**answers.ranks, **answers.ratings}
+    corrections.correct_contrasts({name: m["contrasts"] for name, m in ordinal.items() if m}, main)
+    scored: dict[str, ClipJudgements] = {**answers.ranks, **answers.ratings}
     groups, planned = (
         groupings(everyone.people, kept, protocol, split_by),
         protocol.planned_comparison,
@@ -78,12 +77,12 @@ def analyse(
         "main_criterion": main if main in scored or main in answers.labels else None,
         "systems": systems,
         "human": human if human in systems else None,
-        "design": turnout.design(answers),
-        "participants": turnout.flow(everyone.people, int(kept.sum())),
-        "participant_summary": turnout.summary(answers, kept),
-        "cleaning": turnout.removed(completed, answers, protocol.min_seconds),
-        "balance": turnout.balance(answers),
-        "clustered_by": turnout.clustered_by(answers),
+        "design": descriptives.design(answers),
+        "participants": descriptives.flow(everyone.people, int(kept.sum())),
+        "participant_summary": descriptives.summary(answers, kept),
+        "cleaning": descriptives.removed(completed, answers, protocol.min_seconds),
+        "balance": descriptives.balance(answers),
+        "clustered_by": descriptives.clustered_by(answers),
         **comparisons,
         "side_bias": {name: side_bias(v) for name, v in answers.votes.items() if v.positioned},
         "ratings_by_opponent": {
@@ -139,7 +138,7 @@ def _agreement(answers: Answers) -> dict[str, Number]:
         for name, each in answers.ranks.items()
         if (each.versions == len(each.heard)).all()
     }
-    judged: dict[str, OfClips] = {**ranks, **answers.ratings, **answers.labels}
+    judged: dict[str, ClipJudgements] = {**ranks, **answers.ratings, **answers.labels}
     return {name: listener_agreement(each) for name, each in judged.items()}
 
 
@@ -159,5 +158,5 @@ def _add_metrics(results: Results, answers: Answers, scores: dict[str, Array]) -
     main = results["main_criterion"] or ""
     name = main if main in answers.votes else next(iter(answers.votes))
     effects = metric_effects(answers.votes[name], scores)
-    verdicts.correct({name: list(effects.values())})
+    corrections.correct({name: list(effects.values())})
     results["metric_effects"] = {name: effects}

@@ -9,7 +9,7 @@ from analysis.objective.averages import averages, closest_to_human, per_melody
 from analysis.objective.intervals import objective_intervals
 from analysis.own_scores import add_own_table, scores_of
 from analysis.report.figures.examples import EXAMPLES, Example, ExampleClip
-from analysis.report.text.phrases import listing
+from analysis.report.text.phrases import join_words
 from analysis.result_types import Results
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
@@ -72,7 +72,7 @@ def add_objective_results(results: Results, study: Study, heard: Heard) -> None:
     results["closest_to_human"] = closest_to_human({each: table[each] for each in (HUMAN, *own)})
     if changed := [name for name in heard if not still_has(corpus, name, [*heard[name].values()])]:
         notes.append(
-            f"The objective table does not show what listeners heard of {listing(changed)}, "
+            f"The objective table does not show what listeners heard of {join_words(changed)}, "
             "whose stored chords were replaced or removed after the study was built."
         )
 

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from textwrap import fill
 from typing import Any, TypedDict
 
-from analysis.report.text.phrases import listing
-from analysis.stats.intention import Intention
+from analysis.report.text.phrases import join_words
 from analysis.stats.multiplicity import ALPHA
-from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, power_curve
+from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, PlannedDesign, power_curve
 from harmonizers.errors import InputError, counted
 from survey.tasks import TASKS
 
@@ -43,13 +42,13 @@ class StudyPlan(TypedDict):
     power_curve: list[PowerAt]
 
 
-def intention_from(options: Mapping[str, Any]) -> Intention:
+def design_from(options: Mapping[str, Any]) -> PlannedDesign:
     """The options that were not given are None, and follow from the task as in a study file."""
     name, given = options["task"], {key: x for key, x in options.items() if x is not None}
     for option in given:
         tasks = [task for task, planner in PLANNERS.items() if option in planner.options]
         if tasks and name not in tasks:
-            raise InputError(f"--{option} is for --task {listing(tasks, 'or')}, not for {name}.")
+            raise InputError(f"--{option} is for --task {join_words(tasks, 'or')}, not for {name}.")
     if "difference" in given and "preference" in given:
         raise InputError("Give the effect as --difference or as --preference, not both.")
     if "difference" in given and "ties" in given:
@@ -62,19 +61,19 @@ def intention_from(options: Mapping[str, Any]) -> Intention:
         "criteria": min(len(TASKS[name].criteria), USUAL_CRITERIA),
         "preference": USUAL_PREFERENCE,
     }
-    return Intention(**defaults | given)
+    return PlannedDesign(**defaults | given)
 
 
-def plan(intention: Intention, power: float) -> StudyPlan:
+def plan(design: PlannedDesign, power: float) -> StudyPlan:
     """The participants needed, and the power that fewer or more of them would give."""
-    curve, level = power_curve(intention), intention.level_of_a_verdict
+    curve, level = power_curve(design), design.level_of_a_verdict
     if (if_planned := curve.participants_for(power, ALPHA)) is None:
-        option = "--melodies" if intention.songs == intention.melodies else "--songs"
-        effect = "--difference" if intention.difference else "--preference"
+        option = "--melodies" if design.songs == design.melodies else "--songs"
+        effect = "--difference" if design.difference else "--preference"
         # Rounded down, so that it never reads as the power that was asked for.
         reached = int(100 * curve.power(MAX_PARTICIPANTS, ALPHA))
         raise InputError(
-            f"With {intention.songs} songs, even {MAX_PARTICIPANTS:,} participants give only "
+            f"With {design.songs} songs, even {MAX_PARTICIPANTS:,} participants give only "
             f"{reached}% power, because systems do better on some "
             f"songs than on others. Raise {option}, or look for a larger {effect}."
         )
@@ -84,18 +83,18 @@ def plan(intention: Intention, power: float) -> StudyPlan:
         "participants": needed,
         "participants_if_planned": if_planned,
         "power": power,
-        "task": intention.task,
-        "versions": intention.versions,
-        "systems": intention.systems,
-        "melodies": intention.melodies,
-        "songs": intention.songs,
-        "trials": intention.trials,
-        "criteria": intention.criteria,
-        "preference": intention.preference,
-        "spread": intention.spread,
-        "ties": intention.ties,
-        "difference": intention.difference,
-        "sd": intention.sd,
+        "task": design.task,
+        "versions": design.versions,
+        "systems": design.systems,
+        "melodies": design.melodies,
+        "songs": design.songs,
+        "trials": design.trials,
+        "criteria": design.criteria,
+        "preference": design.preference,
+        "spread": design.spread,
+        "ties": design.ties,
+        "difference": design.difference,
+        "sd": design.sd,
         "power_curve": [
             {
                 "participants": size,

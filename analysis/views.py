@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods
 
 from analysis.report import STAMP, outline
-from analysis.report.tables.contents import all_tables
+from analysis.report.outline import all_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
 from survey.admin.permissions import needs, record

@@ -16,8 +16,13 @@ from deap import algorithms, base, creator, tools
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import compare, report
 from harmonizers.features import chord_indices
-from harmonizers.models.fitness import ENTROPY_STEP
-from harmonizers.models.genetic import MUTATIONS_PER_CHILD, TOURNAMENT, Genetic, proposed_chords
+from harmonizers.models.genetic import (
+    ENTROPY_STEP,
+    MUTATIONS_PER_CHILD,
+    TOURNAMENT,
+    Genetic,
+    proposed_chords,
+)
 from harmonizers.music.leadsheet import Melody
 
 REPEATS = 3

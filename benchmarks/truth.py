@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logit
 
-from analysis.answers.protocols import PAPER_PROTOCOL
+from analysis.answers.defaults import PAPER_PROTOCOL
 from analysis.report.text.claims import FEW_SONGS
 from analysis.result_types import ClaimKind
 from analysis.stats.multiplicity import ALPHA

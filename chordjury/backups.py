@@ -12,7 +12,7 @@ from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
 from chordjury.upgrading import copy_sqlite
 from harmonizers.errors import InputError
-from harmonizers.io.home import UPGRADE_COPIES, home, where_we_looked, whole_file
+from harmonizers.io.home import UPGRADE_COPIES, atomic_write, home, where_we_looked
 from harmonizers.io.progress import note, track
 from harmonizers.io.text import printable
 from survey import bucket, clips
@@ -95,7 +95,7 @@ def _copy_files(source: Path, target: Path, left_out: tuple[str, ...]) -> None:
         if entry.is_dir():
             _copy_files(entry, copy, left_out)
         elif entry.exists():  # not a broken link, nor a file that has just been deleted
-            with whole_file(copy) as scratch:
+            with atomic_write(copy) as scratch:
                 shutil.copyfile(entry, scratch)
                 scratch.chmod(entry.stat().st_mode | stat.S_IWUSR)
 
@@ -107,7 +107,7 @@ def _complete_audio(copy: Path) -> None:
         lost = []
         for name in track(elsewhere, "Downloading audio", len(elsewhere)):
             if audio := bucket.in_use() and bucket.read(name):
-                with whole_file(copy / name) as scratch:
+                with atomic_write(copy / name) as scratch:
                     scratch.write_bytes(audio)
             else:
                 lost.append(name)

@@ -7,7 +7,7 @@ import tempfile
 from filelock import FileLock
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import atomic_write, home
 
 DATABASE_FILE = "chordjury.sqlite3"
 KEY_FILE = "secret_key"
@@ -56,6 +56,6 @@ def create() -> None:
 
 
 def _write_secret_key() -> None:
-    with whole_file(home() / KEY_FILE) as scratch:
+    with atomic_write(home() / KEY_FILE) as scratch:
         scratch.touch(mode=0o600)
         scratch.write_text(secrets.token_urlsafe(50), "utf-8")

@@ -13,7 +13,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from chordjury import data_folder
 from chordjury.sqlite import database_file
 from harmonizers.errors import InputError
-from harmonizers.io.home import UPGRADE_COPIES, home, where_we_looked, whole_file
+from harmonizers.io.home import UPGRADE_COPIES, atomic_write, home, where_we_looked
 from harmonizers.io.progress import note
 
 ADVISORY_LOCK = int.from_bytes(b"chordjur") >> 1
@@ -73,7 +73,7 @@ def _keep_copy(connection: BaseDatabaseWrapper) -> None:
     if version is None:  # a new database
         return
     copy = home() / UPGRADE_COPIES / f"{version}.sqlite3"
-    with whole_file(copy) as scratch:
+    with atomic_write(copy) as scratch:
         copy_sqlite(connection, scratch)
     note(
         f"Upgrading the database. A copy from before the upgrade is kept in {copy}.\n"

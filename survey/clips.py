@@ -15,7 +15,7 @@ from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import has_content, home, make_folder, whole_file
+from harmonizers.io.home import atomic_write, has_content, home, make_folder
 from harmonizers.io.progress import track
 from survey import bucket
 from survey.equal_sizes import padded
@@ -116,7 +116,7 @@ def read(name: str) -> bytes:
         return path.read_bytes()
     if not (audio := bucket.in_use() and bucket.read(name)):
         raise FileNotFoundError(f"The clip {name} is missing or empty.")
-    with suppress(OSError, InputError), whole_file(path) as scratch:
+    with suppress(OSError, InputError), atomic_write(path) as scratch:
         scratch.write_bytes(audio)
     return audio
 

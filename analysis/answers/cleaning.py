@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from analysis.answers.protocols import criterion_named
-from analysis.stats.observations import NOBODY
+from analysis.answers.defaults import criterion_named
+from analysis.stats.observations import NO_INDEX
 from analysis.stats.uncertainty import Array
 from survey.studyfile.schema import Protocol
 
@@ -15,7 +15,7 @@ def completed(people: pd.DataFrame) -> Array:
     return (people["status"] == "completed").to_numpy()
 
 
-def hasty(people: pd.DataFrame, min_seconds: float) -> Array:
+def too_quick(people: pd.DataFrame, min_seconds: float) -> Array:
     """Rule 1 drops everything from participants who took less than `min_seconds`."""
     return durations(people) < min_seconds
 
@@ -46,4 +46,4 @@ def contradictions(rating: Array, rank: Array, partner: Array) -> Array:
 
     It selects on the outcome and so creates differences. Only the paper's tables apply it.
     """
-    return (partner != NOBODY) & ((rating - rating[partner]) * (rank - rank[partner]) > 0)
+    return (partner != NO_INDEX) & ((rating - rating[partner]) * (rank - rank[partner]) > 0)

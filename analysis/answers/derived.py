@@ -4,19 +4,62 @@ What is analysed follows from these alone, whatever task the answers come from.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from analysis.answers import cleaning
-from analysis.answers.labelling import labels_and_right
-from analysis.answers.presentations import Presentations
-from analysis.stats.observations import NOBODY, Labels, Observations, Ranks, Ratings, Votes
-from analysis.stats.uncertainty import Array
+from analysis.answers.defaults import criterion_named
+from analysis.stats.observations import NO_INDEX, Labels, Observations, Ranks, Ratings, Votes
+from analysis.stats.uncertainty import Array, Clusters
+from survey.studyfile.criteria import ORIGIN, PERSON
 from survey.studyfile.schema import Protocol
 
 T = TypeVar("T", bound=Observations)
+
+
+class Presentations(NamedTuple):
+    """An entry for each clip of each trial, in the order of the trials.
+
+    `participant` counts the rows of `Answers.people`. Without melodies, each trial has its own.
+    """
+
+    participant: Array
+    trial: Array
+    system: Array
+    position: Array
+    melody: Array
+    song: Array
+
+    def where(self, chosen: Array) -> "Presentations":
+        return Presentations(*(column[chosen] for column in self))
+
+    @property
+    def clusters(self) -> Clusters:
+        return Clusters(self.participant, self.song)
+
+    @property
+    def versions(self) -> int:
+        """The most clips in one trial."""
+        return int(np.bincount(self.trial).max(initial=0))
+
+    def pairs(self) -> tuple[Array, Array]:
+        """The indexes of every two clips of one trial, in the order of the trials."""
+        ones, others = [np.zeros(0, int)], [np.zeros(0, int)]
+        for apart in range(1, self.versions):
+            ones.append(np.flatnonzero(self.trial[apart:] == self.trial[:-apart]))
+            others.append(ones[-1] + apart)
+        order = np.argsort(np.concatenate(ones), kind="stable")
+        return np.concatenate(ones)[order], np.concatenate(others)[order]
+
+    def partners(self) -> Array:
+        """The index of the other clip in a trial of two, or NOBODY."""
+        one, other = self.pairs()
+        of_two = np.bincount(self.trial)[self.trial[one]] == 2
+        partner = np.full(len(self.trial), NO_INDEX)
+        partner[one[of_two]], partner[other[of_two]] = other[of_two], one[of_two]
+        return partner
 
 
 @dataclass(frozen=True)
@@ -97,7 +140,7 @@ def answers_in(judgements: pd.DataFrame, protocol: Protocol) -> Answers:
             contradicts = cleaning.contradictions(rated[name], ranked[held_against[name]], partner)
         is_ordered = not (name in ranks and votes[name].one_side_always_won)
         first = np.where(is_ordered & ~np.isnan(positions[name]), positions[name] == 1, np.nan)
-        opponent = np.where(partner == NOBODY, NOBODY, clips.system[partner])
+        opponent = np.where(partner == NO_INDEX, NO_INDEX, clips.system[partner])
         row = np.argmax(criterion == criteria.index(name))
         low, high = (int(judgements[f"{end}_rating"].iat[row]) for end in ("lowest", "highest"))
         every = Ratings(
@@ -150,3 +193,34 @@ def _compared(
     )
     places = Ranks(systems, clips.melody, clips.clusters, clips.system, place, versions)
     return votes, places.where(versions > 1)
+
+
+def labels_and_right(rows: pd.DataFrame, protocol: Protocol) -> tuple[list[str], dict[str, str]]:
+    """From one criterion's rows. Of two labels, the human system's comes first."""
+    criterion = criterion_named(rows["criterion"].iat[0], protocol)
+    systems, right = list(rows["system"].array.categories), criterion.right
+    if not right and "right_label" in rows:
+        stated = rows.loc[rows["right_label"] != "", ["system", "right_label"]].drop_duplicates()
+        right = dict(zip(stated["system"], stated["right_label"], strict=True))
+
+    found = {*rows["label"].unique(), *right.values()} - {"", *criterion.labels}
+    offered = criterion.labels or (ORIGIN.labels if found <= set(ORIGIN.labels) else ())
+    names = [*offered, *sorted(found - set(offered), key=str.casefold)]
+    right = right or _inferred_right_labels(names, systems, protocol.human)
+    if len(names) == 2:
+        names.sort(key=lambda name: name != right.get(protocol.human or ""))
+    return names, {system: right[system] for system in systems if system in right}
+
+
+def _inferred_right_labels(
+    names: list[str], systems: list[str], human: str | None
+) -> dict[str, str]:
+    """Where the labels say person or not, or are the systems' own names."""
+    by_spelling = {name.casefold(): name for name in names}
+    if len(names) == 2 and human in systems:
+        for word in by_spelling.keys() & {PERSON, "human", human.casefold()}:
+            (other,) = set(names) - {by_spelling[word]}
+            return {system: by_spelling[word] if system == human else other for system in systems}
+    if all(system.casefold() in by_spelling for system in systems):
+        return {system: by_spelling[system.casefold()] for system in systems}
+    return {}

@@ -1,4 +1,4 @@
-"""What a paper on these answers needs, which stands in the open, and what is folded away.
+"""The report's tables by topic, and which tables and figures lead or are folded away.
 
 A table goes by its name, and a figure by its name with .png. What is empty is left out later.
 """
@@ -6,7 +6,15 @@ A table goes by its name, and a figure by its name with .png. What is empty is l
 from collections.abc import Mapping
 from typing import TypeVar
 
-from analysis.report.tables.contents import all_tables
+from analysis.report.tables import (
+    choice_tables,
+    group_tables,
+    label_tables,
+    metric_tables,
+    overall_tables,
+    participant_tables,
+    rating_tables,
+)
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.claims import is_paired_choice, of_ranks
 from analysis.result_types import Results
@@ -82,3 +90,62 @@ def main_tables(results: Results) -> list[ReportTable]:
     names = [name.removesuffix(".png") for names in leading(results).values() for name in names]
     wanted = (tables[name] for name in dict.fromkeys(["flow", *names]) if name in tables)
     return [table for table in wanted if not table.is_empty]
+
+
+TOPICS = {
+    "participants": (
+        participant_tables.flow,
+        participant_tables.cleaning,
+        participant_tables.summary,
+    ),
+    "labels": (
+        label_tables.shares,
+        label_tables.accuracy,
+        overall_tables.label_verdicts,
+        label_tables.differences,
+    ),
+    "wins": (
+        choice_tables.mean_ranks,
+        overall_tables.choice_verdicts,
+        choice_tables.graded,
+        choice_tables.ties,
+        choice_tables.win_probability,
+        choice_tables.win_counts,
+        choice_tables.ranking,
+        choice_tables.contrasts,
+        choice_tables.side_bias,
+    ),
+    "ratings": (
+        rating_tables.means,
+        overall_tables.rating_verdicts,
+        rating_tables.differences,
+        rating_tables.by_opponent,
+        rating_tables.ordinal_effects,
+        rating_tables.ordinal_contrasts,
+    ),
+    "paper": (rating_tables.paper_means, rating_tables.t_tests),
+    "overall": (overall_tables.omnibus, overall_tables.agreement),
+    "equivalence": (
+        label_tables.label_equivalence,
+        choice_tables.choice_equivalence,
+        rating_tables.rating_equivalence,
+    ),
+    "subsets": (
+        group_tables.group_means,
+        group_tables.group_differences,
+        group_tables.labels_by_subset,
+        group_tables.strengths_by_subset,
+        group_tables.ratings_by_subset,
+    ),
+    "metrics": (
+        metric_tables.objective,
+        metric_tables.objective_intervals,
+        metric_tables.effects,
+        metric_tables.agreement,
+    ),
+}
+
+
+def all_tables(results: Results) -> dict[str, list[ReportTable]]:
+    """By topic. Empty tables too."""
+    return {topic: [make(results) for make in group] for topic, group in TOPICS.items()}

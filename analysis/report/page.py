@@ -13,15 +13,15 @@ from matplotlib.figure import Figure
 
 from analysis.report import STAMP, outline
 from analysis.report.figures import canvas
+from analysis.report.figures.charts import FIGURES
 from analysis.report.figures.examples import EXAMPLES, Example, as_mp3, piano_roll
-from analysis.report.figures.gallery import FIGURES
-from analysis.report.tables.contents import all_tables
-from analysis.report.tables.markup import as_csv, as_latex
+from analysis.report.outline import all_tables
+from analysis.report.tables.csv_latex import as_csv, as_latex
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import methods
 from analysis.result_types import Results
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.io.progress import track
 
 EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
@@ -161,5 +161,5 @@ def _data_url(media_type: str, content: bytes) -> str:
 
 
 def _write(path: Path, content: str | bytes) -> None:
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from analysis.stats.observations import Labels, OfClips
+from analysis.stats.observations import ClipJudgements, Labels
 from analysis.stats.records import Number
 from analysis.stats.uncertainty import NEGLIGIBLE
 
 
-def listener_agreement(answers: OfClips) -> Number:
+def listener_agreement(answers: ClipJudgements) -> Number:
     """Nominal for labels, else ordinal. None unless two listeners judged one clip.
 
     A listener who judged a clip several times counts with the first answer.

@@ -68,8 +68,11 @@ def _tests(
         )  # fmt: skip
         if se:
             # The two tests at 5% both reject just when this 90% interval lies within the margin.
-            reach = se * float(critical_value(df, 2 * ALPHA))
-            test["low"], test["high"] = float(shown(lead - reach)), float(shown(lead + reach))
+            half_width = se * float(critical_value(df, 2 * ALPHA))
+            test["low"], test["high"] = (
+                float(shown(lead - half_width)),
+                float(shown(lead + half_width)),
+            )
             test["p"] = float(special.stdtr(df, (abs(lead) - bound) / se))
         tests.append(test)
     return tests

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.stats.cell_means import Scores, combined_means, within
-from analysis.stats.labels import rightness, scores_for
+from analysis.stats.labels import correctness, scores_for
+from analysis.stats.means import Scores, combined_means, within
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED, contrast_of
-from analysis.stats.observations import NOBODY, Labels, OfClips, Ranks, Ratings
+from analysis.stats.observations import NO_INDEX, ClipJudgements, Labels, Ranks, Ratings
 from analysis.stats.omnibus import means_by_participant
 from analysis.stats.records import GroupComparison, GroupMeasure
 from analysis.stats.uncertainty import Array
@@ -47,19 +47,19 @@ def of_ratings(ratings: Ratings) -> Iterator[Quantities]:
 
 
 def of_labels(labels: Labels) -> Iterator[Quantities]:
-    scores, weights = rightness(labels)
+    scores, weights = correctness(labels)
     if len(scores.values):
         yield Quantities("accuracy", scores, weights, [None])
-    for name in labels.telling:
+    for name in labels.compared_labels:
         yield _by_system("label", scores_for(labels, name), labels)._replace(label=name)
 
 
-def _scores(answers: OfClips, values: Array) -> Scores:
+def _scores(answers: ClipJudgements, values: Array) -> Scores:
     return Scores(values, answers.system, answers.clusters)
 
 
 def _by_system(
-    measure: GroupMeasure, scores: Scores, answers: OfClips, relative: bool = False
+    measure: GroupMeasure, scores: Scores, answers: ClipJudgements, relative: bool = False
 ) -> Quantities:
     # Of two systems that are measured against each other, the second says nothing new.
     heard = answers.heard[:1] if relative and len(answers.heard) == 2 else answers.heard
@@ -71,7 +71,7 @@ def compare_groups(
     quantities: Quantities, criterion: str, group_of: Array, groups: Sequence[str]
 ) -> list[GroupComparison]:
     """`group_of` indexes `groups` for each participant, or is NOBODY."""
-    scores = quantities.scores.where(group_of[quantities.scores.clusters.participant] != NOBODY)
+    scores = quantities.scores.where(group_of[quantities.scores.clusters.participant] != NO_INDEX)
     cells, units = quantities.weights.shape[1], np.eye(len(groups))
     scores = scores._replace(cell=group_of[scores.clusters.participant] * cells + scores.cell)
     answered = np.bincount(scores.cell, minlength=len(groups) * cells).reshape(-1, cells) > 0

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from analysis.stats.cell_means import Scores, combined_means, differences_of, within
+from analysis.stats.means import Scores, combined_means, differences_of, shares, within
 from analysis.stats.multiplicity import UNCORRECTED, contrast_of
-from analysis.stats.observations import NOBODY, Labels
+from analysis.stats.observations import NO_INDEX, Labels
 from analysis.stats.records import Accuracy, LabelDifference, Share
-from analysis.stats.shares import shares
 from analysis.stats.uncertainty import Array
 
 
@@ -31,7 +30,7 @@ def label_differences(labels: Labels, criterion: str) -> list[LabelDifference]:
     a, b, weights = differences_of(labels.heard, len(names))
     return [
         {"criterion": criterion, "label": label, **contrast_of(names[x], names[y], difference)}
-        for label in labels.telling
+        for label in labels.compared_labels
         for x, y, found in zip(
             a, b, combined_means(scores_for(labels, label), weights), strict=True
         )
@@ -39,7 +38,7 @@ def label_differences(labels: Labels, criterion: str) -> list[LabelDifference]:
     ]
 
 
-def rightness(labels: Labels) -> tuple[Scores, Array]:
+def correctness(labels: Labels) -> tuple[Scores, Array]:
     """Whether each answer was right, by right label; and equal weights for those labels.
 
     Systems without a right label are left out.
@@ -47,7 +46,7 @@ def rightness(labels: Labels) -> tuple[Scores, Array]:
     right = _right_labels(labels)
     scores = Scores((labels.value == right) * 1.0, right, labels.clusters, are_shares=True)
     occurs = np.isin(np.arange(len(labels.names)), right)
-    return scores.where(right != NOBODY), occurs[None] / max(occurs.sum(), 1)
+    return scores.where(right != NO_INDEX), occurs[None] / max(occurs.sum(), 1)
 
 
 def accuracy(labels: Labels) -> Accuracy | None:
@@ -56,11 +55,11 @@ def accuracy(labels: Labels) -> Accuracy | None:
     Plain accuracy would not do: with one human among five systems, always answering "computer"
     is right four times in five.
     """
-    scores, weights = rightness(labels)
+    scores, weights = correctness(labels)
     if not len(scores.values) or len(labels.names) < 2:
         return None
     classes = np.flatnonzero(weights)
-    given = labels.value[_right_labels(labels) != NOBODY]
+    given = labels.value[_right_labels(labels) != NO_INDEX]
     # With one right label there is nothing to tell apart, and chance is a guess among the labels.
     luck = np.isin(given, classes) / len(classes) if len(classes) > 1 else 1 / len(labels.names)
     (balanced,) = combined_means(scores, weights)
@@ -82,4 +81,4 @@ def _heard(labels: Labels) -> list[str]:
 
 def _right_labels(labels: Labels) -> Array:
     index = {system: labels.names.index(label) for system, label in labels.right.items()}
-    return np.array([index.get(system, NOBODY) for system in labels.systems])[labels.system]
+    return np.array([index.get(system, NO_INDEX) for system in labels.systems])[labels.system]

@@ -9,10 +9,10 @@ import numpy as np
 
 from analysis.stats.bradley_terry import terms_of
 from analysis.stats.logistic import fit_votes
+from analysis.stats.means import shares
 from analysis.stats.multiplicity import UNCORRECTED
 from analysis.stats.observations import Votes
 from analysis.stats.records import Effect, Share
-from analysis.stats.shares import shares
 from analysis.stats.uncertainty import Array
 
 ROUNDING = 1e-9

@@ -9,7 +9,7 @@ ALPHA = 0.05
 MAIN_WEIGHT = 0.8
 SMALLEST_GROUP_TESTED = 5  # listeners
 # Even if so many listeners all lean one way, coin tosses do that more often than ALPHA.
-TOO_FEW_TO_TELL = 5
+SIGN_TEST_UP_TO = 5
 UNCORRECTED: Corrected = {"p_holm": None, "p_verdict": None}
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from analysis.stats.uncertainty import Array, Clusters
 
 TIE = 0.5
-NOBODY = -1
+NO_INDEX = -1
 # Where the other systems have so many answers on a melody, one that has none lacks it by design.
-ANSWERS_THAT_SHOW_A_GAP = 5
+MIN_ANSWERS_FOR_A_GAP = 5
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Votes(Observations):
 
 
 @dataclass(frozen=True)
-class OfClips(Observations):
+class ClipJudgements(Observations):
     system: Array
     value: Array
 
@@ -71,24 +71,22 @@ class OfClips(Observations):
 
     def gaps(self) -> Array:
         """Whether a system lacks a melody, and not just by chance: (systems, melodies)."""
-        if np.bincount(self.melody).max() < ANSWERS_THAT_SHOW_A_GAP:
+        if np.bincount(self.melody).max() < MIN_ANSWERS_FOR_A_GAP:
             return np.zeros((len(self.systems), 0), dtype=bool)
         counts = self.answers_by_melody()
         usual = counts.sum(axis=0) / np.maximum((counts > 0).sum(axis=0), 1)
-        return (
-            (counts == 0) & (usual >= ANSWERS_THAT_SHOW_A_GAP) & counts.any(axis=1, keepdims=True)
-        )
+        return (counts == 0) & (usual >= MIN_ANSWERS_FOR_A_GAP) & counts.any(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True)
-class Ranks(OfClips):
+class Ranks(ClipJudgements):
     """A `value` of 1 is the best. Clips that tie share the mean of their places."""
 
     versions: Array
 
 
 @dataclass(frozen=True)
-class Ratings(OfClips):
+class Ratings(ClipJudgements):
     points: range  # of the scale
     opponent: Array  # the only other clip of the trial, or NOBODY
     first: Array  # 1 for a trial's first clip, 0 for a later one, NaN if unknown
@@ -96,14 +94,14 @@ class Ratings(OfClips):
 
 
 @dataclass(frozen=True)
-class Labels(OfClips):
+class Labels(ClipJudgements):
     """A `value` indexes `names`."""
 
     names: list[str]
     right: dict[str, str]  # by system, where a label is right
 
     @property
-    def telling(self) -> list[str]:
+    def compared_labels(self) -> list[str]:
         """The labels on which systems are compared. Of two, the first says all."""
         if len(self.names) <= 2:
             return self.names[:-1]

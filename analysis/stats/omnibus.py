@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.stats.observations import OfClips
+from analysis.stats.observations import ClipJudgements
 from analysis.stats.records import Anova, Friedman, Omnibus
 from analysis.stats.uncertainty import Array
 
 ROUNDING = 1e-9
 
 
-def means_by_participant(answers: OfClips) -> Array:
+def means_by_participant(answers: ClipJudgements) -> Array:
     """In the shape (participants, systems), with NaN where a participant judged none."""
     shape = (answers.clusters.participant.max() + 1, len(answers.systems))
     cell = answers.clusters.participant * shape[1] + answers.system
@@ -25,7 +25,7 @@ def means_by_participant(answers: OfClips) -> Array:
     return np.reshape(sums / np.where(times, times, np.nan), shape)
 
 
-def omnibus(answers: OfClips) -> Omnibus | None:
+def omnibus(answers: ClipJudgements) -> Omnibus | None:
     """None unless two participants each judged two systems."""
     means = means_by_participant(answers)
     means = means[(~np.isnan(means)).sum(axis=1) > 1]

@@ -13,12 +13,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from analysis.stats.multiplicity import contrast_of
-from analysis.stats.observations import NOBODY, Ratings
+from analysis.stats.observations import NO_INDEX, Ratings
 from analysis.stats.records import Estimate, OrdinalModel
 from analysis.stats.uncertainty import Array, Clusters, Spread, batches, clustered, estimates
 
 NEWTON_STEPS = 25
-AS_GOOD_AS_INFINITE = 25  # log odds
+DIVERGED_EFFECT = 25  # log odds
 
 
 class OrdinalFit(NamedTuple):
@@ -44,7 +44,7 @@ def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
 
     design = (kinds.system[:, None] == ratings.heard[1:]).astype(float)
     has_opponent = has_side = False
-    if NOBODY not in opponents and len(opponents) > 1:
+    if NO_INDEX not in opponents and len(opponents) > 1:
         # With two systems, for one, the opponent says nothing that the system does not.
         design, has_opponent = _extended(design, kinds.opponent[:, None] == opponents[1:])
     if not np.isnan(ratings.first).any():
@@ -155,7 +155,7 @@ class _Likelihood:
             while (further := self._log(coefficients + step)) < reached - 1e-6:
                 step /= 2
             coefficients, reached = coefficients + step, further
-            if np.abs(coefficients).max() > AS_GOOD_AS_INFINITE:
+            if np.abs(coefficients).max() > DIVERGED_EFFECT:
                 return None
         return None
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
+from analysis.stats.means import column_means
 from analysis.stats.multiplicity import holm
 from analysis.stats.observations import Ratings
 from analysis.stats.ratings import pairings
 from analysis.stats.records import PairedTest, RatingDifference, Wilcoxon
-from analysis.stats.shares import column_means
 from analysis.stats.uncertainty import NEGLIGIBLE, Array, Spread, numbers
 
 # The most differences for which Wilcoxon's p is exact, with and without equal ones, as in SciPy.
@@ -32,9 +32,11 @@ def paired_tests(
         n, mean, variance = column_means(differences)
         variance = np.where(variance > NEGLIGIBLE, variance, np.nan)
         spread = Spread(variance / n, n - 1.0)
-        reach, errors = spread.reach(), np.sqrt(spread.variance)
+        half_width, errors = spread.half_width(), np.sqrt(spread.variance)
         sizes, p_values = mean / np.sqrt(variance), spread.p(np.abs(mean))
-        columns = map(numbers, (errors, mean / errors, p_values, mean - reach, mean + reach, sizes))
+        columns = map(
+            numbers, (errors, mean / errors, p_values, mean - half_width, mean + half_width, sizes)
+        )
         for at, (se, t, p, low, high, size) in enumerate(zip(*columns, strict=True)):
             pair = ratings.systems[a[at]], ratings.systems[b[at]]
             test = PairedTest(

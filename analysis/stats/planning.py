@@ -16,12 +16,63 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, logit, nctdtr, ndtr, ndtri
 
-from analysis.stats.cell_means import ROUNDING_VARIANCE
-from analysis.stats.intention import Intention
 from analysis.stats.logistic import dependence
+from analysis.stats.means import ROUNDING_VARIANCE
+from analysis.stats.multiplicity import ALPHA, MAIN_WEIGHT
 from analysis.stats.uncertainty import Array, critical_value
+from harmonizers.errors import InputError
 from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign, counts_of
 from survey.assignment.plan import plan_trials
+from survey.tasks import TASKS
+
+
+@dataclass(frozen=True)
+class PlannedDesign:
+    """`spread` is the SD, in log odds, of a system's strength among songs and among tastes."""
+
+    systems: int
+    melodies: int
+    songs: int
+    trials: int
+    criteria: int
+    preference: float  # how often the better system comes out ahead, with a tie as half
+    spread: float
+    task: str = "pair"
+    versions: int = 2
+    ties: float = 0
+    difference: float | None = None  # in rating points, in place of `preference`
+    sd: float = 1
+
+    def __post_init__(self) -> None:
+        if self.preference == 0.5:
+            raise InputError("A preference of 0.5 is no preference. Try --preference 0.6.")
+        if self.melodies < self.trials:
+            raise InputError(f"{self.trials} trials need at least as many melodies.")
+        if self.songs > self.melodies:
+            raise InputError(f"{self.melodies} melodies cannot come from {self.songs} songs.")
+        if self.versions not in (possible := TASKS[self.task].versions):
+            allowed = " to ".join(map(str, sorted({possible[0], possible[-1]})))
+            raise InputError(f"--versions is {self.versions}, but '{self.task}' has {allowed}.")
+        if self.versions > self.systems:
+            raise InputError(f"{self.versions} versions need as many systems, not {self.systems}.")
+        if self.ties / 2 > min(self.preference, 1 - self.preference):
+            raise InputError(
+                f"A tie counts half, so --ties {self.ties:g} leaves no room for a preference "
+                f"beyond {1 - self.ties / 2:g}."
+            )
+
+    @property
+    def level_of_a_verdict(self) -> float:
+        """What Holm's correction first asks of a pair on the main criterion."""
+        return ALPHA * (MAIN_WEIGHT if self.criteria > 1 else 1) / math.comb(self.systems, 2)
+
+    @property
+    def trials_to_meet_all(self) -> float:
+        """With fewer, not every pair would meet, or not every system be heard twice."""
+        if self.versions == 1:
+            return 2 * self.systems
+        return math.comb(self.systems, 2) / math.comb(self.versions, 2)
+
 
 MAX_PARTICIPANTS = 1_000_000
 SAMPLE_COMPARISONS = 1500
@@ -36,7 +87,7 @@ MELODY_APPEAL = 0.15  # the assumed variance among melodies, over that of a rati
 class PowerCurve:
     """The variances are those of the estimate of `effect`."""
 
-    intention: Intention
+    design: PlannedDesign
     effect: float
     variance_per_participant: float
     variance_from_songs: float
@@ -45,52 +96,52 @@ class PowerCurve:
     def power(self, participants: int, level: float) -> float:
         """The chance that a two-sided test at this level finds the better system ahead."""
         variance = self.variance_per_participant / participants + self.variance_from_songs
-        df = max(1, min(participants * self.share_counted, self.intention.songs) - 1)
+        df = max(1, min(participants * self.share_counted, self.design.songs) - 1)
         shift = abs(self.effect) / math.sqrt(variance)
         # Far in its tail the distribution function gives NaN for zero.
         return 1 - float(np.nan_to_num(nctdtr(df, shift, critical_value(df, level))))
 
     def participants_for(self, power: float, level: float) -> int | None:
         """The fewest that give this power, or None if no number does with so few songs."""
-        fewest = max(2, math.ceil(self.intention.trials_to_meet_all / self.intention.trials))
+        fewest = max(2, math.ceil(self.design.trials_to_meet_all / self.design.trials))
         candidates = range(fewest, MAX_PARTICIPANTS + 1)
         position = bisect_left(candidates, power, key=lambda size: self.power(size, level))
         return candidates[position] if position < len(candidates) else None
 
 
 def assigned_trials(
-    design: TrialDesign, participants: int, seed: int = 0
+    trial_design: TrialDesign, participants: int, seed: int = 0
 ) -> list[list[PlannedTrial]]:
     """The trials that the survey gives to each of so many participants, who all finish."""
-    counts = CountTable(design)
+    counts = CountTable(trial_design)
     rng = Random(seed)
     visits = []
     for _ in range(participants):
-        visits.append(plan_trials(design, counts, rng))
+        visits.append(plan_trials(trial_design, counts, rng))
         counts.update(counts_of(visits[-1]))
     return visits
 
 
-def power_curve(intention: Intention) -> PowerCurve:
-    trials, comparisons = intention.trials, max(1, math.comb(intention.versions, 2))
-    sample = max(SAMPLE_COMPARISONS / comparisons, intention.trials_to_meet_all)
+def power_curve(design: PlannedDesign) -> PowerCurve:
+    trials, comparisons = design.trials, max(1, math.comb(design.versions, 2))
+    sample = max(SAMPLE_COMPARISONS / comparisons, design.trials_to_meet_all)
     # Only who meets whom is taken from these trials, so the fewest melodies will do.
     melodies = {str(melody): str(melody) for melody in range(trials)}
-    design = TrialDesign(
-        list(map(str, range(intention.systems))), melodies, trials, intention.versions
+    trial_design = TrialDesign(
+        list(map(str, range(design.systems))), melodies, trials, design.versions
     )
-    visits = assigned_trials(design, math.ceil(sample / trials))
+    visits = assigned_trials(trial_design, math.ceil(sample / trials))
     heard = np.array([[trial.systems for trial in visit] for visit in visits], dtype=int)
-    return PLANNERS[intention.task].curve(intention, heard)
+    return PLANNERS[design.task].curve(design, heard)
 
 
-def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
+def _of_wins(design: PlannedDesign, heard: Array) -> PowerCurve:
     """The Bradley-Terry contrast in log odds, with the other systems halfway between the two.
 
     `heard` holds systems in the shape (participants, trials, versions).
     """
-    a, b = (heard[..., side].ravel() for side in np.triu_indices(intention.versions, 1))
-    units, effect = np.eye(intention.systems), logit(intention.preference)
+    a, b = (heard[..., side].ravel() for side in np.triu_indices(design.versions, 1))
+    units, effect = np.eye(design.systems), logit(design.preference)
     meetings, contrast = units[a] - units[b], units[0] - units[1]
 
     chance = expit(meetings @ contrast * effect / 2)
@@ -98,71 +149,71 @@ def _of_wins(intention: Intention, heard: Array) -> PowerCurve:
     # Only differences are known, so the information is singular, and rounding decides whether a
     # pseudo-inverse sees that. Adding 1 to every cell fixes the strengths' sum and no contrast.
     solved = np.linalg.solve(meetings.T * weight @ meetings + 1, contrast)
-    by_chance = contrast @ solved * dependence(np.array(intention.versions)) * (1 - intention.ties)
+    by_chance = contrast @ solved * dependence(np.array(design.versions)) * (1 - design.ties)
     # How far the estimate moves when a system is stronger, by one log odds, in just one trial.
     pull = (weight * (meetings @ solved))[:, None] * meetings
-    pull = pull.reshape(*heard.shape[:2], -1, intention.systems).sum(axis=2)
+    pull = pull.reshape(*heard.shape[:2], -1, design.systems).sum(axis=2)
 
     # Ties blunt what songs and tastes add, since a small change often leaves a tie a tie.
-    swing = (intention.spread * (1 - intention.ties**2)) ** 2
+    swing = (design.spread * (1 - design.ties**2)) ** 2
     alone = np.square(pull).sum()
     # What one participant's trials add together, beyond what each has by itself.
     from_tastes = swing * (np.square(pull.sum(axis=1)).sum() - alone)
     # In a large study, each song carries an equal share of every system's trials.
-    from_songs = swing * np.square(pull.sum(axis=(0, 1))).sum() / intention.songs
-    if intention.versions > 2:  # each song soon meets every system, and adds no chance of its own
+    from_songs = swing * np.square(pull.sum(axis=(0, 1))).sum() / design.songs
+    if design.versions > 2:  # each song soon meets every system, and adds no chance of its own
         by_chance -= swing * alone
-    return PowerCurve(intention, effect, (by_chance + from_tastes) * len(heard), from_songs)
+    return PowerCurve(design, effect, (by_chance + from_tastes) * len(heard), from_songs)
 
 
-def _of_ratings(intention: Intention, heard: Array) -> PowerCurve:
+def _of_ratings(design: PlannedDesign, heard: Array) -> PowerCurve:
     """The mean difference over those who rate both, in standard deviations of one rating."""
-    effect = intention.difference / intention.sd if intention.difference else _lead(intention)
+    effect = design.difference / design.sd if design.difference else _lead(design)
     # The share of a rating's variance that is due to the song, and again to the listener's taste.
-    part = (1 - RATING_ERROR) * intention.spread**2 / (MOMENT_SPREAD**2 + 2 * intention.spread**2)
-    times, systems = _times_heard(intention, heard), intention.systems
+    part = (1 - RATING_ERROR) * design.spread**2 / (MOMENT_SPREAD**2 + 2 * design.spread**2)
+    times, systems = _times_heard(design, heard), design.systems
     others = (times > 0).sum(axis=1, keepdims=True) - 1
     if not (pairs := ((times > 0) * others).sum()):  # nobody rates two systems
-        return PowerCurve(intention, effect, 2 * systems, 2 * part / intention.songs, 2 / systems)
+        return PowerCurve(design, effect, 2 * systems, 2 * part / design.songs, 2 / systems)
     # Ratings from different trials also differ by their melodies. With one version, `sd` has that.
-    apart = (systems - intention.versions) / (systems - 1) if intention.versions > 1 else 0
+    apart = (systems - design.versions) / (systems - 1) if design.versions > 1 else 0
     of_a_rating = 1 - 2 * part + MELODY_APPEAL * apart
     of_a_mean = of_a_rating * ((times > 0) * others / np.maximum(times, 1)).sum() / pairs + part
     both = pairs / (len(heard) * systems * (systems - 1))
-    return PowerCurve(intention, effect, 2 * of_a_mean / both, 2 * part / intention.songs, both)
+    return PowerCurve(design, effect, 2 * of_a_mean / both, 2 * part / design.songs, both)
 
 
-def _lead(intention: Intention) -> float:
+def _lead(design: PlannedDesign) -> float:
     """The difference in ratings, in SDs of one, that makes the better system win so often.
 
     Ties hide part of it: a normal difference is rounded, and counts half where it becomes zero.
     """
-    half_step = ndtri((1 + intention.ties) / 2)
+    half_step = ndtri((1 + design.ties) / 2)
     lead = brentq(
-        lambda x: (ndtr(x - half_step) + ndtr(x + half_step)) / 2 - intention.preference, -10, 10
+        lambda x: (ndtr(x - half_step) + ndtr(x + half_step)) / 2 - design.preference, -10, 10
     )
     return lead * math.sqrt(2 / (1 + (2 * half_step) ** 2 * ROUNDING_VARIANCE))
 
 
-def _of_labels(intention: Intention, heard: Array) -> PowerCurve:
+def _of_labels(design: PlannedDesign, heard: Array) -> PowerCurve:
     """The difference between two shares, of `preference` and of 1 - `preference`."""
-    variance = intention.preference * (1 - intention.preference)
-    swing = (variance * intention.spread) ** 2  # of a share, among songs and among listeners
-    times = _times_heard(intention, heard)
+    variance = design.preference * (1 - design.preference)
+    swing = (variance * design.spread) ** 2  # of a share, among songs and among listeners
+    times = _times_heard(design, heard)
     of_a_share = (
         variance * times.mean() + swing * (times * (times - 1)).mean()
     ) / times.mean() ** 2
-    effect = 2 * intention.preference - 1
-    return PowerCurve(intention, effect, 2 * of_a_share, 2 * swing / intention.songs)
+    effect = 2 * design.preference - 1
+    return PowerCurve(design, effect, 2 * of_a_share, 2 * swing / design.songs)
 
 
-def _times_heard(intention: Intention, heard: Array) -> Array:
+def _times_heard(design: PlannedDesign, heard: Array) -> Array:
     """In the shape (participants, systems)."""
-    return np.eye(intention.systems)[heard].sum(axis=(1, 2))
+    return np.eye(design.systems)[heard].sum(axis=(1, 2))
 
 
 class Planner(NamedTuple):
-    curve: Callable[[Intention, Array], PowerCurve]
+    curve: Callable[[PlannedDesign, Array], PowerCurve]
     options: tuple[str, ...]  # those that not every task takes
     effect: str  # in words, from a `share` and its `rest` in percent
 

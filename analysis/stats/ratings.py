@@ -6,11 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.stats.cell_means import ROUNDING_VARIANCE, Scores, combined_means, differences_of
-from analysis.stats.multiplicity import TOO_FEW_TO_TELL, contrast_of
-from analysis.stats.observations import NOBODY, Ratings
+from analysis.stats.means import (
+    ROUNDING_VARIANCE,
+    Scores,
+    column_means,
+    combined_means,
+    differences_of,
+    errors_of_means,
+)
+from analysis.stats.multiplicity import SIGN_TEST_UP_TO, contrast_of
+from analysis.stats.observations import NO_INDEX, Ratings
 from analysis.stats.records import Mean, RatingDifference, RatingMean, RatingSummary
-from analysis.stats.shares import column_means, errors_of_means
 from analysis.stats.uncertainty import (
     NEGLIGIBLE,
     Array,
@@ -55,7 +61,7 @@ def rating_means(ratings: Ratings) -> dict[str, RatingMean]:
     n, mean, variance = column_means(values)
     independent = Spread(np.maximum(variance, ROUNDING_VARIANCE) / n, n - 1.0)
     spread = errors_of_means(values, ratings.clusters, independent).widest()
-    ends = np.clip([mean - spread.reach(), mean + spread.reach()], *_ends(ratings))
+    ends = np.clip([mean - spread.half_width(), mean + spread.half_width()], *_ends(ratings))
     columns = map(numbers, (np.sqrt(spread.variance), *ends))
     means: dict[str, RatingMean] = {}
     summaries = rating_summary(ratings)
@@ -74,7 +80,7 @@ def _by_system(ratings: Ratings) -> Array:
 
 def ratings_by_opponent(ratings: Ratings) -> dict[str, dict[str, Mean]]:
     """`result[x][y]` is the mean rating of x when it was heard beside y alone."""
-    names, paired = ratings.systems, ratings.opponent != NOBODY
+    names, paired = ratings.systems, ratings.opponent != NO_INDEX
     cell = (ratings.system * len(names) + ratings.opponent)[paired]
     counts, sums = np.bincount(cell).tolist(), np.bincount(cell, ratings.value[paired]).tolist()
     table: dict[str, dict[str, Mean]] = {}
@@ -162,7 +168,7 @@ def _paired(ratings: Ratings, criterion: str) -> list[RatingDifference]:
         paired = np.maximum(variance / n, ROUNDING_VARIANCE * weight.sum(axis=0))
         independent = Spread(paired, n - 1.0)
         errors = clustered(lever * residual, weight, independent, ratings.clusters)
-        distance = np.fmin(np.abs(difference), independent.reach(_least_p(of_a - of_b)))
+        distance = np.fmin(np.abs(difference), independent.half_width(_least_p(of_a - of_b)))
         found += [
             {"criterion": criterion, "n": count, **contrast_of(names[x], names[y], estimate)}
             for x, y, count, estimate in zip(
@@ -179,4 +185,4 @@ def _least_p(differences: Array) -> Array:
     """
     size = np.abs(differences)
     differ, alike = (size > NEGLIGIBLE).sum(axis=0), (size <= NEGLIGIBLE).any(axis=0)
-    return np.where(alike & (differ <= TOO_FEW_TO_TELL), np.minimum(2 * 0.5**differ, 1), np.nan)
+    return np.where(alike & (differ <= SIGN_TEST_UP_TO), np.minimum(2 * 0.5**differ, 1), np.nan)

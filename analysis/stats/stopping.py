@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import betaln, logsumexp
 
 from analysis.stats.multiplicity import ALPHA
-from analysis.stats.observations import NOBODY, TIE, Votes
+from analysis.stats.observations import NO_INDEX, TIE, Votes
 from analysis.stats.records import StoppingTest
 from analysis.stats.uncertainty import Array
 
@@ -49,7 +49,7 @@ def first_votes(votes: Votes, a: str, b: str) -> tuple[Array, Array]:
 
     Ties favour neither system, and are passed over.
     """
-    pair = [votes.systems.index(name) if name in votes.systems else NOBODY for name in (a, b)]
+    pair = [votes.systems.index(name) if name in votes.systems else NO_INDEX for name in (a, b)]
     met = votes.where(np.isin(votes.a, pair) & np.isin(votes.b, pair) & (votes.a_won != TIE))
     first = met.where(np.unique(met.clusters.participant, return_index=True)[1])
     return (first.a_won == 1) == (first.a == pair[0]), first.clusters.song

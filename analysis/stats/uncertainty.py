@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 NEGLIGIBLE = 1e-12
 # The correlation within a cluster that is assumed in counting unequal clusters.
-ASSUMED_LIKENESS = 0.02
+ASSUMED_CORRELATION = 0.02
 CELLS_AT_ONCE = 2_000_000  # bounds the memory that many systems need
 
 
@@ -54,7 +54,7 @@ class Spread(NamedTuple):
     variance: Array
     df: Array
 
-    def reach(self, alpha: Array | float = ALPHA) -> Array:
+    def half_width(self, alpha: Array | float = ALPHA) -> Array:
         """Half the width of the interval."""
         return np.sqrt(self.variance) * critical_value(self.df, alpha)
 
@@ -78,7 +78,7 @@ class Errors(NamedTuple):
     def widest(self) -> Spread:
         """Clusters that happen to agree may widen an interval, but never narrow it."""
         return self.independent.unless(
-            self.by_both.reach() > self.independent.reach(), self.by_both
+            self.by_both.half_width() > self.independent.half_width(), self.by_both
         )
 
 
@@ -109,7 +109,7 @@ def _jackknife(pull: Array, share: Array, weight: Array) -> tuple[Spread, Array]
     moves = pull / np.maximum(1 - share, NEGLIGIBLE)
     variance = np.maximum(1 - np.square(share).sum(axis=0), 0) * np.square(moves).sum(axis=0)
     size = share / np.maximum(np.square(weight).sum(axis=0), NEGLIGIBLE)
-    part = share * (1 + ASSUMED_LIKENESS * (size - 1))
+    part = share * (1 + ASSUMED_CORRELATION * (size - 1))
     effective = np.square(part.sum(axis=0)) / np.maximum(np.square(part).sum(axis=0), NEGLIGIBLE)
     count, answers = (share > NEGLIGIBLE).sum(axis=0), (weight > NEGLIGIBLE).sum(axis=0)
     # One cluster has no spread, and clusters of one answer each are independent answers.
@@ -123,10 +123,12 @@ def estimates(values: Array, errors: Errors, distance: Array | None = None) -> l
     Where Wald's interval would contradict that test, its limit nearer zero comes from the test.
     """
     widest, size = errors.widest(), np.abs(values)
-    reach = widest.reach()
+    half_width = widest.half_width()
     distance = size if distance is None else distance
-    disagree = (distance > reach) != (size > reach)
-    inward = np.where(disagree, size * reach / np.maximum(distance, reach / 2), reach)
+    disagree = (distance > half_width) != (size > half_width)
+    inward = np.where(
+        disagree, size * half_width / np.maximum(distance, half_width / 2), half_width
+    )
     p_independent = errors.independent.p(distance)
     columns = map(
         numbers,
@@ -134,8 +136,8 @@ def estimates(values: Array, errors: Errors, distance: Array | None = None) -> l
             np.sqrt(widest.variance),
             np.sqrt(errors.independent.variance),
             widest.df,
-            values - np.where(values > 0, inward, reach),
-            values + np.where(values > 0, reach, inward),
+            values - np.where(values > 0, inward, half_width),
+            values + np.where(values > 0, half_width, inward),
             np.fmax(p_independent, errors.by_both.p(distance)),
             np.fmax(p_independent, errors.by_participant.p(distance)),
         ),

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr, ndtri
 
-from analysis.answers.protocols import usual_margin
-from analysis.answers.reading import parse_judgements, table_of
+from analysis.answers.defaults import usual_margin
+from analysis.answers.reader import parse_judgements, table_of
 from analysis.objective.metric_names import METRICS
 from analysis.stats.planning import MOMENT_SPREAD, assigned_trials
 from analysis.stats.uncertainty import Array
@@ -89,9 +89,9 @@ class SimulatedStudy:
     ) -> None:
         self.seed = seed
         total = participants + round(participants * hasty)
-        too_quick = np.random.default_rng(seed).permutation(total) >= participants
+        hasty = np.random.default_rng(seed).permutation(total) >= participants
         design = TrialDesign(protocol.systems, pool, protocol.trials, protocol.versions)
-        seconds = np.where(too_quick, 60, 600)
+        seconds = np.where(hasty, 60, 600)
         rows = (
             (
                 person,

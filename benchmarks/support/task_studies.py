@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.optimize import root
 from scipy.special import expit, log_ndtr, logit, ndtr, ndtri
 
-from analysis.answers.protocols import usual_margin
+from analysis.answers.defaults import usual_margin
 from analysis.stats.uncertainty import Array
 from benchmarks.support.synthetic import (
     APPEAL,

@@ -14,7 +14,7 @@ from urllib.request import urlopen
 import certifi
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import atomic_write, home
 from harmonizers.io.progress import note, track
 from harmonizers.io.text import MEGABYTE
 
@@ -39,7 +39,7 @@ def fetch(download: Download) -> Path:
     if path.is_file():
         return path
     note(f"Downloading {download.url}")
-    with whole_file(path) as scratch, scratch.open("wb") as file:
+    with atomic_write(path) as scratch, scratch.open("wb") as file:
         digest = hashlib.sha256()
         for chunk in _chunks(download.url):
             digest.update(chunk)

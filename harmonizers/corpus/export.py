@@ -7,8 +7,8 @@ from pathlib import Path
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import write_lead_sheet
-from harmonizers.io.home import whole_file
-from harmonizers.io.paths import portable
+from harmonizers.io.home import atomic_write
+from harmonizers.io.paths import portable_name
 from harmonizers.io.progress import track
 from harmonizers.music.keys import key_name
 from harmonizers.music.leadsheet import LeadSheet
@@ -29,7 +29,7 @@ def export_split(corpus: Corpus, split: str, kind: str, folder: Path, chords: bo
         return _write_json(corpus, split, folder, chords)
     for sheet in track(sheets, "Writing melodies", len(sheets)):
         shown = sheet if chords else replace(sheet, chords=(NO_CHORD,) * len(sheet.chords))
-        write_lead_sheet(shown, folder / portable(f"{sheet.id}{SUFFIXES[kind]}"))
+        write_lead_sheet(shown, folder / portable_name(f"{sheet.id}{SUFFIXES[kind]}"))
     return folder
 
 
@@ -42,7 +42,7 @@ def _write_json(corpus: Corpus, split: str, folder: Path, chords: bool) -> Path:
         "melodies": [_record(sheet, chords) for sheet in corpus.splits[split]],
     }
     path = folder / f"{split}.json"
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         scratch.write_text(json.dumps(document) + "\n", encoding="utf-8")
     return path
 

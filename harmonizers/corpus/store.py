@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from harmonizers.errors import InputError, suggestion
-from harmonizers.io.home import home, where_we_looked, whole_file
+from harmonizers.io.home import atomic_write, home, where_we_looked
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.music.triads import BY_NAME
 
@@ -72,7 +72,7 @@ def corpus_names() -> list[str]:
 def save_corpus(corpus: Corpus) -> None:
     header = {"version": FORMAT_VERSION, "fingerprint": corpus.fingerprint, "origin": corpus.origin}
     text = json.dumps(header | _records(corpus), separators=(",", ":"))
-    with whole_file(corpus_folder(corpus.name) / FILE_NAME) as scratch:
+    with atomic_write(corpus_folder(corpus.name) / FILE_NAME) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
 

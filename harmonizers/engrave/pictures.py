@@ -12,7 +12,7 @@ import verovio
 from PIL import Image, ImageOps
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.io.text import MEGABYTE, decode
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.score_writer import musicxml
@@ -46,7 +46,7 @@ def write_picture(picture: tuple[str, bytes | Path], folder: Path) -> None:
         png = supplied(source)
     else:
         png = engraved(source) if source else _png(Image.new("L", (WIDTH, 1), "white"))
-    with whole_file(folder / name) as scratch:
+    with atomic_write(folder / name) as scratch:
         scratch.write_bytes(png)
 
 

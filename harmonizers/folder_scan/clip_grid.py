@@ -19,7 +19,7 @@ class Cell(NamedTuple):
     system: str
 
 
-class Offer(NamedTuple):
+class Candidate(NamedTuple):
     """A file for a cell. Files of different `part`s sound together."""
 
     cell: Cell
@@ -68,12 +68,12 @@ class ClipGrid:
             yield f"  and {len(melodies) - len(shown):,} more melodies"
 
 
-def grid_of(layout: str, offers: Sequence[Offer], others: Sequence[str] = ()) -> ClipGrid:
+def grid_of(layout: str, candidates: Sequence[Candidate], others: Sequence[str] = ()) -> ClipGrid:
     """Of a clip that is there in two formats, the format that most clips have is taken."""
     grid = ClipGrid(layout)
-    formats = Counter(suffix_of(offer.source.name) for offer in offers)
+    formats = Counter(suffix_of(candidate.source.name) for candidate in candidates)
     rivals: dict[tuple[Cell, str], list[Source]] = defaultdict(list)
-    for cell, source, part in offers:
+    for cell, source, part in candidates:
         rivals[cell, part].append(source)
     seconds = []
     for (cell, _), sources in sorted(rivals.items()):

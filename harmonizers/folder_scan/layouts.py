@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from harmonizers.errors import InputError, some
-from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, Offer, grid_of
+from harmonizers.folder_scan.clip_grid import Candidate, Cell, ClipGrid, grid_of
 from harmonizers.folder_scan.listing import Listing, Source, is_recording, suffix_of
 from harmonizers.folder_scan.name_parts import UNNAMED, Pair, split_names
 from harmonizers.formats.files import entries
@@ -28,7 +28,7 @@ CLEAR_LEAD = 0.25
 UNDECIDED = float("nan")  # which leads nothing
 
 
-def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
+def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
     """`listing` holds only music. `known_systems` settle the matter, where a study names some."""
     stems = {name: name[: -len(suffix_of(name))] for name in listing}
     split = split_names(sorted(set(stems.values())))
@@ -41,8 +41,8 @@ def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGri
         for name, pair in pairs.items()
     }
     spelling = _one_spelling(cells.values())
-    offers = [
-        Offer(
+    candidates = [
+        Candidate(
             cell._replace(system=spelling[cell.system]),
             Source(name, listing[name]),
             split.parts.get(stems[name], ""),
@@ -53,8 +53,8 @@ def worked_out(listing: Listing, known_systems: Collection[str] = ()) -> ClipGri
     layout = split.form.format(*(("MELODY", "SYSTEM") if axis else ("SYSTEM", "MELODY")))
     layout = layout if any(pair[axis] for pair in files) else "MELODY"
     layout += ", in several files that sound together" if split.parts else ""
-    used = {offer.source.name for offer in offers}
-    grid = grid_of(layout, offers, [name for name in listing if name not in used])
+    used = {candidate.source.name for candidate in candidates}
+    grid = grid_of(layout, candidates, [name for name in listing if name not in used])
     if any(pair[axis] == UNNAMED for pair in files):
         grid.notes.append(f"Files that are named after their melody alone are '{ORIGINAL}'.")
     if merged := [name for name, kept in spelling.items() if name != kept]:
@@ -69,8 +69,8 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
         lambda axis: len(names[axis].intersection(known)),
         lambda axis: UNNAMED in names[axis],
         # Files that share their melody and differ in their system sound alike.
-        lambda axis: _likeness(files, 1 - axis) - _likeness(files, axis) > CLEAR_LEAD,
-        lambda axis: fmean(map(_sounds_like_a_system, names[axis])),
+        lambda axis: _similarity(files, 1 - axis) - _similarity(files, axis) > CLEAR_LEAD,
+        lambda axis: fmean(map(_looks_like_a_system, names[axis])),
         lambda axis: -fmean(name.isdigit() for name in names[axis]),
     ):
         if (first := clue(0)) != (second := clue(1)):
@@ -78,22 +78,22 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
     return int(len(names[1]) <= len(names[0]))
 
 
-def _sounds_like_a_system(name: str) -> bool:
+def _looks_like_a_system(name: str) -> bool:
     return name == "melody" or bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
 
 
-def _likeness(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
+def _similarity(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
     """From 0 to 1, of a few pairs of files that share one of their names."""
     groups = defaultdict(list)
     for pair, (name, path) in files.items():
         if not is_recording(name):
             groups[pair[shared]].append(path)
     couples = islice((each for each in groups.values() if len(each) > 1), PAIRS_COMPARED)
-    outlines = [(_outline(each[0]), _outline(each[-1])) for each in couples]
+    outlines = [(_interval_ngrams(each[0]), _interval_ngrams(each[-1])) for each in couples]
     return fmean([len(a & b) / len(a | b) for a, b in outlines if a and b] or [UNDECIDED])
 
 
-def _outline(path: Path) -> set[Sequence[int]]:
+def _interval_ngrams(path: Path) -> set[Sequence[int]]:
     """A melody's runs of four intervals. Nothing if it is unreadable."""
     try:
         pitches = [note.pitch for note in top_line(next(entries(path)).read().notes)]

@@ -51,13 +51,13 @@ def is_music(name: str, path: Path) -> bool:
         return "score-" in decode(file.read(SAMPLE_BYTES))
 
 
-def plain(name: str) -> str:
+def normalized_path(name: str) -> str:
     """macOS stores an accent apart from its letter, and Windows has another slash."""
     return unicodedata.normalize("NFC", name).replace("\\", "/")
 
 
 @contextmanager
-def listed(place: Path) -> Iterator[Listing]:
+def list_files(place: Path) -> Iterator[Listing]:
     """Without hidden files. A zip's paths hold only within the block."""
     if place.is_dir():
         yield dict(sorted(_in_folder(place)))
@@ -95,7 +95,7 @@ def _in_folder(root: Path) -> Iterator[tuple[str, Path]]:
         ]
         _check_count(count := count + len(files) + 1, root)
         for path in (Path(folder, name) for name in files if not _is_hidden([name])):
-            yield plain(_decoded(os.fsencode(path.relative_to(root).as_posix()))), path
+            yield normalized_path(_decoded(os.fsencode(path.relative_to(root).as_posix()))), path
 
 
 def _unpacked(zip_path: Path, scratch: Path) -> Iterator[tuple[str, Path]]:
@@ -126,7 +126,7 @@ def _members(archive: zipfile.ZipFile, zip_path: Path) -> dict[str, zipfile.ZipI
     names = dict(zip(unflagged, _decoded(raw, dos=True).split("\n"), strict=False))
     members = {}
     for member in archive.filelist:
-        name = plain(names.get(member, member.filename))
+        name = normalized_path(names.get(member, member.filename))
         parts, where = PurePosixPath(name).parts, printable(f"{zip_path}: '{name}'")
         if name.startswith("/") or ".." in parts or name[1:3] == ":/":
             raise InputError(f"{where} points outside the zip. Pack the folder again.")

@@ -8,8 +8,8 @@ from posixpath import normpath
 from unicodedata import normalize
 
 from harmonizers.errors import InputError, some
-from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, Offer, grid_of, refuse
-from harmonizers.folder_scan.layouts import ORIGINAL, worked_out
+from harmonizers.folder_scan.clip_grid import Candidate, Cell, ClipGrid, grid_of, refuse
+from harmonizers.folder_scan.layouts import ORIGINAL, detect_layout
 from harmonizers.folder_scan.listing import (
     MOST_FILES,
     MUSIC_SUFFIXES,
@@ -17,8 +17,8 @@ from harmonizers.folder_scan.listing import (
     Listing,
     Source,
     is_music,
-    listed,
-    plain,
+    list_files,
+    normalized_path,
     suffix_of,
 )
 from harmonizers.io.spreadsheets import read_table
@@ -34,7 +34,7 @@ class PatternError(InputError):
 
 
 @contextmanager
-def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator[ClipGrid]:
+def scan_files(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator[ClipGrid]:
     """`stimuli` is relative to `folder`. The grid's paths hold only within the block.
 
     If `folder` is a zip, `stimuli` can name nothing outside it.
@@ -42,7 +42,7 @@ def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator
     steps = stimuli.replace("\\", "/").split("/")
     fixed = next((at for at, step in enumerate(steps) if re.search(r"\{.*\}|\*", step)), None)
     if not folder.is_dir():
-        with listed(folder) as listing:
+        with list_files(folder) as listing:
             yield _of_packed(listing, steps, fixed, folder, systems)
         return
     if fixed is not None and (folder / stimuli).exists():  # such signs may be part of a name
@@ -54,7 +54,7 @@ def found(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Iterator
     if fixed is not None:  # a pattern may lead into a zip
         while fixed > 1 and not place.exists() and any(p.is_file() for p in place.parents):
             place, fixed = place.parent, fixed - 1
-    with listed(place) as listing:
+    with list_files(place) as listing:
         yield _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
 
 
@@ -65,15 +65,15 @@ def _of_listing(
     if not music:
         raise InputError(f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)}).")
     if pattern:
-        return _of_pattern(plain("/".join(pattern)), music, place)
-    return _of_own_table(listing) or worked_out(music, systems)
+        return _of_pattern(normalized_path("/".join(pattern)), music, place)
+    return _of_own_table(listing) or detect_layout(music, systems)
 
 
 def _of_packed(
     listing: Listing, steps: list[str], fixed: int | None, place: Path, systems: Collection[str]
 ) -> ClipGrid:
     """The path was written for another computer, so its longest end that is in the zip counts."""
-    way = [plain(step) for step in steps[:fixed] if step not in ("", ".")]
+    way = [normalized_path(step) for step in steps[:fixed] if step not in ("", ".")]
     tops = {name.partition("/")[0] for name in listing}
     starts = ["", *(f"{top}/" for top in tops if len(tops) == 1)]
     for end in (start + "/".join(way[at:]) for at in range(len(way)) for start in starts):
@@ -96,14 +96,16 @@ def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
             f"stimuli: '{pattern}' lacks {{melody}}, the place of the melody's name."
         )
     expression = _expression(pattern)
-    offers = [
-        Offer(Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path))
+    candidates = [
+        Candidate(
+            Cell(match["melody"], match.groupdict().get("system", ORIGINAL)), Source(name, path)
+        )
         for name, path in music.items()
         if (match := expression.fullmatch(name))
     ]
-    if not offers:
+    if not candidates:
         raise PatternError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
-    return grid_of(pattern, offers)
+    return grid_of(pattern, candidates)
 
 
 def _expression(pattern: str) -> re.Pattern[str]:
@@ -145,7 +147,7 @@ def _of_listed_table(listing: Listing, table: PurePosixPath) -> ClipGrid:
 
 
 def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") -> ClipGrid:
-    offers, faults, absent = [], [], {}
+    candidates, faults, absent = [], [], {}
     images: dict[Cell, Source] = {}
     songs: dict[str, str] = {}
     table = read_table(path, TABLE_COLUMNS, is_read=lambda column: column in ("song", "image"))
@@ -159,17 +161,17 @@ def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") 
         if (song := row.get("song")) and songs.setdefault(cell.melody, song) != song:
             faults.append((where, f"another row gives its melody the song '{songs[cell.melody]}'"))
         for column in filter(row.get, ("file", "image")):
-            if not (place := locate(file := plain(row[column]))):
+            if not (place := locate(file := normalized_path(row[column]))):
                 absent[cell] = where, f"there is no file '{file}'"
             source = Source(file, place or Path())
             if column == "file":
-                offers.append(Offer(cell, source, part=file))
+                candidates.append(Candidate(cell, source, part=file))
             elif images.setdefault(cell, source).name != file:
                 faults.append((where, "another row gives its melody and system another image"))
     refuse(faults)
-    if not offers:
+    if not candidates:
         raise InputError(f"{path}: it has no rows under its header.")
-    grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(offers)))
+    grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(candidates)))
     grid.images, grid.songs = images, songs
     grid.faults |= absent
     return grid

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.piece import SOFTWARE
 
@@ -18,7 +18,7 @@ def write_lead_sheet(sheet: LeadSheet, path: Path | str) -> None:
     suffix = path.suffix.lower()
     if suffix not in MIDI_SUFFIXES + MUSICXML_SUFFIXES:
         raise InputError(f"{path}: end the name with .mid, .musicxml, .xml or .mxl.")
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         (_write_midi if suffix in MIDI_SUFFIXES else _write_musicxml)(sheet, scratch)
 
 

@@ -53,7 +53,7 @@ def has_content(path: Path) -> bool:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` only when the block succeeds."""
     if paths.ON_WINDOWS:
         _check_windows_names(path)

@@ -18,7 +18,7 @@ def is_reserved(name: str) -> bool:
     return bool(DEVICE.match(name) or FORBIDDEN.search(name))
 
 
-def portable(name: str) -> str:
+def portable_name(name: str) -> str:
     """`name` if every system takes it, or else a near one that no other name gives."""
     if 0 < len(name.encode()) <= LONGEST_NAME and not is_reserved(name):
         return name

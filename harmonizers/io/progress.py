@@ -22,7 +22,7 @@ _watchers: list[Watcher] = []  # for the whole process, since work goes on in th
 
 
 @contextmanager
-def heard_by(watcher: Watcher) -> Iterator[None]:
+def reporting_to(watcher: Watcher) -> Iterator[None]:
     _watchers.append(watcher)
     try:
         yield

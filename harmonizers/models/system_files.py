@@ -20,7 +20,7 @@ from safetensors.numpy import save
 from harmonizers.corpus.store import Corpus, corpus_folder
 from harmonizers.errors import InputError
 from harmonizers.features import chord_indices, chords_at, split_by_melody
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.music.triads import Chord
 
 FORMAT_VERSION = 1
@@ -74,7 +74,7 @@ def save_system(
     arrays = {STATE_PREFIX + name: np.array(value, order="C") for name, value in state.items()}
     arrays["chords"] = chord_indices(chain.from_iterable(chords)).astype(np.uint8)
     content = save(arrays, metadata={"chordjury": record.model_dump_json()})
-    with whole_file(system_path(corpus, system)) as scratch:
+    with atomic_write(system_path(corpus, system)) as scratch:
         scratch.write_bytes(content)
 
 

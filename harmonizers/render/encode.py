@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.render.samples import SAMPLE_RATE, Samples, frames
 
 FORMATS = {".wav": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3"}
@@ -52,5 +52,5 @@ def encode(samples: Samples, path: Path, channels: int = 1) -> None:
             # libsndfile garbles stereo MP3 that it is given as integers.
             part = part if kind == "MP3" else np.rint(part * 32767).astype(np.int16)
             file.write(np.broadcast_to(part, (len(part), channels)))
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         scratch.write_bytes(encoded.getbuffer())

@@ -16,7 +16,7 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.folder_scan.clip_grid import ClipGrid
 from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, suffix_of
-from harmonizers.folder_scan.sources import PatternError, found
+from harmonizers.folder_scan.sources import PatternError, scan_files
 from harmonizers.io.text import printable
 from harmonizers.models.system_files import load_record
 from harmonizers.music.leadsheet import DEFAULT_TEMPO
@@ -161,7 +161,7 @@ def _grid(sketch: Sketch, keys: Keys, pattern: str, systems: list[str], folder: 
     packed = stored_files.on_disk(sketch.upload.stored_name, folder)
     if pattern:
         keys["stimuli"] = _whole_pattern(pattern, sketch.upload.name, packed)
-    with found(str(keys["stimuli"]), packed, systems) as grid:
+    with scan_files(str(keys["stimuli"]), packed, systems) as grid:
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
         _refuse_unreadable(grid)
     if len(grid.systems) > MOST_VERSIONS_LISTED:

@@ -6,7 +6,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.utils import timezone
 
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.version import VERSION
 from survey.export.catalogue import table_named
 from survey.export.codebook import codebook
@@ -26,7 +26,7 @@ def write_archive(
     tables = [table_named(name, study, simulated, identifying) for name in names]
     tables = [with_progress(table, study, simulated) for table in tables]
     tables.append(stimulus_table(study))
-    with whole_file(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED) as archive:
+    with atomic_write(path) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED) as archive:
         archive.writestr("codebook.md", codebook(study, tables, simulated, identifying))
         archive.writestr("study.toml", study.study_file)
         archive.writestr("manifest.json", _manifest(study, simulated, identifying))

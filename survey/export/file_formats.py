@@ -12,7 +12,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from harmonizers.io.progress import note
 from survey.export.table import CellValue, ExportTable, Row
 
@@ -51,7 +51,7 @@ FORMATS = (*STREAMED, "xlsx")
 
 
 def write_table(table: ExportTable, file_format: str, path: Path) -> None:
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         if file_format in STREAMED:
             with scratch.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(STREAMED[file_format](table))

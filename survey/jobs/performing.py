@@ -68,7 +68,7 @@ def perform(job_id: str, reporter: Reporter) -> None:
     try:
         make_folder(folder)
         note_what_is_read(job)
-        with progress.heard_by(reporter):
+        with progress.reporting_to(reporter):
             result: Path | None = pkgutil.resolve_name(kind_of(job).work)(job, folder)
         if result:
             job.result = outcome["result"] = result.name

@@ -8,7 +8,7 @@ from typing import IO
 from django.core.files.storage import default_storage
 
 from harmonizers.errors import InputError
-from harmonizers.io.home import home, whole_file
+from harmonizers.io.home import atomic_write, home
 from survey import bucket
 from survey.models import Job
 
@@ -58,7 +58,7 @@ def on_disk(name: str, folder: Path) -> Path:
 
 
 def write_copy(file: IO[bytes], path: Path) -> None:
-    with whole_file(path) as scratch, scratch.open("wb") as copy:
+    with atomic_write(path) as scratch, scratch.open("wb") as copy:
         shutil.copyfileobj(file, copy)
 
 

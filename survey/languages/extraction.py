@@ -10,7 +10,7 @@ from babel.messages.pofile import write_po
 from django.template import Engine
 from django.templatetags.i18n import BlockTranslateNode, TranslateNode
 
-from harmonizers.io.home import whole_file
+from harmonizers.io.home import atomic_write
 from survey.languages.catalogues import read_catalogue
 from survey.languages.codes import locale_of
 
@@ -45,7 +45,7 @@ def write_catalogue(path: Path, code: str, start_from: Path | None = None) -> Ca
             blank = ("",) * catalogue.num_plurals if message.pluralizable else ""
             catalogue.add(message.id, blank, context=message.context)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with whole_file(path) as scratch, scratch.open("wb") as file:
+    with atomic_write(path) as scratch, scratch.open("wb") as file:
         write_po(file, catalogue, width=0, no_location=True)
     return catalogue
 

@@ -10,7 +10,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from harmonizers.io.paths import portable
+from harmonizers.io.paths import portable_name
 from survey.models.revisions import Revised
 from survey.models.studies import Study
 
@@ -51,7 +51,7 @@ class Upload(models.Model):
 
     @property
     def stored_name(self) -> str:
-        return f"uploads/{self.pk}/{portable(self.name)}"
+        return f"uploads/{self.pk}/{portable_name(self.name)}"
 
     @classmethod
     def awaiting_a_pattern(cls) -> "models.QuerySet[Upload]":

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from harmonizers.errors import InputError, some
 from harmonizers.folder_scan.clip_grid import ClipGrid
-from harmonizers.folder_scan.sources import found
+from harmonizers.folder_scan.sources import scan_files
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
 from harmonizers.render.huggins import INTERVALS, render_huggins
@@ -66,7 +66,7 @@ def create_from_file(
     if study := _frozen(str(keys.get("slug"))):
         _adjust(study, file, who, seen)
     elif stimuli and isinstance(stimuli, str):
-        with found(stimuli, file.folder, listed(keys.get("systems"))) as grid:
+        with scan_files(stimuli, file.folder, listed(keys.get("systems"))) as grid:
             for line in (f"Layout: {grid.layout}", *grid.notes):
                 note(printable(line))
             protocol = file.located(protocol_for(file, grid))

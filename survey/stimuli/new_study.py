@@ -15,8 +15,8 @@ from django.utils.text import slugify
 from harmonizers.errors import InputError, counted, some
 from harmonizers.folder_scan.clip_grid import ClipGrid
 from harmonizers.folder_scan.layouts import BY_PEOPLE
-from harmonizers.folder_scan.sources import TABLE_COLUMNS, found
-from harmonizers.io.home import whole_file
+from harmonizers.folder_scan.sources import TABLE_COLUMNS, scan_files
+from harmonizers.io.home import atomic_write
 from survey.stimuli.selection import protocol_for
 from survey.studyfile.defaults import MELODY
 from survey.studyfile.parsing import StudyFile
@@ -147,15 +147,15 @@ def start_study(
             raise InputError(f"{each} exists, and is left as it is. Choose another with --out.")
     if with_table and not place.is_dir():
         raise InputError("--table lists the files of a folder. Unpack a zip, and name its folder.")
-    with found(source, Path()) as grid:
+    with scan_files(source, Path()) as grid:
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
         show("\n".join([f"Layout: {grid.layout}", "", *grid.lines(), "", *grid.notes, *faults]))
     text = draft_study_file(grid, path.name, table.name if with_table else stimuli, task)
     protocol = protocol_for(StudyFile(text, str(path)), grid)
     if with_table:
-        with whole_file(table) as scratch:
+        with atomic_write(table) as scratch:
             scratch.write_text(draft_table(grid, stimuli), "utf-8-sig", newline="")
-    with whole_file(path) as scratch:
+    with atomic_write(path) as scratch:
         scratch.write_text(text, "utf-8")
     melodies = counted(protocol.melodies, "melody", "melodies")
     return Draft(path, f"{melodies} in the versions {', '.join(protocol.systems)}")

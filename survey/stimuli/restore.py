@@ -7,7 +7,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from harmonizers.errors import InputError, some
-from harmonizers.folder_scan.sources import found
+from harmonizers.folder_scan.sources import scan_files
 from harmonizers.io.progress import note
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.playing.finishing import Finish, Take, make_clips, takes_of
@@ -44,7 +44,7 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
         causes.append(str(error))
     if stimuli and _still_absent(lost):
         try:
-            with found(stimuli, file.folder, protocol.systems) as grid:
+            with scan_files(stimuli, file.folder, protocol.systems) as grid:
                 plan = plan_of(protocol, grid)
                 _make([*plan.takes.values()], plan.finish, lost)
                 make_pictures(each for each in plan.pictures.values() if PREFIX + each.name in lost)

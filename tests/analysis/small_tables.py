@@ -1,8 +1,8 @@
 """Tables of answers for tests."""
 
+from analysis.answers.defaults import PAPER_PROTOCOL
 from analysis.answers.derived import answers_in
-from analysis.answers.protocols import PAPER_PROTOCOL
-from analysis.answers.reading import parse_judgements, table_of
+from analysis.answers.reader import parse_judgements, table_of
 
 
 def responses(text, protocol=PAPER_PROTOCOL):

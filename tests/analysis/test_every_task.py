@@ -7,8 +7,8 @@ from django.core.management import call_command
 
 from analysis.report import outline
 from analysis.report.figures import canvas
-from analysis.report.figures.gallery import FIGURES
-from analysis.report.tables.contents import all_tables
+from analysis.report.figures.charts import FIGURES
+from analysis.report.outline import all_tables
 from analysis.report.terminal import as_text
 from analysis.report.text.methods import methods
 from tests.analysis.commands import results_of

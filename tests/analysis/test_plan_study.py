@@ -7,8 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from scipy import stats
 
-from analysis.stats.intention import Intention
-from analysis.stats.planning import power_curve
+from analysis.stats.planning import PlannedDesign, power_curve
 
 
 def plan_study(*options):
@@ -21,7 +20,7 @@ def participants(*options):
 
 
 def test_the_papers_study_finds_a_60_40_preference_about_60_percent_of_the_time():
-    curve = power_curve(Intention(6, 100, 100, trials=3, criteria=1, preference=0.6, spread=0))
+    curve = power_curve(PlannedDesign(6, 100, 100, trials=3, criteria=1, preference=0.6, spread=0))
     assert [curve.power(202, 0.05), curve.power(500, 0.05)] == pytest.approx([0.6, 0.93], abs=0.02)
 
 
@@ -46,8 +45,8 @@ def test_the_default_plan_agrees_with_a_calculation_by_hand():
 @pytest.mark.parametrize("task", ["pair", "rank"])
 def test_the_plan_does_not_hang_on_rounding(monkeypatch, task):
     """Another processor sums the information in another order, and so gets other last digits."""
-    intention = Intention(6, 100, 100, 3, 3, 0.6, 0.3, task, versions=2 if task == "pair" else 6)
-    exact, rng = power_curve(intention).variance_per_participant, np.random.default_rng(0)
+    design = PlannedDesign(6, 100, 100, 3, 3, 0.6, 0.3, task, versions=2 if task == "pair" else 6)
+    exact, rng = power_curve(design).variance_per_participant, np.random.default_rng(0)
 
     def with_other_rounding(invert):
         return lambda matrix, *rest, **options: invert(
@@ -57,7 +56,7 @@ def test_the_plan_does_not_hang_on_rounding(monkeypatch, task):
     for name in "pinv", "inv", "solve":
         monkeypatch.setattr(np.linalg, name, with_other_rounding(getattr(np.linalg, name)))
     for _ in range(5):
-        assert power_curve(intention).variance_per_participant == pytest.approx(exact, rel=1e-9)
+        assert power_curve(design).variance_per_participant == pytest.approx(exact, rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.result_types import ClaimKind
 from analysis.results import analyse
-from analysis.stats.intention import Intention
+from analysis.stats.planning import PlannedDesign
 from analysis.study_plan import plan
 from benchmarks.planned_power import simulated_power
 from benchmarks.support.scorecard import score
@@ -56,9 +56,9 @@ def test_differences_on_one_criterion_do_not_spread_to_the_ratings_of_another():
 
 
 def test_the_planned_number_of_participants_has_the_planned_power():
-    intention = Intention(3, 30, 30, trials=3, criteria=1, preference=0.7, spread=0.3)
-    participants = plan(intention, 0.8)["participants"]
-    assert simulated_power(intention, participants, False, 150) == pytest.approx(0.8, abs=0.08)
+    design = PlannedDesign(3, 30, 30, trials=3, criteria=1, preference=0.7, spread=0.3)
+    participants = plan(design, 0.8)["participants"]
+    assert simulated_power(design, participants, False, 150) == pytest.approx(0.8, abs=0.08)
 
 
 @pytest.mark.parametrize("design", ["graded", "rate-all", "rank", "label-3"])

@@ -37,11 +37,11 @@ class Command(ChordjuryCommand):
         parser.add_argument("--json", action="store_true", help="print one JSON document")
 
     def handle(self, **options: Any) -> None:
-        from analysis.stats.intention import Intention
-        from analysis.study_plan import describe, intention_from, plan
+        from analysis.stats.planning import PlannedDesign
+        from analysis.study_plan import describe, design_from, plan
 
-        intention = intention_from({field.name: options[field.name] for field in fields(Intention)})
-        planned = plan(intention, options["power"])
+        design = design_from({field.name: options[field.name] for field in fields(PlannedDesign)})
+        planned = plan(design, options["power"])
         if options["json"]:
             self.print_json(planned)
         else:

@@ -74,7 +74,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         from analysis.report.terminal import as_text
-        from analysis.running import RunOptions, run_analysis
+        from analysis.run import RunOptions, run_analysis
 
         request = RunOptions(**{field.name: options[field.name] for field in fields(RunOptions)})
         results, folder = run_analysis(request)

@@ -1,6 +1,8 @@
-"""The figures of the answers. Each function gives None if there is nothing to draw."""
+"""The figures of the answers, listed in FIGURES. Each function gives None if it has no data."""
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,12 +10,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.report.figures import row_panels
-from analysis.report.figures.canvas import GREY, ORANGE, SKY, label_inches, panels, short
-from analysis.report.tables.choice_tables import ranked_systems
+from analysis.report.figures import canvas
+from analysis.report.figures.canvas import (
+    BLUE,
+    GREY,
+    ORANGE,
+    SKY,
+    VERMILION,
+    is_for_phones,
+    label_inches,
+    panels,
+    short,
+)
+from analysis.report.outline import groups_lead
+from analysis.report.tables.choice_tables import has_ties, ranked_systems
+from analysis.report.tables.group_tables import measure_title
 from analysis.report.tables.report_table import MISSING
-from analysis.report.text.phrases import from_to
+from analysis.report.text.claims import RANKINGS, is_paired_choice, main_first, of_ranks
+from analysis.report.text.phrases import from_to, split_title
 from analysis.result_types import Results
+from analysis.stats.records import GroupComparison
 from survey.studyfile.criteria import MOST_BUTTONS
 
 BANDS_OF_A_LONG_SCALE = 5
@@ -29,7 +45,7 @@ def win_probability(results: Results) -> Figure | None:
     side = min(max(0.37 * len(systems), 1.4), 8) + label_inches(systems)
     side = max(side, NARROWEST_FIGURE / len(tables))
     per_row = 3 if len(systems) <= 7 else 2
-    figure, axes = panels(row_panels.titles(results, tables), (side + 0.25, side + 0.1), per_row)
+    figure, axes = panels(canvas.titles(results, tables), (side + 0.25, side + 0.1), per_row)
     for panel, table in zip(axes, tables.values(), strict=True):
         shares = [[table.get(column, {}).get(row) for column in systems] for row in systems]
         _heat_map(panel, np.array(shares, dtype=float), systems)
@@ -40,7 +56,7 @@ def win_probability(results: Results) -> Figure | None:
 
 def _heat_map(panel: Axes, shares: np.ndarray, systems: list[str]) -> None:
     edges = np.arange(len(systems) + 1) - 0.5
-    colours = colormaps[row_panels.DIVERGING].with_extremes(bad=row_panels.NEUTRAL)
+    colours = colormaps[canvas.DIVERGING].with_extremes(bad=canvas.NEUTRAL)
     panel.pcolormesh(edges, edges, shares, cmap=colours, vmin=0, vmax=1, edgecolors="white")
     panel.set_xticks(range(len(systems)), short(systems), rotation=40, ha="right")
     panel.set_yticks(range(len(systems)), short(systems))
@@ -60,13 +76,11 @@ def paper_ratings(results: Results) -> Figure | None:
     """The paper's second figure."""
     if not (criteria := results["ratings"]):
         return None
-    figure, axes = row_panels.panels_of_rows(
-        row_panels.titles(results, criteria), results["systems"]
-    )
+    figure, axes = canvas.panels_of_rows(canvas.titles(results, criteria), results["systems"])
     for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
-        means, spreads = (row_panels.column_of(summary, key) for key in ("mean", "sd"))
+        means, spreads = (canvas.column_of(summary, key) for key in ("mean", "sd"))
         colours = [ORANGE if system == results["human"] else SKY for system in summary]
-        places, scale = row_panels.name_rows(panel, list(summary)), _scale(results, criterion)
+        places, scale = canvas.name_rows(panel, list(summary)), _scale(results, criterion)
         panel.barh(places, means, 0.7, xerr=spreads, color=colours, ecolor=GREY, capsize=2)
         for place, mean in zip(places, means, strict=True):
             text = f"{mean:.2f}" if len(scale) <= MOST_BUTTONS else f"{mean:.0f}"
@@ -83,11 +97,9 @@ def paper_ratings(results: Results) -> Figure | None:
 def rating_intervals(results: Results) -> Figure | None:
     if not (criteria := results["rating_means"]):
         return None
-    figure, axes = row_panels.panels_of_rows(
-        row_panels.titles(results, criteria), results["systems"]
-    )
+    figure, axes = canvas.panels_of_rows(canvas.titles(results, criteria), results["systems"])
     for panel, (criterion, means) in zip(axes, criteria.items(), strict=True):
-        row_panels.dots(panel, means, "mean", results["human"])
+        canvas.dots(panel, means, "mean", results["human"])
         scale = _scale(results, criterion)
         panel.set_xlim(scale[0] - len(scale) / 50, scale[-1] + len(scale) / 50)
         panel.xaxis.set_major_locator(MaxNLocator(7, integer=len(scale) > 2, steps=[1, 2, 5, 10]))
@@ -101,15 +113,15 @@ def rating_distributions(results: Results) -> Figure | None:
         return None
     bands = {criterion: _bands(_scale(results, criterion)) for criterion in criteria}
     is_shared = len({tuple(each) for each in bands.values()}) == 1
-    headings, more = row_panels.titles(results, criteria), 0 if is_shared else 0.4
-    figure, axes = row_panels.panels_of_rows(headings, results["systems"], more_inches=more)
+    headings, more = canvas.titles(results, criteria), 0 if is_shared else 0.4
+    figure, axes = canvas.panels_of_rows(headings, results["systems"], more_inches=more)
     for panel, (criterion, summary) in zip(axes, criteria.items(), strict=True):
         starts = [band.start - bands[criterion][0].start for band in bands[criterion]]
-        counts = np.add.reduceat(row_panels.column_of(summary, "counts"), starts, axis=1)
-        swatches = row_panels.stacked(panel, list(summary), counts)
+        counts = np.add.reduceat(canvas.column_of(summary, "counts"), starts, axis=1)
+        swatches = canvas.stacked(panel, list(summary), counts)
         names = [from_to(band[0], band[-1]) for band in bands[criterion]]
         if not is_shared:
-            row_panels.legend_below(panel, swatches, names, 7 if len(names[-1]) < 3 else 3)
+            canvas.legend_below(panel, swatches, names, 7 if len(names[-1]) < 3 else 3)
     if is_shared:
         names = [f"{names[0]} (worst)", *names[1:-1], f"{names[-1]} (best)"]
         figure.legend(
@@ -128,13 +140,13 @@ def _bands(points: range) -> list[range]:
 def ranking(results: Results) -> Figure | None:
     if not (models := results["bradley_terry"]):
         return None
-    figure, axes = row_panels.panels_of_rows(row_panels.titles(results, models), results["systems"])
+    figure, axes = canvas.panels_of_rows(canvas.titles(results, models), results["systems"])
     for panel, model in zip(axes, models.values(), strict=True):
         intervals = {
             system: model["strength_intervals"][system] for system in ranked_systems(model)
         }
         panel.axvline(0, color=GREY, linewidth=0.8)
-        row_panels.dots(panel, intervals, "estimate", results["human"])
+        canvas.dots(panel, intervals, "estimate", results["human"])
         for end in np.cumsum([len(group) for group in model["groups"]])[:-1]:
             panel.axhline(end - 0.5, color=GREY, linewidth=0.8, linestyle="dashed")
     _share_limits(axes)
@@ -151,3 +163,188 @@ def _share_limits(axes: list[Axes]) -> None:
     limits = [limit for panel in axes for limit in panel.get_xlim()]
     for panel in axes:
         panel.set_xlim(min(limits), max(limits))
+
+
+OUTCOMES = ("Left-hand system", "No preference", "Right-hand system")
+GRADES = ("Left, clearly", "Slightly", "No preference", "Slightly", "Right, clearly")
+MOST_PAIRS, MOST_PANELS = 45, 12
+GROUP_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", SKY, GREY)
+GROUP_MARKERS = "osD^vP<>X*hp"
+
+
+def preferences(results: Results) -> Figure | None:
+    graded = results["graded_preference"]
+    if not is_paired_choice(results) or not (graded or has_ties(results)):
+        return None
+    counts = {
+        name: {(each["a"], each["b"]): each["counts"] for each in pairs}
+        for name, pairs in graded.items()
+    } or {
+        name: {(x["a"], x["b"]): [x["wins"], x["ties"], x["losses"]] for x in pairs}
+        for name, pairs in results["ties"].items()
+    }
+    if len(most := max(counts.values(), key=len)) > MOST_PAIRS:
+        return None
+    both_ends = [a + b for a, b in most]
+    figure, axes = canvas.panels_of_rows(canvas.titles(results, counts), both_ends, per_row=2)
+    if not is_for_phones.get():
+        figure.set_figwidth(max(figure.get_figwidth(), 6))  # for the key in one row
+    for panel, pairs in zip(axes, counts.values(), strict=True):
+        left, right = zip(*pairs, strict=True)
+        swatches = canvas.stacked(panel, left, np.array(list(pairs.values())), reverse=True)
+        panel.axvline(0.5, color=GREY, linewidth=0.8)
+        other_end = panel.secondary_yaxis("right")
+        other_end.set_yticks(range(len(right)), short(right))
+        other_end.tick_params(length=0)
+    names = GRADES if graded else OUTCOMES
+    columns = 2 if is_for_phones.get() else 5
+    figure.legend(
+        swatches, names, loc="outside lower center", ncols=columns, frameon=False, columnspacing=1
+    )
+    return figure
+
+
+def mean_ranks(results: Results) -> Figure | None:
+    if of_ranks(results) is not RANKINGS or not (criteria := results["mean_rank"]):
+        return None
+    figure, axes = canvas.panels_of_rows(canvas.titles(results, criteria), results["systems"])
+    worst = results["design"]["versions"]
+    for panel, ranks in zip(axes, criteria.values(), strict=True):
+        best_first = dict(sorted(ranks.items(), key=lambda item: item[1]["estimate"]))
+        panel.axvline((worst + 1) / 2, color=GREY, linewidth=0.8)
+        canvas.dots(panel, best_first, "estimate", results["human"])
+        panel.set_xlim(0.9, worst + 0.1)
+        panel.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    figure.supxlabel("Mean rank (1 is the best), with 95% interval", fontsize="medium")
+    return figure
+
+
+def label_shares(results: Results) -> Figure | None:
+    """A panel for each label. Of two labels, the first says all."""
+    shown = []
+    for criterion, table in results["labels"].items():
+        labels = list(next(iter(table.values())))
+        shown += [(criterion, label) for label in (labels if len(labels) > 2 else labels[:1])]
+    if not shown:
+        return None
+    titles = canvas.titles(results, [criterion for criterion, _ in shown])
+    figure, axes = canvas.panels_of_rows(titles, results["systems"], more_inches=0.2)
+    for panel, (criterion, label) in zip(axes, shown, strict=True):
+        shares = {system: row[label] for system, row in results["labels"][criterion].items()}
+        canvas.dots(panel, shares, "estimate", results["human"])
+        canvas.in_percent(panel)
+        panel.set_xlabel(f'Labelled "{short([label])[0]}"')
+    figure.supxlabel("Share of answers, with 95% interval", fontsize="medium")
+    return figure
+
+
+def groups(results: Results) -> Figure | None:
+    """The first criterion, with a panel for each way of dividing and each measure."""
+    if not groups_lead(results) or not results["splits"]:
+        return None
+    criterion = main_first(results)[0]
+    shown: dict[tuple[str, str], list[GroupComparison]] = {}
+    for column, split in results["splits"].items():
+        for each in split["comparisons"]:
+            # Accuracy is a share like a label's, and so shares its panels.
+            if each["criterion"] == criterion and each["measure"] != "accuracy" and each["system"]:
+                first = [x for x in split["comparisons"][:1] if x["measure"] == "accuracy"]
+                shown.setdefault((column, measure_title(each)), first).append(each)
+    if not shown:
+        return None
+    keys = list(shown)[:MOST_PANELS]
+    most = max(len(split["groups"]) for split in results["splits"].values())
+    names = [*results["systems"], *(["Accuracy"] if results["label_accuracy"] else [])]
+    more = 0.06 * most * len(names) + 0.17 * most
+    headings = [f"By {split_title(column)}" for column, _ in keys]
+    figure, axes = canvas.panels_of_rows(headings, names, more_inches=more)
+    for panel, (column, measure) in zip(axes, keys, strict=True):
+        _group_dots(panel, shown[column, measure], results["splits"][column]["groups"])
+        if len({title for _, title in keys}) > 1:
+            panel.set_title(f"{panel.get_title()}\n{short([measure])[0]}")
+    what = keys[0][1] if len({title for _, title in keys}) == 1 else "Shares"
+    if criterion in results["label_accuracy"]:
+        what += ", and accuracy"
+    label = short([results["criteria"][criterion]])[0]
+    figure.supxlabel(f"{what}, with 95% interval\n({label})", fontsize="medium")
+    return figure
+
+
+def _group_dots(panel: Axes, comparisons: list[GroupComparison], sizes: dict[str, int]) -> None:
+    canvas.name_rows(panel, [each["system"] or "Accuracy" for each in comparisons])
+    few = len(sizes) <= len(GROUP_COLOURS)
+    colours = GROUP_COLOURS if few else colormaps["viridis"](np.linspace(0, 0.9, len(sizes)))
+    marks = []
+    for number, (group, colour) in enumerate(zip(sizes, colours, strict=False)):
+        means = {
+            str(at): x["means"][group] for at, x in enumerate(comparisons) if group in x["means"]
+        }
+        places = np.array(list(means), dtype=float) + 0.7 * ((number + 0.5) / len(sizes) - 0.5)
+        value, low, high = (canvas.column_of(means, key) for key in ("estimate", "low", "high"))
+        panel.hlines(places, low, high, [colour], linewidth=1.2)
+        marker = GROUP_MARKERS[number]
+        marks.append(panel.scatter(value, places, 16, color=colour, marker=marker, zorder=3))
+    if comparisons[0]["measure"] in ("wins", "label", "accuracy"):
+        canvas.in_percent(panel)
+    names = [
+        f"{name} (n = {n:,})" for name, n in zip(short(list(sizes)), sizes.values(), strict=True)
+    ]
+    canvas.legend_below(panel, marks, names, 2 if max(map(len, names)) < 20 else 1)
+
+
+class Chart(NamedTuple):
+    draw: Callable[[Results], Figure | None]
+    alt: str
+    caption: str
+
+
+FIGURES = {
+    "win_probability": Chart(
+        win_probability,
+        "Heat maps of the win probabilities, which are also a table",
+        "Win probabilities within a trial. Purple: the column's system won more often. Orange: "
+        "the row's did. A dash: the pair never met.",
+    ),
+    "ranking": Chart(
+        ranking,
+        "The Bradley-Terry strengths, which are also a table",
+        "The strength of each system. Neither their order nor the overlap of intervals says "
+        "whether two systems differ: only the test of that pair does.",
+    ),
+    "preferences": Chart(
+        preferences,
+        "Stacked bars of the answers on each pair, which are also a table",
+        "The answers on each pair of systems, whichever of the two was played as A.",
+    ),
+    "mean_ranks": Chart(
+        mean_ranks,
+        "The mean ranks with their intervals, which are also a table",
+        "Mean ranks. The line marks the middle rank, which chance would give.",
+    ),
+    "rating_means": Chart(
+        rating_intervals,
+        "The mean ratings with their intervals, which are also a table",
+        "Mean ratings, from all the ratings of those who were analysed.",
+    ),
+    "rating_distributions": Chart(
+        rating_distributions,
+        "Stacked bars of the share of each rating",
+        "The share of each rating.",
+    ),
+    "ratings": Chart(
+        paper_ratings,
+        "Bars of the mean ratings, which are also a table",
+        "The whiskers are standard deviations, not intervals.",
+    ),
+    "labels": Chart(
+        label_shares,
+        "The share of each label with its interval, which is also a table",
+        "How each system's clips were labelled.",
+    ),
+    "groups": Chart(
+        groups,
+        "Each group's results with their intervals, which are also a table",
+        "Results by group. The overlap of intervals does not say whether two groups differ: "
+        "the findings rest on tests of the difference.",
+    ),
+}

@@ -1,4 +1,4 @@
-"""Tables of the wins within a trial: by choice, by rank, or by the higher rating."""
+"""Tables of choices and rankings, and of the wins that ratings imply."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,14 +18,22 @@ from analysis.report.tables.report_table import (
     interval,
     p_value,
     percent,
-    picked,
     precise,
+    values_at,
     whole,
     yes_or_no,
 )
-from analysis.report.text.claims import of_ranks
+from analysis.report.text.claims import RANKINGS, of_ranks
 from analysis.result_types import Results
-from analysis.stats.records import BradleyTerry, Contrast, EquivalenceTest, Number, Share
+from analysis.stats.records import (
+    BradleyTerry,
+    Contrast,
+    EquivalenceTest,
+    Estimate,
+    GradedPreference,
+    Number,
+    Share,
+)
 
 
 def win_probability(results: Results) -> ReportTable:
@@ -50,7 +58,7 @@ def win_counts(results: Results) -> ReportTable:
             return table[a][b]["n"] - table[a][b]["wins"] - table[b][a]["wins"]
 
         return [
-            [a, b, *picked(table[a][b], "wins", "n", "estimate", "low", "high"), ties(a, b)]
+            [a, b, *values_at(table[a][b], "wins", "n", "estimate", "low", "high"), ties(a, b)]
             for a, b in combinations(table, 2)
         ]
 
@@ -77,7 +85,10 @@ def ranked_systems(model: BradleyTerry) -> list[str]:
 def ranking(results: Results) -> ReportTable:
     def rows(model: BradleyTerry) -> Rows:
         return [
-            [system, *picked(model["strength_intervals"][system], "estimate", "se", "low", "high")]
+            [
+                system,
+                *values_at(model["strength_intervals"][system], "estimate", "se", "low", "high"),
+            ]
             for system in ranked_systems(model)
         ]
 
@@ -92,7 +103,7 @@ def ranking(results: Results) -> ReportTable:
 
 def contrast_rows(family: Sequence[Contrast]) -> Rows:
     keys = ("a", "b", "estimate", "se", "low", "high", "p", "p_holm", "p_verdict")
-    return [picked(contrast, *keys, "p_verdict_these_melodies") for contrast in family]
+    return [values_at(contrast, *keys, "p_verdict_these_melodies") for contrast in family]
 
 
 def contrast_table(
@@ -118,8 +129,8 @@ def side_bias(results: Results) -> ReportTable:
     rows: Rows = [
         [
             results["criteria"][criterion],
-            *picked(share, "n", "estimate", "low", "high"),
-            *picked(
+            *values_at(share, "n", "estimate", "low", "high"),
+            *values_at(
                 results["bradley_terry"][criterion]["order_effect"],
                 "estimate",
                 "se",
@@ -155,7 +166,7 @@ def equivalence_table(
 ) -> ReportTable:
     def rows(tests: list[EquivalenceTest]) -> Rows:
         keys = ("system", "estimate", "low", "high", "p", "p_holm", "equivalent", "p_verdict")
-        return [picked(test, *keys) for test in tests]
+        return [values_at(test, *keys) for test in tests]
 
     return ReportTable(
         f"equivalence_of_{part}",
@@ -175,3 +186,63 @@ def choice_equivalence(results: Results) -> ReportTable:
     claim = f"the modelled chance of beating it is from {0.5 - margin:g} to {0.5 + margin:g}"
     table = equivalence_table(results, families, "choices", f"Beats {results['human']}", claim)
     return replace(table, title=table.title.removesuffix("choices") + of_ranks(results).noun)
+
+
+GRADES = ("A, clearly", "A, slightly", "No preference", "B, slightly", "B, clearly")
+
+
+def has_ties(results: Results) -> bool:
+    """Whether anybody had no preference. Equal ratings are not that."""
+    return any(met["ties"] for name in results["design"]["ranked"] for met in results["ties"][name])
+
+
+def mean_ranks(results: Results) -> ReportTable:
+    def rows(systems: dict[str, Estimate]) -> Rows:
+        return [
+            [name, *values_at(rank, "estimate", "low", "high")] for name, rank in systems.items()
+        ]
+
+    return ReportTable(
+        "mean_ranks",
+        "Mean ranks",
+        [Column("System"), Column("Mean rank", decimal), *interval()],
+        by_criterion(results, results["mean_rank"], rows) if of_ranks(results) is RANKINGS else {},
+        f"1 is the best of up to {results['design']['versions']}. "
+        "The intervals allow for recurring participants and songs.",
+    )
+
+
+def ties(results: Results) -> ReportTable:
+    def rows(criterion: str) -> Rows:
+        shares = results["win_probability_intervals"][criterion]
+        return [
+            values_at(met, "a", "b", "wins", "ties", "losses")
+            + values_at(shares[met["a"]][met["b"]], "estimate", "low", "high")
+            for met in results["ties"][criterion]
+        ]
+
+    counts = [Column(header, whole) for header in ("A won", "Ties", "B won")]
+    criteria = results["design"]["ranked"] if has_ties(results) else []
+    return ReportTable(
+        "ties",
+        "Wins, ties and losses",
+        [*PAIR, *counts, Column("A's share", decimal), *interval()],
+        {results["criteria"][criterion]: rows(criterion) for criterion in criteria},
+        f"{OF_THE_PAIR} A tie counts half in the share.",
+    )
+
+
+def graded(results: Results) -> ReportTable:
+    def rows(pairs: list[GradedPreference]) -> Rows:
+        return [
+            [each["a"], each["b"], *each["counts"], *values_at(each, "estimate", "low", "high")]
+            for each in pairs
+        ]
+
+    return ReportTable(
+        "graded_preference",
+        "Graded preferences",
+        [*PAIR, *(Column(grade, whole) for grade in GRADES), Column("Mean", decimal), *interval()],
+        by_criterion(results, results["graded_preference"], rows),
+        f"{OF_THE_PAIR} The mean runs from 2 for clearly A to -2 for clearly B.",
+    )

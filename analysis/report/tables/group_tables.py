@@ -1,4 +1,6 @@
-"""Tables of groups of listeners."""
+"""Tables of groups of listeners, and of the main results under other cleaning rules."""
+
+from collections.abc import Callable
 
 from analysis.report.tables.report_table import (
     VERDICT,
@@ -8,12 +10,13 @@ from analysis.report.tables.report_table import (
     decimal,
     interval,
     p_value,
-    picked,
+    values_at,
     whole,
 )
+from analysis.report.text.claims import CHOICES, LABELS, RATINGS, Measure, contrasts_by
 from analysis.report.text.phrases import split_title
-from analysis.result_types import Results
-from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
+from analysis.result_types import Comparisons, Results
+from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED, is_significant
 from analysis.stats.records import GroupComparison
 
 MEASURE_TITLES = {
@@ -62,7 +65,7 @@ def group_differences(results: Results) -> ReportTable:
         for each in split["comparisons"]:
             start = [split_title(column), measure_title(each), each["system"] or ALL]
             rows = sections.setdefault(results["criteria"][each["criterion"]], [])
-            rows += [[*start, *picked(contrast, *keys)] for contrast in each["contrasts"]]
+            rows += [[*start, *values_at(contrast, *keys)] for contrast in each["contrasts"]]
     return ReportTable(
         "group_differences",
         "Differences between groups",
@@ -73,4 +76,93 @@ def group_differences(results: Results) -> ReportTable:
         sections,
         "The verdict's p is corrected over this whole table. "
         f"A group of fewer than {SMALLEST_GROUP_TESTED} is not tested.",
+    )
+
+
+SUBSETS = {
+    "without_rule_1": "With those who were too quick",
+    "passed_checks": "Failed no check",
+    "musical_background": "Musical background",
+    "no_musical_background": "No musical background",
+}
+
+
+def strengths_by_subset(results: Results) -> ReportTable:
+    def strengths(subset: Comparisons, criterion: str) -> dict[str, float]:
+        model = subset["bradley_terry"].get(criterion)
+        return model["strength"] if model else {}
+
+    sections = {
+        name: _subset_rows(results, name, CHOICES, strengths)
+        for name in results["design"]["ranked"]
+    }
+    note = "Rule 2 removes no rankings." if results["cleaning"]["held_against"] else ""
+    return _subset_table(results, "strengths", sections, note)
+
+
+def labels_by_subset(results: Results) -> ReportTable:
+    def shares(subset: Comparisons, criterion: str) -> dict[str, float]:
+        table = subset["labels"].get(criterion, {})
+        return {system: next(iter(row.values()))["estimate"] or 0 for system, row in table.items()}
+
+    sections = {name: _subset_rows(results, name, LABELS, shares) for name in results["labels"]}
+    first = (next(iter(next(iter(table.values())))) for table in results["labels"].values())
+    note = " ".join(f'The values are shares of "{label}".' for label in dict.fromkeys(first))
+    return _subset_table(results, "labels", sections, note)
+
+
+def ratings_by_subset(results: Results) -> ReportTable:
+    def means(subset: Comparisons, criterion: str) -> dict[str, float]:
+        systems = subset["rating_means"].get(criterion, {})
+        return {system: ratings["mean"] for system, ratings in systems.items()}
+
+    sections = {
+        name: _subset_rows(results, name, RATINGS, means) for name in results["rating_means"]
+    }
+    for criterion in results["cleaning"]["held_against"].keys() & results["ratings"].keys():
+        paper = {system: each["mean"] for system, each in results["ratings"][criterion].items()}
+        values, n = map(paper.get, results["systems"]), results["participants"]["analysed"]
+        sections[criterion].append(["After rule 2, as in the paper", n, *values, None])
+    note = "Rule 2 selects on the outcome, so it has no test."
+    return _subset_table(
+        results, "ratings", sections, note if results["cleaning"]["held_against"] else ""
+    )
+
+
+def _subset_rows(
+    results: Results,
+    criterion: str,
+    measure: Measure,
+    values_in: Callable[[Comparisons, str], dict[str, float]],
+) -> Rows:
+    def row(label: str, participants: int, subset: Comparisons) -> list[object]:
+        tests = contrasts_by(measure, subset).get(criterion, [])
+        apart = len({(each["a"], each["b"]) for each in tests if is_significant(each["p_verdict"])})
+        values = values_in(subset, criterion)
+        return [label, participants, *map(values.get, results["systems"]), apart]
+
+    return [row("As analysed", results["participants"]["analysed"], results)] + [
+        row(_subset_title(name), subset["participants"], subset)
+        for name, subset in results["subsets"].items()
+        if name in SUBSETS or "=" in name
+    ]
+
+
+def _subset_title(subset: str) -> str:
+    column, _, group = subset.partition("=")
+    return SUBSETS.get(subset) or f"By {split_title(column)}: {group}"
+
+
+def _subset_table(results: Results, noun: str, sections: dict[str, Rows], note: str) -> ReportTable:
+    return ReportTable(
+        f"{noun}_by_subset",
+        f"{noun.capitalize()} by cleaning rule and group",
+        [
+            *(Column("Answers"), Column("n", whole)),
+            *(Column(system, decimal) for system in results["systems"]),
+            Column("Pairs apart", whole),
+        ],
+        {results["criteria"][criterion]: rows for criterion, rows in sections.items()},
+        "n counts participants. Pairs apart are separated by the findings' test; a different "
+        f"count is no sign that two groups differ. {note}".strip(),
     )

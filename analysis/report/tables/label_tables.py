@@ -11,7 +11,7 @@ from analysis.report.tables.report_table import (
     by_criterion,
     interval,
     percent,
-    picked,
+    values_at,
     whole,
 )
 from analysis.report.text.claims import LABELS, families
@@ -22,7 +22,7 @@ from analysis.stats.records import Share
 def shares(results: Results) -> ReportTable:
     def rows(table: dict[str, dict[str, Share]]) -> Rows:
         return [
-            [system, label, *picked(share, "wins", "n", "estimate", "low", "high")]
+            [system, label, *values_at(share, "wins", "n", "estimate", "low", "high")]
             for system, row in table.items()
             for label, share in row.items()
         ]
@@ -40,7 +40,11 @@ def shares(results: Results) -> ReportTable:
 def accuracy(results: Results) -> ReportTable:
     keys = ("estimate", "low", "high", "chance", "p_verdict")
     rows: Rows = [
-        [results["criteria"][name], *picked(found, *keys), *picked(found["plain"], "estimate", "n")]
+        [
+            results["criteria"][name],
+            *values_at(found, *keys),
+            *values_at(found["plain"], "estimate", "n"),
+        ]
         for name, found in results["label_accuracy"].items()
     ]
     balanced = [Column("Accuracy", percent), *interval(percent), Column("Chance", percent)]

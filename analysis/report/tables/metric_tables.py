@@ -10,8 +10,8 @@ from analysis.report.tables.report_table import (
     by_criterion,
     interval,
     percent,
-    picked,
     precise,
+    values_at,
     whole,
     yes_or_no,
 )
@@ -64,7 +64,7 @@ def objective_intervals(results: Results) -> ReportTable:
     rows: Rows = [
         [
             *(label, system, results["objective"][system][metric]),
-            *picked(intervals[metric], "low", "high"),
+            *values_at(intervals[metric], "low", "high"),
             system in results["closest_to_human"][metric],
         ]
         for metric, label in LABELS.items()
@@ -86,8 +86,8 @@ def agreement(results: Results) -> ReportTable:
         return [
             [
                 LABELS[metric],
-                *picked(rules["higher"], *keys),
-                *picked(rules.get("nearer_human"), *keys),
+                *values_at(rules["higher"], *keys),
+                *values_at(rules.get("nearer_human"), *keys),
             ]
             for metric, rules in metrics.items()
         ]
@@ -108,7 +108,7 @@ def agreement(results: Results) -> ReportTable:
 def effects(results: Results) -> ReportTable:
     def rows(metrics: dict[str, Effect]) -> Rows:
         keys = ("estimate", "low", "high", "p", "p_holm")
-        return [[LABELS[metric], *picked(effect, *keys)] for metric, effect in metrics.items()]
+        return [[LABELS[metric], *values_at(effect, *keys)] for metric, effect in metrics.items()]
 
     return ReportTable(
         "metric_effects",

@@ -1,24 +1,36 @@
-"""Tables with one row for each criterion: tests of all systems at once, and agreement."""
+"""Tables with all criteria side by side: the findings' tests, omnibus tests and agreement."""
 
 from analysis.report.tables.report_table import (
+    PAIR,
     Column,
     ReportTable,
     Rows,
+    as_given,
     decimal,
     p_value,
-    picked,
     precise,
+    values_at,
     whole,
 )
+from analysis.report.text.claims import (
+    LABELS,
+    RATINGS,
+    Measure,
+    families,
+    of_ranks,
+    planned_contrasts,
+)
 from analysis.result_types import Results
+from analysis.stats.multiplicity import is_significant
+from analysis.stats.records import Contrast
 
 
 def omnibus(results: Results) -> ReportTable:
     rows: Rows = [
         [
             *(results["criteria"][name], tests["n"]),
-            *picked(tests["anova"], "f", "df1", "df2", "p", "p_corrected"),
-            *picked(tests["friedman"], "statistic", "p"),
+            *values_at(tests["anova"], "f", "df1", "df2", "p", "p_corrected"),
+            *values_at(tests["friedman"], "statistic", "p"),
         ]
         for name, tests in results["omnibus"].items()
     ]
@@ -44,3 +56,38 @@ def agreement(results: Results) -> ReportTable:
         {"": [[results["criteria"][name], alpha] for name, alpha in alphas if alpha is not None]},
         "1 if all judge each clip alike, and 0 if they agree no more than by chance.",
     )
+
+
+def choice_verdicts(results: Results) -> ReportTable:
+    return _verdict_table(results, of_ranks(results), "choice_verdicts", "log odds")
+
+
+def rating_verdicts(results: Results) -> ReportTable:
+    return _verdict_table(results, RATINGS, "rating_verdicts", "rating points")
+
+
+def label_verdicts(results: Results) -> ReportTable:
+    return _verdict_table(results, LABELS, "label_verdicts", "the share of a label")
+
+
+def _verdict_table(results: Results, measure: Measure, name: str, unit: str) -> ReportTable:
+    own = [family for family in families(results) if family.measure is measure]
+    cells: dict[tuple[str, str], dict[int, str]] = {}
+    for column, family in enumerate(own):
+        for each in family.contrasts:
+            cells.setdefault((each["a"], each["b"]), {})[column] = _verdict_cell(each)
+    has_plan = any(family.measure is measure for family, _ in planned_contrasts(results))
+    return ReportTable(
+        name,
+        f"The tests behind the findings on {measure.noun}",
+        [*PAIR, *(Column(family.title(results), as_given) for family in own)],
+        {"": [[*pair, *map(row.get, range(len(own)))] for pair, row in cells.items()]},
+        f"A minus B in {unit}, with its corrected p in brackets. * The pair is separated."
+        + (" The planned comparison is not corrected for other pairs." if has_plan else ""),
+    )
+
+
+def _verdict_cell(contrast: Contrast) -> str:
+    p = contrast["p_verdict"]
+    test = "" if p is None else f" ({p_value(p)}{'*' if is_significant(p) else ''})"
+    return decimal(contrast["estimate"]) + test

@@ -11,11 +11,11 @@ from analysis.report.tables.report_table import (
     decimal,
     interval,
     p_value,
-    picked,
+    values_at,
     whole,
 )
 from analysis.report.text.claims import RATINGS, contrasts_by
-from analysis.report.text.equivalence_findings import rating_margins
+from analysis.report.text.phrases import rating_margins
 from analysis.result_types import Results
 from analysis.stats.records import Mean, OrdinalModel, RatingMean, RatingSummary
 from survey.studyfile.criteria import MOST_BUTTONS
@@ -24,7 +24,7 @@ from survey.studyfile.criteria import MOST_BUTTONS
 def means(results: Results) -> ReportTable:
     def rows(systems: dict[str, RatingMean]) -> Rows:
         keys = ("mean", "low", "high", "sd", "n")
-        return [[system, *picked(ratings, *keys)] for system, ratings in systems.items()]
+        return [[system, *values_at(ratings, *keys)] for system, ratings in systems.items()]
 
     spread = [*interval(), Column("SD", decimal), Column("n", whole)]
     return ReportTable(
@@ -53,7 +53,7 @@ def paper_means(results: Results) -> ReportTable:
 
     def rows(systems: dict[str, RatingSummary]) -> Rows:
         return [
-            [system, *picked(ratings, "mean", "sd", "n"), *ratings["counts"][: len(points)]]
+            [system, *values_at(ratings, "mean", "sd", "n"), *ratings["counts"][: len(points)]]
             for system, ratings in systems.items()
         ]
 
@@ -73,7 +73,7 @@ def t_tests(results: Results) -> ReportTable:
     sections: dict[str, Rows] = {}
     for test in results["t_tests"]:
         keys = ("a", "b", "n", "estimate", "low", "high", "effect_size", "t", "p", "p_holm")
-        row = picked(test, *keys) + picked(test.get("wilcoxon"), "p")
+        row = values_at(test, *keys) + values_at(test.get("wilcoxon"), "p")
         sections.setdefault(results["criteria"][test["criterion"]], []).append(row)
 
     cleaned = _as_in_the_paper(results)
@@ -122,8 +122,8 @@ def ordinal_effects(results: Results) -> ReportTable:
         return [
             [
                 system,
-                *picked(effect, "estimate", "low", "high"),
-                *picked(model["opponent"].get(system), *as_opponent.values()),
+                *values_at(effect, "estimate", "low", "high"),
+                *values_at(model["opponent"].get(system), *as_opponent.values()),
             ]
             for system, effect in model["system"].items()
         ]

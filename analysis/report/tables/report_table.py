@@ -88,7 +88,7 @@ def _cell(value: object, column: Column) -> ShownCell:
     return ShownCell(MISSING if value is None else column.style(value), column.is_text)
 
 
-def picked(record: Mapping[str, object] | None, *keys: str) -> list[object]:
+def values_at(record: Mapping[str, object] | None, *keys: str) -> list[object]:
     return [record[key] if record else None for key in keys]
 
 

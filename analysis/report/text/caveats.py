@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.report.text.claims import is_paired_choice
-from analysis.report.text.phrases import heading, listing
+from analysis.report.text.phrases import heading, join_words
 from analysis.result_types import Flow, Results
 from harmonizers.errors import counted
 
@@ -24,7 +24,7 @@ def caveats(results: Results) -> Iterator[str]:
         for remark in (each for part in parts for each in part(results, criterion)):
             labels_by_remark.setdefault(remark, []).append(label)
     for remark, labels in labels_by_remark.items():
-        yield f"{heading(listing(labels))} {remark}"
+        yield f"{heading(join_words(labels))} {remark}"
     if untested := sum(test["p"] is None for test in results["t_tests"]):
         yield (
             f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
@@ -72,7 +72,7 @@ def _about_the_table(results: Results) -> Iterator[str]:
             "intervals are too narrow: name their column with --column melody=HEADER."
         )
     if lacking := design["lacking_melodies"]:
-        gaps = listing(f"{system} lacks {count}" for system, count in lacking.items())
+        gaps = join_words(f"{system} lacks {count}" for system, count in lacking.items())
         yield (
             f"Of the {balance['melodies']} melodies, {gaps}, so the systems' means and shares are "
             "of different music."
@@ -113,14 +113,14 @@ def _on_choices(results: Results, criterion: str) -> Iterator[str]:
     if unmet := sum(cell["n"] == 0 for row in shares.values() for cell in row.values()) // 2:
         yield f"the win probability is missing for {counted(unmet, 'pair')} that never met."
     if len(model["groups"]) > 1:
-        groups = listing(f"({', '.join(group)})" for group in model["groups"])
+        groups = join_words(f"({', '.join(group)})" for group in model["groups"])
         yield (
             f"the design is disconnected. No trial links the groups {groups}, "
             "so strengths can be compared only within a group."
         )
     if model["penalised"]:
         causes = [
-            f"{listing(names)} never lost" + (" to any other system" if len(names) > 1 else "")
+            f"{join_words(names)} never lost" + (" to any other system" if len(names) > 1 else "")
             for names in model["unbeaten"]
         ]
         yield (
@@ -157,7 +157,7 @@ def _on_ratings(results: Results, criterion: str) -> Iterator[str]:
         return
     if model["left_out"]:
         yield (
-            f"the ordinal model leaves out {listing(model['left_out'])}, whose ratings all lie "
+            f"the ordinal model leaves out {join_words(model['left_out'])}, whose ratings all lie "
             "at or beyond one end of the others', so that the effect would be infinite."
         )
     if not model["opponent"] and results["design"]["versions"] == 2 and len(means) > 2:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from analysis.corrections import per_criterion
 from analysis.result_types import Claim, ClaimKind, Comparisons, Results
 from analysis.stats.records import Contrast
-from analysis.verdicts import per_criterion
 
 # With fewer songs, it is worth saying what holds for the melodies that were heard.
 FEW_SONGS = 30
@@ -18,7 +18,7 @@ class Finding(NamedTuple):
     claims: list[Claim]
 
 
-class Evidence(NamedTuple):
+class Measure(NamedTuple):
     noun: str
     verb: str
     preposition: str
@@ -26,21 +26,21 @@ class Evidence(NamedTuple):
     kind_for_these_melodies: ClaimKind
 
 
-CHOICES = Evidence("choices", "preferred", "to", "choice", "choice_these_melodies")
-RANKINGS = Evidence("rankings", "ranked", "above", "choice", "choice_these_melodies")
-RATINGS = Evidence("ratings", "rated", "above", "rating", "rating_these_melodies")
-LABELS = Evidence("labels", "labelled", "more often than", "label", "label_these_melodies")
+CHOICES = Measure("choices", "preferred", "to", "choice", "choice_these_melodies")
+RANKINGS = Measure("rankings", "ranked", "above", "choice", "choice_these_melodies")
+RATINGS = Measure("ratings", "rated", "above", "rating", "rating_these_melodies")
+LABELS = Measure("labels", "labelled", "more often than", "label", "label_these_melodies")
 
 
 class Family(NamedTuple):
     """The pairs of systems on one criterion, by one measure and, for labels, on one label."""
 
     criterion: str
-    measure: Evidence
+    measure: Measure
     contrasts: Sequence[Contrast]
     label: str = ""
 
-    def lead_in(self, contrast: Contrast, kind: ClaimKind) -> Claim:
+    def claim_for(self, contrast: Contrast, kind: ClaimKind) -> Claim:
         a, b = contrast["a"], contrast["b"]
         ahead, behind = (a, b) if contrast["estimate"] >= 0 else (b, a)
         claim = Claim(kind=kind, criterion=self.criterion, subject=ahead, against=behind)
@@ -52,7 +52,7 @@ class Family(NamedTuple):
         return results["criteria"][self.criterion] + (f' ("{self.label}")' if self.label else "")
 
 
-def of_ranks(results: Results) -> Evidence:
+def of_ranks(results: Results) -> Measure:
     return RANKINGS if results["design"]["versions"] > 2 else CHOICES
 
 
@@ -61,7 +61,7 @@ def is_paired_choice(results: Results) -> bool:
     return bool(results["design"]["ranked"]) and of_ranks(results) is CHOICES
 
 
-def contrasts_by(measure: Evidence, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
+def contrasts_by(measure: Measure, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
     """Those on which findings rest. Wins that are read off ratings are not judged a second time."""
     if measure is RATINGS:
         return per_criterion(results["rating_differences"])

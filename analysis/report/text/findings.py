@@ -1,6 +1,7 @@
 """The results in plain sentences. Each claims no more than its test shows, and lists its claims."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 from analysis.objective.metric_names import LABELS as METRIC_LABELS
 from analysis.report.text.claims import (
@@ -8,25 +9,35 @@ from analysis.report.text.claims import (
     FEW_SONGS,
     LABELS,
     RATINGS,
+    Family,
     Finding,
     contrasts_by,
+    families,
     is_paired_choice,
+    is_planned,
     of_ranks,
+    planned_contrasts,
 )
-from analysis.report.text.equivalence_findings import equivalence_findings
-from analysis.report.text.group_findings import group_findings
-from analysis.report.text.label_findings import label_findings
-from analysis.report.text.pair_findings import pair_verdicts, planned_verdict
 from analysis.report.text.phrases import (
     criterion_in,
     heading,
-    listing,
+    join_words,
     on_criteria,
     pool_size,
+    rating_margins,
+    split_title,
     with_interval,
 )
-from analysis.result_types import Claim, Comparisons, Results
+from analysis.result_types import Claim, ClaimKind, Comparisons, Results
 from analysis.stats.multiplicity import is_significant
+from analysis.stats.records import (
+    Accuracy,
+    Contrast,
+    EquivalenceTest,
+    Estimate,
+    GroupComparison,
+    Share,
+)
 from harmonizers.errors import counted
 
 
@@ -115,7 +126,7 @@ def _agreement(results: Results) -> Iterator[Finding]:
         if alpha is not None
     ]
     if alphas and not is_paired_choice(results):
-        yield Finding(f"Listeners' agreement (Krippendorff's alpha) is {listing(alphas)}.", [])
+        yield Finding(f"Listeners' agreement (Krippendorff's alpha) is {join_words(alphas)}.", [])
 
 
 def _sides(results: Results) -> Iterator[Finding]:
@@ -148,7 +159,7 @@ def _metrics(results: Results) -> Iterator[Finding]:
         opening = f"{heading(label)} once the systems are allowed for,"
         noun = of_ranks(results).noun if results["design"]["ranked"] else "ratings"
         if claims:
-            yield Finding(f"{opening} clips with {listing(clips)} won more often.", claims)
+            yield Finding(f"{opening} clips with {join_words(clips)} won more often.", claims)
         elif effects:
             yield Finding(f"{opening} no objective metric is shown to predict the {noun}.", [])
 
@@ -174,3 +185,285 @@ def _verdicts(results: Comparisons) -> dict[tuple[str, ...], bool | None]:
         for criterion, contrasts in contrasts_by(measure, results).items()
         for each in contrasts
     }
+
+
+PERCENT = "{:.0%}".format
+
+
+def label_findings(results: Results) -> Iterator[Finding]:
+    for criterion, table in results["labels"].items():
+        opening = heading(results["criteria"][criterion])
+        yield Finding(f"{opening} {_shares(table)}", [])
+        if accuracy := results["label_accuracy"].get(criterion):
+            sentence, claims = _accuracy(criterion, accuracy)
+            yield Finding(f"{opening} {sentence}", claims)
+        if results["human"] in table and len(table) > 1:
+            sentence, claims = _told_from_human(results, criterion)
+            yield Finding(f"{opening} {sentence}", claims)
+
+
+def _shares(table: dict[str, dict[str, Share]]) -> str:
+    """In the order of the tables, which is no ranking."""
+    labels = list(next(iter(table.values())))
+    if len(labels) > 2:
+        commonest = (
+            f'"{label}" for {system} ({row[label]["estimate"]:.0%})'
+            for system, row in table.items()
+            for label in [max(row, key=lambda label: row[label]["wins"])]
+        )
+        return f"the label given most often was {join_words(commonest)}."
+    shares = (f"{with_interval(row[labels[0]], PERCENT)} for {name}" for name, row in table.items())
+    return f'the share of "{labels[0]}" was {join_words(shares)}.'
+
+
+def _accuracy(criterion: str, accuracy: Accuracy) -> Finding:
+    size, chance = with_interval(accuracy, PERCENT), f"the {accuracy['chance']:.0%} of chance"
+    if len(set(accuracy["right"].values())) > 1:
+        sentence = f"with each right label weighing alike, accuracy was {size}"
+    else:
+        sentence = f"accuracy was {size}"
+    if not is_significant(accuracy["p_verdict"]):
+        return Finding(f"{sentence}, which is not shown to differ from {chance}.", [])
+    is_above = accuracy["estimate"] > accuracy["chance"]
+    more, less = ("accuracy", "chance") if is_above else ("chance", "accuracy")
+    claim = Claim(kind="accuracy", criterion=criterion, subject=more, against=less)
+    return Finding(f"{sentence}, {'above' if is_above else 'below'} {chance}.", [claim])
+
+
+def _told_from_human(results: Results, criterion: str) -> Finding:
+    human = results["human"]
+    claims = [
+        family.claim_for(each, "planned" if is_planned(results, family, each) else "label")
+        for family in families(results)
+        if (family.criterion, family.measure) == (criterion, LABELS)
+        for each in family.contrasts
+        if human in (each["a"], each["b"]) and is_significant(each["p_verdict"])
+    ]
+    named = {system for claim in claims for system in (claim["subject"], claim["against"])}
+    others = [system for system in results["labels"][criterion] if system != human]
+    told, untold = ([x for x in others if (x in named) == wanted] for wanted in (True, False))
+    caution = "which by itself does not make them alike"
+    if not told:
+        return Finding(f"listeners are not shown to tell any system from {human}, {caution}.", [])
+    sentence = f"listeners told {join_words(told)} from {human}."
+    if untold:
+        sentence += f" That is not shown for {join_words(untold)}, {caution}."
+    return Finding(sentence, claims)
+
+
+def planned_verdict(results: Results) -> Iterator[Finding]:
+    planned = planned_contrasts(results)
+    correction = "uncorrected" if len(planned) == 1 else "corrected only for its labels"
+    for family, contrast in planned:
+        verdict, claims = _one_pair(results, family, contrast, "planned")
+        yield Finding(
+            f"Planned comparison ({results['criteria'][family.criterion]}), {correction} and for "
+            f"a number of participants fixed in advance: {verdict}",
+            claims,
+        )
+
+
+def pair_verdicts(results: Results) -> Iterator[Finding]:
+    ranked: dict[str, Family] = {}
+    for family in families(results):
+        label, tested = results["criteria"][family.criterion], family.contrasts
+        if rest := [each for each in tested if not is_planned(results, family, each)]:
+            if len(tested) == 1:
+                verdict, claims = _one_pair(results, family, rest[0], family.measure.kind)
+            else:
+                verdict, claims = _many_pairs(family, rest)
+            if here := _for_these_melodies(results, family, rest):
+                verdict += f" For these melodies only, {_leads(family, here)}."
+            aside = "apart from the planned pair" if len(rest) < len(tested) else ""
+            yield Finding(f"{heading(label, aside)} {verdict}", claims + here)
+        if family.measure.kind == "choice":
+            ranked[family.criterion] = family
+        elif family.measure is RATINGS and family.criterion in ranked:
+            yield from _disagreements(label, ranked[family.criterion], family)
+
+
+def _separate(family: Family, how: str) -> str:
+    answers = f'shares of "{family.label}"' if family.label else family.measure.noun
+    return f"{answers} {how}"
+
+
+def _one_pair(
+    results: Results, family: Family, contrast: Contrast, kind: ClaimKind
+) -> tuple[str, list[Claim]]:
+    claim = family.claim_for(contrast, kind)
+    size = _size(results, family, contrast, claim["subject"])
+    if is_significant(contrast["p_verdict"]):
+        return f"{_leads(family, [claim])}. {size}", [claim]
+    verdict = f"the {_separate(family, 'do not separate')} {contrast['a']} and {contrast['b']}"
+    if is_significant(contrast["p"]):
+        verdict += " once the other tests are allowed for"
+    return f"{verdict}. {size}", []
+
+
+def _size(results: Results, family: Family, contrast: Contrast, ahead: str) -> str:
+    sign = 1 if contrast["a"] == ahead else -1
+    if family.measure is RATINGS:
+        return f"The mean difference in favour of {ahead} is {_points(contrast, sign)}."
+    if family.measure is LABELS:
+        size = with_interval(
+            contrast, lambda lead: f"{100 * lead:z.0f}", " percentage points", sign
+        )
+        return f"The share is higher for {ahead} by {size}."
+    size = with_interval(contrast, lambda lead: f"{(1 + math.tanh(lead / 2)) / 2:.0%}", "", sign)
+    sentence, pair = f"The modelled chance that {ahead} wins is {size}.", _pair(contrast)
+    for met in results["ties"][family.criterion]:
+        if met["ties"] and (met["a"], met["b"]) == pair:
+            wins, losses = (met["wins"], met["losses"])[::sign]
+            counts = [counted(wins, "win"), counted(met["ties"], "tie")]
+            sentence += f" It had {join_words([*counts, counted(losses, 'loss', 'losses')])}."
+    for graded in results["graded_preference"].get(family.criterion, []):
+        if (graded["a"], graded["b"]) == pair:
+            sentence += f" From -2 to 2, the mean preference for it is {_points(graded, sign)}."
+    return sentence
+
+
+def _points(estimate: Estimate, sign: int) -> str:
+    return with_interval(estimate, "{:z.2f}".format, " points", sign)
+
+
+def _pair(contrast: Contrast) -> tuple[str, str]:
+    return contrast["a"], contrast["b"]
+
+
+def _many_pairs(family: Family, contrasts: Sequence[Contrast]) -> tuple[str, list[Claim]]:
+    shown = [each for each in contrasts if is_significant(each["p_verdict"])]
+    if not shown:
+        return f"the {_separate(family, 'separate no pair of systems')}.", []
+    shown.sort(key=lambda each: -abs(each["estimate"]))
+    claims = [family.claim_for(each, family.measure.kind) for each in shown]
+    verdict = f"{_leads(family, claims)}."
+    if others := len(contrasts) - len(shown):
+        pairs = "pair" if others == 1 else f"{others} pairs"
+        verdict += f" The {_separate(family, 'do not separate')} the other {pairs}."
+    return verdict, claims
+
+
+def _leads(family: Family, claims: Sequence[Claim]) -> str:
+    """Such as 'x was preferred to y and z; y to z', from the system that leads most others."""
+    behind: dict[str, list[str]] = {}
+    for claim in claims:
+        behind.setdefault(claim["subject"], []).append(claim["against"])
+    # Systems that lead the same others share a clause.
+    leaders: dict[frozenset[str], list[str]] = {}
+    for subject in sorted(behind, key=lambda subject: -len(behind[subject])):
+        leaders.setdefault(frozenset(behind[subject]), []).append(subject)
+    clauses: list[str] = []
+    done = family.measure.verb + (f' "{family.label}"' if family.label else "")
+    for subjects in leaders.values():
+        verb = "" if clauses else f"{'was' if len(subjects) == 1 else 'were'} {done} "
+        others = join_words(behind[subjects[0]])
+        clauses.append(f"{join_words(subjects)} {verb}{family.measure.preposition} {others}")
+    return "; ".join(clauses)
+
+
+def _for_these_melodies(
+    results: Results, family: Family, contrasts: Sequence[Contrast]
+) -> list[Claim]:
+    if (results["balance"]["songs"] or FEW_SONGS) >= FEW_SONGS:
+        return []
+    return [
+        family.claim_for(each, family.measure.kind_for_these_melodies)
+        for each in contrasts
+        if is_significant(each["p_verdict_these_melodies"])
+        and not is_significant(each["p_verdict"])
+    ]
+
+
+def _disagreements(label: str, choices: Family, ratings: Family) -> Iterator[Finding]:
+    """Pairs that one measure separates while the other points the opposite way."""
+    rated, noun = {_pair(each): each for each in ratings.contrasts}, choices.measure.noun
+    clauses, claims = [], []
+    for choice in choices.contrasts:
+        rating = rated.get(_pair(choice))
+        if rating is None or choice["estimate"] * rating["estimate"] > -1e-9:
+            continue
+        claim = choices.claim_for(choice, "disagreement")
+        chosen, other = claim["subject"], claim["against"]
+        by_choice, by_rating = (is_significant(each["p_verdict"]) for each in (choice, rating))
+        if by_choice and by_rating:
+            clauses.append(f"{_leads(choices, [claim])}, yet rated below it")
+            claims.append(claim)
+        elif by_choice:
+            clauses.append(f"the ratings lean to {other} over {chosen}, though not significantly")
+        elif by_rating:
+            clauses.append(f"the {noun} lean to {chosen} over {other}, though not significantly")
+    if clauses:
+        verb = "disagree" if claims else "may disagree"
+        yield Finding(f"{heading(label)} {noun} and ratings {verb}: {'; '.join(clauses)}.", claims)
+
+
+def equivalence_findings(results: Results) -> Iterator[Finding]:
+    tests, human = results["equivalence"], results["human"] or ""
+    margin = tests["margin"]
+    chances = f"a chance of beating it from {0.5 - margin:.0%} to {0.5 + margin:.0%}"
+    senses: dict[ClaimKind, tuple[str, dict[str, list[EquivalenceTest]]]] = {
+        "equivalent_label": (
+            f"in labels (every share within {100 * margin:g} percentage points)",
+            tests["labels"],
+        ),
+        "equivalent_choice": (f"in {of_ranks(results).noun} ({chances})", tests["choices"]),
+        "equivalent_rating": (f"in ratings (within {rating_margins(results)})", tests["ratings"]),
+    }
+    not_shown = []
+    for kind, (sense, by_criterion) in senses.items():
+        claims = [
+            Claim(kind=kind, criterion=criterion, subject=test["system"], against=human)
+            for criterion, family in by_criterion.items()
+            for test in family
+            if test["equivalent"]
+        ]
+        if claims:
+            sentence = f"Equivalent to {human} {sense}: {on_criteria(results, claims)}."
+            yield Finding(f"{sentence} That does not rule out a smaller difference.", claims)
+        elif any(by_criterion.values()):
+            not_shown.append(sense)
+    if not_shown:
+        yield Finding(
+            f"No system is shown to be equivalent to {human} {' or '.join(not_shown)}.", []
+        )
+
+
+GROUP_CLAUSES = {
+    "wins": "{system} won more often",
+    "rating": "{system} got higher ratings",
+    "relative_rating": "{system} was rated higher, relative to the other systems,",
+    "label": '{system} was labelled "{label}" more often',
+    "accuracy": "accuracy was higher",
+}
+
+
+def group_findings(results: Results) -> Iterator[Finding]:
+    not_shown = []
+    for column, split in results["splits"].items():
+        clauses: dict[str, list[str]] = {}
+        claims = []
+        for comparison in split["comparisons"]:
+            for clause, claim in _group_differences(comparison):
+                clauses.setdefault(comparison["criterion"], []).append(clause)
+                claims.append(claim)
+        if claims:
+            parts = (f"On {criterion_in(results, x)}, {'; '.join(y)}." for x, y in clauses.items())
+            yield Finding(f"The groups by {split_title(column)} differ. {' '.join(parts)}", claims)
+        elif any(comparison["contrasts"] for comparison in split["comparisons"]):
+            not_shown.append(f"by {split_title(column)}")
+    if not_shown:
+        yield Finding(
+            f"No difference is shown between the groups {join_words(not_shown, 'or')}.", []
+        )
+
+
+def _group_differences(comparison: GroupComparison) -> Iterator[tuple[str, Claim]]:
+    system, label = comparison["system"] or "the clips", comparison["label"]
+    more = GROUP_CLAUSES[comparison["measure"]].format(system=system, label=label)
+    for each in comparison["contrasts"]:
+        if is_significant(each["p_verdict"]):
+            high, low = (each["a"], each["b"]) if each["estimate"] > 0 else (each["b"], each["a"])
+            claim = Claim(
+                kind="group", criterion=comparison["criterion"], subject=high, against=low
+            )
+            yield f'{more} in the group "{high}" than in "{low}"', claim

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from analysis.report.text.phrases import criterion_in, from_to, listing, pool_size
+from analysis.report.text.phrases import criterion_in, from_to, join_words, pool_size
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
 from harmonizers.errors import counted
@@ -36,12 +36,13 @@ def _material(results: Results) -> Iterator[str]:
             f"split of the corpus '{corpus['name']}' (fingerprint {corpus['fingerprint']})."
         )
         yield corpus["origin"]
-        sizes = listing(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
+        sizes = join_words(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
         yield f"It has {sizes} excerpts."
     else:
         yield f"The pool held {pool}."
     if systems := provenance.get("systems"):
-        yield f"Each melody was harmonized by {listing(map(_system, systems, systems.values()))}."
+        models = join_words(map(_system, systems, systems.values()))
+        yield f"Each melody was harmonized by {models}."
     if audio := provenance.get("audio"):
         yield (
             f"Clips were rendered by {audio['engine']} {audio['engine_version']} with the "
@@ -57,7 +58,7 @@ def _own_material(provenance: Provenance, pool: str) -> Iterator[str]:
     if left_out := len(files["left_out"]):
         yield f"Melodies that some system lacked (n = {left_out:,}) were left out."
     if systems := provenance.get("systems"):
-        models = listing(map(_system, systems, systems.values()))
+        models = join_words(map(_system, systems, systems.values()))
         corpus = provenance["corpus"]["name"]
         yield f"They were also harmonized by {models}, of the corpus '{corpus}'."
     if audio := provenance.get("audio"):
@@ -88,7 +89,7 @@ def _procedure(results: Results) -> Iterator[str]:
     heard = [*references, f"{counted(protocol['versions'], 'version')} of it"]
     yield (
         f"Each participant was given {counted(protocol['trials'], 'blind trial')}, each on one "
-        f"melody, in which they heard {listing(heard)}. Each newcomer was assigned the systems, "
+        f"melody, in which they heard {join_words(heard)}. Each newcomer was assigned the systems, "
         "positions and melodies that had been used least."
     )
     if protocol["require_listening"]:
@@ -98,7 +99,7 @@ def _procedure(results: Results) -> Iterator[str]:
         "an attention trial": protocol["attention_check"],
     }
     if given := [check for check, is_given in checks.items() if is_given]:
-        yield f"There was also {listing(given)}; failing did not by itself exclude anyone."
+        yield f"There was also {join_words(given)}; failing did not by itself exclude anyone."
 
 
 def _questions(results: Results) -> Iterator[str]:
@@ -110,7 +111,7 @@ def _questions(results: Results) -> Iterator[str]:
             asked.append(_ordering(results, name))
         if shares := results["labels"].get(name):
             offered = (f'"{label}"' for label in next(iter(shares.values())))
-            asked.append(f"labelled each clip {listing(offered, 'or')}")
+            asked.append(f"labelled each clip {join_words(offered, 'or')}")
         if name in results["rating_means"]:
             low, high = map(str, wording["scale"])
             if is_worded:
@@ -118,7 +119,7 @@ def _questions(results: Results) -> Iterator[str]:
             asked.append(f"were asked to rate each clip from {low} to {high}")
         words = f' ("{wording["description"]}")' if is_worded and wording["description"] else ""
         if asked:
-            yield f"On {criterion_in(results, name)}{words}, participants {listing(asked)}."
+            yield f"On {criterion_in(results, name)}{words}, participants {join_words(asked)}."
 
 
 def _ordering(results: Results, criterion: str) -> str:
@@ -139,7 +140,8 @@ def _participants(results: Results) -> Iterator[str]:
         return
     lost = {"did not finish": flow["incomplete"], "had been excluded": flow["excluded"]}
     fates = [f"{count:,} {fate}" for fate, count in lost.items() if count] or ["all finished"]
-    yield f"Of {counted(flow['answered'], 'participant')} who answered a trial, {listing(fates)}."
+    answered = counted(flow["answered"], "participant")
+    yield f"Of {answered} who answered a trial, {join_words(fates)}."
     if flow["excluded"]:
         yield "[To add: why participants were excluded.]"
     if min_seconds and not flow["too_quick"]:
@@ -160,7 +162,7 @@ def _counts(results: Results) -> Iterator[str]:
     if melodies := balance["trials_of_a_melody"]:
         counts.append(f"{from_to(*melodies)} for each melody that was heard")
     if counts:
-        yield f"The trials analysed numbered {listing(counts)}."
+        yield f"The trials analysed numbered {join_words(counts)}."
     if first := balance["share_heard_first"]:
         shares = from_to(*(f"{share:.0%}" for share in first))
         yield f"Each system was version A in {shares} of its trials."
@@ -175,7 +177,7 @@ def _cleaning(results: Results) -> Iterator[str]:
     if not rated_by_ranking:
         return
     removed = cleaning["contradictory"]["ratings"]
-    held = "; ".join(f"{listing(rated)} against {by}" for by, rated in rated_by_ranking.items())
+    held = "; ".join(f"{join_words(rated)} against {by}" for by, rated in rated_by_ranking.items())
     yield (
         "For the mean ratings and t-tests in the manner of Yeh et al. (2021), both "
         "ratings of a trial were removed where the clip that lost the ranking was rated higher: "
@@ -186,7 +188,7 @@ def _cleaning(results: Results) -> Iterator[str]:
 
 def _software(results: Results) -> str:
     def named(versions: dict[str, str]) -> str:
-        return listing(f"{package} {version}" for package, version in versions.items())
+        return join_words(f"{package} {version}" for package, version in versions.items())
 
     analysis = f"The analysis used {named(results['versions'])}."
     if "study" in results and (built_with := results["study"]["provenance"].get("versions")):

@@ -8,7 +8,7 @@ from harmonizers.errors import counted
 from survey.studyfile.criteria import QUESTION_MARKS
 
 
-def listing(words: Iterable[str], joint: str = "and") -> str:
+def join_words(words: Iterable[str], joint: str = "and") -> str:
     *others, last = words
     return f"{', '.join(others)} {joint} {last}" if others else last
 
@@ -51,7 +51,7 @@ def on_criteria(results: Results, claims: Iterable[Claim]) -> str:
     labels: dict[str, list[str]] = {}
     for claim in claims:
         labels.setdefault(claim["subject"], []).append(criterion_in(results, claim["criterion"]))
-    return "; ".join(f"{subject} on {listing(names)}" for subject, names in labels.items())
+    return "; ".join(f"{subject} on {join_words(names)}" for subject, names in labels.items())
 
 
 def split_title(column: str) -> str:
@@ -59,3 +59,12 @@ def split_title(column: str) -> str:
     if kind in ("question", "scale"):
         return f"the {kind} {name}"
     return column.replace("_", " ")
+
+
+def rating_margins(results: Results) -> str:
+    margins = results["equivalence"]["rating_margins"]
+    if len(set(margins.values())) < 2:
+        return f"{results['equivalence']['rating_margin']:g} points"
+    return join_words(
+        f"{margin:g} points on {criterion_in(results, name)}" for name, margin in margins.items()
+    )

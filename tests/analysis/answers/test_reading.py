@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from analysis.answers import cells
-from analysis.answers.reading import read_judgements
+from analysis.answers.reader import read_judgements
 from harmonizers.errors import InputError
 from survey.studyfile.schema import Protocol
 

@@ -6,10 +6,10 @@ import re
 import pytest
 
 from analysis.report.figures import canvas, charts
-from analysis.report.figures.gallery import FIGURES
+from analysis.report.figures.charts import FIGURES
 from analysis.report.page import write_report, write_results
 from analysis.report.tables import choice_tables
-from analysis.report.tables.markup import as_csv, as_latex
+from analysis.report.tables.csv_latex import as_csv, as_latex
 from analysis.report.terminal import as_text
 from analysis.results import analyse
 from benchmarks.support.synthetic import Listeners, simulated_judgements

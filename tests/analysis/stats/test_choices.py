@@ -11,7 +11,7 @@ from statsmodels.stats.sandwich_covariance import cov_cluster_2groups
 from analysis.json_values import as_json
 from analysis.results import analyse
 from analysis.stats.bradley_terry import bradley_terry
-from analysis.stats.shares import shares
+from analysis.stats.means import shares
 from analysis.stats.uncertainty import Clusters
 from benchmarks.support.synthetic import Listeners, simulated_judgements
 from tests.analysis.small_tables import votes, votes_of

@@ -5,14 +5,14 @@ import pytest
 
 from harmonizers.errors import InputError
 from harmonizers.folder_scan import listing
-from harmonizers.folder_scan.sources import found
+from harmonizers.folder_scan.sources import scan_files
 from tests.own_files import recording, version
 
 MELODIES, SYSTEMS = ["茉莉花", "St. Anne (2)", "song_one"], ["gt", "our_model-0.5"]
 
 
 def cells(stimuli, folder):
-    with found(stimuli, folder) as grid:
+    with scan_files(stimuli, folder) as grid:
         return {tuple(cell): [each.name for each in files] for cell, files in grid.files.items()}
 
 
@@ -72,7 +72,7 @@ def test_second_formats_second_spellings_and_gaps(tmp_path):
     (tmp_path / "茉莉花/gt.mid").rename(tmp_path / "茉莉花/GT.mid")
     (tmp_path / expected.pop(("song_one", "our_model-0.5"))[0]).unlink()
     assert cells(".", tmp_path) == expected | {("茉莉花", "gt"): ["茉莉花/GT.mid"]}
-    with found(".", tmp_path) as grid:
+    with scan_files(".", tmp_path) as grid:
         assert "  x  .  song_one" in grid.lines()
 
 
@@ -84,7 +84,7 @@ def test_melody_and_accompaniment_may_lie_in_two_files(tmp_path):
 def test_a_pattern_matches_as_little_as_it_can_and_names_what_is_ambiguous(tmp_path):
     for name in ("a_x_1.mid", "a_y_z_1.mid", "a_y_2.mid", "deeper/a_x_1.mid"):
         version(tmp_path / "out" / name)
-    with found("out/{melody}_{system}_*.mid", tmp_path) as grid:
+    with scan_files("out/{melody}_{system}_*.mid", tmp_path) as grid:
         assert (grid.melodies, grid.systems) == (["a"], ["x", "y"])
         assert "ambiguous: 'a_y_z_1.mid'" in grid.faults["a", "y"][1]
 
@@ -110,7 +110,7 @@ def test_a_table_joins_files_and_gives_songs(tmp_path):
         version(tmp_path / "x" / f"{name}.mid")
     rows = "Melody;System;File;Song\n007;ours;x\\a.mid;Song\n007;ours;x/b.mid;\n008;ours;c.mid;\n"
     (tmp_path / "t.csv").write_text(rows, "utf-16")
-    with found("t.csv", tmp_path) as grid:
+    with scan_files("t.csv", tmp_path) as grid:
         assert [each.name for each in grid.files["007", "ours"]] == ["x/a.mid", "x/b.mid"]
         assert grid.songs == {"007": "Song"}
         assert grid.faults == {("008", "ours"): ("t.csv, row 4", "there is no file 'c.mid'")}
@@ -161,7 +161,7 @@ def test_a_zips_table_cannot_read_outside_it(tmp_path):
     with zipfile.ZipFile(tmp_path / "out.zip", "w") as archive:
         archive.writestr("a.mid", b"MThd")
         archive.writestr("stimuli.csv", f"melody,system,file\nm,s,{outside}\nm,t,a.mid\n")
-    with found("out.zip", tmp_path) as grid:
+    with scan_files("out.zip", tmp_path) as grid:
         assert list(grid.faults) == [("m", "s")]
         assert grid.files["m", "s"][0].path != outside
 

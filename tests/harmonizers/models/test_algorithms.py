@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from harmonizers.features import chord_indices, profiles
-from harmonizers.models.fitness import Fitness
-from harmonizers.models.genetic import Genetic
+from harmonizers.models.genetic import Fitness, Genetic
 from harmonizers.models.hmm import HiddenMarkov, viterbi
 from harmonizers.models.template import Template
-from harmonizers.models.threads import side_by_side, stop_if_cancelled
+from harmonizers.models.threads import run_in_threads, stop_if_cancelled
 from harmonizers.music.leadsheet import Key, Melody, Note
 from harmonizers.music.triads import INDEX
 from tests.harmonizers.models.songs import arpeggios, chords, song, songs
@@ -105,5 +104,5 @@ def test_a_failed_job_stops_the_others():
             stop_if_cancelled()
 
     with pytest.raises(ZeroDivisionError):
-        side_by_side([lambda: 1 / 0, endless])
+        run_in_threads([lambda: 1 / 0, endless])
     stop_if_cancelled()

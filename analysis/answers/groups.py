@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.answers.profiles import BACKGROUND, DETAILS, QUESTION, SCALE
-from analysis.stats.observations import NOBODY
+from analysis.answers.participant_columns import BACKGROUND, DETAILS, QUESTION, SCALE
+from analysis.stats.observations import NO_INDEX
 from analysis.stats.uncertainty import Array
 from harmonizers.errors import InputError
 from harmonizers.io.spreadsheets import plain_name
@@ -15,7 +15,7 @@ from survey.studyfile.schema import Protocol
 
 MOST_GROUPS = 12
 # More are a questionnaire, whose single items are of less interest than their sum.
-MOST_QUESTIONS_UNASKED = 5
+MOST_DEFAULT_SPLITS = 5
 
 
 class Grouping(NamedTuple):
@@ -33,7 +33,7 @@ def groupings(
     possible = [x for x in sorted(people) if x in DETAILS or x.startswith((QUESTION, SCALE))]
     questions = [name for name in possible if name.startswith(QUESTION)]
     usual = [name for name in possible if name == BACKGROUND or name.startswith(SCALE)]
-    usual += questions if len(questions) <= MOST_QUESTIONS_UNASKED else []
+    usual += questions if len(questions) <= MOST_DEFAULT_SPLITS else []
     found = {}
     for column in [_column_for(name, possible) for name in asked] or usual:
         grouping = _grouping(people[column].where(analysed), _options(column, protocol))
@@ -78,10 +78,10 @@ def _at_the_median(values: Array) -> Grouping:
     """Those at the median join the lower half, unless that leaves nobody above."""
     known = values[~np.isnan(values)]
     if len(np.unique(known)) < 2:
-        return Grouping(list(map(str, known[:1])), np.full(len(values), NOBODY))
+        return Grouping(list(map(str, known[:1])), np.full(len(values), NO_INDEX))
     median = float(np.median(known))
     if known.max() > median:
         groups, is_high = [f"up to {median:g}", f"above {median:g}"], values > median
     else:
         groups, is_high = [f"below {median:g}", f"from {median:g}"], values >= median
-    return Grouping(groups, np.where(np.isnan(values), NOBODY, is_high), median)
+    return Grouping(groups, np.where(np.isnan(values), NO_INDEX, is_high), median)

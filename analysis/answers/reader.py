@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.answers import cells, profiles
-from analysis.answers.columns import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
-from analysis.answers.opening import open_table
-from analysis.answers.protocols import PAPER_PROTOCOL
-from analysis.answers.table_shapes import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
+from analysis.answers import cells, participant_columns
+from analysis.answers.defaults import PAPER_PROTOCOL
+from analysis.answers.headers import open_table
+from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
+from analysis.answers.table_source import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet
 from harmonizers.names import PAPER_SYSTEMS
@@ -58,7 +58,7 @@ def parse_judgements(
 ) -> pd.DataFrame:
     """`table` has the columns of one of the layouts."""
     layout = next(each for each in LAYOUTS if each.fits(table.columns))
-    details = filter(profiles.describes_a_participant, table.columns)
+    details = filter(participant_columns.describes_a_participant, table.columns)
     wanted = [*OF_THE_TRIAL, *SCALE_ENDS, ANONYMOUS, *layout.optional, *details]
     text, row_numbers = _text_frame(table, layout.required, wanted)
     source = TableSource(name, table.columns, text, row_numbers, protocol, options)
@@ -66,7 +66,7 @@ def parse_judgements(
     frame = pd.DataFrame({"criterion": source.parsed("criterion", cells.criterion)})
     _put_in_order(frame, ["criterion"], [criterion.name for criterion in PAPER_CRITERIA])
     _refuse_oversized(frame, "criterion", MAX_CRITERIA, name)
-    _refuse_idle_options(source, list(frame["criterion"].cat.categories))
+    _refuse_unused_options(source, list(frame["criterion"].cat.categories))
     frame = frame.join(source.scale_ends(frame["criterion"]))
     if ANONYMOUS in text:
         frame[ANONYMOUS] = True
@@ -83,7 +83,7 @@ def parse_judgements(
     _put_in_order(frame, layout.systems, BUILT_IN_SYSTEMS)
     _refuse_oversized(frame, layout.systems[0], MOST_SYSTEMS, name)
 
-    frame = frame.join(profiles.profile_columns(source, frame["participant"]))
+    frame = frame.join(participant_columns.profile_columns(source, frame["participant"]))
     judgements = layout.as_judgements(frame, source)
     return judgements.sort_values(["trial", "criterion", "position", "system"], kind="stable")
 
@@ -103,7 +103,7 @@ def _text_frame(
     return pd.DataFrame(DEFAULTS | given, index=range(len(numbers)), dtype=object), numbers
 
 
-def _refuse_idle_options(source: TableSource, criteria: Sequence[str]) -> None:
+def _refuse_unused_options(source: TableSource, criteria: Sequence[str]) -> None:
     if source.options.winner and not {"system_a", "winner"} <= set(source.header):
         raise InputError(
             f"{source.name}: --winner is for a table with the columns system_a, system_b, winner."

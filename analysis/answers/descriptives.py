@@ -7,8 +7,8 @@ import pandas as pd
 
 from analysis.answers import cleaning
 from analysis.answers.derived import Answers
-from analysis.answers.profiles import CHECKS
-from analysis.answers.table_shapes import ANONYMOUS
+from analysis.answers.layouts import ANONYMOUS
+from analysis.answers.participant_columns import CHECKS
 from analysis.result_types import (
     AnswerCounts,
     Balance,
@@ -18,13 +18,13 @@ from analysis.result_types import (
     Flow,
     ParticipantSummary,
 )
+from analysis.stats.means import column_means
 from analysis.stats.ratings import is_between_participants
-from analysis.stats.shares import column_means
 from analysis.stats.uncertainty import Array, numbers
 
 CATEGORIES = ("country", "gender", "age_group", "musical_background", "harmony_knowledge")
 # With fewer choices than this, a careful listener often keeps to one side by chance.
-CHOICES_TO_SHOW_A_HABIT = 6
+MIN_CHOICES_FOR_ONE_SIDED = 6
 
 
 def design(answers: Answers) -> Design:
@@ -156,4 +156,4 @@ def _count_one_sided(answers: Answers) -> int:
         if each.positioned and not each.from_ratings:
             np.add.at(votes, each.clusters.participant, 1)
             np.add.at(for_a, each.clusters.participant, each.a_won)
-    return int((((for_a == 0) | (for_a == votes)) & (votes >= CHOICES_TO_SHOW_A_HABIT)).sum())
+    return int((((for_a == 0) | (for_a == votes)) & (votes >= MIN_CHOICES_FOR_ONE_SIDED)).sum())

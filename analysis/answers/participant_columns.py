@@ -3,7 +3,7 @@
 import pandas as pd
 
 from analysis.answers import cells
-from analysis.answers.columns import TableSource
+from analysis.answers.table_source import TableSource
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 

@@ -8,9 +8,9 @@ import pandas as pd
 from django.utils.text import slugify
 
 from analysis import study_music
-from analysis.answers.columns import TableOptions
-from analysis.answers.protocols import PAPER_PROTOCOL
-from analysis.answers.reading import parse_judgements, read_judgements, table_of
+from analysis.answers.defaults import PAPER_PROTOCOL
+from analysis.answers.reader import parse_judgements, read_judgements, table_of
+from analysis.answers.table_source import TableOptions
 from analysis.json_values import as_json
 from analysis.report.page import write_report, write_results
 from analysis.result_types import AboutStudy, Results

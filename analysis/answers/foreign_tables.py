@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from analysis.answers import cells
-from analysis.answers.columns import SCALE_ENDS, TableOptions
-from analysis.answers.table_shapes import ANONYMOUS
+from analysis.answers.layouts import ANONYMOUS
+from analysis.answers.table_source import SCALE_ENDS, TableOptions
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.io.spreadsheets import Row, Spreadsheet

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.answers import cells
-from analysis.answers.protocols import criterion_named
+from analysis.answers.defaults import criterion_named
 from harmonizers.errors import InputError
 from survey.studyfile.schema import Protocol
 

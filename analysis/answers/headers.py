@@ -1,11 +1,85 @@
-"""The refusal of a table whose headers we do not know, with the options that seem to fit them."""
+"""Finding our columns in a file of answers, and suggesting --column options where that fails."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-from analysis.answers.reshaping import MAY_LACK, raters_in
-from harmonizers.errors import InputError, shell_word
+from analysis.answers import foreign_tables
+from analysis.answers.foreign_tables import MAY_LACK, raters_in
+from analysis.answers.layouts import LAYOUTS, OF_THE_TRIAL
+from analysis.answers.participant_columns import (
+    DECIDING,
+    DETAILS,
+    QUESTION,
+    describes_a_participant,
+)
+from analysis.answers.table_source import SCALE_ENDS, TableOptions
+from harmonizers.errors import InputError, shell_word, some, suggestion
+from harmonizers.io.spreadsheets import NoHeader, Row, Spreadsheet, plain_name, read_table
+
+OUR_COLUMNS = (
+    *OF_THE_TRIAL,
+    *dict.fromkeys(name for layout in LAYOUTS for name in (*layout.systems, *layout.optional)),
+    *foreign_tables.COUNTS,
+    *SCALE_ENDS,
+    *DECIDING,
+    *DETAILS,
+)
+# Any one of these sets of columns makes a table of answers.
+SHAPES = (
+    *((*layout.required, *answers) for layout in LAYOUTS for answers in layout.answers),
+    foreign_tables.COUNTED,
+)
+
+
+def open_table(path: Path, options: TableOptions) -> Spreadsheet:
+    theirs = {plain_name(ours): plain_name(name) for ours, name in options.columns.items()}
+    for ours in theirs:
+        if ours not in OUR_COLUMNS and not describes_a_participant(ours):
+            advice = suggestion(ours, OUR_COLUMNS)
+            raise InputError(f"--column takes OURS=THEIRS, and '{ours}' is not ours. {advice}")
+    lacking = {ours for ours, name in theirs.items() if not name} & set(foreign_tables.MAY_LACK)
+    headers = [[theirs.get(n) or n for n in shape if n not in lacking] for shape in SHAPES]
+    headers += [list(form.values()) for form in foreign_tables.WEBMUSHRA]
+    named = {*theirs.values(), *map(plain_name, options.splits), foreign_tables.SESSION}
+
+    def is_read(column: str) -> bool:
+        is_ours = column in OUR_COLUMNS or describes_a_participant(column)
+        return column in named or (is_ours and column not in theirs)
+
+    try:
+        table = read_table(path, *headers, is_read=is_read)
+    except NoHeader as error:
+        if not (raters := foreign_tables.raters_in(error.found)):
+            raise _unknown_headers(path, error.found, theirs, SHAPES) from None
+        table = read_table(path, raters, is_read=is_read)
+
+    header = table.columns
+    if unknown := [name for name in theirs.values() if name and name not in header]:
+        raise InputError(f"{path}: no column {some(unknown)}. It has: {', '.join(header)}.")
+    for name in map(plain_name, options.splits):
+        if name in header and not describes_a_participant(name):
+            theirs[QUESTION + name] = name
+    table = foreign_tables.from_webmushra(table, path, theirs, options)
+    table = foreign_tables.one_row_an_answer(_renamed(table, theirs), path, lacking)
+    if not any(set(shape) <= set(table.columns) for shape in SHAPES):
+        raise _unknown_headers(path, header, theirs, SHAPES)
+    return table
+
+
+def _renamed(table: Spreadsheet, theirs: Mapping[str, str]) -> Spreadsheet:
+    """A column that stands for one of ours no longer counts under its own name."""
+    if not theirs:
+        return table
+    taken: Sequence[str] = [*theirs, *theirs.values()]
+    source = {name: name for name in table.columns if name not in taken}
+    source |= {ours: name for ours, name in theirs.items() if name}
+    rows = (
+        Row(number, {ours: cells[name] for ours, name in source.items()})
+        for number, cells in table.rows
+    )
+    return Spreadsheet(tuple(source), rows)
+
 
 MOST_HEADERS_SHOWN = 40
 NAMED = r"(_?(id|uuid|code|name|no|number))?"
@@ -38,7 +112,7 @@ RESHAPING = (
 )
 
 
-def refusal(
+def _unknown_headers(
     path: Path, header: Sequence[str], theirs: Mapping[str, str], shapes: Sequence[Sequence[str]]
 ) -> InputError:
     """`theirs` holds the options that were given, and `shapes` the sets of columns that will do."""
