@@ -13,16 +13,13 @@ from analysis.report import STAMP, outline
 from analysis.report.outline import all_tables
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
+from survey.admin.job_pages import for_its_owner, result_of
 from survey.admin.permissions import needs, record
 from survey.jobs.freshness import why_out_of_date
-from survey.jobs.job_pages import for_its_owner, result_of
-from survey.jobs.queueing import JobKind, enqueue, kind_of
+from survey.jobs.kinds import REPORT, RESULTS, JobKind, kind_of
+from survey.jobs.queueing import enqueue
 from survey.models import Job, Study
 from survey.rights import EXPORT, VIEW
-
-WORK = "analysis.analysis_jobs"
-RESULTS = JobKind(f"{WORK}:current_results", VIEW, then="analysis:found", reads_answers=True)
-REPORT = JobKind(f"{WORK}:whole_report", EXPORT, reads_answers=True)
 
 
 @needs(VIEW, by="slug")
@@ -32,13 +29,13 @@ def results(request: HttpRequest, slug: str) -> HttpResponse:
     study = get_object_or_404(Study, slug=slug)
     if request.method == "GET":
         return _page(request, study, _wants_simulated(request))
-    return _started(request, study, "RESULTS", "Current results")
+    return _started(request, study, RESULTS, "Current results")
 
 
 @needs(EXPORT, by="slug")
 @require_GET
 def report(request: HttpRequest, slug: str) -> HttpResponse:
-    return _started(request, get_object_or_404(Study, slug=slug), "REPORT", "The report")
+    return _started(request, get_object_or_404(Study, slug=slug), REPORT, "The report")
 
 
 @for_its_owner
@@ -93,10 +90,10 @@ def _wants_simulated(request: HttpRequest) -> bool:
     return request.GET.get("simulated") == "1"
 
 
-def _started(request: HttpRequest, study: Study, kind: str, title: str) -> HttpResponse:
+def _started(request: HttpRequest, study: Study, kind: JobKind, title: str) -> HttpResponse:
     simulated = _wants_simulated(request)
     title += ", simulated" if simulated else ""
-    return redirect(enqueue(f"{__name__}:{kind}", title, request.user, study, simulated=simulated))
+    return redirect(enqueue(kind, title, request.user, study, simulated=simulated))
 
 
 def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:

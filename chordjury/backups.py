@@ -73,7 +73,7 @@ def restore(source: Path) -> None:
                 shutil.copyfile(source / name, Path(scratch, name))
         with sqlite_database(Path(scratch, DATABASE_FILE)) as backup:
             copy_rows(backup, DEFAULT_DB_ALIAS)
-    Job.objects.all().delete()  # their results and their places in the queue stayed behind
+    Job.objects.all().delete()  # a backup leaves their results out
 
 
 def _snapshot(path: Path) -> None:

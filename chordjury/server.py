@@ -10,13 +10,12 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection, connections
 
-from chordjury import worker
+from chordjury import job_worker, worker
 from chordjury.health import clip_warnings
 from chordjury.sqlite.database_file import merge_log
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from survey import traces
-from survey.jobs import job_worker
 
 OPEN_CONNECTIONS_PER_WORKER = 2048
 # A request that is sent just as its idle connection is closed is lost. Granian's own limit is 30 s.

@@ -51,8 +51,6 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_countries",
     "axes",
-    "django_tasks",
-    "django_tasks_db",
 ]
 MIDDLEWARE = [
     "chordjury.middleware.log_requests",
@@ -89,7 +87,6 @@ DATA_UPLOAD_MAX_NUMBER_FILES = None
 UPLOAD_QUOTA_GB = float(os.environ.get("CHORDJURY_UPLOAD_QUOTA_GB") or 10)
 CSRF_FAILURE_VIEW = "survey.builder.responses.csrf_failure"
 
-TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend", "QUEUES": []}}
 JOB_MINUTES = float(os.environ.get("CHORDJURY_JOB_MINUTES") or 60)
 
 _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": home() / DATABASE_FILE}

@@ -10,7 +10,7 @@ urlpatterns = [
     path("", notices.front_page),
     path("s/<slug:slug>/", include("survey.urls")),
     path("admin/builder/", include("survey.builder.urls")),
-    path("admin/jobs/", include("survey.jobs.job_pages")),
+    path("admin/jobs/", include("survey.admin.job_pages")),
     path("admin/analysis/", include("analysis.urls")),
     path("admin/", admin_routes()),
     path("health/", health),

@@ -4,7 +4,6 @@ from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.db.models.signals import post_migrate
-from django_tasks_db import admin as queue_admin
 
 from survey.admin.accounts import AccountAdmin
 from survey.admin.judgement_list import JudgementAdmin
@@ -22,7 +21,5 @@ admin.site.register(Participant, ParticipantAdmin)
 admin.site.register(Judgement, JudgementAdmin)
 admin.site.unregister(User)
 admin.site.register(User, AccountAdmin)
-# The library's list of everybody's tasks. Each job has a page of ours, for its owner.
-admin.site.unregister(queue_admin.DBTaskResult)
 
 post_migrate.connect(create_groups, sender=apps.get_app_config("survey"))

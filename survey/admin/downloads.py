@@ -20,9 +20,9 @@ from survey.admin.link import back_to_study
 from survey.admin.permissions import record
 from survey.export.catalogue import TABLES, can_identify, file_name, table_named
 from survey.export.file_formats import FORMATS, STREAMED
-from survey.jobs.queueing import JobKind, enqueue
+from survey.jobs.kinds import DOWNLOAD
+from survey.jobs.queueing import enqueue
 from survey.models import Study
-from survey.rights import EXPORT
 
 # Not guessed from the name: on Windows the guess depends on the programs installed.
 CONTENT_TYPES = {
@@ -34,7 +34,6 @@ CONTENT_TYPES = {
 }
 BYTES_AT_ONCE = 2**18
 FILES = [f"{table}.{suffix}" for table in TABLES for suffix in FORMATS] + ["archive.zip"]
-QUEUED = JobKind("survey.export.export_job:export", EXPORT, reads_answers=True)
 
 
 class DownloadForm(forms.Form):
@@ -53,9 +52,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     saved_as = file_name(study, name, suffix, simulated, identifying)
     if suffix not in STREAMED:
         wanted = form.cleaned_data | {"identifying": identifying}
-        return redirect(
-            enqueue(f"{__name__}:QUEUED", saved_as, request.user, study, None, **wanted)
-        )
+        return redirect(enqueue(DOWNLOAD, saved_as, request.user, study, **wanted))
     with ExitStack() as on_failure:
         # It deletes itself once the response closes it, on Windows too.
         file = on_failure.enter_context(tempfile.TemporaryFile())

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from harmonizers.errors import InputError
 from survey import rights
+from survey.admin.job_pages import for_its_owner
 from survey.admin.permissions import View
-from survey.builder import kinds
 from survey.builder.design import Design, has_changed_since, refuse_slug
 from survey.builder.forms.criteria_form import CriteriaForm
 from survey.builder.forms.language_forms import LanguagesForm, TranslationForm
@@ -25,8 +25,7 @@ from survey.builder.forms.step_form import StepForm
 from survey.builder.forms.task_form import TASK_WORDS, TaskForm
 from survey.builder.forms.words_form import WordsForm
 from survey.builder.responses import Link, entered, posted, refusal, show
-from survey.jobs import queueing
-from survey.jobs.job_pages import for_its_owner
+from survey.jobs import kinds, queueing
 from survey.jobs.sweeping import remove_unused_uploads
 from survey.languages.codes import english_name_of
 from survey.models import Job, Sketch, Study
@@ -133,7 +132,7 @@ def discard(request: HttpRequest, sketch: Sketch) -> HttpResponse:
 @for_its_owner
 @require_GET
 def built(request: HttpRequest, job: Job) -> HttpResponse:
-    if not (job.stage == Job.Stage.DONE and queueing.kind_of(job) == kinds.BUILD and job.study):
+    if not (job.stage == Job.Stage.DONE and kinds.kind_of(job) == kinds.BUILD and job.study):
         raise Http404
     context = {
         "title": "Your study is built",
@@ -191,13 +190,17 @@ def _last_step(request: HttpRequest, design: Design) -> HttpResponse:
     translations = LanguagesForm(None, design).to_translate()
     is_blocked = bool(problems) or any(form.stale for form in translations)
     replaced = Study.objects.filter(slug=protocol.slug).filter(slug=sketch.replaces).first()
+    # A digest of the study file that the user agrees to replace.
     over = digest([replaced.study_file]) if replaced else ""
     is_outdated = _is_stale(request, sketch) or request.POST.get("over", over) != over
     if request.method == "POST" and not (is_blocked or is_outdated):
         with transaction.atomic():
             if not sketch.revise(sketch.revision):
                 raise OvertakenError
-            return redirect(kinds.build(sketch, protocol.slug, over))
+            title, given = f"Building {protocol.slug}", {"sketch_id": sketch.pk, "over": over}
+            return redirect(
+                queueing.enqueue(kinds.BUILD, title, sketch.owner, None, sketch, **given)
+            )
     context = _context(design, LAST) | {
         "title": "Build",
         "problems": problems,

@@ -15,15 +15,16 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from harmonizers.errors import InputError
 from harmonizers.folder_scan.listing import MOST_FILES
+from survey.admin.job_pages import for_its_owner
 from survey.admin.permissions import View, for_makers
-from survey.builder import kinds, uploads
+from survey.builder import uploads
 from survey.builder.forms.merging_form import REVISION, digest
 from survey.builder.forms.source_form import SourceForm
 from survey.builder.quota import Quota
 from survey.builder.responses import show
 from survey.builder.sketch_pages import for_its_sketcher, gone, job_under_way
-from survey.jobs import stored_files
-from survey.jobs.job_pages import for_its_owner
+from survey.jobs import kinds, stored_files
+from survey.jobs.queueing import enqueue
 from survey.models import Job, Sketch, Upload
 from survey.studyfile.parsing import LIMIT_BYTES
 
@@ -57,6 +58,14 @@ def source(request: HttpRequest, sketch: Sketch) -> HttpResponse:
 @require_GET
 def looked(request: HttpRequest, job: Job) -> HttpResponse:
     return redirect(job.sketch or "admin:survey_study_changelist")
+
+
+def start_scan(sketch: Sketch, **given: str) -> Job:
+    """A sketch that is not stored yet is made by the job."""
+    title = "Looking at the music"
+    if not sketch.pk:
+        return enqueue(kinds.SCAN, title, sketch.owner, None, None, is_new=True, **given)
+    return enqueue(kinds.SCAN, title, sketch.owner, None, sketch, **given)
 
 
 def _source(request: HttpRequest, sketch: Sketch) -> HttpResponse:
@@ -139,7 +148,7 @@ def _enqueue(sketch: Sketch, upload: Upload | None, given: dict[str, str]) -> Jo
         raise InputError(f"“{busy}” is under way, so nothing was changed. Try again after it.")
     if sketch.pk and not sketch.revise(sketch.revision):
         raise InputError(CHANGED.format("The study was"))
-    job = kinds.look_at(sketch, **given)
+    job = start_scan(sketch, **given)
     if upload:
         # An account keeps one at most, since the quota does not count it.
         Upload.awaiting_a_pattern().filter(owner=sketch.owner_id).update(job=None)

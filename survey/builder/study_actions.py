@@ -15,14 +15,15 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from survey import rights
 from survey.admin.downloads import attachment
+from survey.admin.job_pages import for_its_owner
 from survey.admin.permissions import needs, record
-from survey.builder import kinds
 from survey.builder.design import SOURCE, Design, free_slug, has_changed_since
 from survey.builder.forms.recruiting_form import OpenKeysForm
 from survey.builder.responses import Link, entered, posted, refusal, show
+from survey.builder.source_pages import start_scan
 from survey.deletion import what_is_lost
-from survey.jobs.job_pages import for_its_owner
-from survey.jobs.queueing import kind_of
+from survey.jobs.kinds import ADJUST, DELETE, kind_of
+from survey.jobs.queueing import enqueue
 from survey.models import Job, Sketch, Study
 from survey.recruiting import is_frozen
 from survey.rights import CHANGE, EXPORT
@@ -72,7 +73,7 @@ def _sketch_from(request: HttpRequest, study: Study, slug: str) -> HttpResponse:
     )
     if study.protocol.stimuli and not sketch.upload:
         return redirect(sketch)
-    return redirect(kinds.look_at(sketch))
+    return redirect(start_scan(sketch))
 
 
 @needs(EXPORT)
@@ -95,8 +96,10 @@ def open_keys(request: HttpRequest, pk: int) -> HttpResponse:
         return refusal(request, why, Link(f"Go to {study}", page), 409)
     form = OpenKeysForm(posted(request), Design.of_built(study))
     if form.is_bound and (text := form.saved_text()) is not None:
-        is_change = text != study.study_file
-        return redirect(kinds.adjust(request.user, study, text) if is_change else page)
+        if text == study.study_file:
+            return redirect(page)
+        given = {"study_id": pk, "base": study.study_file, "text": text, "back": request.path}
+        return redirect(enqueue(ADJUST, f"Changing {study}", request.user, study, None, **given))
     return show(request, "open_keys", {"title": form.heading, "study": study, "form": form})
 
 
@@ -121,7 +124,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     form.fields["typed"].label = f"To delete it, type: {study}"
     if form.is_valid():
         if form.cleaned_data["typed"] == study.slug:
-            return redirect(kinds.delete(request.user, study))
+            return redirect(enqueue(DELETE, f"Deleting {study}", request.user, study_id=pk))
         form.add_error("typed", "That is not this study's name, so nothing was deleted.")
     context = {"title": "Delete the study", "study": study, "lost": what_is_lost(study)}
     return show(request, "delete", context | {"form": form})
@@ -131,7 +134,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
 @require_GET
 def deleted(request: HttpRequest, job: Job) -> HttpResponse:
     """The study's row says how far it is, since a recorded deletion outlives its job."""
-    if job.is_under_way or kind_of(job) != kinds.DELETE:
+    if job.is_under_way or kind_of(job) != DELETE:
         return redirect(job)
     study = Study.with_deleting.filter(pk=job.arguments["study_id"]).first()
     if not study:

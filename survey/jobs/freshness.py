@@ -4,7 +4,7 @@ import hashlib
 
 from django.db.models import Count, Max
 
-from survey.jobs.queueing import kind_of
+from survey.jobs.kinds import kind_of
 from survey.models import STATUSES, Cohort, Job, Study
 
 FORMAT = 1

@@ -19,7 +19,7 @@ from harmonizers.io.home import home, make_folder
 from harmonizers.io.text import printable
 from survey.jobs import stored_files
 from survey.jobs.freshness import note_what_is_read
-from survey.jobs.queueing import kind_of
+from survey.jobs.kinds import kind_of
 from survey.models import Job
 
 logger = logging.getLogger(__name__)

@@ -15,18 +15,21 @@ from django.utils import timezone
 
 from harmonizers.io.home import make_folder
 from survey.jobs import processes
-from survey.jobs.queueing import INTERRUPTED, stop
+from survey.jobs.queueing import INTERRUPTED, claim_next, stop
 from survey.jobs.stored_files import scratch_folder
 from survey.models import Job
 
-SECONDS_BETWEEN_SIGNS = 2
+SECONDS_BETWEEN_HEARTBEATS = 2
 
 
-def supervise(job_id: str) -> None:
+def work_off(queue: str) -> None:
+    """Run the queue's jobs one after another, until none is waiting."""
+    while job := claim_next(queue):
+        _supervise(str(job.pk))
+
+
+def _supervise(job_id: str) -> None:
     job = Job.objects.filter(pk=job_id)
-    waiting = job.filter(stage=Job.Stage.WAITING)
-    if not waiting.update(stage=Job.Stage.RUNNING, seen_at=timezone.now()):
-        return
     scratch, why = scratch_folder(job_id), INTERRUPTED
     try:
         make_folder(scratch)
@@ -45,7 +48,7 @@ def _watch(process: "subprocess.Popen[bytes]", job: QuerySet[Job]) -> str:
     try:
         while (left := deadline - time.monotonic()) > 0:
             with suppress(subprocess.TimeoutExpired):
-                process.wait(min(left, SECONDS_BETWEEN_SIGNS))
+                process.wait(min(left, SECONDS_BETWEEN_HEARTBEATS))
             if process.poll() is not None or not _is_still_wanted(job):
                 return INTERRUPTED
             family.update(processes.descendants(process.pid))

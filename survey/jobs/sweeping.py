@@ -7,13 +7,12 @@ from datetime import timedelta
 from functools import partial
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
-from django_tasks_db.models import DBTaskResult
 
 from harmonizers.io.home import home
 from survey.jobs import stored_files
-from survey.jobs.queueing import INTERRUPTED, kind_of, notice_interruptions, stop
+from survey.jobs.kinds import kind_of
+from survey.jobs.queueing import notice_interruptions
 from survey.models import Job, Upload
 
 logger = logging.getLogger(__name__)
@@ -37,14 +36,9 @@ def withdraw_results(study_id: int) -> None:
 def sweep() -> None:
     now, jobs = timezone.now(), Job.objects.all()
     notice_interruptions(jobs)
-    # A backup holds jobs, but not always the queue.
-    since = now - Job.LONGEST_SILENCE
-    queued = DBTaskResult.objects.filter(Q(started_at=None) | Q(started_at__gt=since))
-    stop(jobs.filter(stage=Job.Stage.WAITING).exclude(task_id__in=queued.values("pk")), INTERRUPTED)
     old = jobs.filter(stage=Job.Stage.DONE, seen_at__lt=now - timedelta(hours=RESULT_HOURS))
     old.exclude(result="").update(stage=Job.Stage.EXPIRED, problem=TOO_OLD)
     jobs.filter(seen_at__lt=now - ROWS_KEPT).delete()
-    DBTaskResult.objects.filter(started_at__lt=now - ROWS_KEPT).delete()
     remove_unused_files()
 
 

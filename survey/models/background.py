@@ -1,4 +1,4 @@
-"""Work that a web request hands to the queue, as its owner sees it."""
+"""Work that a web request leaves to the job worker. The waiting jobs are the queue."""
 
 import uuid
 from datetime import timedelta
@@ -30,9 +30,8 @@ class Job(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="jobs")
     sketch = models.ForeignKey(Sketch, models.SET_NULL, null=True, related_name="jobs")
     title = models.TextField()
-    kind = models.CharField(max_length=100, help_text="The import path of its JobKind.")
+    kind = models.CharField(max_length=100, help_text="A key of `survey.jobs.kinds`.")
     arguments = models.JSONField(default=dict)
-    task_id = models.UUIDField(null=True, help_text="Its entry in the queue.")
 
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.WAITING)
     created_at = models.DateTimeField(default=timezone.now)

@@ -1,6 +1,7 @@
 """With this folder on PYTHONPATH, every Python process behaves as on another computer.
 
-CHORDJURY_TEST_IMITATE lists how: spawn, no-fluidsynth, no-torch, no-midirenderer.
+CHORDJURY_TEST_IMITATE lists how: spawn, no-fluidsynth, no-torch, no-midirenderer,
+endless-export.
 CHORDJURY_TEST_DRAWS names a file by which the survey's draws are seeded, across processes.
 """
 
@@ -59,5 +60,9 @@ if __name__ == "sitecustomize":
     for package in ("torch", "midirenderer"):
         if f"no-{package}" in IMITATED:
             hide_package(package)
+    if "endless-export" in IMITATED:
+        from tests.survey.jobs import endless
+
+        sys.modules["survey.export.export_job"] = endless
     if os.environ.get("CHORDJURY_TEST_DRAWS"):
         random.Random.seed = seeding(count_draw)

@@ -11,6 +11,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from survey import rights
 from survey.assignment import enrolment
+from survey.jobs.kinds import REPORT
 from survey.jobs.queueing import enqueue
 from survey.models import Cohort, Colleague, Participant, Role, Sketch, Stimulus, Study
 from survey.rights import CHANGE, EXPORT, VIEW
@@ -180,7 +181,7 @@ def test_a_role_opens_just_its_part_of_the_study(ours, role):
 def test_a_job_or_sketch_is_its_owners_for_as_long_as_they_have_the_role(ours):
     owner, other = colleague(ours, Role.MANAGER), colleague(ours, Role.EXPORTER)
     user = User.objects.get(username=Role.MANAGER)
-    job = enqueue("analysis.views:REPORT", SECRET, user, ours)
+    job = enqueue(REPORT, SECRET, user, ours)
     sketch = Sketch.objects.create(owner=user, replaces=ours.slug)
     pages = [
         reverse(name, args=[row.pk, *more])

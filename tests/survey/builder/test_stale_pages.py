@@ -9,6 +9,7 @@ from django.db.models import F
 from django.test import Client
 
 from survey.builder.forms.words_form import WordsForm
+from survey.jobs.kinds import ADJUST
 from survey.jobs.queueing import enqueue
 from survey.models import Job, Sketch, Study
 from tests.queue import finish_jobs, finished
@@ -217,7 +218,7 @@ def test_changes_that_wait_in_the_queue_are_merged_when_they_run(maker, live):
 def test_a_change_that_release_1_1_queued_makes_only_its_own_keys(maker, live):
     open_keys(maker, live).send({"contact": "Corrected"})
     given = {"text": f"max_participants = 9\n{live.study_file}", "changed": ["max_participants"]}
-    enqueue("survey.builder.kinds:ADJUST", "", User.objects.get(), live, study_id=live.pk, **given)
+    enqueue(ADJUST, "", User.objects.get(), live, study_id=live.pk, **given)
     finish_jobs()
     protocol = Study.objects.get().protocol
     assert (protocol.contact, protocol.max_participants) == ("Corrected", 9)

@@ -7,6 +7,7 @@ import requests
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from survey.jobs.kinds import SCAN
 from survey.jobs.queueing import enqueue
 from survey.jobs.sweeping import sweep
 from survey.models import Job, Sketch, Upload
@@ -147,8 +148,7 @@ def test_a_draft_and_a_job_that_release_1_1_left_waiting_are_read(maker, folder)
     maker.upload(folder)
     Sketch.objects.update(text="", inventory={}, unread_file=b"slug = 'old'")
     Upload.objects.update(owner=None, size=0)
-    look = "survey.builder.kinds:LOOK"
-    enqueue(look, "Looking", User.objects.get(), None, maker.sketch, earlier_upload="")
+    enqueue(SCAN, "Looking", User.objects.get(), None, maker.sketch, earlier_upload="")
     finish_jobs()
     assert maker.keys == {"slug": "old", "stimuli": "outputs.zip"}
     assert len(maker.sketch.inventory["files"]) == 16

@@ -1,4 +1,4 @@
-"""A job that never ends, and starts a process of its own."""
+"""An export that never ends, and starts a process of its own."""
 
 import os
 import subprocess
@@ -6,12 +6,9 @@ import sys
 import time
 
 from harmonizers.io.progress import note, track
-from survey.jobs.queueing import JobKind
-
-ENDLESS = JobKind(f"{__name__}:work")
 
 
-def work(job, folder):
+def export(job, folder):
     helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     note(f"{os.getpid()} {helper.pid}")
     for number in track(range(5), "Counting", 5):

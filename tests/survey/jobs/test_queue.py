@@ -1,3 +1,4 @@
+import pkgutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
@@ -7,16 +8,15 @@ import psutil
 import pytest
 from django.db import connection
 from django.utils import timezone
-from django_tasks_db.models import DBTaskResult
 
 from survey.assignment import enrolment
 from survey.jobs import supervising
-from survey.jobs.job_worker import work_off
-from survey.jobs.queueing import OTHERS, enqueue
+from survey.jobs.kinds import BUILD, BUILDS, DOWNLOAD, KINDS, OTHERS, REPORT
+from survey.jobs.queueing import claim_next, enqueue
 from survey.jobs.sweeping import sweep
 from survey.models import Job
 from tests.queue import finish_jobs
-from tests.servers import ROOT, serving, wait_until
+from tests.servers import ROOT, imitating, serving, wait_until
 from tests.survey.admin_fixtures import client_of, database_for_commands, take_part  # noqa: F401
 
 
@@ -39,14 +39,16 @@ def has_ended(process):
 
 @pytest.fixture
 def endless(database_for_commands, admin_user, monkeypatch):  # noqa: F811
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    return enqueue("tests.survey.jobs.endless:ENDLESS", "Endless", admin_user)
+    monkeypatch.syspath_prepend(ROOT / "tests" / "imitation")
+    for name, value in imitating("endless-export").items():
+        monkeypatch.setenv(name, value)
+    return enqueue(DOWNLOAD, "Endless", admin_user)
 
 
 @pytest.mark.parametrize("end", ["time limit", "You stopped it", "interrupted"])
 def test_a_job_ends_with_all_that_it_started(endless, admin_client, home, monkeypatch, end):
     def worker():
-        work_off(OTHERS)
+        supervising.work_off(OTHERS)
         connection.close()
 
     page, clock = endless.get_absolute_url(), SimpleNamespace(monotonic=time.monotonic)
@@ -83,6 +85,24 @@ def test_a_killed_server_takes_its_job_along_which_then_shows_so(endless, admin_
     assert "interrupted" in admin_client.get(endless.get_absolute_url()).text
 
 
+def test_each_queue_gives_out_its_own_jobs_once_and_in_turn(admin_user):
+    first, build, stopped, last = (
+        enqueue(kind, "", admin_user, number=number)
+        for number, kind in enumerate([REPORT, BUILD, REPORT, DOWNLOAD])
+    )
+    for minutes, job in enumerate([last, stopped, build, first]):
+        job.created_at -= timedelta(minutes=minutes)  # a coarse clock could make them equal
+        job.stage = Job.Stage.STOPPED if job == stopped else job.stage
+        job.save()
+    assert [claim_next(OTHERS) for _ in range(3)] == [first, last, None]
+    assert [claim_next(BUILDS) for _ in range(2)] == [build, None]
+
+
+def test_the_stored_keys_of_jobs_stay_and_lead_to_their_work():
+    assert KINDS.keys() >= {"scan", "build", "adjust", "delete", "download", "results", "report"}
+    assert all(callable(pkgutil.resolve_name(kind.work)) for kind in KINDS.values())
+
+
 def test_a_second_click_starts_no_second_job(study):
     client = client_of("Study exporters")
     assert ask_for_archive(client, study) == ask_for_archive(client, study)
@@ -105,7 +125,7 @@ def test_an_erasure_removes_results_and_ends_jobs_that_read(
         assert "A participant was erased" in client.get(f"{page}result/", follow=True).text
 
 
-def test_results_expire_and_a_job_without_its_queue_says_so(study, home):
+def test_results_expire_and_a_waiting_job_does_not(study, home):
     client = client_of("Study exporters")
     page = ask_for_archive(client, study)
     finish_jobs()
@@ -113,7 +133,6 @@ def test_results_expire_and_a_job_without_its_queue_says_so(study, home):
     sweep()
     assert "Ready" in client.get(page).text and "Waiting" in client.get(waiting).text
     Job.objects.update(seen_at=timezone.now() - timedelta(hours=25))
-    DBTaskResult.objects.all().delete()
     sweep()
-    assert "kept for 24 hours" in client.get(page).text and "Run again" in client.get(waiting).text
+    assert "kept for 24 hours" in client.get(page).text and "Waiting" in client.get(waiting).text
     assert not list(home.glob("jobs/*"))

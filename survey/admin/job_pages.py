@@ -17,6 +17,7 @@ from survey.admin.permissions import View, record, require
 from survey.admin.refusals import GoneError
 from survey.jobs import queueing, stored_files
 from survey.jobs.freshness import why_out_of_date
+from survey.jobs.kinds import kind_of
 from survey.jobs.sweeping import RESULT_HOURS, ROWS_KEPT
 from survey.models import Job
 
@@ -36,7 +37,7 @@ def for_its_owner(view: View) -> View:
         if not (job := own.first()):
             raise GoneError(NO_SUCH_JOB)
         if job.study_id:
-            require(request.user, queueing.kind_of(job).permission, pk=job.study_id)
+            require(request.user, kind_of(job).permission, pk=job.study_id)
         return view(request, job, **more)
 
     return admin.site.admin_view(page)
@@ -57,7 +58,7 @@ def result_of(job: Job) -> IO[bytes] | None:
 @for_its_owner
 @require_GET
 def job_page(request: HttpRequest, job: Job) -> HttpResponse:
-    kind = queueing.kind_of(job)
+    kind = kind_of(job)
     is_over = not job.is_under_way if kind.is_irreversible else job.stage == Job.Stage.DONE
     if is_over and kind.then:
         return redirect(kind.then, job.pk)
@@ -87,7 +88,7 @@ def progress(request: HttpRequest, job: Job) -> HttpResponse:
 def result(request: HttpRequest, job: Job) -> HttpResponseBase:
     """With `?current`, the link stood on a page that offered the file as current."""
     is_old = bool(why_out_of_date(job))
-    if queueing.kind_of(job).then or (is_old and "current" in request.GET):
+    if kind_of(job).then or (is_old and "current" in request.GET):
         return redirect(job)
     if not (file := result_of(job)):
         return redirect(job)
@@ -102,7 +103,7 @@ def result(request: HttpRequest, job: Job) -> HttpResponseBase:
 def stop(request: HttpRequest, job: Job) -> HttpResponse:
     queueing.stop(_stoppable(job), "You stopped it.")
     is_stopped = Job.objects.filter(pk=job.pk, stage=Job.Stage.STOPPED).exists()
-    if queueing.kind_of(job).is_irreversible and not is_stopped:
+    if kind_of(job).is_irreversible and not is_stopped:
         messages.warning(request, "It had begun, and could not be stopped.")
     return redirect(job)
 
@@ -111,13 +112,13 @@ def stop(request: HttpRequest, job: Job) -> HttpResponse:
 @require_POST
 def again(request: HttpRequest, job: Job) -> HttpResponse:
     is_current = job.stage == Job.Stage.DONE and not why_out_of_date(job)
-    if is_current or queueing.kind_of(job).is_irreversible:
+    if is_current or kind_of(job).is_irreversible:
         return redirect(job)
     return redirect(queueing.again(job))
 
 
 def _stoppable(job: Job) -> QuerySet[Job]:
-    stages = [Job.Stage.WAITING] if queueing.kind_of(job).is_irreversible else Job.UNDER_WAY
+    stages = [Job.Stage.WAITING] if kind_of(job).is_irreversible else Job.UNDER_WAY
     return Job.objects.filter(pk=job.pk, stage__in=stages)
 
 

@@ -3,20 +3,17 @@
 import logging
 import threading
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from django.db import connection
-from django_tasks import DEFAULT_TASK_BACKEND_ALIAS
-from django_tasks_db.management.commands.db_worker import Worker
-from django_tasks_db.models import DBTaskResult
+from django.db import close_old_connections, connection
 
 from survey import traces
 from survey.deletion import finish_deletions
 from survey.jobs import processes
-from survey.jobs.queueing import BUILDS, OTHERS
+from survey.jobs.kinds import QUEUES
+from survey.jobs.supervising import work_off
 from survey.jobs.sweeping import sweep
 
 logger = logging.getLogger(__name__)
@@ -49,7 +46,7 @@ def running_beside() -> Iterator[None]:
 
 
 def main() -> None:
-    for queue in (BUILDS, OTHERS):
+    for queue in QUEUES:
         arguments = (partial(work_off, queue), SECONDS_BETWEEN_POLLS)
         threading.Thread(target=_forever, args=arguments, daemon=True).start()
     _forever(_tidy, SECONDS_BETWEEN_SWEEPS)
@@ -61,25 +58,11 @@ def _tidy() -> None:
     sweep()
 
 
-def work_off(queue: str) -> None:
-    # The library looks under SQLite's write lock, which an idle site's answers need not wait for.
-    if DBTaskResult.objects.ready().filter(queue_name=queue).exists():
-        Worker(
-            queue_names=[queue],
-            excluded_queue_names=[],
-            backend_name=DEFAULT_TASK_BACKEND_ALIAS,
-            worker_id=uuid.uuid4().hex,
-            batch=True,
-            interval=SECONDS_BETWEEN_POLLS,
-            startup_delay=False,
-            max_tasks=None,
-        ).run()
-
-
 def _forever(work: Callable[[], None], pause: float) -> None:
     while True:
         try:
             work()
+            close_old_connections()
         except Exception as error:  # a database or a bucket that is away may come back
             logger.error("The job worker will try again: %s", error)
             connection.close()

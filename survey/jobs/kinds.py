@@ -1,0 +1,45 @@
+"""Every kind of job. The database stores a kind's key, so a key must never change."""
+
+from typing import NamedTuple
+
+from survey.models import Job
+from survey.rights import CHANGE, EXPORT, VIEW
+
+# Each queue has a worker thread of its own, so that a long build holds up no report.
+QUEUES = BUILDS, OTHERS = "builds", "others"
+
+
+class JobKind(NamedTuple):
+    key: str
+    # `module:function`, imported only in the job's process, since it may need heavy libraries.
+    # The function takes the job and an empty folder, and returns the result's path or None.
+    work: str
+    permission: str = CHANGE  # that the owner must still have in the job's study
+    then: str = ""  # the route that takes the finished job; without one, its file is offered
+    queue: str = OTHERS
+    reads_answers: bool = False  # if so, an erasure deletes its result
+    # Once it runs, it cannot be stopped or run again, and `then` takes it however it ended.
+    is_irreversible: bool = False
+
+
+SCAN = JobKind("scan", "survey.builder.looking:look", then="builder:looked")
+BUILD = JobKind("build", "survey.builder.building:build", then="builder:built", queue=BUILDS)
+ADJUST = JobKind("adjust", "survey.builder.building:adjust", then="builder:adjusted")
+DELETE = JobKind(
+    "delete",
+    "survey.builder.building:delete",
+    then="builder:deleted",
+    queue=BUILDS,  # behind any build, which may reuse a clip that only this study has
+    is_irreversible=True,
+)
+DOWNLOAD = JobKind("download", "survey.export.export_job:export", EXPORT, reads_answers=True)
+RESULTS = JobKind(
+    "results", "analysis.analysis_jobs:current_results", VIEW, "analysis:found", reads_answers=True
+)
+REPORT = JobKind("report", "analysis.analysis_jobs:whole_report", EXPORT, reads_answers=True)
+
+KINDS = {kind.key: kind for kind in (SCAN, BUILD, ADJUST, DELETE, DOWNLOAD, RESULTS, REPORT)}
+
+
+def kind_of(job: Job) -> JobKind:
+    return KINDS[job.kind]
