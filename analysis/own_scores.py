@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.objective.averages import averages, closest_to_human
-from analysis.objective.intervals import objective_intervals
-from analysis.objective.metric_names import ACCURACIES, METRICS
-from analysis.objective.metrics import measure
+from analysis.objective.metric import triad_metrics
+from analysis.objective.table import averages, closest_to_human, measure, objective_intervals
 from analysis.result_types import Results
 from analysis.stats.uncertainty import Array
 from harmonizers.music.alignment import ENOUGH, mark
@@ -19,14 +17,17 @@ Sheets = Mapping[str, LeadSheet]  # by melody
 
 
 def scores_of(sheets: Sheets, human: Sheets) -> dict[str, Array]:
-    """One value for each sheet. It has accuracies only if the human version has the same melody."""
+    """One value for each sheet. A metric that needs the human version needs the same melody."""
     comparable = [name in human and _same_melody(own, human[name]) for name, own in sheets.items()]
     references = [
         replace(own, chords=human[name].chords) if is_comparable else own
         for (name, own), is_comparable in zip(sheets.items(), comparable, strict=True)
     ]
     scores = measure(references, [sheet.chords for sheet in sheets.values()])
-    return scores | {metric: np.where(comparable, scores[metric], np.nan) for metric in ACCURACIES}
+    for key, metric in triad_metrics().items():
+        if metric.needs_human:
+            scores[key] = np.where(comparable, scores[key], np.nan)
+    return scores
 
 
 def add_own_table(results: Results, protocol: Protocol, heard: Mapping[str, Sheets]) -> None:
@@ -41,9 +42,9 @@ def add_own_table(results: Results, protocol: Protocol, heard: Mapping[str, Shee
             results["objective"][system] = averages(scores, sheets)
             results["objective_intervals"] |= objective_intervals({system: scores}, sheets)
         else:
-            results["objective"][system] = dict.fromkeys(METRICS)
+            results["objective"][system] = dict.fromkeys(triad_metrics())
             results["objective_intervals"][system] = {
-                metric: {"low": None, "high": None} for metric in METRICS
+                metric: {"low": None, "high": None} for metric in triad_metrics()
             }
     results["closest_to_human"] = closest_to_human(results["objective"], protocol.human)
 

@@ -14,7 +14,7 @@ from analysis.answers.derived import Answers, answers_in
 from analysis.answers.groups import groupings
 from analysis.answers.participant_columns import is_simulated
 from analysis.comparisons import compare, equivalence_with_human, splits, subsets
-from analysis.objective.metric_names import ACCURACIES, METRICS
+from analysis.objective.metric import triad_metrics
 from analysis.report.text.caveats import caveats
 from analysis.report.text.findings import findings
 from analysis.result_types import Results, Wording
@@ -146,13 +146,14 @@ def _by_melody_and_system(clip_scores: pd.DataFrame, judgements: pd.DataFrame) -
     melodies, systems = (judgements[name].array.categories for name in ("melody", "system"))
     scores = clip_scores.reindex(pd.MultiIndex.from_product([melodies, systems]))
     shape = (len(melodies), len(systems))
-    return {metric: np.reshape(scores[metric].to_numpy(), shape) for metric in METRICS}
+    return {metric: np.reshape(scores[metric].to_numpy(), shape) for metric in scores}
 
 
 def _add_metrics(results: Results, answers: Answers, scores: dict[str, Array]) -> None:
     human = results["systems"].index(results["human"]) if results["human"] else None
+    against_human = [key for key, metric in triad_metrics().items() if metric.needs_human]
     results["metric_agreement"] = {
-        name: metric_agreement(votes, scores, human, ACCURACIES)
+        name: metric_agreement(votes, scores, human, against_human)
         for name, votes in answers.votes.items()
     }
     main = results["main_criterion"] or ""

@@ -5,8 +5,7 @@ from random import Random
 
 import pandas as pd
 
-from analysis.objective.averages import averages, closest_to_human, per_melody
-from analysis.objective.intervals import objective_intervals
+from analysis.objective.table import averages, closest_to_human, objective_intervals, per_melody
 from analysis.own_scores import add_own_table, scores_of
 from analysis.report.figures.examples import EXAMPLES, Example, ExampleClip
 from analysis.report.text.phrases import join_words

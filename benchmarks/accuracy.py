@@ -7,9 +7,9 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
-from analysis.objective.averages import averages
-from analysis.objective.metric_names import LABELS, SIX_METRICS
-from analysis.objective.metrics import measure
+from analysis.objective.metric import triad_metrics
+from analysis.objective.table import averages, measure
+from analysis.objective.triad_metrics.paper import SIX_METRICS
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import report, spread
 from harmonizers.corpus.store import Corpus
@@ -60,7 +60,8 @@ def scores_of(sheets: Sequence[LeadSheet], chords: Sequence[Sequence[Chord]]) ->
 
 
 def show(title: str, row: Scores) -> Scores:
-    report(title, ", ".join(f"{LABELS[metric]} {value:.3f}" for metric, value in row.items()))
+    figures = (f"{triad_metrics()[key].label} {value:.3f}" for key, value in row.items())
+    report(title, ", ".join(figures))
     return row
 
 
@@ -80,9 +81,9 @@ def show_mean(title: str, runs: Sequence[Run], sheets: Sequence[LeadSheet]) -> S
 def judge_crf(crf: Scores, rival: Scores, human: Scores) -> None:
     report("crf accuracy", f"{crf['accuracy']:.1%}", "52%", crf["accuracy"] >= 0.52)
     for metric in SIX_METRICS:
-        gap, rival_gap = (abs(row[metric] / human[metric] - 1) for row in (crf, rival))
+        gap, rival_gap = (abs(row[metric.key] / human[metric.key] - 1) for row in (crf, rival))
         figure = f"{gap:.1%} from human; MTHarmonizer {rival_gap:.1%}"
-        report(f"crf {LABELS[metric]}", figure, "nearer, or 3%", gap <= max(rival_gap, 0.03))
+        report(f"crf {metric.label}", figure, "nearer, or 3%", gap <= max(rival_gap, 0.03))
 
 
 def on_the_benchmark(seeds: Sequence[int]) -> Runs:

@@ -1,1 +1,1 @@
-"""The paper's objective metrics, their table and their intervals."""
+"""The objective metrics, their table and their intervals."""

@@ -38,18 +38,18 @@ def metric_effects(votes: Votes, scores: Mapping[str, Array]) -> dict[str, Effec
 
 
 def metric_agreement(
-    votes: Votes, scores: Mapping[str, Array], human: int | None, accuracies: Collection[str]
+    votes: Votes, scores: Mapping[str, Array], human: int | None, against_human: Collection[str]
 ) -> dict[str, dict[str, Share]]:
     """For each metric, how often the clip with the higher value won, and the one nearer `human`.
 
     Equal values are left out. So are trials with the human clip wherever that clip is the
-    yardstick, and would always be best. For `accuracies`, nearer is higher.
+    reference, and would always be best. Metrics `against_human` have only the first rule.
     """
     between_models = np.where((votes.a == human) | (votes.b == human), np.nan, 1)
     leads = {}
     for metric, values in scores.items():
         of_a, of_b = values[votes.melody, votes.a], values[votes.melody, votes.b]
-        if metric in accuracies:
+        if metric in against_human:
             leads[metric, "higher"] = (of_a - of_b) * between_models
             continue
         of_human = np.nan if human is None else values[votes.melody, human]

@@ -17,7 +17,7 @@ from scipy.special import expit, logit, ndtr, ndtri
 
 from analysis.answers.defaults import usual_margin
 from analysis.answers.reader import parse_judgements, table_of
-from analysis.objective.metric_names import METRICS
+from analysis.objective.metric import triad_metrics
 from analysis.stats.planning import MOMENT_SPREAD, assigned_trials
 from analysis.stats.uncertainty import Array
 from harmonizers.names import PAPER_SYSTEMS
@@ -181,13 +181,14 @@ class SimulatedStudy:
         self, listeners: Listeners, music: Music, rng: np.random.Generator
     ) -> pd.DataFrame:
         """Metrics that rise with a system's strength and vary by song, but that nobody hears."""
-        shape = (len(self.melodies), len(self.systems), len(METRICS))
+        metrics = list(triad_metrics())
+        shape = (len(self.melodies), len(self.systems), len(metrics))
         scores = rng.normal(size=shape) + rng.normal(size=shape)[self.song_of]
         scores += 2 * self.strengths(listeners)[:, -1:]
         if listeners.hears_a_metric:
-            scores[..., METRICS.index(AUDIBLE_METRIC)] += 4 * music.suits[..., -1]
+            scores[..., metrics.index(AUDIBLE_METRIC)] += 4 * music.suits[..., -1]
         clips = pd.MultiIndex.from_product([self.melodies, self.systems])
-        return pd.DataFrame(scores.reshape(-1, len(METRICS)), clips, METRICS)
+        return pd.DataFrame(scores.reshape(-1, len(metrics)), clips, metrics)
 
     def _normal(self, listeners: Listeners, rng: np.random.Generator, *shape: int) -> Array:
         """Standard normal, with a last axis for the criteria, which are partly correlated."""

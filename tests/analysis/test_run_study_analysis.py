@@ -5,28 +5,13 @@ from dataclasses import replace
 import pytest
 from django.core.management import CommandError, call_command
 
-from analysis.objective.averages import objective_table
-from harmonizers.corpus.store import Corpus, save_corpus
+from analysis.objective.table import objective_table
+from harmonizers.corpus.store import save_corpus
 from harmonizers.systems import train_models
-from survey.models import Stimulus
-from survey.stimuli.create import create_from_file
-from survey.studyfile.parsing import StudyFile
 from tests.analysis.commands import results_of, run
 from tests.studies import make_study, simulate
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def corpus(study):
-    """The test study's melodies, with a study `real` built from them in the real way."""
-    sheets = tuple(each.as_lead_sheet() for each in Stimulus.objects.filter(system="human"))
-    corpus = Corpus("tunes", sheets, sheets, sheets, origin="Made up for this test.")
-    save_corpus(corpus)
-    train_models(corpus, ["template"])
-    text = 'slug = "real"\ncorpus = "tunes"\nsystems = ["human", "template"]\nmelodies = 4'
-    simulate(create_from_file(StudyFile(text, "test"), open_now=True), 6)
-    return corpus
 
 
 def test_a_built_study_gets_the_whole_report_with_every_part_stamped(corpus, home):

@@ -60,7 +60,11 @@ def test_the_report_downloads_with_its_figures_and_tables(db):
 
 
 def test_a_web_worker_imports_no_heavy_library_for_these_pages():
-    code = "import django, sys; django.setup(); import chordjury.urls; print(*sys.modules)"
+    code = (
+        "import django, sys; django.setup(); import chordjury.urls\n"
+        "from analysis.objective.metric import triad_metrics\n"
+        "triad_metrics(); print(*sys.modules)"
+    )
     environment = os.environ | {"DJANGO_SETTINGS_MODULE": "chordjury.settings"}
     loaded = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
     assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded.split())

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from analysis.objective.averages import objective_table
-from analysis.objective.metrics import measure
+from analysis.objective.table import measure, objective_table
 from harmonizers.chord_import.import_chords import import_chords
 from harmonizers.corpus.store import save_corpus
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note

@@ -91,7 +91,7 @@ def test_stored_chords_are_read_without_torch(corpus):
     train_models(corpus, ["bilstm"], settings={"bilstm": {"units": 4, "epochs": 1}})
     script = (
         "import sys, harmonizers; assert 'numpy' not in sys.modules\n"
-        "from analysis.objective.averages import objective_table\n"
+        "from analysis.objective.table import objective_table\n"
         "from harmonizers.corpus.store import load_corpus\n"
         "print(*objective_table(load_corpus('toy')), {'torch', 'django'} & set(sys.modules))"
     )

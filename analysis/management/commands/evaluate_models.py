@@ -16,7 +16,7 @@ class Command(ChordjuryCommand):
         from rich.console import Console
 
         from analysis.json_values import as_json
-        from analysis.objective.averages import objective_table, terminal_table
+        from analysis.objective.table import objective_table, terminal_table
         from harmonizers.corpus.store import load_corpus
         from harmonizers.systems import missing_systems_notes
 

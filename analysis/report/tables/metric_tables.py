@@ -1,6 +1,8 @@
 """Tables of the objective metrics."""
 
-from analysis.objective.metric_names import ACCURACIES, LABELS
+from collections.abc import Container
+
+from analysis.objective.metric import Metric, triad_metrics
 from analysis.report.tables.report_table import (
     P_VALUES,
     Column,
@@ -24,6 +26,16 @@ def _own_systems(results: Results) -> list[str]:
     return list(results.get("objective_intervals", {}))
 
 
+def _metrics_among(keys: Container[str]) -> list[Metric]:
+    """Stored results may be older than a metric, or outlive one."""
+    return [metric for key, metric in triad_metrics().items() if key in keys]
+
+
+def _explanation(metric: Metric) -> str:
+    direction = "" if metric.better == "closer to human" else f" ({metric.better} is better)"
+    return f"{metric.label}: {metric.meaning}{direction}."
+
+
 def _scope(results: Results) -> str:
     if "study" in results and "files" in results["study"]["provenance"]:
         return (
@@ -39,35 +51,31 @@ def objective(results: Results) -> ReportTable:
         is_closest = system in results["closest_to_human"][metric]
         return Marked(value) if is_closest and value is not None else value
 
-    metrics = [
-        Column(label, percent if metric in ACCURACIES else precise)
-        for metric, label in LABELS.items()
-    ]
+    metrics = _metrics_among(results.get("closest_to_human", {}))
+    columns = [Column(metric.label, percent if metric.is_share else precise) for metric in metrics]
     rows: Rows = [
-        [system, *(cell(system, metric) for metric in LABELS)] for system in _own_systems(results)
+        [system, *(cell(system, metric.key) for metric in metrics)]
+        for system in _own_systems(results)
     ]
     has_star = any(isinstance(each, Marked) for row in rows for each in row)
     star = "* Closest to human. " if has_star else ""
     return ReportTable(
         "objective",
         "Objective metrics",
-        [Column("System"), *metrics],
+        [Column("System"), *columns],
         {"": rows},
-        f"{star}{_scope(results)} Accuracy and Function: half bars with the "
-        "human chord, and with its function. CHE: chord histogram entropy. CC: chord coverage. "
-        "CTD: chord tonal distance. CTnCTR: chord tone to non-chord tone ratio. "
-        "PCS: pitch consonance score. MCTD: melody-chord tonal distance.",
+        " ".join([star + _scope(results), *map(_explanation, metrics)]),
     )
 
 
 def objective_intervals(results: Results) -> ReportTable:
     rows: Rows = [
         [
-            *(label, system, results["objective"][system][metric]),
-            *values_at(intervals[metric], "low", "high"),
-            system in results["closest_to_human"][metric],
+            *(metric.label, system, results["objective"][system][metric.key]),
+            *values_at(intervals[metric.key], "low", "high"),
+            system in results["closest_to_human"][metric.key],
         ]
-        for metric, label in LABELS.items()
+        for metric in _metrics_among(results.get("closest_to_human", {}))
         for system, intervals in results.get("objective_intervals", {}).items()
     ]
     mean = [Column("Mean", precise), *interval(precise)]
@@ -85,11 +93,11 @@ def agreement(results: Results) -> ReportTable:
         keys = ("n", "estimate", "low", "high")
         return [
             [
-                LABELS[metric],
-                *values_at(rules["higher"], *keys),
-                *values_at(rules.get("nearer_human"), *keys),
+                metric.label,
+                *values_at(metrics[metric.key]["higher"], *keys),
+                *values_at(metrics[metric.key].get("nearer_human"), *keys),
             ]
-            for metric, rules in metrics.items()
+            for metric in _metrics_among(metrics)
         ]
 
     higher = [Column("Trials", whole), Column("Higher won", percent), *interval(percent)]
@@ -108,7 +116,10 @@ def agreement(results: Results) -> ReportTable:
 def effects(results: Results) -> ReportTable:
     def rows(metrics: dict[str, Effect]) -> Rows:
         keys = ("estimate", "low", "high", "p", "p_holm")
-        return [[LABELS[metric], *values_at(effect, *keys)] for metric, effect in metrics.items()]
+        return [
+            [metric.label, *values_at(metrics[metric.key], *keys)]
+            for metric in _metrics_among(metrics)
+        ]
 
     return ReportTable(
         "metric_effects",

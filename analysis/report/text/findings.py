@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from analysis.objective.metric_names import LABELS as METRIC_LABELS
+from analysis.objective.metric import triad_metrics
 from analysis.report.text.claims import (
     CHOICES,
     FEW_SONGS,
@@ -155,7 +155,7 @@ def _metrics(results: Results) -> Iterator[Finding]:
                 claims.append(
                     Claim(kind="metric", criterion=criterion, subject=metric, against=less)
                 )
-                clips.append(f"{more} {METRIC_LABELS[metric]}")
+                clips.append(f"{more} {triad_metrics()[metric].label}")
         opening = f"{heading(label)} once the systems are allowed for,"
         noun = of_ranks(results).noun if results["design"]["ranked"] else "ratings"
         if claims:

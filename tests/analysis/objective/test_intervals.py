@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.objective.intervals import objective_intervals
+from analysis.objective.table import objective_intervals
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody
 
 
