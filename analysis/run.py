@@ -17,9 +17,9 @@ from analysis.result_types import AboutStudy, Results
 from analysis.results import analyse
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.home import home
-from survey.cohorts import hint_at_other_cohort
 from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
+from survey.recruiting import hint_at_other_cohort
 from survey.studyfile.schema import Protocol
 
 

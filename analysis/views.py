@@ -17,7 +17,7 @@ from survey.admin.job_pages import for_its_owner, result_of
 from survey.admin.permissions import needs, record
 from survey.jobs.freshness import why_out_of_date
 from survey.jobs.kinds import REPORT, RESULTS, JobKind, kind_of
-from survey.jobs.queueing import enqueue
+from survey.jobs.queue import enqueue
 from survey.models import Job, Study
 from survey.rights import EXPORT, VIEW
 

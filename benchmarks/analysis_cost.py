@@ -15,7 +15,7 @@ from harmonizers.systems import train_models
 from survey.export.file_formats import write_table
 from survey.export.response_table import response_table
 from survey.stimuli.create import create_from_file
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from tests.studies import simulate
 
 FEW, MORE, MANY = 202, 2020, 20_200

@@ -27,7 +27,7 @@ from benchmarks.support.measure import report, seconds, spread
 from chordjury.data_folder import DATABASE_FILE
 from chordjury.gateway import LISTENER_THREADS as THREADS
 from harmonizers.io.home import home
-from survey import saving
+from survey import save_step
 from survey.assignment import enrolment
 from survey.models import Study, Trial
 from tests.servers import ROOT, Server, free_port, serving
@@ -43,8 +43,8 @@ CLIENTS, PARTICIPANTS, ROUNDS = 16, 160, 3
 def at_first_trial(study: Study, participants: int) -> list[str]:
     people = [enrolment.join(study) for _ in range(participants)]
     for person in people:
-        saving.save_questions(person, {}, {}, timezone.now())
-        saving.save_volume(person, timezone.now())
+        save_step.save_questions(person, {}, {}, timezone.now())
+        save_step.save_volume(person, timezone.now())
     return [person.visit_path() for person in people]
 
 

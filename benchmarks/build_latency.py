@@ -20,7 +20,7 @@ from tests.own_files import TUNES, version
 from tests.queue import waited_for
 from tests.servers import serving
 from tests.studies import make_study
-from tests.survey.builder.making import zipped
+from tests.survey.editor.making import zipped
 from tests.visitors import WebVisitor
 
 ROUNDS, CLIENTS, AT_ONCE = 3, 2, 8

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from survey.models import Study
-from survey.reachability import EVERY_ADDRESS, is_this_computer, network_addresses
+from survey.network import EVERY_ADDRESS, is_this_computer, network_addresses
 from survey.views import notices
 
 logger = logging.getLogger(__name__)

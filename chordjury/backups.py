@@ -10,7 +10,7 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connection
 
 from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
-from chordjury.upgrading import copy_sqlite
+from chordjury.upgrade import copy_sqlite
 from harmonizers.errors import InputError
 from harmonizers.io.home import UPGRADE_COPIES, atomic_write, home, where_we_looked
 from harmonizers.io.progress import note, track

@@ -85,12 +85,12 @@ def _is_known(command: str) -> bool:
 
 def _open_database(command: str, existing: bool = False) -> None:
     django.setup()
-    from chordjury import upgrading
+    from chordjury import upgrade
 
     if existing:
-        upgrading.open_existing(only_reads=command in READS_STUDIES)
+        upgrade.open_existing(only_reads=command in READS_STUDIES)
     else:
-        upgrading.upgrade(migrate=command != "migrate")  # Django's takes a target of its own
+        upgrade.upgrade(migrate=command != "migrate")  # Django's takes a target of its own
 
 
 def _check_environment() -> None:

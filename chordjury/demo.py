@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from harmonizers.io.progress import note
 from harmonizers.names import BUILT_IN_CORPUS, HUMAN, PAPER_MODELS
 from survey.models import Study
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 
 SLUG = "demo"
 ADMIN = "admin"

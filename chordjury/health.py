@@ -7,7 +7,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from chordjury.data_folder import check_writable
-from survey import bucket, clips, traces
+from survey import bucket, clips, secure_erase
 from survey.models import Study
 
 logger = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def health(request: HttpRequest) -> JsonResponse:
         logger.error("Unhealthy: %s", error)
         failing = "data folder" if isinstance(error, OSError) else "database"
         return JsonResponse({"status": "failing", "cause": failing}, status=503)
-    if not warnings and traces.is_pending():
+    if not warnings and secure_erase.is_pending():
         return JsonResponse({"status": "degraded", "cause": "erasure"})
     if not warnings:
         return JsonResponse({"status": "ok"})

@@ -9,12 +9,12 @@ from functools import partial
 
 from django.db import close_old_connections, connection
 
-from survey import traces
+from survey import secure_erase
 from survey.deletion import finish_deletions
 from survey.jobs import processes
+from survey.jobs.cleanup import sweep
 from survey.jobs.kinds import QUEUES
-from survey.jobs.supervising import work_off
-from survey.jobs.sweeping import sweep
+from survey.jobs.supervisor import work_off
 
 logger = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ def main() -> None:
 
 
 def _tidy() -> None:
-    traces.finish_removal()
+    secure_erase.finish_removal()
     finish_deletions()
     sweep()
 

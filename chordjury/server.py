@@ -10,12 +10,12 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection, connections
 
-from chordjury import job_worker, worker
+from chordjury import job_worker, web_worker
 from chordjury.health import clip_warnings
 from chordjury.sqlite.database_file import merge_log
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
-from survey import traces
+from survey import secure_erase
 
 OPEN_CONNECTIONS_PER_WORKER = 2048
 # A request that is sent just as its idle connection is closed is lost. Granian's own limit is 30 s.
@@ -51,8 +51,8 @@ def serve(address: str, port: int, workers: int) -> None:
     from granian.http import HTTP1Settings
     from granian.log import LogLevels
 
-    traces.finish_removal()
-    for warning in filter(None, [*clip_warnings(), traces.pending_warning()]):
+    secure_erase.finish_removal()
+    for warning in filter(None, [*clip_warnings(), secure_erase.pending_warning()]):
         note(f"Warning: {warning}")
     if not settings.PUBLIC_URL:
         # Reached directly, as from a phone on the same network, under a name that we cannot know.
@@ -77,7 +77,7 @@ def serve(address: str, port: int, workers: int) -> None:
     )
     try:
         with job_worker.running_beside():
-            server.serve(target_loader=worker.start)
+            server.serve(target_loader=web_worker.start)
     finally:
         if connection.vendor == "sqlite":
             _leave_one_file(Path(connection.settings_dict["NAME"]))

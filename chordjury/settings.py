@@ -81,11 +81,11 @@ TEMPLATES = [
     }
 ]
 DATA_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024
-# Only the builder takes files. It brings its own handler, which counts them.
+# Only the editor takes files. It brings its own handler, which counts them.
 FILE_UPLOAD_HANDLERS: list[str] = []
 DATA_UPLOAD_MAX_NUMBER_FILES = None
 UPLOAD_QUOTA_GB = float(os.environ.get("CHORDJURY_UPLOAD_QUOTA_GB") or 10)
-CSRF_FAILURE_VIEW = "survey.builder.responses.csrf_failure"
+CSRF_FAILURE_VIEW = "survey.editor.responses.csrf_failure"
 
 JOB_MINUTES = float(os.environ.get("CHORDJURY_JOB_MINUTES") or 60)
 

@@ -12,7 +12,7 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import connections, transaction
 
-from chordjury.upgrading import migrate_scratch_copy
+from chordjury.upgrade import migrate_scratch_copy
 
 ALIAS = "backup"
 ROWS_AT_ONCE = 2000

@@ -2,14 +2,14 @@ from django.urls import include, path
 
 from chordjury import addresses
 from chordjury.health import health
-from survey.admin import refusals
-from survey.admin.routes import admin_routes
+from survey.admin import error_pages
+from survey.admin.permissions import admin_routes
 from survey.views import notices
 
 urlpatterns = [
     path("", notices.front_page),
     path("s/<slug:slug>/", include("survey.urls")),
-    path("admin/builder/", include("survey.builder.urls")),
+    path("admin/builder/", include("survey.editor.urls")),
     path("admin/jobs/", include("survey.admin.job_pages")),
     path("admin/analysis/", include("analysis.urls")),
     path("admin/", admin_routes()),
@@ -17,6 +17,6 @@ urlpatterns = [
 ]
 
 handler400 = addresses.bad_request
-handler403 = refusals.forbidden
-handler404 = refusals.not_found
+handler403 = error_pages.forbidden
+handler404 = error_pages.not_found
 handler500 = notices.server_error

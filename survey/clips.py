@@ -18,7 +18,7 @@ from harmonizers.errors import InputError
 from harmonizers.io.home import atomic_write, has_content, home, make_folder
 from harmonizers.io.progress import track
 from survey import bucket
-from survey.equal_sizes import padded
+from survey.file_padding import padded
 from survey.models import Stimulus, Study
 
 logger = logging.getLogger(__name__)

@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 from harmonizers.errors import counted
 from harmonizers.io.home import home, make_folder
 from harmonizers.io.progress import note, track
-from survey import bucket, clips, traces
+from survey import bucket, clips, secure_erase
 from survey.assignment import places
-from survey.jobs.sweeping import remove_unused_files, withdraw_results
-from survey.models import Cohort, Sketch, Study
+from survey.jobs.cleanup import remove_unused_files, withdraw_results
+from survey.models import Cohort, Study, StudyDraft
 
 # Each lot is a transaction, so other studies' answers get their turn in between.
 PARTICIPANTS_AT_ONCE = 200
@@ -35,7 +35,7 @@ def delete_study(study: Study) -> int:
         note("The study is hidden. If this is interrupted, a running server finishes it.")
         if (count := _finish(study)) is None:
             note("A build may need its clips. A running server deletes them once that has ended.")
-    if warning := traces.pending_warning():
+    if warning := secure_erase.pending_warning():
         note(f"Warning: {warning}")
     return count or 0
 
@@ -60,11 +60,11 @@ def _record(study: Study) -> None:
     # No address leads to this slug, and the study's own is free at once.
     hidden = {"deleting": True, "slug": f"deleting/{study.pk}", "state": Study.State.CLOSED}
     Study.objects.filter(pk=study.pk).update(**hidden)
-    Sketch.discard_edits_of(study.slug)
+    StudyDraft.discard_edits_of(study.slug)
     withdraw_results(study.pk)
     # A copy of the database holds one of its participants only if it holds the first.
     if first := study.participants.filter(cohort=Cohort.REAL).order_by("pk").first():
-        traces.remove_upgrade_copies(first)
+        secure_erase.remove_upgrade_copies(first)
 
 
 def _finish(study: Study) -> int | None:
@@ -96,4 +96,4 @@ def _delete_answers(study: Study) -> None:
         with transaction.atomic():
             study.participants.filter(pk__in=ids[start : start + PARTICIPANTS_AT_ONCE]).delete()
             if start == lots[-1]:
-                traces.rewrite_after_commit()
+                secure_erase.rewrite_after_commit()

@@ -8,7 +8,7 @@ from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
-from survey import saving
+from survey import save_step
 from survey.languages.countries import country_choices
 from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
@@ -87,7 +87,7 @@ class QuestionsForm(StepForm):
     def save(self, participant: Participant, step: Step, now: datetime) -> bool:
         about = dict(self.cleaned_data)
         extra = {each.name: about.pop(self.EXTRA + each.name) for each in self.protocol.questions}
-        return saving.save_questions(participant, about, extra, now)
+        return save_step.save_questions(participant, about, extra, now)
 
 
 def _extra_field(question: Question) -> forms.Field:
@@ -105,7 +105,7 @@ def _extra_field(question: Question) -> forms.Field:
 
 class VolumeForm(StepForm):
     def save(self, participant: Participant, step: Step, now: datetime) -> bool:
-        return saving.save_volume(participant, now)
+        return save_step.save_volume(participant, now)
 
 
 class HeadphonesForm(StepForm):
@@ -117,7 +117,7 @@ class HeadphonesForm(StepForm):
         return {f"round_{n + 1}": radios(question, NOISES) for n in range(HEADPHONE_ROUNDS)}
 
     def save(self, participant: Participant, step: Step, now: datetime) -> bool:
-        return saving.save_headphones(participant, map(int, self.cleaned_data.values()), now)
+        return save_step.save_headphones(participant, map(int, self.cleaned_data.values()), now)
 
 
 class TrialForm(StepForm):
@@ -156,7 +156,7 @@ class TrialForm(StepForm):
             for measure, most in self.MOST.items()
             for slot in (*reference_slots(self.protocol), *slots(self.protocol))
         }
-        return saving.save_trial(participant, step.page, self.cleaned_data | listening, now)
+        return save_step.save_trial(participant, step.page, self.cleaned_data | listening, now)
 
     def _reported(self, name: str, most: int) -> float | None:
         try:

@@ -1,7 +1,8 @@
-"""What an organiser is told about letting people in, by commands and the admin alike."""
+"""What commands and the admin tell an organiser about a study's participants."""
 
 from django.template.defaultfilters import pluralize
 
+from harmonizers.io.progress import note
 from survey.models import Cohort, Study
 
 # These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
@@ -32,3 +33,15 @@ def why_frozen(study: Study) -> str:
         "To undo a test visit of your own, open the study in the admin, then Participants, the "
         "participant and 'Erase on request'. Once all are erased, the study can be built anew."
     )
+
+
+def hint_at_other_cohort(study: Study, simulated: bool) -> None:
+    def has(cohort: str) -> bool:
+        return study.participants.filter(cohort=cohort).exists()
+
+    if has(Cohort.of(simulated)):
+        return
+    if simulated:
+        note(f"To add simulated participants, run: simulate_study {study}")
+    elif has(Cohort.of(simulated=True)):
+        note("This study has only simulated participants. To use those, add --simulated.")

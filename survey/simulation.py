@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from harmonizers.errors import InputError
 from harmonizers.io.progress import track
-from survey import saving
+from survey import save_step
 from survey.assignment import enrolment
 from survey.models import HEADPHONE_ROUNDS, Cohort, Participant, Presentation, Stimulus, Study
 from survey.studyfile.schema import WRONG_CHORDS
@@ -76,10 +76,12 @@ class _Crowd:
         rng, protocol = self.rng, self.study.protocol
         self.arrival += timedelta(minutes=rng.uniform(0, 2 * MINUTES_BETWEEN_ARRIVALS))
         person = enrolment.join(self.study, Cohort.SIMULATED, now=self.arrival, rng=rng)
-        saving.save_questions(person, self._about(), self._own_answers(), self._later(person, 40))
-        saving.save_volume(person, self._later(person, 20))
+        save_step.save_questions(
+            person, self._about(), self._own_answers(), self._later(person, 40)
+        )
+        save_step.save_volume(person, self._later(person, 20))
         if protocol.headphone_check:
-            saving.save_headphones(person, self._headphone_choices(), self._later(person, 60))
+            save_step.save_headphones(person, self._headphone_choices(), self._later(person, 60))
         presented = Presentation.objects.filter(trial__participant=person)
         clips = presented.select_related("stimulus__melody").order_by("trial__page", "position")
         trials = [list(group) for _, group in groupby(clips, key=lambda clip: clip.trial_id)]
@@ -87,7 +89,7 @@ class _Crowd:
         for page, trial in enumerate(trials[:answered], start=1):
             done = self._later(person, sum(clip.stimulus.seconds for clip in trial) + 120)
             answers = self._answers([clip.stimulus for clip in trial if clip.judged])
-            saving.save_trial(person, page, answers, done)
+            save_step.save_trial(person, page, answers, done)
         return person.completed_at is not None
 
     def _later(self, person: Participant, least_seconds: float) -> datetime:

@@ -1,6 +1,6 @@
 """Getting jobs done: within the test's own process, or by waiting for a server's worker."""
 
-from survey.jobs.performing import Reporter, perform
+from survey.jobs.runner import Reporter, perform
 from survey.models import Job
 from tests.servers import wait_until
 

@@ -10,12 +10,12 @@ import soundfile
 from PIL import Image
 
 from harmonizers.io.home import home
-from survey import saving, simulation
+from survey import save_step, simulation
 from survey.export.response_table import response_rows
 from survey.models import HEADPHONE_ROUNDS, HeadphoneRound, PoolMelody, Stimulus, Study, Trial
 from survey.steps import current_step
 from survey.studyfile.default_texts import with_default_wording
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 from survey.tasks.task import Impression
 
@@ -148,14 +148,14 @@ def take_step(person, now, about=None, given=None, **answers):
     """Saves whichever step is next."""
     step = current_step(person)
     if step.kind == "questions":
-        saving.save_questions(person, about or {}, given or {}, now)
+        save_step.save_questions(person, about or {}, given or {}, now)
     elif step.kind == "volume":
-        saving.save_volume(person, now)
+        save_step.save_volume(person, now)
     elif step.kind == "headphones":
-        saving.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
+        save_step.save_headphones(person, [1, 2, 3, 1, 2, 3], now)
     elif step.kind == "trial":
         answers = answers_preferring_a(person.study.protocol) | answers
-        saving.save_trial(person, step.page, answers, now)
+        save_step.save_trial(person, step.page, answers, now)
 
 
 def systems_in(trial):

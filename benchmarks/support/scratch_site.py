@@ -16,6 +16,6 @@ if not apps.ready:
     os.environ.update(CHORDJURY_HOME=folder, DJANGO_SETTINGS_MODULE="chordjury.settings")
     django.setup()
 
-    from chordjury.upgrading import upgrade
+    from chordjury.upgrade import upgrade
 
     upgrade()

@@ -17,7 +17,7 @@ def studies(keys: list[dict[str, Any]], dropouts: int = 0) -> None:
     from django.db import transaction
     from django.utils import timezone
 
-    from chordjury.upgrading import upgrade
+    from chordjury.upgrade import upgrade
     from survey.assignment import enrolment
     from survey.models import Stimulus
     from tests.studies import make_study
@@ -48,7 +48,7 @@ def stored(slugs: list[str]) -> dict[str, int]:
     """How many trials are stored, and the worst imbalance of each kind among the studies."""
     from benchmarks.balance import imbalance
     from survey.assignment import places
-    from survey.assignment.assigning import design_of
+    from survey.assignment.store_trials import design_of
     from survey.models import Study, Trial
 
     found = [

@@ -8,18 +8,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from survey import clips, traces
-from survey.admin import attendance
-from survey.admin.evenness import evenness
+from survey import clips, secure_erase
+from survey.admin import progress_counts
+from survey.admin.balance import balance
 from survey.admin.link import back_to_study, link_to
 from survey.assignment import places
 from survey.changes import locked, set_state
 from survey.export.file_formats import FORMATS
 from survey.jobs.freshness import why_out_of_date
-from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import STATUSES, Cohort, Role, Study
 from survey.recruiting import NO_CONTACT, is_frozen
 from survey.stimuli.fairness import giveaways
+from survey.studyfile.language_warnings import language_warnings, model_translation_notice
 
 RECENT_JOBS = 5
 State = Study.State
@@ -45,7 +45,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     context = {
         "link": link_to(request, study),
-        "erasure_pending": traces.pending_warning(),
+        "erasure_pending": secure_erase.pending_warning(),
         "unplayable": clips.unplayable_warning(study),
         "has_simulated": study.participants.filter(cohort=Cohort.SIMULATED).exists(),
         "tables": study.protocol.procedure.tables,
@@ -116,9 +116,9 @@ def _state_in_words(study: Study) -> tuple[str, str]:
 def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:
     simulated = request.GET.get("simulated") == "1"
     participants = study.participants.filter(cohort=Cohort.of(simulated))
-    statuses = attendance.count_where(participants, STATUSES)
-    steps = attendance.step_counts(participants, study, timezone.now())
-    median = attendance.median_seconds(participants)
+    statuses = progress_counts.count_where(participants, STATUSES)
+    steps = progress_counts.step_counts(participants, study, timezone.now())
+    median = progress_counts.median_seconds(participants)
     return statuses | {
         "study": study,
         "simulated": simulated,
@@ -126,8 +126,8 @@ def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:
         "started": sum(statuses.values()),
         "under_way": sum(step.under_way for step in steps),
         "dropped": sum(step.dropped for step in steps),
-        "median": None if median is None else attendance.minutes_and_seconds(median),
+        "median": None if median is None else progress_counts.minutes_and_seconds(median),
         "steps": steps,
-        "checks": attendance.checks(participants, study.protocol),
-        "evenness": evenness(study, Cohort.of(simulated)),
+        "checks": progress_counts.checks(participants, study.protocol),
+        "balance": balance(study, Cohort.of(simulated)),
     }

@@ -18,10 +18,10 @@ from django.shortcuts import get_object_or_404, redirect
 from harmonizers.errors import InputError
 from survey.admin.link import back_to_study
 from survey.admin.permissions import record
-from survey.export.catalogue import TABLES, can_identify, file_name, table_named
 from survey.export.file_formats import FORMATS, STREAMED
+from survey.export.tables import TABLES, can_identify, file_name, table_named
 from survey.jobs.kinds import DOWNLOAD
-from survey.jobs.queueing import enqueue
+from survey.jobs.queue import enqueue
 from survey.models import Study
 
 # Not guessed from the name: on Windows the guess depends on the programs installed.

@@ -5,8 +5,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from harmonizers.errors import counted
-from survey.admin.attendance import CHECKS
 from survey.admin.permissions import record
+from survey.admin.progress_counts import CHECKS
 from survey.assignment import enrolment
 from survey.models import Cohort, Study
 

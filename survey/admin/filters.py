@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from survey.admin.attendance import CHECKS
+from survey.admin.progress_counts import CHECKS
 from survey.models import STATUSES, Cohort, Judgement, Participant, Study
 from survey.rights import studies_of
 

@@ -13,12 +13,12 @@ from django.urls import path
 from django.views.decorators.http import require_GET, require_POST
 
 from survey.admin.downloads import attachment
+from survey.admin.error_pages import GoneError
 from survey.admin.permissions import View, record, require
-from survey.admin.refusals import GoneError
-from survey.jobs import queueing, stored_files
+from survey.jobs import queue, stored_files
+from survey.jobs.cleanup import RESULT_HOURS, ROWS_KEPT
 from survey.jobs.freshness import why_out_of_date
 from survey.jobs.kinds import kind_of
-from survey.jobs.sweeping import RESULT_HOURS, ROWS_KEPT
 from survey.models import Job
 
 NO_SUCH_JOB = (
@@ -33,7 +33,7 @@ def for_its_owner(view: View) -> View:
     @wraps(view)
     def page(request: HttpRequest, job_id: UUID, **more: object) -> HttpResponseBase:
         own = Job.objects.filter(pk=job_id, owner=request.user.pk)
-        queueing.notice_interruptions(own)
+        queue.notice_interruptions(own)
         if not (job := own.first()):
             raise GoneError(NO_SUCH_JOB)
         if job.study_id:
@@ -101,7 +101,7 @@ def result(request: HttpRequest, job: Job) -> HttpResponseBase:
 @for_its_owner
 @require_POST
 def stop(request: HttpRequest, job: Job) -> HttpResponse:
-    queueing.stop(_stoppable(job), "You stopped it.")
+    queue.stop(_stoppable(job), "You stopped it.")
     is_stopped = Job.objects.filter(pk=job.pk, stage=Job.Stage.STOPPED).exists()
     if kind_of(job).is_irreversible and not is_stopped:
         messages.warning(request, "It had begun, and could not be stopped.")
@@ -114,7 +114,7 @@ def again(request: HttpRequest, job: Job) -> HttpResponse:
     is_current = job.stage == Job.Stage.DONE and not why_out_of_date(job)
     if is_current or kind_of(job).is_irreversible:
         return redirect(job)
-    return redirect(queueing.again(job))
+    return redirect(queue.again(job))
 
 
 def _stoppable(job: Job) -> QuerySet[Job]:

@@ -1,14 +1,15 @@
-"""The participants' link and who can open it, and the way back to a study's page."""
+"""The participants' link, its QR code and who can open it; the way back to a study's page."""
 
 from typing import Literal, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
+import segno
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from survey import reachability
+from survey import network
 from survey.models import Study
 
 
@@ -26,10 +27,10 @@ def site_address(request: HttpRequest) -> str:
 def link_to(request: HttpRequest, study: Study) -> Link:
     address = urljoin(site_address(request), study.get_absolute_url())
     parts = urlsplit(address)
-    if not reachability.is_this_computer(host := parts.hostname or ""):
-        return Link(address, "network" if reachability.is_private(host) else "anyone")
+    if not network.is_this_computer(host := parts.hostname or ""):
+        return Link(address, "network" if network.is_private(host) else "anyone")
     # With CHORDJURY_URL set, the server answers under no other name.
-    if settings.PUBLIC_URL or not (own := reachability.network_addresses()):
+    if settings.PUBLIC_URL or not (own := network.network_addresses()):
         return Link(address, "computer")
     on_network = parts._replace(netloc=f"{own[0]}:{parts.port or 80}").geturl()
     # `serve` takes any host name exactly when it listens to other devices.
@@ -40,3 +41,12 @@ def back_to_study(pk: int, simulated: bool) -> HttpResponse:
     """To the figures of the cohort that the user was looking at."""
     page = reverse("admin:survey_study_change", args=[pk])
     return redirect(f"{page}?simulated=1" if simulated else page)
+
+
+def qr_code(request: HttpRequest, pk: int) -> HttpResponse:
+    link = link_to(request, get_object_or_404(Study, pk=pk))
+    # It is for phones, to which this computer's own name for itself means nothing.
+    address = link.on_network if link.is_served_there else link.address
+    response = HttpResponse(content_type="image/png")
+    segno.make_qr(address, error="m").save(response, kind="png", scale=20)  # type: ignore[arg-type]
+    return response

@@ -12,9 +12,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern
 
 from survey.admin import filters
-from survey.admin.attendance import Seconds, minutes_and_seconds
 from survey.admin.link import back_to_study
 from survey.admin.permissions import ReadOnlyAdmin, record
+from survey.admin.progress_counts import Seconds, minutes_and_seconds
 from survey.assignment import enrolment
 from survey.models import Cohort, Judgement, Participant, Presentation
 from survey.rights import CHANGE, VIEW, identifiable_by, sees_every_row, studies_of

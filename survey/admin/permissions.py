@@ -11,7 +11,7 @@ from django.contrib.auth.models import Group, Permission
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.urls import URLPattern, path
+from django.urls import URLPattern, URLResolver, path
 from django.views.decorators.http import require_http_methods
 
 from survey import rights
@@ -130,3 +130,12 @@ def create_groups(app_config: AppConfig, using: str, **signal: Any) -> None:
             if created:
                 codenames = [permission.partition(".")[2] for permission in permissions]
                 group.permissions.set(ours.filter(codename__in=codenames))
+
+
+# We use neither. The first would give any study's address to any member of staff.
+UNWANTED = ("view_on_site", "autocomplete")
+
+
+def admin_routes() -> tuple[list[URLPattern | URLResolver], str, str]:
+    routes, app, namespace = admin.site.urls
+    return [each for each in routes if getattr(each, "name", "") not in UNWANTED], app, namespace

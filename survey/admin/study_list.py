@@ -11,12 +11,12 @@ from django.urls import URLPattern
 
 from survey.admin import (
     audition,
+    colleagues,
     dashboard,
     downloads,
     failed_checks,
     history_page,
-    qr_code,
-    sharing,
+    link,
 )
 from survey.admin.permissions import ReadOnlyAdmin
 from survey.models import Cohort, Participant, Participants, Study
@@ -48,12 +48,12 @@ class StudyAdmin(ReadOnlyAdmin):
             self.page("<int:pk>/live/", dashboard.live, VIEW),
             self.page("<int:pk>/preview/", dashboard.preview, VIEW, "POST"),
             self.page("<int:pk>/move/", dashboard.move, CHANGE, "POST"),
-            self.page("<int:pk>/share/", sharing.share, CHANGE, "POST"),
+            self.page("<int:pk>/share/", colleagues.share, CHANGE, "POST"),
             self.page("<int:pk>/failed/<check>/", failed_checks.failed, CHANGE, "GET", "POST"),
             self.page("<int:pk>/audition/", audition.audition, VIEW),
             self.page("stimulus/<int:pk>.flac", audition.stimulus_clip, VIEW, by=STIMULUS),
             self.page("stimulus/<int:pk>.png", audition.stimulus_score, VIEW, by=STIMULUS),
-            self.page("<int:pk>/qr-code.png", qr_code.qr_code, VIEW),
+            self.page("<int:pk>/qr-code.png", link.qr_code, VIEW),
             self.page("<int:pk>/download/", downloads.download, EXPORT),
             self.page("<int:pk>/history/", history_page.history, VIEW),
             *self.stock_pages("changelist"),

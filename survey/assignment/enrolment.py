@@ -8,9 +8,9 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from survey import traces
+from survey import secure_erase
 from survey.assignment import places
-from survey.assignment.assigning import assign_trials
+from survey.assignment.store_trials import assign_trials
 from survey.models import Cohort, Participant, Study
 
 # No letters that look alike, so that a participant can read the code out.
@@ -169,7 +169,7 @@ def erase(participant: Participant) -> None:
     if participant.cohort == Cohort.REAL:
         Study.objects.filter(pk=participant.study_id).update(erased=F("erased") + 1)
     participant.delete()
-    traces.remove_after_commit(participant)
+    secure_erase.remove_after_commit(participant)
 
 
 def _require_room(study: Study, now: datetime) -> None:

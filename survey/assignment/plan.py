@@ -14,7 +14,7 @@ from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign
 from survey.assignment.groups import choose_groups
 from survey.assignment.melodies import UnheardMelodies
 from survey.assignment.pairs import choose_pairs
-from survey.assignment.seating import Seating, Systems
+from survey.assignment.slots import Seating, Systems
 
 ORDERS_TRIED = 24
 

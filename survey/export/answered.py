@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from survey.models import Judgement, Participant, Presentation, Study
-from survey.tasks.task import Verdict
+from survey.tasks.task import ClipAnswer
 
 
 class HeardClip(NamedTuple):
@@ -20,7 +20,7 @@ class AnsweredTrial(NamedTuple):
     song: str
     references: list[HeardClip]
     versions: list[HeardClip]
-    verdicts: dict[str, list[Verdict]]  # by criterion, in the study's order: one for each version
+    clip_answers: dict[str, list[ClipAnswer]]  # by criterion, one for each version
 
 
 def answered_trials(
@@ -38,7 +38,7 @@ def answered_trials(
         *("position", "seconds", "plays"),
     )
     # Judgements are read last, so a trial that is saved meanwhile comes whole or not at all.
-    presentations, verdicts = list(rows), _verdicts(participants)
+    presentations, clip_answers = list(rows), _clip_answers(participants)
     criteria = [criterion.name for criterion in study.protocol.criteria]
     trials: dict[int, list[AnsweredTrial]] = defaultdict(list)
     for pk, judged, participant, number, melody, song, *heard in presentations:
@@ -48,12 +48,12 @@ def answered_trials(
         trial = theirs[-1]
         (trial.versions if judged else trial.references).append(HeardClip(*heard))
         for criterion in criteria:
-            if (pk, criterion) in verdicts:
-                trial.verdicts[criterion].append(verdicts[pk, criterion])
+            if (pk, criterion) in clip_answers:
+                trial.clip_answers[criterion].append(clip_answers[pk, criterion])
     return trials
 
 
-def _verdicts(participants: list[Participant]) -> dict[tuple[int, str], Verdict]:
+def _clip_answers(participants: list[Participant]) -> dict[tuple[int, str], ClipAnswer]:
     judgements = Judgement.objects.filter(presentation__trial__participant__in=participants)
-    rows = judgements.values_list("presentation", "criterion", *Verdict._fields)
-    return {(pk, criterion): Verdict(*verdict) for pk, criterion, *verdict in rows}
+    rows = judgements.values_list("presentation", "criterion", *ClipAnswer._fields)
+    return {(pk, criterion): ClipAnswer(*answer) for pk, criterion, *answer in rows}

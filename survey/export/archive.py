@@ -8,11 +8,11 @@ from django.utils import timezone
 
 from harmonizers.io.home import atomic_write
 from harmonizers.version import VERSION
-from survey.export.catalogue import table_named
 from survey.export.codebook import codebook
 from survey.export.file_formats import csv_chunks
 from survey.export.stimulus_table import stimulus_files, stimulus_table
 from survey.export.table import with_progress
+from survey.export.tables import table_named
 from survey.models import Study
 
 ARCHIVE_FORMAT = 1

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from survey.export.archive import write_archive
-from survey.export.catalogue import file_name, table_named
 from survey.export.file_formats import write_table
 from survey.export.table import with_progress
+from survey.export.tables import file_name, table_named
 from survey.models import Job
 
 

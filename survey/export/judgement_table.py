@@ -51,11 +51,11 @@ def _rows(study: Study, simulated: bool) -> Iterator[Row]:
             for trial in trials[participant.pk]:
                 times = [clip.seconds for clip in trial.references if clip.seconds is not None]
                 before = round(sum(times), 3) if times else None
-                for criterion, verdicts in trial.verdicts.items():
+                for criterion, clip_answers in trial.clip_answers.items():
                     asked = (participant.code, trial.number, trial.melody, trial.song, criterion)
-                    for clip, verdict in zip(trial.versions, verdicts, strict=True):
-                        said = (verdict.rank, verdict.rating, verdict.label or None)
-                        details = (verdict.preference, clip.seconds, clip.plays, before)
+                    for clip, answer in zip(trial.versions, clip_answers, strict=True):
+                        said = (answer.rank, answer.rating, answer.label or None)
+                        details = (answer.preference, clip.seconds, clip.plays, before)
                         yield (
                             *asked,
                             clip.system,

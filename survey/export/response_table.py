@@ -51,7 +51,7 @@ def _rows_of(trial: AnsweredTrial, code: str, about: Row) -> Iterator[Row]:
     systems = [clip.system for clip in trial.versions]
     clips = [next(iter(trial.references), NO_REFERENCE), *trial.versions]
     listening: Row = (*(clip.seconds for clip in clips), *(clip.plays for clip in clips))
-    for criterion, (a, b) in trial.verdicts.items():
+    for criterion, (a, b) in trial.clip_answers.items():
         asked: Row = (code, trial.number, trial.melody, criterion, *systems)
         said: Row = (WINNER_BY_RANKS.get((a.rank, b.rank)), a.rating, b.rating)
         yield (*asked, *said, *about, *listening, trial.song, a.preference)

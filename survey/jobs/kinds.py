@@ -22,13 +22,13 @@ class JobKind(NamedTuple):
     is_irreversible: bool = False
 
 
-SCAN = JobKind("scan", "survey.builder.looking:look", then="builder:looked")
-BUILD = JobKind("build", "survey.builder.building:build", then="builder:built", queue=BUILDS)
-ADJUST = JobKind("adjust", "survey.builder.building:adjust", then="builder:adjusted")
+SCAN = JobKind("scan", "survey.editor.scan_upload:scan", then="editor:scanned")
+BUILD = JobKind("build", "survey.editor.jobs:build", then="editor:built", queue=BUILDS)
+ADJUST = JobKind("adjust", "survey.editor.jobs:adjust", then="editor:adjusted")
 DELETE = JobKind(
     "delete",
-    "survey.builder.building:delete",
-    then="builder:deleted",
+    "survey.editor.jobs:delete",
+    then="editor:deleted",
     queue=BUILDS,  # behind any build, which may reuse a clip that only this study has
     is_irreversible=True,
 )

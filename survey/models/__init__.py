@@ -1,9 +1,8 @@
 """The database: what a study presents, and what participants did."""
 
-from survey.models.background import Job
-from survey.models.colleagues import Colleague, Role
 from survey.models.counters import SignupCount, Tally
-from survey.models.history import HistoryEntry
+from survey.models.drafts import Inventory, StudyDraft, Upload
+from survey.models.jobs import Job
 from survey.models.participants import (
     HEADPHONE_ROUNDS,
     RECRUITER_ID_LENGTH,
@@ -13,7 +12,7 @@ from survey.models.participants import (
     Participant,
     Participants,
 )
-from survey.models.sketches import Inventory, Sketch, Upload
+from survey.models.staff import Colleague, HistoryEntry, Role
 from survey.models.studies import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
@@ -46,9 +45,9 @@ __all__ = [
     "Presentation",
     "Role",
     "SignupCount",
-    "Sketch",
     "Stimulus",
     "Study",
+    "StudyDraft",
     "Tally",
     "Trial",
     "Upload",

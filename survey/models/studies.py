@@ -16,8 +16,8 @@ from harmonizers.music.triads import BY_NAME, NO_CHORD
 from harmonizers.traits import Traits
 from survey.models.revisions import Revised
 from survey.provenance import Provenance
+from survey.studyfile.localize import in_language
 from survey.studyfile.schema import Protocol
-from survey.studyfile.wording import in_language
 
 # The headphone check's labelled example is stored as a round, and is not scored.
 EXAMPLE_ROUND, EXAMPLE_TARGET = 0, 2

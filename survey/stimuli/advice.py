@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from harmonizers.errors import counted
-from survey.languages.shortfalls import language_warnings, model_translation_notice
 from survey.models import Study
 from survey.recruiting import NO_CONTACT
 from survey.steps import WELCOME, all_steps
 from survey.studyfile.criteria import ORIGIN
 from survey.studyfile.defaults import MELODY
+from survey.studyfile.language_warnings import language_warnings, model_translation_notice
 
 # Quick listeners take about half of the time that we estimate.
 QUICK_SHARE = 0.5

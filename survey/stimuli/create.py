@@ -39,10 +39,10 @@ from survey.stimuli.restore import restore
 from survey.stimuli.selection import decided_by_files, protocol_for
 from survey.studyfile.default_texts import with_default_wording
 from survey.studyfile.defaults import listed
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import with_contacts
-from survey.studyfile.writing import rewritten
+from survey.studyfile.writer import rewritten
 
 RECORDED_PACKAGES = ("django", "numpy", "torch", "music21", "pretty_midi", "verovio")
 Storing = Callable[[], AbstractContextManager[object]]

@@ -19,7 +19,7 @@ from harmonizers.folder_scan.sources import TABLE_COLUMNS, scan_files
 from harmonizers.io.home import atomic_write
 from survey.stimuli.selection import protocol_for
 from survey.studyfile.defaults import MELODY
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MOST_SYSTEMS
 from survey.tasks import TASKS
 

@@ -68,7 +68,7 @@ def harmonize_pool(
     corpus: Corpus, protocol: Protocol, pool: Sequence[LeadSheet]
 ) -> list[tuple[str, LeadSheet]]:
     """Each melody alone and in each system's version, and the attention trial's decoys."""
-    from harmonizers.systems import chords_of  # the builder's pages import this, and need no NumPy
+    from harmonizers.systems import chords_of  # the editor's pages import this, and need no NumPy
 
     versions = [(MELODY_ALONE, unaccompanied(sheet)) for sheet in pool]
     for system in accompanying_systems(protocol):

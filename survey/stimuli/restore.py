@@ -23,7 +23,7 @@ from survey.stimuli.from_files import plan_of
 from survey.stimuli.material import audio_folder, sound_of
 from survey.stimuli.pool import VOLUME_SAMPLE
 from survey.stimuli.scores import engraving, make_pictures
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 

@@ -10,7 +10,7 @@ from harmonizers.io.text import printable
 from survey.models import PoolMelody
 from survey.stimuli.pool import from_different_songs
 from survey.studyfile.defaults import MELODY, Keys, listed
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, MOST_MELODIES, WRONG_CHORDS, Protocol
 
 # The keys whose defaults the files decide.

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from survey.studyfile.criteria import COMPUTER, ORIGIN, PERSON, Criterion
 from survey.tasks.form_fields import Prompt, Text, radios, rating_prompt
 from survey.tasks.rate import RateTask
-from survey.tasks.task import Answers, Impression, Verdict
+from survey.tasks.task import Answers, ClipAnswer, Impression
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol
@@ -65,12 +65,12 @@ class LabelTask(RateTask):
             for each in protocol.criteria
         ]
 
-    def verdicts(
+    def clip_answers(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[Verdict]:
+    ) -> list[ClipAnswer]:
         if criterion.rated:
-            return super().verdicts(protocol, criterion, answers)
-        return [Verdict(label=answers[_label(criterion)])]
+            return super().clip_answers(protocol, criterion, answers)
+        return [ClipAnswer(label=answers[_label(criterion)])]
 
     def simulate(
         self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random

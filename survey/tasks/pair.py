@@ -17,7 +17,7 @@ from survey.tasks.form_fields import (
     version_name,
     with_letter,
 )
-from survey.tasks.task import Answers, Impression, Task, Verdict
+from survey.tasks.task import Answers, ClipAnswer, Impression, Task
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol
@@ -82,16 +82,16 @@ class PairTask(Task):
         ratings = [rating_prompt(x, slot, required=False) for x in protocol.rated for slot in "ab"]
         return winners + ratings
 
-    def verdicts(
+    def clip_answers(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[Verdict]:
+    ) -> list[ClipAnswer]:
         ratings = [answers.get(rating_name(criterion, slot)) for slot in "ab"]
         if not criterion.ranked:
-            return [Verdict(rating=rating) for rating in ratings]
+            return [ClipAnswer(rating=rating) for rating in ratings]
         lean = CHOICES[protocol.preference][answers[_winner(criterion)]].lean
         graded = protocol.preference == "graded"
         return [
-            Verdict(2 if toward < 0 else 1, rating, preference=toward if graded else None)
+            ClipAnswer(2 if toward < 0 else 1, rating, preference=toward if graded else None)
             for toward, rating in zip((lean, -lean), ratings, strict=True)
         ]
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from survey.studyfile.criteria import Criterion
 from survey.tasks.form_fields import Prompt, radios, version_name
-from survey.tasks.task import MOST_VERSIONS, Answers, Impression, Task, Verdict, slots
+from survey.tasks.task import MOST_VERSIONS, Answers, ClipAnswer, Impression, Task, slots
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol
@@ -53,10 +53,10 @@ class RankTask(Task):
                 if times[rank] > 1:
                     yield name, _("Another version has this place too. Use each place once.")
 
-    def verdicts(
+    def clip_answers(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[Verdict]:
-        return [Verdict(rank=answers[_rank(criterion, slot)]) for slot in slots(protocol)]
+    ) -> list[ClipAnswer]:
+        return [ClipAnswer(rank=answers[_rank(criterion, slot)]) for slot in slots(protocol)]
 
     def simulate(
         self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from survey.studyfile.criteria import Criterion
 from survey.tasks.form_fields import Prompt, Text, rating_name, rating_prompt, simulated_rating
-from survey.tasks.task import MOST_VERSIONS, Answers, Impression, Task, Verdict, slots
+from survey.tasks.task import MOST_VERSIONS, Answers, ClipAnswer, Impression, Task, slots
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol
@@ -45,10 +45,12 @@ class RateTask(Task):
             for criterion in protocol.rated
         ]
 
-    def verdicts(
+    def clip_answers(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[Verdict]:
-        return [Verdict(rating=answers[rating_name(criterion, slot)]) for slot in slots(protocol)]
+    ) -> list[ClipAnswer]:
+        return [
+            ClipAnswer(rating=answers[rating_name(criterion, slot)]) for slot in slots(protocol)
+        ]
 
     def simulate(
         self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random
@@ -58,7 +60,7 @@ class RateTask(Task):
             for slot, impression in zip(slots(protocol), heard, strict=True)
         }
 
-    def noticed(self, criterion: Criterion, wrong: Verdict, sound: Verdict | None) -> bool:
+    def noticed(self, criterion: Criterion, wrong: ClipAnswer, sound: ClipAnswer | None) -> bool:
         """With nothing beside them, the wrong chords must be rated under the scale's middle."""
         bar = sound.rating if sound else mean(criterion.scale)
         return wrong.rating is not None and bar is not None and wrong.rating < bar

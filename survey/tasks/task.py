@@ -22,7 +22,7 @@ MOST_VERSIONS = len(SLOTS)
 Answers = Mapping[str, Any]  # a form's cleaned data
 
 
-class Verdict(NamedTuple):
+class ClipAnswer(NamedTuple):
     """What was said of one clip on one criterion."""
 
     rank: int | None = None
@@ -114,9 +114,9 @@ class Task(ABC):
         yield from ()
 
     @abstractmethod
-    def verdicts(
+    def clip_answers(
         self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[Verdict]:
+    ) -> list[ClipAnswer]:
         """One for each judged clip, in order."""
 
     @abstractmethod
@@ -125,7 +125,7 @@ class Task(ABC):
     ) -> Answers:
         """A simulated listener's answers on one criterion."""
 
-    def noticed(self, criterion: Criterion, wrong: Verdict, sound: Verdict | None) -> bool:
+    def noticed(self, criterion: Criterion, wrong: ClipAnswer, sound: ClipAnswer | None) -> bool:
         """Whether the attention trial's wrong chords were judged worse than the sound ones."""
         return bool(sound and sound.rank and wrong.rank and sound.rank < wrong.rank)
 

@@ -16,7 +16,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from survey import traces
+from survey import secure_erase
 from survey.assignment import places
 from survey.models import Cohort, Study
 from survey.views import language_choice, recruiter_ids
@@ -161,7 +161,7 @@ def show(
 
 
 def withdrawn(request: HttpRequest, study: Study, drafts: str | None) -> HttpResponse:
-    advice = STILL_ON_THE_DISK if traces.is_pending() else ""
+    advice = STILL_ON_THE_DISK if secure_erase.is_pending() else ""
     return show(request, WITHDRAWN, study, advice=advice, forget_drafts=drafts)
 
 

@@ -7,11 +7,11 @@ from django.http import QueryDict
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
-from survey import lineup, steps
+from survey import page_clips, steps
 from survey.forms import STEP_FORMS, StepForm
 from survey.models import EXAMPLE_ROUND, Study
 from survey.models.studies import parsed_protocol
-from survey.saving import HEARD_PERCENT
+from survey.save_step import HEARD_PERCENT
 from survey.studyfile.schema import MELODY
 from survey.views.notices import NOT_STORED
 
@@ -28,12 +28,12 @@ def of(study: Study, step: steps.Step, refused: StepForm | None) -> dict[str, ob
     parts: dict[str, object] = {
         "player": _player(step, *design),
         "fields": refused.html() if refused else _blank_fields(step.kind, *design),
-        "upcoming": " ".join(lineup.upcoming(study, step)),
+        "upcoming": " ".join(page_clips.upcoming(study, step)),
         "not_stored": NOT_STORED,
         "has_melody": MELODY in study.protocol.references,
     }
     if step.kind == steps.HEADPHONES.kind:
-        parts["example"] = lineup.headphone_clips(study).get(EXAMPLE_ROUND)
+        parts["example"] = page_clips.headphone_clips(study).get(EXAMPLE_ROUND)
     return parts
 
 
@@ -57,11 +57,11 @@ def _blank_fields(kind: str, protocol_json: str, language: str) -> str:
 @lru_cache(maxsize=512)
 def _player(step: steps.Step, protocol_json: str, language: str) -> str:
     protocol = parsed_protocol(protocol_json, language)
-    if not (clips := lineup.clips_of(protocol, step)):
+    if not (clips := page_clips.clips_of(protocol, step)):
         return ""
     context = {
         "clips": clips,
-        "crowded": lineup.is_crowded(clips),
+        "crowded": page_clips.is_crowded(clips),
         "gated": step.page and protocol.require_listening,
         "lost_clip": LOST_CLIP,
         "heard_percent": HEARD_PERCENT,

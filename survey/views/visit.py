@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
-from survey import rights, saving, steps
+from survey import rights, save_step, steps
 from survey.assignment import enrolment
 from survey.forms import StepForm
 from survey.models import Cohort, Participant, Study
@@ -47,10 +47,10 @@ def _submit(request: HttpRequest, participant: Participant, current: steps.Step)
         return _page(request, participant, current, form, problem, 400)
     try:
         saved = form.save(participant, current, timezone.now())
-    except saving.TooSoonError:
+    except save_step.TooSoonError:
         problem = _("Please hear every clip to the end, then answer.")
         return _page(request, participant, current, form, problem, 400)
-    except saving.LostClipError:
+    except save_step.LostClipError:
         return _page(request, participant, current, form, LOST_CLIP, 409)
     except DatabaseError:
         logger.exception("An answer could not be saved")

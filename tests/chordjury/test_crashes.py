@@ -11,8 +11,8 @@ import requests
 
 from benchmarks.balance import imbalance
 from survey.assignment import places
-from survey.assignment.assigning import design_of
 from survey.assignment.counts import PLACES
+from survey.assignment.store_trials import design_of
 from survey.models import Cohort, Judgement, Participant, Trial
 from tests.servers import is_listening, manage, serving, wait_until
 from tests.studies import make_study

@@ -151,7 +151,7 @@ def test_a_study_moves_to_postgresql_and_a_bucket_and_back(study, tmp_path, empt
     manage("backup", tmp_path / "move")
 
     moved = bucket | {"DATABASE_URL": empty_postgres}
-    manage("restore", tmp_path / "move", CHORDJURY_HOME=tmp_path / "builder", **moved)
+    manage("restore", tmp_path / "move", CHORDJURY_HOME=tmp_path / "editor", **moved)
     again = manage("restore", tmp_path / "move", check=False, **moved)
     assert "already has studies" in again.stderr
 

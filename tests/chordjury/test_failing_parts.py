@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("database_for_commands")
 MOVED = """
 from pathlib import Path
 from survey import clips, deletion
-from survey.builder import uploads
+from survey.editor import uploads
 from survey.jobs import stored_files
 from harmonizers.io.home import home
 

@@ -9,7 +9,7 @@ import boto3
 from tests.own_files import outputs
 from tests.queue import waited_for
 from tests.servers import manage, serving
-from tests.survey.builder.making import zipped
+from tests.survey.editor.making import zipped
 from tests.visitors import WebVisitor
 
 

@@ -36,7 +36,7 @@ IN_THE_BROWSER = """
 from pathlib import Path
 from tests.queue import finished
 from tests.survey.admin_fixtures import client_of, take_part
-from tests.survey.builder.making import Maker
+from tests.survey.editor.making import Maker
 
 maker = Maker(client := client_of("Study managers"))
 maker.upload(Path("played"), Path("uploaded.toml").read_bytes())
@@ -50,7 +50,7 @@ finished(client, client.get(download + "participants.xlsx&identifying=1"))
 finished(client, client.post("/admin/analysis/corpus/results/"))
 maker.upload(Path("scores"), Path("draft.toml").read_bytes())
 maker.upload(Path("played"), Path("queued.toml").read_bytes())
-client.post(f"/admin/builder/{maker.sketch.pk}/build/")
+client.post(f"/admin/builder/{maker.draft.pk}/build/")
 client.get(download + "archive.zip")
 client.get("/admin/analysis/corpus/report/")
 maker.send(corpus="arpeggios")

@@ -31,14 +31,14 @@ JOBS_AND_DRAFTS = """
 from django.test import Client
 from survey.models import Job
 from tests.queue import finish_jobs, finished
-from tests.survey.builder.making import FormValues
+from tests.survey.editor.making import FormValues
 
 (client := Client()).force_login(User.objects.get())
 finish_jobs()
 for job in Job.objects.all():
     assert job.stage == "done", job.problem
     assert client.get(job.get_absolute_url(), follow=True).status_code == 200
-draft = next(job.sketch for job in Job.objects.all() if str(job.sketch) == "draft")
+draft = next(job.draft for job in Job.objects.all() if str(job.draft) == "draft")
 page = client.get(draft.get_absolute_url(), follow=True).request["PATH_INFO"]
 last_step = page.replace("music", "build")
 finished(client, client.post(last_step, FormValues(client.get(last_step).text).values))

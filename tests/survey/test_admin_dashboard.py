@@ -14,7 +14,7 @@ from tests.studies import (
     simulate,
 )
 from tests.survey.admin_fixtures import client_of, take_part
-from tests.survey.builder.making import FormValues
+from tests.survey.editor.making import FormValues
 
 pytestmark = pytest.mark.django_db
 
@@ -74,7 +74,7 @@ def test_the_balance_counts_the_compared_trials_of_those_who_completed(manager):
     for _ in range(6):
         take_part(study)
     take_part(study, steps=3)
-    shown = manager.get(url("live", study)).context["evenness"]
+    shown = manager.get(url("live", study)).context["balance"]
     assert shown.pairs == [("human", [None, (6, 4, 3)]), ("hmm", [(6, 4, 3), None])]
     assert sorted(melody.trials for melody in shown.melodies) == [1, 1, 2, 2]
 

@@ -18,7 +18,7 @@ from survey.models import Participant, Role
 from tests.servers import manage
 from tests.studies import make_study
 from tests.survey.admin_fixtures import client_of, database_for_commands, staff, take_part  # noqa: F401
-from tests.survey.builder.making import FormValues
+from tests.survey.editor.making import FormValues
 from tests.survey.test_admin_dashboard import url
 from tests.survey.test_every_route import colleague
 
@@ -195,7 +195,7 @@ def test_adding_a_colleague_again_changes_no_role_in_silence(study):
 
 
 def test_history_lists_a_download_of_the_study_file_and_a_password_link(study, admin_client):
-    colleague(study, Role.EXPORTER).get(reverse("builder:study_file", args=[study.pk]))
+    colleague(study, Role.EXPORTER).get(reverse("editor:study_file", args=[study.pk]))
     admin_client.post(reverse("admin:password_link", args=[study.colleagues.get().user_id]))
     assert list(study.history.order_by("pk").values_list("username", "deed")) == [
         ("exporter", "Downloaded pilot.toml."),

@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from survey.equal_sizes import FLAC_LARGEST_BLOCK, padded
+from survey.file_padding import FLAC_LARGEST_BLOCK, padded
 from tests.studies import samples_of, tone
 
 

@@ -12,8 +12,8 @@ from django.urls import URLResolver, get_resolver, reverse
 from survey import rights
 from survey.assignment import enrolment
 from survey.jobs.kinds import REPORT
-from survey.jobs.queueing import enqueue
-from survey.models import Cohort, Colleague, Participant, Role, Sketch, Stimulus, Study
+from survey.jobs.queue import enqueue
+from survey.models import Cohort, Colleague, Participant, Role, Stimulus, Study, StudyDraft
 from survey.rights import CHANGE, EXPORT, VIEW
 from tests.studies import make_study
 from tests.survey.admin_fixtures import take_part
@@ -56,11 +56,11 @@ OF_ONE_STUDY = {
     "admin:survey_participant_include": (CHANGE, by_participant),
     "admin:survey_participant_erase": (CHANGE, by_participant),
     "admin:survey_study_qr_code": (VIEW, by_key),
-    "builder:study_file": (EXPORT, by_key),
-    "builder:copy": (EXPORT, by_key),
-    "builder:edit": (CHANGE, by_key),
-    "builder:open_keys": (CHANGE, by_key),
-    "builder:delete": (CHANGE, by_key),
+    "editor:study_file": (EXPORT, by_key),
+    "editor:copy": (EXPORT, by_key),
+    "editor:edit": (CHANGE, by_key),
+    "editor:open_keys": (CHANGE, by_key),
+    "editor:delete": (CHANGE, by_key),
     "analysis:results": (VIEW, by_slug),
     "analysis:report": (EXPORT, by_slug),
 }
@@ -79,13 +79,13 @@ SHARED = {name: [] for name in LISTS} | {
 }
 # No role in a study opens these.
 OF_ACCOUNTS = re.compile(r"admin/auth/(user|group)/(?!invited/)")
-FOR_MAKERS = {"builder:new": []}
-# Only for whoever began them, with the arguments that follow the job's or the sketch's key.
+FOR_MAKERS = {"editor:new": []}
+# Only for whoever began them, with the arguments that follow the job's or the draft's key.
 OF_A_JOB = {f"jobs:{name}": [] for name in ("job", "progress", "result", "stop", "again")}
-OF_A_JOB |= {f"builder:{name}": [] for name in ("looked", "built", "adjusted", "deleted")}
+OF_A_JOB |= {f"editor:{name}": [] for name in ("looked", "built", "adjusted", "deleted")}
 OF_A_JOB |= {"analysis:found": [], "analysis:figure": ["ranking"]}
-OF_A_SKETCH = {"builder:source": [], "builder:discard": []}
-OF_A_SKETCH |= {"builder:step": ["words"], "builder:translation": ["ja"]}
+OF_A_DRAFT = {"editor:source": [], "editor:discard": []}
+OF_A_DRAFT |= {"editor:step": ["words"], "editor:translation": ["ja"]}
 # For participants. A visit's pages need its token, and a preview's need a role as well.
 PUBLIC = re.compile(r"$|health/$|s/<slug:slug>/(|consent/|next-person/|withdrawn/)$")
 PREVIEWS = ["survey:preview", "survey:preview_consent"]
@@ -140,7 +140,7 @@ def colleague(study, role):
 
 
 def test_every_route_is_accounted_for():
-    named = {*OF_ONE_STUDY, *SHARED, *FOR_MAKERS, *OF_A_JOB, *OF_A_SKETCH, *PREVIEWS}
+    named = {*OF_ONE_STUDY, *SHARED, *FOR_MAKERS, *OF_A_JOB, *OF_A_DRAFT, *PREVIEWS}
     unknown = [
         route
         for route in routes()
@@ -178,14 +178,14 @@ def test_a_role_opens_just_its_part_of_the_study(ours, role):
         assert status == (405 if permission in rights.ROLES[role] else 403), name
 
 
-def test_a_job_or_sketch_is_its_owners_for_as_long_as_they_have_the_role(ours):
+def test_a_job_or_draft_is_its_owners_for_as_long_as_they_have_the_role(ours):
     owner, other = colleague(ours, Role.MANAGER), colleague(ours, Role.EXPORTER)
     user = User.objects.get(username=Role.MANAGER)
     job = enqueue(REPORT, SECRET, user, ours)
-    sketch = Sketch.objects.create(owner=user, replaces=ours.slug)
+    draft = StudyDraft.objects.create(owner=user, replaces=ours.slug)
     pages = [
         reverse(name, args=[row.pk, *more])
-        for row, names in ((job, OF_A_JOB), (sketch, OF_A_SKETCH))
+        for row, names in ((job, OF_A_JOB), (draft, OF_A_DRAFT))
         for name, more in names.items()
     ]
     assert {owner.put(page).status_code for page in pages} == {405}

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import call_command
 
 from harmonizers.io import progress
-from survey.jobs.performing import Reporter, perform
+from survey.jobs.runner import Reporter, perform
 from survey.models import Job
 from tests.studies import simulate
 from tests.survey.admin_fixtures import client_of

@@ -7,10 +7,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.balance import imbalance, lopsidedness, run_arrivals
-from survey import saving
+from survey import save_step
 from survey.assignment import enrolment, places
-from survey.assignment.assigning import design_of
 from survey.assignment.counts import DROPOUTS, PLACES
+from survey.assignment.store_trials import design_of
 from survey.changes import change_study
 from survey.models import Cohort, Participant, Study
 from tests.studies import (
@@ -61,7 +61,7 @@ def test_a_place_that_expires_during_a_request_is_taken_again(study):
     late = enrolment.join(study, now=ago(16))
     enrolment.join(study)
     assert late.holds_place  # as this request read it
-    saving.save_volume(late, timezone.now())
+    save_step.save_volume(late, timezone.now())
     assert tallies(study)[PLACES] == 2
 
 
@@ -73,7 +73,7 @@ def test_a_finished_participant_keeps_their_place_for_good(study):
 
 def test_previews_and_simulations_leave_the_real_balance_alone(study):
     preview = enrolment.join(study, Cohort.PREVIEW)
-    saving.save_volume(preview, timezone.now())
+    save_step.save_volume(preview, timezone.now())
     simulate(study, 5, dropout=0.5)
     assert not tallies(study)
     assert not tallies(study, Cohort.PREVIEW)
@@ -85,7 +85,7 @@ def test_exclusion_and_erasure_give_the_place_back_once(study):
     for _ in range(2):
         enrolment.exclude(excluded, "a colleague")
         enrolment.erase(Participant(pk=erased.pk, study=study))
-    saving.save_volume(excluded, timezone.now())
+    save_step.save_volume(excluded, timezone.now())
     assert tallies(study) == places.counts_by_participant([kept.pk])[kept.pk]
 
     enrolment.include(excluded)

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from benchmarks.balance import imbalance
 from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign, counts_of
 from survey.assignment.plan import plan_trials
-from survey.assignment.seating import cheapest_assignment
+from survey.assignment.slots import cheapest_assignment
 
 
 def plan_many(participants, systems=6, trials=3, melodies=100, seed=0, versions=2):

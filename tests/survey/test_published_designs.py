@@ -2,7 +2,7 @@
 
 from survey.models import Judgement
 from survey.stimuli.create import create_from_file
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from tests.own_files import version
 from tests.studies import simulate
 

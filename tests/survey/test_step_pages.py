@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from survey import clock, saving, steps
+from survey import save_step, steps
 from survey.models import HeadphoneRound, Judgement, Participant, Trial
 from tests.studies import make_study, stored_tone
 from tests.survey.test_visit import rewind
@@ -97,18 +97,18 @@ def test_the_server_asks_for_no_more_listening_than_the_page():
 @pytest.mark.parametrize("set_back", [20, 3600])
 def test_a_clock_set_back_refuses_no_true_answer(monkeypatch, set_back):
     make_study(require_listening=True, seconds=10)
-    monkeypatch.setattr(saving, "_clock", clock.Clock())
+    monkeypatch.setattr(save_step, "_clock", save_step.Clock())
     visitor = Visitor()
     visitor.reach("trial-1")
     rewind(seconds=35 - set_back)  # as the stored time looks to the clock that was set back
     monotonic = time.monotonic
-    monkeypatch.setattr(clock.time, "monotonic", lambda: monotonic() + set_back)
+    monkeypatch.setattr(save_step.time, "monotonic", lambda: monotonic() + set_back)
     assert visitor.submit().step == "trial-2"
 
 
 def test_the_gate_holds_again_for_steps_after_the_clock_was_set_back(monkeypatch):
-    watch, now, monotonic = clock.Clock(), timezone.now(), time.monotonic
-    monkeypatch.setattr(clock.time, "monotonic", lambda: monotonic() + 20)
+    watch, now, monotonic = save_step.Clock(), timezone.now(), time.monotonic
+    monkeypatch.setattr(save_step.time, "monotonic", lambda: monotonic() + 20)
     assert watch.most_seconds_since(now - timedelta(seconds=5), now) > 1000
     later = now + timedelta(seconds=21)
     assert watch.most_seconds_since(later, later + timedelta(seconds=5)) == 5

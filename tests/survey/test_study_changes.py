@@ -92,7 +92,7 @@ def test_history_shows_old_and_new_values_but_no_completion_code_to_a_viewer(cre
 def test_a_change_made_from_an_old_revision_is_refused(create, tmp_path):
     from survey.changes import StaleStudyError
     from survey.stimuli.create import create_from_file
-    from survey.studyfile.parsing import StudyFile
+    from survey.studyfile.reader import StudyFile
 
     seen = create("max_participants = 20").revision
     file = StudyFile.at(tmp_path / "s.toml")

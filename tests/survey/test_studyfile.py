@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from harmonizers.errors import InputError
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from tests.studies import parse_study_file
 
 LEAST = 'slug = "pop"\ncorpus = "pop"\n'

@@ -206,7 +206,7 @@ def test_simulated_listeners_follow_the_planted_order(keys, is_good):
 def test_the_admins_pages_and_the_archive_show_every_design(keys, tmp_path):
     study = make_study(**keys)
     person, manager = take_part(study), client_of("Study managers")
-    counted = manager.get(url("change", study)).context["evenness"]
+    counted = manager.get(url("change", study)).context["balance"]
     judged = sum(cell.trials for _, row in counted.positions for cell in row)
     assert judged == 3 * study.protocol.versions
     assert study.protocol.criteria[0].name in manager.get(url("change", person)).text

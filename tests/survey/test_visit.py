@@ -7,7 +7,7 @@ from django.db import OperationalError
 from django.db.models import F
 from django.utils import timezone
 
-from survey import saving
+from survey import save_step
 from survey.models import ExtraAnswer, Judgement, Participant, Presentation, Study, Trial
 from survey.steps import current_step
 from survey.studyfile.schema import WRONG_CHORDS
@@ -136,12 +136,12 @@ def test_a_save_that_another_tab_overtakes_is_said(study):
     def overtaken(participant, *arguments):
         monkeypatch.undo()
         take_step(Participant.objects.get(), timezone.now())
-        return saving.save_trial(participant, *arguments)
+        return save_step.save_trial(participant, *arguments)
 
     visitor = Visitor()
     visitor.reach("trial-1")
     with pytest.MonkeyPatch.context() as monkeypatch:
-        monkeypatch.setattr(saving, "save_trial", overtaken)
+        monkeypatch.setattr(save_step, "save_trial", overtaken)
         page = visitor.submit(winner_overall="b")
     assert (page.step, DROPPED in page.text) == ("trial-2", True)
     assert stored_pairs("overall") == [("a", 4, 2)]
@@ -154,7 +154,7 @@ def test_of_two_requests_that_read_the_same_step_only_one_saves(study):
     steps = [current_step(copy) for copy in copies]
     for copy, step, winner in zip(copies, steps, "ab", strict=True):
         answers = answers_preferring_a(study.protocol) | {"winner_overall": winner}
-        saving.save_trial(copy, step.page, answers, now)
+        save_step.save_trial(copy, step.page, answers, now)
     assert stored_pairs("overall") == [("a", 4, 2)]
 
 

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from survey.templatetags.prose import markdown
+from survey.templatetags.page_filters import markdown
 from tests.studies import make_study
 from tests.visitors import Visitor
 

@@ -9,7 +9,7 @@ from harmonizers.io.text import printable
 from harmonizers.management.base import ChordjuryCommand
 from survey.stimuli.advice import cautions, summary
 from survey.stimuli.fairness import giveaways
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 
 
 class Command(ChordjuryCommand):

@@ -3,9 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from harmonizers.management.base import ChordjuryCommand
-from survey.cohorts import hint_at_other_cohort
-from survey.export.catalogue import file_name
+from survey.export.tables import file_name
 from survey.models import Study
+from survey.recruiting import hint_at_other_cohort
 
 
 class Command(ChordjuryCommand):

@@ -6,11 +6,11 @@ from typing import Any
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
-from survey.cohorts import hint_at_other_cohort
-from survey.export.catalogue import TABLES, table_named
 from survey.export.file_formats import FORMATS, STREAMED, write_table
 from survey.export.table import with_progress
+from survey.export.tables import TABLES, table_named
 from survey.models import Study
+from survey.recruiting import hint_at_other_cohort
 
 
 class Command(ChordjuryCommand):

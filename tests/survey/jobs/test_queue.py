@@ -10,10 +10,10 @@ from django.db import connection
 from django.utils import timezone
 
 from survey.assignment import enrolment
-from survey.jobs import supervising
+from survey.jobs import supervisor
+from survey.jobs.cleanup import sweep
 from survey.jobs.kinds import BUILD, BUILDS, DOWNLOAD, KINDS, OTHERS, REPORT
-from survey.jobs.queueing import claim_next, enqueue
-from survey.jobs.sweeping import sweep
+from survey.jobs.queue import claim_next, enqueue
 from survey.models import Job
 from tests.queue import finish_jobs
 from tests.servers import ROOT, imitating, serving, wait_until
@@ -48,11 +48,11 @@ def endless(database_for_commands, admin_user, monkeypatch):  # noqa: F811
 @pytest.mark.parametrize("end", ["time limit", "You stopped it", "interrupted"])
 def test_a_job_ends_with_all_that_it_started(endless, admin_client, home, monkeypatch, end):
     def worker():
-        supervising.work_off(OTHERS)
+        supervisor.work_off(OTHERS)
         connection.close()
 
     page, clock = endless.get_absolute_url(), SimpleNamespace(monotonic=time.monotonic)
-    monkeypatch.setattr(supervising, "time", clock)
+    monkeypatch.setattr(supervisor, "time", clock)
     with ThreadPoolExecutor(1) as pool:
         working = pool.submit(worker)
         processes = under_way(endless)

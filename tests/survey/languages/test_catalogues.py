@@ -14,11 +14,11 @@ from survey.languages.catalogues import OURS, is_usable, po_file, read_catalogue
 from survey.languages.codes import SHIPPED, best_match
 from survey.languages.countries import country_choices
 from survey.languages.extraction import english_strings
-from survey.languages.shortfalls import language_warnings
 from survey.models import Study
 from survey.stimuli.advice import cautions
 from survey.studyfile.default_texts import is_english_default, with_default_wording
-from survey.templatetags.prose import markdown
+from survey.studyfile.language_warnings import language_warnings
+from survey.templatetags.page_filters import markdown
 from tests.studies import make_study, parse_study_file
 from tests.visitors import Visitor
 

@@ -8,11 +8,11 @@ from django.test.utils import CaptureQueriesContext
 
 from harmonizers.errors import InputError
 from survey.export.participant_table import participant_table
-from survey.languages.shortfalls import language_warnings
 from survey.models import ExtraAnswer, Judgement, Participant
 from survey.stimuli.advice import cautions
 from survey.stimuli.create import create_from_file
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.language_warnings import language_warnings
+from survey.studyfile.reader import StudyFile
 from tests.studies import make_study, parse_study_file
 from tests.survey.test_admin_dashboard import url
 from tests.visitors import Visitor

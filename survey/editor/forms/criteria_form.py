@@ -1,0 +1,119 @@
+"""What listeners judge."""
+
+from harmonizers.errors import InputError
+from survey.editor.forms.merging_form import Action
+from survey.editor.forms.step_form import (
+    NEW,
+    Fields,
+    Lines,
+    StepForm,
+    Words,
+    choice,
+    new_name,
+    number,
+    put,
+)
+from survey.studyfile.criteria import NAMED_CRITERIA, PAPER_SCALE, Criterion
+from survey.studyfile.defaults import Keys
+
+WAYS = {"both": "Choose A or B, and rate both", "ranked": "Choose A or B", "rated": "Rate both"}
+
+
+class CriteriaForm(StepForm):
+    heading = "Criteria"
+    lead = "What is each version judged on? Open a criterion to change its words or its scale."
+
+    def lay_out(self) -> None:
+        task = self.protocol.procedure
+        # The task's own way with a plain criterion tells which fields make sense.
+        usual = task.criterion_defaults({"scale": PAPER_SCALE})
+        self.is_rated, self.may_be_both = usual.get("rated", True), not usual
+        self.has_labels = not task.misfit(NAMED_CRITERIA["origin"])
+        for each in self.protocol.criteria:
+            fields = self._fields(each) | {"remove": Action("Remove this criterion")}
+            self.sources[f"{each.name}-remove"] = each.label
+            self.group(each.label, fields, each.description, folded=True, of=each.name)
+        own = self._fields(Criterion.model_construct(name=NEW, label=""))
+        self.group("Add a criterion of your own", own, folded=True, of=NEW)
+        used = [each.name for each in self.protocol.criteria]
+        ready: Fields = {
+            name: Action(each.label, each.description)
+            for name, each in NAMED_CRITERIA.items()
+            if name not in used and (self.has_labels or not each.labels)
+        }
+        if ready:
+            self.group("Add ready-made criteria", ready, "They come translated.", folded=True)
+
+    def _fields(self, criterion: Criterion) -> Fields:
+        fields: Fields = {
+            "label": Words("Name or question", criterion.label, required=bool(criterion.label)),
+            "description": Words("Explanation", criterion.description, "Shown under the name."),
+        }
+        if self.may_be_both:
+            way = "both" if criterion.ranked else "rated"
+            fields["way"] = choice("The listener will", way if criterion.rated else "ranked", WAYS)
+        if self.has_labels and (criterion.labels or not criterion.label):
+            hint = "One on each line." + ("" if criterion.label else " Leave empty for a rating.")
+            fields["labels"] = Lines("Answers to choose from", criterion.labels, hint)
+        labels = {"": "None"} | {label: label for label in criterion.labels}
+        for place, system in enumerate(self.protocol.systems if criterion.labels else ()):
+            right = criterion.right.get(system)
+            fields[f"right{place}"] = choice(f"Right answer for {system}", right, labels)
+        if self.is_rated and not criterion.labels:
+            fields["lowest"] = number("Lowest rating", criterion.scale[0])
+            fields["low"] = Words("Its meaning", criterion.low)
+            fields["highest"] = number("Highest rating", criterion.scale[1])
+            fields["high"] = Words("Its meaning", criterion.high)
+        return fields
+
+    def write(self, keys: Keys) -> None:
+        if not self.has_changed():
+            return
+        written = keys.get("criteria", self.protocol.procedure.criteria)
+        criteria = [
+            self._changed(entry, criterion)
+            for entry, criterion in zip(written, self.protocol.criteria, strict=True)
+            if not self.cleaned_data[f"{criterion.name}-remove"]
+        ]
+        criteria += self.changes()
+        if changes := self.changes(NEW):
+            if not changes.get("label"):
+                raise InputError("Give the new criterion a name.")
+            taken = [*NAMED_CRITERIA, *(each.name for each in self.protocol.criteria)]
+            table: Keys = {"name": new_name(changes["label"], "criterion", taken)}
+            self._put_changes(table, NEW)
+            if self.has_labels and "labels" not in table:
+                table.setdefault("scale", list(PAPER_SCALE))
+            criteria.append(table)
+        if not criteria:
+            raise InputError("A study needs at least one criterion.")
+        keys["criteria"] = criteria
+
+    def _changed(self, entry: str | Keys, criterion: Criterion) -> str | Keys:
+        if not (changes := self.changes(criterion.name)):
+            return entry
+        if isinstance(entry, str):  # a bare name cannot hold changes
+            entry = criterion.model_dump(mode="json", exclude_defaults=True, exclude={"right"})
+            entry |= {"rated": True} if self.has_labels and criterion.rated else {}
+        self._put_changes(entry, criterion.name)
+        if any(key.startswith("right") for key in changes):
+            systems = enumerate(self.protocol.systems)
+            chosen = {
+                name: self.cleaned_data[f"{criterion.name}-right{at}"] for at, name in systems
+            }
+            entry["right"] = {name: label for name, label in chosen.items() if label}
+        return entry
+
+    def _put_changes(self, table: Keys, of: str) -> None:
+        changes = self.changes(of)
+        for key in changes:
+            if key in Criterion.model_fields:
+                put(table, key, changes[key])
+        if changes.keys() & {"lowest", "highest"}:
+            ends = zip(("lowest", "highest"), PAPER_SCALE, strict=True)
+            given = [(self.cleaned_data[f"{of}-{end}"], usual) for end, usual in ends]
+            table["scale"] = [usual if end is None else end for end, usual in given]
+        if way := changes.get("way"):
+            table |= {"ranked": way != "rated", "rated": way != "ranked"}
+        if table.get("rated") is False or table.get("labels"):
+            table.pop("scale", None)

@@ -1,0 +1,117 @@
+"""Who takes part, and the keys that stay open once a study is frozen."""
+
+from django import forms
+
+from survey.editor.forms.merging_form import Action
+from survey.editor.forms.step_form import Fields, StepForm, Words, number, put, tick
+from survey.editor.forms.task_form import ONLY_FOR
+from survey.editor.forms.words_form import text_fields
+from survey.languages.codes import english_name_of
+from survey.recruiting import ADJUSTABLE
+from survey.studyfile.defaults import Keys
+from survey.studyfile.schema import Protocol
+from survey.studyfile.translations import Translation
+from survey.templatetags.form_words import in_form_words
+
+MTURK = (
+    "workerId is MTurk's, which takes no new customers and has announced its end. "
+    "For a new study, use Prolific, SONA or a plain link."
+)
+
+
+def _fields(protocol: Protocol) -> Fields:
+    hints = {
+        "max_participants": "If empty, there is no limit.",
+        "recruiter_parameter": "PROLIFIC_PID for Prolific, id for SONA. Empty for a plain link.",
+        "completion_url": "Linked on the last page. {id} in it becomes the participant's ID.",
+        "completion_code": "Shown on the last page.",
+        "idle_minutes": "Whoever stays this long on one page gives up their place.",
+        "signups_per_hour": "Raise it if a large class shares one network.",
+    }
+    numbers = {
+        "max_participants": "Most participants",
+        "idle_minutes": "Minutes until a place is freed",
+        "signups_per_hour": "Newcomers an hour from one address",
+    }
+    words = {
+        "recruiter_parameter": "Name of the ID in the link",
+        "completion_url": "Completion link",
+        "completion_code": "Completion code",
+    }
+    return {
+        **{key: number(name, getattr(protocol, key), hints[key]) for key, name in numbers.items()},
+        **{key: Words(name, getattr(protocol, key), hints[key]) for key, name in words.items()},
+        **text_fields(protocol, "contact"),
+    }
+
+
+class RecruitingForm(StepForm):
+    heading = "Recruiting"
+    lead = "If you only pass the link around, all of this can stay as it is."
+
+    def lay_out(self) -> None:
+        protocol, fields = self.protocol, _fields(self.protocol)
+
+        def some(*keys: str) -> Fields:
+            return {key: fields[key] for key in keys}
+
+        checks = {
+            "headphone_check": tick(
+                "Test for headphones", protocol.headphone_check, "Six short rounds at the start."
+            ),
+            "attention_check": tick(
+                "Add an attention trial",
+                protocol.attention_check,
+                "One more trial, in which one version has clashing chords.",
+            ),
+            "min_seconds": forms.FloatField(
+                label="Shortest believable visit, in seconds",
+                initial=int(seconds) if (seconds := protocol.min_seconds) % 1 == 0 else seconds,
+                help_text="The analysis leaves out whoever is faster. Lower it for a short study.",
+                required=False,
+            ),
+        }
+        if protocol.task not in ONLY_FOR["attention_check"]:
+            del checks["attention_check"]
+        self.group("How many", some("max_participants"))
+        checks, lacking = self.offered(checks)
+        self.group("Checks", checks, f"They are recorded, and turn nobody away. {lacking}")
+        paid = some("recruiter_parameter", "completion_url", "completion_code")
+        hint = MTURK if (protocol.recruiter_parameter or "").lower() == "workerid" else ""
+        self.group("Prolific or SONA", paid, hint, folded=not protocol.is_recruited)
+        self.group("Crowds", some("idle_minutes", "signups_per_hour"), folded=True)
+
+
+class OpenKeysForm(StepForm):
+    heading = "Contact and recruiting"
+    lead = (
+        "Somebody has taken part, so the music and the words stay as they met them. "
+        "For other changes, make a copy of the study."
+    )
+
+    def lay_out(self) -> None:
+        fields = _fields(self.protocol)
+        hint = in_form_words(self.design.problems.get("completion_url", ""))
+        self.group("What can still change", {key: fields[key] for key in ADJUSTABLE}, hint)
+        protocol = self.protocol
+        for code in protocol.languages:
+            if code != protocol.language or code in protocol.translations:
+                contact = protocol.translations.get(code, Translation()).contact
+                fields = {"contact": Words("Contact", contact)}
+                if contact:
+                    fields["confirmed"] = Action(
+                        "It stays right, though I change the contact above"
+                    )
+                self.sources[f"{code}-contact"] = protocol.contact
+                self.group(f"In {english_name_of(code)}", fields, of=code)
+
+    def write(self, keys: Keys) -> None:
+        super().write(keys)
+        for code in self.protocol.languages:
+            changes = self.changes(code)
+            if "contact" in changes:
+                put(self.translation_in(keys, code), "contact", changes["contact"])
+            is_translated = f"{code}-confirmed" in self.fields
+            if is_translated and "contact" in self.changed_data and not changes:
+                stale = "This translates the old contact. Change it, or tick that it stays right."
+                self.add_error(f"{code}-contact", stale)

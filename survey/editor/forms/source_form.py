@@ -1,0 +1,44 @@
+"""Where the music comes from. The form's files go to `uploads.Receiver`."""
+
+import tomllib
+from itertools import dropwhile
+
+from django.http import QueryDict
+
+from harmonizers.corpus.store import corpus_names
+from survey.editor.forms.merging_form import SHOWN, MergingForm
+from survey.editor.forms.step_form import Words, choice
+from survey.models import StudyDraft
+
+
+def pattern_in(stimuli: str, upload: str) -> str:
+    """As it was typed: without the upload's name, and the folders that were filled in after it."""
+    if "{melody}" not in stimuli:
+        return ""
+    first, *rest = steps = stimuli.split("/")
+    if first == upload:
+        return "/".join(dropwhile(lambda step: step == "*", rest))
+    return "/".join(dropwhile(lambda step: "{" not in step, steps))
+
+
+class SourceForm(MergingForm):
+    def __init__(self, data: QueryDict | None, draft: StudyDraft) -> None:
+        super().__init__(data)
+        keys = tomllib.loads(draft.text)
+        corpus = keys.get("corpus", "")
+        self.corpora = {name: name for name in (*corpus_names(), corpus) if name}
+        self.fields["corpus"] = choice("Corpus", corpus, {"": "None"} | self.corpora)
+        pattern = pattern_in(keys.get("stimuli", ""), str(draft.upload or ""))
+        hint = (
+            "Such as {system}/{melody}.mid or {melody}_{system}.wav. A * matches anything. "
+            "If empty, it is worked out from the names."
+        )
+        self.fields["pattern"] = Words("Pattern of the files' names", pattern, hint, max_length=500)
+        self.sources["pattern"] = draft.upload_id
+        if SHOWN in self.sent:
+            self.merge()
+
+    def changes(self) -> dict[str, str]:
+        changes = {name: self.cleaned_data[name] for name in self.changed_data}
+        # Release 1.1.0's page showed both fields empty, whatever was in force.
+        return {name: value for name, value in changes.items() if value or SHOWN in self.sent}

@@ -1,0 +1,51 @@
+"""A study's name and texts."""
+
+from harmonizers.errors import InputError
+from survey.editor.design import refuse_slug
+from survey.editor.forms.step_form import Fields, StepForm, Words
+from survey.studyfile.default_texts import with_default_wording
+from survey.studyfile.schema import Protocol
+
+# By key: the label, the hint, and the rows of its field.
+TEXTS = {
+    "title": ("Title", "", 0),
+    "contact": (
+        "Contact",
+        "Your name and email address, at the foot of every page. People need it to ask you "
+        "something, or to have their answers erased.",
+        0,
+    ),
+    "instructions": ("Instructions", "On the first page.", 9),
+    "consent": ("Consent", "What people agree to. Have your ethics board read it.", 9),
+    "debrief": ("Last words", "On the last page, after the thanks.", 4),
+}
+
+
+def text_fields(protocol: Protocol, *keys: str) -> Fields:
+    return {key: Words(TEXTS[key][0], getattr(protocol, key), *TEXTS[key][1:]) for key in keys}
+
+
+class WordsForm(StepForm):
+    heading = "Words"
+    lead = "Our wording fits your task and comes translated. Change what you like."
+
+    def lay_out(self) -> None:
+        worded = with_default_wording(self.protocol)
+        hint = "The end of the study's link. Use letters, digits and hyphens."
+        if self.design.draft.replaces:
+            hint += f" Under another name, '{self.design.draft.replaces}' is left as it is."
+        slug = Words("Short name", worded.slug, hint, required=True)
+        self.group("Name", {"slug": slug} | text_fields(worded, "title", "contact"))
+        marks = (
+            "Write **two stars** around bold words, and a hyphen before each point of a list. "
+            "Empty a text to get ours back."
+        )
+        self.group("Texts", text_fields(worded, "instructions", "consent", "debrief"), marks)
+
+    def clean_slug(self) -> str:
+        draft, slug = self.design.draft, self.cleaned_data["slug"]
+        try:
+            refuse_slug(draft.owner, draft, slug)
+        except InputError as error:
+            self.add_error("slug", str(error))
+        return slug

@@ -1,0 +1,207 @@
+"""The job that reads what was uploaded or picked, and writes a first study file for it.
+
+It makes or changes the draft only at its end, so an upload that cannot be read replaces nothing.
+"""
+
+import base64
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from django.db import transaction
+
+from harmonizers.corpus.store import load_corpus
+from harmonizers.errors import InputError
+from harmonizers.folder_scan.clip_grid import ClipGrid
+from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, suffix_of
+from harmonizers.folder_scan.sources import PatternError, scan_files
+from harmonizers.io.text import printable
+from harmonizers.models.system_files import load_record
+from harmonizers.music.leadsheet import DEFAULT_TEMPO
+from harmonizers.names import HUMAN
+from harmonizers.playing.performing import Manner
+from harmonizers.playing.versions import Treatment, read_versions
+from harmonizers.systems import missing_systems_notes, system_names
+from survey.editor.design import SOURCE, Design
+from survey.editor.forms.source_form import pattern_in
+from survey.editor.forms.step_form import put
+from survey.editor.guessed_keys import first_study_file, guess_again
+from survey.editor.restrictions import is_python_class, refuse_python_classes, refuse_soundfont
+from survey.jobs import stored_files
+from survey.jobs.cleanup import remove_unused_uploads
+from survey.models import Inventory, Job, StudyDraft, Upload
+from survey.stimuli.pool import count_different
+from survey.studyfile.defaults import Keys, listed
+from survey.studyfile.reader import StudyFile
+from survey.studyfile.schema import sona_fault
+from survey.studyfile.writer import rewritten
+
+CLIPS_TRIED = 10
+LAYOUT_COMMENT = re.compile(r'(?m)^(stimuli = ".*")  # layout: .*$')  # as new_study writes it
+CHANGES = ("text", "unread_file", "upload", "inventory", "soundfont", "translated_from")
+MOST_VERSIONS_LISTED = 200
+
+
+def draft_of(job: Job) -> StudyDraft:
+    if not job.draft:
+        raise InputError("This unfinished study was discarded, or has been built since.")
+    return job.draft
+
+
+def scan(job: Job, folder: Path) -> None:
+    """Its arguments are what the form changed: `corpus`, `pattern`, `upload` and `study_file`.
+
+    A job of release 1.1.0 finds the last two in its draft, and has the name `earlier_upload`.
+    """
+    given = job.arguments
+    draft = StudyDraft(owner=job.owner) if given.get("is_new") and not job.draft else draft_of(job)
+    is_upload_kept = False
+    try:
+        earlier = given.get("earlier_upload", "")
+        if "upload" in given:
+            earlier, draft.upload = str(draft.upload or ""), _claimed(given["upload"], job)
+        _read(draft, given, earlier, folder)
+        _store(draft, job)
+    except PatternError:
+        is_upload_kept = "study_file" not in given  # which the form could not offer again
+        raise
+    finally:
+        if not is_upload_kept:
+            Upload.objects.filter(job=job).update(job=None)
+        remove_unused_uploads()
+
+
+def _claimed(upload_id: str, job: Job) -> Upload:
+    """A job that is run again must keep the upload from being swept away."""
+    if not Upload.objects.filter(pk=upload_id).update(job=job):
+        raise InputError("The upload was not kept. Upload it again.")
+    return Upload.objects.get(pk=upload_id)
+
+
+def _read(draft: StudyDraft, given: dict[str, Any], earlier_upload: str, folder: Path) -> None:
+    if study_file := base64.b64decode(given.get("study_file", "")) or draft.unread_file:
+        (path := folder / SOURCE).write_bytes(study_file)
+        draft.text, draft.soundfont, draft.translated_from = StudyFile.at(path).text, "", {}
+    keys, before = StudyFile(draft.text, SOURCE).raw_keys(), draft.inventory
+    refuse_soundfont(keys, draft.soundfont)
+    if "corpus" in given:
+        put(keys, "corpus", given["corpus"])
+    draft.inventory = Inventory(notes=[])
+    pattern = given.get("pattern")
+    if study_file:  # an emptied pattern was the earlier file's
+        pattern = pattern or None
+    pattern = _point_at_upload(keys, draft.upload, earlier_upload, pattern)
+    if keys.get("corpus"):
+        draft.inventory = _of_corpus(keys)
+    if keys.get("stimuli"):
+        # The systems steer how a layout is worked out, and a dropped pattern's are misread.
+        systems = [] if given.get("pattern") == "" else listed(keys.get("systems"))
+        grid = _grid(draft, keys, pattern, systems, folder)
+        refuse_python_classes(keys, grid.systems)
+    if not draft.text and not study_file:
+        draft.text = first_study_file(keys, draft.inventory, str(draft.upload))
+    else:
+        if not study_file and (before or keys.get("stimuli")):
+            draft.inventory["notes"][:0] = guess_again(keys, before, draft.inventory)
+        if before and before.get("layout") != draft.inventory.get("layout"):
+            draft.text = LAYOUT_COMMENT.sub(r"\1", draft.text)
+        draft.text = rewritten(draft.text, keys)
+    protocol = Design(draft).protocol  # it raises for a file that the forms could not show
+    if study_file and (cause := sona_fault(protocol.completion_url, protocol.recruiter_parameter)):
+        raise InputError(f"The study file's completion link {cause}")
+    draft.unread_file = b""
+
+
+def _point_at_upload(keys: Keys, upload: Upload | None, earlier: str, pattern: str | None) -> str:
+    """Changes `stimuli`. Returns the pattern that is still to be fitted to the upload, if any."""
+    if not upload:
+        return ""
+    stimuli = str(keys.get("stimuli", ""))
+    first, *rest = stimuli.split("/")
+    if not stimuli or pattern == "":
+        keys["stimuli"] = upload.name
+    elif first and first == earlier:
+        keys["stimuli"] = "/".join([upload.name, *rest])
+        return pattern or pattern_in(stimuli, earlier)
+    return pattern or ""
+
+
+@transaction.atomic
+def _store(draft: StudyDraft, job: Job) -> None:
+    if not draft.pk:
+        draft.save()
+        Job.objects.filter(pk=job.pk).update(draft=draft)
+    elif not draft.revise(draft.revision, **{name: getattr(draft, name) for name in CHANGES}):
+        raise InputError("This unfinished study was changed or discarded meanwhile.")
+
+
+def _of_corpus(keys: Keys) -> Inventory:
+    corpus = load_corpus(str(keys["corpus"]))
+    systems = system_names(corpus)
+    if keys.get("stimuli"):  # only a model can harmonize uploaded melodies
+        stored = [name for name in systems if name != HUMAN and not is_python_class(name)]
+        systems = [name for name in stored if load_record(corpus, name).kind == "trained"]
+    elif not corpus.test:
+        raise InputError(
+            f"The corpus '{corpus.name}' has too few songs to keep any melody apart for a study. "
+            "Choose another corpus, or upload melodies of your own."
+        )
+    notes = missing_systems_notes(corpus)
+    return Inventory(corpus_systems=systems, corpus_melodies=count_different(corpus), notes=notes)
+
+
+def _grid(
+    draft: StudyDraft, keys: Keys, pattern: str, systems: list[str], folder: Path
+) -> ClipGrid:
+    if not draft.upload:
+        raise InputError(
+            f"This study plays the files '{keys['stimuli']}', which have not been uploaded. "
+            "Go back, and choose their folder or a zip of it together with the study file."
+        )
+    packed = stored_files.on_disk(draft.upload.stored_name, folder)
+    if pattern:
+        keys["stimuli"] = _whole_pattern(pattern, draft.upload.name, packed)
+    with scan_files(str(keys["stimuli"]), packed, systems) as grid:
+        faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
+        _refuse_unreadable(grid)
+    if len(grid.systems) > MOST_VERSIONS_LISTED:
+        raise PatternError(
+            f"Read as {grid.layout}, the files are of {len(grid.systems):,} systems. "
+            "Go back, and give a pattern that says which name is the melody's."
+        )
+    draft.inventory["layout"] = grid.layout
+    draft.inventory["files"] = [(*cell, files[0].name) for cell, files in grid.files.items()]
+    draft.inventory["images"] = [(melody, system) for melody, system in grid.images]
+    draft.inventory["notes"] += map(printable, [*grid.notes, *faults])
+    return grid
+
+
+def _refuse_unreadable(grid: ClipGrid) -> None:
+    """One clip that can be read is enough here. The build reads all that are heard."""
+    clips = [files for cell, files in grid.files.items() if cell not in grid.faults]
+    if not clips:
+        lines = [printable(f"{name}: {cause}") for name, cause in grid.faults.values()]
+        raise PatternError("\n".join(["No clip can be used:", *lines[:CLIPS_TRIED]]))
+    treatment, faults = Treatment(Manner(0, 0, DEFAULT_TEMPO)), []
+    for files in clips[:: len(clips) // CLIPS_TRIED + 1]:
+        if (read := read_versions({"": files}, treatment)).versions:
+            return
+        faults += [printable(f"{name}: {cause}") for name, cause in read.faults]
+    if faults:
+        raise InputError("\n".join(["No clip that was tried can be read:", *faults]))
+
+
+def _whole_pattern(pattern: str, upload: str, packed: Path) -> str:
+    """People leave out the folders at the top of their zip, which they never see."""
+    try:
+        with ZipFile(packed) as archive:
+            names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    except BadZipFile:
+        names = []  # `found` says so
+    music = [name for name in names if suffix_of(name) in MUSIC_SUFFIXES]
+    depths = Counter(name.count("/") for name in music)
+    deeper = max(depths, key=depths.__getitem__, default=0) - pattern.count("/")
+    is_folder = bool(names) and all(name.startswith(f"{upload}/") for name in names)
+    return f"{upload}/{'*/' * (deeper - is_folder)}{pattern}"

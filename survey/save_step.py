@@ -1,0 +1,163 @@
+"""Saving each step of a visit exactly once.
+
+Each function returns whether it saved. It does not if another request has saved the step, or has
+erased the participant, since they were read.
+"""
+
+import math
+import time
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+
+from survey import bucket
+from survey.assignment import places
+from survey.clips import is_here
+from survey.models import Cohort, ExtraAnswer, Judgement, Participant, Presentation, Trial
+from survey.studyfile.schema import WRONG_CHORDS, Protocol
+from survey.tasks.task import Answers
+
+LISTENING = ("seconds", "plays")
+# Forgives a listener who moves on while the last chord dies away.
+HEARD_PERCENT = 95
+# Written out, since Django would take a tenth of each answer's time to do that.
+# With a join for the subquery, PostgreSQL crawls while it takes the tables for empty.
+CLIPS_OF_A_PAGE = """
+    SELECT p.*, s.system, s.seconds AS lasts, s.audio AS file FROM survey_presentation p
+    JOIN survey_stimulus s ON s.id = p.stimulus_id
+    WHERE p.trial_id = (SELECT id FROM survey_trial WHERE participant_id = %s AND page = %s)
+"""
+
+
+class Clock:
+    """Measures elapsed time, and detects by the monotonic clock when the time was set back."""
+
+    def __init__(self) -> None:
+        self._lead = time.time() - time.monotonic()
+        self._doubtful_until = datetime.min.replace(tzinfo=UTC)
+
+    def most_seconds_since(self, then: datetime, now: datetime) -> float:
+        """Infinite if `then` may have been stored before the clock was set back."""
+        lead = time.time() - time.monotonic()
+        set_back, self._lead = self._lead - lead, lead
+        if set_back > 1:
+            self._doubtful_until = max(self._doubtful_until, now + timedelta(seconds=set_back))
+        if then > now or then <= self._doubtful_until:
+            return math.inf
+        return (now - then).total_seconds()
+
+
+_clock = Clock()
+
+
+class TooSoonError(Exception):
+    """The answer came before the clips could have been heard."""
+
+
+class LostClipError(Exception):
+    """The answer is about a clip that cannot have been heard, since its file is lost."""
+
+
+@transaction.atomic
+def save_questions(
+    participant: Participant, about: Mapping[str, Any], extra: Mapping[str, str], now: datetime
+) -> bool:
+    if saved := _advance(participant, now, questions_answered_at=now, **about):
+        ExtraAnswer.objects.bulk_create(
+            ExtraAnswer(participant=participant, question=question, text=text)
+            for question, text in extra.items()
+            if text
+        )
+    return saved
+
+
+@transaction.atomic
+def save_volume(participant: Participant, now: datetime) -> bool:
+    return _advance(participant, now, volume_checked_at=now)
+
+
+@transaction.atomic
+def save_headphones(participant: Participant, choices: Iterable[int], now: datetime) -> bool:
+    targets = participant.study.headphone_targets()
+    score = sum(choice == target for choice, target in zip(choices, targets, strict=True))
+    return _advance(participant, now, headphone_score=score)
+
+
+def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> bool:
+    """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
+    protocol = participant.study.protocol
+    clips: list[Any] = list(Presentation.objects.raw(CLIPS_OF_A_PAGE, [participant.pk, page]))
+    if not clips:
+        return False
+    for clip in clips:
+        clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
+        if not clip.seconds and participant.cohort != Cohort.SIMULATED and _is_lost(clip.file):
+            raise LostClipError
+    needed = sum(clip.lasts for clip in clips) * HEARD_PERCENT / 100
+    waited = _clock.most_seconds_since(participant.last_step_at, now)
+    if protocol.require_listening and waited < needed:
+        raise TooSoonError
+    versions = sorted((clip for clip in clips if clip.judged), key=lambda clip: clip.position)
+    systems = [clip.system for clip in versions]
+    outcome = _where_answered(participant, page)
+    if page == protocol.trial_pages:
+        outcome["completed_at"] = now
+    if WRONG_CHORDS in systems:
+        outcome["attention_passed"] = _noticed_the_wrong_chords(protocol, systems, answers)
+    judgements = [
+        Judgement(presentation_id=clip.pk, criterion=criterion.name, **answer._asdict())
+        for criterion in protocol.criteria
+        for clip, answer in zip(
+            versions, protocol.procedure.clip_answers(protocol, criterion, answers), strict=True
+        )
+    ]
+    with transaction.atomic():
+        if saved := _advance(participant, now, **outcome):
+            Trial.objects.filter(pk=clips[0].trial_id).update(answered_at=now)
+            # One statement, where `bulk_update` would build a CASE for every value.
+            Presentation.objects.bulk_create(
+                clips, update_conflicts=True, unique_fields=["pk"], update_fields=LISTENING
+            )
+            Judgement.objects.bulk_create(judgements)
+    return saved
+
+
+def _where_answered(participant: Participant, page: int) -> dict[str, Any]:
+    """The changes to the fields that decide `Participant.may_erase`."""
+    if not participant.came_by_id:
+        return {"all_trials_by_id": False} if participant.all_trials_by_id else {}
+    changes: dict[str, Any] = {"all_trials_by_id": page == 1 or participant.all_trials_by_id}
+    if page == participant.study.protocol.trial_pages:
+        changes |= {"finished_by_id": True, "second_token": participant.own_second_token}
+    return changes
+
+
+def _is_lost(clip: str) -> bool:
+    """A bucket is not asked, because audio must never hold up an answer."""
+    return not (is_here(clip) or bucket.in_use())
+
+
+def _noticed_the_wrong_chords(protocol: Protocol, systems: list[str], answers: Answers) -> bool:
+    """Judged on the first required criterion alone: wrong chords may well be more interesting."""
+    task, criterion = protocol.procedure, (protocol.ranked or protocol.rated)[0]
+    clip_answers = dict(zip(systems, task.clip_answers(protocol, criterion, answers), strict=True))
+    return task.noticed(
+        criterion, clip_answers[WRONG_CHORDS], clip_answers.get(protocol.sound_system)
+    )
+
+
+def _advance(participant: Participant, now: datetime, **changes: Any) -> bool:
+    """Record a step, unless another request has recorded one since `participant` was read."""
+    unmoved = Participant.objects.filter(pk=participant.pk, last_step_at=participant.last_step_at)
+    # The time must change even when two servers' clocks disagree.
+    changes["last_step_at"] = max(now, participant.last_step_at + timedelta(microseconds=1))
+    if not unmoved.filter(holds_place=True).update(**changes):
+        if not unmoved.update(**changes):
+            return False
+        places.take_again(participant)
+    participant.trials_answered = None
+    for field, value in changes.items():
+        setattr(participant, field, value)
+    return True
