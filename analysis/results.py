@@ -29,7 +29,7 @@ from analysis.stats.records import Number, StoppingTest
 from analysis.stats.stopping import stopping_test
 from analysis.stats.uncertainty import Array
 from harmonizers.version import VERSION
-from survey.studyfile.criteria import Criterion
+from survey.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from contextlib import suppress
 from math import isnan, nan
 
 from harmonizers.io.spreadsheets import plain_name
-from survey.studyfile.criteria import MOST_BUTTONS
+from survey.criteria import MOST_BUTTONS
 
 Parser = Callable[[str], object]
 

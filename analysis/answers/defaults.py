@@ -1,6 +1,6 @@
 """What is assumed of answers that come without a study, or on a criterion that it does not name."""
 
-from survey.studyfile.criteria import Criterion
+from survey.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
 PAPER_PROTOCOL = Protocol(slug="paper", corpus="none")

@@ -13,7 +13,7 @@ from analysis.answers import cleaning
 from analysis.answers.defaults import criterion_named
 from analysis.stats.observations import NO_INDEX, Labels, Observations, Ranks, Ratings, Votes
 from analysis.stats.uncertainty import Array, Clusters
-from survey.studyfile.criteria import ORIGIN, PERSON
+from survey.criteria import ORIGIN, PERSON
 from survey.studyfile.schema import Protocol
 
 T = TypeVar("T", bound=Observations)

@@ -10,7 +10,7 @@ from analysis.answers.table_source import SCALE_ENDS, TableOptions
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.io.spreadsheets import Row, Spreadsheet
-from survey.studyfile.criteria import PAPER_SCALE, WIDEST_SCALE
+from survey.criteria import PAPER_SCALE, WIDEST_SCALE
 
 MAY_LACK = ("participant", "system")
 ONE_SYSTEM = "all clips"

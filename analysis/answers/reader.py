@@ -20,7 +20,7 @@ from analysis.answers.table_source import EVERY_CRITERION, SCALE_ENDS, TableOpti
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet
 from harmonizers.names import PAPER_SYSTEMS
-from survey.studyfile.criteria import PAPER_CRITERIA
+from survey.criteria import PAPER_CRITERIA
 from survey.studyfile.schema import MOST_SYSTEMS, Protocol
 
 DEFAULTS = {"criterion": "overall", "status": "completed"}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
 from urllib.parse import urlencode, urlsplit
 
-from survey.studyfile.criteria import PAPER_CRITERIA
+from survey.criteria import PAPER_CRITERIA
 
 MOST_SECONDS = 300
 TRIALS = 3

@@ -25,7 +25,7 @@ from benchmarks.support.synthetic import (
     Music,
     SimulatedStudy,
 )
-from survey.studyfile.criteria import Criterion
+from survey.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
 # In log odds. Among equals, 46% of answers are ties, or with grades 24%.

@@ -5,7 +5,7 @@ Some of these keys have no form, so the file could otherwise never be saved agai
 
 from collections.abc import Iterator, Sequence
 
-from survey.studyfile.criteria import ORIGIN, PAPER_SCALE
+from survey.criteria import ORIGIN, PAPER_SCALE
 from survey.studyfile.defaults import Keys, with_defaults
 from survey.tasks import TASKS
 

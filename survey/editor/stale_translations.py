@@ -6,8 +6,8 @@ Translated answers move with their originals. A translation whose source was rew
 
 from collections.abc import Sequence
 
+from survey.criteria import CRITERION_TEXTS
 from survey.languages.codes import english_name_of
-from survey.studyfile.criteria import CRITERION_TEXTS
 from survey.studyfile.defaults import Keys, with_defaults
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import STUDY_TEXTS

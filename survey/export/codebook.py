@@ -4,9 +4,9 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 
+from survey.criteria import Criterion
 from survey.export.table import ExportTable
 from survey.models import Study
-from survey.studyfile.criteria import Criterion
 from survey.studyfile.schema import Protocol
 
 INTRODUCTION = """\

@@ -3,9 +3,9 @@
 from django.db import models
 from django.db.models import Q
 
+from survey.criteria import WIDEST_SCALE
 from survey.models.participants import Participant
 from survey.models.studies import PoolMelody, Stimulus
-from survey.studyfile.criteria import WIDEST_SCALE
 from survey.tasks.task import MOST_VERSIONS, REFERENCE_SLOTS, SLOTS
 
 

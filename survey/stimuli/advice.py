@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from harmonizers.errors import counted
+from survey.criteria import ORIGIN
 from survey.models import Study
 from survey.recruiting import NO_CONTACT
 from survey.steps import WELCOME, all_steps
-from survey.studyfile.criteria import ORIGIN
 from survey.studyfile.defaults import MELODY
 from survey.studyfile.language_warnings import language_warnings, model_translation_notice
 

@@ -6,8 +6,8 @@ participants read and agreed to.
 
 from django.utils.translation import gettext as _
 
+from survey.criteria import CRITERION_TEXTS, NAMED_CRITERIA, Criterion
 from survey.languages.catalogues import speaking
-from survey.studyfile.criteria import CRITERION_TEXTS, NAMED_CRITERIA, Criterion
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import CriterionWords, Translation
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from harmonizers.names import HUMAN, PAPER_SYSTEMS
-from survey.studyfile.criteria import (
+from survey.criteria import (
     COMPUTER,
     NAMED_CRITERIA,
     ORIGIN,

@@ -7,9 +7,9 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
+from survey.criteria import COMPUTER, CRITERION_TEXTS, PERSON, Criterion
 from survey.languages.catalogues import page_language, shipped_for, speaking
 from survey.languages.codes import ENGLISH, direction_of, lineage
-from survey.studyfile.criteria import COMPUTER, CRITERION_TEXTS, PERSON, Criterion
 from survey.studyfile.default_texts import CRITERIA_IN_ENGLISH, is_english_default
 from survey.studyfile.defaults import MELODY
 from survey.studyfile.questions import Question

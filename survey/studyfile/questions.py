@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field, StrictFloat, model_validator
 
-from survey.studyfile.criteria import Label, Name, Section, refuse_repeats
+from survey.criteria import Label, Name, Section, refuse_repeats
 
 
 class Question(Section):

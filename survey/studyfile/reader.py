@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import read_text
-from survey.studyfile.criteria import Criterion, Section
+from survey.criteria import Criterion, Section
 from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Comparison, Protocol

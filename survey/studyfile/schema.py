@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 from pydantic import Field, StrictInt, ValidationInfo, field_validator, model_validator
 
 from harmonizers.names import PIANO
-from survey.studyfile.criteria import (
+from survey.criteria import (
     Criterion,
     Label,
     Line,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from survey.studyfile.criteria import Label, Line, Markdown, Section, refuse_repeats, require
+from survey.criteria import Label, Line, Markdown, Section, refuse_repeats, require
 
 if TYPE_CHECKING:
     from survey.studyfile.schema import Protocol

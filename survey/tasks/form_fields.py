@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import MOST_BUTTONS, Criterion
+from survey.criteria import MOST_BUTTONS, Criterion
 
 Text = str | Promise
 LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import COMPUTER, ORIGIN, PERSON, Criterion
+from survey.criteria import COMPUTER, ORIGIN, PERSON, Criterion
 from survey.tasks.form_fields import Prompt, Text, radios, rating_prompt
 from survey.tasks.rate import RateTask
 from survey.tasks.task import Answers, ClipAnswer, Impression

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
+from survey.criteria import PAPER_CRITERIA, Criterion
 from survey.tasks.form_fields import (
     Prompt,
     Text,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext as _
 
-from survey.studyfile.criteria import Criterion
+from survey.criteria import Criterion
 from survey.tasks.form_fields import Prompt, radios, version_name
 from survey.tasks.task import MOST_VERSIONS, Answers, ClipAnswer, Impression, Task, slots
 

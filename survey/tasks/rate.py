@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import Criterion
+from survey.criteria import Criterion
 from survey.tasks.form_fields import Prompt, Text, rating_name, rating_prompt, simulated_rating
 from survey.tasks.task import MOST_VERSIONS, Answers, ClipAnswer, Impression, Task, slots
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from survey.studyfile.criteria import PAPER_CRITERIA, Criterion
+from survey.criteria import PAPER_CRITERIA, Criterion
 from survey.tasks.form_fields import Prompt, Text
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.systems import train_models
 from survey.models import Stimulus
 from survey.stimuli.create import create_from_file
-from survey.studyfile.parsing import StudyFile
+from survey.studyfile.reader import StudyFile
 from tests.studies import simulate
 
 

@@ -30,7 +30,7 @@ from analysis.report.text.claims import RANKINGS, is_paired_choice, main_first, 
 from analysis.report.text.phrases import from_to, split_title
 from analysis.result_types import Results
 from analysis.stats.records import GroupComparison
-from survey.studyfile.criteria import MOST_BUTTONS
+from survey.criteria import MOST_BUTTONS
 
 BANDS_OF_A_LONG_SCALE = 5
 NARROWEST_FIGURE = 3.1  # inches, which the words under a heat map need

@@ -18,7 +18,7 @@ from analysis.report.text.claims import RATINGS, contrasts_by
 from analysis.report.text.phrases import rating_margins
 from analysis.result_types import Results
 from analysis.stats.records import Mean, OrdinalModel, RatingMean, RatingSummary
-from survey.studyfile.criteria import MOST_BUTTONS
+from survey.criteria import MOST_BUTTONS
 
 
 def means(results: Results) -> ReportTable:

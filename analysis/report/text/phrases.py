@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.result_types import Claim, Results
 from harmonizers.errors import counted
-from survey.studyfile.criteria import QUESTION_MARKS
+from survey.criteria import QUESTION_MARKS
 
 
 def join_words(words: Iterable[str], joint: str = "and") -> str:

@@ -1,6 +1,7 @@
 """What listeners judge."""
 
 from harmonizers.errors import InputError
+from survey.criteria import NAMED_CRITERIA, PAPER_SCALE, Criterion
 from survey.editor.forms.merging_form import Action
 from survey.editor.forms.step_form import (
     NEW,
@@ -13,7 +14,6 @@ from survey.editor.forms.step_form import (
     number,
     put,
 )
-from survey.studyfile.criteria import NAMED_CRITERIA, PAPER_SCALE, Criterion
 from survey.studyfile.defaults import Keys
 
 WAYS = {"both": "Choose A or B, and rate both", "ranked": "Choose A or B", "rated": "Rate both"}

@@ -7,13 +7,13 @@ from django.http import QueryDict
 from django.utils.html import escape
 
 from harmonizers.errors import InputError, counted
+from survey.criteria import ORIGIN, Criterion
 from survey.editor.design import Design
 from survey.editor.forms.merging_form import Action
 from survey.editor.forms.step_form import Fields, Lines, StepForm, Words, choice, put
 from survey.editor.forms.words_form import TEXTS
 from survey.editor.stale_translations import Source, sources_in
 from survey.languages.codes import ENGLISH, SHIPPED, english_name_of, name_of
-from survey.studyfile.criteria import ORIGIN, Criterion
 from survey.studyfile.default_texts import CRITERIA_IN_ENGLISH
 from survey.studyfile.defaults import MELODY, Keys
 from survey.studyfile.translations import CriterionWords, QuestionWords, Translation
