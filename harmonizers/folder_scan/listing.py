@@ -15,7 +15,7 @@ from harmonizers.errors import InputError
 from harmonizers.formats import AUDIO_SUFFIXES, MIDI_SUFFIXES, MUSICXML_SUFFIXES
 from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import track
-from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode, printable
+from harmonizers.io.text import EAST_ASIAN, MEGABYTE, SAMPLE_BYTES, decode, printable
 
 # In order of preference, where the same clip is there in two formats.
 MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *AUDIO_SUFFIXES)
@@ -24,6 +24,8 @@ IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
 MOST_FILES = 50_000
 MOST_UNPACKED_BYTES = 8 * 1024 * MEGABYTE
 UTF8_FLAG = 0x800
+# Without that flag, macOS writes names in UTF-8, and Windows in the DOS code page of its language.
+ZIP_CODE_PAGES = ("cp850", "cp866", "cp1252", *EAST_ASIAN)
 
 
 class Source(NamedTuple):
@@ -95,7 +97,7 @@ def _in_folder(root: Path) -> Iterator[tuple[str, Path]]:
         ]
         _check_count(count := count + len(files) + 1, root)
         for path in (Path(folder, name) for name in files if not _is_hidden([name])):
-            yield normalized_path(_decoded(os.fsencode(path.relative_to(root).as_posix()))), path
+            yield normalized_path(decode(os.fsencode(path.relative_to(root).as_posix()))), path
 
 
 def _unpacked(zip_path: Path, scratch: Path) -> Iterator[tuple[str, Path]]:
@@ -123,7 +125,7 @@ def _members(archive: zipfile.ZipFile, zip_path: Path) -> dict[str, zipfile.ZipI
     unflagged = [each for each in archive.filelist if not each.flag_bits & UTF8_FLAG]
     # All names at once, since a single one is too short to tell its code page by.
     raw = b"\n".join(each.orig_filename.replace("\n", " ").encode("cp437") for each in unflagged)
-    names = dict(zip(unflagged, _decoded(raw, dos=True).split("\n"), strict=False))
+    names = dict(zip(unflagged, decode(raw, ZIP_CODE_PAGES).split("\n"), strict=False))
     members = {}
     for member in archive.filelist:
         name = normalized_path(names.get(member, member.filename))
@@ -145,17 +147,6 @@ def _members(archive: zipfile.ZipFile, zip_path: Path) -> dict[str, zipfile.ZipI
             raise InputError(f"{where} is there twice. Pack the folder again.")
         members[name] = member
     return members
-
-
-def _decoded(names: bytes, dos: bool = False) -> str:
-    """macOS writes UTF-8 without saying so, and Windows the code page of its language."""
-    try:
-        return names.decode()
-    except UnicodeDecodeError:
-        # Western letters are single bytes from 0x80 to 0xA5, apart from the German sharp s.
-        is_western = all(byte <= 0xA5 or byte == 0xE1 for byte in names)
-        has_pairs = any(min(names[at : at + 2]) >= 0x80 for at in range(len(names) - 1))
-        return names.decode("cp850") if dos and (is_western or not has_pairs) else decode(names)
 
 
 def _check_size(size: int, zip_path: Path, scratch: Path) -> None:

@@ -28,9 +28,10 @@ def test_every_way_of_saving_gives_the_same_text(encoding, newline):
     ("text", "encoding"),
     [
         ("T:Во поле берёза стояла, во поле кудрявая стояла\n", "cp1251"),
-        ("T:さくら さくら やよいの空は 見わたす限り\n", "cp932"),
+        ("T:荒城の月\nC:滝廉太郎\n", "cp932"),
         ('"title": "ソーラン節の楽譜表示"', "cp932"),
-        ("T:Été répété à Noël, déjà célébré", "cp1252"),
+        ("T:Il est né, le divin enfant\nN:Chant de Noël", "cp1252"),
+        ("T:Szła dzieweczka do laseczka, do zielonego", "cp1250"),
     ],
 )
 def test_code_pages_of_other_scripts_are_recognised(text, encoding):
@@ -61,3 +62,19 @@ def test_what_is_no_text_file_is_refused_by_name(tmp_path, name, cause):
 
 def test_control_codes_do_not_reach_the_terminal():
     assert printable("\x1b[2Jà [bold]") == "?[2Jà [bold]"
+
+
+# What a detector may take for UTF-7, HZ, ISO-2022, a binary format or a declared encoding.
+DECOYS = ["+AGE-", "~{", "\x1b$B", "ID3", "%PDF-", "# coding: cp1251\n", '<meta charset="utf-16">']
+LETTERS = st.characters(codec="utf-8", exclude_characters="\x00\r\x1a\ufeff")
+
+
+@given(st.lists(st.sampled_from(DECOYS) | st.text(LETTERS)).map("".join))
+def test_utf_8_is_never_misread(text):
+    assert decode(text.encode()) == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_an_accent_at_the_end_of_a_long_file_is_seen(encoding):
+    text = "1,human,hmm,a\n" * 30_000 + "2,Müller,hmm,b\n"
+    assert decode(text.encode(encoding)) == text

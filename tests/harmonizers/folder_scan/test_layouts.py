@@ -135,6 +135,7 @@ def pack(path, names, encoding="utf-8", content=b"MThd"):
     [
         ("utf-8", "/", ["Für Elise", "茉莉花"]),
         ("cp850", "\\", ["Für Elise", "Größe"]),
+        ("cp866", "/", ["Калинка", "Катюша"]),
         ("gbk", "/", ["月亮代表我的心", "茉莉花"]),
     ],
 )
