@@ -5,10 +5,10 @@ from typing import Any
 from django.db import migrations, models
 
 KEYS = {
-    "survey.editor.kinds:LOOK": "scan",
-    "survey.editor.kinds:BUILD": "build",
-    "survey.editor.kinds:ADJUST": "adjust",
-    "survey.editor.kinds:DELETE": "delete",
+    "survey.builder.kinds:LOOK": "scan",
+    "survey.builder.kinds:BUILD": "build",
+    "survey.builder.kinds:ADJUST": "adjust",
+    "survey.builder.kinds:DELETE": "delete",
     "survey.admin.downloads:QUEUED": "download",
     "analysis.views:RESULTS": "results",
     "analysis.views:REPORT": "report",

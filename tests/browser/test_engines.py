@@ -186,7 +186,7 @@ def test_a_folder_is_uploaded_with_its_paths(tab, admin_user):
     tab.type("[name=username]", "admin")
     tab.type("[name=password]", "password")
     tab.follow("[type=submit]")
-    tab.follow("a[href$='/editor/upload/']")
+    tab.follow("a[href$='/builder/upload/']")
     choose_folder(tab, ROOT / "fixtures" / "outputs")
     tab.follow("[data-most-bytes] .primary")
     finish_jobs()

@@ -82,7 +82,7 @@ OF_ACCOUNTS = re.compile(r"admin/auth/(user|group)/(?!invited/)")
 FOR_MAKERS = {"editor:new": []}
 # Only for whoever began them, with the arguments that follow the job's or the draft's key.
 OF_A_JOB = {f"jobs:{name}": [] for name in ("job", "progress", "result", "stop", "again")}
-OF_A_JOB |= {f"editor:{name}": [] for name in ("looked", "built", "adjusted", "deleted")}
+OF_A_JOB |= {f"editor:{name}": [] for name in ("scanned", "built", "adjusted", "deleted")}
 OF_A_JOB |= {"analysis:found": [], "analysis:figure": ["ranking"]}
 OF_A_DRAFT = {"editor:source": [], "editor:discard": []}
 OF_A_DRAFT |= {"editor:step": ["words"], "editor:translation": ["ja"]}
