@@ -139,7 +139,7 @@ def _about(study: Study, results: Results) -> AboutStudy:
         "songs": len(set(songs.values())),
         "protocol": {
             "task": protocol.task,
-            "preference": protocol.preference,
+            "preference": protocol.task_options["preference"],
             "systems": list(protocol.systems),
             "references": list(protocol.references),
             "versions": protocol.versions,

@@ -8,7 +8,7 @@ from analysis.report.text.phrases import join_words
 from analysis.stats.multiplicity import ALPHA
 from analysis.stats.planning import MAX_PARTICIPANTS, PLANNERS, PlannedDesign, power_curve
 from harmonizers.errors import InputError, counted
-from survey.tasks import TASKS
+from survey.tasks import TASKS, Task
 
 WIDTH = 80
 USUAL_PREFERENCE = 0.6
@@ -46,8 +46,8 @@ def design_from(options: Mapping[str, Any]) -> PlannedDesign:
     """The options that were not given are None, and follow from the task as in a study file."""
     name, given = options["task"], {key: x for key, x in options.items() if x is not None}
     for option in given:
-        tasks = [task for task, planner in PLANNERS.items() if option in planner.options]
-        if tasks and name not in tasks:
+        tasks = [task.name for task in TASKS.values() if _takes(task, option)]
+        if name not in tasks:
             raise InputError(f"--{option} is for --task {join_words(tasks, 'or')}, not for {name}.")
     if "difference" in given and "preference" in given:
         raise InputError("Give the effect as --difference or as --preference, not both.")
@@ -57,11 +57,17 @@ def design_from(options: Mapping[str, Any]) -> PlannedDesign:
         raise InputError("--sd goes with --difference, which is in the same rating points.")
     defaults = {
         "songs": given["melodies"],
-        "versions": min(given["systems"], TASKS[name].versions[-1]),
-        "criteria": min(len(TASKS[name].criteria), USUAL_CRITERIA),
+        "versions": min(given["systems"], TASKS[name].possible_versions[-1]),
+        "criteria": min(len(TASKS[name].default_criteria), USUAL_CRITERIA),
         "preference": USUAL_PREFERENCE,
     }
     return PlannedDesign(**defaults | given)
+
+
+def _takes(task: type[Task], option: str) -> bool:
+    if option == "ties":
+        return task.allows_ties
+    return task.measure == "ratings" or option not in ("difference", "sd")
 
 
 def plan(design: PlannedDesign, power: float) -> StudyPlan:
@@ -109,7 +115,7 @@ def plan(design: PlannedDesign, power: float) -> StudyPlan:
 def describe(planned: StudyPlan) -> str:
     share, needed = 100 * planned["preference"], planned["participants"]
     enough = f"{needed:,} participants give" if needed else "No number of participants gives"
-    effect = PLANNERS[planned["task"]].effect.format(share=share, rest=100 - share)
+    effect = PLANNERS[TASKS[planned["task"]].measure].effect.format(share=share, rest=100 - share)
     if planned["difference"]:
         effect = f"difference of {planned['difference']:g} rating points (SD {planned['sd']:g})"
     trials = counted(planned["trials"], "trial")

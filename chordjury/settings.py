@@ -67,9 +67,11 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "chordjury.urls"
+_survey = Path(__file__).parents[1] / "survey"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_survey],  # for the templates in the tasks' folders
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -136,6 +138,7 @@ if _bucket := os.environ.get("CHORDJURY_BUCKET"):
     }
 # With the release in it, so that no browser runs an older one's scripts on a new page.
 STATIC_URL = f"{_public.path}/static/{VERSION}/"
+STATICFILES_DIRS = [(f"tasks/{each.parent.name}", each) for each in _survey.glob("tasks/*/static")]
 # Served straight from the packages, so that nothing has to be collected or written.
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 600

@@ -1,6 +1,7 @@
 """One form for each step. Their fields follow the study's protocol."""
 
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from survey.steps import Step
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Protocol
 from survey.tasks.form_fields import AskedField, radios
-from survey.tasks.task import reference_slots, slots
+from survey.tasks.task import Task
 
 DECLINED = ("", _("Prefer not to say"))
 NOISES = [("1", _("First")), ("2", _("Second")), ("3", _("Third"))]
@@ -124,37 +125,36 @@ class TrialForm(StepForm):
     # What the player reports. It is capped, never refused: a participant cannot mend it.
     MOST = {"seconds": 86_400, "plays": 10_000}
 
+    @cached_property
+    def task(self) -> Task:
+        return self.protocol.procedure
+
     def html(self) -> str:
-        return render_to_string(self.protocol.procedure.template(self.protocol), {"form": self})
+        return render_to_string(self.task.template(), {"form": self})
 
     @staticmethod
     def fields_for(protocol: Protocol) -> dict[str, forms.Field]:
-        return protocol.procedure.fields(protocol)
+        return {prompt.name: prompt.field for prompt in protocol.procedure.prompts()}
 
     def clean(self) -> None:
-        for name, message in list(
-            self.protocol.procedure.conflicts(self.protocol, self.cleaned_data)
-        ):
+        for name, message in list(self.task.conflicts(self.cleaned_data)):
             self.add_error(name, message)
 
     def required(self) -> list[AskedField]:
-        return [each for each in self._asked() if each.field.field.required]
+        return [each for each in self.asked() if each.field.field.required]
 
     def optional(self) -> list[AskedField]:
-        return [each for each in self._asked() if not each.field.field.required]
+        return [each for each in self.asked() if not each.field.field.required]
 
-    def is_about_taste(self) -> bool:
-        return self.protocol.procedure.is_about_taste(self.protocol)
-
-    def _asked(self) -> list[AskedField]:
-        prompts = self.protocol.procedure.prompts(self.protocol)
+    def asked(self) -> list[AskedField]:
+        prompts = self.task.prompts()
         return [AskedField(self[each.name], each.criterion, each.slot) for each in prompts]
 
     def save(self, participant: Participant, step: Step, now: datetime) -> bool:
         listening = {
             f"{measure}_{slot}": self._reported(f"{measure}_{slot}", most)
             for measure, most in self.MOST.items()
-            for slot in (*reference_slots(self.protocol), *slots(self.protocol))
+            for slot in (*self.task.reference_slots, *self.task.slots)
         }
         return save_step.save_trial(participant, step.page, self.cleaned_data | listening, now)
 

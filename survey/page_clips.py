@@ -9,7 +9,6 @@ from survey import steps
 from survey.models import Study
 from survey.studyfile.schema import MELODY, Protocol, reference_title
 from survey.tasks.form_fields import Text, version_name
-from survey.tasks.task import reference_slots, slots
 
 REFERENCE_KEYS = "mn"
 # What fits side by side on a phone, with each clip's state in words.
@@ -38,14 +37,15 @@ def clips_of(protocol: Protocol, step: steps.Step) -> list[PageClip]:
         score = f"score/{step.page}-{slot}" if protocol.show_score else ""
         return PageClip(slot, name, title, f"audio/{step.page}-{slot}{suffix}", score, key, judged)
 
+    task = protocol.procedure
     names = [_reference_name(protocol, name) for name in protocol.references]
     references = [
         clip(slot, name, name, key, judged=False)
-        for slot, name, key in zip(reference_slots(protocol), names, REFERENCE_KEYS, strict=False)
+        for slot, name, key in zip(task.reference_slots, names, REFERENCE_KEYS, strict=False)
     ]
     if protocol.versions == 1:
         return [*references, clip("a", _("Clip"), _("Clip"), "a", judged=True)]
-    versions = [clip(x, x.upper(), version_name(x), x, judged=True) for x in slots(protocol)]
+    versions = [clip(x, x.upper(), version_name(x), x, judged=True) for x in task.slots]
     return references + versions
 
 

@@ -110,7 +110,7 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
         Judgement(presentation_id=clip.pk, criterion=criterion.name, **answer._asdict())
         for criterion in protocol.criteria
         for clip, answer in zip(
-            versions, protocol.procedure.clip_answers(protocol, criterion, answers), strict=True
+            versions, protocol.procedure.clip_answers(criterion, answers), strict=True
         )
     ]
     with transaction.atomic():
@@ -142,8 +142,8 @@ def _is_lost(clip: str) -> bool:
 def _noticed_the_wrong_chords(protocol: Protocol, systems: list[str], answers: Answers) -> bool:
     """Judged on the first required criterion alone: wrong chords may well be more interesting."""
     task, criterion = protocol.procedure, (protocol.ranked or protocol.rated)[0]
-    clip_answers = dict(zip(systems, task.clip_answers(protocol, criterion, answers), strict=True))
-    return task.noticed(
+    clip_answers = dict(zip(systems, task.clip_answers(criterion, answers), strict=True))
+    return task.passes_attention_trial(
         criterion, clip_answers[WRONG_CHORDS], clip_answers.get(protocol.sound_system)
     )
 

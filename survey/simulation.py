@@ -66,8 +66,8 @@ class _Crowd:
         self.strengths = {**strengths, WRONG_CHORDS: min(strengths.values()) - WRONG_CHORDS_PENALTY}
         self.rng = Random(seed)
         self.arrival = start
-        fields = study.protocol.procedure.fields(study.protocol)
-        self.required = [name for name, field in fields.items() if field.required]
+        prompts = study.protocol.procedure.prompts()
+        self.required = [prompt.name for prompt in prompts if prompt.field.required]
 
     # One commit each, so that real participants never wait long for the database.
     @transaction.atomic
@@ -126,7 +126,7 @@ class _Crowd:
         answers: dict[str, object] = {}
         for criterion in protocol.criteria:
             heard = impressions[criterion.ranking_name or criterion.name]
-            answers |= protocol.procedure.simulate(protocol, criterion, heard, rng)
+            answers |= protocol.procedure.simulate(criterion, heard, rng)
         if rng.random() < SHARE_WHO_ANSWER_ALL:
             return answers
         return {name: answers[name] for name in self.required}

@@ -140,7 +140,7 @@ def answers_preferring_a(protocol):
     heard = [Impression(str(slot), 1 - 2.5 * slot) for slot in range(protocol.versions)]
     answers = {}
     for criterion in protocol.criteria:
-        answers |= protocol.procedure.simulate(protocol, criterion, heard, exact)
+        answers |= protocol.procedure.simulate(criterion, heard, exact)
     return answers
 
 

@@ -23,7 +23,8 @@ from analysis.stats.uncertainty import Array, critical_value
 from harmonizers.errors import InputError
 from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign, counts_of
 from survey.assignment.plan import plan_trials
-from survey.tasks import TASKS
+from survey.tasks import DEFAULT_TASK, TASKS
+from survey.tasks.task import Measure
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class PlannedDesign:
     criteria: int
     preference: float  # how often the better system comes out ahead, with a tie as half
     spread: float
-    task: str = "pair"
+    task: str = DEFAULT_TASK
     versions: int = 2
     ties: float = 0
     difference: float | None = None  # in rating points, in place of `preference`
@@ -50,7 +51,7 @@ class PlannedDesign:
             raise InputError(f"{self.trials} trials need at least as many melodies.")
         if self.songs > self.melodies:
             raise InputError(f"{self.melodies} melodies cannot come from {self.songs} songs.")
-        if self.versions not in (possible := TASKS[self.task].versions):
+        if self.versions not in (possible := TASKS[self.task].possible_versions):
             allowed = " to ".join(map(str, sorted({possible[0], possible[-1]})))
             raise InputError(f"--versions is {self.versions}, but '{self.task}' has {allowed}.")
         if self.versions > self.systems:
@@ -132,7 +133,7 @@ def power_curve(design: PlannedDesign) -> PowerCurve:
     )
     visits = assigned_trials(trial_design, math.ceil(sample / trials))
     heard = np.array([[trial.systems for trial in visit] for visit in visits], dtype=int)
-    return PLANNERS[design.task].curve(design, heard)
+    return PLANNERS[TASKS[design.task].measure].curve(design, heard)
 
 
 def _of_wins(design: PlannedDesign, heard: Array) -> PowerCurve:
@@ -214,18 +215,12 @@ def _times_heard(design: PlannedDesign, heard: Array) -> Array:
 
 class Planner(NamedTuple):
     curve: Callable[[PlannedDesign, Array], PowerCurve]
-    options: tuple[str, ...]  # those that not every task takes
     effect: str  # in words, from a `share` and its `rest` in percent
 
 
-# There are no answers yet to go by, so this is the one place in the analysis that names tasks.
-PLANNERS = {
-    "pair": Planner(_of_wins, ("ties",), "{share:g}:{rest:g} preference"),
-    "rank": Planner(_of_wins, (), "{share:g}:{rest:g} preference"),
-    "rate": Planner(
-        _of_ratings, ("ties", "difference", "sd"), "{share:g}:{rest:g} lead in ratings"
-    ),
-    "label": Planner(
-        _of_labels, (), "difference of {share:g}% against {rest:g}% in a label's share"
-    ),
+# By a task's `measure`.
+PLANNERS: dict[Measure, Planner] = {
+    "wins": Planner(_of_wins, "{share:g}:{rest:g} preference"),
+    "ratings": Planner(_of_ratings, "{share:g}:{rest:g} lead in ratings"),
+    "labels": Planner(_of_labels, "difference of {share:g}% against {rest:g}% in a label's share"),
 }

@@ -63,7 +63,7 @@ class TaskStudy(SimulatedStudy):
             return self.blank.assign(rank=(-felt).argsort().argsort().ravel() + 1.0)
         luck = logit(ndtr((impression[..., 0] - impression[..., 1]) / math.sqrt(2)))
         lead = strength[..., 0] - strength[..., 1] + listeners.side_bias + luck
-        cuts = PREFERENCE_THRESHOLDS[self.protocol.preference]
+        cuts = PREFERENCE_THRESHOLDS[self.protocol.task_options["preference"]]
         for_a = np.digitize(lead, cuts) - len(cuts) / 2
         lean = np.stack([for_a, -for_a], axis=-1).ravel()
         table = self.blank.assign(rank=1.0 + (lean < 0))
@@ -125,7 +125,7 @@ class Population:
         if (versions := self.protocol.versions) > 2:
             is_first = 2 / versions
             return is_first * expit(self.lead + self.side) + (1 - is_first) * expit(self.lead)
-        cuts = PREFERENCE_THRESHOLDS[self.protocol.preference]
+        cuts = PREFERENCE_THRESHOLDS[self.protocol.task_options["preference"]]
         lead, tie = self.lead + self.side, abs(cuts).min()
         return (expit(lead + tie) + expit(lead - tie)) / 2
 

@@ -10,7 +10,6 @@ from django.template.defaultfilters import pluralize
 from survey.assignment import places
 from survey.assignment.counts import meetings
 from survey.models import Study
-from survey.tasks.task import slots
 
 SHADES = 4  # as many as admin.css has
 
@@ -42,7 +41,7 @@ def balance(study: Study, cohort: str) -> Balance:
     counts, systems = places.completed_counts(study, cohort), study.protocol.systems
     met = {frozenset(pair): int(meetings(counts, *pair)) for pair in combinations(systems, 2)}
     most_met = max(met.values(), default=0)
-    letters = slots(study.protocol).upper()
+    letters = study.protocol.procedure.slots.upper()
     stood = {
         system: [counts["slot", system, str(slot)] for slot in range(len(letters))]
         for system in systems

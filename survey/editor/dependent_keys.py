@@ -33,21 +33,24 @@ def fit_criteria(keys: Keys) -> list[str]:
     for entry in keys["criteria"]:
         if isinstance(entry, dict):
             entry = {k: v for k, v in entry.items() if k not in ("ranked", "rated", "held_against")}
-            if ORIGIN.name in task.criteria:  # beside labels, only a scale says what to do
+            if task.asks_labels:  # such a task rates a criterion only if it has a scale
                 entry.setdefault("scale", list(PAPER_SCALE))
-            elif not task.criterion_defaults(entry).get("rated", True) and entry.pop("scale", None):
+            elif not task.asks_ratings and entry.pop("scale", None):
                 lost.append(f"the scale of '{entry['name']}'")
-        if _name(entry) == ORIGIN.name or (isinstance(entry, dict) and entry.get("labels")):
+        has_labels = _name(entry) == ORIGIN.name or (
+            isinstance(entry, dict) and entry.get("labels")
+        )
+        if has_labels or not (task.asks_ranks or task.asks_ratings):
             lost.append(f"the criterion '{_name(entry)}'")
         else:
             kept.append(entry)
     keys["criteria"] = kept
     if not kept:
         del keys["criteria"]
-    elif ORIGIN.name in task.criteria:
+    elif task.asks_labels:
         kept.insert(0, ORIGIN.name)
-    elif not task.criterion_defaults({}) and not _ranked(with_defaults(keys)):
-        kept.append(task.criteria[-1])  # a choice between two must choose on something
+    elif task.asks_ranks and not _ranked(with_defaults(keys)):
+        kept.append(task.default_criteria[-1])
     return [f"Removed, since this task cannot ask it: {what}." for what in lost]
 
 

@@ -22,7 +22,7 @@ from survey.editor.forms.music_form import MusicForm
 from survey.editor.forms.questions_form import QuestionsForm
 from survey.editor.forms.recruiting_form import RecruitingForm
 from survey.editor.forms.step_form import StepForm
-from survey.editor.forms.task_form import TASK_WORDS, TaskForm
+from survey.editor.forms.task_form import TaskForm
 from survey.editor.forms.words_form import WordsForm
 from survey.editor.responses import Link, entered, posted, refusal, show
 from survey.jobs import kinds, queue
@@ -206,7 +206,7 @@ def _last_step(request: HttpRequest, design: Design) -> HttpResponse:
         "is_outdated": is_outdated,
         "protocol": with_default_wording(protocol),
         "melodies": min(protocol.melodies, design.available),
-        "task": TASK_WORDS[protocol.task][0],
+        "task": protocol.procedure.title,
         "languages": [english_name_of(code) for code in protocol.languages],
         "translations": translations,
         "replaced": replaced,

@@ -14,6 +14,7 @@ from survey.stimuli.new_study import draft_study_file, roles_in
 from survey.studyfile.defaults import MELODY, Keys, listed
 from survey.studyfile.schema import Protocol
 from survey.studyfile.writer import rewritten
+from survey.tasks import DEFAULT_TASK, TASK_OPTIONS, first_task_for
 
 GUESSED = {
     "task": "the task",
@@ -26,7 +27,7 @@ GUESSED = {
 ROLES = ("systems", "references", "human")
 COUNTS = ["versions", "trials"]
 # Whoever has set one of these has settled on the task.
-OF_A_TASK = {"criteria", "preference", "planned_comparison"}
+OF_A_TASK = {"criteria", "planned_comparison", *TASK_OPTIONS}
 
 
 def first_study_file(keys: Keys, inventory: Inventory, upload: str) -> str:
@@ -43,7 +44,7 @@ def first_study_file(keys: Keys, inventory: Inventory, upload: str) -> str:
 
 def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
     """Changes `keys`, and says how. The user's own choices stay for as long as they fit."""
-    task, grid, given = keys.get("task", "pair"), grid_in(after), dict(keys)
+    task, grid, given = keys.get("task", DEFAULT_TASK), grid_in(after), dict(keys)
     old = _guesses_if_any(before, task)
     known = {MELODY, *(grid.systems if grid else ()), *after.get("corpus_systems", ())}
     roles_fit = known.issuperset([*listed(keys.get("systems")), *listed(keys.get("references"))])
@@ -61,8 +62,9 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
         else:
             keys.pop(key, None)
     notes = []
-    if keys.get("task", "pair") != task:
-        keys.pop("preference", None)
+    if keys.get("task", DEFAULT_TASK) != task:
+        for key in TASK_OPTIONS:
+            keys.pop(key, None)
         if "versions" not in new:
             keys.pop("versions", None)
         notes += fit_criteria(keys)
@@ -75,13 +77,13 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
 def _guesses(inventory: Inventory, task: str = "") -> Keys:
     """Raises InputError if the music does not allow the `task`. Without one, that is guessed."""
     if grid := grid_in(inventory):
-        task = task or _task(roles_in(grid, "rate").systems)
+        task = task or first_task_for(len(roles_in(grid, first_task_for(1)).systems))
         drafted = tomllib.loads(draft_study_file(grid, "study", "", task))
         return {key: value for key, value in drafted.items() if key in GUESSED}
     stored = inventory["corpus_systems"]
     systems = [name for name in stored if name in PAPER_SYSTEMS]
     systems = systems if len(systems) > 1 else stored[: len(PAPER_SYSTEMS)]
-    guesses: Keys = {"task": task if task and len(systems) > 1 else _task(systems)}
+    guesses: Keys = {"task": task if task and len(systems) > 1 else first_task_for(len(systems))}
     guesses["systems"] = systems
     if inventory["corpus_melodies"] < Protocol.model_fields["trials"].default:
         guesses["trials"] = inventory["corpus_melodies"]
@@ -93,7 +95,3 @@ def _guesses_if_any(inventory: Inventory, task: str = "") -> Keys:
         return _guesses(inventory, task) if inventory else {}
     except InputError:
         return {}
-
-
-def _task(systems: list[str]) -> str:
-    return "pair" if len(systems) > 1 else "rate"

@@ -17,13 +17,13 @@ from survey.languages.codes import locale_of
 SURVEY = Path(__file__).parent.parent
 # Where there are words for participants. The admin is in English.
 SOURCES = (SURVEY, SURVEY.parent / "chordjury")
-TEMPLATES = SURVEY / "templates" / "survey"
+TEMPLATES = (SURVEY / "templates" / "survey", SURVEY / "tasks")
 KEYWORDS = DEFAULT_KEYWORDS | {"gettext_lazy": None, "gettext_noop": None}
 
 
 def english_strings() -> list[Message]:
     found = Catalog()
-    for path in sorted(TEMPLATES.rglob("*.html")):
+    for path in sorted(path for folder in TEMPLATES for path in folder.rglob("*.html")):
         for message in _in_template(path):
             found.add(message.id, context=message.context)
     for path in sorted(path for folder in SOURCES for path in folder.rglob("*.py")):

@@ -55,14 +55,14 @@ class Roles(NamedTuple):
 
 def roles_in(grid: ClipGrid, task: str) -> Roles:
     """A guess from the names, and from which systems share their melodies."""
-    least = TASKS[task].versions[0]
+    least = TASKS[task].possible_versions[0]
     counts = Counter(system for _, system in sorted(grid.files, key=lambda cell: cell.system))
     by_cover = [system for system, _ in counts.most_common()]
     references = sorted(filter(LIKE_A_REFERENCE.fullmatch, by_cover), key=lambda n: n != MELODY)[:1]
     candidates = [name for name in by_cover if name not in references]
     if len(candidates) < least:
         references, candidates = [], by_cover
-    if TASKS[task].versions[-1] == 1:
+    if TASKS[task].possible_versions[-1] == 1:
         # A clip that is to be named is heard by itself.
         systems, references = candidates, []
     else:
@@ -72,9 +72,10 @@ def roles_in(grid: ClipGrid, task: str) -> Roles:
     whole = [name for name in systems if not LIKE_A_STEM.fullmatch(name)]
     systems = whole if len(whole) > 1 else systems
     if len(systems) < least:
+        for_one = [f"'{name}'" for name, each in TASKS.items() if 1 in each.possible_versions]
         raise InputError(
             f"The task '{task}' needs {least} systems that share their melodies, and these do not: "
-            f"{some(by_cover)}. The tasks 'rate' and 'label' need only one."
+            f"{some(by_cover)}. The tasks {' and '.join(for_one)} need only one."
         )
     systems = sorted(systems[:MOST_SYSTEMS])
     return Roles(systems, references, next(filter(BY_PEOPLE.fullmatch, systems), None))
@@ -84,7 +85,7 @@ def draft_study_file(grid: ClipGrid, name: str, stimuli: str, task: str) -> str:
     """`name` is the study file's own, which gives the slug. `stimuli` is relative to it."""
     systems, references, human = roles_in(grid, task)
     others = [each for each in grid.systems if each not in (*systems, *references)]
-    is_only_one = len(grid.systems) > 1 == len(systems) and TASKS[task].versions[-1] > 1
+    is_only_one = len(grid.systems) > 1 == len(systems) and TASKS[task].possible_versions[-1] > 1
     text = TEMPLATE.format(
         slug=_toml(slugify(PurePosixPath(name).stem)[:50].strip("-_") or "study"),
         stimuli=_toml(stimuli),

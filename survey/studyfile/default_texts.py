@@ -72,7 +72,7 @@ def _words(criterion: Criterion, given: CriterionWords) -> CriterionWords:
 
 
 def _title(protocol: Protocol) -> str:
-    if protocol.procedure.is_about_taste(protocol) and protocol.versions > 1:
+    if protocol.procedure.is_about_taste() and protocol.versions > 1:
         return _("Which chords sound better?")
     return _("A listening study")
 
@@ -80,15 +80,13 @@ def _title(protocol: Protocol) -> str:
 def _instructions(protocol: Protocol) -> str:
     points = [
         _("**There is no right answer.** You need no musical training: go by your ears.")
-        if protocol.procedure.is_about_taste(protocol)
+        if protocol.procedure.is_about_taste()
         else _("**Go by your ears.** You need no musical training, and it is fine to guess."),
         *_how_it_is_played(protocol),
         *_who_wrote_them(protocol),
         _("Use headphones if you can, somewhere quiet."),
     ]
-    return (
-        f"{_what_is_heard(protocol)} {protocol.procedure.opening(protocol)}\n\n{_bullets(points)}"
-    )
+    return f"{_what_is_heard(protocol)} {protocol.procedure.opening()}\n\n{_bullets(points)}"
 
 
 def _what_is_heard(protocol: Protocol) -> str:

@@ -11,7 +11,7 @@ from survey.criteria import (
     refuse_repeats,
     require,
 )
-from survey.tasks import TASKS, Task
+from survey.tasks import DEFAULT_TASK, TASKS, Task
 
 Keys = dict[str, Any]  # as TOML gives them, not yet checked
 MELODY = "melody"
@@ -19,15 +19,16 @@ MELODY = "melody"
 
 def with_defaults(given: Keys) -> Keys:
     """Values of the wrong type pass through untouched, for the schema to name."""
-    name = given.get("task", "pair")
+    name = given.get("task", DEFAULT_TASK)
     require([str(name)], TASKS, "task")
     task, keys = TASKS[name], dict(given)
     references = listed(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
     keys.setdefault("systems", [each for each in PAPER_SYSTEMS if each not in references])
     systems = listed(keys["systems"])
     keys.setdefault("human", HUMAN if HUMAN in systems else None)
-    keys.setdefault("versions", min(max(len(systems), task.versions[0]), task.versions[-1]))
-    if isinstance(entries := keys.setdefault("criteria", task.criteria), list | tuple):
+    least, most = task.possible_versions[0], task.possible_versions[-1]
+    keys.setdefault("versions", min(max(len(systems), least), most))
+    if isinstance(entries := keys.setdefault("criteria", task.default_criteria), list | tuple):
         keys["criteria"] = _criteria(list(entries), task, systems, keys["human"])
     return keys | _languages(keys)
 
@@ -57,7 +58,7 @@ def listed(value: object) -> list[str]:
     return list(map(str, value)) if isinstance(value, list | tuple) else []
 
 
-def _criteria(entries: list[Any], task: Task, systems: list[str], human: object) -> list[Any]:
+def _criteria(entries: list[Any], task: type[Task], systems: list[str], human: object) -> list[Any]:
     require([each for each in entries if isinstance(each, str)], NAMED_CRITERIA, "known criterion")
     criteria = [_criterion(entry, task) for entry in entries]
     tables = [each for each in criteria if isinstance(each, dict)]
@@ -72,7 +73,7 @@ def _criteria(entries: list[Any], task: Task, systems: list[str], human: object)
     return criteria
 
 
-def _criterion(entry: Any, task: Task) -> Any:
+def _criterion(entry: Any, task: type[Task]) -> Any:
     """A bare name stands for that criterion of ours, asked in the task's own way."""
     if isinstance(entry, str):
         return task.named_criterion(NAMED_CRITERIA[entry])

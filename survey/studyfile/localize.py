@@ -125,7 +125,7 @@ class _Wording:
     def _each(self, key: str, own: tuple[str, ...], translated: tuple[str, ...]) -> tuple[str, ...]:
         if translated:
             return tuple(self._text(key, "", each) for each in translated)
-        # The task 'label' has words of its own for these two.
+        # The catalogues translate these two labels.
         ours = (PERSON, COMPUTER) if key.endswith(".labels") else ()
         return tuple(each if each in ours else self._text(key, each, "") for each in own)
 

@@ -2,10 +2,17 @@
 
 import re
 from datetime import timedelta
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from django.utils.text import capfirst
-from pydantic import Field, StrictInt, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    StrictInt,
+    ValidationInfo,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from harmonizers.names import PIANO
 from survey.criteria import (
@@ -20,8 +27,8 @@ from survey.criteria import (
 )
 from survey.studyfile.defaults import MELODY, with_defaults
 from survey.studyfile.questions import Question
-from survey.studyfile.translations import Language, Translation, check_languages
-from survey.tasks import TASKS, Task
+from survey.studyfile.translations import LANGUAGE_PARAMETER, Language, Translation
+from survey.tasks import DEFAULT_TASK, TASK_OPTIONS, TASKS, Task
 
 MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
@@ -58,15 +65,25 @@ class Comparison(Section):
     criterion: Name = "overall"
 
 
-class Protocol(Section):
+if TYPE_CHECKING:
+    TaskOptions = Section
+else:
+    # A field for each key that a task brings, such as `preference`.
+    TaskOptions = create_model(
+        "TaskOptions",
+        __base__=Section,
+        **{key: (Literal[*each.choices], each.default) for key, each in TASK_OPTIONS.items()},
+    )
+
+
+class Protocol(TaskOptions):
     format: Literal[1] = 1
     slug: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=50)
     corpus: Label | None = None
     stimuli: str | None = Field(default=None, min_length=1, max_length=1000)
 
     # `with_defaults` gives the systems, human, references, versions, criteria and languages.
-    task: str = "pair"
-    preference: Literal["forced", "tie", "graded"] = "forced"
+    task: str = DEFAULT_TASK
     systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=MOST_SYSTEMS)
     human: SystemName | None = None
     references: tuple[SystemName, ...] = Field(default=(), max_length=2)
@@ -142,9 +159,20 @@ class Protocol(Section):
         return bool(self.recruiter_parameter or self.completion_url or self.completion_code)
 
     @property
+    def task_options(self) -> dict[str, str]:
+        """Those of every task. The other tasks' have their defaults."""
+        return {key: getattr(self, key) for key in TASK_OPTIONS}
+
+    @property
     def procedure(self) -> Task:
-        """How this study's task is carried out."""
-        return TASKS[self.task]
+        """The task, set up for this study."""
+        return TASKS[self.task](
+            self.criteria,
+            self.versions,
+            len(self.references),
+            self.melody_is_the_reference,
+            self.task_options,
+        )
 
     @property
     def reference_systems(self) -> list[str]:
@@ -190,8 +218,9 @@ class Protocol(Section):
             raise ValueError(f"'{both[0]}' is a reference, which is not judged, and a system too")
         named = [system for criterion in self.criteria for system in criterion.right]
         require(filter(None, [self.human, *named]), self.systems, "system of this study")
-        self.procedure.check(self)
-        check_languages(self)
+        _check_versions(self)
+        _check_task(self)
+        _check_languages(self)
         ranked = [criterion.name for criterion in self.ranked]
         held_against = [each.held_against for each in self.criteria if each.held_against]
         require(held_against, ranked, "ranked criterion")
@@ -203,3 +232,52 @@ class Protocol(Section):
             else:
                 require([planned.criterion], [each.name for each in self.criteria], "criterion")
         return self
+
+
+def _check_versions(protocol: Protocol) -> None:
+    name, versions, systems = protocol.task, protocol.versions, len(protocol.systems)
+    possible = protocol.procedure.possible_versions
+    least, most = possible[0], possible[-1]
+    if systems < least:
+        raise ValueError(f"the task '{name}' needs at least {least} systems")
+    if versions not in possible:
+        allowed = f"{least} to {most}" if least < most else least
+        raise ValueError(f"versions is {versions}, but a trial of '{name}' has {allowed}")
+    if versions > systems:
+        raise ValueError(f"{versions} versions need as many systems, not {systems}")
+
+
+def _check_task(protocol: Protocol) -> None:
+    """Refuse what only another task can do, and name that task."""
+    task = protocol.procedure
+    for key, value in protocol.task_options.items():
+        if key not in task.options and value != TASK_OPTIONS[key].default:
+            owner = next(name for name, other in TASKS.items() if key in other.options)
+            raise ValueError(f"{key} is for the task '{owner}', not for '{task.name}'")
+    for criterion in protocol.criteria:
+        if criterion.labels and not task.asks_labels:
+            owner = next(name for name, other in TASKS.items() if other.asks_labels)
+            raise ValueError(
+                f"criterion '{criterion.name}' does not fit the task '{task.name}': "
+                f"labels are for the task '{owner}'"
+            )
+    task.check()
+    if protocol.attention_check and not task.allows_attention_trial:
+        raise ValueError(
+            f"attention_check does not fit the task '{task.name}', where wrong chords have no "
+            "right answer"
+        )
+
+
+def _check_languages(protocol: Protocol) -> None:
+    refuse_repeats(protocol.languages, "language")
+    parameter = (protocol.recruiter_parameter or "").lower()
+    if len(protocol.languages) > 1 and parameter == LANGUAGE_PARAMETER:
+        raise ValueError(f"recruiter_parameter cannot be '{parameter}', which chooses the language")
+    for code, translation in protocol.translations.items():
+        if code not in protocol.languages:
+            raise ValueError(f"there is a [translations.{code}], so add '{code}' to `languages`")
+        try:
+            translation.check_against(protocol.criteria, protocol.questions, protocol.references)
+        except ValueError as error:
+            raise ValueError(f"translations.{code}: {error}") from error

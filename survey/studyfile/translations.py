@@ -1,14 +1,12 @@
 """A study's own texts in another language: the tables `[translations.CODE]`."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from survey.criteria import Label, Line, Markdown, Section, refuse_repeats, require
-
-if TYPE_CHECKING:
-    from survey.studyfile.schema import Protocol
+from survey.criteria import Criterion, Label, Line, Markdown, Section, refuse_repeats, require
+from survey.studyfile.questions import Question
 
 Language = Annotated[str, Field(pattern=r"^[a-z]{2,3}(-[a-z0-9]{2,8})*$", max_length=35)]
 # In a link, it chooses among a study's languages.
@@ -41,6 +39,23 @@ class Translation(Section):
     questions: dict[str, QuestionWords] = {}
     references: dict[str, Label] = {}
 
+    def check_against(
+        self,
+        criteria: Sequence[Criterion],
+        questions: Sequence[Question],
+        references: Sequence[str],
+    ) -> None:
+        """Raises ValueError if it translates something that the study does not have."""
+        labels = {each.name: each.labels for each in criteria}
+        options = {each.name: each.options for each in questions}
+        require(self.criteria, labels, "criterion of this study")
+        require(self.questions, options, "question of this study")
+        require(self.references, references, "reference of this study")
+        for name, criterion in self.criteria.items():
+            _one_for_each(criterion.labels, labels[name], name, "label")
+        for name, question in self.questions.items():
+            _one_for_each(question.options, options[name], name, "option")
+
 
 Translations = dict[str, Translation]
 
@@ -54,33 +69,6 @@ def with_contacts(translations: Translations, source: Translations) -> Translati
         for code in translations | source
     }
     return {code: each for code, each in changed.items() if each != Translation()}
-
-
-def check_languages(protocol: "Protocol") -> None:
-    """Raises ValueError for a translation of something that the study does not have."""
-    refuse_repeats(protocol.languages, "language")
-    parameter = (protocol.recruiter_parameter or "").lower()
-    if len(protocol.languages) > 1 and parameter == LANGUAGE_PARAMETER:
-        raise ValueError(f"recruiter_parameter cannot be '{parameter}', which chooses the language")
-    for code, translation in protocol.translations.items():
-        if code not in protocol.languages:
-            raise ValueError(f"there is a [translations.{code}], so add '{code}' to `languages`")
-        try:
-            _check(translation, protocol)
-        except ValueError as error:
-            raise ValueError(f"translations.{code}: {error}") from error
-
-
-def _check(translation: Translation, protocol: "Protocol") -> None:
-    labels = {each.name: each.labels for each in protocol.criteria}
-    options = {each.name: each.options for each in protocol.questions}
-    require(translation.criteria, labels, "criterion of this study")
-    require(translation.questions, options, "question of this study")
-    require(translation.references, protocol.references, "reference of this study")
-    for name, criterion in translation.criteria.items():
-        _one_for_each(criterion.labels, labels[name], name, "label")
-    for name, question in translation.questions.items():
-        _one_for_each(question.options, options[name], name, "option")
 
 
 def _one_for_each(translated: Sequence[str], own: Sequence[str], name: str, kind: str) -> None:

@@ -34,6 +34,10 @@ class AskedField(NamedTuple):
     slot: str
 
     @property
+    def is_rating(self) -> bool:
+        return self.field.name == rating_name(self.criterion, self.slot)
+
+    @property
     def fits_one_line(self) -> bool:
         lengths = [len(str(option.data["label"])) for option in self.field]
         return max(lengths) * len(lengths) <= LETTERS_IN_A_LINE

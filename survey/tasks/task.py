@@ -1,18 +1,16 @@
-"""What every task says: its clips, its fields, their judgements, and a simulated listener."""
+"""The base class of all tasks. An instance is a task as one study has set it up."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple
+from statistics import mean
+from typing import Any, ClassVar, Literal, NamedTuple
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from survey.criteria import PAPER_CRITERIA, Criterion
 from survey.tasks.form_fields import Prompt, Text
-
-if TYPE_CHECKING:
-    from survey.studyfile.schema import Protocol
 
 # A clip's name in addresses and fields. It tells where the clip plays, and nothing else.
 SLOTS = "abcdefgh"
@@ -20,10 +18,11 @@ REFERENCE_SLOTS = ("melody", "second")
 MOST_VERSIONS = len(SLOTS)
 
 Answers = Mapping[str, Any]  # a form's cleaned data
+Measure = Literal["wins", "ratings", "labels"]
 
 
 class ClipAnswer(NamedTuple):
-    """What was said of one clip on one criterion."""
+    """The answer about one clip on one criterion. It is stored as a `Judgement`."""
 
     rank: int | None = None
     rating: int | None = None
@@ -38,111 +37,140 @@ class Impression(NamedTuple):
     quality: float
 
 
+class Option(NamedTuple):
+    """A key that a task adds to the study file, and its field in the editor."""
+
+    label: str
+    choices: dict[str, str]  # each value with its label; the first is the default
+
+    @property
+    def default(self) -> str:
+        return next(iter(self.choices))
+
+
+@dataclass(frozen=True)
 class Task(ABC):
-    name: str
-    versions: range  # how many clips a trial can judge
-    criteria: tuple[str, ...] = tuple(each.name for each in PAPER_CRITERIA if each.ranked)
-    tables: tuple[str, ...] = ("judgements", "participants")  # the first is the default
-    summary: str  # for a codebook, after "Participants"
+    name: ClassVar[str]  # the value of `task` in a study file
+    possible_versions: ClassVar[range]  # how many clips a trial can judge
+    asks_ranks: ClassVar[bool] = False
+    asks_ratings: ClassVar[bool] = False
+    asks_labels: ClassVar[bool] = False
+    default_criteria: ClassVar[tuple[str, ...]] = tuple(x.name for x in PAPER_CRITERIA if x.ranked)
+    options: ClassVar[dict[str, Option]] = {}
+    allows_attention_trial: ClassVar[bool] = True
+    stylesheet: ClassVar[str] = ""  # FILE in the task's static/ folder is "tasks/FOLDER/FILE"
+
+    # Its card in the editor.
+    title: ClassVar[str]
+    description: ClassVar[str]
+    picture: ClassVar[str] = ""
+    position: ClassVar[int] = 100  # in lists of tasks
+
+    # For plan_study: the statistic that compares two systems, and whether two clips can be equal.
+    measure: ClassVar[Measure]
+    allows_ties: ClassVar[bool] = False
+
+    # For exports.
+    summary: ClassVar[str]  # in the codebook, after "Participants"
+    tables: ClassVar[tuple[str, ...]] = ("judgements", "participants")  # the first is the default
+
+    # From the study file.
+    criteria: tuple[Criterion, ...]
+    versions: int
+    references: int
+    melody_is_the_reference: bool
+    chosen: Mapping[str, str]  # the value of each option
 
     @abstractmethod
-    def criterion_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """How a criterion is asked where its table does not say."""
+    def opening(self) -> Text:
+        """What the default instructions ask of the listener."""
 
-    def named_criterion(self, criterion: Criterion) -> dict[str, Any]:
-        """One of ours as a table, asked in this task's way."""
+    @abstractmethod
+    def request(self) -> Text:
+        """What a trial's page asks of the listener."""
+
+    @abstractmethod
+    def prompts(self) -> list[Prompt]:
+        """A trial's fields, in the order of the page."""
+
+    @abstractmethod
+    def clip_answers(self, criterion: Criterion, answers: Answers) -> list[ClipAnswer]:
+        """One for each judged clip, in order."""
+
+    @abstractmethod
+    def simulate(self, criterion: Criterion, heard: Sequence[Impression], rng: Random) -> Answers:
+        """A simulated listener's answers on one criterion."""
+
+    @property
+    def slots(self) -> str:
+        """A letter for each judged clip."""
+        return SLOTS[: self.versions]
+
+    @property
+    def reference_slots(self) -> tuple[str, ...]:
+        return REFERENCE_SLOTS[: self.references]
+
+    def template(self) -> str:
+        """What lays out the prompts. One in the task's folder is "tasks/FOLDER/FILE"."""
+        return "survey/fields/prompts.html"
+
+    def conflicts(self, answers: Answers) -> Iterator[tuple[str, str]]:
+        """Each field that contradicts another, with what to tell the listener."""
+        yield from ()
+
+    def is_about_taste(self) -> bool:
+        """Whether the default wording may speak of "better", and of there being no right answer."""
+        if self.asks_labels:
+            return False
+        return not any(each.ranked and each.is_question for each in self.criteria)
+
+    def lead(self) -> list[Text]:
+        """The sentences above a trial's player."""
+        if self.melody_is_the_reference:
+            return [_("Hear the melody alone first."), self.request()]
+        if self.references == 1:
+            return [_("Hear the reference first. You do not judge it."), self.request()]
+        if self.references:
+            return [_("Hear the two references first. You do not judge them."), self.request()]
+        return [self.request()]
+
+    def passes_attention_trial(
+        self, criterion: Criterion, wrong: ClipAnswer, sound: ClipAnswer | None
+    ) -> bool:
+        """Whether the wrong chords did worse than the sound ones, or than the scale's middle."""
+        if criterion.ranked:
+            return bool(sound and sound.rank and wrong.rank and sound.rank < wrong.rank)
+        bar = sound.rating if sound else mean(criterion.scale)
+        return wrong.rating is not None and bar is not None and wrong.rating < bar
+
+    @classmethod
+    def criterion_defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """How a criterion is asked where its table in the study file does not say."""
+        return {"ranked": cls.asks_ranks, "rated": cls.asks_ratings}
+
+    @classmethod
+    def named_criterion(cls, criterion: Criterion) -> dict[str, Any]:
+        """A built-in criterion as a table, asked in this task's way."""
+        if cls.asks_ranks and cls.asks_ratings:
+            return criterion.model_dump(exclude={"right"})
         keys = criterion.model_dump(include={"name", "label", "description", "low", "high"})
         keys["labels"] = criterion.labels
-        return self.criterion_defaults(keys | {"scale": criterion.scale}) | keys
+        return cls.criterion_defaults(keys | {"scale": criterion.scale}) | keys
 
-    def check(self, protocol: "Protocol") -> None:
-        """Raises ValueError for whatever does not fit this task."""
-        least, most, systems = self.versions[0], self.versions[-1], len(protocol.systems)
-        if systems < least:
-            raise ValueError(f"the task '{self.name}' needs at least {least} systems")
-        if protocol.versions not in self.versions:
-            allowed = f"{least} to {most}" if least < most else least
-            raise ValueError(
-                f"versions is {protocol.versions}, but a trial of '{self.name}' has {allowed}"
-            )
-        if protocol.versions > systems:
-            raise ValueError(f"{protocol.versions} versions need as many systems, not {systems}")
-        self.check_options(protocol)
-        for criterion in protocol.criteria:
+    def check(self) -> None:
+        """Raises ValueError if this task cannot ask the study's criteria."""
+        for criterion in self.criteria:
             if cause := self.misfit(criterion):
                 raise ValueError(
                     f"criterion '{criterion.name}' does not fit the task '{self.name}': {cause}"
                 )
-
-    def check_options(self, protocol: "Protocol") -> None:
-        if protocol.preference != "forced":
-            raise ValueError(f"preference is for the task 'pair', not for '{self.name}'")
+        if self.asks_ranks and not any(criterion.ranked for criterion in self.criteria):
+            raise ValueError("at least one criterion must be ranked")
 
     def misfit(self, criterion: Criterion) -> str:
-        """Why this task cannot ask the criterion, if it cannot."""
-        return "labels are for the task 'label'" if criterion.labels else ""
-
-    @abstractmethod
-    def opening(self, protocol: "Protocol") -> Text:
-        """What the default instructions ask of the listener."""
-
-    def is_about_taste(self, protocol: "Protocol") -> bool:
-        """Whether the default wording may speak of "better", and of there being no right answer."""
-        return not any(criterion.is_question for criterion in protocol.ranked)
-
-    def lead(self, protocol: "Protocol") -> list[Text]:
-        """The sentences above a trial's player."""
-        return [*_hearing_references(protocol), self.request(protocol)]
-
-    @abstractmethod
-    def request(self, protocol: "Protocol") -> Text:
-        """What a trial's page asks of the listener."""
-
-    def template(self, protocol: "Protocol") -> str:
-        """What lays out a trial's fields."""
-        return f"survey/tasks/{self.name if protocol.versions > 1 else 'one_clip'}.html"
-
-    @abstractmethod
-    def prompts(self, protocol: "Protocol") -> list[Prompt]:
-        """In the order of the page."""
-
-    def fields(self, protocol: "Protocol") -> dict[str, forms.Field]:
-        return {prompt.name: prompt.field for prompt in self.prompts(protocol)}
-
-    def conflicts(self, protocol: "Protocol", answers: Answers) -> Iterator[tuple[str, str]]:
-        """Each field that contradicts another, with what to tell the listener."""
-        yield from ()
-
-    @abstractmethod
-    def clip_answers(
-        self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[ClipAnswer]:
-        """One for each judged clip, in order."""
-
-    @abstractmethod
-    def simulate(
-        self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random
-    ) -> Answers:
-        """A simulated listener's answers on one criterion."""
-
-    def noticed(self, criterion: Criterion, wrong: ClipAnswer, sound: ClipAnswer | None) -> bool:
-        """Whether the attention trial's wrong chords were judged worse than the sound ones."""
-        return bool(sound and sound.rank and wrong.rank and sound.rank < wrong.rank)
-
-
-def _hearing_references(protocol: "Protocol") -> list[Text]:
-    if protocol.melody_is_the_reference:
-        return [_("Hear the melody alone first.")]
-    if len(protocol.references) == 1:
-        return [_("Hear the reference first. You do not judge it.")]
-    if protocol.references:
-        return [_("Hear the two references first. You do not judge them.")]
-    return []
-
-
-def slots(protocol: "Protocol") -> str:
-    return SLOTS[: protocol.versions]
-
-
-def reference_slots(protocol: "Protocol") -> tuple[str, ...]:
-    return REFERENCE_SLOTS[: len(protocol.references)]
+        """Why this task cannot ask the criterion. Empty if it can."""
+        if not self.asks_ranks and (criterion.ranked or criterion.held_against):
+            return "nothing is ranked in it, so leave out `ranked` and `held_against`"
+        if not self.asks_ratings and (criterion.rated or criterion.held_against):
+            return "nothing is rated in it, so leave out `rated` and `held_against`"
+        return ""

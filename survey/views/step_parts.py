@@ -68,5 +68,5 @@ def _player(step: steps.Step, protocol_json: str, language: str) -> str:
     }
     if not step.page:
         return render_to_string("survey/player/player.html", context)
-    context["lead"] = protocol.procedure.lead(protocol)
+    context["lead"] = protocol.procedure.lead()
     return render_to_string("survey/player/trial.html", context)

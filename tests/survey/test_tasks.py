@@ -167,9 +167,7 @@ def test_the_attention_trial_has_as_many_versions_as_the_others(task, versions, 
             for index, system in enumerate(systems)
         ]
         protocol = study.protocol
-        visitor.submit(
-            **protocol.procedure.simulate(protocol, *protocol.criteria, heard, Random(0))
-        )
+        visitor.submit(**protocol.procedure.simulate(*protocol.criteria, heard, Random(0)))
     assert len(systems) == versions
     assert Participant.objects.get().attention_passed is attentive
     assert WRONG_CHORDS not in column(records(judgement_table(study)), "system")
@@ -182,7 +180,7 @@ def test_simulated_listeners_give_answers_that_the_form_accepts(keys):
         heard = [Impression("hmm", rng.gauss(0, 3)) for _ in SLOTS[: protocol.versions]]
         answers = {}
         for criterion in protocol.criteria:
-            answers |= protocol.procedure.simulate(protocol, criterion, heard, rng)
+            answers |= protocol.procedure.simulate(criterion, heard, rng)
         assert not TrialForm(protocol, QueryDict(urlencode(answers))).errors
 
 

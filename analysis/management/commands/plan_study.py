@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.management.options import number
 from harmonizers.management.base import ChordjuryCommand, whole_number
-from survey.tasks import TASKS
+from survey.tasks import DEFAULT_TASK, TASKS
 
 
 class Command(ChordjuryCommand):
@@ -19,16 +19,24 @@ class Command(ChordjuryCommand):
             value = None if isinstance(default, str) else default
             parser.add_argument(name, type=kind, default=value, help=f"{meaning} ({default})")
 
-        parser.add_argument("--task", choices=TASKS, default="pair", help="as in a study (pair)")
+        parser.add_argument(
+            "--task", choices=TASKS, default=DEFAULT_TASK, help=f"as in a study ({DEFAULT_TASK})"
+        )
         option("--systems", whole_number(2, 50), 6, "systems in the study")
         option("--versions", whole_number(1, 50), "as many as the task takes", "clips in a trial")
         option("--melodies", whole_number(2, 2000), 100, "melodies in the pool")
         option("--songs", whole_number(2, 2000), "as many", "songs that they come from")
-        option("--criteria", whole_number(1, 20), "3, or 1 for label", "criteria that are tested")
+        option(
+            "--criteria", whole_number(1, 20), "the task's own, up to 3", "criteria that are tested"
+        )
         option("--trials", whole_number(1, 100), 3, "trials for each participant")
         option("--preference", number(0.01, 0.99), "0.6", "how often the better system truly wins")
-        option("--ties", number(0, 0.95), "0", "for pair and rate: how often two clips are equal")
-        option("--difference", number(0.001, 100), "none", "for rate: the effect in rating points")
+        option(
+            "--ties", number(0, 0.95), "0", "if the task allows it: how often two clips are equal"
+        )
+        option(
+            "--difference", number(0.001, 100), "none", "for ratings: the effect in rating points"
+        )
         option(
             "--sd", number(0.01, 100), "1", "with --difference: the SD of one listener's ratings"
         )

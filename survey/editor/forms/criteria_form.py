@@ -25,10 +25,8 @@ class CriteriaForm(StepForm):
 
     def lay_out(self) -> None:
         task = self.protocol.procedure
-        # The task's own way with a plain criterion tells which fields make sense.
-        usual = task.criterion_defaults({"scale": PAPER_SCALE})
-        self.is_rated, self.may_be_both = usual.get("rated", True), not usual
-        self.has_labels = not task.misfit(NAMED_CRITERIA["origin"])
+        self.is_rated, self.has_labels = task.asks_ratings, task.asks_labels
+        self.may_be_both = task.asks_ranks and task.asks_ratings
         for each in self.protocol.criteria:
             fields = self._fields(each) | {"remove": Action("Remove this criterion")}
             self.sources[f"{each.name}-remove"] = each.label
@@ -69,7 +67,7 @@ class CriteriaForm(StepForm):
     def write(self, keys: Keys) -> None:
         if not self.has_changed():
             return
-        written = keys.get("criteria", self.protocol.procedure.criteria)
+        written = keys.get("criteria", self.protocol.procedure.default_criteria)
         criteria = [
             self._changed(entry, criterion)
             for entry, criterion in zip(written, self.protocol.criteria, strict=True)

@@ -4,7 +4,6 @@ from django import forms
 
 from survey.editor.forms.merging_form import Action
 from survey.editor.forms.step_form import Fields, StepForm, Words, number, put, tick
-from survey.editor.forms.task_form import ONLY_FOR
 from survey.editor.forms.words_form import text_fields
 from survey.languages.codes import english_name_of
 from survey.recruiting import ADJUSTABLE
@@ -71,7 +70,7 @@ class RecruitingForm(StepForm):
                 required=False,
             ),
         }
-        if protocol.task not in ONLY_FOR["attention_check"]:
+        if not protocol.procedure.allows_attention_trial:
             del checks["attention_check"]
         self.group("How many", some("max_participants"))
         checks, lacking = self.offered(checks)

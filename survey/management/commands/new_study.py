@@ -5,7 +5,7 @@ from typing import Any
 from harmonizers.errors import shell_word
 from harmonizers.io.text import printable
 from harmonizers.management.base import ChordjuryCommand
-from survey.tasks import TASKS
+from survey.tasks import DEFAULT_TASK, TASKS
 
 
 class Command(ChordjuryCommand):
@@ -13,7 +13,7 @@ class Command(ChordjuryCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("source", metavar="SOURCE", help="a folder, zip, table or pattern")
-        parser.add_argument("--task", choices=TASKS, default="pair", help="what listeners do")
+        parser.add_argument("--task", choices=TASKS, default=DEFAULT_TASK, help="what listeners do")
         parser.add_argument(
             "--out", type=Path, metavar="FILE.toml", help="by default, named after SOURCE"
         )

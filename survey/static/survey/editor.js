@@ -38,10 +38,23 @@ function sendPaths(input) {
   });
 }
 
+// The server ignores the fields that the chosen task lacks, so they are hidden.
+function hideOtherTasksFields(cards) {
+  function draw() {
+    const lacking = cards.querySelector(":checked")?.dataset.lacks.split(" ") ?? [];
+    for (const input of cards.form.querySelectorAll(".field [name]")) {
+      input.closest(".field").hidden = lacking.includes(input.name);
+    }
+  }
+  cards.addEventListener("change", draw);
+  draw();
+}
+
 // The server takes a form only once, but a second click would drop the first one's messages.
 document.addEventListener("click", (event) => {
   if (event.detail > 1 && event.target.closest("#content button")) event.preventDefault();
 });
 document.querySelectorAll("form[novalidate]").forEach(warnOfUnsaved);
 document.querySelectorAll("[data-most-bytes]").forEach(watchUpload);
+document.querySelectorAll("fieldset.tasks").forEach(hideOtherTasksFields);
 document.querySelectorAll("[webkitdirectory]").forEach(sendPaths);

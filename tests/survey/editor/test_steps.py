@@ -1,10 +1,10 @@
+import re
 import tomllib
 from itertools import permutations
 
 import pytest
 
 from survey.editor.draft_pages import STEPS
-from survey.editor.forms.task_form import TASK_WORDS
 from survey.studyfile.writer import rewritten
 from survey.tasks import TASKS
 
@@ -86,7 +86,9 @@ def test_what_the_schema_refuses_is_said_and_not_saved(rich):
 
 
 def test_every_task_has_a_picture_and_leads_to_every_other(rich):
-    assert TASK_WORDS.keys() == TASKS.keys()
+    page = rich.client.get(rich.tab("task").url).text
+    pictures = re.findall(r'<img src="([^"]+)"', page)
+    assert [rich.client.get(picture).status_code for picture in pictures] == [200] * len(TASKS)
     for first, second in permutations(TASKS, 2):
         rich.save("task", {"task": first, "preference": "tie", "versions": "2"})
         rich.save("task", {"task": second})

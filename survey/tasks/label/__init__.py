@@ -3,29 +3,40 @@
 from collections.abc import Mapping, Sequence
 from random import Random
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from survey.criteria import COMPUTER, ORIGIN, PERSON, Criterion
-from survey.tasks.form_fields import Prompt, Text, radios, rating_prompt
-from survey.tasks.rate import RateTask
-from survey.tasks.task import Answers, ClipAnswer, Impression
-
-if TYPE_CHECKING:
-    from survey.studyfile.schema import Protocol
+from survey.tasks.form_fields import (
+    Prompt,
+    Text,
+    radios,
+    rating_name,
+    rating_prompt,
+    simulated_rating,
+)
+from survey.tasks.task import Answers, ClipAnswer, Impression, Task
 
 SHOWN_AS = {PERSON: _("A person"), COMPUTER: _("A computer")}
 SIMULATED_SHARE_WHO_KNOW = 0.4
 
 
-class LabelTask(RateTask):
+class LabelTask(Task):
     name = "label"
-    versions = range(1, 2)
-    criteria = (ORIGIN.name,)
+    possible_versions = range(1, 2)
+    asks_labels = asks_ratings = True
+    default_criteria = (ORIGIN.name,)
+    allows_attention_trial = False
+    title = "Name one clip"
+    description = "One version. Is it by a person or a computer, or of which kind?"
+    picture = "tasks/label/picture.svg"
+    position = 4
+    measure = "labels"
     summary = "heard versions one at a time and named each"
 
-    def criterion_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    @classmethod
+    def criterion_defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         if given.get("name") == ORIGIN.name:
             return ORIGIN.model_dump(include={"label", "ranked", "rated", "labels"})
         if not (given.get("labels") or given.get("rated") or "scale" in given):
@@ -35,50 +46,38 @@ class LabelTask(RateTask):
             )
         return {"ranked": False, "rated": not given.get("labels")}
 
-    def check_options(self, protocol: "Protocol") -> None:
-        super().check_options(protocol)
-        if not any(criterion.labels for criterion in protocol.criteria):
+    def check(self) -> None:
+        if not any(criterion.labels for criterion in self.criteria):
             raise ValueError("the task 'label' needs a criterion with `labels`, such as 'origin'")
-        if protocol.attention_check:
-            raise ValueError(
-                "attention_check does not fit the task 'label', where wrong chords have no "
-                "right answer"
-            )
+        super().check()
 
     def misfit(self, criterion: Criterion) -> str:
         if criterion.labels and criterion.rated:
             return "it has labels, so it cannot be rated too"
-        return super().misfit(criterion.model_copy(update={"labels": ()}))
+        return super().misfit(criterion)
 
-    def opening(self, protocol: "Protocol") -> Text:
+    def opening(self) -> Text:
         return _("Tell us what you think each one is.")
 
-    def is_about_taste(self, protocol: "Protocol") -> bool:
-        return False
-
-    def request(self, protocol: "Protocol") -> Text:
+    def request(self) -> Text:
         return _("Listen to the clip, then answer.")
 
-    def prompts(self, protocol: "Protocol") -> list[Prompt]:
+    def prompts(self) -> list[Prompt]:
         return [
             _label_prompt(each) if each.labels else rating_prompt(each, "a", required=True)
-            for each in protocol.criteria
+            for each in self.criteria
         ]
 
-    def clip_answers(
-        self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[ClipAnswer]:
+    def clip_answers(self, criterion: Criterion, answers: Answers) -> list[ClipAnswer]:
         if criterion.rated:
-            return super().clip_answers(protocol, criterion, answers)
+            return [ClipAnswer(rating=answers[rating_name(criterion, "a")])]
         return [ClipAnswer(label=answers[_label(criterion)])]
 
-    def simulate(
-        self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random
-    ) -> Answers:
+    def simulate(self, criterion: Criterion, heard: Sequence[Impression], rng: Random) -> Answers:
         """The better a clip seems, the earlier its label: for `origin`, a person."""
-        if criterion.rated:
-            return super().simulate(protocol, criterion, heard, rng)
         ((system, quality),), labels = heard, criterion.labels
+        if criterion.rated:
+            return {rating_name(criterion, "a"): simulated_rating(criterion, quality, rng)}
         label = labels[min(len(labels) - 1, int(len(labels) * NormalDist().cdf(-quality)))]
         if labels != ORIGIN.labels and rng.random() < SIMULATED_SHARE_WHO_KNOW:
             label = criterion.right.get(system, label)

@@ -1,8 +1,8 @@
 """`pair`: choose between two versions, as in the paper, and rate them if you like."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
@@ -17,10 +17,7 @@ from survey.tasks.form_fields import (
     version_name,
     with_letter,
 )
-from survey.tasks.task import Answers, ClipAnswer, Impression, Task
-
-if TYPE_CHECKING:
-    from survey.studyfile.schema import Protocol
+from survey.tasks.task import Answers, ClipAnswer, Impression, Option, Task
 
 
 class Choice(NamedTuple):
@@ -42,65 +39,75 @@ CHOICES = {
         "b_clearly": Choice(with_letter(CLEARLY, "b"), -2),
     },
 }
+PREFERENCE = Option(
+    "Possible answers",
+    {
+        "forced": "A or B",
+        "tie": "A, B or no preference",
+        "graded": "Five steps, from “A, clearly” to “B, clearly”",
+    },
+)
 SWITCHING = _("You can switch between them as they play.")
 SIMULATED_GAP_PER_POINT = 0.8
 
 
 class PairTask(Task):
     name = "pair"
-    versions = range(2, 3)
-    criteria = tuple(each.name for each in PAPER_CRITERIA)
-    tables = ("responses", "judgements", "participants")
+    possible_versions = range(2, 3)
+    asks_ranks = asks_ratings = True
+    default_criteria = tuple(each.name for each in PAPER_CRITERIA)
+    options = {"preference": PREFERENCE}
+    stylesheet = "tasks/pair/style.css"
+    title = "Choose between two"
+    description = "Two versions, A and B. The listener picks the better one."
+    picture = "tasks/pair/picture.svg"
+    position = 1
+    measure = "wins"
+    allows_ties = True
     summary = "compared two versions of a melody, A and B"
+    tables = ("responses", "judgements", "participants")
 
-    def criterion_defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {}
+    def template(self) -> str:
+        return "tasks/pair/fields.html"
 
-    def named_criterion(self, criterion: Criterion) -> dict[str, Any]:
-        return criterion.model_dump(exclude={"right"})
-
-    def check_options(self, protocol: "Protocol") -> None:
-        if not (protocol.ranked or any(map(self.misfit, protocol.criteria))):
-            raise ValueError("at least one criterion must be ranked")
-
-    def opening(self, protocol: "Protocol") -> Text:
-        if not self.is_about_taste(protocol):
+    def opening(self) -> Text:
+        if not self.is_about_taste():
             return _("Each comes in two versions, A and B, for you to compare.")
         return _("Each comes in two versions, A and B. Tell us which you like better.")
 
-    def lead(self, protocol: "Protocol") -> list[Text]:
-        if protocol.melody_is_the_reference:
+    def lead(self) -> list[Text]:
+        if self.melody_is_the_reference:
             return [_("Hear the melody alone, then versions A and B."), SWITCHING]
-        return [*super().lead(protocol), SWITCHING]
+        return [*super().lead(), SWITCHING]
 
-    def request(self, protocol: "Protocol") -> Text:
+    def request(self) -> Text:
         return _("Listen to versions A and B.")
 
-    def prompts(self, protocol: "Protocol") -> list[Prompt]:
-        choices = [(value, each.label) for value, each in CHOICES[protocol.preference].items()]
-        winners = [Prompt(_winner(x), radios(x.label, choices), x) for x in protocol.ranked]
-        ratings = [rating_prompt(x, slot, required=False) for x in protocol.rated for slot in "ab"]
+    def prompts(self) -> list[Prompt]:
+        choices = [
+            (value, each.label) for value, each in CHOICES[self.chosen["preference"]].items()
+        ]
+        ranked = [each for each in self.criteria if each.ranked]
+        rated = [each for each in self.criteria if each.rated]
+        winners = [Prompt(_winner(each), radios(each.label, choices), each) for each in ranked]
+        ratings = [rating_prompt(each, slot, required=False) for each in rated for slot in "ab"]
         return winners + ratings
 
-    def clip_answers(
-        self, protocol: "Protocol", criterion: Criterion, answers: Answers
-    ) -> list[ClipAnswer]:
+    def clip_answers(self, criterion: Criterion, answers: Answers) -> list[ClipAnswer]:
         ratings = [answers.get(rating_name(criterion, slot)) for slot in "ab"]
         if not criterion.ranked:
             return [ClipAnswer(rating=rating) for rating in ratings]
-        lean = CHOICES[protocol.preference][answers[_winner(criterion)]].lean
-        graded = protocol.preference == "graded"
+        lean = CHOICES[self.chosen["preference"]][answers[_winner(criterion)]].lean
+        graded = self.chosen["preference"] == "graded"
         return [
             ClipAnswer(2 if toward < 0 else 1, rating, preference=toward if graded else None)
             for toward, rating in zip((lean, -lean), ratings, strict=True)
         ]
 
-    def simulate(
-        self, protocol: "Protocol", criterion: Criterion, heard: Sequence[Impression], rng: Random
-    ) -> Answers:
+    def simulate(self, criterion: Criterion, heard: Sequence[Impression], rng: Random) -> Answers:
         answers: dict[str, Any] = {}
         if criterion.ranked:
-            choices = CHOICES[protocol.preference]
+            choices = CHOICES[self.chosen["preference"]]
             lean = (heard[0].quality - heard[1].quality) / SIMULATED_GAP_PER_POINT
             nearest = min(choices, key=lambda value: abs(choices[value].lean - lean))
             answers[_winner(criterion)] = nearest
