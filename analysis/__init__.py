@@ -1,1 +1,1 @@
-"""Answers and chords in, tables and figures out."""
+"""The analysis: answers and chords in, tables and figures out."""

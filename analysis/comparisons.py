@@ -1,5 +1,7 @@
 """Comparisons of the systems: for all who are analysed, for subsets of them, and between groups."""
 
+from itertools import chain
+
 import numpy as np
 
 from analysis import corrections
@@ -25,6 +27,8 @@ from analysis.stats.ratings import rating_differences, rating_means, rating_summ
 from analysis.stats.records import Contrast, Equivalence, PairedTest, RatingDifference
 from analysis.stats.uncertainty import Array
 from survey.studyfile.schema import Protocol
+
+BY_BACKGROUND = {"yes": "musical_background", "no": "no_musical_background"}
 
 
 def compare(answers: Answers, protocol: Protocol, wilcoxon: bool = False) -> Comparisons:
@@ -99,7 +103,7 @@ def equivalence_with_human(
     labels = {name: equivalence_of_labels(each, human, margin) for name, each in labelled.items()}
     for families in (choices, ratings, labels):
         corrections.correct(families, main)
-        for test in (test for tests in families.values() for test in tests):
+        for test in chain.from_iterable(families.values()):
             test["equivalent"] = is_significant(test["p_verdict"])
     otherwise = rating_margin or usual_margin(criterion_named(main, protocol).points)
     return {
@@ -113,7 +117,7 @@ def equivalence_with_human(
 
 
 def without_rule_2(comparisons: Comparisons, answers: Answers) -> Comparisons:
-    """The same, with the paper's tables worked out on all the ratings."""
+    """The comparisons, with the paper's tables computed from all the ratings."""
     return {
         **comparisons,
         "ratings": {name: rating_summary(each) for name, each in answers.ratings.items()},
@@ -130,9 +134,6 @@ def _t_tests(
         if name in ratings
         for test in paired_tests(ratings[name], family, wilcoxon)
     ]
-
-
-BY_BACKGROUND = {"yes": "musical_background", "no": "no_musical_background"}
 
 
 def subsets(

@@ -12,7 +12,7 @@ USUAL_MAIN_CRITERION = "overall"
 
 
 def main_criterion(protocol: Protocol) -> str:
-    """It is named before any answer is seen, so it may have the larger part of the 5%."""
+    """It is fixed before any answer is seen, so it may get a larger weight in Holm's correction."""
     planned = protocol.planned_comparison
     return planned.criterion if planned else USUAL_MAIN_CRITERION
 
@@ -30,7 +30,7 @@ def correct(families: Mapping[str, Sequence[Tested]], main: str | None = None) -
 def correct_contrasts(
     families: Mapping[str, Sequence[Contrast]], main: str, planned: Comparison | None = None
 ) -> None:
-    """The same, and for these melodies alone.
+    """Like `correct`, and fill in `p_verdict_these_melodies` too.
 
     The verdict on a planned pair is corrected only for its own tests, which is one for each label.
     """
@@ -39,11 +39,10 @@ def correct_contrasts(
     of_the_plan: list[Contrast] = []
     for name, contrasts in families.items():
         for each in contrasts:
-            is_planned = planned and (name, {each["a"], each["b"]}) == (
-                main,
-                {planned.a, planned.b},
-            )
-            (of_the_plan if is_planned else unplanned[name]).append(each)
+            if planned and name == main and {each["a"], each["b"]} == {planned.a, planned.b}:
+                of_the_plan.append(each)
+            else:
+                unplanned[name].append(each)
     _give_verdicts(unplanned, main)
     _give_verdicts({main: of_the_plan}, main)
 

@@ -132,7 +132,7 @@ def _stopping(answers: Answers, protocol: Protocol) -> StoppingTest | None:
 
 
 def _agreement(answers: Answers) -> dict[str, Number]:
-    """A rank says the same of a clip only among the same rivals, so among all the systems."""
+    """Ranks are comparable between listeners only if every trial held all the systems."""
     ranks = {
         name: each
         for name, each in answers.ranks.items()

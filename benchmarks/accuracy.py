@@ -15,7 +15,7 @@ from benchmarks.support.measure import report, spread
 from harmonizers.corpus.store import Corpus
 from harmonizers.models.registry import BUILT_IN, new_model
 from harmonizers.models.runner import run_model
-from harmonizers.models.threads import run_in_threads
+from harmonizers.models.threads import train_in_parallel
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.triads import Chord
 
@@ -50,7 +50,7 @@ Runs = dict[str, list[Run]]  # for each model, a run for each seed
 
 def fitted(corpus: Corpus, seeds: Sequence[int]) -> Runs:
     runs = {name: [Run(name, seed) for seed in seeds] for name in BUILT_IN}
-    run_in_threads([partial(run.fit, corpus) for name in reversed(runs) for run in runs[name]])
+    train_in_parallel([partial(run.fit, corpus) for name in reversed(runs) for run in runs[name]])
     return runs
 
 

@@ -21,7 +21,7 @@ from benchmarks.support.measure import compare, report
 from harmonizers.features import CHORD_FUNCTIONS, CHORDS, OTHERS, chord_indices, profiles
 from harmonizers.models.bilstm import DROPOUT, BiLSTM
 from harmonizers.models.mtharmonizer import MTHarmonizer
-from harmonizers.models.threads import run_in_threads
+from harmonizers.models.threads import train_in_parallel
 from harmonizers.music.leadsheet import LeadSheet
 
 SETTINGS = MTHarmonizer()
@@ -101,7 +101,7 @@ def main() -> None:
 
     def ours() -> None:
         models, seed = (BiLSTM(), MTHarmonizer()), len(our_models) // 2
-        run_in_threads([partial(model.fit, *data, seed) for model in models])
+        train_in_parallel([partial(model.fit, *data, seed) for model in models])
         our_models.extend(models)
 
     def peer() -> None:

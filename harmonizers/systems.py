@@ -13,7 +13,7 @@ from harmonizers.models import system_files
 from harmonizers.models.protocol import Harmonizer, Storable
 from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, new_model
 from harmonizers.models.runner import explained, run_model, state_of
-from harmonizers.models.threads import run_in_threads
+from harmonizers.models.threads import train_in_parallel
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.padding import padded_like
 from harmonizers.music.triads import Chord
@@ -88,7 +88,7 @@ def train_models(
     for name, job in jobs.items():
         if name not in BUILT_IN:
             job()
-    run_in_threads([jobs[name] for name in reversed(BUILT_IN) if name in jobs])  # slowest first
+    train_in_parallel([jobs[name] for name in reversed(BUILT_IN) if name in jobs])  # slowest first
 
 
 def trained_model(corpus: Corpus, name: str) -> Harmonizer:

@@ -90,12 +90,12 @@ def signed_number(text: str) -> float:
 
 
 def preference(text: str) -> float:
-    """Other people's tables use this name for other things, which are passed over."""
+    """A grade from -2 to 2, or NaN: other people's tables use this column name for other things."""
     return float(text[:2].rstrip(".,")) if re.fullmatch(r"[+-]?[012]([.,]0*)?", text) else nan
 
 
 def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:
-    """Names that differ only in letter case are one: spelled as known, or as most often here."""
+    """Merge names that differ only in case, into the known spelling or else the commonest."""
     known = set(known)
     spellings = [*sorted(known), *(name for name, _ in Counter(column).most_common())]
     preferred = {name.casefold(): name for name in reversed(spellings)}
@@ -132,7 +132,7 @@ def numbers(column: Iterable[str]) -> Parser:
 def _usual_mark(column: set[str]) -> str | None:
     if marks := {_decimal_mark(digits) for digits in column} - {None}:
         return marks.pop() if len(marks) == 1 else None
-    # Beside 850, 1.234 is probably a thousand and more; beside 2.345 alone it is not.
+    # 1.234 is ambiguous in a column with whole numbers or commas, and a decimal otherwise.
     return None if any(digits.isdigit() or "," in digits for digits in column) else "."
 
 

@@ -33,7 +33,7 @@ def rankings_to_agree_with(
     deciding = {}
     for name in rated:
         criterion = criterion_named(name, protocol)
-        # Another's ranking stands in for a criterion that has none, unless the study asks for it.
+        # The study's choice applies, unless the table ranks a criterion that the study only rates.
         if criterion.held_against in ranked and (criterion.ranked or name not in ranked):
             deciding[name] = str(criterion.held_against)
         elif name in ranked:

@@ -64,7 +64,7 @@ class Presentations(NamedTuple):
 
 @dataclass(frozen=True)
 class Answers:
-    """Each kind has an entry for each criterion that has any."""
+    """The dictionaries are by criterion, and lack the criteria without such answers."""
 
     people: pd.DataFrame  # each participant's first row
     clips: Presentations
@@ -75,7 +75,7 @@ class Answers:
     held_against: dict[str, str]  # for each rated criterion, the ranking of cleaning rule 2
 
     def of_people(self, chosen: Array) -> Self:
-        """`chosen` has a truth value for each row of `people`, which stays whole."""
+        """The answers of the `chosen`, a mask over `people`. `people` itself is not filtered."""
 
         def theirs(by_criterion: dict[str, T]) -> dict[str, T]:
             return {
@@ -114,7 +114,9 @@ def answers_in(judgements: pd.DataFrame, protocol: Protocol) -> Answers:
         return dict(zip(criteria, values, strict=True))
 
     def given(cells: pd.Series) -> dict[str, Array]:
-        return {name: each for name, each in by_criterion(cells).items() if (each == each).any()}
+        return {
+            name: each for name, each in by_criterion(cells).items() if not np.isnan(each).all()
+        }
 
     position = judgements["position"].to_numpy(float)
     clips = Presentations(participant, trial, system, position, melody, codes("song", melody))
@@ -215,7 +217,7 @@ def labels_and_right(rows: pd.DataFrame, protocol: Protocol) -> tuple[list[str],
 def _inferred_right_labels(
     names: list[str], systems: list[str], human: str | None
 ) -> dict[str, str]:
-    """Where the labels say person or not, or are the systems' own names."""
+    """The right label by system, if the labels are person and machine, or the systems' names."""
     by_spelling = {name.casefold(): name for name in names}
     if len(names) == 2 and human in systems:
         for word in by_spelling.keys() & {PERSON, "human", human.casefold()}:

@@ -82,12 +82,14 @@ def one_row_an_answer(table: Spreadsheet, path: Path, lacking: Collection[str]) 
     if set(COUNTED) <= columns and "winner" not in columns:
         kept = [name for name in table.columns if name != "trial"]
         table = Spreadsheet((*kept, "winner"), _votes(table.rows, path))
-        lacking |= {"participant"} - columns
+        if "participant" not in columns:
+            lacking.add("participant")
     elif (raters := raters_in(table.columns)) and not columns & {"participant", "rating"}:
         others = columns - {*raters, "melody", "system", "song", "criterion"}
         # A lone other column names the clips. Among several, one may name the system.
         lone = others.pop() if len(others) == 1 and "melody" not in columns else None
-        lacking |= set() if others else {"system"} - columns
+        if not others and "system" not in columns:
+            lacking.add("system")
         added = ("participant", "rating", *(["melody"] if lone else []))
         table = Spreadsheet((*table.columns, *added), _by_rater(table.rows, raters, lone))
     if "system" in lacking:
@@ -124,6 +126,6 @@ def _by_rater(rows: Iterable[Row], raters: Collection[str], melody: str | None) 
 
 
 def _anonymous(rows: Iterable[Row]) -> Iterator[Row]:
-    """Each answer as if by somebody else."""
+    """Give each row a participant of its own."""
     for count, (number, row) in enumerate(rows):
         yield Row(number, row | {"participant": str(count), ANONYMOUS: "yes"})

@@ -14,7 +14,7 @@ from harmonizers.io.spreadsheets import plain_name
 from survey.studyfile.schema import Protocol
 
 MOST_GROUPS = 12
-# More are a questionnaire, whose single items are of less interest than their sum.
+# With more questions, none is split by default: they are probably the items of a scale.
 MOST_DEFAULT_SPLITS = 5
 
 

@@ -30,6 +30,35 @@ SHAPES = (
     *((*layout.required, *answers) for layout in LAYOUTS for answers in layout.answers),
     foreign_tables.COUNTED,
 )
+MOST_HEADERS_SHOWN = 40
+NAMED = r"(_?(id|uuid|code|name|no|number))?"
+A, B = r"(a|1|left|first|home)", r"(b|2|right|second|away)"
+SYSTEM = r"(system|model|condition|method|stimulus|algorithm|version|treatment)"
+# What other people call our columns. A header goes to the first that it fits.
+USUAL_NAMES = {
+    "wins_a": rf"{A}_?wins?|wins?_?{A}",
+    "wins_b": rf"{B}_?wins?|wins?_?{B}",
+    "ties": r"ties?|draws?",
+    "rating_a": rf"{A}_(rating|score)|(rating|score)_?{A}",
+    "rating_b": rf"{B}_(rating|score)|(rating|score)_?{B}",
+    "winner": r"(.*_)?(winner|choice|chosen|preferred|preference|selected|vote)(_.*)?|answer",
+    "loser": r"(.*_)?(loser|rejected)(_.*)?",
+    "participant": r"(participant|listener|subject|rater|judge|user|worker|respondent|annotator"
+    rf"|assessor|evaluator|session|person){NAMED}|(prolific_)?[pu]?id",
+    "system_a": rf"{A}(_[a-z]+)?|[a-z]+_{A}|[a-z]+1|{SYSTEM}a",
+    "system_b": rf"{B}(_[a-z]+)?|[a-z]+_{B}|[a-z]+2|{SYSTEM}b",
+    "system": SYSTEM + NAMED,
+    "rating": r"(.*_)?(rating|score|mos|grade|value)|response",
+    "rank": r"ranking|place",
+    "label": r"guess|category",
+    "melody": r"(melody|tune|piece|excerpt|item|track|programme|program|clip|sample)"
+    rf"{NAMED}|song_?(id|name)",
+    "criterion": r"criteria|attribute|dimension|aspect|metric|question",
+}
+RESHAPING = (
+    "A row must hold one pair, or one judgement of one clip: if each system has a column, stack "
+    "them into the two columns system and rating."
+)
 
 
 def open_table(path: Path, options: TableOptions) -> Spreadsheet:
@@ -79,37 +108,6 @@ def _renamed(table: Spreadsheet, theirs: Mapping[str, str]) -> Spreadsheet:
         for number, cells in table.rows
     )
     return Spreadsheet(tuple(source), rows)
-
-
-MOST_HEADERS_SHOWN = 40
-NAMED = r"(_?(id|uuid|code|name|no|number))?"
-A, B = r"(a|1|left|first|home)", r"(b|2|right|second|away)"
-SYSTEM = r"(system|model|condition|method|stimulus|algorithm|version|treatment)"
-# What other people call our columns. A header goes to the first that it fits.
-USUAL_NAMES = {
-    "wins_a": rf"{A}_?wins?|wins?_?{A}",
-    "wins_b": rf"{B}_?wins?|wins?_?{B}",
-    "ties": r"ties?|draws?",
-    "rating_a": rf"{A}_(rating|score)|(rating|score)_?{A}",
-    "rating_b": rf"{B}_(rating|score)|(rating|score)_?{B}",
-    "winner": r"(.*_)?(winner|choice|chosen|preferred|preference|selected|vote)(_.*)?|answer",
-    "loser": r"(.*_)?(loser|rejected)(_.*)?",
-    "participant": r"(participant|listener|subject|rater|judge|user|worker|respondent|annotator"
-    rf"|assessor|evaluator|session|person){NAMED}|(prolific_)?[pu]?id",
-    "system_a": rf"{A}(_[a-z]+)?|[a-z]+_{A}|[a-z]+1|{SYSTEM}a",
-    "system_b": rf"{B}(_[a-z]+)?|[a-z]+_{B}|[a-z]+2|{SYSTEM}b",
-    "system": SYSTEM + NAMED,
-    "rating": r"(.*_)?(rating|score|mos|grade|value)|response",
-    "rank": r"ranking|place",
-    "label": r"guess|category",
-    "melody": r"(melody|tune|piece|excerpt|item|track|programme|program|clip|sample)"
-    rf"{NAMED}|song_?(id|name)",
-    "criterion": r"criteria|attribute|dimension|aspect|metric|question",
-}
-RESHAPING = (
-    "A row must hold one pair, or one judgement of one clip: if each system has a column, stack "
-    "them into the two columns system and rating."
-)
 
 
 def _unknown_headers(

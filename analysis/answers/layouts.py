@@ -18,6 +18,10 @@ REPEATED = (
     "an earlier row has the same participant, trial and criterion. "
     "Remove one of the two, or number the trials apart."
 )
+TIES = ("tie", "tied", "draw", "equal", "same", "both", "neither", "no preference", "none")
+USUAL_SIDES = (("left", "right"), ("first", "second"), ("1", "2"), ("1", "2", "0"))
+# This column marks our own export, where a winner is a side even if a system is named a or b.
+OUR_OWN_COLUMN = "seconds_a"
 
 
 class Layout(NamedTuple):
@@ -86,7 +90,7 @@ def _from_clips(frame: pd.DataFrame, source: TableSource) -> pd.DataFrame:
         "this participant has ranked this system before. Add a column trial that tells which "
         "rows were ranked together.",
     )
-    # Where nothing tells which of a participant's repeated ratings belong together, none do.
+    # Without a trial or melody column, each repeated rating is a trial of its own.
     apart = ["system"] if again.any() and _trial_key(frame) == ["participant"] else []
     once = [name for name in ("criterion", "system") if name not in apart]
     return frame.assign(trial=_trial_numbers(frame, apart, once))
@@ -117,13 +121,13 @@ def _trial_key(frame: pd.DataFrame) -> list[str]:
 
 
 def _trial_numbers(frame: pd.DataFrame, also: Sequence[str], once: Sequence[str]) -> pd.Series:
-    """Through the whole table, by participant and then in the order of their trials.
+    """Number the trials through the whole table, by participant and then by trial.
 
     Rows are of one trial if they agree in `also` too, but a trial has each value of `once` once.
     """
 
     def in_order(column: pd.Series) -> pd.Series:
-        # Shorter first puts trial 9 before trial 10.
+        # Zero-padded, so that trial 9 sorts before trial 10.
         return column.str.zfill(12) if column.name == "trial" and len(column) else column
 
     key = [*_trial_key(frame), *also]
@@ -148,12 +152,6 @@ LAYOUTS = (
         as_judgements=_from_clips,
     ),
 )
-
-
-TIES = ("tie", "tied", "draw", "equal", "same", "both", "neither", "no preference", "none")
-USUAL_SIDES = (("left", "right"), ("first", "second"), ("1", "2"), ("1", "2", "0"))
-# Only our own export has this column, and its winners are sides whatever its systems are called.
-OUR_OWN_COLUMN = "seconds_a"
 
 
 def _ranks_of_the_sides(frame: pd.DataFrame, source: TableSource) -> tuple[pd.Series, pd.Series]:

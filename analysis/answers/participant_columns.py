@@ -9,7 +9,7 @@ from harmonizers.io.progress import note
 
 BACKGROUND, QUESTION, SCALE = "musical_background", "question_", "scale_"
 CHECKS = ("attention_passed", "headphones_passed")
-# These decide whose answers are analysed, so they must be clear.
+# These decide whose answers are analysed, so an unreadable cell is an error.
 DECIDING = ("status", "simulated", "duration_seconds")
 # These only feed the summary and the groups, so nothing in them stops the analysis.
 DETAILS = ("country", "gender", "age", "age_group", BACKGROUND, "harmony_knowledge", *CHECKS)

@@ -108,7 +108,8 @@ def _refuse_unused_options(source: TableSource, criteria: Sequence[str]) -> None
         raise InputError(
             f"{source.name}: --winner is for a table with the columns system_a, system_b, winner."
         )
-    for name in source.options.scales.keys() - {EVERY_CRITERION, *criteria}:
+    if unknown := source.options.scales.keys() - {EVERY_CRITERION, *criteria}:
+        name = min(unknown)
         raise InputError(f"--scale: there is no criterion '{name}'. {suggestion(name, criteria)}")
 
 

@@ -23,75 +23,6 @@ T = TypeVar("T")
 Outline = dict[str, list[str]]  # by heading
 
 FIGURE_TOPICS = {"ranking.png": "wins", "win_probability.png": "wins", "ratings.png": "paper"}
-
-
-def leading(results: Results) -> Outline:
-    design, outline = results["design"], {}
-    outline["Labels"] = ["labels.png", "labels", "label_accuracy", "label_verdicts"]
-    outline["Ratings"] = ["rating_means.png", "rating_verdicts", "rating_distributions.png"]
-    if is_paired_choice(results):
-        counts = "graded_preference" if results["graded_preference"] else "ties"
-        choices = ["preferences.png", counts, "ranking.png", "choice_verdicts"]
-        outline = {"Choices": [*choices, "win_probability.png"], **outline}
-    elif design["ranked"]:
-        rankings = ["mean_ranks.png", "mean_ranks", "ranking.png", "choice_verdicts"]
-        outline = {"Rankings": [*rankings, "win_probability.png"], **outline}
-    else:
-        outline["Ratings"].insert(1, "rating_means")
-        outline["Ratings"].append("win_probability.png")
-    if not is_paired_choice(results):
-        outline[_overall_heading(results)] = ["omnibus", "listener_agreement"]
-    if groups_lead(results):
-        outline["Groups of listeners"] = ["groups.png", "groups"]
-    return outline | {"Measures of the chords": ["objective"]}
-
-
-def groups_lead(results: Results) -> bool:
-    """Everyone is asked about musical background, but it is the point only of a study of labels."""
-    return bool(results["labels"] or results["splits"].keys() - {"musical_background"})
-
-
-def _overall_heading(results: Results) -> str:
-    return "Overall tests and agreement" if results["omnibus"] else "Agreement"
-
-
-def folded(results: Results, tables: dict[str, list[ReportTable]]) -> Outline:
-    wins = f"{of_ranks(results).noun.capitalize()} in detail"
-    paper = "The paper's ratings and t-tests"
-    headings = {
-        "participants": "Participants and cleaning",
-        "labels": "Labels in detail",
-        "wins": wins if results["design"]["ranked"] else "Wins within a trial, by the ratings",
-        "ratings": "Ratings in detail",
-        "paper": paper if results["cleaning"]["held_against"] else "Counts of ratings, and t-tests",
-        "overall": _overall_heading(results),
-        "equivalence": "Equivalence",
-        "subsets": "Other cleaning, and groups of listeners",
-        "metrics": "Metrics in detail",
-    }
-    shown = {name for names in leading(results).values() for name in names}
-    outline = {}
-    for topic, group in tables.items():
-        figures = [name for name, of in FIGURE_TOPICS.items() if of == topic]
-        names = [*figures, *(table.name for table in group)]
-        outline[headings[topic]] = [name for name in names if name not in shown]
-    return outline
-
-
-def filled(names: Outline, parts: Mapping[str, T]) -> dict[str, list[T]]:
-    """Without the headings under which there is nothing."""
-    found = {heading: [parts[x] for x in each if x in parts] for heading, each in names.items()}
-    return {heading: each for heading, each in found.items() if each}
-
-
-def main_tables(results: Results) -> list[ReportTable]:
-    """For a look at the results without the report. A leading figure's table stands in for it."""
-    tables = {table.name: table for group in all_tables(results).values() for table in group}
-    names = [name.removesuffix(".png") for names in leading(results).values() for name in names]
-    wanted = (tables[name] for name in dict.fromkeys(["flow", *names]) if name in tables)
-    return [table for table in wanted if not table.is_empty]
-
-
 TOPICS = {
     "participants": (
         participant_tables.flow,
@@ -144,6 +75,73 @@ TOPICS = {
         metric_tables.agreement,
     ),
 }
+
+
+def leading(results: Results) -> Outline:
+    design, outline = results["design"], {}
+    outline["Labels"] = ["labels.png", "labels", "label_accuracy", "label_verdicts"]
+    outline["Ratings"] = ["rating_means.png", "rating_verdicts", "rating_distributions.png"]
+    if is_paired_choice(results):
+        counts = "graded_preference" if results["graded_preference"] else "ties"
+        choices = ["preferences.png", counts, "ranking.png", "choice_verdicts"]
+        outline = {"Choices": [*choices, "win_probability.png"], **outline}
+    elif design["ranked"]:
+        rankings = ["mean_ranks.png", "mean_ranks", "ranking.png", "choice_verdicts"]
+        outline = {"Rankings": [*rankings, "win_probability.png"], **outline}
+    else:
+        outline["Ratings"].insert(1, "rating_means")
+        outline["Ratings"].append("win_probability.png")
+    if not is_paired_choice(results):
+        outline[_overall_heading(results)] = ["omnibus", "listener_agreement"]
+    if groups_lead(results):
+        outline["Groups of listeners"] = ["groups.png", "groups"]
+    return outline | {"Measures of the chords": ["objective"]}
+
+
+def groups_lead(results: Results) -> bool:
+    """Every study splits by musical background, so that alone leads only in a study of labels."""
+    return bool(results["labels"] or results["splits"].keys() - {"musical_background"})
+
+
+def _overall_heading(results: Results) -> str:
+    return "Overall tests and agreement" if results["omnibus"] else "Agreement"
+
+
+def folded(results: Results, tables: dict[str, list[ReportTable]]) -> Outline:
+    wins = f"{of_ranks(results).noun.capitalize()} in detail"
+    paper = "The paper's ratings and t-tests"
+    headings = {
+        "participants": "Participants and cleaning",
+        "labels": "Labels in detail",
+        "wins": wins if results["design"]["ranked"] else "Wins within a trial, by the ratings",
+        "ratings": "Ratings in detail",
+        "paper": paper if results["cleaning"]["held_against"] else "Counts of ratings, and t-tests",
+        "overall": _overall_heading(results),
+        "equivalence": "Equivalence",
+        "subsets": "Other cleaning, and groups of listeners",
+        "metrics": "Metrics in detail",
+    }
+    shown = {name for names in leading(results).values() for name in names}
+    outline = {}
+    for topic, group in tables.items():
+        figures = [name for name, of in FIGURE_TOPICS.items() if of == topic]
+        names = [*figures, *(table.name for table in group)]
+        outline[headings[topic]] = [name for name in names if name not in shown]
+    return outline
+
+
+def filled(names: Outline, parts: Mapping[str, T]) -> dict[str, list[T]]:
+    """Without the headings under which there is nothing."""
+    found = {heading: [parts[x] for x in each if x in parts] for heading, each in names.items()}
+    return {heading: each for heading, each in found.items() if each}
+
+
+def main_tables(results: Results) -> list[ReportTable]:
+    """For a look at the results without the report. A leading figure's table stands in for it."""
+    tables = {table.name: table for group in all_tables(results).values() for table in group}
+    names = [name.removesuffix(".png") for names in leading(results).values() for name in names]
+    wanted = (tables[name] for name in dict.fromkeys(["flow", *names]) if name in tables)
+    return [table for table in wanted if not table.is_empty]
 
 
 def all_tables(results: Results) -> dict[str, list[ReportTable]]:

@@ -43,7 +43,7 @@ Part = EmbeddedFigure | ReportTable
 
 
 def write_results(results: Results, folder: Path) -> None:
-    """An earlier report goes first, so that it never lies beside results that it does not show.
+    """Remove an earlier report, which would be stale, and write results.json.
 
     Only files with our names are removed: the folder may be the researcher's own.
     """
@@ -64,7 +64,7 @@ def write_results(results: Results, folder: Path) -> None:
 
 
 def write_report(results: Results, examples: Sequence[Example], title: str, folder: Path) -> None:
-    """Follows `write_results`."""
+    """Call it after `write_results`, which removes an earlier report."""
     by_topic = all_tables(results)
     tables = [table for group in by_topic.values() for table in group if not table.is_empty]
     for table in tables:

@@ -39,7 +39,7 @@ def _parts(results: Results, width: int) -> Iterator[RenderableType]:
     for table in main_tables(results):
         if table.name in LEFT_TO_THE_REPORT:
             continue
-        # Of a table by criterion, the main one's part leaves the findings in view.
+        # Only the main criterion's section is printed, so that the findings stay on the screen.
         sections = dict(table.shown())
         section = next(label for label in ["", *labels, *sections] if label in sections)
         yield _text(f"{table.title}: {section}" if section else table.title, "bold")
@@ -73,6 +73,6 @@ def _rich_table(table: ReportTable, rows: list[list[ShownCell]], width: int) -> 
 
 
 def _text(words: str, style: str = "") -> Text:
-    """Names come from users' files, so they may neither be markup nor steer the terminal."""
+    """Names come from users' files, so they are kept free of markup and control characters."""
     printable = (sign if sign.isprintable() or sign == "\n" else " " for sign in words)
     return Text("".join(printable), style)

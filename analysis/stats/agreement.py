@@ -19,7 +19,7 @@ def listener_agreement(answers: ClipJudgements) -> Number:
         return None
     _, unit, listeners = np.unique(clip[paired], return_inverse=True, return_counts=True)
     _, level, times = np.unique(answers.value[paired], return_inverse=True, return_counts=True)
-    # As points whose squared distances are Krippendorff's: corners, or the middle of each rank.
+    # Embed values so that squared distance is Krippendorff's metric: one-hot, or mid-ranks.
     is_nominal = isinstance(answers, Labels)
     points = (np.eye(len(times)) if is_nominal else (times.cumsum() - times / 2)[:, None])[level]
 

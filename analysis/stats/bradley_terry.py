@@ -72,7 +72,7 @@ def terms_of(votes: Votes) -> Terms:
     centred = np.eye(count) - linked / linked.sum(axis=1, keepdims=True)
     # The first system of each group needs no coefficient of its own.
     strengths = centred[:, linked.argmax(axis=1) != np.arange(count)]
-    # Unless some pair was heard both ways round, a and b are no order of presentation.
+    # The order effect is identifiable only if some pair was heard in both orders.
     if not votes.positioned or votes.one_side_always_won or not (met & met.T).any():
         return Terms(strengths, None, strengths[first] - strengths[second], kind, linked)
     strengths = np.column_stack([strengths, np.zeros(count)])

@@ -15,8 +15,8 @@ def equivalence_of_choices(
 ) -> list[EquivalenceTest]:
     """Whether each system's chance of beating `human` lies within `margin` of one half.
 
-    On the margin at least twice its share of the votes are no ties. A pair with fewer gets the
-    error that so many would give it, or a short run of ties would pass for equivalence.
+    Under the null hypothesis, a share of at least 2 * `margin` of the votes are not ties. A pair
+    with fewer gets a larger standard error, or a short run of ties would pass for equivalence.
     """
     shortfall = {}
     for met in outcomes:
@@ -43,7 +43,7 @@ def equivalence_of_labels(
 ) -> list[EquivalenceTest]:
     """Whether each system's share of every label lies within `margin` of `human`'s.
 
-    All labels must pass, so each system has the test of its least convincing one.
+    All labels must pass (intersection-union), so each system gets its test with the largest p.
     """
     weakest: dict[str, EquivalenceTest] = {}
     tests = _tests(differences, human, margin, float)

@@ -32,7 +32,7 @@ def of_ranks(ranks: Ranks) -> Iterator[Quantities]:
 
 
 def of_ratings(ratings: Ratings) -> Iterator[Quantities]:
-    """A group's leniency is kept apart from its taste, wherever people rated several systems."""
+    """The overall mean rating and each system's lead over the others, if people rated several."""
     person, scores = ratings.clusters.participant, _scores(ratings, ratings.value)
     means = means_by_participant(ratings)
     others = (~np.isnan(means)).sum(axis=1)[person] - 1
@@ -61,7 +61,7 @@ def _scores(answers: ClipJudgements, values: Array) -> Scores:
 def _by_system(
     measure: GroupMeasure, scores: Scores, answers: ClipJudgements, relative: bool = False
 ) -> Quantities:
-    # Of two systems that are measured against each other, the second says nothing new.
+    # With two systems, the second's relative value mirrors the first's.
     heard = answers.heard[:1] if relative and len(answers.heard) == 2 else answers.heard
     names = [answers.systems[system] for system in heard]
     return Quantities(measure, scores, np.eye(len(answers.systems))[heard], names)

@@ -28,14 +28,13 @@ def label_differences(labels: Labels, criterion: str) -> list[LabelDifference]:
     """For each label and every two systems, a's share minus b's."""
     names = labels.systems
     a, b, weights = differences_of(labels.heard, len(names))
-    return [
-        {"criterion": criterion, "label": label, **contrast_of(names[x], names[y], difference)}
-        for label in labels.compared_labels
-        for x, y, found in zip(
-            a, b, combined_means(scores_for(labels, label), weights), strict=True
-        )
-        for difference in [within(found, -1.0, 1.0)]
-    ]
+    found: list[LabelDifference] = []
+    for label in labels.compared_labels:
+        differences = combined_means(scores_for(labels, label), weights)
+        for x, y, difference in zip(a, b, differences, strict=True):
+            contrast = contrast_of(names[x], names[y], within(difference, -1.0, 1.0))
+            found.append({"criterion": criterion, "label": label, **contrast})
+    return found
 
 
 def correctness(labels: Labels) -> tuple[Scores, Array]:
@@ -61,9 +60,9 @@ def accuracy(labels: Labels) -> Accuracy | None:
     classes = np.flatnonzero(weights)
     given = labels.value[_right_labels(labels) != NO_INDEX]
     # With one right label there is nothing to tell apart, and chance is a guess among the labels.
-    luck = np.isin(given, classes) / len(classes) if len(classes) > 1 else 1 / len(labels.names)
+    chance = np.isin(given, classes) / len(classes) if len(classes) > 1 else 1 / len(labels.names)
     (balanced,) = combined_means(scores, weights)
-    (excess,) = combined_means(scores._replace(values=scores.values - luck), weights)
+    (excess,) = combined_means(scores._replace(values=scores.values - chance), weights)
     return {
         **within(balanced, 0.0, 1.0),
         **UNCORRECTED,

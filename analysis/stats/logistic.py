@@ -16,7 +16,7 @@ from analysis.stats.records import Estimate
 from analysis.stats.uncertainty import Array, Spread, batches, clustered, estimates
 
 MOST_STEPS = 500
-# From Firth's estimate, a finite maximum is a few steps away, and an infinite one never nearer.
+# Newton steps from Firth's estimate. If they do not converge, the data are separated.
 STEPS_TO_A_FINITE_MAXIMUM = 12
 
 
@@ -61,7 +61,7 @@ def fit_votes(
         weights = np.array(batch)
         lever = (design @ covariance @ weights.T)[kind]
         weight = np.square(lever) * variance
-        # A tie adds no spread. Where all votes are ties, the next might not be.
+        # Ties add no variance. One vote's variance is the floor, in case all are ties.
         together = weight * dependence(votes.versions)[:, None]
         decided = np.maximum(together[votes.a_won != TIE].sum(axis=0), together.max(axis=0))
         independent = Spread(decided, np.full(len(weights), np.inf))
@@ -73,12 +73,12 @@ def fit_votes(
 
 
 def dependence(versions: Array) -> Array:
-    """How much more the votes within one ranking vary than independent ones, among equals."""
+    """The variance inflation of the pairwise votes within one ranking of equal systems."""
     return (versions + 1) / 3
 
 
 def _firth(meetings: Meetings) -> tuple[Array, Meetings]:
-    """The estimate, and the meetings with the pseudo-votes to which the penalty amounts there."""
+    """Firth's estimate, and the meetings plus the pseudo-votes that equal the penalty there."""
     design, wins, votes = meetings
     coefficients = np.zeros(design.shape[1])
     for _ in range(MOST_STEPS):
@@ -114,7 +114,7 @@ def _best_under_the_null(meetings: Meetings, weights: Array) -> Array:
         chance = expit(coefficients @ meetings.design.T)
         wanted = np.stack([meetings.score(chance), weights], axis=-1)
         free, across = np.linalg.solve(meetings.information(chance), wanted).transpose(2, 0, 1)
-        # Newton's step, less the part of it that would leave the null hypothesis.
+        # Newton's step, projected onto the null hypothesis.
         step = free - across * (np.vecdot(weights, free) / np.vecdot(weights, across))[:, None]
         size = np.abs(step).max(axis=1, keepdims=True)
         coefficients += step / np.maximum(1, size / 2)

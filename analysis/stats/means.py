@@ -48,7 +48,7 @@ def combined_means(scores: Scores, weights: Array) -> list[Estimate]:
     n = np.maximum(np.bincount(cell, minlength=weights.shape[1]), 1)
     mean = np.bincount(cell, values, len(n)) / n
     residual, df = values - mean[cell], np.maximum(n - 1, 1)
-    # Unanimous shares get the variance that one more answer of each kind would give them.
+    # A floor on the variance of a unanimous share: add one success and one failure.
     least = (n + 1) / np.square(n + 2) if are_shares else ROUNDING_VARIANCE
     variance = np.maximum(np.bincount(cell, np.square(residual), len(n)) / df, least)
 
@@ -103,20 +103,19 @@ def errors_of_means(values: Array, clusters: Clusters, independent: Spread) -> E
 def shares(outcomes: Array, clusters: Clusters) -> list[Share]:
     """The mean of outcomes that are 1, 0 or a half, with Wilson's (1927) 95% interval.
 
-    The interval is for the number of independent answers that the clustered ones are worth
-    (Korn and Graubard 1998).
+    The interval is for the effective sample size (Korn and Graubard 1998).
     """
     n, share, variance = column_means(outcomes)
     with np.errstate(divide="ignore", invalid="ignore"):
         independent = Spread(variance / n, np.full(len(n), np.inf))
         found = errors_of_means(outcomes, clusters, independent).by_both
         design_effect = np.maximum(found.variance / independent.variance, 1)
-        worth = share * (1 - share) * n / (variance * (n - 1) / n) / design_effect
+        effective_n = share * (1 - share) * n / (variance * (n - 1) / n) / design_effect
         # Unanimous answers hide how alike they are within a cluster, so each cluster counts once.
-        worth = np.where(variance > NEGLIGIBLE, worth, np.minimum(n, found.df + 1))
-        # A share states its own variance: only what recurring clusters add to it is estimated.
+        effective_n = np.where(variance > NEGLIGIBLE, effective_n, np.minimum(n, found.df + 1))
+        # The binomial variance is known, so only the design effect costs degrees of freedom.
         df = 1 / np.maximum(1 / (found.df + 1) - 1 / n, NEGLIGIBLE) - 1
-        pseudo = np.square(critical_value(df)) / worth
+        pseudo = np.square(critical_value(df)) / effective_n
         centre = (share + pseudo / 2) / (1 + pseudo)
         half_width = np.sqrt(pseudo * share * (1 - share) + np.square(pseudo) / 4) / (1 + pseudo)
     wins = (outcomes == 1).sum(axis=0).tolist()

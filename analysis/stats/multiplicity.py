@@ -8,7 +8,7 @@ ALPHA = 0.05
 # The main criterion's part of ALPHA. The other criteria share the rest.
 MAIN_WEIGHT = 0.8
 SMALLEST_GROUP_TESTED = 5  # listeners
-# Even if so many listeners all lean one way, coin tosses do that more often than ALPHA.
+# With so few nonzero differences, even a unanimous sign test cannot reach ALPHA.
 SIGN_TEST_UP_TO = 5
 UNCORRECTED: Corrected = {"p_holm": None, "p_verdict": None}
 

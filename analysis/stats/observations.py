@@ -12,7 +12,7 @@ from analysis.stats.uncertainty import Array, Clusters
 
 TIE = 0.5
 NO_INDEX = -1
-# Where the other systems have so many answers on a melody, one that has none lacks it by design.
+# A system without answers on a melody lacks it by design if the others average so many.
 MIN_ANSWERS_FOR_A_GAP = 5
 
 
@@ -102,7 +102,7 @@ class Labels(ClipJudgements):
 
     @property
     def compared_labels(self) -> list[str]:
-        """The labels on which systems are compared. Of two, the first says all."""
+        """The labels on which systems are compared. Of two, only the first: they sum to 1."""
         if len(self.names) <= 2:
             return self.names[:-1]
         return [self.names[label] for label in np.unique(self.value)]

@@ -45,7 +45,7 @@ def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
     design = (kinds.system[:, None] == ratings.heard[1:]).astype(float)
     has_opponent = has_side = False
     if NO_INDEX not in opponents and len(opponents) > 1:
-        # With two systems, for one, the opponent says nothing that the system does not.
+        # The opponent may be collinear with the system, as it is with only two systems.
         design, has_opponent = _extended(design, kinds.opponent[:, None] == opponents[1:])
     if not np.isnan(ratings.first).any():
         design, has_side = _extended(design, kinds.first[:, None])
@@ -73,7 +73,7 @@ def ordinal_model(ratings: Ratings) -> OrdinalModel | None:
 
 
 def _without_extremes(ratings: Ratings) -> tuple[Ratings, list[str]]:
-    """Less each system whose effect is infinite, such as an anchor that always gets the least."""
+    """Drop each system whose effect is infinite, such as an anchor that is always rated lowest."""
     for system in ratings.heard:
         is_own = ratings.system == system
         own, others = ratings.value[is_own], ratings.value[~is_own]
@@ -84,7 +84,7 @@ def _without_extremes(ratings: Ratings) -> tuple[Ratings, list[str]]:
 
 
 def _extended(design: Array, columns: Array) -> tuple[Array, bool]:
-    """The design with more columns, unless their effects cannot be told from the others'."""
+    """The design with more columns unless they are collinear, and whether they were added."""
     wider = np.hstack([design, columns])
     centred = wider - wider.mean(axis=0)
     if np.linalg.eigvalsh(centred.T @ centred)[0] > 1e-8:

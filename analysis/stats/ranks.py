@@ -9,6 +9,8 @@ from analysis.stats.observations import TIE, Ranks, Votes
 from analysis.stats.records import Estimate, GradedPreference, Number, Outcomes, Share
 from analysis.stats.uncertainty import batches
 
+GRADES = (2, 1, 0, -1, -2)
+
 
 def win_probabilities(votes: Votes) -> tuple[dict[str, dict[str, Share]], list[Outcomes]]:
     """`table[x][y]` is how often x beat y; and the wins, ties and losses of each pair that met."""
@@ -46,9 +48,6 @@ def _from_the_other_side(share: Share, losses: int) -> Share:
 def side_bias(votes: Votes) -> Share:
     """How often the clip shown as A won."""
     return shares(votes.a_won[:, None], votes.clusters)[0]
-
-
-GRADES = (2, 1, 0, -1, -2)
 
 
 def mean_ranks(ranks: Ranks) -> dict[str, Estimate]:

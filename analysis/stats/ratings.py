@@ -179,9 +179,9 @@ def _paired(ratings: Ratings, criterion: str) -> list[RatingDifference]:
 
 
 def _least_p(differences: Array) -> Array:
-    """The sign test's for unanimity, where a few listeners differ and the rest rate both alike.
+    """A floor on p from the sign test, where a few listeners differ and the rest rate both alike.
 
-    The t-test takes those zeros for precision. NaN for every other pair.
+    Many zero differences make the t-test overconfident. NaN for every other pair.
     """
     size = np.abs(differences)
     differ, alike = (size > NEGLIGIBLE).sum(axis=0), (size <= NEGLIGIBLE).any(axis=0)

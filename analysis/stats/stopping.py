@@ -23,7 +23,7 @@ THRESHOLD = 1 / ALPHA
 CENTRES = np.linspace(0.02, 0.98, 49)
 # Beta(4, 4): preferences from 30:70 to 70:30 get most of the weight, as in listening tests.
 CENTRE_WEIGHTS = (CENTRES * (1 - CENTRES)) ** 3 / ((CENTRES * (1 - CENTRES)) ** 3).sum()
-# From songs that each have a sure winner to songs that are all alike.
+# Of the beta distribution: from songs that each have a sure winner to songs that are all alike.
 CONCENTRATIONS = np.geomspace(0.01, 100_000, 57)
 LARGEST_LOG = 700  # beyond it, exp overflows
 

@@ -22,7 +22,7 @@ Array = NDArray[Any]
 T = TypeVar("T")
 
 NEGLIGIBLE = 1e-12
-# The correlation within a cluster that is assumed in counting unequal clusters.
+# The intraclass correlation that is assumed for the effective number of clusters.
 ASSUMED_CORRELATION = 0.02
 CELLS_AT_ONCE = 2_000_000  # bounds the memory that many systems need
 
@@ -62,7 +62,7 @@ class Spread(NamedTuple):
         with np.errstate(divide="ignore", invalid="ignore"):
             return 2 * special.stdtr(self.df, -distance / np.sqrt(self.variance))
 
-    def unless(self, chosen: Array, other: "Spread") -> "Spread":
+    def replaced_where(self, chosen: Array, other: "Spread") -> "Spread":
         return Spread(
             np.where(chosen, other.variance, self.variance), np.where(chosen, other.df, self.df)
         )
@@ -76,14 +76,14 @@ class Errors(NamedTuple):
     by_both: Spread
 
     def widest(self) -> Spread:
-        """Clusters that happen to agree may widen an interval, but never narrow it."""
-        return self.independent.unless(
+        """The clustered spread, unless the interval for independent answers is wider."""
+        return self.independent.replaced_where(
             self.by_both.half_width() > self.independent.half_width(), self.by_both
         )
 
 
 def clustered(influence: Array, weight: Array, independent: Spread, clusters: Clusters) -> Errors:
-    """Errors from how far each answer pulls each estimate, in the estimate's own unit.
+    """Two-way clustered errors, from each answer's influence on each estimate.
 
     `weight` is proportional to the variance that the answer would add if all were independent.
     Both have the shape (answers, estimates).
@@ -92,16 +92,18 @@ def clustered(influence: Array, weight: Array, independent: Spread, clusters: Cl
     (people, people_recur), (songs, songs_recur), (cells, _) = (
         _jackknife(members @ influence, members @ weight, weight) for members in clusters.members
     )
-    by_participant = independent.unless(people_recur, people)
+    by_participant = independent.replaced_where(people_recur, people)
     two_way = people.variance + np.maximum(songs.variance - cells.variance, 0)
     with_songs = Spread(
         np.where(people_recur, two_way, songs.variance), np.minimum(by_participant.df, songs.df)
     )
-    return Errors(independent, by_participant, by_participant.unless(songs_recur, with_songs))
+    return Errors(
+        independent, by_participant, by_participant.replaced_where(songs_recur, with_songs)
+    )
 
 
 def _jackknife(pull: Array, share: Array, weight: Array) -> tuple[Spread, Array]:
-    """The spread that leaving out each cluster in turn shows, and whether clusters recur at all.
+    """The leave-one-cluster-out variance, and whether any cluster holds several answers.
 
     For G equal clusters this is the usual sandwich, times G / (G - 1), with G - 1 degrees of
     freedom. Unequal ones count as fewer (Carter, Schnepel and Steigerwald 2017).

@@ -25,11 +25,11 @@ SYSTEM_WORDS = re.compile(
 )
 PAIRS_COMPARED = 4
 CLEAR_LEAD = 0.25
-UNDECIDED = float("nan")  # which leads nothing
+UNDECIDED = float("nan")  # every comparison with it is false
 
 
 def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
-    """`listing` holds only music. `known_systems` settle the matter, where a study names some."""
+    """`listing` holds only music. `known_systems`, if they occur, decide which name is which."""
     stems = {name: name[: -len(suffix_of(name))] for name in listing}
     split = split_names(sorted(set(stems.values())))
     pairs = {name: split.pairs[stem] for name, stem in stems.items() if stem in split.pairs}
@@ -83,7 +83,7 @@ def _looks_like_a_system(name: str) -> bool:
 
 
 def _similarity(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
-    """From 0 to 1, of a few pairs of files that share one of their names."""
+    """The mean Jaccard similarity of the tunes in a few pairs of files that share a name."""
     groups = defaultdict(list)
     for pair, (name, path) in files.items():
         if not is_recording(name):

@@ -54,7 +54,7 @@ def is_music(name: str, path: Path) -> bool:
 
 
 def normalized_path(name: str) -> str:
-    """macOS stores an accent apart from its letter, and Windows has another slash."""
+    """In NFC and with forward slashes: macOS decomposes accents, and Windows has backslashes."""
     return unicodedata.normalize("NFC", name).replace("\\", "/")
 
 
@@ -92,7 +92,7 @@ def _in_folder(root: Path) -> Iterator[tuple[str, Path]]:
         folders[:] = [
             name
             for name in folders
-            # A link to a folder further up would never end.
+            # A symbolic link to a parent folder would loop forever.
             if not _is_hidden([name]) and not here.is_relative_to((here / name).resolve())
         ]
         _check_count(count := count + len(files) + 1, root)
@@ -136,7 +136,7 @@ def _members(archive: zipfile.ZipFile, zip_path: Path) -> dict[str, zipfile.ZipI
             continue
         if stat.S_ISLNK(member.external_attr >> 16):
             raise InputError(f"{where} is a link to another file. Pack the file itself.")
-        # Only these two methods unpack no more than is asked for, whatever size a file claims.
+        # zipfile bounds the memory of a read only for these two methods.
         is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         if member.flag_bits & 1 or not is_plain:
             raise InputError(

@@ -51,7 +51,7 @@ def _parts(paths: Sequence[str]) -> dict[str, Pair]:
 
 
 def _without_shared_folders(steps: Mapping[str, Sequence[str]]) -> dict[str, Sequence[str]]:
-    """Nor folders for a format, nor a last step that all files share, as in `tune/output.mid`."""
+    """Drop folders named after a format, and steps that all paths share, as in `a/output.mid`."""
     kept: dict[str, Sequence[str]] = {
         path: [*(step for step in each[:-1] if step.lower() not in FORMAT_FOLDERS), each[-1]]
         for path, each in steps.items()
@@ -83,7 +83,7 @@ def _by_folder(steps: Mapping[str, Sequence[str]]) -> Pairs:
 
 
 def _names_needed(pairs: Pairs) -> int:
-    """Fewer names mean that more of them recur, which is what a grid is."""
+    """A cost: the distinct inner names, plus a penalty for files that get the same pair."""
     lost = len(pairs) - len(set(pairs.values()))
     return len({name for _, name in pairs.values()}) + lost * len(pairs)
 
@@ -110,7 +110,10 @@ def _within_names(names: Mapping[str, str]) -> Pairs:
     heads = Counter(head for each in cuts.values() for head in {head for head, _ in each})
     tails = Counter(tail for each in cuts.values() for tail in {tail for _, tail in each})
     for path, name in names.items():  # such as `tune1` beside `tune1_lstm`
-        cuts[path] += [(name, UNNAMED)] if heads[name] else [(UNNAMED, name)] if tails[name] else []
+        if heads[name]:
+            cuts[path].append((name, UNNAMED))
+        elif tails[name]:
+            cuts[path].append((UNNAMED, name))
     bare = [each[-1] for each in cuts.values() if each and UNNAMED in each[-1]]
     heads.update(head for head, _ in bare)
     tails.update(tail for _, tail in bare)

@@ -45,7 +45,7 @@ def scan_files(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Ite
         with list_files(folder) as listing:
             yield _of_packed(listing, steps, fixed, folder, systems)
         return
-    if fixed is not None and (folder / stimuli).exists():  # such signs may be part of a name
+    if fixed is not None and (folder / stimuli).exists():  # a real name with braces or a star
         fixed = None
     place = folder / Path("/".join(steps[:fixed])).expanduser()
     if fixed is None and place.suffix.lower() in TABLE_SUFFIXES and not place.is_dir():
@@ -72,7 +72,7 @@ def _of_listing(
 def _of_packed(
     listing: Listing, steps: list[str], fixed: int | None, place: Path, systems: Collection[str]
 ) -> ClipGrid:
-    """The path was written for another computer, so its longest end that is in the zip counts."""
+    """The path is from another computer, so use its longest suffix that exists in the zip."""
     way = [normalized_path(step) for step in steps[:fixed] if step not in ("", ".")]
     tops = {name.partition("/")[0] for name in listing}
     starts = ["", *(f"{top}/" for top in tops if len(tops) == 1)]

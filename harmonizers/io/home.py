@@ -1,4 +1,4 @@
-"""The data folder, and writing files whole or not at all."""
+"""The data folder, and atomic writes."""
 
 import errno
 import os
@@ -33,12 +33,12 @@ def where_we_looked() -> str:
 
 
 def mark_home_in_use() -> None:
-    """From here on, a data folder that is missing has been moved, and is not made again."""
+    """After this call, `make_folder` refuses to create the data folder anew."""
     os.environ[HOME_IN_USE] = str(home())
 
 
 def make_folder(folder: Path) -> None:
-    """With its parents. A new data folder in a moved one's place would split the site in two."""
+    """With its parents. If the data folder was moved while in use, fail rather than start anew."""
     is_in_use = os.environ.get(HOME_IN_USE) == str(home())
     if is_in_use and folder.is_relative_to(home()) and not home().is_dir():
         raise FileNotFoundError(errno.ENOENT, "The data folder was moved or deleted", str(home()))

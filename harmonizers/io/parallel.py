@@ -15,8 +15,8 @@ from harmonizers.io.progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")
-Setting = Callable[[], AbstractContextManager[Any]]
-# Each holds a clip or a batch of them, so this bounds the memory.
+ContextFactory = Callable[[], AbstractContextManager[Any]]
+# Each worker holds a clip or a batch of them, so this bounds the memory.
 MOST_WORKERS = 4
 SECONDS_WORTH_PROCESSES = 3
 _until_exit = ExitStack()
@@ -39,7 +39,7 @@ def end_with_parent() -> None:
 
 
 def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
-    """For work that runs outside Python, as filtering and encoding do."""
+    """For work that releases the GIL, as filtering and encoding do."""
     pool = ThreadPoolExecutor(workers())
     try:
         jobs = [pool.submit(work, item) for item in items]
@@ -49,18 +49,21 @@ def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> 
 
 
 def in_processes(
-    work: Callable[[T], R], items: Sequence[T], description: str, within: Setting = nullcontext
+    work: Callable[[T], R],
+    items: Sequence[T],
+    description: str,
+    within: ContextFactory = nullcontext,
 ) -> list[R]:
-    """For work in Python. Each process does its share `within` a context of its own."""
-    with within(), closing(_alone_at_first(work, items, within)) as finished:
+    """For work that holds the GIL. Each process enters the context `within()` once."""
+    with within(), closing(_serial_then_parallel(work, items, within)) as finished:
         results = dict(track(finished, description, len(items)))
     return [results[index] for index in range(len(items))]
 
 
-def _alone_at_first(
-    work: Callable[[T], R], items: Sequence[T], within: Setting
+def _serial_then_parallel(
+    work: Callable[[T], R], items: Sequence[T], within: ContextFactory
 ) -> Generator[tuple[int, R], None, None]:
-    """Other processes join in only if the rest takes longer than they do to start."""
+    """Start serially, and spawn workers only if the remaining work outweighs their start-up."""
     may_spawn = workers() > 1 and not current_process().daemon
     started = 0.0
     for done, item in enumerate(items, start=1):
@@ -68,14 +71,14 @@ def _alone_at_first(
         started = started or time.monotonic()  # after the first item, which pays for imports
         left = (time.monotonic() - started) / max(done - 1, 1) * (len(items) - done)
         if may_spawn and done > 2 and left > SECONDS_WORTH_PROCESSES:
-            yield from _shared(work, list(enumerate(items))[done:], within)
+            yield from _with_workers(work, list(enumerate(items))[done:], within)
             return
 
 
-def _shared(
-    work: Callable[[T], R], items: Sequence[tuple[int, T]], within: Setting
+def _with_workers(
+    work: Callable[[T], R], items: Sequence[tuple[int, T]], within: ContextFactory
 ) -> Iterator[tuple[int, R]]:
-    """The others work from the front and this process from the back, so none waits for a start."""
+    """Workers take items from the front. This process takes them from the back meanwhile."""
     pool = ProcessPoolExecutor(workers() - 1, get_context("spawn"), _enter, (within,))
     try:
         waiting = deque((index, item, pool.submit(work, item)) for index, item in items)
@@ -90,7 +93,7 @@ def _shared(
         pool.shutdown(cancel_futures=True)
 
 
-def _enter(within: Setting) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
+def _enter(within: ContextFactory) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     end_with_parent()
     _until_exit.enter_context(within())

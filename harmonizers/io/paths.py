@@ -1,4 +1,4 @@
-"""File names and paths that hold on Windows too."""
+"""File names and paths that are valid on Windows too."""
 
 import hashlib
 import os
@@ -19,7 +19,7 @@ def is_reserved(name: str) -> bool:
 
 
 def portable_name(name: str) -> str:
-    """`name` if every system takes it, or else a near one that no other name gives."""
+    """`name` if every operating system takes it, or else a cleaned name with a hash of it."""
     if 0 < len(name.encode()) <= LONGEST_NAME and not is_reserved(name):
         return name
     stem = re.sub(r"\.\w{1,10}\Z", "", name)

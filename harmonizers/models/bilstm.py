@@ -103,7 +103,7 @@ class BiLSTM:
     @one_thread()
     @torch.no_grad()
     def harmonize(self, melodies: Sequence[Melody]) -> list[tuple[Chord, ...]]:
-        # One at a time: in a batch even the rounding, and so a near tie, depends on the others.
+        # One at a time: batching changes the rounding, which could flip a near tie.
         outputs = (self.network(torch.from_numpy(melody)) for melody in _inputs(melodies))
         return [chords_at(self.chord_scores(output).argmax(dim=1).numpy()) for output in outputs]
 

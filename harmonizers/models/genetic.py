@@ -31,6 +31,10 @@ PROPOSALS = 64
 PROPOSAL_TEMPERATURE = 6
 LONGEST_STRETCH = 64  # half bars: the longest excerpt that a corpus holds
 MELODIES_AT_ONCE = 128  # keeps the working arrays within the processor's cache
+POSITIONS = 8
+ENTROPY_STEP = 0.25
+ENTROPY_BINS = int(np.log(CHORDS) / ENTROPY_STEP) + 1
+SMOOTHING = 0.1
 
 
 @dataclass
@@ -116,14 +120,11 @@ def _mutate(genes: np.ndarray, proposals: np.ndarray, random: np.random.Generato
     genes[half_bar, child] = proposals[half_bar, random.integers(PROPOSALS, size=len(child))]
 
 
-POSITIONS = 8
-ENTROPY_STEP = 0.25
-ENTROPY_BINS = int(np.log(CHORDS) / ENTROPY_STEP) + 1
-SMOOTHING = 0.1
-
-
 class Fitness(NamedTuple):
-    """Log probabilities from the training split. The last axis is the outcome."""
+    """F1 + F2 + F3 + F4 (after Kitahara et al. 2018), as log probabilities from training.
+
+    The last axis of each table is the outcome.
+    """
 
     given_pitch: np.ndarray  # F1; twelve pitch classes, then the rest
     given_two_chords: np.ndarray  # F2

@@ -19,7 +19,7 @@ _global_generator = threading.Lock()
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """See `threads` for the reason."""
+    """Limit torch to one thread. `harmonizers.models.threads` gives the reason."""
     before = torch.get_num_threads()
     torch.set_num_threads(1)
     try:

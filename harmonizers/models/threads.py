@@ -13,7 +13,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 _cancelled = threading.Event()
 
 
-def run_in_threads(jobs: Sequence[Callable[[], object]]) -> None:
+def train_in_parallel(jobs: Sequence[Callable[[], object]]) -> None:
     """Run all jobs. Ctrl-C, or an error in one job, stops the others."""
     _cancelled.clear()
     pool = ThreadPoolExecutor(os.cpu_count())

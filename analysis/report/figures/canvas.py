@@ -46,6 +46,8 @@ LONGEST_LABEL = 24
 # In inches. Scaled to a screen of 390 px, the widest has labels of 9 px.
 PHONE_WIDTH, WIDEST_ON_A_PHONE = 3.9, 4.6
 is_for_phones = ContextVar("is_for_phones", default=False)
+BySystem = Mapping[str, Mapping[str, object]]
+DIVERGING, NEUTRAL = "PuOr", "#d9d9d9"
 
 
 @contextmanager
@@ -118,11 +120,6 @@ def as_png(figure: Figure) -> bytes:
     return png.getvalue()
 
 
-BySystem = Mapping[str, Mapping[str, object]]
-
-DIVERGING, NEUTRAL = "PuOr", "#d9d9d9"
-
-
 def titles(results: Results, criteria: Collection[str]) -> list[str]:
     return [results["criteria"][criterion] for criterion in criteria]
 
@@ -179,7 +176,7 @@ def stacked(
 
 
 def legend_below(panel: Axes, marks: Sequence[Artist], names: Sequence[str], columns: int) -> None:
-    """For a panel whose key is its own."""
+    """A legend for this panel alone."""
     drop = ScaledTranslation(0, -0.25, panel.figure.dpi_scale_trans)
     panel.legend(
         marks, names, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns,

@@ -35,6 +35,11 @@ from survey.criteria import MOST_BUTTONS
 BANDS_OF_A_LONG_SCALE = 5
 NARROWEST_FIGURE = 3.1  # inches, which the words under a heat map need
 MOST_SYSTEMS_WITH_NUMBERS = 14
+OUTCOMES = ("Left-hand system", "No preference", "Right-hand system")
+GRADES = ("Left, clearly", "Slightly", "No preference", "Slightly", "Right, clearly")
+MOST_PAIRS, MOST_PANELS = 45, 12
+GROUP_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", SKY, GREY)
+GROUP_MARKERS = "osD^vP<>X*hp"
 
 
 def win_probability(results: Results) -> Figure | None:
@@ -165,13 +170,6 @@ def _share_limits(axes: list[Axes]) -> None:
         panel.set_xlim(min(limits), max(limits))
 
 
-OUTCOMES = ("Left-hand system", "No preference", "Right-hand system")
-GRADES = ("Left, clearly", "Slightly", "No preference", "Slightly", "Right, clearly")
-MOST_PAIRS, MOST_PANELS = 45, 12
-GROUP_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", SKY, GREY)
-GROUP_MARKERS = "osD^vP<>X*hp"
-
-
 def preferences(results: Results) -> Figure | None:
     graded = results["graded_preference"]
     if not is_paired_choice(results) or not (graded or has_ties(results)):
@@ -220,7 +218,7 @@ def mean_ranks(results: Results) -> Figure | None:
 
 
 def label_shares(results: Results) -> Figure | None:
-    """A panel for each label. Of two labels, the first says all."""
+    """A panel for each label. Of two labels, the second is the complement and is left out."""
     shown = []
     for criterion, table in results["labels"].items():
         labels = list(next(iter(table.values())))

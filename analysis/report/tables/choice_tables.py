@@ -35,6 +35,8 @@ from analysis.stats.records import (
     Share,
 )
 
+GRADES = ("A, clearly", "A, slightly", "No preference", "B, slightly", "B, clearly")
+
 
 def win_probability(results: Results) -> ReportTable:
     systems = results["systems"]
@@ -185,10 +187,7 @@ def choice_equivalence(results: Results) -> ReportTable:
     margin, families = results["equivalence"]["margin"], results["equivalence"]["choices"]
     claim = f"the modelled chance of beating it is from {0.5 - margin:g} to {0.5 + margin:g}"
     table = equivalence_table(results, families, "choices", f"Beats {results['human']}", claim)
-    return replace(table, title=table.title.removesuffix("choices") + of_ranks(results).noun)
-
-
-GRADES = ("A, clearly", "A, slightly", "No preference", "B, slightly", "B, clearly")
+    return replace(table, title=f"Equivalence with {results['human']} in {of_ranks(results).noun}")
 
 
 def has_ties(results: Results) -> bool:

@@ -34,8 +34,12 @@ def as_csv(table: ReportTable, simulated: bool) -> str:
     writer = csv.writer(text)
 
     def write(section: str, values: Iterable[Any], stamp: str) -> None:
-        plain = [value.value if isinstance(value, Marked) else value for value in values]
-        writer.writerow(map(guarded, [section] * has_sections + plain + [stamp] * simulated))
+        row = [value.value if isinstance(value, Marked) else value for value in values]
+        if has_sections:
+            row.insert(0, section)
+        if simulated:
+            row.append(stamp)
+        writer.writerow(map(guarded, row))
 
     write("Criterion", (column.header for column in table.columns), "Simulated")
     for section, rows in table.sections.items():
@@ -54,7 +58,7 @@ def _latex_table(
     table: ReportTable, section: str, rows: list[list[ShownCell]], simulated: bool
 ) -> str:
     title = f"{table.title}: {section}" if section else table.title
-    caption = f"{STAMP}. " * simulated + f"{title}. {table.note}"
+    caption = f"{STAMP}. {title}. {table.note}" if simulated else f"{title}. {table.note}"
     alignment = "".join("l" if column.is_text else "r" for column in table.columns)
     lines = [
         r"\begin{table}",

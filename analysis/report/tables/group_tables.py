@@ -27,6 +27,12 @@ MEASURE_TITLES = {
     "accuracy": "Accuracy",
 }
 ALL = "All"
+SUBSETS = {
+    "without_rule_1": "With those who were too quick",
+    "passed_checks": "Failed no check",
+    "musical_background": "Musical background",
+    "no_musical_background": "No musical background",
+}
 
 
 def measure_title(comparison: GroupComparison) -> str:
@@ -77,14 +83,6 @@ def group_differences(results: Results) -> ReportTable:
         "The verdict's p is corrected over this whole table. "
         f"A group of fewer than {SMALLEST_GROUP_TESTED} is not tested.",
     )
-
-
-SUBSETS = {
-    "without_rule_1": "With those who were too quick",
-    "passed_checks": "Failed no check",
-    "musical_background": "Musical background",
-    "no_musical_background": "No musical background",
-}
 
 
 def strengths_by_subset(results: Results) -> ReportTable:

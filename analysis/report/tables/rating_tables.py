@@ -43,7 +43,7 @@ def shared_scale(results: Results) -> range | None:
     return points[0] if len(points) == 1 and len(points[0]) <= MOST_BUTTONS else None
 
 
-def _as_in_the_paper(results: Results) -> str:
+def _rule_2_note(results: Results) -> str:
     has_rule_2 = results["cleaning"]["held_against"]
     return "As in the paper, after both of its cleaning rules. " if has_rule_2 else ""
 
@@ -60,12 +60,10 @@ def paper_means(results: Results) -> ReportTable:
     summary = [Column("Mean", decimal), Column("SD", decimal), Column("n", whole)]
     return ReportTable(
         "ratings",
-        "The paper's ratings" if _as_in_the_paper(results) else "Ratings",
+        "The paper's ratings" if results["cleaning"]["held_against"] else "Ratings",
         [Column("System"), *summary, *(Column(f"{point}s", whole) for point in points)],
         by_criterion(results, results["ratings"], rows),
-        (
-            _as_in_the_paper(results) + ("The last columns count each rating." if points else "")
-        ).strip(),
+        (_rule_2_note(results) + ("The last columns count each rating." if points else "")).strip(),
     )
 
 
@@ -76,7 +74,7 @@ def t_tests(results: Results) -> ReportTable:
         row = values_at(test, *keys) + values_at(test.get("wilcoxon"), "p")
         sections.setdefault(results["criteria"][test["criterion"]], []).append(row)
 
-    cleaned = _as_in_the_paper(results)
+    cleaned = _rule_2_note(results)
     caution = f"{cleaned}The second can create differences, and these" if cleaned else "These"
     difference = [Column("A - B", decimal), *interval(), Column("d", decimal)]
     tests = [Column("t", decimal), *P_VALUES, Column("Wilcoxon p", p_value)]

@@ -7,7 +7,7 @@ from analysis.report.text.phrases import heading, join_words
 from analysis.result_types import Flow, Results
 from harmonizers.errors import counted
 
-# With fewer, their spread is so uncertain that the reader should know.
+# With fewer participants or songs, clustered errors are unreliable, and a note says so.
 FEW_CLUSTERS = 15
 
 

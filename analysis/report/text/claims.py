@@ -52,17 +52,22 @@ class Family(NamedTuple):
         return results["criteria"][self.criterion] + (f' ("{self.label}")' if self.label else "")
 
 
+def has_few_songs(results: Results) -> bool:
+    songs = results["balance"]["songs"]
+    return songs is not None and 0 < songs < FEW_SONGS
+
+
 def of_ranks(results: Results) -> Measure:
     return RANKINGS if results["design"]["versions"] > 2 else CHOICES
 
 
 def is_paired_choice(results: Results) -> bool:
-    """As in the paper."""
+    """Whether listeners chose between two clips, as in the paper."""
     return bool(results["design"]["ranked"]) and of_ranks(results) is CHOICES
 
 
 def contrasts_by(measure: Measure, results: Comparisons) -> Mapping[str, Sequence[Contrast]]:
-    """Those on which findings rest. Wins that are read off ratings are not judged a second time."""
+    """The contrasts behind the findings. Wins derived from ratings would test those twice."""
     if measure is RATINGS:
         return per_criterion(results["rating_differences"])
     if measure is LABELS:
@@ -105,6 +110,6 @@ def planned_contrasts(results: Results) -> list[tuple[Family, Contrast]]:
 
 
 def main_first(results: Results) -> list[str]:
-    """But labels before all else, since a study that asks for them is about them."""
+    """The criteria in the report's order: labelled ones, then the main one, then the rest."""
     main, labelled = results["main_criterion"], results["design"]["labelled"]
     return sorted(results["criteria"], key=lambda name: (name not in labelled, name != main))

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from analysis.objective.metric import triad_metrics
 from analysis.report.text.claims import (
     CHOICES,
-    FEW_SONGS,
     LABELS,
     RATINGS,
     Family,
     Finding,
     contrasts_by,
     families,
+    has_few_songs,
     is_paired_choice,
     is_planned,
     of_ranks,
@@ -40,11 +40,20 @@ from analysis.stats.records import (
 )
 from harmonizers.errors import counted
 
+PERCENT = "{:.0%}".format
+GROUP_CLAUSES = {
+    "wins": "{system} won more often",
+    "rating": "{system} got higher ratings",
+    "relative_rating": "{system} was rated higher, relative to the other systems,",
+    "label": '{system} was labelled "{label}" more often',
+    "accuracy": "accuracy was higher",
+}
+
 
 def findings(results: Results) -> list[Finding]:
     parts = (
-        *(_sample, _stopping, planned_verdict, label_findings, _one_system, pair_verdicts),
-        *(equivalence_findings, group_findings, _agreement, _sides, _metrics, _rule_1),
+        *(_sample, _stopping, _planned_pair, _labels, _one_system, _pairs),
+        *(_equivalence, _groups, _agreement, _sides, _metrics, _rule_1),
     )
     return [finding for part in parts for finding in part(results)]
 
@@ -62,7 +71,7 @@ def _sample(results: Results) -> Iterator[Finding]:
     sentence = f"The analysis covers {trials} {', '.join(parts)}".rstrip() + "."
     if songs is None or songs == 1:
         sentence += " What follows holds only for the music that they heard."
-    elif songs < FEW_SONGS:
+    elif has_few_songs(results):
         sentence += (
             " What follows holds for other songs like these, unless it is marked as for these "
             "melodies only."
@@ -187,10 +196,7 @@ def _verdicts(results: Comparisons) -> dict[tuple[str, ...], bool | None]:
     }
 
 
-PERCENT = "{:.0%}".format
-
-
-def label_findings(results: Results) -> Iterator[Finding]:
+def _labels(results: Results) -> Iterator[Finding]:
     for criterion, table in results["labels"].items():
         opening = heading(results["criteria"][criterion])
         yield Finding(f"{opening} {_shares(table)}", [])
@@ -206,11 +212,10 @@ def _shares(table: dict[str, dict[str, Share]]) -> str:
     """In the order of the tables, which is no ranking."""
     labels = list(next(iter(table.values())))
     if len(labels) > 2:
-        commonest = (
-            f'"{label}" for {system} ({row[label]["estimate"]:.0%})'
-            for system, row in table.items()
-            for label in [max(row, key=lambda label: row[label]["wins"])]
-        )
+        commonest = []
+        for system, row in table.items():
+            label, share = max(row.items(), key=lambda item: item[1]["wins"])
+            commonest.append(f'"{label}" for {system} ({share["estimate"]:.0%})')
         return f"the label given most often was {join_words(commonest)}."
     shares = (f"{with_interval(row[labels[0]], PERCENT)} for {name}" for name, row in table.items())
     return f'the share of "{labels[0]}" was {join_words(shares)}.'
@@ -241,7 +246,8 @@ def _told_from_human(results: Results, criterion: str) -> Finding:
     ]
     named = {system for claim in claims for system in (claim["subject"], claim["against"])}
     others = [system for system in results["labels"][criterion] if system != human]
-    told, untold = ([x for x in others if (x in named) == wanted] for wanted in (True, False))
+    told = [system for system in others if system in named]
+    untold = [system for system in others if system not in named]
     caution = "which by itself does not make them alike"
     if not told:
         return Finding(f"listeners are not shown to tell any system from {human}, {caution}.", [])
@@ -251,7 +257,7 @@ def _told_from_human(results: Results, criterion: str) -> Finding:
     return Finding(sentence, claims)
 
 
-def planned_verdict(results: Results) -> Iterator[Finding]:
+def _planned_pair(results: Results) -> Iterator[Finding]:
     planned = planned_contrasts(results)
     correction = "uncorrected" if len(planned) == 1 else "corrected only for its labels"
     for family, contrast in planned:
@@ -263,7 +269,7 @@ def planned_verdict(results: Results) -> Iterator[Finding]:
         )
 
 
-def pair_verdicts(results: Results) -> Iterator[Finding]:
+def _pairs(results: Results) -> Iterator[Finding]:
     ranked: dict[str, Family] = {}
     for family in families(results):
         label, tested = results["criteria"][family.criterion], family.contrasts
@@ -309,17 +315,24 @@ def _size(results: Results, family: Family, contrast: Contrast, ahead: str) -> s
             contrast, lambda lead: f"{100 * lead:z.0f}", " percentage points", sign
         )
         return f"The share is higher for {ahead} by {size}."
-    size = with_interval(contrast, lambda lead: f"{(1 + math.tanh(lead / 2)) / 2:.0%}", "", sign)
+    size = with_interval(contrast, lambda lead: f"{_expit(lead):.0%}", "", sign)
     sentence, pair = f"The modelled chance that {ahead} wins is {size}.", _pair(contrast)
     for met in results["ties"][family.criterion]:
         if met["ties"] and (met["a"], met["b"]) == pair:
-            wins, losses = (met["wins"], met["losses"])[::sign]
+            wins, losses = met["wins"], met["losses"]
+            if sign < 0:
+                wins, losses = losses, wins
             counts = [counted(wins, "win"), counted(met["ties"], "tie")]
             sentence += f" It had {join_words([*counts, counted(losses, 'loss', 'losses')])}."
     for graded in results["graded_preference"].get(family.criterion, []):
         if (graded["a"], graded["b"]) == pair:
             sentence += f" From -2 to 2, the mean preference for it is {_points(graded, sign)}."
     return sentence
+
+
+def _expit(log_odds: float) -> float:
+    """SciPy's would load NumPy into a web worker."""
+    return (1 + math.tanh(log_odds / 2)) / 2
 
 
 def _points(estimate: Estimate, sign: int) -> str:
@@ -364,7 +377,7 @@ def _leads(family: Family, claims: Sequence[Claim]) -> str:
 def _for_these_melodies(
     results: Results, family: Family, contrasts: Sequence[Contrast]
 ) -> list[Claim]:
-    if (results["balance"]["songs"] or FEW_SONGS) >= FEW_SONGS:
+    if not has_few_songs(results):
         return []
     return [
         family.claim_for(each, family.measure.kind_for_these_melodies)
@@ -397,7 +410,7 @@ def _disagreements(label: str, choices: Family, ratings: Family) -> Iterator[Fin
         yield Finding(f"{heading(label)} {noun} and ratings {verb}: {'; '.join(clauses)}.", claims)
 
 
-def equivalence_findings(results: Results) -> Iterator[Finding]:
+def _equivalence(results: Results) -> Iterator[Finding]:
     tests, human = results["equivalence"], results["human"] or ""
     margin = tests["margin"]
     chances = f"a chance of beating it from {0.5 - margin:.0%} to {0.5 + margin:.0%}"
@@ -428,16 +441,7 @@ def equivalence_findings(results: Results) -> Iterator[Finding]:
         )
 
 
-GROUP_CLAUSES = {
-    "wins": "{system} won more often",
-    "rating": "{system} got higher ratings",
-    "relative_rating": "{system} was rated higher, relative to the other systems,",
-    "label": '{system} was labelled "{label}" more often',
-    "accuracy": "accuracy was higher",
-}
-
-
-def group_findings(results: Results) -> Iterator[Finding]:
+def _groups(results: Results) -> Iterator[Finding]:
     not_shown = []
     for column, split in results["splits"].items():
         clauses: dict[str, list[str]] = {}

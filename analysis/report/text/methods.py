@@ -134,7 +134,8 @@ def _ordering(results: Results, criterion: str) -> str:
 
 def _participants(results: Results) -> Iterator[str]:
     flow, min_seconds = results["participants"], results["cleaning"]["min_seconds"]
-    yield from ["All participants were simulated."] if results["simulated"] else []
+    if results["simulated"]:
+        yield "All participants were simulated."
     yield from GAPS
     if not flow["answered"] or results["design"]["anonymous"]:
         return

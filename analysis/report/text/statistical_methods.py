@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from analysis.report.text.claims import (
-    FEW_SONGS,
     LABELS,
     RATINGS,
     contrasts_by,
+    has_few_songs,
     is_paired_choice,
     of_ranks,
     planned_contrasts,
@@ -15,6 +15,14 @@ from analysis.report.text.phrases import criterion_in, join_words, rating_margin
 from analysis.result_types import Results
 from analysis.stats.multiplicity import MAIN_WEIGHT, SIGN_TEST_UP_TO, SMALLEST_GROUP_TESTED
 from harmonizers.errors import counted
+
+GROUP_MEASURES = {
+    "wins": "each system's share of wins",
+    "rating": "the mean rating",
+    "relative_rating": "each system's rating less the listener's mean for the other systems",
+    "label": "each system's share of a label",
+    "accuracy": "the accuracy",
+}
 
 
 def statistical_methods(results: Results) -> list[str]:
@@ -104,7 +112,7 @@ def _errors(results: Results) -> Iterator[str]:
         "with one degree of freedom less than the smaller effective number of clusters. No "
         "interval is narrower, and no p smaller, than for independent answers."
     )
-    if clusters != ["participant"] and (results["balance"]["songs"] or FEW_SONGS) < FEW_SONGS:
+    if clusters != ["participant"] and has_few_songs(results):
         yield f"Findings for these melodies only use the tests without {clusters[-1]} clusters."
 
 
@@ -171,15 +179,6 @@ def _further_tests(results: Results) -> Iterator[str]:
                 f"model of the wins on {criterion_in(results, criterion)}, beside the systems, "
                 "with the correction of Holm (1979) over the metrics."
             )
-
-
-GROUP_MEASURES = {
-    "wins": "each system's share of wins",
-    "rating": "the mean rating",
-    "relative_rating": "each system's rating less the listener's mean for the other systems",
-    "label": "each system's share of a label",
-    "accuracy": "the accuracy",
-}
 
 
 def _ranks(results: Results) -> Iterator[str]:

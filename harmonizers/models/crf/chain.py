@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from harmonizers.features import CHORDS
 
-# Adam moves all weights at one pace, and transitions have further to go than most.
+# Scales the transitions, which gives them a higher effective learning rate under Adam.
 TRANSITION_GAIN = 3
 LEAST_PROBABILITY = 1e-20
 

@@ -34,7 +34,7 @@ class CRF:
 
     @one_thread()
     def fit(self, train: Sequence[LeadSheet], validation: Sequence[LeadSheet], seed: int) -> None:
-        """The learning rate falls to zero on a fixed plan, so `validation` is not needed."""
+        """The learning rate decays to zero on a fixed schedule, so `validation` is not needed."""
         self.network = seeded(CRFNetwork, seed)
         random = torch.Generator().manual_seed(seed)
         examples = _examples(train)
@@ -93,7 +93,7 @@ def _examples(sheets: Sequence[LeadSheet]) -> Examples:
 
 
 def _spliced(melodies: Tensor, chords: Tensor, random: torch.Generator) -> tuple[Tensor, Tensor]:
-    """Half of the batch trade endings, at an even bar line: new songs from old phrases."""
+    """Data augmentation: half of the batch swap their endings, at an even bar line."""
     half = len(chords) // 2
     cut = 4 * int(torch.randint(1, max(chords.shape[1] // 4, 2), (), generator=random))
     for rows in (melodies, chords):

@@ -16,11 +16,16 @@ from harmonizers.models.networks import dropout
 WIDTH = 128
 TOKEN_WIDTH = 24
 DROPOUT = 0.25
-# Hiding parts of the melody keeps the network from learning the training songs by heart.
+# Masking parts of the input reduces overfitting.
 HIDDEN_EIGHTHS, HIDDEN_HALF_BARS, HIDDEN_MODES = 0.2, 0.1, 0.2
 NEIGHBOUR_WEIGHT = 0.3
 TONES = torch.from_numpy(CHORD_TONES).float()
 Random = torch.Generator | None
+# The four heads begin by looking for the same notes in the same setting, the same setting alone,
+# the same notes alone, and nothing but distance. Columns: this half bar, the last, the next.
+INITIAL_SIMILARITY_WEIGHTS = ((6.0, 3.0, 3.0), (0.0, 6.0, 6.0), (6.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+HEADS = len(INITIAL_SIMILARITY_WEIGHTS)
+TWO_BARS, FOUR_BARS, FARTHEST = 4, 8, 16
 
 
 class CRFNetwork(nn.Module):
@@ -32,7 +37,7 @@ class CRFNetwork(nn.Module):
         self.tones = nn.Linear(WIDTH, 12)  # lets a rare chord learn from those that share its tones
         self.hold = nn.Linear(WIDTH, 1)
         self.chain = Chain()
-        # Guesses at the previous, present and next chord, each made without the chain.
+        # Auxiliary heads for the previous, present and next chord, which bypass the chain.
         self.previous, self.present, self.following = (nn.Linear(WIDTH, CHORDS) for _ in range(3))
 
     def loss(self, melodies: Tensor, chords: Tensor, random: torch.Generator) -> Tensor:
@@ -40,13 +45,13 @@ class CRFNetwork(nn.Module):
         states = self._states(melodies, random)
         return (
             self.chain.loss(self._emissions(states), self.hold(states), chords)
-            + _guess_loss(self.present(states), chords)
-            + NEIGHBOUR_WEIGHT * _guess_loss(self.previous(states)[:, 1:], chords[:, :-1])
-            + NEIGHBOUR_WEIGHT * _guess_loss(self.following(states)[:, :-1], chords[:, 1:])
+            + _head_loss(self.present(states), chords)
+            + NEIGHBOUR_WEIGHT * _head_loss(self.previous(states)[:, 1:], chords[:, :-1])
+            + NEIGHBOUR_WEIGHT * _head_loss(self.following(states)[:, :-1], chords[:, 1:])
         )
 
     def probabilities(self, melodies: Tensor) -> Tensor:
-        """The chain is overconfident, so its marginals are averaged with the plain guess."""
+        """The chain is overconfident, so its marginals are averaged with a softmax head."""
         states = self._states(melodies, None)
         marginals = self.chain.marginals(self._emissions(states), self.hold(states))
         return (marginals + self.present(states).softmax(dim=-1)) / 2
@@ -111,18 +116,13 @@ def _kept(shape: tuple[int, ...], hidden: float, random: torch.Generator) -> Ten
     return torch.rand(shape, generator=random) >= hidden
 
 
-def _guess_loss(guesses: Tensor, chords: Tensor) -> Tensor:
-    return cross_entropy(guesses.flatten(0, 1), chords.flatten(), reduction="sum")
-
-
-# The four heads begin by looking for the same notes in the same setting, the same setting alone,
-# the same notes alone, and nothing but distance. Columns: this half bar, the last, the next.
-FIRST_LIKENESS_WEIGHTS = ((6.0, 3.0, 3.0), (0.0, 6.0, 6.0), (6.0, 0.0, 0.0), (0.0, 0.0, 0.0))
-HEADS = len(FIRST_LIKENESS_WEIGHTS)
-TWO_BARS, FOUR_BARS, FARTHEST = 4, 8, 16
+def _head_loss(logits: Tensor, chords: Tensor) -> Tensor:
+    return cross_entropy(logits.flatten(0, 1), chords.flatten(), reduction="sum")
 
 
 class Repeats(nn.Module):
+    """Attention between similar half bars, since a repeated phrase tends to repeat its chords."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         by_distance = torch.zeros(HEADS, FARTHEST + 1)
@@ -130,27 +130,27 @@ class Repeats(nn.Module):
         by_distance[2:, TWO_BARS] = 3
         by_distance[3, 2::2] += 1.5
         self.by_distance = nn.Parameter(by_distance)
-        self.by_likeness = nn.Parameter(torch.tensor(FIRST_LIKENESS_WEIGHTS) / 2)
+        self.by_likeness = nn.Parameter(torch.tensor(INITIAL_SIMILARITY_WEIGHTS) / 2)
         self.values = nn.Linear(width, width)
         self.gate = nn.Linear(HEADS * 4, width)
 
     def forward(self, states: Tensor, tokens: Tensor) -> Tensor:
-        """What each half bar hears from its likes; `tokens` is one-hot."""
-        likeness = _likeness(tokens)
+        """The gated attention output for each half bar; `tokens` is one-hot."""
+        similarity = _similarity(tokens)
         places = torch.arange(states.shape[1])
         distance = (places[:, None] - places).abs().clamp_max(FARTHEST)
-        scores = (likeness @ self.by_likeness.T).movedim(-1, 1) + self.by_distance[:, distance]
+        scores = (similarity @ self.by_likeness.T).movedim(-1, 1) + self.by_distance[:, distance]
         attention = scores.masked_fill(distance == 0, -torch.inf).softmax(dim=-1)
 
         values = self.values(states).unflatten(-1, (HEADS, -1)).transpose(1, 2)
         heard = (attention @ values).transpose(1, 2).flatten(2)
-        # Every half bar has a nearest match, so the gate asks how near and how clear it is.
-        how_near = torch.einsum("bhts,btsk->bthk", attention, likeness).flatten(2)
+        # Softmax always finds a match, so gate by its similarity and its attention weight.
+        how_near = torch.einsum("bhts,btsk->bthk", attention, similarity).flatten(2)
         how_clear = attention.amax(dim=-1).transpose(1, 2)
         return heard * 2 * self.gate(torch.cat([how_near, how_clear], dim=-1)).sigmoid()
 
 
-def _likeness(tokens: Tensor) -> Tensor:
+def _similarity(tokens: Tensor) -> Tensor:
     """For every two half bars: their cosine, that of the two before, and that of the two after."""
     struck, held, ended = (tokens[..., state : state + 12] for state in (STRUCK, HELD, ENDED))
     piano_roll = normalize((struck + held + ended / 2).flatten(2), dim=-1)

@@ -12,7 +12,7 @@ from harmonizers.features import chord_indices, profiles
 from harmonizers.models.genetic import Fitness, Genetic
 from harmonizers.models.hmm import HiddenMarkov, viterbi
 from harmonizers.models.template import Template
-from harmonizers.models.threads import run_in_threads, stop_if_cancelled
+from harmonizers.models.threads import stop_if_cancelled, train_in_parallel
 from harmonizers.music.leadsheet import Key, Melody, Note
 from harmonizers.music.triads import INDEX
 from tests.harmonizers.models.songs import arpeggios, chords, song, songs
@@ -104,5 +104,5 @@ def test_a_failed_job_stops_the_others():
             stop_if_cancelled()
 
     with pytest.raises(ZeroDivisionError):
-        run_in_threads([lambda: 1 / 0, endless])
+        train_in_parallel([lambda: 1 / 0, endless])
     stop_if_cancelled()

@@ -13,7 +13,7 @@ from harmonizers.models.bilstm import BiLSTM
 from harmonizers.models.crf.chain import TRANSITION_GAIN, Chain
 from harmonizers.models.crf.encoding import encode_chords, encode_melody
 from harmonizers.models.mtharmonizer import MTHarmonizer
-from harmonizers.models.threads import run_in_threads
+from harmonizers.models.threads import train_in_parallel
 from harmonizers.music.leadsheet import Key, Melody, Note
 from harmonizers.music.triads import BY_NAME, INDEX
 from tests.harmonizers.models.songs import arpeggios, chords, songs
@@ -71,7 +71,7 @@ def test_networks_train_alike_alone_and_side_by_side():
     threads = torch.get_num_threads()
     alone.fit(TRAIN, [], seed=1)
     assert torch.get_num_threads() == threads
-    run_in_threads([lambda model=model: model.fit(TRAIN, [], seed=1) for model in together])
+    train_in_parallel([lambda model=model: model.fit(TRAIN, [], seed=1) for model in together])
     for model in together:
         assert all(
             np.array_equal(value, model.state()[key]) for key, value in alone.state().items()
