@@ -17,8 +17,8 @@ from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.triads import NO_CHORD
 from harmonizers.systems import HUMAN, still_has
 from survey.clips import read as read_clip
-from survey.clips import score_of
 from survey.models import PoolMelody, Stimulus, Study
+from survey.stimuli.scores import score_of
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 BARS_ENGRAVED = 4  # of an example whose score participants did not see

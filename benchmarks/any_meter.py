@@ -7,16 +7,17 @@ from pathlib import Path
 
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import reference_data, report
-from harmonizers.accompanying import accompany
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
-from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.models.registry import BUILT_IN
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.padding import written_places
+from harmonizers.music.passages import whole_version
 from harmonizers.music.piece import Piece
+from harmonizers.music.triad_view import triad_sheet
 from harmonizers.music.triads import Chord
+from harmonizers.new_melodies import harmonized
 from harmonizers.systems import train_models
 
 COLLECTIONS = {"Nottingham": "nottingham/*/*.abc", "OpenEWLD": "openewld/**/*.mxl"}
@@ -29,7 +30,7 @@ def harmonizable(corpus: Corpus, name: str, paths: Iterable[Path]) -> list[Piece
     for entry in found:
         with suppress(InputError):
             piece = entry.read()
-            accompany(corpus, "hmm", [piece])
+            harmonized(corpus, "hmm", [whole_version(piece)], bool(piece.padding))
             pieces.append(piece)
     share = len(pieces) / len(found)
     report(f"{name}, harmonized", f"{len(pieces)} of {len(found)}", "99%", share >= 0.99)
@@ -46,13 +47,13 @@ def accuracy(human: Sequence[LeadSheet], given: Sequence[Sequence[Chord]]) -> st
 
 
 def report_dance(corpus: Corpus, dance: str, pieces: Sequence[Piece]) -> None:
-    human = list(map(whole_sheet, pieces))
+    human = [triad_sheet(whole_version(piece)) for piece in pieces]
     # Without their chords, which would help to find the key.
-    melodies = [replace(piece, chords=()) for piece in pieces]
-    tonics = [[Chord(*s.melody.key)] * len(s.chords) for s in map(whole_sheet, melodies)]
+    melodies = [whole_version(replace(piece, chords=())) for piece in pieces]
+    tonics = [[Chord(*melody.key)] * len(melody.slots) for melody in melodies]
     report(f"{len(pieces)} {dance}, always the tonic", accuracy(human, tonics))
     for model in BUILT_IN:
-        chords = [sheet.chords for sheet in accompany(corpus, model, melodies)]
+        chords = [triad_sheet(version).chords for version in harmonized(corpus, model, melodies)]
         report(f"{len(pieces)} {dance}, {model}", accuracy(human, chords))
 
 
@@ -65,7 +66,8 @@ def main() -> None:
         }
         with_chords = [piece for piece in pieces["Nottingham"] if piece.chords]
         for dance, meter in DANCES.items():
-            report_dance(corpus, dance, [p for p in with_chords if whole_sheet(p).meter == meter])
+            tunes = [each for each in with_chords if str(whole_version(each).bars[0]) == meter]
+            report_dance(corpus, dance, tunes)
 
 
 if __name__ == "__main__":

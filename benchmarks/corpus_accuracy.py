@@ -21,6 +21,7 @@ from harmonizers.music.keys import Signature, sharps
 from harmonizers.music.leadsheet import HALF_BAR, LeadSheet
 from harmonizers.music.passages import passages
 from harmonizers.music.piece import Piece
+from harmonizers.music.triad_view import triad_sheet
 from harmonizers.music.triads import Chord
 from harmonizers.symbols import symbol_of_tones
 
@@ -77,7 +78,7 @@ def keyed_sheets(
             continue
         found = list(passages(piece)) if piece.split in splits else []
         if len(found) == 1 and (signature := found[0][0].signature):
-            yield found[0][1], signature
+            yield triad_sheet(found[0][1]), signature
 
 
 def report_keys(name: str, sheets: list[tuple[LeadSheet, Signature]]) -> None:

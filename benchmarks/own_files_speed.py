@@ -5,6 +5,7 @@ whole `create_study` command. The loop is handed MIDI files, so its time holds n
 """
 
 import argparse
+import io
 import os
 import random
 import shutil
@@ -18,13 +19,15 @@ from pathlib import Path
 from pretty_midi import ControlChange, PrettyMIDI
 
 from benchmarks.peers.plain_rendering import run_loop
-from benchmarks.rendering import CHORDS, TEMPOS, random_melody
+from benchmarks.rendering import CHORDS, TEMPOS, as_heard, random_melody
 from benchmarks.support.measure import compare_with_processor_time, reference_data, report
-from harmonizers.music.leadsheet import DEFAULT_TEMPO, LeadSheet
-from harmonizers.playing.midi_form import write_midi
-from harmonizers.playing.pedal import SUSTAIN
-from harmonizers.playing.performing import Manner, perform
-from harmonizers.render.arrange import arrange, in_listening_register
+from harmonizers.file_versions import read_versions
+from harmonizers.folder_scan.listing import Source
+from harmonizers.formats.midi.writer import write_midi
+from harmonizers.music.leadsheet import LeadSheet
+from harmonizers.music.parts import SUSTAIN
+from harmonizers.voicings import written
+from harmonizers.voicings.rule import Instruments
 
 SYSTEMS = 4
 
@@ -39,7 +42,7 @@ def write_midi_files(folder: Path, count: int) -> None:
         sheet = LeadSheet(melody, tuple(draw.choices(CHORDS, k=melody.half_bars)))
         path = folder / f"system{number % SYSTEMS}" / f"{number // SYSTEMS}.mid"
         path.parent.mkdir(parents=True, exist_ok=True)
-        midi = arrange(in_listening_register(replace(sheet, tempo=draw.uniform(*TEMPOS))))
+        midi = PrettyMIDI(io.BytesIO(as_heard(replace(sheet, tempo=draw.uniform(*TEMPOS)))))
         if number % 2:
             play_as_a_pianist(midi, draw)
         midi.write(str(path))
@@ -64,7 +67,8 @@ def copy_deepchoir(folder: Path, as_midi: Path, share: float) -> None:
             (place / system.name).mkdir(parents=True)
         for score in scores[: round(share * len(scores))]:
             shutil.copyfile(score, folder / system.name / score.name)
-            midi = write_midi(perform(score, Manner(0, 0, DEFAULT_TEMPO)).performance)
+            (version,) = read_versions({system.name: [Source(score.name, score)]}).versions.values()
+            midi = write_midi(written.voice(version, Instruments()))
             (as_midi / system.name / f"{score.stem}.mid").write_bytes(midi)
 
 
@@ -89,11 +93,11 @@ def build_anew(folder: Path, home: Path) -> None:
 
 def report_rebuild(folder: Path, home: Path) -> None:
     before = set(home.glob("audio/*"))
-    changed = arrange(LeadSheet(random_melody(random.Random(0)), (CHORDS[0],) * 16))
-    changed.write(str(folder / "system1" / "0.mid"))
+    changed = as_heard(LeadSheet(random_melody(random.Random(0)), (CHORDS[0],) * 16))
+    (folder / "system1" / "0.mid").write_bytes(changed)
     build(folder, home)
-    written = len(set(home.glob("audio/*")) - before)
-    report("Clips rendered after changing one file", str(written), "1", written == 1)
+    rendered = len(set(home.glob("audio/*")) - before)
+    report("Clips rendered after changing one file", str(rendered), "1", rendered == 1)
 
 
 def main() -> None:
@@ -105,16 +109,16 @@ def main() -> None:
         scores, as_midi, varied, many, home = (Path(scratch, name) for name in "abcde")
         copy_deepchoir(scores, as_midi, options.share)
         write_midi_files(varied, round(200 * options.share))
-        for name, ours, theirs in (
-            ("DeepChoir scores", scores, as_midi),
-            ("MIDI files", varied, varied),
+        for name, ours, theirs, target in (
+            ("DeepChoir scores", scores, as_midi, 2),
+            ("MIDI files", varied, varied, 2.5),
         ):
             files = sorted(theirs.rglob("*.mid"))
             compare_with_processor_time(
                 f"Building from {len(files)} {name}, against the plain loop",
                 partial(build_anew, ours, home),
                 partial(run_loop, files, tuned=False),
-                target=2,
+                target=target,
                 repeats=options.repeats,
             )
         report_rebuild(varied, home)

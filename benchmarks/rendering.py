@@ -10,16 +10,22 @@ import resource
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.support.measure import compare_with_processor_time, report
+from harmonizers.formats.midi.writer import write_midi
 from harmonizers.music.leadsheet import BAR, Key, LeadSheet, Melody, Note
+from harmonizers.music.triad_view import version_of_sheet
 from harmonizers.music.triads import BY_NAME, NO_CHORD
-from harmonizers.render import Sound, render_clips
-from harmonizers.render.arrange import arrange, in_listening_register
+from harmonizers.music.version import Version
+from harmonizers.render.clips import ClipSpec, RenderSettings, render_clips
+from harmonizers.render.sound import Sound
+from harmonizers.voicings import paper
+from harmonizers.voicings.rule import Instruments
 
 TEMPOS = (70, 150)
 MELODIES, SYSTEMS, BARS = 100, 6, 8
@@ -48,9 +54,21 @@ def study_sheets(melodies: int, systems: int = SYSTEMS) -> list[LeadSheet]:
     return sheets
 
 
+def voiced(sheet: LeadSheet) -> Version:
+    return paper.voice(version_of_sheet(sheet), Instruments())
+
+
+def as_heard(sheet: LeadSheet) -> bytes:
+    """A MIDI file of the notes that our clip has, in their register."""
+    version = voiced(sheet)
+    parts = [part.transposed(12 * version.octaves) for part in version.all_parts]
+    return write_midi(replace(version, parts=parts, accompaniment=None))
+
+
 def render(sheets: list[LeadSheet], engine: str, folder: Path) -> float:
     """Gives the peak memory in MB."""
-    render_clips(sheets, Sound(engine=engine), folder)
+    specs = [ClipSpec(voiced(sheet)) for sheet in sheets]
+    render_clips(specs, RenderSettings(Sound(engine=engine).checked()), folder)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -68,7 +86,7 @@ def from_nothing(sheets: list[LeadSheet]) -> None:
 def report_speed(sheets: list[LeadSheet], folder: Path, repeats: int) -> None:
     files = [folder / f"{number}.mid" for number in range(len(sheets))]
     for sheet, path in zip(sheets, files, strict=True):
-        arrange(in_listening_register(sheet)).write(str(path))
+        path.write_bytes(as_heard(sheet))
     for loop, target in (("plain", 6), ("tuned", 4)):
         compare_with_processor_time(
             f"Rendering {len(sheets)} clips, against the {loop} loop",

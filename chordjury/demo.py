@@ -31,7 +31,7 @@ def _build(slug: str, corpus: str) -> None:
     from harmonizers.corpus.import_corpus import import_corpus
     from harmonizers.corpus.store import corpus_names, load_corpus
     from harmonizers.models.registry import NEED_TORCH, has_torch
-    from harmonizers.render import Sound
+    from harmonizers.render.sound import Sound
     from harmonizers.systems import train_models
     from survey.stimuli.create import create_from_file
 

@@ -11,7 +11,7 @@ from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.music.triads import NO_CHORD, Chord
 
 if TYPE_CHECKING:
-    from harmonizers.harmonizing import chord_names, harmonize, save
+    from harmonizers.api import chord_names, harmonize, save
 
 __all__ = [
     "NO_CHORD",
@@ -30,5 +30,5 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """The functions load on first use: web workers import this package, but need no NumPy."""
     if name in __all__:
-        return getattr(import_module("harmonizers.harmonizing"), name)
+        return getattr(import_module("harmonizers.api"), name)
     raise AttributeError(f"module 'harmonizers' has no attribute '{name}'")

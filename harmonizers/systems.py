@@ -15,8 +15,9 @@ from harmonizers.models.registry import BUILT_IN, is_model_name, known_models, n
 from harmonizers.models.runner import explained, run_model, state_of
 from harmonizers.models.threads import train_in_parallel
 from harmonizers.music.leadsheet import LeadSheet
-from harmonizers.music.padding import padded_like
+from harmonizers.music.padding import out_of_padding, padded_like
 from harmonizers.music.triads import Chord
+from harmonizers.music.version import Version
 from harmonizers.names import HUMAN, PAPER_MODELS, SystemDescription
 
 Settings = Mapping[str, object]
@@ -30,13 +31,23 @@ def system_names(corpus: Corpus) -> list[str]:
 
 
 def chords_of(corpus: Corpus, system: str, sheets: Sequence[LeadSheet]) -> list[tuple[Chord, ...]]:
-    """A system's chords for sheets of the test split. None of its own fall in the padding."""
+    """A system's triads for sheets of the test split. None of its own fall in the padding."""
     if system == HUMAN:
         return [sheet.chords for sheet in sheets]
     _current_record(corpus, system)
     stored = zip(corpus.test, system_files.load_chords(corpus, system), strict=True)
     by_id = {sheet.id: padded_like(sheet, chords) for sheet, chords in stored}
     return [by_id[sheet.id] for sheet in sheets]
+
+
+def versions_of(corpus: Corpus, system: str, sheets: Sequence[LeadSheet]) -> list[Version]:
+    """The same with its chords as written."""
+    if system == HUMAN:
+        return [corpus.version(sheet) for sheet in sheets]
+    _current_record(corpus, system)
+    stored = zip(corpus.test, system_files.load_versions(corpus, system), strict=True)
+    by_id = {sheet.id: version for sheet, version in stored}
+    return [out_of_padding(by_id[sheet.id], sheet) for sheet in sheets]
 
 
 def still_has(corpus: Corpus, system: str, heard: Sequence[LeadSheet]) -> bool:
@@ -127,7 +138,7 @@ def _train(
         settings=dict(settings),
         dialect=reading.dialect or dialect,
     )
-    system_files.save_system(corpus, name, record, reading.chords, state)
+    system_files.save_system(corpus, name, record, reading.versions(corpus.test), state)
     note(f"Trained {name} in {time.monotonic() - started:.1f} s")
 
 

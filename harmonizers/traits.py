@@ -1,6 +1,6 @@
 """What a listener can notice of a clip besides its harmony. This loads no NumPy."""
 
-from typing import TypedDict
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 RECORDING = "a recording"  # in place of instruments
 

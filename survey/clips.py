@@ -19,7 +19,7 @@ from harmonizers.io.home import atomic_write, has_content, home, make_folder
 from harmonizers.io.progress import track
 from survey import bucket
 from survey.file_padding import padded
-from survey.models import Stimulus, Study
+from survey.models import Study
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +30,10 @@ CONTENT_TYPES = {".flac": "audio/flac", ".mp3": "audio/mpeg", ".png": "image/png
 SECONDS_BETWEEN_CHECKS = 30
 LEAST_FREE_BYTES = 2**16  # with less, `/health/` fails too
 _whole_until: dict[tuple[int, datetime], float] = {}
+
+
+def folder() -> Path:
+    return home() / PREFIX
 
 
 def publish(names: Iterable[str], damaged: Iterable[str] = ()) -> None:
@@ -62,9 +66,9 @@ def _lock_file() -> IO[bytes]:
     return (home() / ".audio.lock").open("ab")
 
 
-def is_here(name: str, folder: Path | None = None) -> bool:
+def is_here(name: str, data_folder: Path | None = None) -> bool:
     """Whether the data folder, or a copy of it, holds this clip. An empty file is no clip."""
-    return has_content((folder or home()) / name)
+    return has_content((data_folder or home()) / name)
 
 
 def unplayable(study: Study) -> list[str]:
@@ -75,8 +79,8 @@ def absent(names: set[str]) -> list[str]:
     """Those that are missing or empty. Raises BucketError if that cannot be told."""
     if bucket.in_use():
         return sorted(names - bucket.names_with_content(PREFIX))
-    folder = home()
-    return sorted(name for name in names if not is_here(name, folder))
+    data_folder = home()
+    return sorted(name for name in names if not is_here(name, data_folder))
 
 
 def can_play(study: Study) -> bool:
@@ -121,15 +125,6 @@ def read(name: str) -> bytes:
     return audio
 
 
-def score_of(stimulus: Stimulus, most_bars: int | None = None) -> bytes:
-    """As a PNG file: its stored image, or else its notes engraved."""
-    if stimulus.image:
-        return read(stimulus.image)
-    from harmonizers.engrave.pictures import engraved  # no participant's request needs Verovio
-
-    return engraved(stimulus.played_midi(), most_bars)
-
-
 def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) -> HttpResponse:
     """At one size with the clips that must look `alike`, and with no ETag, date or file name.
 
@@ -153,10 +148,14 @@ def clip_response(request: HttpRequest, name: str, alike: Iterable[str] = ()) ->
 
 
 def _sizes(names: Iterable[str]) -> set[int]:
-    sizes, folder = set(), home()
+    sizes, data_folder = set(), home()
     for name in names:
         with suppress(FileNotFoundError):  # one lost clip must not stop the others
-            sizes.add((folder / name).stat().st_size if is_here(name, folder) else len(read(name)))
+            sizes.add(
+                (data_folder / name).stat().st_size
+                if is_here(name, data_folder)
+                else len(read(name))
+            )
     return sizes
 
 

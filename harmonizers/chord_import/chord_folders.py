@@ -14,7 +14,7 @@ from harmonizers.io.progress import note, track
 from harmonizers.io.text import printable
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.piece import Choices, Entry
-from harmonizers.music.triads import Chord
+from harmonizers.music.version import Version
 
 SCORE_SUFFIXES = (*MUSICXML_SUFFIXES, ".abc", *MIDI_SUFFIXES)
 EVERY_VOICE = Choices(every_voice=True)
@@ -69,9 +69,9 @@ def by_melody(paths: Sequence[Path], ids: Sequence[str], source: Path) -> dict[s
 
 def read_scores(
     files: Sequence[ScoreFile], sheets: Sequence[LeadSheet], source: Path
-) -> list[tuple[Chord, ...]]:
-    """The chords for each sheet. All files that cannot be used are named in one error."""
-    chords, faults = [], []
+) -> list[Version]:
+    """Each sheet with its file's chords. All files that cannot be used are named in one error."""
+    versions, faults = [], []
     remarks: dict[str, list[str]] = defaultdict(list)
     pairs = zip(files, sheets, strict=True)
     for (path, entry), sheet in track(pairs, "Reading chords", len(sheets)):
@@ -80,7 +80,7 @@ def read_scores(
         except InputError as error:
             faults.append(printable(f"  {entry.source if entry else path}: {error}"))
             continue
-        chords.append(found.chords)
+        versions.append(found.version)
         for remark in found.remarks:
             remarks[remark].append(sheet.id)
     if faults:
@@ -90,7 +90,7 @@ def read_scores(
     for remark, ids in remarks.items():
         which = "in every file" if len(ids) == len(sheets) else f"for {some(ids)}"
         note(printable(f"{source}: {which}, {remark}."))
-    return chords
+    return versions
 
 
 def _named(paths: Sequence[Path], known: dict[str, str]) -> Iterator[tuple[str, ScoreFile]]:

@@ -1,38 +1,37 @@
 """One melody's chords from a harmonizer's MIDI, MusicXML or ABC: its symbols, or its notes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from harmonizers.chord_import.fit import interval
 from harmonizers.chord_import.played import played_triads
 from harmonizers.errors import InputError
 from harmonizers.formats.melody_choice import is_named_for_chords
+from harmonizers.formats.remarks import without_melody_choices
 from harmonizers.music.alignment import ENOUGH, Alignment, find_melody, mark
-from harmonizers.music.keys import Signature
+from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.leadsheet import BAR, LeadSheet, Note
 from harmonizers.music.meters import HALF_BAR
-from harmonizers.music.passages import chords_between, triads_in
-from harmonizers.music.piece import Piece, TimedChord, Track
-from harmonizers.music.triads import NO_CHORD, Chord
+from harmonizers.music.piece import Piece, Track
+from harmonizers.music.triad_view import triad_sheet, version_of_sheet
+from harmonizers.music.version import Version
 
-ABOUT_THE_MELODY = re.compile("as the melody|melody notes|--track|--pickup")
 NAMED_FOR_BASS = re.compile(r"(?i)\bbass")
 
 
 class Found(NamedTuple):
-    chords: tuple[Chord, ...]
+    version: Version
     remarks: list[str]
 
 
 def chords_in(piece: Piece, sheet: LeadSheet) -> Found:
     """The chords for the sheet's melody, from a piece that was read with every voice."""
     found = _chords(piece.voices or (), piece.chords, sheet)
-    if set(found.chords) == {NO_CHORD} and not piece.chords:
+    if not found.version.chords and not piece.chords:
         raise InputError("it has neither chord symbols nor notes under its melody")
-    # The melody is known here, so the reader's own choice of one is beside the point.
-    told = [remark for remark in piece.remarks if not ABOUT_THE_MELODY.search(remark)]
-    return Found(found.chords, found.remarks + told)
+    return Found(found.version, found.remarks + without_melody_choices(piece.remarks))
 
 
 def _chords(tracks: Sequence[Track], symbols: Sequence[TimedChord], sheet: LeadSheet) -> Found:
@@ -42,14 +41,19 @@ def _chords(tracks: Sequence[Track], symbols: Sequence[TimedChord], sheet: LeadS
         ends = [symbol.end for symbol in symbols] or [n.onset + n.length for n in accompaniment]
         _check_end(max(ends, default=sheet.length), sheet)
     if symbols:
-        written = _written_triads(symbols, alignment or Alignment(), sheet)
+        written = _with_chords(sheet, map((alignment or Alignment()).chord, symbols))
         # A harmonizer that was given the human chords may hand them back beside its own notes.
-        if written != sheet.chords or not accompaniment or alignment is None:
+        is_human = triad_sheet(written).chords == sheet.chords
+        if not (is_human and accompaniment and alignment):
             return Found(written, [*remarks, "the chord symbols are read"])
     return Found(
-        played_triads(accompaniment, sheet.melody),
+        version_of_sheet(replace(sheet, chords=played_triads(accompaniment, sheet.melody))),
         [*remarks, "the chords are named from the notes"],
     )
+
+
+def _with_chords(sheet: LeadSheet, chords: Iterable[TimedChord]) -> Version:
+    return replace(version_of_sheet(sheet), chords=chords_between(chords, 0, sheet.length))
 
 
 def _apart_from_melody(
@@ -95,19 +99,6 @@ def _moves(alignment: Alignment) -> list[str]:
     if alignment.scale != 1 or alignment.offset:
         remarks.append("the melody is at other times than was exported, so the chords move with it")
     return remarks
-
-
-def _written_triads(
-    symbols: Sequence[TimedChord], alignment: Alignment, sheet: LeadSheet
-) -> tuple[Chord, ...]:
-    moved = [
-        TimedChord(
-            alignment.time(onset), alignment.time(end), symbol.transposed(alignment.semitones)
-        )
-        for onset, end, symbol in symbols
-    ]
-    inside = chords_between(moved, 0, sheet.length, origin=0)
-    return triads_in(sheet.chord_times, inside, Signature.of_key(sheet.melody.key).scale)
 
 
 def _check_end(end: float, sheet: LeadSheet) -> None:

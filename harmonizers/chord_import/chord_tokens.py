@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from numbers import Real
 
 from harmonizers.chord_import.numerals import read_numeral
 from harmonizers.formats.voicings import block_chord, root_of_seventh
-from harmonizers.music.keys import ACCIDENTALS, Signature, pitch_class
+from harmonizers.music.keys import ACCIDENTALS, pitch_class
 from harmonizers.music.leadsheet import Key
-from harmonizers.music.triads import INDEX, NO_CHORD, Chord
+from harmonizers.music.triads import INDEX, Chord
 from harmonizers.symbols import DIALECTS, NO_SYMBOL, Symbol, read_symbol
 from harmonizers.symbols.remi import remi_as_symbol
 
@@ -66,21 +67,20 @@ def sevenths_from_roots(tokens: Sequence[Token]) -> dict[Token, Token]:
     }
 
 
-def read_token(token: Token, dialect: str, key: Key) -> Chord | None:
-    """The token's triad, or None if the dialect has no such chord."""
+@lru_cache(maxsize=4096)
+def read_token(token: Token, dialect: str, key: Key) -> Symbol | None:
+    """None if the dialect has no such chord."""
     if isinstance(token, Chord):
-        return token
+        return Symbol.of_chord(token)
     if isinstance(token, tuple):
-        symbol = _of_notes(token) if dialect == "pitch-classes" else None
-    elif token == UNKNOWN_CHORD or read_symbol(token) == NO_SYMBOL:
-        return NO_CHORD
-    elif dialect in DIALECTS:
-        symbol = read_symbol(token, dialect)
-    elif dialect.startswith("roman"):
+        return _of_notes(token) if dialect == "pitch-classes" else None
+    if token == UNKNOWN_CHORD or read_symbol(token) == NO_SYMBOL:
+        return NO_SYMBOL
+    if dialect in DIALECTS:
+        return read_symbol(token, dialect)
+    if dialect.startswith("roman"):
         return read_numeral(token, key, dialect)
-    else:
-        symbol = read_symbol(remi_as_symbol(token) or "") if dialect == "remi" else None
-    return symbol.triad(Signature.of_key(key).scale) if symbol else None
+    return read_symbol(remi_as_symbol(token) or "") if dialect == "remi" else None
 
 
 def _pitch(given: object) -> int | None:

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +19,12 @@ from harmonizers.chord_import.chord_tokens import (
 )
 from harmonizers.errors import InputError, suggestion
 from harmonizers.features import CHORD_TONES, Notes, chord_indices, chords_at, split_by_melody
-from harmonizers.music.keys import SCALES
+from harmonizers.music.chords import NO_SYMBOL, Symbol
+from harmonizers.music.keys import SCALES, Signature
 from harmonizers.music.leadsheet import Key, LeadSheet
+from harmonizers.music.triad_view import in_slots, version_of_sheet
 from harmonizers.music.triads import Chord
+from harmonizers.music.version import Version
 
 # Evidence, roughly in log odds: for a half bar of chord tones, against a tone outside the key,
 # and against a dialect that the file would use in an odd way.
@@ -37,17 +42,27 @@ class PlacedToken(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """`dialect` is None if there was nothing to read: all chords were `Chord` objects."""
+    """For each melody, one of `symbols` and its triad in `chords` for each half bar.
 
+    `dialect` is None if there was nothing to read: all chords were `Chord` objects.
+    """
+
+    symbols: list[tuple[Symbol, ...]]
     chords: list[tuple[Chord, ...]]
     dialect: str | None
     remarks: list[str]
+
+    def versions(self, sheets: Sequence[LeadSheet]) -> list[Version]:
+        return [
+            replace(version_of_sheet(sheet), chords=in_slots(sheet.chord_times, symbols))
+            for sheet, symbols in zip(sheets, self.symbols, strict=True)
+        ]
 
 
 def read_chords(
     answers: Sequence[object], sheets: Sequence[LeadSheet], source: str, dialect: str | None = None
 ) -> Reading:
-    """One triad per half bar for each sheet. `source` begins any message."""
+    """One chord per half bar for each sheet. `source` begins any message."""
     check_dialect(dialect)
     given = [
         placed
@@ -70,7 +85,11 @@ def read_chords(
     if sevenths:
         remarks.append("the pitch classes show no bass, so four notes are read as a seventh chord")
     chords = list(map(chords_at, rows))
-    return Reading(chords, taken, remarks) if is_written else Reading(chords, None, [])
+    every = (read_token(token, taken, key) or NO_SYMBOL for token, key, _ in given)
+    symbols = [tuple(islice(every, len(triads))) for triads in chords]
+    if not is_written:
+        return Reading(symbols, chords, None, [])
+    return Reading(symbols, chords, taken, remarks)
 
 
 def check_dialect(dialect: str | None) -> None:
@@ -106,11 +125,10 @@ def _order(words: set[str]) -> list[str]:
 
 def _readings(given: Sequence[PlacedToken], dialects: Sequence[str]) -> dict[str, np.ndarray]:
     """The chord indices in each dialect that has all the chords. Equal readings count once."""
-    read = cache(read_token)
     readings: dict[str, np.ndarray] = {}
     unread: dict[str, list[PlacedToken]] = {}
     for dialect in dialects:
-        chords = [read(token, dialect, key) for token, key, _ in given]
+        chords = [_read_triad(token, dialect, key) for token, key, _ in given]
         unread[dialect] = [each for each, chord in zip(given, chords, strict=True) if not chord]
         indices = chord_indices(filter(None, chords))
         if not unread[dialect] and not any(np.array_equal(indices, r) for r in readings.values()):
@@ -119,12 +137,18 @@ def _readings(given: Sequence[PlacedToken], dialects: Sequence[str]) -> dict[str
         return readings
     nearest = min(unread, key=lambda dialect: len(unread[dialect]))
     token, key, place = unread[nearest][0]
-    if other := next((name for name in DIALECT_HINTS if read(token, name, key)), None):
+    if other := next((name for name in DIALECT_HINTS if read_token(token, name, key)), None):
         raise InputError(
             f"{place}: {token!r:.40} is not a chord in the dialect {nearest}, but in {other}. "
             "Write all chords in one dialect, and name it with --dialect."
         )
     raise InputError(f"{place}: {token!r:.40} is not a chord. Write it like C, F#m, Bb7 or N.C.")
+
+
+@lru_cache(maxsize=4096)
+def _read_triad(token: Token, dialect: str, key: Key) -> Chord | None:
+    symbol = read_token(token, dialect, key)
+    return symbol.triad(Signature.of_key(key).scale) if symbol else None
 
 
 def _decided(

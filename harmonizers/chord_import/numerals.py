@@ -1,4 +1,4 @@
-"""Roman numerals.
+"""Roman numerals, with their sevenths and inversions.
 
 The dialect `roman` counts degrees in the mode's own scale, and `roman-major` always in the major
 scale. In `roman-diatonic` all numerals are capitals, and the scale gives their quality.
@@ -7,9 +7,11 @@ scale. In `roman-diatonic` all numerals are capitals, and the scale gives their 
 import re
 from itertools import accumulate
 
+from harmonizers.music.chords import Symbol, symbol_of_tones
 from harmonizers.music.keys import ACCIDENTALS, Signature
 from harmonizers.music.leadsheet import Key
-from harmonizers.music.triads import Chord, Quality
+from harmonizers.music.triads import INTERVALS, Chord, Quality
+from harmonizers.symbols import read_symbol
 
 DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII")
 NUMERAL = re.compile(
@@ -18,35 +20,69 @@ NUMERAL = re.compile(
     (?: (?P<diminished>h?dim|/?o|°|º|ø|Ø|%|(?:m|min|-)?7\(?b5\)?)
       | (?P<augmented>aug|\+)
       | (?P<minor>min|m(?!aj)|-) )?
-    (?:maj|M|Δ|sus|add|[\d\#b(),]|/(?=\d))*
+    (?P<figures> (?:maj|M|Δ|sus|add|[\d\#b(),]|/(?=\d))* )
     """,
     re.VERBOSE,
 )
-# The Neapolitan, the augmented sixths and the cadential six-four.
-NAMED = {r"N6|N53": "bII", r"(It|Fr|Ger|Sw)\+?[\d/]*": "bVI"}
+# The Neapolitan and the augmented sixths, as chords of the major scale.
+NAMED = {"N6": "bII6", "N53": "bII", r"(It|Fr|Ger|Sw)\+?[\d/]*": "bVI7"}
 CADENTIAL = "Cad64"
+# Figured bass: which of the chord's tones is in the bass, for triads and for seventh chords.
+TRIAD_FIGURES = {"": 0, "5": 0, "53": 0, "6": 1, "63": 1, "64": 2}
+SEVENTH_FIGURES = {"7": 0, "65": 1, "43": 2, "42": 3, "2": 3}
+DIMINISHED, HALF_DIMINISHED = ("dim", "o", "°", "º"), ("hdim", "/o", "ø", "Ø", "%")
+MAJOR_SEVENTH = re.compile("maj|M|Δ")
 
 
-def read_numeral(text: str, key: Key, dialect: str) -> Chord | None:
-    """The triad of a numeral such as `ii65`, `bVII` or `V7/V`, or None if it is something else."""
+def read_numeral(text: str, key: Key, dialect: str) -> Symbol | None:
+    """A numeral such as `ii65`, `bVII` or `V7/V`, or None if the text is something else."""
     text = "".join(text.translate(ACCIDENTALS).split())
     if text == CADENTIAL:
-        return Chord(*key)
-    for pattern, numeral in NAMED.items():
+        text, dialect = "I64" if key.mode == "major" else "i64", "roman"
+    for pattern, named in NAMED.items():
         if re.fullmatch(pattern, text):
-            return _triad(numeral, Key(key.tonic, "major"), "roman")
-    chord = None
+            text, dialect = named, "roman-major"
+    symbol = None
     # An applied chord counts from the chord after its slash.
-    for numeral in reversed(re.split(r"/(?=[b#-]?[IViv])", text, maxsplit=3)):
-        if not (chord := _triad(numeral, key, dialect)):
+    for part in reversed(re.split(r"/(?=[b#-]?[IViv])", text, maxsplit=3)):
+        numeral = NUMERAL.fullmatch(part)
+        if not (numeral and (triad := _triad(numeral, key, dialect))):
             return None
-        key = Key(chord.root, "minor" if chord.quality == "minor" else "major")
-    return chord
+        symbol = _with_figures(triad, numeral, key, dialect)
+        key = Key(triad.root, "minor" if triad.quality == "minor" else "major")
+    return symbol
 
 
-def _triad(text: str, key: Key, dialect: str) -> Chord | None:
-    if not (numeral := NUMERAL.fullmatch(text)):
-        return None
+def _with_figures(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) -> Symbol:
+    steps, mark = INTERVALS[triad.quality], numeral["diminished"] or ""
+    figures = MAJOR_SEVENTH.sub("", numeral["figures"]).replace("/", "")
+    if not figures and ("7" in mark or mark in HALF_DIMINISHED or "Δ" in numeral["figures"]):
+        figures = "7"
+    if figures in TRIAD_FIGURES:
+        return symbol_of_tones(triad.root, steps, triad.root + steps[TRIAD_FIGURES[figures]])
+    if figures in SEVENTH_FIGURES:
+        steps = (*steps, _seventh(triad, numeral, key, dialect))
+        return symbol_of_tones(triad.root, steps, triad.root + steps[SEVENTH_FIGURES[figures]])
+    # Other figures are a lead sheet's, such as 9 or sus4. They count unless they change the triad.
+    written = read_symbol(f"{triad}{numeral['figures']}")
+    if written and written.triad(Signature.of_key(key).scale) == written.triad() == triad:
+        return written
+    return Symbol.of_chord(triad)
+
+
+def _seventh(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) -> int:
+    """In semitones. A plain 7 is the scale's own, but in `roman-major` minor, as on lead sheets."""
+    if MAJOR_SEVENTH.match(numeral["figures"]):
+        return 11
+    if numeral["diminished"] in DIMINISHED:
+        return 9
+    scale = Signature.of_key(key).scale
+    is_major = (triad.root + 11) % 12 in scale and (triad.root + 10) % 12 not in scale
+    is_diatonic = set(triad.tones) <= scale
+    return 11 if is_major and is_diatonic and dialect != "roman-major" else 10
+
+
+def _triad(numeral: re.Match[str], key: Key, dialect: str) -> Chord | None:
     degree, sign = DEGREES.index(numeral["degree"].upper()), numeral["sign"]
     quality = _quality(numeral)
     if dialect == "roman-diatonic":

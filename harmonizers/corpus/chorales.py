@@ -14,10 +14,11 @@ from harmonizers.formats.musicxml import score
 from harmonizers.formats.voicings import moving_chords
 from harmonizers.io.progress import track
 from harmonizers.io.text import decode
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.key_finding import find_key
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import HALF_BAR, Key, Note
-from harmonizers.music.piece import Entry, Piece, TimedChord
+from harmonizers.music.piece import Entry, Piece
 
 # Bach changes chord on every beat, so each beat is stretched to a half bar and played faster.
 STRETCH = HALF_BAR

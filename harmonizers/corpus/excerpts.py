@@ -4,42 +4,52 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from harmonizers.corpus.phrase_cuts import cut
 from harmonizers.errors import InputError
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Key, LeadSheet
-from harmonizers.music.passages import TOLERANCE, passages, spans
+from harmonizers.music.meters import TOLERANCE
+from harmonizers.music.passages import passages, spans
 from harmonizers.music.piece import Piece
+from harmonizers.music.triad_view import triad_sheet
 from harmonizers.music.triads import NO_CHORD
+from harmonizers.music.version import Version
 
 SHORTEST_EXCERPT, LONGEST_EXCERPT = 4, 32  # bars
 MOST_RESTS = 0.4
 LONGEST_NAME = 60
 
 
+class Excerpt(NamedTuple):
+    """A version, and its triad view with its id."""
+
+    version: Version
+    sheet: LeadSheet
+
+
 class Excerpts(NamedTuple):
     """`overruled` pairs each stated key that was not followed with the one that was found."""
 
-    sheets: list[LeadSheet]
+    excerpts: list[Excerpt]
     overruled: list[tuple[Key, Key]]
 
 
 def excerpts(piece: Piece) -> Excerpts:
     """Raises InputError, with the commonest reason, if no excerpt passes the filters."""
     kept, faults = Excerpts([], []), Counter[str]()
-    for signature, sheet in _candidates(piece):
-        key = sheet.melody.key
-        in_c = sheet.transposed(key.semitones_to_c)
-        if fault := _fault(in_c):
+    for name, signature, version in _candidates(piece):
+        key = version.key
+        in_c = version.transposed(key.semitones_to_c)
+        sheet = triad_sheet(in_c, name)
+        if fault := _fault(sheet):
             faults[fault] += 1
             continue
-        kept.sheets.append(in_c)
+        kept.excerpts.append(Excerpt(in_c, sheet))
         if signature and signature.key != key and (signature.key, key) not in kept.overruled:
             kept.overruled.append((signature.key, key))
-    if kept.sheets:
+    if kept.excerpts:
         return kept
     longest = max(spans(piece), key=lambda span: span.end - span.start)
     if not longest.meter.is_common:
@@ -53,18 +63,15 @@ def safe_name(title: str) -> str:
     return re.sub(r"\W+", "-", letters)[:LONGEST_NAME].strip("-") or "piece"
 
 
-def _candidates(piece: Piece) -> Iterator[tuple[Signature | None, LeadSheet]]:
+def _candidates(piece: Piece) -> Iterator[tuple[str, Signature | None, Version]]:
     name = safe_name(piece.title)
-    for span, sheet in passages(piece):
+    for span, version in passages(piece):
         if piece.section:
-            yield span.signature, replace(sheet, id=name)
+            yield name, span.signature, version
             continue
         phrase_ends = [end - span.start for end in piece.phrase_ends]
-        for bar, excerpt in cut(sheet, phrase_ends, piece.fermatas):
-            yield (
-                span.signature,
-                replace(excerpt, id=f"{name}-bar{int(span.start // BAR) + bar + 1:03}"),
-            )
+        for bar, excerpt in cut(version, phrase_ends, piece.fermatas):
+            yield f"{name}-bar{int(span.start // BAR) + bar + 1:03}", span.signature, excerpt
 
 
 def _fault(sheet: LeadSheet) -> str | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError
-from harmonizers.formats import write_lead_sheet
+from harmonizers.formats.lead_sheet_files import write_lead_sheet
 from harmonizers.io.home import atomic_write
 from harmonizers.io.paths import portable_name
 from harmonizers.io.progress import track

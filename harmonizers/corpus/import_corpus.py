@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.corpus import split
-from harmonizers.corpus.excerpts import excerpts, safe_name
+from harmonizers.corpus.excerpts import Excerpt, excerpts, safe_name
 from harmonizers.corpus.import_report import ImportReport, Skipped
 from harmonizers.corpus.lookalikes import VersionCount
 from harmonizers.corpus.named_sources import open_source
@@ -20,7 +20,7 @@ from harmonizers.music.piece import Choices, Entry, Piece, top_line
 
 class Accepted(NamedTuple):
     member: split.Member
-    excerpts: list[LeadSheet]
+    excerpts: list[Excerpt]
 
 
 def import_corpus(
@@ -41,8 +41,10 @@ def import_corpus(
         accepted = _read(entries, believe_keys, report)
     if not accepted:
         raise InputError(report.as_failure())
-    train, validation, test = _split(accepted, report)
-    corpus = Corpus(name, train, validation, test, origin=origin)
+    splits = _split(accepted, report)
+    train, validation, test = (tuple(sheet for _, sheet in splits[part]) for part in SPLITS)
+    written = {sheet.id: version for part in SPLITS for version, sheet in splits[part]}
+    corpus = Corpus(name, train, validation, test, origin=origin, written=written)
     report.warnings += _moved_songs(corpus)
     save_corpus(corpus)
     report.pieces = len(accepted)
@@ -59,9 +61,9 @@ def _read(entries: Iterable[Entry], believe_keys: bool, report: ImportReport) ->
         try:
             piece = entry.read()
             versions.add(piece, entry.file)
-            sheets, overruled = excerpts(piece.with_certain_keys() if believe_keys else piece)
+            kept, overruled = excerpts(piece.with_certain_keys() if believe_keys else piece)
             if not piece.split:  # A published split is kept whole, so that figures compare.
-                sheets = _without_copies(sheets, entry.source, first_sources)
+                kept = _without_copies(kept, entry.source, first_sources)
         except InputError as error:
             report.skipped.append(Skipped(entry.source, str(error)))
             continue
@@ -72,22 +74,23 @@ def _read(entries: Iterable[Entry], believe_keys: bool, report: ImportReport) ->
                 {"source": entry.source, "stated": key_name(stated), "found": key_name(found)}
                 for stated, found in overruled
             ]
+        sheets = [excerpt.sheet for excerpt in kept]
         member = split.member(_song(piece, sheets), piece.split, top_line(piece.notes), sheets)
-        accepted.append(Accepted(member, sheets))
+        accepted.append(Accepted(member, kept))
     if warning := versions.warning():
         report.warnings.append(warning)
     return accepted
 
 
 def _without_copies(
-    sheets: Sequence[LeadSheet], source: str, first_sources: dict[Hashable, str]
-) -> list[LeadSheet]:
+    kept: Sequence[Excerpt], source: str, first_sources: dict[Hashable, str]
+) -> list[Excerpt]:
     fresh = []
-    for sheet in sheets:
-        content = (split.contour(sheet.melody.notes), sheet.chords)
+    for excerpt in kept:
+        content = (split.contour(excerpt.sheet.melody.notes), excerpt.sheet.chords)
         if content not in first_sources:
             first_sources[content] = source
-            fresh.append(sheet)
+            fresh.append(excerpt)
     if not fresh:
         raise InputError(f"it is a copy of {first_sources[content]}")
     return fresh
@@ -99,22 +102,25 @@ def _song(piece: Piece, sheets: Sequence[LeadSheet]) -> str:
     return piece.song or f"{safe_name(piece.title)}-{opening % 16**6:06x}"
 
 
-def _split(accepted: Sequence[Accepted], report: ImportReport) -> list[tuple[LeadSheet, ...]]:
+def _split(accepted: Sequence[Accepted], report: ImportReport) -> dict[str, list[Excerpt]]:
     members = [piece.member for piece in accepted]
     families = split.families(members)
     parts = split.choose_splits(members, families)
-    sheets: dict[str, list[LeadSheet]] = defaultdict(list)
+    splits: dict[str, list[Excerpt]] = defaultdict(list)
     taken: dict[str, int] = {}
     for (member, own), family, part in zip(accepted, families, parts, strict=True):
         song = member.song if member.split else family
-        sheets[part] += [replace(sheet, id=_unique(sheet.id, taken), song=song) for sheet in own]
+        splits[part] += [
+            Excerpt(version, replace(sheet, id=_unique(sheet.id, taken), song=song))
+            for version, sheet in own
+        ]
     parts_by_family = Counter(family for family, _ in set(zip(families, parts, strict=True)))
     if straddling := sum(count > 1 for count in parts_by_family.values()):
         report.warnings.append(
             f"The source's own split is kept, although {straddling} of its tunes "
             "recur in more than one part."
         )
-    return [tuple(sheets[part]) for part in SPLITS]
+    return splits
 
 
 def _unique(name: str, taken: dict[str, int]) -> str:

@@ -6,9 +6,13 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from harmonizers.music.leadsheet import BAR, HALF_BAR, LeadSheet, Melody, Note
-from harmonizers.music.passages import TOLERANCE, bars_in, notes_between
+from harmonizers.music.chords import chords_between
+from harmonizers.music.leadsheet import BAR, HALF_BAR, Note
+from harmonizers.music.meters import TOLERANCE, Slot
+from harmonizers.music.passages import bars_in, notes_between
+from harmonizers.music.triad_view import ringing_on, triad_sheet
 from harmonizers.music.triads import NO_CHORD
+from harmonizers.music.version import Version
 
 USUAL_BARS = 8
 LONGEST_BARS = 16
@@ -27,12 +31,12 @@ class Cut(NamedTuple):
 
 
 def cut(
-    sheet: LeadSheet, phrase_ends: Sequence[float], fermatas: bool
-) -> Iterator[tuple[int, LeadSheet]]:
+    version: Version, phrase_ends: Sequence[float], fermatas: bool
+) -> Iterator[tuple[int, Version]]:
     """Each excerpt with the index of its first bar."""
-    for notes in _between_interludes(sheet.melody.notes):
+    for notes in _between_interludes(version.melody):
         for start, end in pairwise(_cheapest(_possible_cuts(notes, phrase_ends, fermatas))):
-            yield int(start.time // BAR), _excerpt(sheet, start.time, end.time, fermatas)
+            yield int(start.time // BAR), _excerpt(version, start.time, end.time, fermatas)
 
 
 def _between_interludes(notes: Sequence[Note]) -> Iterator[Sequence[Note]]:
@@ -91,16 +95,18 @@ def _cheapest(cuts: Sequence[Cut]) -> list[Cut]:
     return [cuts[index] for index in reversed(path)]
 
 
-def _excerpt(sheet: LeadSheet, start: float, end: float, hold: bool) -> LeadSheet:
+def _excerpt(version: Version, start: float, end: float, hold: bool) -> Version:
     """Whole bars: silence before a pickup, and the last chord ringing on to the bar line."""
     origin = start // BAR * BAR
     bars = bars_in(end - origin)
-    notes = notes_between(sheet.melody.notes, start, end, origin)
-    sounding = sheet.chords[int(start // HALF_BAR) : math.ceil(end / HALF_BAR - TOLERANCE)]
-    chords = (NO_CHORD,) * int((start - origin) // HALF_BAR) + sounding
-    chords += chords[-1:] * (bars * 2 - len(chords))
+    length = bars * BAR
+    notes = notes_between(version.melody, start, end, origin)
     if hold and notes:
-        notes[-1] = notes[-1]._replace(length=bars * BAR - notes[-1].onset)
-        if chords[-1] == NO_CHORD:
-            chords = (*chords[:-1], chords[-2])
-    return replace(sheet, melody=Melody(tuple(notes), bars, sheet.melody.key), chords=chords)
+        notes[-1] = notes[-1]._replace(length=length - notes[-1].onset)
+    first, stop = start // HALF_BAR * HALF_BAR, math.ceil(end / HALF_BAR - TOLERANCE) * HALF_BAR
+    chords = chords_between(version.chords, first, stop, origin)
+    excerpt = replace(version, melody=notes, chords=chords, bars=version.bars[:bars])
+    excerpt = ringing_on(excerpt, Slot(stop - origin - HALF_BAR, HALF_BAR), length)
+    if hold and notes and triad_sheet(excerpt).chords[-1] == NO_CHORD:
+        return ringing_on(excerpt, Slot(length - BAR, HALF_BAR), length)
+    return excerpt

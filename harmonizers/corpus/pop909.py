@@ -19,10 +19,11 @@ from harmonizers.formats.files import contents, failure
 from harmonizers.formats.midi.events import Events, read_events
 from harmonizers.formats.voicings import block_chord
 from harmonizers.io.progress import track
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Note
 from harmonizers.music.passages import chords_between, notes_between
-from harmonizers.music.piece import Entry, Piece, TimedChord, top_line
+from harmonizers.music.piece import Entry, Piece, top_line
 
 CLIP_BARS = 8
 CLIP = CLIP_BARS * BAR

@@ -1,19 +1,26 @@
-"""A corpus, and its file under the data folder."""
+"""A corpus, and its file under the data folder.
+
+Format 1 holds each excerpt's half-bar triads. Format 2 adds its chords as written. The triads are
+still stored, and not worked out again, so that no later release changes what a model learned from.
+"""
 
 import hashlib
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.home import atomic_write, home, where_we_looked
+from harmonizers.music.chords import stored_chords
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
+from harmonizers.music.triad_view import version_of_sheet
 from harmonizers.music.triads import BY_NAME
+from harmonizers.music.version import Version, steady
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "corpus.json"
 SPLITS = ("train", "validation", "test")
 CHORD_NAMES = {chord: name for name, chord in BY_NAME.items()}
@@ -33,10 +40,11 @@ class StoredExcerpt(TypedDict):
 
 @dataclass(frozen=True)
 class Corpus:
-    """Excerpts in C major or C minor.
+    """Excerpts in C major or C minor. The splits hold their triad views, as models take them.
 
-    `fingerprint` is a hash of the excerpts, worked out when it is left empty.
-    `origin` is a sentence for a methods paragraph.
+    `fingerprint` is a hash of those views, worked out when it is left empty. `origin` is a
+    sentence for a methods paragraph. `written` has the versions by id, unless the corpus was
+    stored with triads only.
     """
 
     name: str
@@ -45,6 +53,7 @@ class Corpus:
     test: tuple[LeadSheet, ...]
     fingerprint: str = ""
     origin: str = ""
+    written: Mapping[str, Version] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if not self.fingerprint:
@@ -54,6 +63,10 @@ class Corpus:
     @property
     def splits(self) -> dict[str, tuple[LeadSheet, ...]]:
         return dict(zip(SPLITS, (self.train, self.validation, self.test), strict=True))
+
+    def version(self, sheet: LeadSheet) -> Version:
+        """An excerpt with the human chords."""
+        return self.written.get(sheet.id) or version_of_sheet(sheet)
 
 
 def corpus_folder(name: str) -> Path:
@@ -71,7 +84,8 @@ def corpus_names() -> list[str]:
 
 def save_corpus(corpus: Corpus) -> None:
     header = {"version": FORMAT_VERSION, "fingerprint": corpus.fingerprint, "origin": corpus.origin}
-    text = json.dumps(header | _records(corpus), separators=(",", ":"))
+    written = {id: {"chords": own.chords, "mode": own.mode} for id, own in corpus.written.items()}
+    text = json.dumps(header | _records(corpus) | {"written": written}, separators=(",", ":"))
     with atomic_write(corpus_folder(corpus.name) / FILE_NAME) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
@@ -87,9 +101,14 @@ def load_corpus(name: str) -> Corpus:
         document = json.loads(path.read_bytes())
         if document["version"] <= FORMAT_VERSION:
             train, validation, test = (tuple(map(_sheet, document[split])) for split in SPLITS)
-            return Corpus(
-                name, train, validation, test, document["fingerprint"], document["origin"]
-            )
+            records = document.get("written", {})
+            written = {
+                sheet.id: _version(sheet, records[sheet.id])
+                for sheet in (*train, *validation, *test)
+                if sheet.id in records
+            }
+            fingerprint, origin = document["fingerprint"], document["origin"]
+            return Corpus(name, train, validation, test, fingerprint, origin, written)
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: the file is damaged. Run import_corpus again.") from error
     raise InputError(f"{path}: written by a newer chordjury. Upgrade chordjury to open it.")
@@ -115,3 +134,9 @@ def _sheet(record: StoredExcerpt) -> LeadSheet:
     melody = Melody(tuple(map(Note._make, record["notes"])), record["bars"], Key(*record["key"]))
     chords = tuple(BY_NAME[name] for name in record["chords"])
     return LeadSheet(melody, chords, record["id"], record["song"], record["tempo"])
+
+
+def _version(sheet: LeadSheet, record: Mapping[str, Any]) -> Version:
+    notes, key, chords = sheet.melody.notes, sheet.melody.key, stored_chords(record["chords"])
+    mode = tuple(record["mode"])
+    return Version(notes, chords, sheet.meters_by_bar, key, mode, steady(sheet.tempo))

@@ -12,10 +12,10 @@ import verovio
 from PIL import Image, ImageOps
 
 from harmonizers.errors import InputError
+from harmonizers.formats.musicxml.writer import score_xml
 from harmonizers.io.home import atomic_write
 from harmonizers.io.text import MEGABYTE, decode
-from harmonizers.playing.midi_form import stored_performance
-from harmonizers.playing.score_writer import musicxml
+from harmonizers.music.version import Version
 
 # Raise this with any change to how a picture looks.
 RECIPE_VERSION = 2
@@ -35,28 +35,30 @@ OUTSIDE_FILE = re.compile(r"""href\s*=\s*["'](?!#|data:image/(png|jpeg))|<!ENTIT
 
 
 def picture_name(content: bytes) -> str:
-    """Of the picture that is made from this MIDI or image file."""
+    """Of the picture that is made from this stored version or image file."""
     return f"{hashlib.sha256(b'picture %d ' % RECIPE_VERSION + content).hexdigest()[:32]}.png"
 
 
-def write_picture(picture: tuple[str, bytes | Path], folder: Path) -> None:
-    """`picture` is a name, with the MIDI to engrave or the image to take. No MIDI gives a blank."""
+def write_picture(picture: tuple[str, Version | Path], folder: Path) -> None:
+    """`picture` is a name, with the version to engrave or the image to take."""
     name, source = picture
     if isinstance(source, Path):
         png = supplied(source)
+    elif source.recording:  # a reference has no notes to show
+        png = _png(Image.new("L", (WIDTH, 1), "white"))
     else:
-        png = engraved(source) if source else _png(Image.new("L", (WIDTH, 1), "white"))
+        png = engraved(source)
     with atomic_write(folder / name) as scratch:
         scratch.write_bytes(png)
 
 
-def engraved(midi: bytes, most_bars: int | None = None) -> bytes:
+def engraved(version: Version, most_bars: int | None = None) -> bytes:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     # The default path holds only for the thread that imported Verovio.
     toolkit.setResourcePath(str(Path(verovio.__file__).with_name("data")))
     toolkit.setOptions(PAGE | MARGINS | PLAIN | SPACING | LINES)
-    if not toolkit.loadData(musicxml(stored_performance(midi), most_bars)):
+    if not toolkit.loadData(score_xml(version, most_bars)):
         raise InputError("its score cannot be engraved; supply an image of it")
     numbers = range(1, toolkit.getPageCount() + 1)
     pages = [_drawn(_in_one_font(toolkit.renderToSVG(number))).convert("L") for number in numbers]

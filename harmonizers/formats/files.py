@@ -58,10 +58,14 @@ def contents(path: Path) -> bytes:
     return data
 
 
+def is_midi(data: bytes) -> bool:
+    return data.startswith(b"MThd") or data[8:12] == b"RMID"
+
+
 def _entries(path: Path, choices: Choices) -> Iterator[Entry]:
     data, source = contents(path), str(path)
     title = Path(path.name.removesuffix(".gz")).stem
-    if _kind(data[:SAMPLE_BYTES]) == "MIDI":
+    if is_midi(data):
         yield Entry(source, partial(tracks.read, data, title, choices))
         return
     text = (score.unpack(data) if data.startswith(b"PK") else decode(data)).lstrip()
@@ -94,7 +98,7 @@ def _text_entries(text: str, path: Path, title: str, choices: Choices) -> Iterat
 
 
 def _kind(head: bytes) -> str:
-    if head.startswith(b"MThd") or head[8:12] == b"RMID":
+    if is_midi(head):
         return "MIDI"
     # Zero bytes and byte-order marks may come first, depending on the encoding.
     return "JSON" if head.lstrip(b"\x00\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{") else "score"

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TypedDict
 
 from harmonizers.errors import InputError
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature, parse_key
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter
-from harmonizers.music.piece import MIDDLE_C, Piece, TimedChord, plausible_tempo
+from harmonizers.music.piece import MIDDLE_C, Piece, plausible_tempo
 from harmonizers.symbols import symbol_of_tones
 
 # The dataset's layout is ARTIST/SONG/SECTION_symbol_key.json.

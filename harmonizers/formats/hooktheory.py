@@ -8,10 +8,11 @@ from itertools import accumulate
 from typing import TypedDict
 
 from harmonizers.errors import InputError
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter
-from harmonizers.music.piece import MIDDLE_C, Entry, Piece, TimedChord, plausible_tempo
+from harmonizers.music.piece import MIDDLE_C, Entry, Piece, plausible_tempo
 from harmonizers.symbols import symbol_of_tones
 
 SPLIT_NAMES = {"tra": "train", "val": "validation", "dev": "validation", "tes": "test"}

@@ -8,16 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonizers.formats.notation import ROUNDING, Form, Measure, Written
+from harmonizers.formats.remarks import HIGHEST_NOTES
+from harmonizers.music.chords import until_the_next
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter
-from harmonizers.music.piece import (
-    HIGHEST_NOTES,
-    Piece,
-    Track,
-    check_length,
-    plausible_tempo,
-    until_the_next,
-)
+from harmonizers.music.piece import Piece, Track, check_length, plausible_tempo
 
 
 class Placed(NamedTuple):

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from harmonizers.errors import InputError, listed
-from harmonizers.formats.remarks import quoted
+from harmonizers.formats.remarks import MelodyChoice, quoted
 
 
 class Likeness(IntEnum):
@@ -96,7 +96,7 @@ def choose_melody(
         return max(_named(candidates, wanted, noun), key=merits), []
     best = max(range(len(candidates)), key=merits)
     others = [label(candidates, index) for index in range(len(candidates)) if index != best]
-    remark = (
+    remark = MelodyChoice(
         f"{noun} {label(candidates, best)} is taken as the melody; "
         f"--track chooses another: {listed(others)}"
     )

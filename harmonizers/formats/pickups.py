@@ -8,9 +8,10 @@ from itertools import groupby
 from typing import TypeVar
 
 from harmonizers.errors import InputError
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import COMMON_TIME, Meter
-from harmonizers.music.piece import Piece, TimedChord, Track
+from harmonizers.music.piece import Piece, Track
 
 T = TypeVar("T")
 Marks = Sequence[tuple[float, T]]

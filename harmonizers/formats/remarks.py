@@ -7,6 +7,17 @@ from harmonizers.errors import listed
 LONGEST = 30
 
 
+class MelodyChoice(str):
+    """A remark on how the melody was picked out, which does not hold where every voice is read."""
+
+
+HIGHEST_NOTES = MelodyChoice("of melody notes that sound together, the highest is taken")
+
+
+def without_melody_choices(remarks: Iterable[str]) -> list[str]:
+    return [remark for remark in remarks if not isinstance(remark, MelodyChoice)]
+
+
 def quoted(text: str) -> str:
     return f"'{text[:LONGEST]}{'...' if len(text) > LONGEST else ''}'"
 

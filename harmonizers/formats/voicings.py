@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.leadsheet import Note
-from harmonizers.music.piece import TimedChord
 from harmonizers.music.triads import NO_CHORD, VOCABULARY
 from harmonizers.symbols import Symbol, symbol_of_tones
 

@@ -1,12 +1,14 @@
 """A stored system: one safetensors file, which holds only numbers and text, in its corpus's folder.
 
 The file keeps the chords for the test split beside the model. Studies and tables read those, so
-they need no torch, and they always agree with each other.
+they need no torch, and they always agree with each other. Format 1 has them as half-bar triads.
+Format 2 adds them as written.
 """
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
@@ -21,9 +23,12 @@ from harmonizers.corpus.store import Corpus, corpus_folder
 from harmonizers.errors import InputError
 from harmonizers.features import chord_indices, chords_at, split_by_melody
 from harmonizers.io.home import atomic_write
+from harmonizers.music.chords import stored_chords
+from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.music.triads import Chord
+from harmonizers.music.version import Version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".safetensors"
 STATE_PREFIX = "model."
 LONGEST_FILE_NAME = 200
@@ -68,11 +73,14 @@ def save_system(
     corpus: Corpus,
     system: str,
     record: Record,
-    chords: Sequence[Sequence[Chord]],
+    versions: Sequence[Version],
     state: Mapping[str, np.ndarray],
 ) -> None:
     arrays = {STATE_PREFIX + name: np.array(value, order="C") for name, value in state.items()}
-    arrays["chords"] = chord_indices(chain.from_iterable(chords)).astype(np.uint8)
+    triads = chain.from_iterable(triad_sheet(version).chords for version in versions)
+    arrays["chords"] = chord_indices(triads).astype(np.uint8)
+    written = json.dumps([version.chords for version in versions], separators=(",", ":"))
+    arrays["written"] = np.frombuffer(written.encode(), np.uint8)
     content = save(arrays, metadata={"chordjury": record.model_dump_json()})
     with atomic_write(system_path(corpus, system)) as scratch:
         scratch.write_bytes(content)
@@ -88,10 +96,23 @@ def load_record(corpus: Corpus, system: str) -> Record:
 
 
 def load_chords(corpus: Corpus, system: str) -> list[tuple[Chord, ...]]:
-    """The chords for each melody of the test split, in order."""
+    """The triads for each melody of the test split, in order."""
     melodies = [sheet.melody for sheet in corpus.test]
     with _opened(system_path(corpus, system)) as file:
         return list(map(chords_at, split_by_melody(file.get_tensor("chords"), melodies)))
+
+
+def load_versions(corpus: Corpus, system: str) -> list[Version]:
+    """Each melody of the test split with the system's chords as written, in order."""
+    if load_record(corpus, system).version == 1:
+        stored = zip(corpus.test, load_chords(corpus, system), strict=True)
+        return [version_of_sheet(replace(sheet, chords=triads)) for sheet, triads in stored]
+    with _opened(system_path(corpus, system)) as file:
+        written = json.loads(file.get_tensor("written").tobytes())
+        return [
+            replace(version_of_sheet(sheet), chords=stored_chords(rows))
+            for sheet, rows in zip(corpus.test, written, strict=True)
+        ]
 
 
 def load_state(corpus: Corpus, system: str) -> dict[str, np.ndarray]:

@@ -1,9 +1,10 @@
-"""Finding an exported melody in a harmonizer's file, which may have moved it in time or pitch."""
+"""Finding a known melody among a file's notes, where it may have moved in time or pitch."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.quantize import SIXTEENTHS
 
@@ -25,6 +26,10 @@ class Alignment(NamedTuple):
 
     def note(self, note: Note) -> Note:
         return Note(self.time(note.onset), note.length * self.scale, note.pitch + self.semitones)
+
+    def chord(self, chord: TimedChord) -> TimedChord:
+        symbol = chord.symbol.transposed(self.semitones)
+        return TimedChord(self.time(chord.onset), self.time(chord.end), symbol)
 
 
 def find_melody(melody: Sequence[Note], notes: Sequence[Note]) -> tuple[float, Alignment] | None:

@@ -1,8 +1,12 @@
-"""A chord with all its notes, and the one place where it is reduced to a triad."""
+"""Chords as written: a symbol with all its tones, and the time that it lasts.
+
+`Symbol.triad` is the one place where a chord is reduced.
+"""
 
 from collections.abc import Container, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from harmonizers.music.meters import TOLERANCE
 from harmonizers.music.triads import INTERVALS, NO_CHORD, Chord
 
 MINOR_THIRD, MAJOR_THIRD, FLAT_FIFTH, FIFTH, SHARP_FIFTH = 3, 4, 6, 7, 8
@@ -54,7 +58,57 @@ class Symbol(NamedTuple):
 NO_SYMBOL = Symbol.of_chord(NO_CHORD)
 
 
+class TimedChord(NamedTuple):
+    onset: float
+    end: float
+    symbol: Symbol
+
+
 def symbol_of_tones(root: int, semitones: Iterable[int], bass: int | None = None) -> Symbol:
     """The chord of these semitones above `root`. The bass is a pitch, by default the root."""
     steps = tuple(sorted({step if step >= 0 else step % 12 for step in semitones})) or (0,)
     return Symbol(root % 12, steps, (root if bass is None else bass) % 12)
+
+
+def until_the_next(changes: Iterable[tuple[float, Symbol]], end: float) -> list[TimedChord]:
+    """Let each symbol last until the next. Of two at one time, the first counts."""
+    symbols: dict[float, Symbol] = {}
+    for onset, symbol in changes:
+        symbols.setdefault(onset, symbol)
+    onsets = sorted(symbols)
+    ends = [*onsets[1:], end]
+    return [TimedChord(at, until, symbols[at]) for at, until in zip(onsets, ends, strict=False)]
+
+
+def chords_between(
+    chords: Iterable[TimedChord], start: float, end: float, origin: float = 0
+) -> tuple[TimedChord, ...]:
+    """What sounds from `start` to `end`, in order and timed from `origin`. N.C. becomes a gap."""
+    return tuple(
+        TimedChord(max(onset, start) - origin, min(until, end) - origin, symbol)
+        for onset, until, symbol in sorted(chords, key=lambda chord: chord.onset)
+        if onset < end and until > max(start, onset) and symbol != NO_SYMBOL
+    )
+
+
+def merge_repeats(chords: Iterable[TimedChord]) -> tuple[TimedChord, ...]:
+    """A chord that is stated again without a gap becomes one."""
+    merged: list[TimedChord] = []
+    for chord in chords:
+        if (
+            merged
+            and merged[-1].symbol == chord.symbol
+            and chord.onset < merged[-1].end + TOLERANCE
+        ):
+            merged[-1] = merged[-1]._replace(end=max(merged[-1].end, chord.end))
+        else:
+            merged.append(chord)
+    return tuple(merged)
+
+
+def stored_chords(rows: Iterable[Any]) -> tuple[TimedChord, ...]:
+    """From JSON, where a timed chord is [onset, end, [root, steps, bass]]."""
+    return tuple(
+        TimedChord(onset, end, Symbol(root, tuple(steps), bass))
+        for onset, end, (root, steps, bass) in rows
+    )

@@ -7,10 +7,11 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+from harmonizers.music.chords import Symbol
 from harmonizers.music.leadsheet import LeadSheet, Melody, Note
 from harmonizers.music.meters import HALF_BAR, lay_bars
 from harmonizers.music.passages import notes_between
-from harmonizers.music.triads import NO_CHORD, Chord
+from harmonizers.music.triads import NO_CHORD
 
 BEFORE_THE_FIRST = -1
 
@@ -31,9 +32,9 @@ def on_grid(sheet: LeadSheet) -> LeadSheet:
     return replace(sheet, melody=melody, chords=chords, meters=())
 
 
-def off_grid(sheet: LeadSheet, chords: Sequence[Chord]) -> tuple[Chord, ...]:
+def off_grid(sheet: LeadSheet, chords: Sequence[Symbol]) -> tuple[Symbol, ...]:
     """Chords for `on_grid(sheet)`, back in the sheet's own key and slots."""
-    by_slot: dict[int, Chord] = {}
+    by_slot: dict[int, Symbol] = {}
     for slot, chord in zip(_slot_order(sheet), chords, strict=True):
         by_slot.setdefault(slot, chord.transposed(-sheet.melody.key.semitones_to_c))
     return tuple(by_slot[slot] for slot in range(len(sheet.chords)))

@@ -5,10 +5,14 @@ Padding is told from a sheet and its own chords, so it needs no place in any sto
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from harmonizers.music.chords import chords_between
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.music.meters import TOLERANCE, lay_bars
+from harmonizers.music.triad_view import ringing_on
 from harmonizers.music.triads import NO_CHORD, Chord
+from harmonizers.music.version import Version
 
 
 def written_places(sheet: LeadSheet) -> range:
@@ -46,6 +50,20 @@ def padded_like(sheet: LeadSheet, chords: Sequence[Chord]) -> tuple[Chord, ...]:
     for own in sheet.chords[written.stop :]:
         kept.append(NO_CHORD if own == NO_CHORD else kept[-1])
     return tuple(kept)
+
+
+def out_of_padding(version: Version, sheet: LeadSheet) -> Version:
+    """The same for a system's chords as written."""
+    written, slots = written_places(sheet), sheet.chord_times
+    if len(written) == len(slots):
+        return version
+    if not written:
+        return replace(version, chords=())
+    last = slots[written[-1]]
+    padding = zip(slots[written.stop :], sheet.chords[written.stop :], strict=True)
+    until = max((slot.end for slot, own in padding if own != NO_CHORD), default=last.end)
+    chords = chords_between(version.chords, slots[written.start].onset, last.end)
+    return ringing_on(replace(version, chords=chords), last, until)
 
 
 def late_entry(sheet: LeadSheet) -> float | None:

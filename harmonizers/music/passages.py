@@ -1,19 +1,21 @@
-"""From a piece to lead sheets: one for each passage in one meter and key."""
+"""From a piece to versions: the whole of it, or each passage in one meter and key."""
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
+from harmonizers.music.chords import chords_between
 from harmonizers.music.key_finding import find_key
 from harmonizers.music.keys import Signature
-from harmonizers.music.leadsheet import BAR, Key, LeadSheet, Melody, Note
-from harmonizers.music.meters import COMMON_TIME, TOLERANCE, Meter, Slot
-from harmonizers.music.piece import Piece, TimedChord, check_length, top_line
-from harmonizers.music.triads import NO_CHORD, Chord
-from harmonizers.symbols import NO_SYMBOL
+from harmonizers.music.leadsheet import BAR, Key, Note
+from harmonizers.music.meters import COMMON_TIME, TOLERANCE, Meter
+from harmonizers.music.piece import Piece, check_length, top_line
+from harmonizers.music.triad_view import triads_in
+from harmonizers.music.version import Version, steady
 
 T = TypeVar("T")
 SHORTEST_BAR = 1 / 64
@@ -38,63 +40,63 @@ def spans(piece: Piece) -> list[Span]:
     ]
 
 
-def passages(piece: Piece) -> Iterator[tuple[Span, LeadSheet]]:
+def passages(piece: Piece) -> Iterator[tuple[Span, Version]]:
     """Each passage in 4/4 or 2/2, in its own key."""
     notes = top_line(piece.notes)
     for span in spans(piece):
         if span.meter.is_common:
-            inside = notes_between(notes, span.start, span.end, origin=span.start)
-            chords = chords_between(piece.chords, span.start, span.end, origin=span.start)
-            meters = [COMMON_TIME] * bars_in(span.end - span.start)
-            yield span, lead_sheet(inside, chords, meters, span.signature, piece.tempo)
+            version = Version(
+                notes_between(notes, span.start, span.end, origin=span.start),
+                chords_between(piece.chords, span.start, span.end, origin=span.start),
+                [COMMON_TIME] * bars_in(span.end - span.start),
+                tempos=steady(piece.tempo),
+            )
+            yield span, with_key(version, span.signature)
 
 
-def bar_meters(piece: Piece) -> list[Meter]:
+def whole_version(piece: Piece, key: Key | None = None) -> Version:
+    """The whole piece at its own times, in the given key or else the one that is found."""
+    version = Version(
+        notes_between(top_line(piece.notes), 0, piece.length, origin=0),
+        chords_between(piece.chords, 0, piece.length),
+        bar_meters(piece.meters, piece.length),
+        tempos=steady(piece.tempo),
+    )
+    stated = main_signature(piece)
+    if version.chords and version.melody and stated and stated.certain:
+        version = _with_first_slot_filled(version)
+    return with_key(version, Signature.of_key(key, certain=True) if key else stated)
+
+
+def with_key(version: Version, signature: Signature | None) -> Version:
+    """In the key that its notes, its chords and the signature show."""
+    triads = triads_in(version.slots, version.chords, signature.scale if signature else ())
+    key = find_key(version.melody, triads, signature)
+    if signature and signature.key == key and signature.steps != Signature.of_key(key).steps:
+        return replace(version, key=key, mode=signature.steps)
+    return replace(version, key=key)
+
+
+def main_signature(piece: Piece) -> Signature | None:
+    bars = Counter[Signature | None]()
+    for span in spans(piece):
+        bars[span.signature] += bars_in(span.end - span.start)
+    return bars.most_common(1)[0][0]
+
+
+def bar_meters(marks: Sequence[tuple[float, Meter]], length: float) -> list[Meter]:
     """The meter of each bar. A bar that a change of meter cuts short has a meter of its own."""
-    changes = _changes(mark for mark in piece.meters if mark[0] < piece.length - SHORTEST_BAR)
+    changes = _changes(mark for mark in marks if mark[0] < length - SHORTEST_BAR)
     changes = changes or [(0, COMMON_TIME)]
-    ends = [*(at for at, _ in changes[1:]), piece.length]
+    ends = [*(at for at, _ in changes[1:]), length]
     meters: list[Meter] = []
     for (start, meter), end in zip(changes, ends, strict=True):
         whole = int((end - start) / meter.quarters + TOLERANCE)
         check_length(len(meters) + whole)  # as if each bar were a quarter note, to bound the work
         meters += [meter] * whole
         if (rest := end - start - whole * meter.quarters) > SHORTEST_BAR:
-            meters.append(meter if end == piece.length else Meter.of_length(rest))
+            meters.append(meter if end == length else Meter.of_length(rest))
     return meters or [changes[0][1]]
-
-
-def lead_sheet(
-    notes: Sequence[Note],
-    chords: Sequence[TimedChord],
-    meters: Sequence[Meter],
-    signature: Signature | None,
-    tempo: float | None,
-) -> LeadSheet:
-    """Find the key, and reduce the chords to triads. `meters` has one entry for each bar."""
-    melody = Melody(tuple(notes), len(meters), Key(0, "major"))
-    own_meters = () if set(meters) <= {COMMON_TIME} else tuple(meters)
-    sheet = LeadSheet(melody, (), tempo=tempo, meters=own_meters)
-    slots = sheet.chord_times
-    triads = triads_in(slots, chords, signature.scale if signature else ())
-    key = find_key(notes, triads, signature)
-    if not signature or key != signature.key:
-        triads = triads_in(slots, chords, Signature.of_key(key).scale)
-    return replace(sheet, melody=replace(melody, key=key), chords=triads)
-
-
-def triads_in(
-    slots: Sequence[Slot], chords: Iterable[TimedChord], scale: Container[int]
-) -> tuple[Chord, ...]:
-    """The triad, or the silence, that lasts longest in each slot; the earlier wins a tie."""
-    onsets = [slot.onset for slot in slots]
-    sounding: list[dict[Chord, float]] = [{} for _ in slots]
-    for onset, end, symbol in _with_silences(chords, slots[-1].end if slots else 0):
-        triad = symbol.triad(scale)
-        for index in range(bisect_right(onsets, onset) - 1, bisect_left(onsets, end - TOLERANCE)):
-            overlap = min(end, slots[index].end) - max(onset, onsets[index])
-            sounding[index][triad] = round(sounding[index].get(triad, 0) + overlap, 6)
-    return tuple(max(times, key=times.__getitem__, default=NO_CHORD) for times in sounding)
 
 
 def notes_between(line: Sequence[Note], start: float, end: float, origin: float) -> list[Note]:
@@ -109,29 +111,18 @@ def notes_between(line: Sequence[Note], start: float, end: float, origin: float)
     return notes
 
 
-def chords_between(
-    chords: Iterable[TimedChord], start: float, end: float, origin: float
-) -> list[TimedChord]:
-    return [
-        TimedChord(max(onset, start) - origin, min(until, end) - origin, symbol)
-        for onset, until, symbol in chords
-        if onset < end and until > max(start, onset)
-    ]
-
-
 def bars_in(quarters: float) -> int:
     """A bar that is begun counts."""
     return math.ceil(quarters / BAR - TOLERANCE)
 
 
-def _with_silences(chords: Iterable[TimedChord], end: float) -> Iterator[TimedChord]:
-    reached = 0.0
-    for chord in sorted(chords, key=lambda chord: chord.onset):
-        if chord.onset > reached:
-            yield TimedChord(reached, chord.onset, NO_SYMBOL)
-        yield chord
-        reached = max(reached, chord.end)
-    yield TimedChord(reached, end, NO_SYMBOL)
+def _with_first_slot_filled(version: Version) -> Version:
+    """In our own files the first chord waits for the pickup, but stands for its whole slot."""
+    first, entry = version.chords[0], version.melody[0].onset
+    onsets = [slot.onset for slot in version.slots if slot.onset <= entry]
+    if abs(first.onset - entry) > TOLERANCE or len(onsets) < 2:
+        return version
+    return replace(version, chords=(first._replace(onset=onsets[-1]), *version.chords[1:]))
 
 
 def _changes(marks: Iterable[tuple[float, T]]) -> list[tuple[float, T]]:

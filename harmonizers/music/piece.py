@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
+from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Note
 from harmonizers.music.meters import Meter
-from harmonizers.symbols import Symbol
 
 MIDDLE_C = 60
 MOST_BARS = 4_000
@@ -21,7 +21,6 @@ MOST_NOTES = 100_000
 TEMPO_RANGE = (20, 400)
 # Written into our own files, whose key can then be believed.
 SOFTWARE = "chordjury"
-HIGHEST_NOTES = "of melody notes that sound together, the highest is taken"
 # What Python raises when a file holds the wrong kind of value.
 MALFORMED = (ValueError, TypeError, IndexError, AttributeError, ArithmeticError, RecursionError)
 
@@ -29,12 +28,6 @@ MALFORMED = (ValueError, TypeError, IndexError, AttributeError, ArithmeticError,
 class Track(NamedTuple):
     name: str
     notes: list[Note]
-
-
-class TimedChord(NamedTuple):
-    onset: float
-    end: float
-    symbol: Symbol
 
 
 @dataclass(frozen=True)
@@ -149,13 +142,3 @@ def top_line(notes: Iterable[Note]) -> list[Note]:
             line[-1] = line[-1]._replace(length=note.onset - line[-1].onset)
         line.append(note)
     return line
-
-
-def until_the_next(changes: Iterable[tuple[float, Symbol]], end: float) -> list[TimedChord]:
-    """Let each symbol last until the next. Of two at one time, the first counts."""
-    symbols: dict[float, Symbol] = {}
-    for onset, symbol in changes:
-        symbols.setdefault(onset, symbol)
-    onsets = sorted(symbols)
-    ends = [*onsets[1:], end]
-    return [TimedChord(at, until, symbols[at]) for at, until in zip(onsets, ends, strict=False)]

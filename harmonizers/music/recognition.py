@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmonizers.music.chords import FIFTH, Symbol, symbol_of_tones
+from harmonizers.music.chords import FIFTH, Symbol, TimedChord, symbol_of_tones
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter, lay_bars
-from harmonizers.music.piece import TimedChord
 
 QUARTER = 48  # ticks, in which all times are counted here
 SIXTEENTH, TRIPLET = QUARTER // 4, QUARTER // 3

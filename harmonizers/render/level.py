@@ -1,5 +1,6 @@
 """Loudness after ITU-R BS.1770, and bringing audio to a target without clipping."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from harmonizers.render.samples import SAMPLE_RATE, Samples, frames
 
 TARGET_LUFS = -20.0
+CHORDS_UNDER_MELODY_LU = 3.0
+# The melody's share of a clip at the target. Heard alone, it keeps this loudness.
+MELODY_LUFS = TARGET_LUFS - 10 * math.log10(1 + 10 ** (-CHORDS_UNDER_MELODY_LU / 10))
 PEAK_CEILING = 10 ** (-1 / 20)  # 1 dB is left for the resampling in the listener's device
 SILENT_LUFS = -70.0
 HOP, HOPS_PER_BLOCK = frames(0.1), 4

@@ -10,6 +10,7 @@ import soundfile
 import soxr
 
 from harmonizers.errors import InputError
+from harmonizers.music.version import Recording
 from harmonizers.render.level import SILENT_LUFS, loudness
 from harmonizers.render.samples import SAMPLE_RATE, Samples, frames
 from harmonizers.traits import RECORDING, Traits
@@ -73,7 +74,12 @@ def mixed(recordings: Sequence[Samples]) -> Samples:
     return total
 
 
-def traits_of_recording(stereo: Samples) -> Traits:
+def recording_of(files: Sequence[Path], decoded: Sequence[Samples]) -> Recording:
+    stereo = mixed(decoded)
+    return Recording(files, len(stereo) / SAMPLE_RATE, _traits(stereo))
+
+
+def _traits(stereo: Samples) -> Traits:
     left, right = stereo.T
     height = np.maximum(np.abs(left), np.abs(right))
     is_stereo = np.square(left - right).mean() > STEREO_SHARE * np.square(height).mean()

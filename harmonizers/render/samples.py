@@ -5,14 +5,24 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from harmonizers.music.version import Version
+
 Samples = NDArray[np.float32]
 
 # This keeps everything up to 16 kHz, in files a fifth smaller than at 44.1 kHz.
 SAMPLE_RATE = 32_000
+# A clip of notes has this silence before its first bar, and this time after its last.
+LEAD_IN_SECONDS, RELEASE_SECONDS = 0.1, 0.8
 
 
 def frames(seconds: float) -> int:
     return round(seconds * SAMPLE_RATE)
+
+
+def clip_seconds(version: Version) -> float:
+    if version.recording:
+        return version.recording.seconds
+    return frames(LEAD_IN_SECONDS + version.seconds + RELEASE_SECONDS) / SAMPLE_RATE
 
 
 def silence(seconds: float) -> Samples:

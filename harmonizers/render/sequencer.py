@@ -1,29 +1,31 @@
-"""Playing a whole performance, with its pedal, bends and drums, on either engine."""
+"""Playing parts with their pedal, bends and drums, on either engine."""
 
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
+import mido
 import numpy as np
 import soundfile
 import soxr
 
 from harmonizers.errors import InputError
-from harmonizers.formats.midi.events import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON
-from harmonizers.playing.midi_form import (
-    MELODIC_CHANNELS,
-    PITCH_BEND,
-    PRESSURE,
-    messages_of,
-    midi_file,
-)
-from harmonizers.playing.pedal import with_pedal_as_lengths
-from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Performance
+from harmonizers.formats.midi.events import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
+from harmonizers.formats.midi.writer import MELODIC_CHANNELS, TICKS, messages_of, midi_file
+from harmonizers.music.parts import CONTROL, DRUMS, PITCH_BEND, PRESSURE, PROGRAM_CHANGE, Part
+from harmonizers.music.version import Tempos, Version, clock
 from harmonizers.render.dry_synth import DrySynth
-from harmonizers.render.mix import LEAD_IN_SECONDS
-from harmonizers.render.samples import SAMPLE_RATE, Samples, fade, frames, silence
-from harmonizers.render.synthesize import CHORUS, RELEASE_SECONDS, REVERB, VOLUME
+from harmonizers.render.samples import (
+    LEAD_IN_SECONDS,
+    RELEASE_SECONDS,
+    SAMPLE_RATE,
+    Samples,
+    clip_seconds,
+    fade,
+    frames,
+    silence,
+)
+from harmonizers.render.synthesize import CHORUS, REVERB, VOLUME
 from harmonizers.render.tone_bank import ToneBank, is_plain
 
 # Messages in seconds, for one synthesizer's sixteen channels.
@@ -40,37 +42,32 @@ DEFAULT_VOLUME = 100
 HEADROOM = 0.5
 
 
-def clip_length(performance: Performance) -> float:
-    seconds = LEAD_IN_SECONDS + performance.clock()(performance.length) + RELEASE_SECONDS
-    return frames(seconds) / SAMPLE_RATE
-
-
-def play(performance: Performance, bank: ToneBank) -> Samples:
-    """In mono, and not yet levelled."""
-    total, sound = silence(clip_length(performance)), bank.sound
-    engine = _fluidsynth if sound.engine == "fluidsynth" else _midirenderer
-    last = performance.length
-    held = replace(performance, parts=[with_pedal_as_lengths(x, last) for x in performance.parts])
+def play(parts: Sequence[Part], version: Version, bank: ToneBank) -> Samples:
+    """These parts at the version's tempos and octave, for its length. In mono, not levelled."""
+    total, sound = silence(clip_seconds(version)), bank.sound
+    parts = [part.transposed(12 * version.octaves) for part in parts if part.played]
+    held = [part.with_pedal_as_lengths(version.length) for part in parts]
     if is_plain(held):
-        bank.add_up(held, total)
+        bank.add_up(held, version.tempos, total)
     else:
-        for timeline in _timelines(performance, len(total) / SAMPLE_RATE):
+        engine = _fluidsynth if sound.engine == "fluidsynth" else _midirenderer
+        for timeline in _timelines(parts, version.tempos, len(total) / SAMPLE_RATE):
             total += engine(timeline, len(total), sound.soundfont_file)
     fade(total, 0, RELEASE_SECONDS / 2)
     return total
 
 
-def _timelines(performance: Performance, end: float) -> Iterator[Timeline]:
+def _timelines(parts: Sequence[Part], tempos: Tempos, end: float) -> Iterator[Timeline]:
     """Every part has a channel of its own, so many parts take several passes."""
-    seconds = performance.clock()
-    drums = [(part, DRUM_CHANNEL) for part in performance.parts if part.role == DRUMS]
-    pitched = [part for part in performance.parts if part.role != DRUMS]
+    seconds = clock(tempos)
+    drums = [(part, DRUM_CHANNEL) for part in parts if part.role == DRUMS]
+    pitched = [part for part in parts if part.role != DRUMS]
     for first in range(0, len(pitched) or 1, len(MELODIC_CHANNELS)):
         seated = [*zip(pitched[first:], MELODIC_CHANNELS, strict=False), *(() if first else drums)]
         timed = [
-            (LEAD_IN_SECONDS + seconds(at), message)
+            (LEAD_IN_SECONDS + seconds(tick / TICKS), message)
             for part, channel in seated
-            for at, message in messages_of(part, channel)
+            for tick, message in messages_of(part, channel)
         ]
         yield sorted((each for each in timed if each[0] < end), key=lambda each: each[0])
 
@@ -104,7 +101,7 @@ def _midirenderer(timeline: Timeline, length: int, soundfont: Path) -> Samples:
     closing = (length / SAMPLE_RATE, opening[0][1])
     ticks = 1000  # to the half second that a quarter note lasts by default
     track = [
-        (round(seconds * 2 * ticks), _with_headroom(message))
+        (round(seconds * 2 * ticks), mido.Message.from_bytes(_with_headroom(message)))
         for seconds, message in (*opening, *timeline, closing)
     ]
     try:

@@ -7,11 +7,13 @@ from pathlib import Path
 from pretty_midi import INSTRUMENT_MAP
 
 from harmonizers.errors import InputError, suggestion
+from harmonizers.music.parts import DRUMS
 from harmonizers.names import PIANO
 from harmonizers.render.level import TARGET_LUFS
 from harmonizers.render.samples import SAMPLE_RATE
-from harmonizers.render.soundfont import BUILT_IN, programs_in, sha256
+from harmonizers.render.soundfont import BUILT_IN, DRUM_BANK, programs_in, sha256
 from harmonizers.render.synthesize import ENGINES, Tone, synthesize
+from harmonizers.voicings.rule import Instruments
 
 NO_ENGINE = "Making audio from notes needs an audio engine, and none is installed"
 
@@ -24,8 +26,6 @@ class Sound:
     chord_instrument: str = PIANO
     soundfont: Path | None = None
     engine: str | None = None
-    # Release 1.0.0 let a chord sound before the pickup. Its clips are restored as they were.
-    waits_for_pickup: bool = True
 
     def checked(self) -> "Sound":
         """This sound with its engine fixed, once that engine has played both instruments."""
@@ -35,7 +35,7 @@ class Sound:
                 f"{self.soundfont_file}: only FluidSynth plays .sf3 files. Give a .sf2 file, or: "
                 f"{ENGINES['fluidsynth'].how_to_install}."
             )
-        programs = program_of(self.melody_instrument), program_of(self.chord_instrument)
+        programs = self.instruments
         if lacking := set(programs) - programs_in(self.soundfont_file):
             raise InputError(
                 f"{self.soundfont_file}: it has no '{INSTRUMENT_MAP[min(lacking)]}'. "
@@ -46,7 +46,7 @@ class Sound:
         return replace(self, melody_instrument=melody, chord_instrument=chords, engine=engine)
 
     def describe(self) -> dict[str, str | float | None]:
-        """All that decides how a lead sheet will sound, for a study's record."""
+        """All that decides how notes will sound, for a study's record."""
         sound = self.checked()
         return {
             "melody_instrument": sound.melody_instrument,
@@ -63,13 +63,29 @@ class Sound:
         """For the names of clips. The SoundFont's content counts, and not its name."""
         return {key: value for key, value in self.describe().items() if key != "soundfont"}
 
+    def speed_advice(self) -> str | None:
+        """For a checked sound, if it is slow only because FluidSynth is not installed."""
+        fluidsynth = ENGINES["fluidsynth"]
+        if self.engine == "fluidsynth" or fluidsynth.version():
+            return None
+        return f"Without FluidSynth this is many times slower. {fluidsynth.how_to_install}."
+
+    def unplayable_instruments(self) -> set[str]:
+        font = self.soundfont_file
+        lacking = {INSTRUMENT_MAP[program] for program in set(range(128)) - programs_in(font)}
+        return lacking if programs_in(font, DRUM_BANK) else lacking | {DRUMS}
+
+    @property
+    def instruments(self) -> Instruments:
+        return Instruments(program_of(self.melody_instrument), program_of(self.chord_instrument))
+
     @property
     def soundfont_file(self) -> Path:
         return Path(self.soundfont or BUILT_IN)
 
 
 @cache
-def _try_out(engine: str, soundfont: Path, _modified: int, programs: tuple[int, int]) -> None:
+def _try_out(engine: str, soundfont: Path, _modified: int, programs: Instruments) -> None:
     """Once only, since a compressed SoundFont takes seconds to load."""
     list(synthesize([Tone(program, 60, 100, 1) for program in programs], engine, soundfont))
 

@@ -15,14 +15,14 @@ import scipy
 import soundfile
 
 from harmonizers.errors import InputError
+from harmonizers.formats.midi.writer import midi_file
 from harmonizers.render.dry_synth import borrowed
-from harmonizers.render.samples import SAMPLE_RATE, Samples, fade, frames, silence
+from harmonizers.render.samples import RELEASE_SECONDS, SAMPLE_RATE, Samples, fade, frames, silence
 
 # Both engines start and stop notes only between blocks of 64 samples.
 # This step is a whole number of blocks in each of them.
 STEP_SECONDS = 0.004
-RELEASE_STEPS = 200
-RELEASE_SECONDS = RELEASE_STEPS * STEP_SECONDS
+RELEASE_STEPS = round(RELEASE_SECONDS / STEP_SECONDS)
 # midirenderer keeps effects that the SoundFont itself asks for. They die away in this pause.
 PAUSE_STEPS = 100
 VOLUME, REVERB, CHORUS, ALL_SOUND_OFF = 7, 91, 93, 120  # MIDI controllers
@@ -121,25 +121,24 @@ def _one_after_another(tones: Sequence[Tone]) -> bytes:
     """A MIDI file in which a pause comes before each tone."""
     ticks = 8  # to a step, which is written as one beat
 
-    def control(number: int, value: int, time: int = 0) -> mido.Message:
-        return mido.Message("control_change", control=number, value=value, time=time)
+    def control(number: int, value: int) -> mido.Message:
+        return mido.Message("control_change", control=number, value=value)
 
-    track = [mido.MetaMessage("set_tempo", tempo=round(STEP_SECONDS * 1e6))]
-    track += [control(VOLUME, 127), control(REVERB, 0), control(CHORUS, 0)]
+    opening = [mido.MetaMessage("set_tempo", tempo=round(STEP_SECONDS * 1e6))]
+    opening += [control(VOLUME, 127), control(REVERB, 0), control(CHORUS, 0)]
+    track = [(0, message) for message in opening]
     # Events fall a tick before their block, so that rounding never puts one in the next.
-    wait = PAUSE_STEPS * ticks - 1
+    now = -1
     for tone in tones:
+        start = now + PAUSE_STEPS * ticks
+        now = start + (tone.steps + RELEASE_STEPS) * ticks
         track += [
-            mido.Message("program_change", program=tone.program, time=wait),
-            mido.Message("note_on", note=tone.pitch, velocity=tone.velocity),
-            mido.Message("note_off", note=tone.pitch, time=tone.steps * ticks),
-            control(ALL_SOUND_OFF, 0, time=RELEASE_STEPS * ticks),
+            (start, mido.Message("program_change", program=tone.program)),
+            (start, mido.Message("note_on", note=tone.pitch, velocity=tone.velocity)),
+            (start + tone.steps * ticks, mido.Message("note_off", note=tone.pitch)),
+            (now, control(ALL_SOUND_OFF, 0)),
         ]
-        wait = PAUSE_STEPS * ticks
-    track.append(mido.MetaMessage("end_of_track", time=ticks))
-    file = io.BytesIO()
-    mido.MidiFile(ticks_per_beat=ticks, tracks=[mido.MidiTrack(track)]).save(file=file)
-    return file.getvalue()
+    return midi_file([[*track, (now + ticks, mido.MetaMessage("end_of_track"))]], ticks)
 
 
 # In order of preference.

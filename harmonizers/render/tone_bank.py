@@ -1,14 +1,13 @@
-"""Adding a plain performance up from single tones, which a whole study shares."""
+"""Adding plain parts up from single tones, which a whole study shares."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from math import prod
 
-from harmonizers.formats.midi.events import CONTROL
-from harmonizers.playing.performance import DRUMS, PROGRAM_CHANGE, Part, Performance
-from harmonizers.render.mix import LEAD_IN_SECONDS
-from harmonizers.render.samples import Samples, frames
+from harmonizers.music.parts import CONTROL, DRUMS, PROGRAM_CHANGE, Part
+from harmonizers.music.version import Tempos, clock
+from harmonizers.render.samples import LEAD_IN_SECONDS, Samples, frames
 from harmonizers.render.sound import Sound
 from harmonizers.render.synthesize import STEP_SECONDS, Tone, synthesize
 
@@ -19,9 +18,9 @@ DEFAULT_VOLUMES = {7: 100, 11: 127}
 SWITCHED_OFF = {1, 66, 67}  # modulation and the other pedals, at the value 0
 
 
-def is_plain(performance: Performance) -> bool:
+def is_plain(parts: Sequence[Part]) -> bool:
     """Whether each note sounds the same wherever it stands: no drums, pedal, bends or swells."""
-    return all(part.role != DRUMS and _gain(part) is not None for part in performance.parts)
+    return all(part.role != DRUMS and _gain(part) is not None for part in parts)
 
 
 class ToneBank:
@@ -33,12 +32,12 @@ class ToneBank:
         self._size = 0
         self._met: set[Tone] = set()
 
-    def add_up(self, performance: Performance, total: Samples) -> None:
-        seconds = performance.clock()
+    def add_up(self, parts: Sequence[Part], tempos: Tempos, total: Samples) -> None:
+        seconds = clock(tempos)
         places: dict[Tone, list[tuple[int, float]]] = defaultdict(list)
-        for part in performance.parts:
+        for part in parts:
             (program,), gain = part.programs, _gain(part) or 0
-            for onset, length, pitch, velocity in part.strokes:
+            for onset, length, pitch, velocity in part.played:
                 start = seconds(onset)
                 steps = max(1, round((seconds(onset + length) - start) / STEP_SECONDS))
                 places[Tone(program, pitch, velocity, steps)].append(
@@ -77,7 +76,7 @@ def _gain(part: Part) -> float | None:
         if kind == PROGRAM_CHANGE:
             continue
         number, value = data[0], data[-1]
-        is_early = time <= part.strokes[0].onset
+        is_early = time <= part.played[0].onset
         if kind == CONTROL and number in volumes and (is_early or volumes[number] == value):
             volumes[number] = value
         elif kind != CONTROL or not (

@@ -2,9 +2,10 @@
 
 from functools import cache
 
+from harmonizers.music.chords import NO_SYMBOL, Symbol
 from harmonizers.music.keys import spell
 from harmonizers.music.leadsheet import Key
-from harmonizers.symbols import Symbol, read_symbol
+from harmonizers.symbols.dialects import read_symbol
 
 # The earlier of two names for the same notes counts.
 SUFFIXES = (
@@ -17,10 +18,18 @@ DEGREES = ("1", "b9", "9", "b3", "3", "11", "b5", "5", "b13", "13", "b7", "maj7"
 
 def chord_name(symbol: Symbol, key: Key) -> str:
     """The nearest usual name, with any further tones in brackets."""
+    if symbol == NO_SYMBOL:
+        return str(symbol.triad())
+    root, suffix, bass = name_parts(symbol, key)
+    return f"{root}{suffix}/{bass}" if bass else root + suffix
+
+
+def name_parts(symbol: Symbol, key: Key) -> tuple[str, str, str]:
+    """The root, the suffix, and the bass unless that is the root."""
     flattest = -2 if key.mode == "minor" or 6 in symbol.steps else -4
-    root = spell(symbol.root, key, flattest)
-    bass = "" if symbol.bass == symbol.root else f"/{spell(symbol.bass, key, -3)}"
-    return root + _suffix(frozenset(step % 12 for step in symbol.steps)) + bass
+    bass = "" if symbol.bass == symbol.root else spell(symbol.bass, key, -3)
+    suffix = _suffix(frozenset(step % 12 for step in symbol.steps))
+    return spell(symbol.root, key, flattest), suffix, bass
 
 
 @cache

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from survey.clips import clip_response, score_of
+from survey.clips import clip_response
 from survey.models import PoolMelody, Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE
 
@@ -16,7 +16,7 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
     if (chosen := request.GET.get("melody", keys[0])) not in pool:
         raise Http404
     melody, position = PoolMelody.objects.get(pk=chosen), keys.index(chosen)
-    stored = melody.stimuli.select_related("midi").order_by("pk")
+    stored = melody.stimuli.order_by("pk")
     stimuli = sorted(stored, key=lambda each: each.system != MELODY_ALONE)
     context = {
         "title": "Audition",
@@ -40,9 +40,11 @@ def stimulus_score(request: HttpRequest, pk: int) -> HttpResponse:
     stimulus = get_object_or_404(Stimulus, pk=pk)
     if not stimulus.has_score:
         raise Http404
+    from survey.stimuli.scores import score_of  # no participant's request needs Verovio
+
     return HttpResponse(score_of(stimulus), content_type="image/png")
 
 
 def _bars(stimulus: Stimulus) -> list[tuple[str, str]]:
-    chords = stimulus.chords.split()
+    chords = [] if stimulus.system == MELODY_ALONE else stimulus.chords.split()
     return list(zip(chords[::2], chords[1::2], strict=True))

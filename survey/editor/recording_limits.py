@@ -5,6 +5,7 @@ from collections.abc import Collection
 from harmonizers.errors import some
 from harmonizers.folder_scan.clip_grid import ClipGrid
 from harmonizers.folder_scan.listing import is_recording
+from harmonizers.voicings import voicings
 from survey.stimuli.selection import with_files
 from survey.studyfile.schema import Protocol
 
@@ -40,7 +41,8 @@ def wishes(protocol: Protocol, grid: ClipGrid) -> dict[str, str]:
     made = {*protocol.systems, *protocol.references}.difference(grid.systems)
     asked = {
         "show_score": protocol.show_score and "Untick the scores under Task.",
-        "voicing": protocol.voicing == "uniform" and "Have chords played as written, under Task.",
+        "voicing": not voicings()[protocol.voicing].keeps_files
+        and "Have chords played as written, under Task.",
         "attention_check": protocol.attention_check and "Untick it under Recruiting.",
         MADE_VERSIONS: made and f"Leave out {some(sorted(made))} under Music.",
     }

@@ -14,15 +14,13 @@ from django.db import transaction
 
 from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
+from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.clip_grid import ClipGrid
 from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, suffix_of
 from harmonizers.folder_scan.sources import PatternError, scan_files
 from harmonizers.io.text import printable
 from harmonizers.models.system_files import load_record
-from harmonizers.music.leadsheet import DEFAULT_TEMPO
 from harmonizers.names import HUMAN
-from harmonizers.playing.performing import Manner
-from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.systems import missing_systems_notes, system_names
 from survey.editor.design import SOURCE, Design
 from survey.editor.forms.source_form import pattern_in
@@ -184,9 +182,9 @@ def _refuse_unreadable(grid: ClipGrid) -> None:
     if not clips:
         lines = [printable(f"{name}: {cause}") for name, cause in grid.faults.values()]
         raise PatternError("\n".join(["No clip can be used:", *lines[:CLIPS_TRIED]]))
-    treatment, faults = Treatment(Manner(0, 0, DEFAULT_TEMPO)), []
+    faults = []
     for files in clips[:: len(clips) // CLIPS_TRIED + 1]:
-        if (read := read_versions({"": files}, treatment)).versions:
+        if (read := read_versions({"": files})).versions:
             return
         faults += [printable(f"{name}: {cause}") for name, cause in read.faults]
     if faults:

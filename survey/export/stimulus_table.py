@@ -1,21 +1,20 @@
 """What participants heard, as a table and as files."""
 
-import io
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.text import slugify
 
+from harmonizers.formats.midi.writer import write_midi
 from harmonizers.io.progress import note, track
-from harmonizers.render.arrange import arrange, tempo_of
+from harmonizers.music.leadsheet import DEFAULT_TEMPO
 from survey import clips
 from survey.export.table import ExportTable, Row
 from survey.models import Stimulus, Study
-from survey.stimuli.material import sound_of
+from survey.stimuli.stored import version_of
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS
 
 COLUMNS = {
@@ -58,21 +57,12 @@ def stimulus_files(study: Study) -> Iterator[tuple[str, bytes]]:
     total = _archived(study).count()
     for names, stimulus in track(_with_file_names(study), "Adding the music", total):
         if names.midi:
-            yield names.midi, _midi(study, stimulus)
+            yield names.midi, write_midi(version_of(stimulus), with_markers=True)
         for name, stored in ((names.audio, stimulus.audio), (names.image, stimulus.image)):
             try:
                 yield from [(name, clips.read(stored))] if name else ()
             except FileNotFoundError:
                 note(f"Warning: {name} is left out. {clips.describe_loss(study, [stored])}")
-
-
-def _midi(study: Study, stimulus: Stimulus) -> bytes:
-    if study.protocol.stimuli:
-        return stimulus.played_midi()
-    sound, file = sound_of(study.protocol), io.BytesIO()
-    as_heard = replace(sound, waits_for_pickup=bool(stimulus.traits))  # 1.0.0 stored no traits
-    arrange(stimulus.as_lead_sheet(), as_heard).write(file)
-    return file.getvalue()
 
 
 def _archived(study: Study) -> QuerySet[Stimulus]:
@@ -83,15 +73,12 @@ def _archived(study: Study) -> QuerySet[Stimulus]:
 def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
     """Names are safe to unpack anywhere. The number keeps apart those that would be alike."""
     of_files = bool(study.protocol.stimuli)
-    stimuli = _archived(study).select_related("melody", "midi")
+    stimuli = _archived(study).select_related("melody", "version")
     for number, stimulus in enumerate(stimuli.order_by("melody", "pk").iterator(), start=1):
         melody, system = slugify(stimulus.melody.name)[:60], slugify(stimulus.system)[:60]
-        stem, has_notes = (
-            f"{number:04}-{melody}-{system}",
-            hasattr(stimulus, "midi") or not of_files,
-        )
+        stimulus.melody.study, stem = study, f"{number:04}-{melody}-{system}"
         names = FileNames(
-            midi=f"midi/{stem}.mid" if has_notes else None,
+            midi=f"midi/{stem}.mid" if stimulus.has_notes else None,
             audio=f"audio/{stem}{PurePosixPath(stimulus.audio).suffix}" if of_files else None,
             image=f"images/{stem}.png" if stimulus.image else None,
         )
@@ -99,8 +86,8 @@ def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
 
 
 def _row(names: FileNames, stimulus: Stimulus) -> Row:
-    melody, sheet = stimulus.melody, stimulus.as_lead_sheet()
-    tempo = stimulus.traits.get("tempo", tempo_of(sheet) if names.midi else None)
+    melody = stimulus.melody
+    tempo = stimulus.traits.get("tempo", (melody.tempo or DEFAULT_TEMPO) if names.midi else None)
     notes = json.dumps(stimulus.notes or melody.notes) if stimulus.chords else None
     music = (melody.mode, tempo, stimulus.seconds, stimulus.chords, notes)
     return (melody.name, stimulus.system, melody.song, *music, *names, " + ".join(stimulus.files))

@@ -13,7 +13,7 @@ from django.utils import timezone
 from harmonizers.errors import InputError, suggestion
 from harmonizers.music import leadsheet
 from harmonizers.music.triads import BY_NAME, NO_CHORD
-from harmonizers.traits import Traits
+from harmonizers.traits import RECORDING, Traits
 from survey.models.revisions import Revised
 from survey.provenance import Provenance
 from survey.studyfile.localize import in_language
@@ -118,7 +118,11 @@ class PoolMelody(models.Model):
 
 
 class Stimulus(models.Model):
-    """One version of a melody: a system's, the melody alone, or the attention trial's decoy."""
+    """One version of a melody: a system's, the melody alone, or the attention trial's decoy.
+
+    `chords` and `notes` are its triad view, on the models' grid. They are stored, so that no later
+    release changes a study's objective table.
+    """
 
     melody = models.ForeignKey(PoolMelody, models.CASCADE, related_name="stimuli")
     system = models.CharField(max_length=200)
@@ -127,7 +131,7 @@ class Stimulus(models.Model):
     seconds = models.FloatField()
     image = models.CharField(max_length=200, default="", help_text="Its score, as a PNG file.")
     files = models.JSONField(default=list, help_text="The researcher's files that it was made of.")
-    notes = models.JSONField(default=list, help_text="Its own melody, if it came from a file.")
+    notes = models.JSONField(default=list, help_text="Its melody, if not the pool's.")
     traits: "models.JSONField[Traits, Traits]" = models.JSONField(
         default=dict, help_text="What could give its system away. Release 1.0.0 stored none."
     )
@@ -150,22 +154,22 @@ class Stimulus(models.Model):
         return leadsheet.LeadSheet(music, chords, melody.name, melody.song, melody.tempo)
 
     @property
+    def has_notes(self) -> bool:
+        return self.traits.get("instruments") != [RECORDING]
+
+    @property
     def has_score(self) -> bool:
-        return bool(self.image or not self.files or hasattr(self, "midi"))
-
-    def played_midi(self) -> bytes:
-        """Its notes, as they are engraved. Empty for a recording."""
-        from harmonizers.playing.sheet_form import sheet_as_midi  # no visit needs the readers
-
-        if hasattr(self, "midi"):
-            return bytes(self.midi.content)
-        return b"" if self.files else sheet_as_midi(self.as_lead_sheet())
+        return bool(self.image) or self.has_notes
 
 
-class PlayedMidi(models.Model):
-    """The notes of a stimulus that came from a file. Apart, so that a visit never loads them."""
+class StoredVersion(models.Model):
+    """A stimulus's chords as written and its notes as played. Apart, so that no visit loads them.
 
-    stimulus = models.OneToOneField(Stimulus, models.CASCADE, related_name="midi")
+    survey/stimuli/stored.py writes and reads it.
+    """
+
+    stimulus = models.OneToOneField(Stimulus, models.CASCADE, related_name="version")
+    format = models.PositiveSmallIntegerField(default=1)
     content = models.BinaryField()
 
     def __str__(self) -> str:

@@ -25,16 +25,16 @@ from survey.models import (
     EXAMPLE_TARGET,
     HEADPHONE_ROUNDS,
     HeadphoneRound,
-    PlayedMidi,
     PoolMelody,
     Stimulus,
+    StoredVersion,
     Study,
 )
 from survey.recruiting import ADJUSTABLE, is_frozen, why_frozen
 from survey.stimuli.check import discard_damaged
-from survey.stimuli.from_corpus import corpus_material
-from survey.stimuli.from_files import files_material
-from survey.stimuli.material import Material, audio_folder
+from survey.stimuli.from_corpus import music_of_corpus
+from survey.stimuli.from_files import music_of_files
+from survey.stimuli.material import Material, make_material
 from survey.stimuli.restore import restore
 from survey.stimuli.selection import decided_by_files, protocol_for
 from survey.studyfile.default_texts import with_default_wording
@@ -137,7 +137,8 @@ def _build(
 ) -> Study:
     earlier = Study.objects.filter(slug=protocol.slug).first()
     damaged = discard_damaged(earlier) if earlier else []
-    material = files_material(protocol, grid) if grid else corpus_material(protocol)
+    music = music_of_files(protocol, grid) if grid else music_of_corpus(protocol)
+    material = make_material(protocol, music)
     rounds = _headphone_rounds(protocol)
     names = {name for each in material.stimuli for name in (each.audio, each.image) if name}
     names |= {material.volume_audio, *(each.audio for each in rounds)}
@@ -171,7 +172,7 @@ def _headphone_rounds(protocol: Protocol) -> list[HeadphoneRound]:
         HeadphoneRound(
             number=number,
             target=target,
-            audio=clips.PREFIX + render_huggins(target, number, audio_folder()).name,
+            audio=clips.PREFIX + render_huggins(target, number, clips.folder()).name,
         )
         for number, target in enumerate([EXAMPLE_TARGET, *targets], start=EXAMPLE_ROUND)
     ]
@@ -215,4 +216,4 @@ def _store(study: Study, material: Material) -> None:
         melody.study = study
     PoolMelody.objects.bulk_create(material.melodies)
     Stimulus.objects.bulk_create(material.stimuli)
-    PlayedMidi.objects.bulk_create(material.midis)
+    StoredVersion.objects.bulk_create(material.versions)

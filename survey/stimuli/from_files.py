@@ -1,119 +1,143 @@
-"""A study's clips from a researcher's own files. Every file is read before any clip is made."""
+"""A study's versions from a researcher's files, and from models that harmonize their melodies.
 
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+Every file is read before any clip is made, and all faults are named at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from math import log10
-from typing import NamedTuple
 
 from harmonizers.corpus.store import load_corpus
-from harmonizers.errors import InputError
+from harmonizers.engrave.pictures import picture_name, supplied
+from harmonizers.errors import InputError, some
+from harmonizers.file_versions import MelodyVersions, read_versions
 from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, refuse
+from harmonizers.io.parallel import in_processes
 from harmonizers.io.progress import note
-from harmonizers.playing.finishing import Finish, Take, make_clips, takes_of, unplayable_instruments
-from harmonizers.render import Sound, render_clips
+from harmonizers.io.text import printable
+from harmonizers.music.version import Version
+from harmonizers.new_melodies import harmonized
 from harmonizers.render.level import TARGET_LUFS
-from survey.clips import PREFIX
-from survey.models import PlayedMidi, PoolMelody, Stimulus
-from survey.provenance import Provenance
-from survey.stimuli.material import (
-    Material,
-    audio_folder,
-    describe_melody,
-    reading_chords,
-    sound_of,
-    written,
-)
-from survey.stimuli.own_versions import Fault, Versions, added_versions, read_files
-from survey.stimuli.pool import VOLUME_SAMPLE
-from survey.stimuli.scores import Picture, engraving, make_pictures, supplied_pictures
-from survey.stimuli.selection import draw_melodies, gaps_of, models_of
+from harmonizers.voicings import voicings
+from survey.provenance import FilesProvenance, Provenance
+from survey.stimuli.scores import Picture
+from survey.stimuli.selection import draw_melodies, gaps_of, models_of, with_files
+from survey.stimuli.study_music import StudyMusic, channels_of, reading_chords
+from survey.studyfile.defaults import MELODY
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
-
-class Plan(NamedTuple):
-    """All that will be made, and the names that it will have."""
-
-    melodies: list[PoolMelody]
-    versions: Versions
-    takes: dict[Cell, Take]
-    pictures: dict[Cell, Picture]
-    finish: Finish
-    provenance: Provenance
+Fault = tuple[str, str]  # a file, and why it cannot be used
 
 
-def plan_of(protocol: Protocol, grid: ClipGrid) -> Plan:
+def music_of_files(protocol: Protocol, grid: ClipGrid) -> StudyMusic:
     models = models_of(protocol, grid)
     corpus = load_corpus(str(protocol.corpus)) if models else None
     melodies = draw_melodies(protocol, grid)
-    versions, leads, faults = read_files(protocol, grid, melodies)
-    sound = sound_of(protocol).checked() if any(each.midi for each in versions.values()) else None
-    pictures = supplied_pictures(protocol, grid, versions, faults) if protocol.show_score else {}
-    refuse([*faults, *(_unplayable(versions, sound) if sound else ())])
-    with reading_chords(corpus, models) if corpus else nullcontext(Provenance()) as provenance:
-        versions |= added_versions(protocol, grid, melodies, leads, corpus)
-    for cell, version in versions.items():
-        if protocol.show_score and cell not in pictures:
-            pictures[cell] = engraving(version.midi)
-    channels = max(version.traits["channels"] for version in versions.values())
-    finish = Finish(sound, channels, protocol.audio_format)
-    takes = takes_of([(v, cell.system == MELODY_ALONE) for cell, v in versions.items()], finish)
-    names = {melody.name for melody in melodies}
-    left_out = {name: lack for name, lack in gaps_of(protocol, grid).items() if name not in names}
-    provenance["files"] = {
+    found, faults = _read(protocol, grid, [melody.name for melody in melodies])
+    read = {
+        Cell(name, system): version
+        for name, own in found.items()
+        for system, version in own.versions.items()
+    }
+    pictures = _supplied_pictures(grid, read, faults) if protocol.show_score else {}
+    refuse([*faults, *_unfit(protocol, grid, read)])
+    _print_remarks(found)
+
+    versions = {stored_cell(protocol, cell): version for cell, version in read.items()}
+    leads = {name: own.lead for name, own in found.items() if own.lead}
+    needs_alone = MELODY in protocol.references and MELODY not in grid.systems
+    if (models or needs_alone) and (lost := [name for name in found if name not in leads]):
+        raise InputError(
+            f"'{[*models, MELODY][0]}' needs each melody's notes, but {some(lost)} is only "
+            "recorded. Add the melodies as MIDI, MusicXML or ABC, and name them in `references`."
+        )
+    if needs_alone:
+        versions |= {Cell(name, MELODY_ALONE): lead.with_chords(()) for name, lead in leads.items()}
+    provenance = Provenance()
+    if corpus:
+        with reading_chords(corpus, models) as provenance:
+            for model in models:
+                answers = zip(leads, harmonized(corpus, model, [*leads.values()]), strict=True)
+                versions |= {Cell(name, model): version for name, version in answers}
+    provenance["files"] = _provenance(protocol, grid, found, channels_of(versions))
+    return StudyMusic(
+        melodies,
+        versions,
+        leads,
+        voicings()[protocol.voicing],
+        provenance,
+        {stored_cell(protocol, cell): [each.name for each in grid.files[cell]] for cell in read},
+        {stored_cell(protocol, cell): picture for cell, picture in pictures.items()},
+    )
+
+
+def stored_cell(protocol: Protocol, cell: Cell) -> Cell:
+    """The reference that is the melody alone is stored under another name than its files have."""
+    is_alone = cell.system == MELODY and MELODY in protocol.references
+    return Cell(cell.melody, MELODY_ALONE) if is_alone else cell
+
+
+def _read(
+    protocol: Protocol, grid: ClipGrid, melodies: Sequence[str]
+) -> tuple[dict[str, MelodyVersions], list[Fault]]:
+    systems = with_files(protocol, grid)
+    rows = [[Cell(melody, system) for system in systems] for melody in melodies]
+    readable = grid.files.keys() - grid.faults.keys()
+    jobs = [{cell.system: grid.files[cell] for cell in row if cell in readable} for row in rows]
+    alone = MELODY if MELODY in protocol.references else None
+    read = partial(read_versions, tempo=protocol.tempo, alone=alone)
+    found = dict(zip(melodies, in_processes(read, jobs, "Reading files"), strict=True))
+    faults = [grid.faults[cell] for row in rows for cell in row if cell in grid.faults]
+    return found, faults + [fault for own in found.values() for fault in own.faults]
+
+
+def _unfit(protocol: Protocol, grid: ClipGrid, read: Mapping[Cell, Version]) -> Iterator[Fault]:
+    """Files that can be read, but not played or shown as the study asks."""
+    is_revoiced, voicing = not voicings()[protocol.voicing].keeps_files, protocol.voicing
+    for cell, version in read.items():
+        name, is_judged = grid.files[cell][0].name, cell.system in protocol.systems
+        if version.recording and is_judged:
+            if is_revoiced:
+                yield name, f'it is a recording, so voicing = "{voicing}" cannot change it'
+            if protocol.show_score and cell not in grid.images:
+                yield name, "a recording has no notes for show_score; give it an `image` in a table"
+        elif is_revoiced and not (version.recording or version.melody):
+            yield name, f"it has no melody, which the {voicing} voicing needs"
+
+
+def _supplied_pictures(
+    grid: ClipGrid, read: Mapping[Cell, Version], faults: list[Fault]
+) -> dict[Cell, Picture]:
+    """Adds each unreadable image to `faults`."""
+    pictures = {}
+    for cell in read:
+        if image := grid.images.get(cell):
+            try:
+                pictures[cell] = Picture(picture_name(supplied(image.path)), image.path)
+            except InputError as error:
+                faults.append((image.name, str(error)))
+    return pictures
+
+
+def _print_remarks(found: Mapping[str, MelodyVersions]) -> None:
+    files_by_remark = defaultdict(list)
+    for own in found.values():
+        for name, remark in own.remarks:
+            files_by_remark[remark].append(name)
+    for remark, names in files_by_remark.items():
+        note(printable(f"{some(names)}: {remark}."))
+
+
+def _provenance(
+    protocol: Protocol, grid: ClipGrid, drawn: Mapping[str, object], channels: int
+) -> FilesProvenance:
+    gaps = gaps_of(protocol, grid)
+    return {
         "layout": grid.layout,
         "voicing": protocol.voicing,
         "channels": channels,
         # A meter adds the channels up, so two read 3 LU more than one that is as loud to the ear.
         "loudness_lufs": round(TARGET_LUFS + 10 * log10(channels), 1),
-        "left_out": left_out,
+        "left_out": {name: systems for name, systems in gaps.items() if name not in drawn},
     }
-    if sound:
-        provenance["audio"] = sound.describe()
-    by_cell = dict(zip(versions, takes, strict=True))
-    return Plan(melodies, versions, by_cell, pictures, finish, provenance)
-
-
-def files_material(protocol: Protocol, grid: ClipGrid) -> Material:
-    plan = plan_of(protocol, grid)
-    sound, takes = plan.finish.sound, list(plan.takes.values())
-    engine = f" with {sound.engine}" if sound else ""
-    note(f"Rendering {len(takes):,} clips{engine}, less any that were made before")
-    silent = make_clips(takes, plan.finish, audio_folder())
-    cause = "it is silent: its notes are too soft, or outside their instruments' range"
-    refuse((source.name, cause) for take in silent for source in take.files)
-    make_pictures(plan.pictures.values())
-    melodies = {melody.name: melody for melody in plan.melodies}
-    stimuli, midis = [], []
-    for cell, version in plan.versions.items():
-        melody, sheet, picture = melodies[cell.melody], version.sheet, plan.pictures.get(cell)
-        if sheet and not melody.notes:
-            describe_melody(melody, sheet).tempo = version.traits["tempo"]
-        stimulus = Stimulus(
-            melody=melody,
-            system=cell.system,
-            chords=written(sheet.chords) if sheet else "",
-            notes=sheet.melody.notes if sheet else [],
-            seconds=version.seconds,
-            audio=PREFIX + plan.takes[cell].name,
-            image=PREFIX + picture.name if picture else "",
-            files=[source.name for source in version.files],
-            traits=version.traits | {"supplied_image": bool(picture and picture.is_supplied)},
-        )
-        stimuli.append(stimulus)
-        midis += [PlayedMidi(stimulus=stimulus, content=version.midi)] if version.midi else []
-    return Material(plan.melodies, stimuli, midis, _volume_audio(protocol, takes), plan.provenance)
-
-
-def _unplayable(versions: Versions, sound: Sound) -> Iterator[Fault]:
-    lacking = unplayable_instruments(sound)
-    for version in versions.values():
-        if names := lacking.intersection(version.traits["instruments"]):
-            yield version.files[0].name, f"the SoundFont has no '{min(names)}'; choose another"
-
-
-def _volume_audio(protocol: Protocol, takes: Sequence[Take]) -> str:
-    """Recordings need no audio engine, so without one the volume is set on one of them."""
-    with suppress(InputError):
-        sound, folder = sound_of(protocol), audio_folder()
-        return PREFIX + render_clips([VOLUME_SAMPLE], sound, folder, protocol.audio_format)[0].name
-    return PREFIX + takes[0].name

@@ -1,21 +1,35 @@
-"""What a build makes before anything is stored, whether from a corpus or from files."""
+"""From a study's versions to its clips, its scores, and the rows that name them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from harmonizers.corpus.store import Corpus
-from harmonizers.errors import InputError, some
-from harmonizers.io.home import home
-from harmonizers.music.leadsheet import LeadSheet
-from harmonizers.music.triads import Chord
-from harmonizers.render import Sound
-from harmonizers.systems import describe_system
-from survey.clips import PREFIX
-from survey.models import PlayedMidi, PoolMelody, Stimulus
-from survey.provenance import CorpusProvenance, Provenance
-from survey.studyfile.schema import Protocol
+from pretty_midi import INSTRUMENT_MAP
+
+from harmonizers.engrave.pictures import picture_name
+from harmonizers.errors import InputError
+from harmonizers.folder_scan.clip_grid import Cell, refuse
+from harmonizers.io.progress import note
+from harmonizers.music.grid import on_grid
+from harmonizers.music.parts import DRUMS
+from harmonizers.music.triad_view import triad_sheet
+from harmonizers.music.version import Version, clock
+from harmonizers.render.clips import ClipSpec, RenderSettings, render_clips
+from harmonizers.render.samples import LEAD_IN_SECONDS, clip_seconds
+from harmonizers.render.sound import Sound
+from harmonizers.traits import Traits
+from survey import clips
+from survey.models import PoolMelody, Stimulus, StoredVersion
+from survey.provenance import Provenance
+from survey.stimuli.control_clips import decoys, volume_sample
+from survey.stimuli.scores import Picture, make_pictures
+from survey.stimuli.stored import FORMAT, packed
+from survey.stimuli.study_music import StudyMusic, channels_of
+from survey.studyfile.schema import MELODY_ALONE, Protocol
+
+SILENT = "it is silent: its notes are too soft, or outside their instruments' range"
 
 
 class Material(NamedTuple):
@@ -23,13 +37,9 @@ class Material(NamedTuple):
 
     melodies: list[PoolMelody]
     stimuli: list[Stimulus]
-    midis: list[PlayedMidi]
+    versions: list[StoredVersion]
     volume_audio: str
     provenance: Provenance
-
-
-def audio_folder() -> Path:
-    return home() / PREFIX
 
 
 def sound_of(protocol: Protocol) -> Sound:
@@ -38,31 +48,115 @@ def sound_of(protocol: Protocol) -> Sound:
     return Sound(protocol.melody_instrument, protocol.chord_instrument, soundfont, protocol.engine)
 
 
-def describe_melody(melody: PoolMelody, sheet: LeadSheet) -> PoolMelody:
-    melody.notes, melody.bars = sheet.melody.notes, sheet.melody.bars
-    melody.mode, melody.tempo = sheet.melody.key.mode, sheet.tempo
-    return melody
-
-
-def written(chords: Iterable[Chord]) -> str:
-    return " ".join(map(str, chords))
-
-
-@contextmanager
-def reading_chords(corpus: Corpus, systems: Sequence[str]) -> Iterator[Provenance]:
-    """Yields the provenance of the chords that these systems give within the block."""
-    before = _provenance(corpus, systems)
-    yield before
-    after = _provenance(corpus, systems)
-    if changed := [name for name in systems if before["systems"][name] != after["systems"][name]]:
-        raise InputError(f"{some(changed)} was trained anew during the build. Build again.")
-
-
-def _provenance(corpus: Corpus, systems: Sequence[str]) -> Provenance:
-    sizes = {split: len(sheets) for split, sheets in corpus.splits.items()}
-    return {
-        "corpus": CorpusProvenance(
-            name=corpus.name, fingerprint=corpus.fingerprint, origin=corpus.origin, excerpts=sizes
-        ),
-        "systems": {system: describe_system(corpus, system) for system in systems},
+def make_material(protocol: Protocol, music: StudyMusic) -> Material:
+    written = {**music.versions, **(decoys(protocol, music) if protocol.attention_check else {})}
+    instruments = sound_of(protocol).instruments
+    voiced = {
+        cell: version if version.recording else music.voicing.voice(version, instruments)
+        for cell, version in written.items()
     }
+    has_notes = not all(version.recording for version in voiced.values())
+    sound = sound_of(protocol).checked() if has_notes else None
+    traits = {cell: _traits(version) for cell, version in voiced.items()}
+    if sound:
+        _refuse_unplayable(music, traits, sound)
+    audio = _render(
+        music, voiced, RenderSettings(sound, channels_of(voiced), protocol.audio_format)
+    )
+
+    melodies = {melody.name: melody for melody in music.melodies}
+    stimuli, stored, pictures = [], [], []
+    for cell, version in voiced.items():
+        stimulus = Stimulus(
+            melody=melodies[cell.melody],
+            system=cell.system,
+            seconds=clip_seconds(version),
+            audio=audio[cell],
+            files=music.files.get(cell, []),
+            traits=traits[cell] | {"supplied_image": cell in music.pictures},
+        )
+        _add_triad_view(stimulus, written[cell])
+        content = b"" if version.recording else packed(version)
+        if protocol.show_score:
+            pictures.append(music.pictures.get(cell) or Picture(picture_name(content), version))
+            stimulus.image = clips.PREFIX + pictures[-1].name
+        if content:
+            stored.append(StoredVersion(stimulus=stimulus, format=FORMAT, content=content))
+        stimuli.append(stimulus)
+    make_pictures(pictures)
+    provenance = music.provenance | (Provenance(audio=sound.describe()) if sound else Provenance())
+    volume_audio = _volume_audio(protocol) or stimuli[0].audio
+    return Material([*melodies.values()], stimuli, stored, volume_audio, provenance)
+
+
+def _render(
+    music: StudyMusic, voiced: Mapping[Cell, Version], settings: RenderSettings
+) -> dict[Cell, str]:
+    engine = f" with {settings.sound.engine}" if settings.sound else ""
+    note(f"Rendering {len(voiced):,} clips{engine}, less any that were made before")
+    if settings.sound and (advice := settings.sound.speed_advice()):
+        note(advice)
+    specs = [ClipSpec(version, cell.system == MELODY_ALONE) for cell, version in voiced.items()]
+    names = render_clips(specs, settings, clips.folder())
+    audio = {cell: clips.PREFIX + name for cell, name in zip(voiced, names, strict=True)}
+    refuse((_named(music, cell), SILENT) for cell, name in audio.items() if not clips.is_here(name))
+    return audio
+
+
+def _refuse_unplayable(music: StudyMusic, traits: Mapping[Cell, Traits], sound: Sound) -> None:
+    lacking = sound.unplayable_instruments()
+    refuse(
+        (_named(music, cell), f"the SoundFont has no '{min(names)}'; choose another")
+        for cell, own in traits.items()
+        if (names := lacking.intersection(own["instruments"]))
+    )
+
+
+def _named(music: StudyMusic, cell: Cell) -> str:
+    return " + ".join(music.files.get(cell, ())) or f"{cell.melody} by {cell.system}"
+
+
+def _add_triad_view(stimulus: Stimulus, version: Version) -> None:
+    """The first version that has a melody gives the pool's. Another keeps its own if it differs."""
+    if not version.melody:
+        return
+    sheet, melody = on_grid(triad_sheet(version)), stimulus.melody
+    if not melody.notes:
+        melody.notes, melody.bars = sheet.melody.notes, sheet.melody.bars
+        melody.mode, melody.tempo = sheet.melody.key.mode, stimulus.traits["tempo"]
+    stimulus.chords = " ".join(map(str, sheet.chords))
+    if (sheet.melody.notes, sheet.melody.bars) != (melody.notes, melody.bars):
+        stimulus.notes = sheet.melody.notes
+
+
+def _traits(version: Version) -> Traits:
+    if version.recording:
+        return version.recording.traits
+    seconds, parts = clock(version.tempos), [part for part in version.all_parts if part.played]
+    heard = sorted({(round(seconds(n.onset), 2), n.pitch) for part in parts for n in part.played})
+    instruments = {
+        DRUMS if part.role == DRUMS else INSTRUMENT_MAP[program]
+        for part in parts
+        for program in part.programs
+    }
+    return {
+        "onset": round(LEAD_IN_SECONDS + seconds(min(part.played[0].onset for part in parts)), 3),
+        "channels": 1,
+        "tempo": round(60 * version.length / version.seconds, 1),
+        "instruments": sorted(instruments),
+        "symbols": bool(version.accompaniment),
+        "fermatas": bool(version.fermatas),
+        "content": hashlib.sha256(repr(heard).encode()).hexdigest()[:32],
+    }
+
+
+def _volume_audio(protocol: Protocol) -> str | None:
+    """None without an audio engine, which a study of recordings does not need."""
+    with suppress(InputError):
+        sound = sound_of(protocol).checked()
+        settings = RenderSettings(sound, audio_format=protocol.audio_format)
+        (name,) = render_clips(
+            [ClipSpec(volume_sample(sound.instruments))], settings, clips.folder()
+        )
+        return clips.PREFIX + name
+    return None

@@ -3,26 +3,30 @@
 A clip's name is a digest of all that decides its sound, so the same name is the same clip.
 """
 
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
+from harmonizers.engrave.pictures import picture_name, supplied
 from harmonizers.errors import InputError, some
+from harmonizers.file_versions import read_versions
+from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, refuse
 from harmonizers.folder_scan.sources import scan_files
+from harmonizers.io.parallel import in_threads
 from harmonizers.io.progress import note
-from harmonizers.music.leadsheet import LeadSheet
-from harmonizers.playing.finishing import Finish, Take, make_clips, takes_of
-from harmonizers.playing.versions import Version
-from harmonizers.render import Sound, render_clips
+from harmonizers.render.clips import ClipSpec, RenderSettings, clip_names, render_clips
+from harmonizers.render.encode import encode
 from harmonizers.render.huggins import render_huggins
-from harmonizers.render.render import clips_of
+from harmonizers.render.level import level
 from survey import clips
 from survey.clips import PREFIX
 from survey.models import Stimulus, Study
+from survey.stimuli import released_clips
 from survey.stimuli.check import discard_damaged
-from survey.stimuli.from_files import plan_of
-from survey.stimuli.material import audio_folder, sound_of
-from survey.stimuli.pool import VOLUME_SAMPLE
-from survey.stimuli.scores import engraving, make_pictures
+from survey.stimuli.control_clips import VOLUME_SAMPLE, volume_sample
+from survey.stimuli.from_files import stored_cell
+from survey.stimuli.material import sound_of
+from survey.stimuli.released_clips import ReleasedClip
+from survey.stimuli.scores import Picture, make_pictures
+from survey.stimuli.stored import FORMAT, version_of
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
@@ -37,7 +41,7 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     protocol = file.located(study.protocol.model_copy(update=given))
     causes = []
     for round_ in study.headphone_rounds.filter(audio__in=_still_absent(lost)):
-        render_huggins(round_.target, round_.number, audio_folder())
+        render_huggins(round_.target, round_.number, clips.folder())
     try:
         _from_notes(study, protocol, _still_absent(lost))
     except InputError as error:
@@ -45,9 +49,7 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     if stimuli and _still_absent(lost):
         try:
             with scan_files(stimuli, file.folder, protocol.systems) as grid:
-                plan = plan_of(protocol, grid)
-                _make([*plan.takes.values()], plan.finish, lost)
-                make_pictures(each for each in plan.pictures.values() if PREFIX + each.name in lost)
+                _from_files(study, protocol, grid, _still_absent(lost))
         except InputError as error:
             causes.append(str(error))
     restored = lost - (absent := _still_absent(lost))
@@ -68,34 +70,79 @@ def _still_absent(names: Collection[str]) -> set[str]:
 
 def _from_notes(study: Study, protocol: Protocol, lost: Collection[str]) -> None:
     """From the study's own copy of the music."""
-    every = Stimulus.objects.filter(melody__study=study).select_related("melody", "midi")
-    stimuli = [each for each in every if each.audio in lost or each.image in lost]
-    engravings = (engraving(each.played_midi()) for each in stimuli if each.image in lost)
-    make_pictures(each for each in engravings if PREFIX + each.name in lost)
-    played = [each for each in stimuli if each.audio in lost and hasattr(each, "midi")]
-    sheets = [] if protocol.stimuli else [each.as_lead_sheet() for each in stimuli]
-    sheets += [VOLUME_SAMPLE] if study.volume_audio in lost else []
-    if not (played or sheets):
+    stimuli = _stimuli_of(study, lost)
+    make_pictures(
+        Picture(each.image.removeprefix(PREFIX), version_of(each))
+        for each in stimuli
+        if each.image in lost and not each.traits.get("supplied_image")
+    )
+    played = [each for each in stimuli if each.audio in lost and each.has_notes]
+    if not played and study.volume_audio not in lost:
         return
-    sound = sound_of(protocol).checked()
-    for waits in (True, False):
-        _render(sheets, replace(sound, waits_for_pickup=waits), protocol.audio_format, lost)
-    if played:
-        finish = Finish(sound, study.provenance["files"]["channels"], protocol.audio_format)
-        versions = [
-            (Version(each.seconds, {}, midi=each.played_midi()), each.system == MELODY_ALONE)
-            for each in played
-        ]
-        _make(takes_of(versions, finish), finish, lost)
+    sound, audio_format = sound_of(protocol).checked(), protocol.audio_format
+    settings = RenderSettings(sound, _channels(study), audio_format)
+    specs, released = [], released_clips.of_sheet(VOLUME_SAMPLE, sound, audio_format)
+    for each in played:
+        version, alone = version_of(each), each.system == MELODY_ALONE
+        if not hasattr(each, "version"):
+            released += released_clips.of_sheet(each.as_lead_sheet(), sound, audio_format)
+        elif each.version.format < FORMAT:
+            midi = bytes(each.version.content)
+            released.append(released_clips.of_midi(midi, version, alone, settings))
+        else:
+            specs.append(ClipSpec(version, alone))
+    _render(specs, released, settings, lost)
+    _render([ClipSpec(volume_sample(sound.instruments))], [], settings._replace(channels=1), lost)
+
+
+def _from_files(study: Study, protocol: Protocol, grid: ClipGrid, lost: Collection[str]) -> None:
+    """Recordings and supplied images."""
+    settings = RenderSettings(None, _channels(study), protocol.audio_format)
+    cells = {stored_cell(protocol, cell): cell for cell in grid.files}
+    specs, released, pictures, faults = [], [], [], []
+    for each in _stimuli_of(study, lost):
+        if not (cell := cells.get(Cell(each.melody.name, each.system))):
+            continue
+        if each.image in lost and (image := grid.images.get(cell)):
+            pictures.append(Picture(picture_name(supplied(image.path)), image.path))
+        if each.audio in lost and not each.has_notes:
+            read = read_versions({cell.system: grid.files[cell]})
+            alone = each.system == MELODY_ALONE
+            faults += read.faults
+            if (version := read.versions.get(cell.system)) and version.recording:
+                specs.append(ClipSpec(version, alone))
+                released.append(released_clips.of_recording(version.recording, alone, settings))
+    _render(specs, released, settings, lost)
+    make_pictures(each for each in pictures if PREFIX + each.name in lost)
+    refuse(faults)
+
+
+def _stimuli_of(study: Study, lost: Collection[str]) -> list[Stimulus]:
+    every = Stimulus.objects.filter(melody__study=study).select_related("melody", "version")
+    stimuli = [each for each in every if each.audio in lost or each.image in lost]
+    for each in stimuli:
+        each.melody.study = study
+    return stimuli
+
+
+def _channels(study: Study) -> int:
+    return study.provenance["files"]["channels"] if "files" in study.provenance else 1
 
 
 def _render(
-    sheets: list[LeadSheet], sound: Sound, audio_format: str, lost: Collection[str]
+    specs: Sequence[ClipSpec],
+    released: Sequence[ReleasedClip],
+    settings: RenderSettings,
+    lost: Collection[str],
 ) -> None:
-    named = zip(sheets, clips_of(sheets, sound, audio_format), strict=True)
-    same = [sheet for sheet, clip in named if PREFIX + clip.name in lost]
-    render_clips(same, sound, audio_folder(), audio_format)
+    """Only those that come out under the name of a lost clip."""
+    named = zip(specs, clip_names(specs, settings), strict=True)
+    render_clips([spec for spec, name in named if PREFIX + name in lost], settings, clips.folder())
+    same = {clip.name: clip for clip in released if PREFIX + clip.name in lost}
+    in_threads(_write_released, list(same.values()), "Rendering audio")
 
 
-def _make(takes: list[Take], finish: Finish, lost: Collection[str]) -> None:
-    make_clips([take for take in takes if PREFIX + take.name in lost], finish, audio_folder())
+def _write_released(clip: ReleasedClip) -> None:
+    samples = clip.mix()
+    level(samples, clip.lufs)
+    encode(samples, clips.folder() / clip.name, clip.channels)

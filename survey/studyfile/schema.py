@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from harmonizers.names import PIANO
+from harmonizers.voicings import AS_WRITTEN, offered_voicings
 from survey.criteria import (
     Criterion,
     Label,
@@ -112,7 +113,7 @@ class Protocol(TaskOptions):
     chord_instrument: Label = PIANO
     soundfont: str | None = None
     engine: str | None = None
-    voicing: Literal["written", "uniform"] = "written"
+    voicing: str = AS_WRITTEN
     show_score: bool = False
     audio_format: Literal["flac", "mp3"] = "flac"
 
@@ -202,11 +203,18 @@ class Protocol(TaskOptions):
             raise ValueError(f"it {cause}")
         return url
 
+    @field_validator("voicing")
+    @classmethod
+    def _known_voicing(cls, voicing: str) -> str:
+        if voicing not in offered_voicings():
+            raise ValueError(f"it must be one of {', '.join(offered_voicings())}")
+        return voicing
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         if not (self.corpus or self.stimuli):
             raise ValueError("'corpus' is required, or 'stimuli' for files of your own")
-        if self.voicing != "written" and not self.stimuli:
+        if self.voicing != AS_WRITTEN and not self.stimuli:
             raise ValueError("voicing is for `stimuli`. A corpus's chords are all voiced alike")
         refuse_repeats(self.systems, "system")
         refuse_repeats(self.references, "reference")

@@ -6,10 +6,10 @@ import pretty_midi
 import pytest
 import soundfile
 from django.core.management import call_command
+from harmonizers.accompanying import accompany, timed_chords
 from music21 import converter, harmony, stream
 
 import harmonizers
-from harmonizers.accompanying import accompany, timed_chords
 from harmonizers.formats.files import entries
 from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.music.grid import on_grid

@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
+from harmonizers.render.arrange import chord_notes
 
 from analysis.objective.table import measure, objective_table
-from harmonizers.chord_import.import_chords import import_chords
 from harmonizers.corpus.store import save_corpus
+from harmonizers.import_chords import import_chords
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.music.padding import padded_like
 from harmonizers.render import Sound, render_clips
-from harmonizers.render.arrange import chord_notes
 from harmonizers.render.samples import SAMPLE_RATE
 from harmonizers.systems import chords_of, still_has, train_models
 from tests.harmonizers.models.songs import chords, stored_corpus

@@ -9,15 +9,15 @@ import pytest
 import soundfile
 from django.core.management import CommandError, call_command
 from django.urls import reverse
+from harmonizers.playing.midi_form import stored_performance
+from harmonizers.playing.performing import Manner
+from harmonizers.playing.versions import Treatment, read_versions
 from PIL import Image
 
 from harmonizers.corpus.store import Corpus, save_corpus
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.music.key_finding import find_key
-from harmonizers.playing.midi_form import stored_performance
-from harmonizers.playing.performing import Manner
-from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.render.level import TARGET_LUFS, loudness
 from harmonizers.render.samples import SAMPLE_RATE
 from harmonizers.systems import train_models

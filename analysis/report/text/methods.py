@@ -6,6 +6,7 @@ from analysis.report.text.phrases import criterion_in, from_to, join_words, pool
 from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import Results
 from harmonizers.errors import counted
+from harmonizers.voicings import voicings
 from survey.provenance import Provenance
 
 # What only the researcher knows. The page marks text in these brackets.
@@ -62,7 +63,7 @@ def _own_material(provenance: Provenance, pool: str) -> Iterator[str]:
         corpus = provenance["corpus"]["name"]
         yield f"They were also harmonized by {models}, of the corpus '{corpus}'."
     if audio := provenance.get("audio"):
-        manner = "with one sound and voicing" if files["voicing"] == "uniform" else "as written"
+        manner = voicings()[files["voicing"]].method
         yield (
             f"Notes were played {manner} by {audio['engine']} {audio['engine_version']} with the "
             f"SoundFont {audio['soundfont']}."

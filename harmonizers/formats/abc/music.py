@@ -10,6 +10,7 @@ from harmonizers.formats.abc.fields import ALTERATIONS, Fields, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
 from harmonizers.formats.notation import DYNAMICS, GRACE_NOTES, NO_PITCH, Measure, Written
+from harmonizers.formats.remarks import MelodyChoice
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
 from harmonizers.music.keys import LETTERS
@@ -115,7 +116,9 @@ class Voice:
         if measure.notes:
             measure.voices.setdefault("", measure.notes)
             self._layer = measure.voices[f".{len(measure.voices)}"] = []
-        self.staff.note_remarks.append("of voices overlaid with &, the first with notes is taken")
+        self.staff.note_remarks.append(
+            MelodyChoice("of voices overlaid with &, the first with notes is taken")
+        )
 
     def _read_notes(self, inside: str, after: str) -> None:
         """A note, or a chord of notes, which lasts as long as its first."""

@@ -7,9 +7,10 @@ from itertools import groupby
 from harmonizers.formats.chord_labels import ChordLabel, read_labels
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.voicings import block_chord, moving_chords
+from harmonizers.music.chords import TimedChord, until_the_next
 from harmonizers.music.leadsheet import BAR, HALF_BAR, Note
 from harmonizers.music.meters import Meter
-from harmonizers.music.piece import SOFTWARE, TimedChord, until_the_next
+from harmonizers.music.piece import SOFTWARE
 from harmonizers.music.quantize import SIXTEENTHS
 from harmonizers.symbols import DIALECTS, read_symbol
 from harmonizers.symbols.remi import remi_as_symbol

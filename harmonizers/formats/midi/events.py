@@ -3,16 +3,31 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from harmonizers.formats.midi.messages import META, Message, read_messages
 from harmonizers.io.text import decode
-from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.leadsheet import Key
 from harmonizers.music.meters import Meter
+from harmonizers.music.parts import (
+    CONTROL,
+    DRUMS,
+    OTHER,
+    PITCH_BEND,
+    PRESSURE,
+    PROGRAM_CHANGE,
+    Control,
+    Part,
+    PlayedNote,
+)
 from harmonizers.music.piece import Track, check_length
 
 DRUM_CHANNEL = 9
-NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
+NOTE_OFF, NOTE_ON = 0x80, 0x90
+CONTROL_KINDS = (CONTROL, PROGRAM_CHANGE, PRESSURE, PITCH_BEND)
 ALL_NOTES_OFF = (120, 123)
+# Banks belong to the author's synthesizer. Reverb and chorus are off for every clip alike.
+DROPPED_CONTROLLERS = (0, 32, 91, 93)
 TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, CUE = 1, 3, 4, 5, 6, 7
 TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
 # The track of a .kar file that has these gives its lyrics as text.
@@ -20,19 +35,29 @@ KARAOKE_HEADERS = (bytes([TEXT]) + b"@L", bytes([TEXT]) + b"@T")
 CHECKED = {TEMPO: "tempo", TIME_SIGNATURE: "time signature", KEY_SIGNATURE: "key signature"}
 
 
+class Channel(NamedTuple):
+    """What one track holds on one channel. That may be only controls."""
+
+    track_name: str
+    number: int
+    part: Part
+
+
 @dataclass
 class Events:
-    """`tracks` has one entry for each channel of each track, drums aside."""
-
     tick: float
-    tracks: list[Track] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
+    tracks: list[Track] = field(default_factory=list)  # the channels that have pitched notes
     meters: list[tuple[float, Meter]] = field(default_factory=list)
     keys: list[tuple[float, Key]] = field(default_factory=list)
     tempos: list[tuple[float, float]] = field(default_factory=list)
     texts: list[tuple[float, str]] = field(default_factory=list)
     syllables: list[float] = field(default_factory=list)
-    has_drums: bool = False
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def has_drums(self) -> bool:
+        return any(part.role == DRUMS and part.played for _, _, part in self.channels)
 
 
 def read_events(data: bytes) -> Events:
@@ -40,15 +65,16 @@ def read_events(data: bytes) -> Events:
     ticks, tracks = read_messages(data, remarks)
     events = Events(tick=1 / ticks, remarks=remarks)
     for messages in tracks:
-        name = read_marks(messages, ticks, events)
-        channels = _notes_by_channel(messages, ticks, remarks)
-        events.has_drums |= bool(channels.pop(DRUM_CHANNEL, None))
-        events.tracks += [Track(name, sorted(channels[channel])) for channel in sorted(channels)]
+        name = _read_marks(messages, ticks, events)
+        for channel, part in _parts_by_channel(messages, ticks, remarks).items():
+            events.channels.append(Channel(name, channel, part))
+            if part.played and part.role != DRUMS:
+                events.tracks.append(Track(name, part.notes))
     events.remarks = list(dict.fromkeys(remarks))
     return events
 
 
-def read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
+def _read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
     """Add a track's meters, keys, tempos and texts to `events`. Returns the track's name."""
     metas = [message for message in messages if message.status == META]
     is_karaoke = any(message.data.startswith(KARAOKE_HEADERS) for message in metas)
@@ -58,11 +84,17 @@ def read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
     return _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
 
 
-def _notes_by_channel(
+def _parts_by_channel(
     messages: Sequence[Message], ticks: int, remarks: list[str]
-) -> dict[int, list[Note]]:
-    notes: dict[int, list[Note]] = defaultdict(list)
-    held: dict[int, dict[int, deque[float]]] = defaultdict(lambda: defaultdict(deque))
+) -> dict[int, Part]:
+    played: dict[int, list[PlayedNote]] = defaultdict(list)
+    controls: dict[int, list[Control]] = defaultdict(list)
+    held: dict[tuple[int, int], deque[tuple[float, int]]] = defaultdict(deque)
+
+    def release(channel: int, pitch: int, end: float) -> None:
+        onset, velocity = held[channel, pitch].popleft()
+        played[channel].append(PlayedNote(onset, end - onset, pitch, velocity))
+
     now = 0.0
     for tick, status, data in messages:
         now, kind, channel = tick / ticks, status & 0xF0, status & 0x0F
@@ -70,21 +102,29 @@ def _notes_by_channel(
             remarks.append("a note with an impossible pitch is passed over")
         elif kind == NOTE_ON and data[1]:
             check_length(now)
-            held[channel][data[0]].append(now)
-        elif kind in (NOTE_ON, NOTE_OFF) and held[channel][data[0]]:
-            onset = held[channel][data[0]].popleft()
-            notes[channel].append(Note(onset, now - onset, data[0]))
+            held[channel, data[0]].append((now, min(data[1], 127)))
+        elif kind in (NOTE_ON, NOTE_OFF) and held[channel, data[0]]:
+            release(channel, data[0], now)
         elif kind == CONTROL and data[0] in ALL_NOTES_OFF:
-            for pitch, onsets in held[channel].items():
-                while onsets and onsets[0] < now:
-                    onset = onsets.popleft()
-                    notes[channel].append(Note(onset, now - onset, pitch))
-    for channel, pitches in held.items():
-        stuck = [Note(at, min(now - at, 1) or 1, p) for p, ats in pitches.items() for at in ats]
-        if stuck and channel != DRUM_CHANNEL:
-            notes[channel] += stuck
+            for (own, pitch), begun in held.items():
+                while own == channel and begun and begun[0][0] < now:
+                    release(channel, pitch, now)
+        elif kind in CONTROL_KINDS and not (kind == CONTROL and data[0] in DROPPED_CONTROLLERS):
+            controls[channel].append(Control(now, kind, tuple(min(byte, 127) for byte in data)))
+    for (channel, pitch), begun in held.items():
+        if begun and channel != DRUM_CHANNEL:
             remarks.append("notes that are never released last a quarter note")
-    return notes
+        while begun:
+            onset = begun[0][0]
+            release(channel, pitch, onset + (min(now - onset, 1) or 1))
+    return {
+        channel: Part(
+            DRUMS if channel == DRUM_CHANNEL else OTHER,
+            tuple(sorted(played[channel])),
+            tuple(controls[channel]),
+        )
+        for channel in sorted({*played, *controls})
+    }
 
 
 def _read_meta(kind: int, data: bytes, now: float, events: Events) -> None:

@@ -16,11 +16,10 @@ from harmonizers.formats.melody_choice import (
 )
 from harmonizers.formats.midi.accompaniment import broken_chords, marked_chords, struck_chords
 from harmonizers.formats.midi.events import Events, read_events
-from harmonizers.formats.remarks import passed_over
+from harmonizers.formats.remarks import HIGHEST_NOTES, MelodyChoice, passed_over
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import Key, Note
 from harmonizers.music.piece import (
-    HIGHEST_NOTES,
     NO_CHOICES,
     SOFTWARE,
     Choices,
@@ -60,7 +59,11 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     meter, melody = pickups.opening_meter(events.meters), events.tracks[index]
     notes = _melody_line(melody.notes, events.tick, remarks)
     if choices.pickup is None and not ours and (pickup := pickups.likely_pickup(notes, meter)):
-        remarks.append(f"if it begins with an unmarked pickup, harmonize needs --pickup {pickup:g}")
+        remarks.append(
+            MelodyChoice(
+                f"if it begins with an unmarked pickup, harmonize needs --pickup {pickup:g}"
+            )
+        )
     signatures = [(at, Signature.of_key(key, ours)) for at, key in _stated_keys(events, ours)]
     scale = signatures[0][1].scale if signatures else frozenset()
     chords = marked_chords(events.texts, notes, scale, remarks)
@@ -130,7 +133,9 @@ def _melody_line(played: Sequence[Note], tick: float, remarks: list[str]) -> lis
     """On the grid, and without the accompaniment that starts under a held note."""
     lowest = min(LOWEST_PLAYED, median(note.pitch for note in played) - KEY_SWITCH_DEPTH)
     if any(note.pitch < lowest for note in played):
-        remarks.append("melody notes far below the rest, such as key switches, are passed over")
+        remarks.append(
+            MelodyChoice("melody notes far below the rest, such as key switches, are passed over")
+        )
         played = [note for note in played if note.pitch >= lowest]
     notes = quantize(played, tick)
     if ignores_the_beat(played, tick):

@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from harmonizers.formats.notation import Written
+from harmonizers.formats.remarks import MelodyChoice
 
 
 class VoiceName(NamedTuple):
@@ -55,7 +56,9 @@ def melody_notes(measures: Sequence[Layers], remarks: list[str]) -> list[list[Wr
     main = _main_voice(bars, syllables)
     others = sorted(name for name in bars if name != main and name.staff == main.staff)
     take_turns = not syllables[main] and not any(_meet(layers, main, others) for layers in measures)
-    remarks.append(f"of several voices, voice {main.number} on staff {main.staff} is taken")
+    remarks.append(
+        MelodyChoice(f"of several voices, voice {main.number} on staff {main.staff} is taken")
+    )
     line = []
     for layers in measures:
         own = layers.get(main, Layer())
@@ -64,7 +67,9 @@ def melody_notes(measures: Sequence[Layers], remarks: list[str]) -> list[list[Wr
             rests = [] if take_turns or layers[name].syllables else own.rests
             if stand_ins := _outside(layers[name].notes, [*taken.spans, *rests]):
                 taken.notes += stand_ins
-                remarks.append(f"where that voice is silent, voice {name.number} stands in")
+                remarks.append(
+                    MelodyChoice(f"where that voice is silent, voice {name.number} stands in")
+                )
         line.append(taken.notes)
     return line
 

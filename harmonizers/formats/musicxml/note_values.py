@@ -1,6 +1,8 @@
 """From played times to note values: what one staff shows in one bar. Times are in steps."""
 
+import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,20 +12,21 @@ QUARTER = 24
 # Steps between the points of a beat's grid, from the plainest: sixteenths, triplets, and finer.
 GRIDS = (6, 8, 3, 4)
 SLACK = 1.25  # steps
+FINEST_DIVISION = 48  # of a quarter note, where times are written exactly
 # Each value's length, with its name and whether it is dotted.
 PLAIN = {
     **{96: ("whole", False), 72: ("half", True), 48: ("half", False)},
     **{36: ("quarter", True), 24: ("quarter", False), 18: ("eighth", True)},
     **{12: ("eighth", False), 9: ("16th", True), 6: ("16th", False), 3: ("32nd", False)},
 }
-TRIPLETS = {16: ("quarter", False), 8: ("eighth", False), 4: ("16th", False)}
+TRIPLETS = (16, 8, 4)
 
 
 class Value(NamedTuple):
     """A chord, a note or a rest. `tied_on` holds the pitches that are tied to the next."""
 
-    start: int
-    length: int
+    start: int | Fraction
+    length: int | Fraction
     pitches: tuple[int, ...]
     tied_on: frozenset[int]
 
@@ -32,8 +35,16 @@ class Value(NamedTuple):
         return self.length in TRIPLETS
 
     @property
+    def written_length(self) -> int:
+        """A value of no plain length is written as the next longer one, in a tuplet."""
+        if self.length in PLAIN:
+            return int(self.length)
+        undotted = (length for length, (_, is_dotted) in PLAIN.items() if not is_dotted)
+        return min((length for length in undotted if length > self.length), default=max(PLAIN))
+
+    @property
     def shape(self) -> tuple[str, bool]:
-        return PLAIN.get(self.length) or TRIPLETS.get(self.length) or PLAIN[3]
+        return PLAIN[self.written_length]
 
 
 def bar_values(notes: Sequence[Note], length: int, pulse: int, entry: int = 0) -> list[Value]:
@@ -63,6 +74,31 @@ def bar_values(notes: Sequence[Note], length: int, pulse: int, entry: int = 0) -
             tied = frozenset(pitch for _, end, pitch, goes_on in held if end > stop or goes_on)
             values.append(Value(start, stop - start, pitches, tied))
     return values
+
+
+def exact_values(line: Sequence[Note], length: int, pulse: int) -> list[Value]:
+    """The same for one note at a time, whose times are kept even where they fit no grid."""
+    spans = [(exact(onset), exact(onset + span), pitch) for onset, span, pitch in line]
+    inner = (time for start, end, _ in spans for time in (start, end) if 0 < time < length)
+    values = []
+    for first, last in pairwise(sorted({Fraction(0), Fraction(length), *inner})):
+        held = [(end, pitch) for start, end, pitch in spans if start <= first < end]
+        is_on_steps = first.denominator == last.denominator == 1
+        pieces = _writable(int(first), int(last), pulse) if is_on_steps else _beats(first, last)
+        for start, stop in pieces:
+            tied = frozenset(pitch for end, pitch in held if end > stop)
+            values.append(Value(start, stop - start, tuple(pitch for _, pitch in held), tied))
+    return values
+
+
+def exact(steps: float) -> Fraction:
+    return Fraction(steps / QUARTER).limit_denominator(FINEST_DIVISION) * QUARTER
+
+
+def _beats(start: Fraction, end: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
+    """Split at each quarter note."""
+    inner = range((start // QUARTER + 1) * QUARTER, math.ceil(end), QUARTER)
+    return pairwise([start, *map(Fraction, inner), end])
 
 
 def _grid(notes: Sequence[Note], beat: int) -> int:

@@ -1,116 +1,132 @@
-"""Writing a lead sheet as MusicXML with chord symbols. music21 does the notation."""
+"""Writing MusicXML: a lead sheet for other programs, or the score of what is played.
 
-import zipfile
-from fractions import Fraction
-from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+music21 is not used for this: it takes seconds over a piece, and a web worker could not load it.
+"""
 
-from music21 import key, metadata, meter, note, pitch, stream, tempo
-from music21.exceptions21 import Music21Exception
-from music21.musicxml.m21ToXml import ScoreExporter
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from statistics import median
+from xml.sax.saxutils import escape
 
-from harmonizers.errors import InputError
+from harmonizers.formats.midi.writer import TICKS
+from harmonizers.formats.musicxml.note_values import QUARTER
+from harmonizers.formats.musicxml.spelling import spellings
+from harmonizers.formats.musicxml.staff_writer import Marks, StaffWriter
 from harmonizers.io.text import printable
-from harmonizers.music.keys import sharps, spell
-from harmonizers.music.leadsheet import Key, LeadSheet
-from harmonizers.music.meters import lay_bars, meter_changes
-from harmonizers.music.piece import SOFTWARE
-from harmonizers.music.triads import NO_CHORD, Chord
-from harmonizers.symbols import spell_chord
+from harmonizers.music.chords import NO_SYMBOL, Symbol, chords_between, merge_repeats
+from harmonizers.music.leadsheet import Note
+from harmonizers.music.meters import TOLERANCE, Bar, lay_bars
+from harmonizers.music.parts import DRUMS
+from harmonizers.music.piece import MIDDLE_C, SOFTWARE
+from harmonizers.music.quantize import SIXTEENTHS, quantize
+from harmonizers.music.version import Version
 
-FINEST_DIVISION = 48
-CONTAINER = '<container><rootfiles><rootfile full-path="score.xml"/></rootfiles></container>'
-
-
-def write(sheet: LeadSheet, path: Path) -> None:
-    try:
-        score = ScoreExporter(_score(sheet)).parse()
-    except Music21Exception as error:
-        raise InputError(
-            f"'{printable(sheet.id)}' has a rhythm that cannot be notated ({error}). Write MIDI."
-        ) from error
-    _add_chords(score, sheet)
-    for encoding in score.iter("encoding"):
-        SubElement(encoding, "software").text = SOFTWARE
-    indent(score)
-    document = tostring(score, encoding="utf-8", xml_declaration=True)
-    if path.suffix.lower() != ".mxl":
-        path.write_bytes(document)
-        return
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("mimetype", "application/vnd.recordare.musicxml", zipfile.ZIP_STORED)
-        archive.writestr("META-INF/container.xml", CONTAINER)
-        archive.writestr("score.xml", document)
+# A part that spans more semitones than this gets two staves.
+ONE_STAFF = 30
+TREBLE, BASS = "<sign>G</sign><line>2</line>", "<sign>F</sign><line>4</line>"
+TENOR = f"{TREBLE}<clef-octave-change>-1</clef-octave-change>"
+# The pitches on which a tenor's line may centre.
+LOWEST_TENOR, HIGHEST_TENOR = 53, 67
+LONGEST_BREATH = 0.25  # in quarter notes
 
 
-def _score(sheet: LeadSheet) -> stream.Score:
-    melody = sheet.melody
-    part = stream.Part()
-    for onset, signature in meter_changes(sheet.meters_by_bar):
-        part.insert(_exact(onset), meter.TimeSignature(str(signature)))
-    part.partName = "Melody"
-    part.insert(0, key.KeySignature(sharps(melody.key)).asKey(melody.key.mode))
-    if sheet.tempo:
-        part.insert(0, tempo.MetronomeMark(number=sheet.tempo))
-    for onset, length, midi in melody.notes:
-        start, end = _exact(onset), _exact(onset + length)
-        if end > start:
-            part.insert(start, note.Note(_pitch(midi, melody.key), quarterLength=end - start))
-    part.makeRests(refStreamOrTimeRange=[0, _exact(sheet.length)], fillGaps=True, inPlace=True)
-    score = stream.Score([part.makeNotation()])
-    score.metadata = metadata.Metadata(title=printable(sheet.id) or "Lead sheet", composer="")
-    return score
+def lead_sheet_xml(version: Version, title: str) -> str:
+    """The melody at its exact times, with its chord symbols, tempo and title."""
+    notes, bars = list(version.melody), list(lay_bars(version.bars))
+    labels = [label for bar in bars for label in _symbols_in(bar, version)]
+    tempo = version.tempos[0][1] if version.tempos else None
+    marks = Marks(version.key, labels if version.chords else (), version.fermatas, tempo)
+    spelled = spellings(notes, version.key)
+    staff = StaffWriter(notes, _clef(notes, [notes]), spelled, marks, is_exact=True)
+    head = (
+        f"<work><work-title>{escape(printable(title) or 'Lead sheet')}</work-title></work>"
+        f"<identification><encoding><software>{SOFTWARE}</software></encoding></identification>"
+    )
+    return _document([staff.measures(bars)], head, part_name="Melody")
 
 
-def _exact(quarters: float) -> Fraction:
-    return Fraction(quarters).limit_denominator(FINEST_DIVISION)
+def score_xml(version: Version, most_bars: int | None = None) -> str:
+    """A voiced version, by one rule for every source, and with no title, names or tempo.
+
+    Drums are left out, and chord symbols stand for the accompaniment.
+    """
+    bars, staves = list(lay_bars(version.bars)), list(_staves(version)) or [[]]
+    notes = [note for staff in staves for note in staff]
+    played = version.accompaniment.labels if version.accompaniment else ()
+    labels = [(onset, symbol) for onset, _, symbol in played]
+    entry = _entry([*(note.onset for note in notes), *(at for at, _ in labels)], bars)
+    spelled, parts = spellings(notes, version.key), []
+    for number, own in enumerate(staves):
+        marks = Marks(version.key, () if number else labels, version.fermatas)
+        staff = StaffWriter(own, _clef(own, staves), spelled, marks, entry)
+        parts.append(staff.measures(bars, most_bars))
+    return _document(parts)
 
 
-def _pitch(midi: int, in_key: Key) -> pitch.Pitch:
-    name = spell(midi, in_key, flattest=-2 if in_key.mode == "minor" else -3)
-    spelled = pitch.Pitch(name[0] + name[1:].replace("b", "-"), octave=4)
-    spelled.octave = 4 + (midi - spelled.midi) // 12
-    return spelled
+def _document(staves: Sequence[str], head: str = "", part_name: str = "") -> str:
+    names = "".join(
+        f'<score-part id="P{number}"><part-name>{part_name}</part-name></score-part>'
+        for number in range(len(staves))
+    )
+    if len(staves) > 1:
+        names = (
+            '<part-group type="start" number="1"><group-symbol>bracket</group-symbol></part-group>'
+            f'{names}<part-group type="stop" number="1"/>'
+        )
+    parts = "".join(f'<part id="P{number}">{each}</part>' for number, each in enumerate(staves))
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<score-partwise version="4.0">'
+        f"{head}<part-list>{names}</part-list>\n{parts}</score-partwise>\n"
+    )
 
 
-def _add_chords(score: Element, sheet: LeadSheet) -> None:
-    """Added to the XML, because music21 would give the symbols voices and lengths of their own."""
-    if set(sheet.chords) == {NO_CHORD}:
-        return
-    divisions = int(score.findtext(".//divisions") or 1)
-    chords = iter(sheet.chords)
-    for bar, measure in zip(lay_bars(sheet.meters_by_bar), score.iter("measure"), strict=False):
-        shown = None
-        for slot, chord in zip(bar.slots, chords, strict=False):
-            if chord != shown:
-                time = round((slot.onset - bar.onset) * divisions)
-                _insert(measure, _harmony(chord, sheet.melody.key), time)
-            shown = chord
+def _symbols_in(bar: Bar, version: Version) -> Iterator[tuple[float, Symbol]]:
+    """Every bar states its first chord, and every gap is N.C."""
+    reached, end = bar.onset, bar.onset + bar.meter.quarters
+    for chord in merge_repeats(chords_between(version.chords, bar.onset, end - TOLERANCE)):
+        if chord.onset > reached + TOLERANCE:
+            yield reached, NO_SYMBOL
+        if chord.end > chord.onset + TOLERANCE:
+            yield chord.onset, chord.symbol
+        reached = chord.end
+    if reached < end - 2 * TOLERANCE:
+        yield reached, NO_SYMBOL
 
 
-def _insert(measure: Element, harmony: Element, time: int) -> None:
-    """Before the note that sounds at `time`, with an offset if that note began earlier."""
-    for element in measure.findall("note"):
-        duration = int(element.findtext("duration") or 0)
-        if time < duration:
-            if time:
-                SubElement(harmony, "offset").text = str(time)
-            measure.insert(list(measure).index(element), harmony)
-            return
-        time -= duration
+def _staves(version: Version) -> Iterator[list[Note]]:
+    for part in version.parts:
+        if part.role != DRUMS and part.played:
+            notes = _legato(quantize(part.notes, 1 / TICKS))
+            pitches = [note.pitch for note in notes]
+            if max(pitches) - min(pitches) > ONE_STAFF and min(pitches) < MIDDLE_C <= max(pitches):
+                yield [note for note in notes if note.pitch >= MIDDLE_C]
+                notes = [note for note in notes if note.pitch < MIDDLE_C]
+            yield notes
 
 
-def _harmony(chord: Chord, in_key: Key) -> Element:
-    name = "C" if chord == NO_CHORD else spell_chord(chord, in_key)
-    harmony = Element("harmony")
-    root = SubElement(harmony, "root")
-    step = SubElement(root, "root-step")
-    step.text = name[0]
-    if alter := name.count("#") - name.count("b"):
-        SubElement(root, "root-alter").text = str(alter)
-    kind = SubElement(harmony, "kind")
-    kind.text = chord.quality  # MusicXML has the same five names
-    if chord == NO_CHORD:
-        step.set("text", "")
-        kind.set("text", str(chord))
-    return harmony
+def _entry(onsets: Sequence[float], bars: Sequence[Bar]) -> int:
+    """In steps, where a pickup in the second half of the first bar begins; 0 without one."""
+    first, bar = min(onsets, default=0), bars[0].meter.quarters
+    if len(bars) == 1 or not bar / 2 <= first < bar:
+        return 0
+    # One that begins within a triplet keeps the rest of its beat.
+    return round(QUARTER * (int(first) if first * SIXTEENTHS % 1 else first))
+
+
+def _clef(notes: Sequence[Note], staves: Sequence[Sequence[Note]]) -> str:
+    middle = median(note.pitch for note in notes) if notes else HIGHEST_TENOR
+    is_a_line = len({note.onset for note in notes}) == len(notes)
+    is_third_of_four = len(staves) == 4 and notes is staves[2]
+    if is_third_of_four and is_a_line and LOWEST_TENOR <= middle <= HIGHEST_TENOR:
+        return TENOR
+    return BASS if middle < MIDDLE_C else TREBLE
+
+
+def _legato(notes: Sequence[Note]) -> list[Note]:
+    """A note that is merely played short is written up to the next, and not with a tiny rest."""
+    onsets, joined = sorted({note.onset for note in notes}), []
+    for onset, length, pitch in notes:
+        following = onsets[bisect_left(onsets, onset + length - TOLERANCE) :][:1]
+        is_detached = following and following[0] - onset - length <= LONGEST_BREATH + TOLERANCE
+        joined.append(Note(onset, following[0] - onset if is_detached else length, pitch))
+    return joined

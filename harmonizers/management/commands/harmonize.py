@@ -38,7 +38,7 @@ class Command(ChordjuryCommand):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from harmonizers.harmonizing import (
+        from harmonizers.api import (
             as_document,
             chart,
             check_destination,

@@ -27,8 +27,8 @@ class Command(ChordjuryCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from harmonizers.chord_import.import_chords import import_chords
         from harmonizers.corpus.store import load_corpus
+        from harmonizers.import_chords import import_chords
 
         corpus = load_corpus(options["corpus"])
         count = import_chords(corpus, options["system"], options["file"], options["dialect"])

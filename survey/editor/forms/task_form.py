@@ -3,6 +3,7 @@
 from django import forms
 
 from harmonizers.errors import counted
+from harmonizers.voicings import offered_voicings
 from survey.editor.dependent_keys import fit_criteria
 from survey.editor.forms.step_form import StepForm, choice, number, tick
 from survey.studyfile.defaults import Keys
@@ -46,7 +47,7 @@ class TaskForm(StepForm):
             ),
         }
         if protocol.stimuli:
-            voicings = {"written": "As written in the files", "uniform": "One voicing for all"}
+            voicings = {name: voicing.label for name, voicing in offered_voicings().items()}
             hint = "One voicing and one sound leave only the choice of chords to be judged."
             fields["voicing"] = choice("How chords are played", protocol.voicing, voicings, hint)
         self.group("The trials", *self.offered(fields))

@@ -6,7 +6,7 @@ from django.core.management import CommandError, call_command
 from music21 import chord, note, stream
 
 from harmonizers.corpus.store import save_corpus
-from harmonizers.formats import write_lead_sheet
+from harmonizers.formats.lead_sheet_files import write_lead_sheet
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.music.triads import INTERVALS, VOCABULARY
 from tests.harmonizers.formats.reading import abc

@@ -6,7 +6,7 @@ from django.core.management import call_command
 
 from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
-from harmonizers.formats import write_lead_sheet
+from harmonizers.formats.lead_sheet_files import write_lead_sheet
 from tests.harmonizers.corpus.made_up import random_tune, sheets_of
 from tests.harmonizers.formats.reading import TUNES, abc, letters, read_lead_sheet
 

@@ -4,7 +4,7 @@ import pytest
 from music21 import converter, harmony
 
 from harmonizers.errors import InputError
-from harmonizers.formats import write_lead_sheet
+from harmonizers.formats.lead_sheet_files import write_lead_sheet
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
 from harmonizers.music.triads import BY_NAME, NO_CHORD, VOCABULARY
 from tests.harmonizers.formats.reading import pitches, read_lead_sheet, rhythm

@@ -4,6 +4,10 @@ from xml.etree import ElementTree
 import mido
 import numpy as np
 import pytest
+from harmonizers.playing.midi_form import stored_performance
+from harmonizers.playing.performing import Manner
+from harmonizers.playing.score_writer import musicxml
+from harmonizers.playing.versions import Treatment, read_versions
 from PIL import Image, PngImagePlugin
 
 from harmonizers.engrave import pictures
@@ -11,10 +15,6 @@ from harmonizers.errors import InputError
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.musicxml import score
 from harmonizers.music.piece import Choices
-from harmonizers.playing.midi_form import stored_performance
-from harmonizers.playing.performing import Manner
-from harmonizers.playing.score_writer import musicxml
-from harmonizers.playing.versions import Treatment, read_versions
 from harmonizers.render import Sound
 from harmonizers.render.samples import SAMPLE_RATE, frames
 from harmonizers.render.sequencer import play

@@ -1,11 +1,11 @@
 from xml.etree import ElementTree
 
 import pytest
-
-from harmonizers.folder_scan.listing import Source
 from harmonizers.playing.midi_form import stored_performance
 from harmonizers.playing.score_writer import musicxml
 from harmonizers.playing.versions import read_versions
+
+from harmonizers.folder_scan.listing import Source
 from tests.harmonizers.formats.musicxml.scores import BACKUP, C, D, note, part, score
 from tests.harmonizers.playing.test_playing import AS_WRITTEN, abc, parts_of, read
 from tests.own_files import save, track

@@ -1,12 +1,12 @@
 import pretty_midi
 import pytest
+from harmonizers.render.arrange import arrange, in_listening_register, voicing
 from hypothesis import given
 from hypothesis import strategies as st
 
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.triads import INTERVALS, VOCABULARY
 from harmonizers.render import Sound
-from harmonizers.render.arrange import arrange, in_listening_register, voicing
 from tests.harmonizers.render.tunes import NOTES, tune
 
 

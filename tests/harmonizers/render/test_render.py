@@ -4,12 +4,12 @@ import numpy as np
 import pyloudnorm
 import pytest
 import soundfile
+from harmonizers.render.mix import LEAD_IN_SECONDS
 
 from harmonizers.errors import InputError
 from harmonizers.music.leadsheet import Note
 from harmonizers.render import Sound, render_clips, write_audio
 from harmonizers.render.level import PEAK_CEILING, TARGET_LUFS
-from harmonizers.render.mix import LEAD_IN_SECONDS
 from harmonizers.render.samples import frames
 from tests.harmonizers.render.tunes import ALONE, tune
 

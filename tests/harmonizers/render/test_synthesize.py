@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-
-from harmonizers.render import Sound
 from harmonizers.render.arrange import arrange
 from harmonizers.render.mix import LEAD_IN_SECONDS, mix
+
+from harmonizers.render import Sound
 from harmonizers.render.samples import SAMPLE_RATE, frames
 from harmonizers.render.soundfont import BUILT_IN
 from harmonizers.render.synthesize import Tone, synthesize

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from harmonizers.accompanying import with_model_chords
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import (
@@ -12,8 +11,8 @@ from harmonizers.formats import (
     MIDI_SUFFIXES,
     MUSICXML_SUFFIXES,
     one_melody,
-    write_lead_sheet,
 )
+from harmonizers.formats.lead_sheet_files import write_lead_sheet
 from harmonizers.io.home import where_we_looked
 from harmonizers.io.progress import note
 from harmonizers.models.registry import BUILT_IN
@@ -21,10 +20,12 @@ from harmonizers.music.keys import key_name, parse_key
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.meters import lay_bars, meter_changes
 from harmonizers.music.piece import Choices
-from harmonizers.music.triads import NO_CHORD
+from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.names import BUILT_IN_CORPUS, HUMAN
+from harmonizers.new_melodies import harmonized
 from harmonizers.symbols import spell_chord
 from harmonizers.systems import system_names
+from harmonizers.voicings import paper
 
 BARS_PER_LINE = 4
 
@@ -46,16 +47,15 @@ def harmonize(
     the quarter notes before the first bar line, where the file does not mark them.
     """
     choices = Choices(None if track is None else str(track), pickup)
-    piece, sheet = one_melody.read(Path(path), parse_key(key) if key else None, choices)
-    if model == HUMAN:
-        if set(sheet.chords) <= {NO_CHORD}:
-            note(f"{path}: the file has no chords of its own. A trained model can add some.")
-        return sheet
-    source = load_corpus(corpus or _default_corpus())
-    name = model or _default_model(source)
-    (harmonized,) = with_model_chords(source, name, [(piece, sheet)])
-    note(f"Harmonized with {name}, trained on {source.name}")
-    return harmonized
+    piece, version = one_melody.read(Path(path), parse_key(key) if key else None, choices)
+    if model != HUMAN:
+        source = load_corpus(corpus or _default_corpus())
+        name = model or _default_model(source)
+        (version,) = harmonized(source, name, [version], has_marked_pickup=bool(piece.padding))
+        note(f"Harmonized with {name}, trained on {source.name}")
+    elif not version.chords:
+        note(f"{path}: the file has no chords of its own. A trained model can add some.")
+    return triad_sheet(version, piece.title, piece.song or piece.title)
 
 
 def chord_names(sheet: LeadSheet) -> list[str]:
@@ -95,9 +95,11 @@ def save(sheet: LeadSheet, path: str | Path) -> None:
     path = Path(path)
     check_destination(path)
     if path.suffix.lower() in AUDIO_SUFFIXES:
-        from harmonizers.render import write_audio
+        from harmonizers.render.clips import write_audio  # slow to import
+        from harmonizers.render.sound import Sound
 
-        write_audio(sheet, path)
+        sound = Sound()
+        write_audio(paper.voice(version_of_sheet(sheet), sound.instruments), path, sound)
     else:
         write_lead_sheet(sheet, path)
 

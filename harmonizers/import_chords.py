@@ -14,7 +14,8 @@ from harmonizers.errors import InputError, some
 from harmonizers.io.progress import note
 from harmonizers.models import system_files
 from harmonizers.models.registry import known_models
-from harmonizers.music.triads import Chord
+from harmonizers.music.triad_view import triad_sheet
+from harmonizers.music.version import Version
 from harmonizers.names import HUMAN
 
 T = TypeVar("T")
@@ -31,10 +32,11 @@ def import_chords(corpus: Corpus, system: str, path: Path, dialect: str | None =
     if scores := list(filter(chord_folders.is_score, files)):
         if dialect:
             note(f"{path}: --dialect is for JSON and tables. It does not apply to scores.")
-        chords = _from_scores(corpus, scores, path)
+        versions = _from_scores(corpus, scores, path)
     else:
-        chords, dialect = _from_table(corpus, _only_table(files, path), dialect)
-    if warning := wrong_key_warning(corpus.test, chords):
+        versions, dialect = _from_table(corpus, _only_table(files, path), dialect)
+    triads = [triad_sheet(version).chords for version in versions]
+    if warning := wrong_key_warning(corpus.test, triads):
         note(f"Warning: in {path}, {warning}")
     record = system_files.Record(
         kind="imported",
@@ -42,23 +44,23 @@ def import_chords(corpus: Corpus, system: str, path: Path, dialect: str | None =
         settings={"file": path.absolute().name},
         dialect=None if scores else dialect,
     )
-    system_files.save_system(corpus, system, record, chords, state={})
-    return len(chords)
+    system_files.save_system(corpus, system, record, versions, state={})
+    return len(versions)
 
 
-def _from_scores(corpus: Corpus, scores: list[Path], path: Path) -> list[tuple[Chord, ...]]:
+def _from_scores(corpus: Corpus, scores: list[Path], path: Path) -> list[Version]:
     named = chord_folders.by_melody(scores, [sheet.id for sheet in corpus.test], path)
     return chord_folders.read_scores(_for_test_split(corpus, named, path), corpus.test, path)
 
 
 def _from_table(
     corpus: Corpus, path: Path, dialect: str | None
-) -> tuple[list[tuple[Chord, ...]], str | None]:
+) -> tuple[list[Version], str | None]:
     answers = _for_test_split(corpus, read_answers(path, corpus), path)
     reading = read_chords(answers, corpus.test, str(path), dialect)
     for remark in reading.remarks:
         note(f"{path}: {remark}.")
-    return reading.chords, reading.dialect
+    return reading.versions(corpus.test), reading.dialect
 
 
 def _only_table(files: list[Path], path: Path) -> Path:

@@ -1,0 +1,164 @@
+"""Versions from a researcher's files: the melody, the chords, and the notes that play them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from harmonizers.errors import InputError
+from harmonizers.folder_scan.listing import Source, is_recording
+from harmonizers.formats.midi.writer import TICKS
+from harmonizers.formats.performance import Performance, read_performance, together
+from harmonizers.music.alignment import Alignment, find_melody, mark
+from harmonizers.music.chords import TimedChord, chords_between
+from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.parts import DRUMS, MELODY, Part
+from harmonizers.music.passages import bar_meters, notes_between, with_key
+from harmonizers.music.piece import top_line
+from harmonizers.music.quantize import quantize
+from harmonizers.music.recognition import recognise_chords
+from harmonizers.music.version import OVERHANG, Version, steady
+from harmonizers.render.recordings import check_minutes, read_recording, recording_of
+from harmonizers.render.samples import clip_seconds
+
+OTHER_MELODY = "its melody is not that of the other versions"
+# In quarter notes. A melody's note may overlap the next by this much and not hide it.
+LONGEST_OVERLAP = 0.25
+
+
+@dataclass
+class MelodyVersions:
+    """One melody's versions by system. `faults` and `remarks` each follow a file's name.
+
+    The `lead` is the first version that has a melody. Models harmonize that melody.
+    """
+
+    versions: dict[str, Version] = field(default_factory=dict)
+    lead: Version | None = None
+    faults: list[tuple[str, str]] = field(default_factory=list)
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+
+
+class Lines(NamedTuple):
+    """`alignment` puts the melody onto the lead's, and is None if it is another melody."""
+
+    melody: list[Note]
+    accompaniment: list[Note]
+    alignment: Alignment | None
+
+
+def read_versions(
+    files: Mapping[str, Sequence[Source]], tempo: float | None = None, alone: str | None = None
+) -> MelodyVersions:
+    """`tempo` replaces the files' own. The system `alone` loses its chord symbols."""
+    found = MelodyVersions()
+    for system, sources in files.items():
+        try:
+            if version := _read(sources, tempo, system == alone, found):
+                found.versions[system] = version
+                found.lead = found.lead or (version if version.melody else None)
+        except InputError as error:
+            found.faults.append((" + ".join(source.name for source in sources), str(error)))
+    return found
+
+
+def _read(
+    sources: Sequence[Source], tempo: float | None, is_alone: bool, found: MelodyVersions
+) -> Version | None:
+    """None if a file cannot be read. Its fault is then in `found`."""
+    if len({is_recording(source.name) for source in sources}) > 1:
+        raise InputError("a recording and a file of notes cannot sound together")
+    recordings, performances = [], []
+    for source in sources:
+        try:
+            if is_recording(source.name):
+                recordings.append(read_recording(source.path))
+            else:
+                performances.append(read_performance(source.path))
+                found.remarks += [(source.name, remark) for remark in performances[-1].remarks]
+        except InputError as error:
+            found.faults.append((source.name, str(error)))
+    if len(recordings) == len(sources):
+        return Version(recording=recording_of([source.path for source in sources], recordings))
+    if len(performances) < len(sources):
+        return None
+    performance = together(performances)
+    if tempo:
+        performance = performance._replace(tempos=steady(tempo))
+    if is_alone and performance.parts:
+        performance = performance._replace(symbols=())
+    lines = _lines(performance.parts, found.lead.melody if found.lead else ())
+    version = _version(performance, lines)
+    if found.lead and lines.alignment:
+        return _marked_like(found.lead, version, lines.alignment)
+    if found.lead and lines.melody:
+        found.remarks.append((sources[0].name, OTHER_MELODY))
+    return replace(with_key(version, performance.signature), mode=())
+
+
+def _version(performance: Performance, lines: Lines) -> Version:
+    ends = [note.onset + note.length for part in performance.parts for note in part.played]
+    end = max([*ends, *(chord.end for chord in performance.symbols)])
+    version = Version(
+        # To the last bar line, so that versions which fill the same bars are equally long.
+        bars=bar_meters(performance.meters, max(end - OVERHANG, OVERHANG)),
+        tempos=performance.tempos,
+        fermatas=performance.fermatas,
+        parts=performance.parts,
+        is_recognised=not performance.symbols,
+    )
+    check_minutes(clip_seconds(version))
+    chords = performance.symbols or _recognised(version, lines)
+    return replace(
+        version,
+        melody=notes_between(lines.melody, 0, version.length, origin=0),
+        chords=chords_between(chords, 0, version.length),
+    )
+
+
+def _recognised(version: Version, lines: Lines) -> list[TimedChord]:
+    accompanying, pedalled = set(map(mark, lines.accompaniment)), []
+    for part in version.parts:
+        held = part.with_pedal_as_lengths(version.length)
+        if held != part and part.role != DRUMS:
+            pedalled += [note for note in held.notes if mark(note) in accompanying]
+    return recognise_chords(lines.accompaniment, version.bars, lines.melody, sorted(pedalled))
+
+
+def _marked_like(lead: Version, version: Version, alignment: Alignment) -> Version:
+    """With the lead's key and fermatas, so that the scores differ in their notes alone."""
+    ends = [note.onset + note.length for note in version.melody]
+    fermatas = [
+        end for end in ends if any(abs(alignment.time(end) - at) < OVERHANG for at in lead.fermatas)
+    ]
+    key = Key((lead.key.tonic - alignment.semitones) % 12, lead.key.mode)
+    return replace(version, key=key, fermatas=fermatas)
+
+
+def _lines(parts: Sequence[Part], guide: Sequence[Note]) -> Lines:
+    """`guide` is the melody as the lead has it, which tells it from chords on its track."""
+    tune: list[Note] = []
+    others: list[Note] = []
+    for part in parts:
+        if part.role != DRUMS:
+            notes = quantize(part.notes, 1 / TICKS)
+            (tune if part.role == MELODY else others).extend(n for n in notes if n.length > 0)
+    melody, alignment = _skyline(tune), None
+    if guide and tune and (found := find_melody(guide, sorted(tune))):
+        alignment, sung = found[1], set(map(mark, guide))
+        if len(melody) < len(tune):
+            melody = [note for note in tune if mark(alignment.note(note)) in sung]
+    under = Counter(tune) - Counter(melody)
+    return Lines(top_line(melody), sorted([*others, *under.elements()]), alignment)
+
+
+def _skyline(notes: Sequence[Note]) -> list[Note]:
+    """The top notes, without those that start under a held one."""
+    line: list[Note] = []
+    for note in sorted(notes, key=lambda note: (note.onset, -note.pitch)):
+        held = line[-1] if line else None
+        overlap = held.onset + held.length - note.onset if held and held.pitch >= note.pitch else 0
+        is_under = overlap > min(note.length / 2, LONGEST_OVERLAP)
+        if not (is_under or (held and held.onset == note.onset)):
+            line.append(note)
+    return line

@@ -1,0 +1,187 @@
+"""All that is played of a MIDI, MusicXML or ABC file, before its melody and chords are known."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from harmonizers.errors import InputError
+from harmonizers.formats.files import contents, entries, is_midi
+from harmonizers.formats.melody_choice import Candidate, choose_melody
+from harmonizers.formats.midi.accompaniment import marked_chords
+from harmonizers.formats.midi.events import Channel, read_events
+from harmonizers.formats.remarks import without_melody_choices
+from harmonizers.music.chords import NO_SYMBOL, TimedChord
+from harmonizers.music.keys import Signature
+from harmonizers.music.leadsheet import DEFAULT_TEMPO, Key
+from harmonizers.music.meters import Meter
+from harmonizers.music.parts import (
+    CONTROL,
+    DRUMS,
+    MELODY,
+    MELODY_VELOCITY,
+    OTHER,
+    Control,
+    Part,
+    PlayedNote,
+)
+from harmonizers.music.piece import Choices, Piece, check_length
+from harmonizers.music.quantize import SIXTEENTHS
+from harmonizers.music.version import Tempos, clock
+
+MIDI_TEMPO = 120.0  # of a MIDI file that states none
+VOICE_VELOCITY = 80
+# With fewer other notes than this share of the melody's, a file is a lead sheet.
+STRAY_NOTES = 0.25
+VOLUMES = (7, 11)  # MIDI controllers
+NO_NOTES = "it has no notes, so it is silent"
+UNPLAYED_SYMBOLS = "its notes are played, and its chord symbols are neither played nor scored"
+
+
+class Performance(NamedTuple):
+    """The melody's part comes first. Only a lead sheet keeps its chord `symbols`."""
+
+    parts: Sequence[Part]
+    symbols: Sequence[TimedChord]
+    tempos: Tempos
+    meters: Sequence[tuple[float, Meter]]
+    signature: Signature | None
+    remarks: Sequence[str]
+    fermatas: Sequence[float] = ()
+
+
+def read_performance(path: Path) -> Performance:
+    if is_midi(data := contents(path)):
+        return _of_midi(data)
+    first, *others = entries(path, Choices(every_voice=True))
+    if others:
+        raise InputError(f"it holds {len(others) + 1} tunes, so it is ambiguous; give each a file")
+    return _of_score(first.read())
+
+
+def together(performances: Sequence[Performance]) -> Performance:
+    """Files that sound at once, each at its own tempo, on the bars of the first."""
+    first, *others = performances
+    if not others:
+        return first
+    moved = [first, *(_at_tempos(each, first.tempos) for each in others)]
+    parts = [part for each in moved for part in each.parts]
+    symbols = next((each.symbols for each in moved if each.symbols), ())
+    parts = _with_melody_first(parts, [part.role for part in parts])
+    return first._replace(parts=parts, symbols=symbols)
+
+
+def _of_midi(data: bytes) -> Performance:
+    events = read_events(data)
+    sounding = [channel for channel in events.channels if channel.part.played]
+    check_length(0, sum(len(channel.part.played) for channel in sounding))
+    parts = [_with_shared_controls(channel, events.channels) for channel in sounding]
+    if not parts:
+        raise InputError(NO_NOTES)
+    if all(map(_is_muted, parts)):
+        raise InputError("the volume of every track is 0, so it is silent")
+    parts = _with_melody_first(parts, [channel.track_name for channel in sounding])
+    # Sequencers write C major when nobody has chosen a key.
+    keys = [key for _, key in events.keys if key != Key(0, "major")]
+    signature, symbols = Signature.of_key(keys[0]) if keys else None, []
+    if events.texts and parts[0].role == MELODY and _is_unaccompanied(parts):
+        scale = signature.scale if signature else frozenset()
+        symbols = _sounding(marked_chords(events.texts, parts[0].notes, scale, []))
+    tempos = sorted(dict([(0.0, MIDI_TEMPO), *events.tempos]).items())
+    return Performance(parts, symbols, tempos, events.meters, signature, events.remarks)
+
+
+def _of_score(piece: Piece) -> Performance:
+    # A corpus's JSON has a melody, but no voices.
+    voices = piece.voices if piece.voices is not None else [(MELODY, list(piece.notes))]
+    tune = set(piece.notes)
+    voices = sorted(voices, key=lambda voice: len(tune.intersection(voice[1])) * 2 <= len(tune))
+    parts: list[Part] = []
+    for name, notes in voices:
+        if not all(0 <= note.pitch <= 127 for note in notes):
+            raise InputError("a note lies outside MIDI's range of pitches")
+        role, velocity = (OTHER, VOICE_VELOCITY) if parts else (MELODY, MELODY_VELOCITY)
+        part = Part.of_notes(role, notes, velocity, piece.dynamics.get(name, ()))
+        if name in piece.programs:
+            part = part.with_default_program(piece.programs[name])
+        parts.append(part)
+    symbols, remarks = _sounding(piece.chords), without_melody_choices(piece.remarks)
+    if symbols and not _is_unaccompanied(parts):
+        symbols, remarks = [], [*remarks, UNPLAYED_SYMBOLS]
+    if not (parts or symbols):
+        raise InputError(NO_NOTES)
+    tempos = sorted(dict([(0.0, piece.tempo or DEFAULT_TEMPO), *piece.tempos]).items())
+    signature = piece.signatures[0][1] if piece.signatures else None
+    return Performance(parts, symbols, tempos, piece.meters, signature, remarks, piece.pauses)
+
+
+def _sounding(symbols: Sequence[TimedChord]) -> list[TimedChord]:
+    return [each for each in symbols if each.symbol != NO_SYMBOL and each.end > each.onset]
+
+
+def _with_shared_controls(channel: Channel, channels: Sequence[Channel]) -> Part:
+    """A track may leave its instrument or its pedal to another on the same channel."""
+
+    def subject(control: Control) -> tuple[int, int]:
+        return control.kind, control.data[0] if control.kind == CONTROL else 0
+
+    part, own = channel.part, set(map(subject, channel.part.controls))
+    same = (each.part for each in channels if each.number == channel.number)
+    borrowed = [each for other in same for each in other.controls if subject(each) not in own]
+    controls = sorted([*part.controls, *borrowed], key=lambda control: control.time)
+    # MIDI's own default is the piano, whatever the study's instruments.
+    return part._replace(controls=tuple(controls)).with_default_program(0)
+
+
+def _with_melody_first(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:
+    pitched = [index for index, part in enumerate(parts) if part.role != DRUMS]
+    if not pitched:
+        return list(parts)
+    candidates = [_candidate(parts[index], names[index]) for index in pitched]
+    chosen = pitched[choose_melody(candidates, None, "part", in_score_order=False)[0]]
+    others = [
+        part._replace(role=OTHER) if part.role == MELODY else part
+        for index, part in enumerate(parts)
+        if index != chosen
+    ]
+    return [parts[chosen]._replace(role=MELODY), *others]
+
+
+def _candidate(part: Part, name: str) -> Candidate:
+    times = {round(note.onset * SIXTEENTHS) for note in part.played}
+    return Candidate(name, [note.pitch for note in part.played], len(times))
+
+
+def _at_tempos(performance: Performance, tempos: Tempos) -> Performance:
+    """The same sound in seconds, counted in the quarter notes of these tempos."""
+    if performance.tempos == tempos:
+        return performance
+    seconds = clock(performance.tempos)
+    changes = list(map(clock(tempos), [at for at, _ in tempos]))
+
+    def moved(quarters: float) -> float:
+        index = bisect_right(changes, time := seconds(quarters)) - 1
+        start, tempo = tempos[index]
+        return start + (time - changes[index]) * tempo / 60
+
+    def moved_part(part: Part) -> Part:
+        played = [
+            PlayedNote(moved(onset), moved(onset + length) - moved(onset), pitch, velocity)
+            for onset, length, pitch, velocity in part.played
+        ]
+        controls = [control._replace(time=moved(control.time)) for control in part.controls]
+        return Part(part.role, tuple(played), tuple(controls))
+
+    symbols = [TimedChord(moved(at), moved(end), symbol) for at, end, symbol in performance.symbols]
+    return performance._replace(parts=list(map(moved_part, performance.parts)), symbols=symbols)
+
+
+def _is_unaccompanied(parts: Sequence[Part]) -> bool:
+    notes = sum(len(part.played) for part in parts if part.role != DRUMS)
+    melody = len({round(note.onset, 1) for part in parts[:1] for note in part.played})
+    return notes <= melody * (1 + STRAY_NOTES)
+
+
+def _is_muted(part: Part) -> bool:
+    settings = [(data[0], data[1]) for _, kind, data in part.controls if kind == CONTROL]
+    return any({value for number, value in settings if number == each} == {0} for each in VOLUMES)

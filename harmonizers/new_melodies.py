@@ -1,0 +1,46 @@
+"""A trained model's chords for melodies outside its corpus, in their own key and meter."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from harmonizers.corpus.store import Corpus
+from harmonizers.io.progress import note
+from harmonizers.models.runner import explained, run_model
+from harmonizers.models.system_files import load_record
+from harmonizers.music.chords import Symbol
+from harmonizers.music.grid import off_grid, on_grid
+from harmonizers.music.padding import out_of_padding
+from harmonizers.music.triad_view import in_slots, triad_sheet
+from harmonizers.music.version import Version
+from harmonizers.systems import trained_model
+
+
+def harmonized(
+    corpus: Corpus, name: str, versions: Sequence[Version], has_marked_pickup: bool = False
+) -> list[Version]:
+    """Each version's melody over the chords of a model that is trained on the corpus."""
+    model = trained_model(corpus, name)
+    known_modes = {sheet.melody.key.mode for sheet in corpus.train}
+    for mode in sorted({version.key.mode for version in versions} - known_modes):
+        note(f"'{corpus.name}' has no training songs in {mode}, so the chords may fit badly.")
+    sheets = [on_grid(triad_sheet(version)) for version in versions]
+    with explained(name):
+        answers = run_model(name, model, sheets, load_record(corpus, name).dialect).symbols
+    return [
+        with_grid_chords(version, answer, has_marked_pickup)
+        for version, answer in zip(versions, answers, strict=True)
+    ]
+
+
+def with_grid_chords(
+    version: Version, symbols: Sequence[Symbol], has_marked_pickup: bool = False
+) -> Version:
+    """Its melody over chords for the models' grid, at its own times and out of its padding."""
+    sheet = triad_sheet(version)
+    chords = in_slots(version.slots, off_grid(sheet, symbols))
+    answer = replace(version.with_chords(chords), mode=())
+    if has_marked_pickup:
+        return out_of_padding(answer, triad_sheet(version.with_chords(())))
+    # A file that does not mark its pickup may simply begin with a short rest.
+    enters_late = version.melody and version.melody[0].onset >= version.bars[0].quarters / 2
+    return out_of_padding(answer, sheet) if enters_late else answer

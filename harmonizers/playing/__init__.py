@@ -1,1 +1,0 @@
-"""Playing a researcher's own files: notes or recordings in, levelled clips and scores out."""
