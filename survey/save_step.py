@@ -22,13 +22,6 @@ from survey.tasks.task import Answers
 LISTENING = ("seconds", "plays")
 # Forgives a listener who moves on while the last chord dies away.
 HEARD_PERCENT = 95
-# Written out, since Django would take a tenth of each answer's time to do that.
-# With a join for the subquery, PostgreSQL crawls while it takes the tables for empty.
-CLIPS_OF_A_PAGE = """
-    SELECT p.*, s.system, s.seconds AS lasts, s.audio AS file FROM survey_presentation p
-    JOIN survey_stimulus s ON s.id = p.stimulus_id
-    WHERE p.trial_id = (SELECT id FROM survey_trial WHERE participant_id = %s AND page = %s)
-"""
 
 
 class Clock:
@@ -88,19 +81,27 @@ def save_headphones(participant: Participant, choices: Iterable[int], now: datet
 def save_trial(participant: Participant, page: int, answers: Answers, now: datetime) -> bool:
     """`answers` has the task's fields, and `seconds_SLOT` and `plays_SLOT` where known."""
     protocol = participant.study.protocol
-    clips: list[Any] = list(Presentation.objects.raw(CLIPS_OF_A_PAGE, [participant.pk, page]))
+    # A subquery, since PostgreSQL picks a slow plan for a join while its statistics are stale.
+    trial = Trial.objects.filter(participant=participant, page=page)
+    clips = list(
+        Presentation.objects.filter(trial=trial.values("pk")[:1]).select_related("stimulus")
+    )
     if not clips:
         return False
     for clip in clips:
         clip.seconds, clip.plays = (answers.get(f"{each}_{clip.slot}") for each in LISTENING)
-        if not clip.seconds and participant.cohort != Cohort.SIMULATED and _is_lost(clip.file):
+        if (
+            not clip.seconds
+            and participant.cohort != Cohort.SIMULATED
+            and _is_lost(clip.stimulus.audio)
+        ):
             raise LostClipError
-    needed = sum(clip.lasts for clip in clips) * HEARD_PERCENT / 100
+    needed = sum(clip.stimulus.seconds for clip in clips) * HEARD_PERCENT / 100
     waited = _clock.most_seconds_since(participant.last_step_at, now)
     if protocol.require_listening and waited < needed:
         raise TooSoonError
     versions = sorted((clip for clip in clips if clip.judged), key=lambda clip: clip.position)
-    systems = [clip.system for clip in versions]
+    systems = [clip.stimulus.system for clip in versions]
     outcome = _where_answered(participant, page)
     if page == protocol.trial_pages:
         outcome["completed_at"] = now
@@ -115,7 +116,7 @@ def save_trial(participant: Participant, page: int, answers: Answers, now: datet
     ]
     with transaction.atomic():
         if saved := _advance(participant, now, **outcome):
-            Trial.objects.filter(pk=clips[0].trial_id).update(answered_at=now)
+            trial.update(answered_at=now)
             # One statement, where `bulk_update` would build a CASE for every value.
             Presentation.objects.bulk_create(
                 clips, update_conflicts=True, unique_fields=["pk"], update_fields=LISTENING
@@ -157,7 +158,6 @@ def _advance(participant: Participant, now: datetime, **changes: Any) -> bool:
         if not unmoved.update(**changes):
             return False
         places.take_again(participant)
-    participant.trials_answered = None
     for field, value in changes.items():
         setattr(participant, field, value)
     return True

@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from survey.models import Participant, Study
+from survey.models import Participant, Study, Trial
 
 # Estimates, set so that the default study comes near the 14 minutes that the paper reports.
 MOST_SECONDS_HEARD_AGAIN = 30  # of each clip, after hearing it through
@@ -74,8 +74,7 @@ def current_step(participant: Participant) -> Step:
     for step in preparations(participant.study):
         if getattr(participant, step.recorded_in) is None:
             return step
-    if (answered := participant.trials_answered) is None:
-        answered = participant.trials.filter(answered_at__isnull=False).count()
+    answered = Trial.objects.filter(participant=participant, answered_at__isnull=False).count()
     # No trial is left if another tab has finished since this participant was read.
     return [*trial_steps(participant.study), THANKS][answered]
 

@@ -5,7 +5,9 @@ from datetime import datetime
 from random import Random
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q, Value
+from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
 from django.utils import timezone
 
 from survey import secure_erase
@@ -83,13 +85,9 @@ def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participan
         return known
     if not recruiter_id:
         return None
-    # Every consent asks this under the study's lock, where the ORM would take 2 ms to write it.
-    # Saying that the ID is not empty lets the database use its partial index.
-    alike = Participant.objects.raw(
-        "SELECT * FROM survey_participant WHERE study_id = %s AND cohort = %s "
-        "AND NOT (recruiter_id = '') AND lower(recruiter_id) = lower(%s)",
-        [study.pk, Cohort.REAL.value, recruiter_id],
-    )
+    # The same conditions as the partial index `recruiter_id_in_any_case`, so that it is used.
+    with_ids = Participant.objects.filter(~Q(recruiter_id=""), study=study.pk, cohort=Cohort.REAL)
+    alike = with_ids.filter(Exact(Lower("recruiter_id"), Lower(Value(recruiter_id))))
     # Release 1.1.0 stored IDs that differ only in case. Each spelling keeps its own visit.
     known = min(alike, key=lambda each: (each.recruiter_id != recruiter_id, each.pk), default=None)
     if known:
@@ -98,23 +96,13 @@ def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participan
 
 
 def holder_of(token: str) -> Participant | None:
-    """Whose address has this token, be it their own or the one that their ID leads to.
-
-    Every page of a visit asks this, and Django takes far longer to write the SQL than it runs.
-    """
-    holders = Participant.objects.raw(
-        "SELECT *, (SELECT count(answered_at) FROM survey_trial WHERE participant_id = p.id) "
-        "AS trials_answered FROM survey_participant p "
-        "WHERE token = %s OR second_token BETWEEN %s AND %s",
-        [token, token[:HALF] + "0" * HALF, token[:HALF] + "f" * HALF],
-    )
-    for holder in holders:
-        studies = Study.objects.raw("SELECT * FROM survey_study WHERE id = %s", [holder.study_id])
-        for holder.study in studies:
-            if holder.token != token:
-                holder.came_by_id, holder.own_second_token = True, token
-            return holder
-    return None
+    """Whose address has this token, be it their own or the one that their ID leads to."""
+    same_first_half = (token[:HALF] + "0" * HALF, token[:HALF] + "f" * HALF)
+    matching = Participant.objects.filter(Q(token=token) | Q(second_token__range=same_first_half))
+    holder = next(iter(matching.select_related("study")), None)
+    if holder and holder.token != token:
+        holder.came_by_id, holder.own_second_token = True, token
+    return holder
 
 
 def give_second_address(participant: Participant) -> None:

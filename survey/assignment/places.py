@@ -10,8 +10,6 @@ from datetime import datetime
 from itertools import groupby
 from random import Random
 
-from django.db import connection
-
 from survey.assignment.counts import DROPOUTS, PLACES, Counts, CountTable, PlannedTrial, counts_of
 from survey.assignment.plan import plan_trials
 from survey.assignment.pool import pool_of
@@ -23,29 +21,12 @@ CLIPS_EXPIRED = 800
 CLIPS_WEIGHED = 1600
 SILENT_WEIGHED = 20
 
-# Every consent runs these under the lock, where the ORM would take 3 ms to write them.
-READ_STUDY = "SELECT state, revision FROM survey_study WHERE id = %s AND NOT deleting"
-READ_TALLY = "SELECT * FROM survey_tally WHERE study_id = %s AND cohort = %s"
-WRITE_TALLY = (
-    "INSERT INTO survey_tally (study_id, cohort, places, packed) VALUES (%s, %s, %s, %s) "
-    "ON CONFLICT (study_id, cohort) "
-    "DO UPDATE SET places = excluded.places, packed = excluded.packed"
-)
-LONGEST_SILENT = (
-    "SELECT id, last_step_at FROM survey_participant WHERE study_id = %s AND cohort = %s "
-    "AND holds_place AND completed_at IS NULL AND last_step_at < %s ORDER BY last_step_at LIMIT %s"
-)
-
 
 def lock(study: Study) -> None:
-    """Wait for, and then keep, the right to change this study's balance. Reads it anew."""
-    # In SQLite, a transaction has the whole database to itself.
-    clause = " FOR NO KEY UPDATE" if connection.features.has_select_for_update else ""
-    with connection.cursor() as cursor:
-        cursor.execute(READ_STUDY + clause, [study.pk])
-        if not (row := cursor.fetchone()):
-            raise Study.DoesNotExist
-    study.state, revision = row
+    """Lock the study's row until the transaction ends, and refresh `study` from it."""
+    # SQLite ignores FOR UPDATE, since a transaction there locks the whole database.
+    row = Study.objects.select_for_update(no_key=True).values_list("state", "revision")
+    study.state, revision = row.get(pk=study.pk)
     if revision != study.revision:
         study.refresh_from_db()
 
@@ -108,7 +89,7 @@ def counts_by_participant(ids: Iterable[int]) -> dict[int, Counts]:
 
 
 def _under_way(study: Study, cohort: str) -> Participants:
-    return study.participants.filter(cohort=cohort).under_way()
+    return Participant.objects.filter(study=study.pk, cohort=cohort).under_way()
 
 
 def _stale(study: Study, cohort: str, now: datetime) -> Participants:
@@ -122,11 +103,9 @@ def _free_and_weigh(newcomer: Participant, counts: CountTable) -> CountTable:
     most_expired, most_weighed = CLIPS_EXPIRED // clips, min(SILENT_WEIGHED, CLIPS_WEIGHED // clips)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
     since = now if counts[DROPOUTS] else now - idle_limit
-    before = connection.ops.adapt_datetimefield_value(since)
-    asked = [study.pk, str(newcomer.cohort), before, most_expired + most_weighed]
-    longest = Participant.objects.raw(LONGEST_SILENT, asked)
-    shares = {each.pk: (now - each.last_step_at) / idle_limit for each in longest}
-
+    inactive = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
+    longest = inactive.order_by("last_step_at").values_list("pk", "last_step_at")
+    shares = {pk: (now - at) / idle_limit for pk, at in longest[: most_expired + most_weighed]}
     expired = _expire(newcomer, [pk for pk, share in shares.items() if share > 1][:most_expired])
     silent = [pk for pk in shares if pk not in expired][:most_weighed]
     known = pool.silent
@@ -159,8 +138,10 @@ def _count(participant: Participant, sign: int) -> None:
 
 
 def _tally(study: Study, cohort: str) -> Tally:
-    stored = Tally.objects.raw(READ_TALLY, [study.pk, str(cohort)])
-    return next(iter(stored), None) or Tally(study=study, cohort=cohort, places=0)
+    try:
+        return Tally.objects.get(study=study.pk, cohort=cohort)
+    except Tally.DoesNotExist:
+        return Tally(study=study, cohort=cohort, places=0)
 
 
 def _load(study: Study, cohort: str) -> CountTable:
@@ -168,5 +149,10 @@ def _load(study: Study, cohort: str) -> CountTable:
 
 
 def _store(study: Study, cohort: str, counts: CountTable) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(WRITE_TALLY, [study.pk, str(cohort), counts[PLACES], counts.packed()])
+    tally = Tally(study=study, cohort=cohort, places=counts[PLACES], packed=counts.packed())
+    Tally.objects.bulk_create(
+        [tally],
+        update_conflicts=True,
+        unique_fields=["study", "cohort"],
+        update_fields=["places", "packed"],
+    )

@@ -71,10 +71,14 @@ def _store(
 
 
 def _insert(table: str, rows: Sequence[Row], returning: str = "") -> tuple[str, Row | None]:
-    """With `bulk_create`, writing this SQL is a third of a long visit's time under the lock."""
+    """The only raw SQL of a visit, for rows of four integers or booleans.
+
+    For 40 trials `bulk_create` takes 9 ms of CPU time and this takes 2. The difference would be
+    over a third of the time for which a consent holds the study's lock.
+    """
     values = ", ".join(["(%s, %s, %s, %s)"] * len(rows))
     statement = f"INSERT INTO {table} VALUES {values} {returning}"
     numbers = tuple(chain.from_iterable(rows))
-    if connection.vendor == "postgresql":  # psycopg would write them into the text too, but slowly
+    if connection.vendor == "postgresql":  # psycopg is slow to bind so many parameters
         return statement % tuple("NULL" if each is None else each for each in numbers), None
     return statement, numbers

@@ -107,8 +107,6 @@ class Participant(models.Model):
     came_by_id = False
     # Not stored: the second token as the present request has it, if at all.
     own_second_token = ""
-    # Not stored: known if they were read by their token, until they take a step.
-    trials_answered: int | None = None
 
     class Meta:
         constraints = [

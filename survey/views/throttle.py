@@ -4,22 +4,13 @@ import ipaddress
 import math
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
+from django.db.models import F
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from survey.models import Study
-
-# On `SignupCount`. A consent runs these under the study's lock, where the ORM would take 3 ms.
-COUNT = (
-    "INSERT INTO survey_signupcount AS counter (hour, source, count) VALUES (%s, %s, 1) "
-    "ON CONFLICT (hour, source) DO UPDATE SET count = counter.count + 1 WHERE counter.count < %s"
-)
-FORGIVE = (
-    "UPDATE survey_signupcount SET count = count - 1 WHERE hour = %s AND source = %s AND count > 0"
-)
-FORGET = "DELETE FROM survey_signupcount WHERE hour < %s"
+from survey.models import SignupCount, Study
 
 
 def network_of(request: HttpRequest) -> str:
@@ -53,21 +44,24 @@ def allow_lookup(request: HttpRequest, study: Study) -> bool:
 
 def forgive_lookup(request: HttpRequest, study: Study) -> None:
     """An ID that went on to consent was no guess, so a lecture hall uses up nothing."""
-    with connection.cursor() as cursor:
-        cursor.execute(FORGIVE, _source(request, study, "lookup"))
+    hour, source = _source(request, study, "lookup")
+    SignupCount.objects.filter(hour=hour, source=source, count__gt=0).update(count=F("count") - 1)
 
 
 @transaction.atomic(savepoint=False)
-def _count(request: HttpRequest, study: Study, deed: str, limit: int) -> bool:
-    hour, source = _source(request, study, deed)
-    with connection.cursor() as cursor:
-        cursor.execute(FORGET, [hour])
-        cursor.execute(COUNT, [hour, source, limit])
-        return bool(cursor.rowcount)
+def _count(request: HttpRequest, study: Study, action: str, limit: int) -> bool:
+    hour, source = _source(request, study, action)
+    below_limit = SignupCount.objects.filter(hour=hour, source=source, count__lt=limit)
+    if below_limit.update(count=F("count") + 1):
+        return True
+    # The source is at its limit, or has no row for this hour yet.
+    SignupCount.objects.filter(hour__lt=hour).delete()
+    SignupCount.objects.bulk_create([SignupCount(hour=hour, source=source)], ignore_conflicts=True)
+    return bool(below_limit.update(count=F("count") + 1))
 
 
-def _source(request: HttpRequest, study: Study, deed: str) -> tuple[int, str]:
+def _source(request: HttpRequest, study: Study, action: str) -> tuple[int, str]:
     hour = int(timezone.now().timestamp() // 3600)
-    digest = salted_hmac(f"{deed} {study.slug} {hour}", network_of(request), algorithm="sha256")
+    digest = salted_hmac(f"{action} {study.slug} {hour}", network_of(request), algorithm="sha256")
     # 24 bits: hundreds of addresses share each value, so not even the key leads back to one.
     return hour, digest.hexdigest()[:6]
