@@ -1,4 +1,4 @@
-"""Under which addresses the site is reached, and what to say when one will not do."""
+"""The addresses that `serve` announces, and the page for an unknown host."""
 
 import logging
 from urllib.parse import urlsplit

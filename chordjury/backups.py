@@ -63,8 +63,9 @@ def restore(source: Path) -> None:
         _copy_files(source, home(), (*NOT_COPIED, KEY_FILE))
     names = (clip.relative_to(source).as_posix() for clip in source.glob("audio/*"))
     clips.publish(filter(clips.is_here, names))
-    for upload in source.glob("uploads/*/*") if bucket.in_use() else ():
-        stored_files.put(upload.relative_to(source).as_posix(), upload)
+    if bucket.in_use():
+        for upload in source.glob("uploads/*/*"):
+            stored_files.put(upload.relative_to(source).as_posix(), upload)
     # Only a copy is opened and migrated, so that the release that made the backup still reads it.
     with tempfile.TemporaryDirectory() as scratch:
         # A backup that has been served may hold its last answers in a write-ahead log.

@@ -36,7 +36,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "chordjury.settings"
     # A spawned worker would otherwise take a user's random.py or signal.py for Python's own.
     os.environ["PYTHONSAFEPATH"] = "1"
-    # Loading libraries makes many objects and no garbage. Looking for some less often saves time.
+    # Imports create many objects and little garbage, so collecting less often speeds up the start.
     gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a letter of a title

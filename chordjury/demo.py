@@ -1,8 +1,8 @@
 """The paper's study on the chorales or another corpus. Every step is skipped once it is done."""
 
-import json
 from collections.abc import Callable
 
+import tomlkit
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.crypto import get_random_string
@@ -47,10 +47,7 @@ def _build(slug: str, corpus: str) -> None:
     note(f"2/3 Training {len(models)} models")
     train_models(load_corpus(corpus), models, skip_trained=True)
     note(f"3/3 Building the study '{slug}'")
-    text = "".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items()
-    )
-    create_from_file(StudyFile(text, "the demo"), open_now=True)
+    create_from_file(StudyFile(tomlkit.dumps(keys), "the demo"), open_now=True)
 
 
 @transaction.atomic

@@ -1,4 +1,4 @@
-"""Between the network and Django: all waiting for a client is done here, and holds no thread.
+"""The ASGI application. It waits for slow clients on the event loop, not in a thread.
 
 Django's own ASGI handler has no timeout, stores a stranger's upload before it refuses it, and opens
 a database connection for every request. So this takes only its request from there.
@@ -30,7 +30,7 @@ Send = Callable[[Message], Awaitable[None]]
 
 # For a form's whole body, and for each piece of an upload or a download.
 TIMEOUT_SECONDS = 60
-# Apart, so that neither a long export nor a slow upload holds up a listener.
+# Separate pools, so that neither a long export nor a slow upload blocks a listener.
 LISTENER_THREADS, ADMIN_THREADS, UPLOAD_THREADS = 4, 4, 16
 
 
@@ -101,7 +101,7 @@ class UploadStream(io.RawIOBase):
         if count := self.unread.readinto(buffer):
             return count
         if not connection.in_atomic_block:
-            connection.close()  # the rest may be long in coming
+            connection.close()  # do not hold a connection while waiting for the client
         self.unread = io.BytesIO(asyncio.run_coroutine_threadsafe(self._next(), self.loop).result())
         return self.unread.readinto(buffer)
 

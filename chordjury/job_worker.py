@@ -63,7 +63,7 @@ def _forever(work: Callable[[], None], pause: float) -> None:
         try:
             work()
             close_old_connections()
-        except Exception as error:  # a database or a bucket that is away may come back
+        except Exception as error:  # the database or the bucket may be down for a while
             logger.error("The job worker will try again: %s", error)
             connection.close()
             time.sleep(SECONDS_AFTER_TROUBLE)

@@ -1,4 +1,4 @@
-"""What applies to every request."""
+"""Middleware: the request log, the content security policy and the limit on bodies."""
 
 import logging
 import time

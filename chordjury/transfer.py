@@ -34,7 +34,7 @@ def sqlite_database(path: Path) -> Iterator[str]:
 
 
 def copy_rows(source: str, target: str) -> None:
-    """Make the target's tables equal to one moment of the source's, or leave them as they were."""
+    """Replace the target's rows with a snapshot of the source's, in one transaction."""
     models = [
         model
         for app in COPIED_APPS

@@ -32,7 +32,7 @@ def upgrade(migrate: bool = True) -> None:
 
 
 def open_existing(only_reads: bool) -> None:
-    """A reader writes only for an upgrade that has room, so it can rescue a full disk's answers."""
+    """With `only_reads` it works on a full disk too, by migrating a copy in memory."""
     connection = connections[DEFAULT_DB_ALIAS]
     is_unwritable = home().exists() and not data_folder.is_writable()
     reads_a_file = only_reads and connection.vendor == "sqlite"
@@ -62,7 +62,7 @@ def migrate_scratch_copy(database: str) -> None:
 
 
 def copy_sqlite(connection: BaseDatabaseWrapper, path: Path) -> None:
-    """One moment of the database as a single file, while others may be writing."""
+    """A consistent snapshot in a single file, while others may be writing."""
     with connection.cursor() as cursor:
         cursor.execute("VACUUM INTO %s", [str(path)])
 
@@ -110,7 +110,7 @@ def _is_behind(connection: BaseDatabaseWrapper) -> bool:
 
 
 def _has_permissions() -> bool:
-    """They are made after the last migration, so a run that was killed may lack them."""
+    """Django creates them after the last migration, so a killed upgrade may lack them."""
     from django.contrib.auth.models import Permission
 
     return Permission.objects.filter(codename="export_study").exists()

@@ -1,4 +1,4 @@
-"""Where a web worker begins.
+"""The entry point of a web worker.
 
 On macOS and Windows it is a new Python, which imports this before Django is set up.
 So nothing here may import a model.
@@ -13,6 +13,6 @@ from harmonizers.io.parallel import end_with_parent
 
 
 def start(target: str) -> Any:
-    end_with_parent()  # or it would keep the port from the next server
+    end_with_parent()  # an orphaned worker would keep the port bound
     django.setup()
     return pkgutil.resolve_name(target)()

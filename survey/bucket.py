@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from django.core.files.storage import FileSystemStorage, default_storage
 
-# Half of a web worker's threads may wait for the bucket. The others queue only while it moves.
+# At most two threads use the bucket at once. Others wait only while it is making progress.
 _turns = threading.BoundedSemaphore(2)
 _last_turn_began = 0.0
 STALLED_AFTER_SECONDS = 2

@@ -19,7 +19,7 @@ from survey.assignment import places
 from survey.jobs.cleanup import remove_unused_files, withdraw_results
 from survey.models import Cohort, Study, StudyDraft
 
-# Each lot is a transaction, so other studies' answers get their turn in between.
+# Each batch is one transaction, so that other studies' answers can be saved in between.
 PARTICIPANTS_AT_ONCE = 200
 
 
@@ -41,7 +41,7 @@ def delete_study(study: Study) -> int:
 
 
 def finish_deletions() -> list[str]:
-    """Those that were interrupted, unless another process is at it. Returns their slugs."""
+    """Finish interrupted deletions, unless another process holds the lock. Returns their slugs."""
     unfinished, finished = Study.with_deleting.filter(deleting=True), []
     if unfinished.exists():
         with suppress(Timeout), _deleting_lock().acquire(timeout=0):
@@ -50,7 +50,7 @@ def finish_deletions() -> list[str]:
 
 
 def _deleting_lock() -> FileLock:
-    make_folder(home())  # FileLock would make it even if it was moved
+    make_folder(home())  # FileLock would silently recreate a data folder that was moved
     return FileLock(home() / ".deleting.lock")
 
 
@@ -68,10 +68,11 @@ def _record(study: Study) -> None:
 
 
 def _finish(study: Study) -> int | None:
-    """How many clips and images went, or None if they must wait for a build."""
+    """Returns how many files were deleted, or None if a build holds the clips' lock."""
     _delete_answers(study)
     slug = study.protocol.slug
-    if not Study.objects.filter(slug=slug).exists():  # or they are a successor's
+    # If a new study has taken the slug, the reports are that study's.
+    if not Study.objects.filter(slug=slug).exists():
         for report in (slug, f"{slug}.simulated"):
             shutil.rmtree(home() / "reports" / report, ignore_errors=True)
     with clips.locked_for_deleting() as is_locked:
@@ -91,9 +92,9 @@ def _finish(study: Study) -> int | None:
 
 def _delete_answers(study: Study) -> None:
     ids = list(study.participants.values_list("pk", flat=True))
-    lots = range(0, len(ids), PARTICIPANTS_AT_ONCE)
-    for start in track(lots, "Deleting answers", len(lots)):
+    batches = range(0, len(ids), PARTICIPANTS_AT_ONCE)
+    for start in track(batches, "Deleting answers", len(batches)):
         with transaction.atomic():
             study.participants.filter(pk__in=ids[start : start + PARTICIPANTS_AT_ONCE]).delete()
-            if start == lots[-1]:
+            if start == batches[-1]:
                 secure_erase.rewrite_after_commit()

@@ -1,9 +1,9 @@
-"""Making files equally large, with filling that their formats tell every reader to skip."""
+"""Padding FLAC, MP3 and PNG files to equal size, with blocks that decoders ignore."""
 
 import zlib
 from collections.abc import Collection
 
-# More than the smallest filling that any of the three formats allows.
+# More than the smallest padding block of any of the three formats.
 LEAST_FILLING = 32
 FLAC_STREAMINFO_ENDS = 42
 FLAC_PADDING, FLAC_LAST_BLOCK, FLAC_LARGEST_BLOCK = 1, 0x80, 2**24
@@ -22,7 +22,7 @@ def padded(content: bytes, sizes: Collection[int]) -> bytes:
 
 
 def _flac(content: bytes, missing: int) -> bytes:
-    """PADDING blocks after STREAMINFO, which hands on its mark if it was the last block."""
+    """PADDING blocks after STREAMINFO. The last one takes over its last-block flag."""
     count = -(-missing // FLAC_LARGEST_BLOCK)
     blocks = []
     for number in range(count):

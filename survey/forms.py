@@ -122,7 +122,7 @@ class HeadphonesForm(StepForm):
 
 
 class TrialForm(StepForm):
-    # What the player reports. It is capped, never refused: a participant cannot mend it.
+    # Upper limits of what the player reports. Values are capped, since a user cannot fix them.
     MOST = {"seconds": 86_400, "plays": 10_000}
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A step's clips as its page names them: by where they play, so that no name tells a system."""
+"""The clips on a step's page. They are named by slot, so that no name reveals a system."""
 
 from pathlib import PurePosixPath
 from typing import NamedTuple

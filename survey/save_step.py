@@ -20,7 +20,7 @@ from survey.studyfile.schema import WRONG_CHORDS, Protocol
 from survey.tasks.task import Answers
 
 LISTENING = ("seconds", "plays")
-# Forgives a listener who moves on while the last chord dies away.
+# Below 100, so that a listener can move on while the last chord decays.
 HEARD_PERCENT = 95
 
 
@@ -136,7 +136,7 @@ def _where_answered(participant: Participant, page: int) -> dict[str, Any]:
 
 
 def _is_lost(clip: str) -> bool:
-    """A bucket is not asked, because audio must never hold up an answer."""
+    """Only local files are checked, since a slow bucket must never delay an answer."""
     return not (is_here(clip) or bucket.in_use())
 
 

@@ -1,4 +1,4 @@
-"""Clearing the data folder of what deleting a participant's rows leaves behind.
+"""Removing an erased participant's data from the disk: free pages, the log and old copies.
 
 SQLite keeps old pages in its write-ahead log. Even with `secure_delete`, a row that it once moved
 can stay readable in the unused part of a page. Only rewriting the file removes both.
@@ -21,9 +21,9 @@ from survey.models import Cohort, Participant
 
 logger = logging.getLogger(__name__)
 
-# An empty file for each erasure, until its traces are gone. It outlasts a killed server.
+# Prefix of a marker file for each erasure whose VACUUM is pending. It survives a crash.
 UNFINISHED = ".erasure-"
-# For readers to finish, or another erasure's rewriting. Answers wait meanwhile, so it is brief.
+# How long to wait for readers or another VACUUM. It is short, since answers are blocked.
 WAIT_SECONDS = 1
 # Left free for the answers that come while the file is rewritten.
 SPARE_BYTES = 2**20
@@ -48,7 +48,7 @@ def remove_upgrade_copies(participant: Participant) -> None:
 
 
 def rewrite_after_commit() -> None:
-    """Within the deleting transaction, so that no crash can come between it and its mark."""
+    """Call it in the deleting transaction, so that the marker exists before the commit."""
     if connection.vendor == "sqlite":
         (home() / f"{UNFINISHED}{uuid.uuid4().hex}").touch()
         transaction.on_commit(finish_removal)

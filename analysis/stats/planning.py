@@ -99,7 +99,7 @@ class PowerCurve:
         variance = self.variance_per_participant / participants + self.variance_from_songs
         df = max(1, min(participants * self.share_counted, self.design.songs) - 1)
         shift = abs(self.effect) / math.sqrt(variance)
-        # Far in its tail the distribution function gives NaN for zero.
+        # Far in the tail, `nctdtr` returns NaN in place of 0.
         return 1 - float(np.nan_to_num(nctdtr(df, shift, critical_value(df, level))))
 
     def participants_for(self, power: float, level: float) -> int | None:
@@ -155,14 +155,14 @@ def _of_wins(design: PlannedDesign, heard: Array) -> PowerCurve:
     pull = (weight * (meetings @ solved))[:, None] * meetings
     pull = pull.reshape(*heard.shape[:2], -1, design.systems).sum(axis=2)
 
-    # Ties blunt what songs and tastes add, since a small change often leaves a tie a tie.
+    # Ties reduce the variance from songs and tastes, since a small change often leaves a tie.
     swing = (design.spread * (1 - design.ties**2)) ** 2
     alone = np.square(pull).sum()
     # What one participant's trials add together, beyond what each has by itself.
     from_tastes = swing * (np.square(pull.sum(axis=1)).sum() - alone)
     # In a large study, each song carries an equal share of every system's trials.
     from_songs = swing * np.square(pull.sum(axis=(0, 1))).sum() / design.songs
-    if design.versions > 2:  # each song soon meets every system, and adds no chance of its own
+    if design.versions > 2:  # every song soon meets every system, so this part averages out
         by_chance -= swing * alone
     return PowerCurve(design, effect, (by_chance + from_tastes) * len(heard), from_songs)
 

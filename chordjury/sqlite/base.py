@@ -21,7 +21,7 @@ WRITING = re.compile(r"\s*(BEGIN|INSERT|UPDATE|DELETE|REPLACE|VACUUM$|PRAGMA wal
 
 
 class WriteLock:
-    """One connection's place in the queue. The system wakes a waiter as soon as it is its turn."""
+    """One connection's handle on the file lock. The OS wakes a waiter when the lock is free."""
 
     def __init__(self, database: Path, timeout: float) -> None:
         self.path, self.timeout = database.with_name(f".{database.name}.lock"), timeout

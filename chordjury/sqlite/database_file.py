@@ -14,7 +14,7 @@ def damage(connection: BaseDatabaseWrapper) -> str:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA integrity_check(1)")
             finding = str(cursor.fetchone()[0])
-    except OperationalError:  # it could not be read, which says nothing of its content
+    except OperationalError:  # unreadable, which does not mean damaged
         raise
     except DatabaseError as error:
         return str(error)

@@ -39,7 +39,7 @@ class AccountAdmin(UserAdmin):
 
 @require_POST
 def new_link(request: HttpRequest, pk: int) -> HttpResponse:
-    """The link opens the account, so the permission to change users is not enough to make one."""
+    """Superusers only, since the link gives access to the account."""
     if not request.user.is_superuser:
         raise PermissionDenied("Only a superuser can make a password link.")
     return link_page(request, get_object_or_404(User, pk=pk))

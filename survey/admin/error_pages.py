@@ -1,4 +1,4 @@
-"""What staff are told when a page of the admin is not theirs, or is gone."""
+"""The admin's 403 and 404 pages."""
 
 from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
@@ -11,7 +11,7 @@ NOT_THERE = "What this address led to has been deleted, or the address is wrong.
 
 
 class GoneError(Http404):
-    """Its message is for the page. Those of Django's own 404s are for programmers."""
+    """A 404 whose message is shown to the user, unlike those of Django's own."""
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:

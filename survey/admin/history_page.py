@@ -12,7 +12,7 @@ from survey import rights
 from survey.models import HistoryEntry, Study
 
 ENTRIES_PER_PAGE = 100
-# Only for those who may download the study file. The first two would earn a participant's pay.
+# Shown only to those who may download the study file. The first two can claim payment.
 PRIVATE_KEYS = ("completion_code", "completion_url", "stimuli", "soundfont")
 
 

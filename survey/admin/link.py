@@ -45,7 +45,7 @@ def back_to_study(pk: int, simulated: bool) -> HttpResponse:
 
 def qr_code(request: HttpRequest, pk: int) -> HttpResponse:
     link = link_to(request, get_object_or_404(Study, pk=pk))
-    # It is for phones, to which this computer's own name for itself means nothing.
+    # Phones scan it, and cannot open a localhost address.
     address = link.on_network if link.is_served_there else link.address
     response = HttpResponse(content_type="image/png")
     segno.make_qr(address, error="m").save(response, kind="png", scale=20)  # type: ignore[arg-type]

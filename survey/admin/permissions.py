@@ -1,4 +1,4 @@
-"""Holding the admin's pages to `survey.rights`, and the groups for the whole site."""
+"""Enforcing `survey.rights` on the admin's routes, and the site-wide groups."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -97,7 +97,7 @@ class ReadOnlyAdmin(admin.ModelAdmin):
         return False
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        """Only our own filters. Django's `?token__startswith=` would spell out a secret."""
+        """Only our own filters. With `?token__startswith=` a token could be guessed by prefix."""
         offered = {getattr(each, "parameter_name", each) for each in self.list_filter}
         return lookup.removesuffix("__exact") in offered
 
@@ -115,7 +115,7 @@ class ReadOnlyAdmin(admin.ModelAdmin):
 
 
 def record(request: HttpRequest, study: Study, deed: str) -> None:
-    """Add to the study's history, which outlives erasures and so names no participant."""
+    """Add to the study's history. It is kept after erasures, so name no participant."""
     study.history.create(username=request.user.get_username(), deed=deed)
 
 

@@ -106,14 +106,14 @@ class CountTable:
     def update(self, counts: Counts, times: int = 1) -> None:
         self.add(self.locate(counts), times)
 
-    def expected(self, silent: Iterable[tuple[float, Located]]) -> Self:
+    def expected(self, inactive: Iterable[tuple[float, Located]]) -> Self:
         """The counts, less those of participants under way by how surely they have left.
 
         Counting them in full until their places expire would steer others away from their pairs.
         """
         expected = copy.copy(self)
         expected._cells = array("d", self._cells.tolist())
-        for share_of_idle_limit, theirs in silent:
+        for share_of_idle_limit, theirs in inactive:
             if parts := round(PARTS * share_of_idle_limit):
                 expected.add(theirs, -parts / PARTS)
         return expected

@@ -59,7 +59,7 @@ def enrol(
     now: datetime | None = None,
     rng: Random | None = None,
 ) -> Participant:
-    """For a caller who holds the study's lock, and has seen that they are new and there is room."""
+    """The caller must hold the study's lock, and check for room and for an earlier visit."""
     now, rng = now or timezone.now(), rng or Random()
     participant = Participant.objects.create(
         study=study,
@@ -96,7 +96,7 @@ def find(study: Study, *, token: str = "", recruiter_id: str = "") -> Participan
 
 
 def holder_of(token: str) -> Participant | None:
-    """Whose address has this token, be it their own or the one that their ID leads to."""
+    """The participant with this token, or with a second token that has the same first half."""
     same_first_half = (token[:HALF] + "0" * HALF, token[:HALF] + "f" * HALF)
     matching = Participant.objects.filter(Q(token=token) | Q(second_token__range=same_first_half))
     holder = next(iter(matching.select_related("study")), None)
@@ -138,9 +138,8 @@ def withdraw(participant: Participant) -> bool:
     """Erase at the participant's own request, unless they may not. Returns whether they may."""
     # Read anew, since the visit may have been finished at its other address meanwhile.
     stored = Participant.objects.select_for_update().filter(pk=participant.pk)
-    for finish in stored.values(
-        "completed_at", "finished_by_id", "all_trials_by_id", "second_token"
-    ):
+    fields = ("completed_at", "finished_by_id", "all_trials_by_id", "second_token")
+    if finish := stored.values(*fields).first():
         for field, value in finish.items():
             setattr(participant, field, value)
     if participant.may_erase:

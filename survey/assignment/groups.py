@@ -1,7 +1,7 @@
 """Which systems are judged together in each of a participant's trials, for any number but two.
 
-There are too many groups to try them all. So the systems are dealt out, and then exchanged for as
-long as that evens out how often each is heard and how often each two meet. Systems are indices.
+There are too many groups to try them all. So they are filled greedily, and a local search swaps
+systems while that evens out how often each is heard and each two meet. Systems are indices.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,40 +15,40 @@ from survey.assignment.counts import CountTable, all_meetings
 Group = set[int]
 # In a group, one system leaves and one enters. If that comes from another group, the two swap.
 Exchange = tuple[Group, int, int, Group | None]
-# The search starts afresh until it has weighed this many exchanges, which takes 5 to 15 ms.
+# The search restarts until it has evaluated this many exchanges, which takes 5 to 15 ms.
 EXCHANGES_WEIGHED = 1_000
 MOST_STARTS = 6
-# To mend one count, so many of the likeliest systems or groups are tried.
+# How many of the most promising systems or groups are tried to correct one count.
 LIKELIEST = 5
 
 
 def choose_groups(
     systems: Sequence[str], versions: int, trials: int, counts: CountTable, rng: Random
 ) -> list[tuple[int, ...]]:
-    """Nobody hears one system twice more than another."""
+    """Within a visit, the systems' numbers of trials differ by at most 1."""
     if versions == len(systems):
         return [tuple(range(versions))] * trials
     before = all_meetings(counts, systems)
     for system, appearances in enumerate(counts.column("system")):
         before[system][system] = appearances
-    deals: list[_Deal] = []
-    budget = EXCHANGES_WEIGHED - versions * trials // 2  # a long visit takes long to deal
-    while budget > 0 and len(deals) < MOST_STARTS:
-        deals.append(deal := _Deal(before, versions, trials, rng))
-        budget = deal.improve(budget) - trials
-        if deal.is_even():
+    groupings: list[_Grouping] = []
+    budget = EXCHANGES_WEIGHED - versions * trials // 2  # less the cost of the greedy start
+    while budget > 0 and len(groupings) < MOST_STARTS:
+        groupings.append(grouping := _Grouping(before, versions, trials, rng))
+        budget = grouping.improve(budget) - trials
+        if grouping.is_even():
             break
-    return [tuple(sorted(group)) for group in min(deals, key=_Deal.unevenness).groups]
+    return [tuple(sorted(group)) for group in min(groupings, key=_Grouping.unevenness).groups]
 
 
-class _Deal:
+class _Grouping:
     """`surplus[i][j]` is how far two systems' meetings lie over the mean; `[i][i]`, i's trials."""
 
     def __init__(self, before: list[list[float]], versions: int, trials: int, rng: Random) -> None:
         self.rng, self.everyone = rng, range(len(before))
         self.surplus = [list(row) for row in before]
         self.groups_of: list[list[Group]] = [[] for _ in self.everyone]
-        self.groups = [self._deal(versions) for _ in range(trials)]
+        self.groups = [self._fill_group(versions) for _ in range(trials)]
         self.kinds = [[(index, index) for index in self.everyone]]
         if versions > 1:
             self.kinds.append(list(combinations(self.everyone, 2)))
@@ -67,7 +67,7 @@ class _Deal:
         return all(max(kind) - min(kind) < 1 + 1e-9 for kind in kinds)
 
     def improve(self, budget: int) -> int:
-        """Mend the worst counts first, while exchanges help. Gives what is left of the budget."""
+        """Hill-climb, starting with the most uneven counts. Returns the remaining budget."""
         cells = [cell for cells in self.kinds for cell in cells]
         self.rng.shuffle(cells)
         improved = True
@@ -75,7 +75,7 @@ class _Deal:
             improved = False
             cells.sort(key=lambda cell: -abs(self.surplus[cell[0]][cell[1]]))
             for i, j in cells:
-                for exchange in self._mending(i, j):
+                for exchange in self._exchanges_for(i, j):
                     if (budget := budget - 1) < 0:
                         return 0
                     if self._gain(*exchange) > 1e-9:
@@ -84,8 +84,8 @@ class _Deal:
                         break
         return budget
 
-    def _deal(self, versions: int) -> Group:
-        """Of the systems that this participant has heard least, those that add least surplus."""
+    def _fill_group(self, versions: int) -> Group:
+        """Fill a group greedily, from the systems that this participant has heard least."""
         group: Group = set()
         costs = [self.surplus[system][system] + self.rng.random() / 1e3 for system in self.everyone]
         waiting: list[int] = []
@@ -99,7 +99,7 @@ class _Deal:
             costs = list(map(add, costs, self.surplus[system]))
         return group
 
-    def _mending(self, i: int, j: int) -> Iterator[Exchange]:
+    def _exchanges_for(self, i: int, j: int) -> Iterator[Exchange]:
         """The likeliest exchanges that bring one count nearer to the mean."""
         for group, leaving, entering in self._changes(i, j):
             if len(self.groups_of[entering]) < len(self.groups_of[leaving]):
@@ -109,7 +109,7 @@ class _Deal:
                 yield group, leaving, entering, min(others, key=partial(_total, lead))
 
     def _changes(self, i: int, j: int) -> Iterator[tuple[Group, int, int]]:
-        """In this group, that system leaves and this one enters."""
+        """Candidate moves, as (group, leaving system, entering system)."""
         if self.surplus[i][j] > 0.5:
             groups = [group for group in self.groups_of[i] if j in group]
             for group in sorted(groups, key=lambda _: self.rng.random())[:LIKELIEST]:
@@ -127,9 +127,8 @@ class _Deal:
             for staying, entering in {(i, j), (j, i)}:
                 groups = self.groups if i == j else self.groups_of[staying]
                 groups = [group for group in groups if entering not in group]
-                for group in sorted(groups, key=partial(_total, self.surplus[entering]))[
-                    :LIKELIEST
-                ]:
+                groups.sort(key=partial(_total, self.surplus[entering]))
+                for group in groups[:LIKELIEST]:
                     for leaving in group - {staying}:
                         yield group, leaving, entering
 

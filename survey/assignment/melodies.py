@@ -10,12 +10,12 @@ from random import Random
 from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign
 
 # Of equally little used melodies, a trial gets the one that its systems have met least.
-# So many counts are looked at for that in a whole visit: 20 melodies a trial in the longest.
+# This limits the counts read for one visit: 20 melodies a trial in the longest visit.
 COUNTS_WEIGHED = 16_000
 
 
 class UnheardMelodies:
-    """Those that one participant can still get. Melodies are indices into the design's."""
+    """The melodies that one participant can still get, as indices into the design's."""
 
     def __init__(self, design: TrialDesign, counts: CountTable, rng: Random) -> None:
         self.design, self.counts = design, counts

@@ -12,7 +12,7 @@ from survey.assignment.counts import PARTS, CountTable, all_meetings
 Pair = tuple[int, int]
 # For all of a participant's batches together. A step takes about half a microsecond.
 SEARCH_STEPS = 4_000
-# A cost is one integer, with a field of this width for each concern. No sum overflows a field.
+# A cost packs its priorities into one integer, in bit fields too wide for any sum to overflow.
 BITS = 48
 
 

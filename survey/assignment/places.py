@@ -15,11 +15,11 @@ from survey.assignment.plan import plan_trials
 from survey.assignment.pool import pool_of
 from survey.models import Cohort, Participant, Participants, Presentation, Study, Tally
 
-# Bounds on the work that one newcomer does for earlier participants, in their judged clips.
+# Limits on how many earlier participants' judged clips one consent reads.
 # The longest visit has 800, so each newcomer expires at least one and no backlog can grow.
 CLIPS_EXPIRED = 800
 CLIPS_WEIGHED = 1600
-SILENT_WEIGHED = 20
+INACTIVE_WEIGHED = 20
 
 
 def lock(study: Study) -> None:
@@ -44,7 +44,7 @@ def stored_counts(study: Study, cohort: str) -> Counts:
 
 
 def completed_counts(study: Study, cohort: str) -> Counts:
-    """Without those under way, who are few however large the study grows."""
+    """The stored counts minus those of unfinished visits, which are always few."""
     under_way = counts_by_participant(_under_way(study, cohort).values_list("pk", flat=True))
     counts = stored_counts(study, cohort)
     for theirs in under_way.values():
@@ -100,29 +100,30 @@ def _free_and_weigh(newcomer: Participant, counts: CountTable) -> CountTable:
     """Take stale places out of the counts. Gives the counts that are expected in the end."""
     study, now, pool = newcomer.study, newcomer.consented_at, pool_of(newcomer.study)
     clips, idle_limit = study.protocol.trials * study.protocol.versions, study.protocol.idle_limit
-    most_expired, most_weighed = CLIPS_EXPIRED // clips, min(SILENT_WEIGHED, CLIPS_WEIGHED // clips)
+    most_expired = CLIPS_EXPIRED // clips
+    most_weighed = min(INACTIVE_WEIGHED, CLIPS_WEIGHED // clips)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
     since = now if counts[DROPOUTS] else now - idle_limit
     inactive = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
     longest = inactive.order_by("last_step_at").values_list("pk", "last_step_at")
     shares = {pk: (now - at) / idle_limit for pk, at in longest[: most_expired + most_weighed]}
     expired = _expire(newcomer, [pk for pk, share in shares.items() if share > 1][:most_expired])
-    silent = [pk for pk in shares if pk not in expired][:most_weighed]
-    known = pool.silent
-    if unknown := {*expired, *silent} - known.keys():
+    inactive = [pk for pk in shares if pk not in expired][:most_weighed]
+    known = pool.inactive
+    if unknown := {*expired, *inactive} - known.keys():
         known = known | {
             pk: counts.locate(theirs) for pk, theirs in counts_by_participant(unknown).items()
         }
-    pool.silent = {pk: known[pk] for pk in silent if pk in known}
+    pool.inactive = {pk: known[pk] for pk in inactive if pk in known}
     for pk in expired:
         counts.add(known[pk], times=-1)
     counts.update(Counts({DROPOUTS: len(expired)}))
-    weighed = [(min(1, shares[pk]), known[pk]) for pk in silent if pk in known]
+    weighed = [(min(1, shares[pk]), known[pk]) for pk in inactive if pk in known]
     return counts.expected(weighed) if weighed else counts
 
 
 def _expire(newcomer: Participant, ids: list[int]) -> list[int]:
-    """Those of them who have lost their place. One who is just saving a step keeps it."""
+    """Expire their places, and return their ids. A row that is locked by a save is skipped."""
     if ids:
         stale = _stale(newcomer.study, newcomer.cohort, newcomer.consented_at).filter(pk__in=ids)
         ids = list(stale.select_for_update(skip_locked=True).values_list("pk", flat=True))

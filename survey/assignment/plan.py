@@ -14,7 +14,7 @@ from survey.assignment.counts import CountTable, PlannedTrial, TrialDesign
 from survey.assignment.groups import choose_groups
 from survey.assignment.melodies import UnheardMelodies
 from survey.assignment.pairs import choose_pairs
-from survey.assignment.slots import Seating, Systems
+from survey.assignment.slots import SlotOrder, Systems
 
 ORDERS_TRIED = 24
 
@@ -27,9 +27,9 @@ def plan_trials(design: TrialDesign, counts: CountTable, rng: Random) -> list[Pl
         groups = choose_pairs(names, design.trials, counts, rng)
     else:
         groups = choose_groups(names, design.versions, design.trials, counts, rng)
-    seating, melodies = Seating(names, counts, rng), UnheardMelodies(design, counts, rng)
+    slots, melodies = SlotOrder(names, counts, rng), UnheardMelodies(design, counts, rng)
     return [
-        melodies.take_for(tuple(names[system] for system in seating.seat(group)))
+        melodies.take_for(tuple(names[system] for system in slots.order(group)))
         for group in _best_order(groups, names, counts, rng)
     ]
 

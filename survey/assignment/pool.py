@@ -49,11 +49,11 @@ class Pool:
         presented = dict.fromkeys([*protocol.systems, *protocol.reference_systems, WRONG_CHORDS])
         self._columns = {system: column for column, system in enumerate(presented)}
         self._clip_ids: dict[str, array[int]] = {}
-        # The plans of those whom the last newcomer found silent. The next finds much the same.
-        self.silent: dict[int, Located] = {}
+        # A cache of the counts of inactive participants, which successive consents share.
+        self.inactive: dict[int, Located] = {}
 
     def load_clips(self, melodies: Iterable[str]) -> None:
-        """Make their `clip_id`s known. All of a pool's at once could be 100,000 rows."""
+        """Load these melodies' clip ids. Loading the whole pool's could be 100,000 rows."""
         missing = {
             self.melody_ids[name]: array("q", [0] * len(self._columns))
             for name in melodies

@@ -9,8 +9,8 @@ from survey.assignment.counts import CountTable
 Systems = tuple[int, ...]
 
 
-class Seating:
-    """Seats one participant's trials, one after another."""
+class SlotOrder:
+    """Orders the systems within each of one participant's trials."""
 
     def __init__(self, systems: Sequence[str], counts: CountTable, rng: Random) -> None:
         self.rng = rng
@@ -18,7 +18,7 @@ class Seating:
         self.sides = [counts.row("sides", system) for system in systems]
         self.earlier = Counter[Systems]()
 
-    def seat(self, group: Systems) -> Systems:
+    def order(self, group: Systems) -> Systems:
         """The order that puts each system where it has stood least; for two, the rarer order."""
         if len(group) == 2:
             group = min([group, group[::-1]], key=self._uses_of_two)

@@ -18,7 +18,7 @@ PRESENTATIONS = "survey_presentation (trial_id, stimulus_id, judged, position)"
 
 
 def assign_trials(participant: Participant, rng: Random) -> None:
-    """Under the study's lock."""
+    """Call it under the study's lock."""
     study, pool = participant.study, pool_of(participant.study)
     planned = places.take(participant, rng)
     pages: list[tuple[int | None, PlannedTrial]] = list(enumerate(planned, start=1))
@@ -71,10 +71,10 @@ def _store(
 
 
 def _insert(table: str, rows: Sequence[Row], returning: str = "") -> tuple[str, Row | None]:
-    """The only raw SQL of a visit, for rows of four integers or booleans.
+    """A multi-row INSERT, for rows of four integers or booleans.
 
-    For 40 trials `bulk_create` takes 9 ms of CPU time and this takes 2. The difference would be
-    over a third of the time for which a consent holds the study's lock.
+    With `bulk_create`, a consent to 40 pairs takes about 19 ms of CPU time in place of 13, and one
+    to 1,000 clips twice as long (SQLite). All of that is spent under the study's lock.
     """
     values = ", ".join(["(%s, %s, %s, %s)"] * len(rows))
     statement = f"INSERT INTO {table} VALUES {values} {returning}"

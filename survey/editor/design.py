@@ -1,4 +1,4 @@
-"""A draft as its forms see it: its study file, read against what the worker found."""
+"""A draft's study file, validated against the inventory of its upload or corpus."""
 
 from contextlib import suppress
 from copy import copy
@@ -31,7 +31,7 @@ def grid_in(inventory: Inventory) -> ClipGrid | None:
 
 class Design:
     def __init__(self, draft: StudyDraft, decided: Keys | None = None) -> None:
-        """`decided` stands in for the files of a study that is built."""
+        """For a built study, `decided` holds the defaults that its files decided."""
         self.draft, self.decided = draft, decided
         self.file = StudyFile(draft.text, SOURCE, is_stored=True)
 
@@ -54,7 +54,7 @@ class Design:
 
     @cached_property
     def versions(self) -> list[str]:
-        """All that could be heard, and any that the file names beyond those."""
+        """The systems of the upload and the corpus, and any others that the study file names."""
         own = self.grid.systems if self.grid else []
         named = (*self.protocol.systems, *self.protocol.references)
         stored = self.draft.inventory.get("corpus_systems", [])
@@ -124,7 +124,7 @@ class Design:
 
 
 def refuse_slug(user: rights.Account, draft: StudyDraft, slug: str) -> None:
-    """A build takes the place of the study with its slug. That may only be the edited one."""
+    """A build replaces the study with its slug, so refuse any but the one being edited."""
     if slug == draft.replaces and (edited := Study.objects.filter(slug=slug).first()):
         if not rights.may(user, rights.CHANGE, edited):
             raise InputError(f"You may not change the study '{slug}'.")

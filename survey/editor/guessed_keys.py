@@ -26,7 +26,7 @@ GUESSED = {
 }
 ROLES = ("systems", "references", "human")
 COUNTS = ["versions", "trials"]
-# Whoever has set one of these has settled on the task.
+# If the user has set one of these keys, the task is not guessed again.
 OF_A_TASK = {"criteria", "planned_comparison", *TASK_OPTIONS}
 
 

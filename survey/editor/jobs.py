@@ -1,4 +1,4 @@
-"""The editor's jobs that change a study. They run the code of the commands."""
+"""The editor's jobs that build, adjust or delete a study. They call what the commands call."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -72,7 +72,7 @@ def adjust(job: Job, folder: Path) -> None:
         base = given.get("base", study.study_file)
         text = merged(study.study_file, base, given["text"], only=given.get("changed"))
         file = _file(text, study.uploads.first(), folder)
-        with suppress(StaleStudyError):  # somebody was quicker, so merge again
+        with suppress(StaleStudyError):  # changed concurrently, so merge again
             create_from_file(file, who=job.owner.get_username(), seen=study.revision)
             return
 
@@ -83,7 +83,7 @@ def delete(job: Job, folder: Path) -> None:
 
 
 def _refuse_unready(design: Design) -> None:
-    """The last step does so too, but a job can be run again after more editing."""
+    """Repeats the last step's checks, since a job can be run again after more editing."""
     problems = [in_form_words(problem) for problem in design.problems.values()]
     for form in LanguagesForm(None, design).to_translate():
         if form.stale:

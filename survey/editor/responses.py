@@ -65,11 +65,11 @@ def refusal(
 
 
 def keeping_text(view: View) -> View:
-    """For every route: the admin's own refusals and its login page would drop what was entered."""
+    """Wraps a view so that a refusal or a login page shows the entered text again."""
 
     @wraps(view)
     def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
-        # No byte of a stranger's upload is read.
+        # An unauthenticated upload is never read.
         if not (admin.site.has_permission(request) or _takes_uploads(request)) and entered(request):
             why = "You are logged out. Log in in a new tab, then come back to this one."
             return refusal(request, why, Link("Log in", reverse("admin:login")), 403, True)

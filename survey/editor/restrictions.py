@@ -27,8 +27,9 @@ def is_python_class(system: str) -> bool:
 
 def refuse_python_classes(keys: Keys, with_files: Collection[str]) -> None:
     """Only for uploaded melodies is a model loaded. A corpus's own chords are merely read."""
-    named = (*listed(keys.get("systems")), *listed(keys.get("references")))
-    for system in named if keys.get("corpus") else ():
+    if not keys.get("corpus"):
+        return
+    for system in (*listed(keys.get("systems")), *listed(keys.get("references"))):
         if system not in with_files and is_python_class(system):
             raise InputError(
                 f"No uploaded file is of the system '{system}', and a Python class cannot be "

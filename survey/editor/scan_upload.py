@@ -72,7 +72,7 @@ def scan(job: Job, folder: Path) -> None:
 
 
 def _claimed(upload_id: str, job: Job) -> Upload:
-    """A job that is run again must keep the upload from being swept away."""
+    """Link the upload to the job, so that the cleanup keeps it while the job runs again."""
     if not Upload.objects.filter(pk=upload_id).update(job=job):
         raise InputError("The upload was not kept. Upload it again.")
     return Upload.objects.get(pk=upload_id)
@@ -94,7 +94,7 @@ def _read(draft: StudyDraft, given: dict[str, Any], earlier_upload: str, folder:
     if keys.get("corpus"):
         draft.inventory = _of_corpus(keys)
     if keys.get("stimuli"):
-        # The systems steer how a layout is worked out, and a dropped pattern's are misread.
+        # The systems guide the detection of the layout. Those of a dropped pattern may be wrong.
         systems = [] if given.get("pattern") == "" else listed(keys.get("systems"))
         grid = _grid(draft, keys, pattern, systems, folder)
         refuse_python_classes(keys, grid.systems)
@@ -192,12 +192,12 @@ def _refuse_unreadable(grid: ClipGrid) -> None:
 
 
 def _whole_pattern(pattern: str, upload: str, packed: Path) -> str:
-    """People leave out the folders at the top of their zip, which they never see."""
+    """Prefix the zip's top folders, which users leave out of their pattern."""
     try:
         with ZipFile(packed) as archive:
             names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
     except BadZipFile:
-        names = []  # `found` says so
+        names = []  # `found` reports the error
     music = [name for name in names if suffix_of(name) in MUSIC_SUFFIXES]
     depths = Counter(name.count("/") for name in music)
     deeper = max(depths, key=depths.__getitem__, default=0) - pattern.count("/")

@@ -107,7 +107,7 @@ def _take(request: HttpRequest, draft: StudyDraft, received: uploads.Receiver) -
 def _hand_over(
     request: HttpRequest, draft: StudyDraft, form: SourceForm, received: uploads.Receiver
 ) -> Job:
-    """To the job, which alone changes the draft, and only if all of this can be read."""
+    """Store the upload and queue the scan. Only that job changes the draft."""
     given, study_file = form.changes(), received.study_file.getvalue()
     upload = None
     if received.name:
@@ -150,7 +150,7 @@ def _enqueue(draft: StudyDraft, upload: Upload | None, given: dict[str, str]) ->
         raise InputError(CHANGED.format("The study was"))
     job = start_scan(draft, **given)
     if upload:
-        # An account keeps one at most, since the quota does not count it.
+        # An account keeps at most one failed upload, since the quota does not count it.
         Upload.awaiting_a_pattern().filter(owner=draft.owner_id).update(job=None)
         upload.job = job
         upload.save()
@@ -158,13 +158,13 @@ def _enqueue(draft: StudyDraft, upload: Upload | None, given: dict[str, str]) ->
 
 
 def _kept_upload(request: HttpRequest) -> Upload | None:
-    """The one that the link from its failed job names."""
+    """The upload of a failed job, which the link back from that job names."""
     own = Upload.awaiting_a_pattern().filter(owner=request.user.pk)
     return next((each for each in own if str(each.pk) == request.GET.get("upload")), None)
 
 
 def _submission(request: HttpRequest, received: uploads.Receiver) -> str:
-    """The same for a second click, and for Back and Continue with the same files."""
+    """A digest of the form and its files, by which a repeated submission is recognised."""
     fields = (f"{name}={request.POST.get(name, '')}" for name in ("page", "corpus", "pattern"))
     return digest([*fields, received.checksum.hexdigest()])
 
@@ -174,7 +174,7 @@ def _sent_before(request: HttpRequest, draft: StudyDraft, received: uploads.Rece
         return None
     is_alive = Q(stage__in=Job.UNDER_WAY) | Q(stage=Job.Stage.DONE, draft__isnull=False)
     own = Job.objects.filter(is_alive, owner=request.user.pk)
-    if draft.pk:  # after other changes, the same form is a change again
+    if draft.pk:  # only the draft's latest job counts as a repeat
         own = own.filter(pk__in=draft.jobs.order_by("-created_at").values("pk")[:1])
     return own.filter(arguments__submission=_submission(request, received)).first()
 

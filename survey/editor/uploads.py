@@ -66,7 +66,7 @@ class WholeBody:
 class Receiver(FileUploadHandler):
     """Writes the music into `packed`, and keeps the study file.
 
-    With a `problem` the files are of no use. After a `failure`, the form's fields are lost too.
+    `problem` says why the files are refused. `failure` says why the whole body is unreadable.
     """
 
     def __init__(self, packed: IO[bytes]) -> None:
@@ -84,7 +84,7 @@ class Receiver(FileUploadHandler):
     def handle_raw_input(
         self, input_data: Any, META: Any, content_length: int, boundary: Any, encoding: Any = None
     ) -> Any:
-        if self.content_length is None:  # the parser that we start asks too
+        if self.content_length is None:  # the nested parser calls this again
             self.content_length = content_length
             body: Any = WholeBody(input_data, content_length, boundary)
             return PathKeepingParser(META, body, [self], encoding).parse()
@@ -168,7 +168,7 @@ def _not_stored(error: OSError) -> str:
 
 
 def _plain_name(name: str) -> str:
-    """It becomes `stimuli`, where these signs would make a pattern or a path of it."""
+    """The name goes into `stimuli`, where these characters would mean a pattern or a path."""
     return re.sub(r"[{}*\\]|^[.~]", "_", name)[:200] or "outputs"
 
 

@@ -73,9 +73,9 @@ def _in_chunks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 @contextmanager
 def _room_for_temporary_files(spare: Path) -> Iterator[None]:
-    """openpyxl keeps the sheet in one. In a rescue, the system's disk may be the full one."""
+    """Use `spare` for openpyxl's temporary file if the system's temporary folder is too full."""
     usual, room = tempfile.tempdir, 0
-    with suppress(FileNotFoundError):  # if no folder for them takes a byte
+    with suppress(FileNotFoundError):  # no temporary folder is writable
         room = shutil.disk_usage(tempfile.gettempdir()).free
     if room < min(LARGEST_SHEET_BYTES, shutil.disk_usage(spare).free):
         tempfile.tempdir = str(spare)

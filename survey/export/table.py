@@ -1,4 +1,4 @@
-"""What the exported tables share: described columns, and reading participants in flat memory."""
+"""What the exported tables share: described columns, and reading participants in batches."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby

@@ -1,1 +1,1 @@
-"""Slow or heavy work, outside the web workers: the queue, its worker, and a job's own page."""
+"""Slow or heavy work, which runs outside the web workers."""

@@ -24,7 +24,7 @@ ERASED = "A participant was erased, and so was this, which could have held their
 
 
 def withdraw_results(study_id: int) -> None:
-    """Within an erasure's transaction. A job that is still reading is ended too."""
+    """Expire every job that reads the study's answers. Call it in the erasure's transaction."""
     live = Job.objects.filter(study=study_id, stage__in=[*Job.UNDER_WAY, Job.Stage.DONE])
     if ids := [job.pk for job in live if kind_of(job).reads_answers]:
         jobs = Job.objects.filter(pk__in=ids)

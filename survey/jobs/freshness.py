@@ -1,4 +1,4 @@
-"""Whether a job's results, report or export still show the study as it is."""
+"""Whether a job's result is out of date, by a fingerprint of the data that it read."""
 
 import hashlib
 
@@ -8,7 +8,7 @@ from survey.jobs.kinds import kind_of
 from survey.models import STATUSES, Cohort, Job, Study
 
 FORMAT = 1
-# For each part of a fingerprint. The first that differs is told.
+# By part of the fingerprint. The page shows the first that differs.
 CAUSES = {
     "format": "It was made by another release of chordjury.",
     "built": "The study has been built anew since.",

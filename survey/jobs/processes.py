@@ -1,4 +1,4 @@
-"""Python processes that end with the one that started them, on every system.
+"""Child processes that exit when their parent does, on every platform.
 
 A new process begins here, before Django is set up. So nothing here may import a model.
 """
@@ -34,7 +34,7 @@ def launch(function: str, *arguments: str, **environment: str) -> "subprocess.Po
 
 def begin() -> None:
     parent, function, *arguments = sys.argv[1:]
-    # Ctrl+C reaches every process of the terminal. The server takes it, and ends the rest.
+    # Ctrl+C reaches the whole process group. Only the server handles it, and ends its children.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
     django.setup()
@@ -57,7 +57,7 @@ def descendants(pid: int) -> list[psutil.Process]:
 
 
 def end(process: "subprocess.Popen[bytes]", orphans: Iterable[psutil.Process] = ()) -> None:
-    """With all that it has started. `orphans` are those that were seen while it lived."""
+    """Kill it and its descendants. `orphans` are descendants that were seen earlier."""
     family = descendants(process.pid) if process.poll() is None else []
     process.kill()
     _kill([*family, *orphans])
@@ -81,6 +81,6 @@ def _end_with(pid: int) -> None:
 
 
 def _import_path() -> str:
-    """Ours, without the current folder, where a researcher may have an analysis.py."""
+    """`sys.path` without the current folder, where an analysis.py would shadow our package."""
     folders = [folder for folder in sys.path if Path(folder).absolute() != Path.cwd()]
     return os.pathsep.join([*folders, str(Path(__file__).parents[2])])

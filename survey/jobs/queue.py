@@ -47,7 +47,7 @@ def claim_next(queue: str) -> Job | None:
 
 
 def stop(jobs: QuerySet[Job], why: str) -> None:
-    """Whichever server runs one of them sees this, and ends its process."""
+    """Marks them as stopped. Each one's supervisor sees that, and kills its process."""
     jobs.filter(stage__in=Job.UNDER_WAY).update(stage=Job.Stage.STOPPED, problem=why)
 
 

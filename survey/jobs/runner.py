@@ -1,4 +1,4 @@
-"""What happens in a job's own process."""
+"""The entry point of a job's process: runs its function, and stores progress and outcome."""
 
 import logging
 import os
@@ -30,7 +30,7 @@ OUR_FAULT = "Something went wrong that is not your doing. The server's log has t
 
 
 class Reporter:
-    """Listens to `harmonizers.io.progress`, and keeps what the job's page shows."""
+    """Collects the progress and notes of `harmonizers.io.progress` for the job's page."""
 
     def __init__(self) -> None:
         self.bar = ("", 0, 0)
@@ -94,6 +94,6 @@ def _explained(error: Exception) -> str:
 
 
 def _for_a_page(message: str) -> str:
-    """Files go by their own names. Where the server keeps them is nothing to a browser."""
+    """Strips the data folder's path from file names, so that pages do not reveal it."""
     ours = re.escape(f"{home()}{os.sep}") + r"([\w.-]+[/\\][0-9a-f-]{36}[/\\](work[/\\])?)?"
     return "\n".join(map(printable, re.sub(ours, "", message).split("\n")))

@@ -63,7 +63,7 @@ def write_copy(file: IO[bytes], path: Path) -> None:
 
 
 def remove(name: str) -> None:
-    """With the folder that it has to itself. On Windows, raises OSError while it is open."""
+    """Removes the file and its folder. On Windows, raises OSError while the file is open."""
     if bucket.in_use():
         default_storage.delete(name)
     with suppress(FileNotFoundError):

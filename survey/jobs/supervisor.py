@@ -1,6 +1,6 @@
 """Running one job in a process of its own, which can be ended at any moment.
 
-Python never unloads a library either, so this also keeps the worker small.
+The heavy libraries are loaded only there, so the job worker stays small.
 """
 
 import shutil
@@ -38,7 +38,7 @@ def _supervise(job_id: str) -> None:
         processes.give_way(process.pid)
         why = _watch(process, job)
     finally:
-        stop(job, why)  # unless it has come to an end of its own
+        stop(job, why)  # no effect if the job has finished or failed
         shutil.rmtree(scratch, ignore_errors=True)
 
 

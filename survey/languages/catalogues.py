@@ -28,7 +28,7 @@ _loading = threading.Lock()
 
 
 def speaking(code: str) -> AbstractContextManager[None]:
-    """Within it, our words are in this language. With no catalogue for it, they are in English."""
+    """Activates this language for gettext, or English if it has no catalogue."""
     language = page_language(code)
     with _loading:
         _load(trans_real.translation(language), language)
@@ -93,7 +93,7 @@ def _load(into: trans_real.DjangoTranslation, code: str) -> None:
         try:
             if own.exists():
                 into.merge(_compiled(read_catalogue(own)))
-        except InputError as error:  # a slip in it must not take the study down
+        except InputError as error:  # a broken catalogue must not take the study down
             logger.error("%s", error)
 
 

@@ -12,7 +12,7 @@ TRADITIONAL_CHINESE = {"hant", "tw", "hk", "mo"}
 
 
 def lineage(code: str) -> list[str]:
-    """The codes that can stand for it, the nearest first: `zh-tw`, `zh-hant`, `zh`."""
+    """The code and its fallbacks, the nearest first: `zh-tw`, `zh-hant`, `zh`."""
     parts = code.split("-")
     codes = ["-".join(parts[:length]) for length in range(len(parts), 0, -1)]
     if parts[0] == "zh":

@@ -16,7 +16,7 @@ from survey.models.studies import Study
 
 
 class Inventory(TypedDict, total=False):
-    """What the worker found to choose from. Empty until it has looked."""
+    """What the scan found in the upload or corpus. Empty until it has run."""
 
     layout: str
     files: list[tuple[str, str, str]]  # melody, system and the file's name

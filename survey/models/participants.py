@@ -103,7 +103,7 @@ class Participant(models.Model):
     attention_passed = models.BooleanField(null=True)
 
     objects = Participants.as_manager()
-    # Not stored: whether the present request has only the ID or the second token to show.
+    # Not stored: whether this request came by the recruiter ID or the second token.
     came_by_id = False
     # Not stored: the second token as the present request has it, if at all.
     own_second_token = ""
@@ -140,7 +140,7 @@ class Participant(models.Model):
 
     @property
     def presented_token(self) -> str:
-        """The token that the present request may be told."""
+        """The token that may be revealed to this request."""
         return self.own_second_token if self.came_by_id else self.token
 
     @property
@@ -157,14 +157,14 @@ class Participant(models.Model):
 
     @property
     def draft_key(self) -> str:
-        """Names unsent answers in the browser. The code would tie an ID to published answers."""
+        """The localStorage key of unsent answers. The code could link an ID to published rows."""
         if not self.recruiter_id:
             return self.code
         return short_digest(self.token)
 
     @property
     def address_key(self) -> str:
-        """Names the same answers to a page that has only the address, since the visit is erased."""
+        """A second key for them, which can be derived from the address after an erasure."""
         return short_digest(self.presented_token)
 
     @property

@@ -8,11 +8,11 @@ from survey.models.studies import Study
 
 
 class HistoryEntry(models.Model):
-    """It outlives erasures, and so names no participant."""
+    """It is kept after an erasure, so it must name no participant."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="history")
     at = models.DateTimeField(default=timezone.now)
-    # A name and no link to the account, so that deleting a colleague deletes none of their deeds.
+    # Not a foreign key, so that deleting an account keeps its entries.
     username = models.CharField(max_length=150)
     deed = models.TextField()
     changes = models.JSONField(default=list, help_text="Each with its key, old and new value.")

@@ -15,7 +15,7 @@ CRITERIA_IN_ENGLISH = {
     getattr(criterion, key) for criterion in NAMED_CRITERIA.values() for key in CRITERION_TEXTS
 } - {""}
 ENGLISH_TITLES = ("Which chords sound better?", "A listening study")
-# How the other defaults begin, in every release.
+# A stored study does not record which texts are defaults, so they are known by their beginnings.
 ENGLISH_OPENINGS = (
     "You will hear a few short ",
     "- Taking part is voluntary, and ",
@@ -40,7 +40,7 @@ def is_english_default(text: str) -> bool:
 
 
 def _defaults(protocol: Protocol) -> dict[str, str]:
-    """The texts that the study leaves to us. A text of its own is never replaced by one of ours."""
+    """The default for each text that the study file leaves empty."""
     texts = {
         "title": _title(protocol),
         # Chinese and Japanese put no space between sentences.

@@ -74,7 +74,7 @@ def _criteria(entries: list[Any], task: type[Task], systems: list[str], human: o
 
 
 def _criterion(entry: Any, task: type[Task]) -> Any:
-    """A bare name stands for that criterion of ours, asked in the task's own way."""
+    """A bare name stands for that built-in criterion, asked in the task's own way."""
     if isinstance(entry, str):
         return task.named_criterion(NAMED_CRITERIA[entry])
     if isinstance(entry, dict):

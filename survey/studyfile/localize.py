@@ -1,4 +1,4 @@
-"""A study as the speakers of one language read it. Names and the values of answers never change."""
+"""A study's protocol with its texts in one language. Names and stored values never change."""
 
 import re
 from typing import Self
@@ -20,7 +20,7 @@ ADDRESS = re.compile(r"\S+@\S+|https?://\S+")
 
 
 class Foreign(str):
-    """Text in another language than its page. Templates mark it, for voices and for direction."""
+    """Text in another language than its page. It renders with `lang` and `dir` attributes."""
 
     language: str
 
@@ -138,7 +138,7 @@ class _Wording:
         is_spelt_alike = shipped_for(page) and gettext(text) == text  # 'Excellent' in French
         is_ours = is_english_default(text) or (text in CRITERIA_IN_ENGLISH and not is_spelt_alike)
         language = ENGLISH if is_ours else language
-        # Where there is no catalogue at all, one warning speaks for all of our texts.
+        # Without any catalogue, one general warning covers all built-in texts.
         if language not in lineage(self.code) and not (is_ours and page == ENGLISH):
             self.lacking.append(key)
         fits = language in lineage(page) or page in lineage(language)

@@ -33,6 +33,22 @@ PLAIN_WORDS = {
 }
 
 
+class Problem(NamedTuple):
+    key: str  # dotted, such as `questions.2.label`; empty if `cause` is a whole sentence
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.cause}" if self.key else self.cause
+
+
+class InvalidStudyFileError(InputError):
+    """The editor shows each of its `problems` beside the field that it concerns."""
+
+    def __init__(self, source: str, problems: list[Problem]) -> None:
+        super().__init__("\n  ".join([f"{source} cannot be used:", *map(str, problems)]))
+        self.problems = problems
+
+
 class StudyFile(NamedTuple):
     """`source` names it in messages, and its paths are relative to `folder`, which may be a zip."""
 
@@ -61,8 +77,8 @@ class StudyFile(NamedTuple):
             keys = (found or {}) | self.raw_keys()
             return Protocol.model_validate(keys, context={"is_new": not self.is_stored})
         except ValidationError as error:
-            problems = "".join(f"\n  {_explain(problem)}" for problem in _causes(error))
-            raise InputError(f"{self.source} cannot be used:{problems}") from error
+            problems = [_explain(problem) for problem in _causes(error)]
+            raise InvalidStudyFileError(self.source, problems) from error
 
     def located(self, protocol: Protocol) -> Protocol:
         """With the whole path of its SoundFont."""
@@ -73,28 +89,31 @@ class StudyFile(NamedTuple):
 
 
 def _causes(error: ValidationError) -> list[Mapping[str, Any]]:
-    """A list is also called too short when its entries are wrong, which only confuses."""
+    """Pydantic also reports a list as too short when its entries are invalid. Drop that."""
     problems: list[Mapping[str, Any]] = list(error.errors())
     return [problem for problem in problems if problem["type"] != "too_short"] or problems
 
 
-def _explain(problem: Mapping[str, Any]) -> str:
+def _explain(problem: Mapping[str, Any]) -> Problem:
     location = problem["loc"]
     where = ".".join(str(part + 1) if isinstance(part, int) else part for part in location)
     match problem["type"]:
         case "extra_forbidden":
-            return f"unknown key '{where}'. {_advice_on_key(location)}"
+            return Problem("", f"unknown key '{where}'. {_advice_on_key(location)}")
         case "missing":
-            return f"'{where}' is required."
+            return Problem("", f"'{where}' is required.")
         case "value_error":
-            return f"{where}: {problem['ctx']['error']}".removeprefix(": ")
+            return Problem(where, str(problem["ctx"]["error"]))
         case "literal_error" if where == "format":
-            return "this format is from a newer chordjury. Upgrade to read it."
+            return Problem("", "this format is from a newer chordjury. Upgrade to read it.")
         case "string_pattern_mismatch":
             key = location[-2] if isinstance(location[-1], int) else location[-1]
-            return f"{where}: {PLAIN_WORDS.get(key, PLAIN_WORDS['name'])}."
-    message = problem["msg"].replace("a valid tuple", "a list, in [ ]").replace("Tuple", "The list")
-    return f"{where}: {message} (found {problem['input']!r:.60})."
+            return Problem(where, f"{PLAIN_WORDS.get(key, PLAIN_WORDS['name'])}.")
+        case "tuple_type":
+            message = "Input should be a list, in [ ]"
+        case _:
+            message = problem["msg"].replace("Tuple", "The list")
+    return Problem(where, f"{message} (found {problem['input']!r:.60}).")
 
 
 def _advice_on_key(location: tuple[Any, ...]) -> str:

@@ -61,7 +61,7 @@ def visit_page(view: View) -> View:
                 return _uncached(refusal)
             language_choice.keep_switch(participant)
             is_claim = CLAIM in request.POST
-            # A claim brings along the answers that were refused. It confirms no withdrawal.
+            # A claim may carry the refused answers, but must never confirm a withdrawal.
             if is_claim and "step" not in request.POST:
                 response: HttpResponse = HttpResponseRedirect(participant.visit_path())
             else:
@@ -84,7 +84,7 @@ def remember(request: HttpRequest, response: HttpResponse, participant: Particip
 
 
 def _take_up(request: HttpRequest, response: HttpResponse, participant: Participant) -> None:
-    """Going from one visit to another is a change of hands too."""
+    """Put the visit into the cookie. Switching visits counts as handing the device over."""
     cookie, token = visit_cookie.read(request), participant.presented_token
     # A browser that has the visit's own token keeps it: the second one can do less.
     is_known = cookie.is_of(participant) if participant.came_by_id else cookie.token == token

@@ -49,7 +49,7 @@ def cache_probe(request: HttpRequest, participant: Participant) -> HttpResponse:
 def _presented(
     request: HttpRequest, participant: Participant, page: int, slot: str, field: str
 ) -> HttpResponse:
-    """A judged version is as large as its melody's others. A reference is named, so need not be."""
+    """Judged clips are padded to one size for each melody, so that size reveals no system."""
     presented = Presentation.objects.filter(
         Presentation.at(slot), trial__participant=participant, trial__page=page
     )

@@ -1,4 +1,4 @@
-"""Who comes by the study's link, and where they go. Only the consent form's POST takes a place."""
+"""The study's link: welcome, consent and resuming. Only the consent form's POST takes a place."""
 
 from functools import partial
 
@@ -73,7 +73,7 @@ def next_person(request: HttpRequest, study: Study) -> HttpResponse:
 def _for_a_known_browser(
     request: HttpRequest, study: Study, recruiter_id: str
 ) -> HttpResponse | None:
-    """A cookie tells the browser, not the person. So ask, unless an ID says who this is."""
+    """A cookie identifies a browser, not a person. So ask, unless an ID identifies them."""
     if not (known := access.returning(request, study)):
         return None
     if recruiter_id:
@@ -90,7 +90,7 @@ def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) ->
     # The same form sent twice gives the same token, and so the same participant.
     digest = salted_hmac("visit", f"{study.slug} {ticket} {recruiter_id}", algorithm="sha256")
     token = digest.hexdigest()[:32]
-    pool_of(study)  # if this process must read it, then not under the lock
+    pool_of(study)  # fill the cache before taking the lock
     with transaction.atomic():
         places.lock(study)
         if own := enrolment.find(study, token=token):
@@ -101,7 +101,7 @@ def _join(request: HttpRequest, study: Study, recruiter_id: str, ticket: str) ->
         newcomer = None if known else _admit(request, study, token, recruiter_id)
     if newcomer:
         return _resume(request, newcomer)
-    # Even a refusal tells that an ID is new, so all of this counts as a look-up.
+    # Even a refusal reveals that an ID is unknown, so it counts against the look-up limit.
     if recruiter_id and not throttle.allow_lookup(request, study):
         return _too_many_lookups(request, study)
     if known:
@@ -129,7 +129,7 @@ def _resume(request: HttpRequest, participant: Participant) -> HttpResponse:
 
 
 def _resume_by_id(request: HttpRequest, participant: Participant) -> HttpResponse:
-    """Whoever has finished gets what they need to be paid, and no address at all."""
+    """A finished visit shows its completion code, but not its address."""
     if not participant.completed_at:
         enrolment.give_second_address(participant)
         return _resume(request, participant)
@@ -140,7 +140,7 @@ def _resume_by_id(request: HttpRequest, participant: Participant) -> HttpRespons
 
 
 def _has_room(study: Study) -> bool:
-    """One clip stands for the data folder, since this also runs under the lock."""
+    """Checks only one clip's file, since this also runs under the study's lock."""
     if not (bucket.in_use() or clips.is_here(study.volume_audio)):
         return False
     return study.state == Study.State.OPEN and not places.is_full(study, timezone.now())

@@ -29,7 +29,7 @@ class Notice(NamedTuple):
     heading: Promise
     text: Promise | str
     action: Promise = _("Continue")
-    # Whoever holds a place or a code must be able to get to it. False where we know who reads.
+    # Offer the form for a recruiter ID, to resume a visit. False if the participant is known.
     asks_for_id: bool = True
 
 
@@ -150,10 +150,11 @@ NOT_OPEN = {Study.State.DRAFT: DRAFT, Study.State.PAUSED: PAUSED, Study.State.CL
 def show(
     request: HttpRequest, notice: Notice, study: Study | None = None, link: str = "", **more: object
 ) -> HttpResponse:
-    public = study and study.state != Study.State.DRAFT
-    context = {"notice": notice, "link": link, "protocol": study and public and study.protocol}
-    if study and public and notice.asks_for_id and study.protocol.recruiter_parameter:
-        more["id_form"] = recruiter_ids.id_form(request, study)
+    context: dict[str, object] = {"notice": notice, "link": link, "protocol": None}
+    if study and study.state != Study.State.DRAFT:
+        context["protocol"] = study.protocol
+        if notice.asks_for_id and study.protocol.recruiter_parameter:
+            context["id_form"] = recruiter_ids.id_form(request, study)
     with nullcontext() if study else language_choice.without_study(request):
         response = render(request, "survey/notice.html", context | more, status=notice.status)
     add_never_cache_headers(response)

@@ -16,7 +16,7 @@ TYPED = "~typed"
 SESSION = "SESSION_ID"
 # {{%PROLIFIC_PID%}}, ${workerId}, [%RID%], <id>; %SURVEY_CODE%, $id, :id, *|UNIQID|*, __ID__
 TEMPLATE_MARKS = re.compile(r"[{}\[\]<>«»]|^[%$#*|:(]|%$|^(__|@|~).*\1$")
-# So many digits are no variable's name: a GUID comes in braces.
+# A value with this many digits is a real ID, such as a GUID in braces, and no placeholder.
 DIGITS_OF_AN_ID = 4
 # What scripts, examples and people put where there is no ID.
 STAND_INS = re.compile(

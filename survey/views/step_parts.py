@@ -15,7 +15,7 @@ from survey.save_step import HEARD_PERCENT
 from survey.studyfile.schema import MELODY
 from survey.views.notices import NOT_STORED
 
-# Said by the server and by the page's script alike.
+# Shown both by the server and by the page's script.
 LOST_CLIP = _(
     "A clip on this page cannot be played, and the fault is ours. Your earlier answers are safe. "
     "Please tell the study's organisers, and come back to this address later."

@@ -1,4 +1,4 @@
-"""Telling the sources of requests apart without keeping their addresses."""
+"""Rate limits by client network, without storing IP addresses."""
 
 import ipaddress
 import math
@@ -15,7 +15,7 @@ from survey.models import SignupCount, Study
 
 def network_of(request: HttpRequest) -> str:
     """The client's address; for IPv6 its /64, since one client holds all of that."""
-    # Each of our proxies appends the address that it saw. Anything before those is hearsay.
+    # Each of our proxies appends the address that it saw. Earlier entries can be forged.
     forwarded = request.headers.get("X-Forwarded-For", "").split(",")
     hops = [*filter(None, forwarded), request.META.get("REMOTE_ADDR", "")]
     client = hops[max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)].strip()
@@ -27,7 +27,7 @@ def network_of(request: HttpRequest) -> str:
 
 
 def pseudonymous_address(request: HttpRequest) -> str:
-    """A stand-in for the login throttle, which can only store addresses."""
+    """A keyed hash in the form of an address, since django-axes can only store addresses."""
     digest = salted_hmac("login source", network_of(request), algorithm="sha256").hexdigest()
     return f"fd00::{digest[:4]}:{digest[4:6]}"
 
@@ -43,7 +43,7 @@ def allow_lookup(request: HttpRequest, study: Study) -> bool:
 
 
 def forgive_lookup(request: HttpRequest, study: Study) -> None:
-    """An ID that went on to consent was no guess, so a lecture hall uses up nothing."""
+    """Undo the count of an ID that led to a consent, so that a class does not hit the limit."""
     hour, source = _source(request, study, "lookup")
     SignupCount.objects.filter(hour=hour, source=source, count__gt=0).update(count=F("count") - 1)
 

@@ -115,7 +115,7 @@ def _page(
 
 
 def _may_know_the_code(request: HttpRequest, study: Study) -> bool:
-    """It is worth money. Whoever may export or change the study can read it there anyway."""
+    """The completion code earns pay, so only those who can read the study file see it."""
     return any(rights.may(request.user, each, study) for each in (rights.EXPORT, rights.CHANGE))
 
 

@@ -53,10 +53,11 @@ class CriteriaForm(StepForm):
         if self.has_labels and (criterion.labels or not criterion.label):
             hint = "One on each line." + ("" if criterion.label else " Leave empty for a rating.")
             fields["labels"] = Lines("Answers to choose from", criterion.labels, hint)
-        labels = {"": "None"} | {label: label for label in criterion.labels}
-        for place, system in enumerate(self.protocol.systems if criterion.labels else ()):
-            right = criterion.right.get(system)
-            fields[f"right{place}"] = choice(f"Right answer for {system}", right, labels)
+        if criterion.labels:
+            labels = {"": "None"} | {label: label for label in criterion.labels}
+            for place, system in enumerate(self.protocol.systems):
+                right = criterion.right.get(system)
+                fields[f"right{place}"] = choice(f"Right answer for {system}", right, labels)
         if self.is_rated and not criterion.labels:
             fields["lowest"] = number("Lowest rating", criterion.scale[0])
             fields["low"] = Words("Its meaning", criterion.low)

@@ -83,7 +83,7 @@ class LanguagesForm(StepForm):
 
 
 class TranslationForm(StepForm):
-    """Only the study's own texts. Ours are in the catalogues."""
+    """Translations of the study's own texts. The built-in ones are in the catalogues."""
 
     lead = "Under each name stand your own words. What you leave empty stays untranslated."
 

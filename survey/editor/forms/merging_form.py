@@ -1,4 +1,4 @@
-"""A form that changes only what its user changed, however long its page has been open.
+"""A form that merges its user's changes with those made since its page was opened.
 
 The page carries a digest of each value that it showed. A field that comes back as it was shown
 takes the stored value, and one that was changed both here and elsewhere is a conflict.
@@ -26,7 +26,7 @@ class Shown(NamedTuple):
 
 
 class Action(forms.BooleanField):
-    """A tick that does something once, such as removing. When its field is gone, it is done."""
+    """A checkbox for a one-time action, such as removing. It never counts as entered text."""
 
     def __init__(self, label: str, hint: str = "") -> None:
         super().__init__(label=label, initial=False, help_text=escape(hint), required=False)
@@ -98,7 +98,7 @@ class MergingForm(forms.Form):
             self.merged.setlist(name, _as_sent(self.fields[name]))
 
     def show_conflicts(self) -> None:
-        """The page then carries what is stored, so sending it again settles them."""
+        """Adds an error for each. The new page has the stored digests, so saving again succeeds."""
         for name in self.conflicts:
             stored = _in_words(self.fields[name])
             self.add_error(

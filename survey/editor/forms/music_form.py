@@ -77,16 +77,15 @@ class MusicForm(StepForm):
             )
             for melody in grid.melodies
         ]
-        return sorted(rows, key=lambda row: (row.is_used, all(has for has, _ in row.cells)))[
-            :MOST_ROWS
-        ]
+        rows.sort(key=lambda row: (row.is_used, all(has for has, _ in row.cells)))
+        return rows[:MOST_ROWS]
 
     def columns(self) -> list[tuple[str, bool]]:
         """Each system, and whether it is heard."""
+        if not self.design.grid:
+            return []
         heard = (*self.protocol.systems, *self.protocol.references)
-        return (
-            [(name, name in heard) for name in self.design.grid.systems] if self.design.grid else []
-        )
+        return [(name, name in heard) for name in self.design.grid.systems]
 
     def used(self) -> set[str]:
         return set(self.design.usable)

@@ -56,7 +56,7 @@ class QuestionsForm(StepForm):
             put(keys, "questions", [table for table, _ in entries if not table.pop("remove", 0)])
 
     def _move_points(self, question: Keys, points: dict[str, float]) -> None:
-        """With their answers. If some answer is new, they stay, as they do for a reworded one."""
+        """Reorder the scores with their options. If an option is new, they keep their order."""
         if points.keys() >= set(question["options"]):
             question["scores"] = [points[option] for option in question["options"]]
         pairs = zip(question["options"], question["scores"], strict=False)

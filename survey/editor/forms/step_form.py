@@ -10,14 +10,15 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.html import escape
-from django.utils.text import slugify
+from django.utils.text import capfirst, slugify
 
 from harmonizers.errors import InputError
 from survey.editor.dependent_keys import drop_orphans
-from survey.editor.design import SOURCE, Design
+from survey.editor.design import Design
 from survey.editor.forms.merging_form import MergingForm, shown_in
 from survey.editor.stale_translations import follow_sources
 from survey.studyfile.defaults import Keys
+from survey.studyfile.reader import InvalidStudyFileError, Problem
 from survey.templatetags.form_words import in_form_words
 
 Fields = dict[str, forms.Field]
@@ -130,7 +131,7 @@ class StepForm(MergingForm):
         return ": ".join(filter(None, [self.titles.get(name), super().full_label(name)]))
 
     def offered(self, fields: Fields) -> tuple[Fields, str]:
-        """Without those that the files rule out, and why. One that is set can still be unset."""
+        """The fields that the files allow, and why not the others. A field that is set stays."""
         ruled_out = self.design.ruled_out
         keys = [key for key in fields if key in ruled_out and key not in self.design.problems]
         kept = {key: field for key, field in fields.items() if key not in keys}
@@ -154,7 +155,7 @@ class StepForm(MergingForm):
         """The study file with this form's changes. None if the form then has errors."""
         text = self._changed_text() if self.is_valid() else None
         if text == self.design.file.text and not self._confirms():
-            self.conflicts.clear()  # it asks for what is saved, as a second click does
+            self.conflicts.clear()  # nothing would change, as after a double click
         self.show_conflicts()
         return None if self.errors else text
 
@@ -169,8 +170,11 @@ class StepForm(MergingForm):
             self._follow_sources(keys)
             changed = self.design.with_keys(keys)
             problems = changed.problems
+        except InvalidStudyFileError as error:
+            self._refuse(error.problems, keys)
+            return None
         except InputError as error:
-            self._refuse(str(error), keys)
+            self._refuse([Problem("", str(error))], keys)
             return None
         for key, problem in problems.items():
             # One that was there before is left for the last step, so that other work can be saved.
@@ -217,15 +221,13 @@ class StepForm(MergingForm):
         except ValidationError:
             return False
 
-    def _refuse(self, message: str, keys: Keys) -> None:
-        """Each of the schema's lines goes to its field, or to the only one that was changed."""
-        heading = f"{SOURCE} cannot be used:\n"
+    def _refuse(self, problems: list[Problem], keys: Keys) -> None:
+        """Each problem goes to its key's field, or else to the only field that was changed."""
         only = self.changed_data[0] if len(self.changed_data) == 1 else None
-        for line in message.removeprefix(heading).split("\n") if heading in message else [message]:
-            key, _, cause = line.strip().partition(": ")
-            if not (cause and (name := self._field_of(key, keys))):
-                name, cause = only, line.strip()
-            self.add_error(name, in_form_words(cause[0].upper() + cause[1:]))
+        for problem in problems:
+            name = self._field_of(problem.key, keys)
+            message = problem.cause if name else str(problem)
+            self.add_error(name or only, in_form_words(capfirst(message)))
 
     def _field_of(self, key: str, keys: Keys) -> str | None:
         """The schema numbers a list's entries, as in `questions.2.label`. A form names them."""

@@ -3,7 +3,7 @@
 
 const PREFIX = "chordjury ";
 const ENTRY = "visit";
-// As long as the cookie. After that, nobody is coming back for them.
+// Drafts expire with the visit's cookie.
 const KEPT_MS = 30 * 24 * 3600 * 1000;
 
 // Where cookies are blocked, storage throws. The page then works without it.

@@ -31,7 +31,7 @@ sendSafely(form, () => player?.formFields() ?? {});
 // This page's clips come first, and have the connection to themselves.
 Promise.resolve(player?.loaded).then(() => prefetch(form.dataset.upcoming.match(/\S+/g) ?? []));
 
-// The browser's own players know nothing of each other.
+// Native <audio> players do not pause each other.
 document.addEventListener(
   "play",
   ({ target }) => {
@@ -40,7 +40,7 @@ document.addEventListener(
   true,
 );
 
-// The headphone check has only those, and they fail in silence.
+// The headphone check uses only native players, which show no error when a clip fails.
 for (const warning of document.querySelectorAll("audio + .problem")) {
   warning.previousElementSibling.onerror = () => (warning.hidden = false);
 }

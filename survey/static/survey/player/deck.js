@@ -6,7 +6,7 @@ export const SAMPLE_RATE = 48000;
 const FADE_SECONDS = 0.015;
 // Changes are scheduled a little ahead, or a busy device would skip the start of the fade.
 const LEAD_SECONDS = 0.02;
-// A clock that stands still is doubted at the next tap. Wireless headphones need longer to start.
+// A context whose clock has stalled is replaced at the next tap. Wireless headphones start slowly.
 const DOUBT_MS = 500;
 const GIVE_UP_MS = 3000;
 const WATCH_MS = 250;

@@ -1,6 +1,6 @@
 // Fetching clips over connections that are slow, or come and go.
 
-// Only silence ends a download: a slow one may take as long as it needs.
+// A download times out only when no bytes arrive, however slow it is.
 const STALL_MS = 20000;
 const TRIES_WHILE_BUSY = 3;
 export const RETRY_MS = 5000;

@@ -185,7 +185,7 @@ export class Player {
     this.stop();
   }
 
-  // The gate still holds, so that a clip which these cannot play either is never heard.
+  // Listening is still required, so a clip that native players cannot play stays unheard.
   #goNative() {
     this.native = true;
     this.stop();

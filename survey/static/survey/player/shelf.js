@@ -97,7 +97,7 @@ export class Shelf {
   }
 }
 
-// Apart from the context that plays, which may have to be replaced.
+// A separate context for decoding, since the one that plays may have to be replaced.
 async function decode(file) {
   try {
     const bytes = await file.arrayBuffer();
