@@ -94,12 +94,17 @@ def preference(text: str) -> float:
     return float(text[:2].rstrip(".,")) if re.fullmatch(r"[+-]?[012]([.,]0*)?", text) else nan
 
 
+def folded(name: str) -> str:
+    """Without letter case, and with a plain space for a no-break one or for several."""
+    return " ".join(name.casefold().split())
+
+
 def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:
-    """Merge names that differ only in case, into the known spelling or else the commonest."""
+    """Merge names that are equal when `folded`, into the known spelling or else the commonest."""
     known = set(known)
     spellings = [*sorted(known), *(name for name, _ in Counter(column).most_common())]
-    preferred = {name.casefold(): name for name in reversed(spellings)}
-    return lambda text: text if text in known else preferred[_filled(text).casefold()]
+    preferred = {folded(name): name for name in reversed(spellings)}
+    return lambda text: text if text in known else preferred[folded(_filled(text))]
 
 
 def choices(column: Iterable[str], offered: Iterable[str]) -> Parser:

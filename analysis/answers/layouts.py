@@ -156,11 +156,11 @@ LAYOUTS = (
 
 def _ranks_of_the_sides(frame: pd.DataFrame, source: TableSource) -> tuple[pd.Series, pd.Series]:
     """1 and 2 for a choice, 1 and 1 for a tie, and NaN for no answer."""
-    words = source.parsed("winner", str.casefold).astype(object)
+    words = source.parsed("winner", cells.folded).astype(object)
     if source.options.winner:
         sides = source.parsed("winner", _in_their_words(source.options.winner))
         return _ranks(sides == "a", sides == "b", sides == "tie")
-    a, b = (frame[f"system_{side}"].map(str.casefold).astype(object) for side in "ab")
+    a, b = (frame[f"system_{side}"].map(cells.folded).astype(object) for side in "ab")
     as_sides, as_names = (words == "a", words == "b"), (words == a, words == b)
     undecided = words.isin([*TIES, *cells.BLANKS])
     side_fits, name_fits = (one | other | undecided for one, other in (as_sides, as_names))

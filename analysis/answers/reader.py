@@ -118,7 +118,7 @@ def _songs(source: TableSource) -> pd.Series:
     songs = source.text["song"]
     if "melody" in source.text:
         given = songs.mask(songs.str.casefold().isin(cells.BLANKS))
-        melody = source.text["melody"].str.casefold()
+        melody = source.text["melody"].map(cells.folded)
         songs = given.groupby(melody).transform("first").fillna(source.text["melody"])
     return source.parsed("song", cells.names(songs.tolist()), songs)
 

@@ -88,6 +88,14 @@ def test_names_take_the_studys_spelling_and_lose_the_formula_guard(read):
     assert table["criterion"].tolist() == ["overall", "overall"]
 
 
+def test_a_no_break_space_does_not_make_another_melody_or_system(read):
+    row = "Für Elise,my model,hmm,my model\n"
+    pasted = row.replace(" ", "\N{NO-BREAK SPACE}")
+    table = read(f"participant,melody,system_a,system_b,winner\n1,{row}2,{row}3,{pasted}")
+    assert set(table["melody"]) == {"Für Elise"}
+    assert table.loc[table["rank"] == 1, "system"].tolist() == ["my model"] * 3
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
