@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
-from harmonizers.io.text import MEGABYTE, decode, read_bytes, read_text
+from harmonizers.io.text import MEGABYTE, decode_file, read_bytes
 
 MAX_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
@@ -127,8 +127,7 @@ def _readings(path: Path) -> Iterator[NumberedCells]:
     if content.startswith(ZIP_SIGNATURE):
         yield from _sheets(content, path)
         return
-    # `read_text` says when it guessed the encoding, but a pipe cannot be read a second time.
-    text = read_text(path, MAX_BYTES) if path.is_file() else decode(content)
+    text = decode_file(content, path)
     for separator in SEPARATORS:
         yield _csv_lines(text, separator, path)
 

@@ -25,8 +25,12 @@ def decode(data: bytes, code_pages: Sequence[str] = CODE_PAGES) -> str:
 
 
 def read_text(path: Path, limit_bytes: int) -> str:
-    """Decode a file, saying so when its encoding had to be guessed."""
-    text, encoding = _decode(read_bytes(path, limit_bytes), CODE_PAGES)
+    return decode_file(read_bytes(path, limit_bytes), path)
+
+
+def decode_file(data: bytes, path: Path) -> str:
+    """Like `decode`, but it refuses a binary file and says when the encoding was guessed."""
+    text, encoding = _decode(data, CODE_PAGES)
     if CONTROL_CHARACTER.search(text[:SAMPLE_BYTES]):
         raise InputError(f"{path}: this is not a text file. Save it as plain text, in UTF-8.")
     if encoding not in UNICODE:
