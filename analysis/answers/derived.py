@@ -54,7 +54,7 @@ class Presentations(NamedTuple):
         return np.concatenate(ones)[order], np.concatenate(others)[order]
 
     def partners(self) -> Array:
-        """The index of the other clip in a trial of two, or NOBODY."""
+        """The index of the other clip in a trial of two, or NO_INDEX."""
         one, other = self.pairs()
         of_two = np.bincount(self.trial)[self.trial[one]] == 2
         partner = np.full(len(self.trial), NO_INDEX)

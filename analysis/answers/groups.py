@@ -20,7 +20,7 @@ MOST_DEFAULT_SPLITS = 5
 
 class Grouping(NamedTuple):
     groups: list[str]
-    group_of: Array  # for each participant, an index of `groups`, or NOBODY
+    group_of: Array  # for each participant, an index of `groups`, or NO_INDEX
     median: float | None = None
 
 

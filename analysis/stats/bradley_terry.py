@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import floyd_warshall
 
 from analysis.stats.logistic import fit_votes
 from analysis.stats.multiplicity import UNCORRECTED, contrast_of
@@ -82,10 +83,7 @@ def terms_of(votes: Votes) -> Terms:
 
 def _reachable(steps: Array) -> Array:
     """Whether any chain of `steps` leads from the row's system to the column's."""
-    reached = steps | np.eye(len(steps), dtype=bool)
-    for _ in range(len(steps).bit_length()):
-        reached = reached @ reached
-    return reached
+    return np.isfinite(floyd_warshall(steps))
 
 
 def _beat(votes: Votes) -> Array:

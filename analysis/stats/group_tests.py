@@ -70,7 +70,7 @@ def _by_system(
 def compare_groups(
     quantities: Quantities, criterion: str, group_of: Array, groups: Sequence[str]
 ) -> list[GroupComparison]:
-    """`group_of` indexes `groups` for each participant, or is NOBODY."""
+    """`group_of` indexes `groups` for each participant, or is NO_INDEX."""
     scores = quantities.scores.where(group_of[quantities.scores.clusters.participant] != NO_INDEX)
     cells, units = quantities.weights.shape[1], np.eye(len(groups))
     scores = scores._replace(cell=group_of[scores.clusters.participant] * cells + scores.cell)

@@ -88,7 +88,7 @@ class Ranks(ClipJudgements):
 @dataclass(frozen=True)
 class Ratings(ClipJudgements):
     points: range  # of the scale
-    opponent: Array  # the only other clip of the trial, or NOBODY
+    opponent: Array  # the only other clip of the trial, or NO_INDEX
     first: Array  # 1 for a trial's first clip, 0 for a later one, NaN if unknown
     contradicts: Array  # whether the paper's second cleaning rule removes it
 
