@@ -89,9 +89,9 @@ class SimulatedStudy:
     ) -> None:
         self.seed = seed
         total = participants + round(participants * hasty)
-        hasty = np.random.default_rng(seed).permutation(total) >= participants
+        is_hasty = np.random.default_rng(seed).permutation(total) >= participants
         design = TrialDesign(protocol.systems, pool, protocol.trials, protocol.versions)
-        seconds = np.where(hasty, 60, 600)
+        seconds = np.where(is_hasty, 60, 600)
         rows = (
             (
                 person,

@@ -52,7 +52,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     saved_as = file_name(study, name, suffix, simulated, identifying)
     if suffix not in STREAMED:
         wanted = form.cleaned_data | {"identifying": identifying}
-        return redirect(enqueue(DOWNLOAD, saved_as, request.user, study, **wanted))
+        return redirect(enqueue(DOWNLOAD, saved_as, request.user, study, draft=None, **wanted))
     with ExitStack() as on_failure:
         # It deletes itself once the response closes it, on Windows too.
         file = on_failure.enter_context(tempfile.TemporaryFile())

@@ -104,8 +104,8 @@ def _free_and_weigh(newcomer: Participant, counts: CountTable) -> CountTable:
     most_weighed = min(INACTIVE_WEIGHED, CLIPS_WEIGHED // clips)
     # Until somebody has dropped out, everybody is expected to finish and the balance is exact.
     since = now if counts[DROPOUTS] else now - idle_limit
-    inactive = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
-    longest = inactive.order_by("last_step_at").values_list("pk", "last_step_at")
+    silent = _under_way(study, newcomer.cohort).filter(last_step_at__lt=since)
+    longest = silent.order_by("last_step_at").values_list("pk", "last_step_at")
     shares = {pk: (now - at) / idle_limit for pk, at in longest[: most_expired + most_weighed]}
     expired = _expire(newcomer, [pk for pk, share in shares.items() if share > 1][:most_expired])
     inactive = [pk for pk in shares if pk not in expired][:most_weighed]
