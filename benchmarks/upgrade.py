@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.support.measure import report, seconds
 from benchmarks.support.sites import scratch_database
 from tests.releases import first_release
+from tests.releases.on_postgres import move_to_postgres
 from tests.servers import manage
 
 COMPLETED = 20_000
@@ -21,7 +22,7 @@ def _upgrade(name: str, url: str = "") -> None:
         database = first_release.unpack(Path(folder))
         first_release.multiply(database, COMPLETED)
         if url:
-            first_release.move_to_postgres(database, url)
+            move_to_postgres(database, url)
         upgrading = seconds(lambda: manage("migrate"))
         out = Path(folder, "responses.csv")
         exporting = seconds(lambda: manage("export_responses", "kept", "--simulated", "--out", out))

@@ -1,11 +1,9 @@
-"""The database of 1.0.0 as its users have it: on PostgreSQL, or with many participants."""
+"""The database of 1.0.0, and the same with many participants."""
 
 import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
-
-from tests.servers import manage
 
 # Each table with the columns that name a row of a participant, and so change in a copy.
 PARTICIPANTS_ROWS = {
@@ -14,7 +12,6 @@ PARTICIPANTS_ROWS = {
     "survey_trial": ["id", "participant_id"],
     "survey_answer": ["id", "trial_id"],
 }
-STUDYS_ROWS = ["survey_study", "survey_melody", "survey_stimulus", "survey_tally"]
 
 
 def unpack(home):
@@ -35,21 +32,3 @@ def multiply(database, completed):
             columns = (row[1] for row in stored.execute(f"PRAGMA table_info({table})").fetchall())
             values = ", ".join(changed.get(column, f'"{column}"') for column in columns)
             stored.execute(f"INSERT INTO {table} SELECT {values} FROM {table}, copies")
-
-
-def move_to_postgres(database, url):
-    import psycopg
-
-    manage("migrate", "auth", DATABASE_URL=url)
-    manage("migrate", "survey", "0001", DATABASE_URL=url)
-    with closing(sqlite3.connect(database)) as stored, psycopg.connect(url) as server:
-        server.execute("SET TIME ZONE 'UTC'")
-        for table in [*STUDYS_ROWS, *PARTICIPANTS_ROWS]:
-            rows = stored.execute(f"SELECT * FROM {table}")
-            columns = ", ".join(f'"{column[0]}"' for column in rows.description)
-            with server.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-            sequence = f"pg_get_serial_sequence('{table}', 'id')"
-            server.execute(f"SELECT setval({sequence}, max(id)) FROM {table}")
-    database.unlink()

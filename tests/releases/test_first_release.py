@@ -8,6 +8,7 @@ import pytest
 
 from tests.chordjury.conftest import empty_postgres  # noqa: F401
 from tests.releases import first_release
+from tests.releases.on_postgres import move_to_postgres
 from tests.releases.test_releases import as_far_as_known
 from tests.servers import manage, serving
 from tests.visitors import WebVisitor
@@ -36,7 +37,7 @@ def installed(request, home, monkeypatch):
             last = [stored.execute(statement).fetchall() for statement in statements][-1:]
         if request.param == "postgres":
             url = request.getfixturevalue("empty_postgres")
-            first_release.move_to_postgres(database, url)
+            move_to_postgres(database, url)
             monkeypatch.setenv("DATABASE_URL", url)
         return last
 

@@ -2,12 +2,16 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
 import soundfile
 
+from tests.chordjury.conftest import empty_postgres  # noqa: F401
 from tests.lacking import need_engine
+from tests.releases.on_postgres import move_to_postgres
 from tests.releases.record_in_use import FOLDER, observed
 from tests.releases.test_releases import as_far_as_known
 from tests.servers import manage
@@ -44,6 +48,18 @@ last_step = page.replace("music", "build")
 finished(client, client.post(last_step, FormValues(client.get(last_step).text).values))
 print(*sorted(map(str, Study.objects.filter(state="draft"))))
 """
+JOB_KEYS = """
+from django.contrib.auth.models import Permission
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+from survey.jobs.kinds import kind_of
+
+print(*(kind_of(job).key for job in Job.objects.order_by("created_at")))
+names = connection.introspection.table_names()
+names += MigrationRecorder.Migration.objects.values_list("app", flat=True)
+names += Permission.objects.values_list("content_type__app_label", flat=True)
+print([name for name in names if name.startswith("django_tasks")])
+"""
 RESTORE = """
 from pathlib import Path
 from django.core.management import call_command
@@ -62,6 +78,23 @@ def site(release, home, monkeypatch):
     return home
 
 
+@pytest.fixture(params=["sqlite", "postgres"])
+def install(request, site, monkeypatch):
+    """Puts the recorded database, after some changes, on each kind of server."""
+
+    def install(*statements):
+        database = site / "chordjury.sqlite3"
+        with closing(sqlite3.connect(database)) as stored, stored:
+            for statement in statements:
+                stored.execute(statement)
+        if request.param == "postgres":
+            url = request.getfixturevalue("empty_postgres")
+            move_to_postgres(database, url)
+            monkeypatch.setenv("DATABASE_URL", url)
+
+    return install
+
+
 def shell(script):
     return manage("shell", "-v0", "-c", script).stdout.splitlines()
 
@@ -73,9 +106,23 @@ def test_its_results_and_exports_are_what_they_were(site):
     assert as_far_as_known(json.loads(observed()), expected) == expected
 
 
-def test_its_visits_are_finished_and_erased_with_the_results_that_held_them(site):
+def test_its_visits_are_finished_and_erased_with_the_results_that_held_them(site, install):
+    install()
     assert shell(VISITS) == ["1 1 1 1 1 1 24", "expired expired expired expired"]
     assert not any(site.glob("jobs/*/*"))
+
+
+def test_every_kind_of_job_gets_its_key_and_the_old_queue_goes(install):
+    # The recording lacks two kinds, so its first scan and its first build stand in for them.
+    first = "(SELECT id FROM survey_job WHERE kind LIKE '%{}' ORDER BY created_at LIMIT 1)"
+    change = "UPDATE survey_job SET kind = 'survey.builder.kinds:{}' WHERE id = {}"
+    install(
+        change.format("ADJUST", first.format("LOOK")),
+        change.format("DELETE", first.format("BUILD")),
+    )
+    keys, of_the_old_queue = shell(JOB_KEYS)
+    assert keys == "adjust delete download results scan scan build download report scan"
+    assert of_the_old_queue == "[]"
 
 
 def test_its_waiting_jobs_are_done_and_its_draft_is_built(site):
