@@ -71,15 +71,17 @@ def _with_figures(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) 
 
 
 def _seventh(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) -> int:
-    """In semitones. A plain 7 is the scale's own, but in `roman-major` minor, as on lead sheets."""
+    """In semitones. A plain 7 is the scale's own.
+
+    On a root outside the scale, and in `roman-major`, it is minor, as on lead sheets.
+    """
     if MAJOR_SEVENTH.match(numeral["figures"]):
         return 11
     if numeral["diminished"] in DIMINISHED:
         return 9
     scale = Signature.of_key(key).scale
     is_major = (triad.root + 11) % 12 in scale and (triad.root + 10) % 12 not in scale
-    is_diatonic = set(triad.tones) <= scale
-    return 11 if is_major and is_diatonic and dialect != "roman-major" else 10
+    return 11 if is_major and triad.root in scale and dialect != "roman-major" else 10
 
 
 def _triad(numeral: re.Match[str], key: Key, dialect: str) -> Chord | None:

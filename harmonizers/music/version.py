@@ -53,7 +53,7 @@ class Version:
     chords: Sequence[TimedChord] = ()  # as written, in order; no chord is a gap
     bars: Sequence[Meter] = ()
     key: Key = Key(0, "major")  # noqa: RUF009
-    mode: tuple[int, ...] = ()  # a church mode's steps, where they differ from the key's
+    mode: tuple[int, ...] = ()  # a church mode's semitones from each degree to the next
     tempos: Tempos = ()  # empty if the source states none
     fermatas: Sequence[float] = ()  # the ends of the melody's notes that have one
     parts: Sequence[Part] = ()  # the melody's comes first

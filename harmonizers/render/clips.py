@@ -67,7 +67,7 @@ def clip_names(specs: Sequence[ClipSpec], settings: RenderSettings) -> list[str]
 
 
 def render_clips(specs: Sequence[ClipSpec], settings: RenderSettings, folder: Path) -> list[str]:
-    """Returns their names. Those that `folder` holds are skipped, and silent ones not written."""
+    """Returns their names, with "" for a silent one. Those that `folder` holds are skipped."""
     names = clip_names(specs, settings)
     by_melody: dict[object, dict[Path, ClipSpec]] = defaultdict(dict)
     for name, spec in dict(zip(names, specs, strict=True)).items():
@@ -78,8 +78,8 @@ def render_clips(specs: Sequence[ClipSpec], settings: RenderSettings, folder: Pa
     bank = ToneBank(sound) if sound else None
     with kept_loaded(str(sound.engine), sound.soundfont_file) if sound else nullcontext():
         write = partial(_write, bank=bank, channels=settings.channels)
-        in_threads(write, list(by_melody.values()), "Rendering audio")
-    return names
+        silent = set(chain(*in_threads(write, list(by_melody.values()), "Rendering audio")))
+    return ["" if name in silent else name for name in names]
 
 
 def write_audio(version: Version, path: Path, sound: Sound) -> None:
@@ -91,11 +91,15 @@ def write_audio(version: Version, path: Path, sound: Sound) -> None:
     encode(samples, path, channels=1)
 
 
-def _write(specs: dict[Path, ClipSpec], bank: ToneBank | None, channels: int) -> None:
-    versions = [spec.version for spec in specs.values()]
+def _write(specs: dict[Path, ClipSpec], bank: ToneBank | None, channels: int) -> list[str]:
+    """Returns the names of the silent ones, which it does not write."""
+    versions, silent = [spec.version for spec in specs.values()], []
     for (path, spec), samples in zip(specs.items(), _mixed(versions, bank, channels), strict=True):
-        if level(samples, _target_lufs(spec)) != SILENT_LUFS:
+        if level(samples, _target_lufs(spec)) == SILENT_LUFS:
+            silent.append(path.name)
+        else:
             encode(samples, path, channels)
+    return silent
 
 
 def _target_lufs(spec: ClipSpec) -> float:

@@ -97,10 +97,9 @@ def _render(
     if settings.sound and (advice := settings.sound.speed_advice()):
         note(advice)
     specs = [ClipSpec(version, cell.system == MELODY_ALONE) for cell, version in voiced.items()]
-    names = render_clips(specs, settings, clips.folder())
-    audio = {cell: clips.PREFIX + name for cell, name in zip(voiced, names, strict=True)}
-    refuse((_named(music, cell), SILENT) for cell, name in audio.items() if not clips.is_here(name))
-    return audio
+    names = dict(zip(voiced, render_clips(specs, settings, clips.folder()), strict=True))
+    refuse((_named(music, cell), SILENT) for cell, name in names.items() if not name)
+    return {cell: clips.PREFIX + name for cell, name in names.items()}
 
 
 def _refuse_unplayable(music: StudyMusic, traits: Mapping[Cell, Traits], sound: Sound) -> None:
@@ -158,5 +157,5 @@ def _volume_audio(protocol: Protocol) -> str | None:
         (name,) = render_clips(
             [ClipSpec(volume_sample(sound.instruments))], settings, clips.folder()
         )
-        return clips.PREFIX + name
+        return name and clips.PREFIX + name
     return None

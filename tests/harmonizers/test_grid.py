@@ -6,13 +6,14 @@ import pretty_midi
 import pytest
 import soundfile
 from django.core.management import call_command
-from harmonizers.accompanying import accompany, timed_chords
 from music21 import converter, harmony, stream
 
 import harmonizers
 from harmonizers.formats.files import entries
-from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.music.grid import on_grid
+from harmonizers.music.passages import whole_version
+from harmonizers.music.triad_view import triad_sheet
+from harmonizers.new_melodies import harmonized
 from harmonizers.systems import train_models
 from tests.harmonizers.formats.reading import abc
 from tests.harmonizers.models.songs import chords, stored_corpus
@@ -142,12 +143,12 @@ def test_a_written_score_reads_back(corpus, write, tmp_path, suffix, meter, musi
 
 def test_a_piece_is_accompanied_in_its_own_key_and_meter(corpus, write):
     piece = next(entries(write('A2 | "D"DFADFA | "G7"GBdGBd | "D"DFAD |]', "3/4"))).read()
-    (played,) = accompany(corpus, "template", [piece])
-    assert [(onset, end, str(symbol.triad())) for onset, end, symbol in timed_chords(played)] == [
+    (played,) = harmonized(corpus, "template", [whole_version(piece)], has_marked_pickup=True)
+    assert [(onset, end, str(symbol.triad())) for onset, end, symbol in played.chords] == [
         (3, 6, "D"),
         (6, 9, "G"),
         (9, 12, "D"),
     ]
-    reduced = on_grid(whole_sheet(piece))
+    reduced = on_grid(triad_sheet(whole_version(piece)))
     assert reduced.chords == chords("N.C. N.C. C F C C")
     assert reduced.melody.notes[1] == pytest.approx((4, 1 / 3, 60), abs=1e-5)

@@ -4,17 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
-from harmonizers.render.arrange import chord_notes
 
 from analysis.objective.table import measure, objective_table
 from harmonizers.corpus.store import save_corpus
 from harmonizers.import_chords import import_chords
 from harmonizers.music.leadsheet import Key, LeadSheet, Melody, Note
-from harmonizers.music.padding import padded_like
-from harmonizers.render import Sound, render_clips
+from harmonizers.music.padding import out_of_padding, padded_like
+from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.render.samples import SAMPLE_RATE
+from harmonizers.render.sound import Sound
 from harmonizers.systems import chords_of, still_has, train_models
 from tests.harmonizers.models.songs import chords, stored_corpus
+from tests.harmonizers.render.tunes import render, voiced
 
 OTHER = chords("Dm Em F G Am Bb")
 
@@ -41,11 +42,13 @@ def sheet(own, start, end=12):
 )
 def test_only_padding_is_taken_from_a_system(own, start, end, heard):
     assert padded_like(sheet(own, start, end), OTHER) == chords(heard)
+    timed = version_of_sheet(replace(sheet(own, start, end), chords=OTHER))
+    assert triad_sheet(out_of_padding(timed, sheet(own, start, end))).chords == chords(heard)
 
 
 def test_a_chord_waits_for_a_pickup_but_not_for_a_melody_that_rests():
-    assert chord_notes(sheet("N.C. G C C G C", 3))[0][:2] == (3, 1)
-    assert chord_notes(sheet("C G C C G C", 3))[0][:2] == (0, 2)
+    assert voiced(sheet("N.C. G C C G C", 3)).accompaniment.part.notes[0][:2] == (3, 1)
+    assert voiced(sheet("C G C C G C", 3)).accompaniment.part.notes[0][:2] == (0, 2)
 
 
 def test_no_metric_depends_on_the_padding():
@@ -76,8 +79,8 @@ def test_every_systems_clip_starts_with_the_melody(corpus, tmp_path):
     systems = ["human", "template", "drone", "tests.harmonizers.test_systems:Constant"]
     upbeat = corpus.test[0]
     versions = [replace(upbeat, chords=chords_of(corpus, name, [upbeat])[0]) for name in systems]
-    for clip in render_clips(versions, Sound(), tmp_path):
-        samples, _ = soundfile.read(tmp_path / clip.name)
+    for clip in render(versions, Sound(), tmp_path):
+        samples, _ = soundfile.read(clip)
         assert np.argmax(abs(samples) > 1e-3) / SAMPLE_RATE == pytest.approx(0.85, abs=0.02)
 
 

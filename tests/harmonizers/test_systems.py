@@ -183,7 +183,7 @@ def test_an_outside_model_is_restored_if_it_can_be_and_else_fitted_again(corpus,
 def test_a_newer_or_damaged_file_is_refused_and_training_replaces_it(corpus):
     train_models(corpus, ["hmm"])
     path = system_path(corpus, "hmm")
-    save_file({}, path, metadata={"chordjury": json.dumps({"version": 2})})
+    save_file({}, path, metadata={"chordjury": json.dumps({"version": 3})})
     with pytest.raises(InputError, match="newer chordjury"):
         chords_of(corpus, "hmm", corpus.test)
     path.write_bytes(b"not a model")

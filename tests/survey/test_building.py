@@ -13,9 +13,10 @@ from harmonizers.systems import train_models
 from survey import clips
 from survey.assignment import enrolment
 from survey.models import Participant, Stimulus, Study
-from survey.stimuli import from_corpus
+from survey.stimuli import from_corpus, material
 from survey.stimuli.advice import cautions
-from survey.stimuli.pool import draw_pool, wrong_chords
+from survey.stimuli.control_clips import wrong_chords
+from survey.stimuli.pool import draw_pool
 from survey.studyfile.schema import WRONG_CHORDS
 from tests.studies import make_study, parse_study_file, simulate
 from tests.survey.test_admin_dashboard import url
@@ -54,12 +55,13 @@ def while_rendering(monkeypatch, deed):
     """Do something just after a build has made its clips."""
 
     def render_clips(*arguments):
+        monkeypatch.setattr(material, "render_clips", render)
         rendered = render(*arguments)
         deed()
         return rendered
 
-    render = from_corpus.render_clips
-    monkeypatch.setattr(from_corpus, "render_clips", render_clips)
+    render = material.render_clips
+    monkeypatch.setattr(material, "render_clips", render_clips)
 
 
 def test_provenance_names_the_model_whose_chords_were_taken(create, corpus, monkeypatch):
@@ -68,12 +70,12 @@ def test_provenance_names_the_model_whose_chords_were_taken(create, corpus, monk
 
 
 def test_a_model_that_is_retrained_while_it_is_read_stops_the_build(create, corpus, monkeypatch):
-    def harmonize_pool(*arguments):
+    def versions_of(*arguments):
         train_models(corpus, ["template"], seed=7)
-        return harmonize(*arguments)
+        return read(*arguments)
 
-    harmonize = from_corpus.harmonize_pool
-    monkeypatch.setattr(from_corpus, "harmonize_pool", harmonize_pool)
+    read = from_corpus.versions_of
+    monkeypatch.setattr(from_corpus, "versions_of", versions_of)
     with pytest.raises(CommandError, match="'template' was trained anew"):
         create()
 

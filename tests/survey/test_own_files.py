@@ -9,14 +9,11 @@ import pytest
 import soundfile
 from django.core.management import CommandError, call_command
 from django.urls import reverse
-from harmonizers.playing.midi_form import stored_performance
-from harmonizers.playing.performing import Manner
-from harmonizers.playing.versions import Treatment, read_versions
 from PIL import Image
 
 from harmonizers.corpus.store import Corpus, save_corpus
+from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
-from harmonizers.formats.one_melody import whole_sheet
 from harmonizers.music.key_finding import find_key
 from harmonizers.render.level import TARGET_LUFS, loudness
 from harmonizers.render.samples import SAMPLE_RATE
@@ -24,6 +21,7 @@ from harmonizers.systems import train_models
 from survey.assignment import enrolment
 from survey.models import Stimulus, Study
 from survey.stimuli.check import check_study
+from survey.stimuli.stored import version_of
 from survey.studyfile.schema import WRONG_CHORDS
 from tests.own_files import outputs, recording, save, track, version
 from tests.studies import simulate
@@ -247,16 +245,16 @@ def test_a_model_harmonizes_the_reference_in_its_own_key_tempo_and_meter(create,
         Stimulus.objects.get(system=s) for s in ("ours", "template", WRONG_CHORDS)
     )
     assert ours.seconds == model.seconds == decoy.seconds
-    chords = stored_performance(model.played_midi()).parts[1].notes
+    chords = version_of(model).accompaniment.part.notes
     assert {note.onset for note in chords} == {0, 3, 6}
     assert {note.pitch % 12 for note in chords if note.onset == 0} == {2, 6, 9}
 
 
 def test_a_model_is_given_the_key_that_the_melodys_file_states(tmp_path):
     (path := tmp_path / "tune.abc").write_text("X:1\nM:4/4\nL:1/4\nK:Em\nGABd|BAGB|dBAG|B2G2|]")
-    lead = read_versions({"melody": [Source(path.name, path)]}, Treatment(Manner(0, 0, 100))).lead
-    assert find_key(lead.piece.notes) == (7, "major")
-    assert whole_sheet(lead.piece).melody.key == lead.key == (4, "minor")
+    lead = read_versions({"melody": [Source(path.name, path)]}).lead
+    assert find_key(lead.melody) == (7, "major")
+    assert lead.key == (4, "minor")
 
 
 def test_a_recording_shows_its_supplied_image(create, out, home):

@@ -17,8 +17,12 @@ def test_numerals_mean_what_they_mean_to_music21(mode, tonic):
     plain = map("".join, product(NUMERALS[mode].split(), ["", "6", "64", "7", "65"]))
     for text in [*plain, "V7/V", "viio7/V", "V/III", "V65/iv", "N6", "Cad64", "iiø7"]:
         theirs = roman.RomanNumeral(text, tonic)
-        tones = tuple(pitch.pitchClass for pitch in (theirs.root(), theirs.third, theirs.fifth))
-        assert read_numeral(text, Key(0, mode), "roman").tones == tones, text
+        ours = read_numeral(text, Key(0, mode), "roman")
+        tones = theirs.pitchClasses
+        if text.startswith("b") and theirs.seventh:  # music21 makes bVII7 a major seventh
+            tones = {*tones, (ours.root + 10) % 12} - {theirs.seventh.pitchClass}
+        assert ours.tones == set(tones), text
+        assert (ours.root, ours.bass) == (theirs.root().pitchClass, theirs.bass().pitchClass), text
 
 
 @pytest.mark.parametrize("text", ["", "VIII", "Vi", "C", "V/", "V/X"])

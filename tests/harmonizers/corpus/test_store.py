@@ -46,7 +46,7 @@ def test_the_fingerprint_follows_the_content_alone():
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [('{"version": 2}', "newer chordjury"), ('{"vers', "damaged")]
+    ("text", "message"), [('{"version": 3}', "newer chordjury"), ('{"vers', "damaged")]
 )
 def test_a_file_that_cannot_be_opened_says_why(text, message):
     store(text)

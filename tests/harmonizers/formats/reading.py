@@ -4,12 +4,14 @@ from pathlib import Path
 
 from harmonizers.formats import one_melody
 from harmonizers.music.piece import NO_CHOICES
+from harmonizers.music.triad_view import triad_sheet
 
 TUNES = Path(__file__).parents[3] / "fixtures" / "tunes"
 
 
 def read_lead_sheet(path, key=None, choices=NO_CHOICES):
-    return one_melody.read(Path(path), key, choices)[1]
+    piece, version = one_melody.read(Path(path), key, choices)
+    return triad_sheet(version, piece.title, piece.song or piece.title)
 
 
 def abc(music, key="C", header="M:4/4\nL:1/4"):

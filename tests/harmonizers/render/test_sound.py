@@ -5,17 +5,18 @@ import sys
 import pytest
 
 from harmonizers.errors import InputError
-from harmonizers.render import Sound
+from harmonizers.render.sound import Sound
 from harmonizers.render.soundfont import BUILT_IN, PRESET
 from tests.lacking import need_engine
 
 RENDER = """
-import pathlib, sys
-from harmonizers.render import Sound, render_clips
+import pathlib, soundfile, sys
+from harmonizers.render.sound import Sound
 from harmonizers.errors import InputError
-from tests.harmonizers.render.tunes import tune
-[clip] = render_clips([tune()], Sound(), pathlib.Path(sys.argv[1]))
-print(Sound().describe()["engine"], clip.seconds)
+from tests.harmonizers.render.tunes import render, tune
+[clip] = render([tune()], Sound(), pathlib.Path(sys.argv[1]))
+print(Sound().describe()["engine"], soundfile.info(clip).duration)
+print(Sound().checked().speed_advice())
 try:
     Sound(engine="fluidsynth").checked()
 except InputError as error:
@@ -31,6 +32,7 @@ def test_instruments_are_named_in_any_case(engine):
 def test_fluidsynth_is_preferred():
     need_engine("fluidsynth")
     assert Sound().checked().engine == "fluidsynth"
+    assert Sound().checked().speed_advice() is None
 
 
 @pytest.mark.parametrize(
@@ -98,5 +100,6 @@ def test_without_fluidsynth_the_wheel_engine_plays(tmp_path, pytestconfig, modul
         text=True,
     )
     assert "midirenderer 4.9" in result.stdout.splitlines(), result.stderr
+    assert "slower. Install the FluidSynth library (Debian: libfluidsynth3" in result.stdout
     assert "'fluidsynth' is not available" in result.stdout
     assert len(list((tmp_path / "clips").iterdir())) == 1

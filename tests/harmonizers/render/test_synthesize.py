@@ -1,13 +1,17 @@
+import io
+
 import numpy as np
 import pytest
-from harmonizers.render.arrange import arrange
-from harmonizers.render.mix import LEAD_IN_SECONDS, mix
+from pretty_midi import PrettyMIDI
 
-from harmonizers.render import Sound
-from harmonizers.render.samples import SAMPLE_RATE, frames
+from harmonizers.formats.midi.writer import write_midi
+from harmonizers.render.samples import LEAD_IN_SECONDS, SAMPLE_RATE, frames
+from harmonizers.render.sequencer import play
+from harmonizers.render.sound import Sound
 from harmonizers.render.soundfont import BUILT_IN
 from harmonizers.render.synthesize import Tone, synthesize
-from tests.harmonizers.render.tunes import ALONE, tune
+from harmonizers.render.tone_bank import ToneBank
+from tests.harmonizers.render.tunes import ALONE, tune, voiced
 from tests.lacking import need_engine
 
 
@@ -34,12 +38,13 @@ def test_added_up_tones_equal_a_straight_render():
     import fluidsynth
 
     # At this tempo every note starts on one of the engine's blocks, so the two line up exactly.
-    sheet = tune(ALONE, tempo=120)
+    version = voiced(tune(ALONE, tempo=120))
+    midi = PrettyMIDI(io.BytesIO(write_midi(version)))
     effects = {"synth.reverb.active": 0, "synth.chorus.active": 0}
     synth = fluidsynth.Synth(gain=2.0, samplerate=SAMPLE_RATE, **effects)
-    straight = arrange(sheet).fluidsynth(synthesizer=synth, sfid=synth.sfload(str(BUILT_IN)))
+    straight = midi.fluidsynth(synthesizer=synth, sfid=synth.sfload(str(BUILT_IN)))
     synth.delete()
-    [ours] = mix([[sheet]], Sound(engine="fluidsynth"))
+    ours = play(version.parts, version, ToneBank(Sound(engine="fluidsynth")))
     ours = ours[frames(LEAD_IN_SECONDS) :]
     straight = straight[: len(ours)]
     difference = ours - straight * (ours @ straight) / (straight @ straight)

@@ -8,6 +8,7 @@ from harmonizers.errors import InputError
 from harmonizers.formats.abc.tunes import entries
 from harmonizers.music.keys import key_name, parse_key
 from harmonizers.music.passages import passages
+from harmonizers.music.triad_view import triad_sheet
 from tests.harmonizers.formats.reading import abc, chords, letters, pitches, rhythm
 
 
@@ -166,6 +167,7 @@ TOKENS = (
 def test_any_text_is_read_or_refused_for_a_musical_reason(tokens):
     with suppress(InputError):
         piece = next(entries(abc("".join(tokens)), "", "")).parse()
-        for _, sheet in passages(piece):
+        for _, version in passages(piece):
+            sheet = triad_sheet(version)
             assert len(sheet.chords) == sheet.melody.half_bars
             assert all(0 <= note.onset < 4 * sheet.melody.bars for note in sheet.melody.notes)

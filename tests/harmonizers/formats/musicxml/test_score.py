@@ -12,6 +12,7 @@ from harmonizers.formats.musicxml.score import LIMIT_BYTES
 from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.music.keys import key_name
 from harmonizers.music.passages import passages
+from harmonizers.music.triad_view import triad_sheet
 from tests.harmonizers.formats.musicxml.scores import (
     ATTRIBUTES,
     BACKUP,
@@ -166,7 +167,8 @@ ELEMENTS = [C, note("D", 1), note("E", 0), BACKUP, OPEN, CLOSE, ending(1), endin
 @given(st.lists(st.lists(st.sampled_from([*ELEMENTS, words("D.C.")])).map("".join), min_size=1))
 def test_any_order_of_elements_is_read_or_refused_for_a_musical_reason(measures):
     with suppress(InputError):
-        for _, sheet in passages(read_score(score(*measures), "")):
+        for _, version in passages(read_score(score(*measures), "")):
+            sheet = triad_sheet(version)
             assert len(sheet.chords) == sheet.melody.half_bars
             assert all(0 <= note.onset < 4 * sheet.melody.bars for note in sheet.melody.notes)
 

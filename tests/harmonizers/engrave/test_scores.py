@@ -1,20 +1,19 @@
 from xml.etree import ElementTree
 
 import pytest
-from harmonizers.playing.midi_form import stored_performance
-from harmonizers.playing.score_writer import musicxml
-from harmonizers.playing.versions import read_versions
 
+from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
+from harmonizers.formats.musicxml.writer import score_xml
 from tests.harmonizers.formats.musicxml.scores import BACKUP, C, D, note, part, score
-from tests.harmonizers.playing.test_playing import AS_WRITTEN, abc, parts_of, read
+from tests.harmonizers.own_versions import abc, parts_of, read, voiced
 from tests.own_files import save, track
 
 SIGNS = {"1": "#", "0": "", "-1": "b"}
 
 
 def written(played):
-    return ElementTree.fromstring(musicxml(stored_performance(played.midi)))
+    return ElementTree.fromstring(score_xml(played))
 
 
 def names(staff):
@@ -22,7 +21,7 @@ def names(staff):
 
 
 def velocities(played):
-    return [[each.velocity for each in x.strokes] for x in stored_performance(played.midi).parts]
+    return [[each.velocity for each in x.played] for x in played.all_parts]
 
 
 def dynamic(mark):
@@ -53,9 +52,9 @@ def test_a_pickup_has_no_rests_before_it_and_a_tenor_has_its_clef(tmp_path):
 def test_every_version_shows_the_fermatas_of_the_first(tmp_path):
     tune = [(at + 4, 1, pitch) for at, pitch in enumerate((72, 74, 76, 77, 79, 72))]
     paths = {"a": abc(tmp_path, "cdHe|fgHc|]"), "b": save(tmp_path / "b.mid", track(tune))}
-    found = read_versions({name: [Source(name, x)] for name, x in paths.items()}, AS_WRITTEN)
+    found = read_versions({name: [Source(name, x)] for name, x in paths.items()})
     for version in found.versions.values():
-        held = written(version).iterfind(".//fermata/../..")
+        held = written(voiced(version)).iterfind(".//fermata/../..")
         assert [each.findtext("pitch/step") for each in held] == ["E", "C"]
 
 
@@ -78,5 +77,5 @@ def test_chord_symbols_follow_the_dynamics_of_their_melody(tmp_path):
 
 def test_what_is_not_played_is_said_of_every_part(tmp_path):
     path = abc(tmp_path, "V:1\nc3|]\nV:2\n{D}C3|]")
-    found = read_versions({"a": [Source("a", path)]}, AS_WRITTEN)
+    found = read_versions({"a": [Source("a", path)]})
     assert found.remarks == [("a", "grace notes are passed over")]

@@ -4,20 +4,20 @@ import numpy as np
 import pyloudnorm
 import pytest
 import soundfile
-from harmonizers.render.mix import LEAD_IN_SECONDS
 
+from harmonizers import save
 from harmonizers.errors import InputError
 from harmonizers.music.leadsheet import Note
-from harmonizers.render import Sound, render_clips, write_audio
 from harmonizers.render.level import PEAK_CEILING, TARGET_LUFS
-from harmonizers.render.samples import frames
-from tests.harmonizers.render.tunes import ALONE, tune
+from harmonizers.render.samples import LEAD_IN_SECONDS, clip_seconds, frames
+from harmonizers.render.sound import Sound
+from tests.harmonizers.render.tunes import ALONE, render, tune, voiced
 
 HARMONIZATIONS = ["C F G C", "Bdim Abaug F#m Eb", "N.C. N.C. N.C. C"]
 
 
 def heard(sheets, sound, folder):
-    return [soundfile.read(folder / clip.name)[0] for clip in render_clips(sheets, sound, folder)]
+    return [soundfile.read(clip)[0] for clip in render(sheets, sound, folder)]
 
 
 def lufs(samples):
@@ -37,9 +37,9 @@ def test_harmonized_clips_are_level_unclipped_and_free_of_clicks(tmp_path, engin
 
 def test_all_clips_of_a_melody_have_the_stated_length(tmp_path, engine):
     sheets = [tune(chords, tempo=97.3) for chords in (ALONE, *HARMONIZATIONS)]
-    clips = render_clips(sheets, Sound(engine=engine), tmp_path)
+    clips = render(sheets, Sound(engine=engine), tmp_path)
     assert len({clip.name for clip in clips}) == 4
-    assert {soundfile.info(tmp_path / clip.name).duration for clip in clips} == {clips[0].seconds}
+    assert {soundfile.info(clip).duration for clip in clips} == {clip_seconds(voiced(sheets[0]))}
 
 
 @pytest.mark.parametrize("instruments", [(), ("Flute", "Church Organ")])
@@ -59,8 +59,11 @@ def test_the_chords_that_were_given_are_the_ones_heard(tmp_path, engine):
     assert not samples[frames(3) : frames(3.5)].any()
 
 
-def test_a_silent_sheet_gives_a_silent_clip(tmp_path):
-    [samples] = heard([tune(ALONE, notes=[])], Sound(), tmp_path)
+def test_silence_can_be_saved_but_is_no_studys_clip(tmp_path):
+    render([tune(ALONE, notes=[])], Sound(), tmp_path)
+    assert not any(tmp_path.glob("*.flac"))
+    save(tune(ALONE, notes=[]), tmp_path / "silence.flac")
+    samples, _ = soundfile.read(tmp_path / "silence.flac")
     assert len(samples) == frames(4.9)
     assert not samples.any()
 
@@ -74,18 +77,18 @@ def test_a_rebuild_renders_only_what_is_new(tmp_path):
     def files():
         return {path.name: path.stat().st_mtime_ns for path in tmp_path.iterdir()}
 
-    render_clips([tune(ALONE), tune()], Sound(), tmp_path)
+    render([tune(ALONE), tune()], Sound(), tmp_path)
     before = files()
     renamed = replace(tune(), id="another name")
-    *_, new = render_clips([tune(ALONE), renamed, tune(ALONE), tune("C C C C")], Sound(), tmp_path)
+    *_, new = render([tune(ALONE), renamed, tune(ALONE), tune("C C C C")], Sound(), tmp_path)
     assert {name for name, _ in files().items() - before.items()} == {new.name}
 
 
 def test_a_clip_is_the_same_whatever_is_rendered_with_it(tmp_path, engine):
     sound = Sound(engine=engine)
-    [alone] = render_clips([tune()], sound, tmp_path / "alone")
+    [alone] = render([tune()], sound, tmp_path / "alone")
     others = [tune("Am Em F G", tempo=tempo) for tempo in (60, 120, 150)]
-    render_clips([*others, tune()], sound, tmp_path / "together")
+    render([*others, tune()], sound, tmp_path / "together")
     first, second = (tmp_path / folder / alone.name for folder in ("alone", "together"))
     assert first.read_bytes() == second.read_bytes()
 
@@ -93,19 +96,19 @@ def test_a_clip_is_the_same_whatever_is_rendered_with_it(tmp_path, engine):
 def test_whatever_changes_the_sound_changes_the_name(tmp_path):
     sounds = [Sound(), Sound("Flute"), Sound(chord_instrument="Flute")]
     sheets = [tune(), tune(tempo=121), tune(notes=[Note(0, 1, 67)])]
-    clips = [clip for sound in sounds for clip in render_clips(sheets, sound, tmp_path)]
+    clips = [clip for sound in sounds for clip in render(sheets, sound, tmp_path)]
     assert len({clip.name for clip in clips}) == 9
 
 
 def test_each_engine_names_its_clips_apart(tmp_path):
     engines = ("fluidsynth", "midirenderer")
-    [one], [other] = (render_clips([tune()], Sound(engine=name), tmp_path) for name in engines)
+    [one], [other] = (render([tune()], Sound(engine=name), tmp_path) for name in engines)
     assert one.name != other.name
 
 
 def test_clips_carry_no_tags(tmp_path):
-    [clip] = render_clips([replace(tune(), id="secret", song="secret")], Sound(), tmp_path)
-    with soundfile.SoundFile(tmp_path / clip.name) as file:
+    [clip] = render([replace(tune(), id="secret", song="secret")], Sound(), tmp_path)
+    with soundfile.SoundFile(clip) as file:
         assert (file.format, file.channels, file.copy_metadata()) == ("FLAC", 1, {})
 
 
@@ -116,26 +119,26 @@ def test_a_failed_write_leaves_no_clip_behind(tmp_path, monkeypatch):
 
     monkeypatch.setattr("pathlib.Path.write_bytes", fill_the_disk)
     with pytest.raises(OSError, match="No space"):
-        render_clips([tune()], Sound(), tmp_path)
+        render([tune()], Sound(), tmp_path)
     assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg", ".MP3"])
 def test_audio_is_written_in_the_format_of_its_suffix(tmp_path, suffix):
-    write_audio(tune(), path := tmp_path / f"tune{suffix}")
+    save(tune(), path := tmp_path / f"tune{suffix}")
     assert soundfile.info(path).format == suffix[1:].upper()
     assert lufs(soundfile.read(path)[0]) == pytest.approx(TARGET_LUFS, abs=0.5)
 
 
 def test_a_long_piece_is_written_whole(tmp_path):
-    write_audio(tune("C G " * 100), tmp_path / "long.ogg")
+    save(tune("C G " * 100), tmp_path / "long.ogg")
     assert soundfile.info(tmp_path / "long.ogg").duration == pytest.approx(200.9)
 
 
 @pytest.mark.parametrize(
-    ("name", "tempo", "message"), [("a.aac", 120, "not an audio format"), ("a.wav", 0.01, "limit")]
+    ("name", "tempo", "message"), [("a.aac", 120, "must end in"), ("a.wav", 0.01, "limit")]
 )
 def test_what_cannot_be_written_is_refused(tmp_path, name, tempo, message):
     with pytest.raises(InputError, match=message):
-        write_audio(tune(tempo=tempo), tmp_path / name)
+        save(tune(tempo=tempo), tmp_path / name)
     assert not list(tmp_path.iterdir())
