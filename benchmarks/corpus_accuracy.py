@@ -1,5 +1,6 @@
 """How well the importer's judgements agree with people's: chorale chords, keys, POP909's clips."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -44,9 +45,13 @@ def analysed_chorales() -> Iterator[tuple[Piece, stream.Part]]:
 
 def chord_agreement(piece: Piece, analysis: stream.Part) -> list[bool]:
     """For each beat, whether our triad is the one that the analyst has at its start."""
-    ours = {chord.onset / HALF_BAR: chord.symbol.triad() for chord in piece.chords}
+    ours = {
+        beat: symbol.triad()
+        for onset, end, symbol in piece.chords
+        for beat in range(math.ceil(onset / HALF_BAR), math.ceil(end / HALF_BAR))
+    }
     padding = analysis.getElementsByClass(stream.Measure)[0].paddingLeft
-    theirs: dict[float, Chord] = {}
+    theirs: dict[int, Chord] = {}
     for numeral in analysis.flatten().getElementsByClass(roman.RomanNumeral):
         root, start = numeral.root().pitchClass, numeral.offset + padding
         triad = symbol_of_tones(root, (tone.pitchClass - root for tone in numeral.pitches)).triad()

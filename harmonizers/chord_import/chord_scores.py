@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from harmonizers.chord_import.fit import interval
-from harmonizers.chord_import.played import played_triads
 from harmonizers.errors import InputError
 from harmonizers.formats.melody_choice import is_named_for_chords
 from harmonizers.formats.remarks import without_melody_choices
@@ -14,7 +13,10 @@ from harmonizers.music.alignment import ENOUGH, Alignment, find_melody, mark
 from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.leadsheet import BAR, LeadSheet, Note
 from harmonizers.music.meters import HALF_BAR
+from harmonizers.music.padding import late_entry
 from harmonizers.music.piece import Piece, Track
+from harmonizers.music.quantize import SIXTEENTHS
+from harmonizers.music.recognition import recognise_chords
 from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.music.version import Version
 
@@ -46,10 +48,11 @@ def _chords(tracks: Sequence[Track], symbols: Sequence[TimedChord], sheet: LeadS
         is_human = triad_sheet(written).chords == sheet.chords
         if not (is_human and accompaniment and alignment):
             return Found(written, [*remarks, "the chord symbols are read"])
-    return Found(
-        version_of_sheet(replace(sheet, chords=played_triads(accompaniment, sheet.melody))),
-        [*remarks, "the chords are named from the notes"],
-    )
+    played = recognise_chords(accompaniment, sheet.meters_by_bar, sheet.melody.notes)
+    if played and (entry := late_entry(sheet)) and abs(played[0].onset - entry) < 1 / SIXTEENTHS:
+        # A chord that waits for the pickup, as in our exports, stands for its whole half bar.
+        played[0] = played[0]._replace(onset=entry - entry % HALF_BAR)
+    return Found(_with_chords(sheet, played), [*remarks, "the chords are named from the notes"])
 
 
 def _with_chords(sheet: LeadSheet, chords: Iterable[TimedChord]) -> Version:

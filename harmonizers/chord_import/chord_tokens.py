@@ -6,9 +6,9 @@ from functools import lru_cache
 from numbers import Real
 
 from harmonizers.chord_import.numerals import read_numeral
-from harmonizers.formats.voicings import block_chord, root_of_seventh
 from harmonizers.music.keys import ACCIDENTALS, pitch_class
 from harmonizers.music.leadsheet import Key
+from harmonizers.music.recognition import block_chord, root_of_seventh
 from harmonizers.music.triads import INDEX, Chord
 from harmonizers.symbols import DIALECTS, NO_SYMBOL, Symbol, read_symbol
 from harmonizers.symbols.remi import remi_as_symbol

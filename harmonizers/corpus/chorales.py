@@ -1,5 +1,6 @@
 """The built-in corpus: the four-part Bach chorales that the music21 package ships."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,14 +12,15 @@ from harmonizers.errors import InputError
 from harmonizers.formats.files import contents
 from harmonizers.formats.layout import lay_out, place, tied_notes
 from harmonizers.formats.musicxml import score
-from harmonizers.formats.voicings import moving_chords
 from harmonizers.io.progress import track
 from harmonizers.io.text import decode
 from harmonizers.music.chords import TimedChord
 from harmonizers.music.key_finding import find_key
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import HALF_BAR, Key, Note
+from harmonizers.music.passages import bar_meters
 from harmonizers.music.piece import Entry, Piece
+from harmonizers.music.recognition import recognise_chords
 
 # Bach changes chord on every beat, so each beat is stretched to a half bar and played faster.
 STRETCH = HALF_BAR
@@ -44,21 +46,22 @@ def entries() -> Iterator[Entry]:
 
 
 def read(path: Path) -> Piece:
-    """The soprano over the triads of all four voices. Repeats would only add copies."""
+    """The soprano over the chords of all four voices. Repeats would only add copies."""
     data = contents(path)
     text = score.unpack(data) if path.suffix == ".mxl" else decode(data)
     parts = [part.staff for part in score.read_parts(score.parse(text))]
     if len(parts) != VOICES:
         raise InputError("it is not in four parts")
     soprano = lay_out(parts[0].measures, path.stem, TEMPO)
-    voices = [note for part in parts for note in tied_notes(list(place(part.measures)))]
+    lower = [note for part in parts[1:] for note in tied_notes(list(place(part.measures)))]
     fermatas = [
         float(start + note.onset + note.length)
         for measure, start, _ in place(parts[0].measures)
         for note in measure.notes
         if note.fermata
     ]
-    chords = list(moving_chords(_stretched(voices), HALF_BAR))
+    sung = recognise_chords(lower, bar_meters(soprano.meters, soprano.length), soprano.notes)
+    chords = [TimedChord(onset * STRETCH, end * STRETCH, symbol) for onset, end, symbol in sung]
     key = _key(soprano.notes, chords)
     return replace(
         soprano,
@@ -81,7 +84,11 @@ def _key(melody: Sequence[Note], chords: Sequence[TimedChord]) -> Key:
 
     A chorale ends on its tonic or, if its tune is Phrygian, on the dominant of a minor key.
     """
-    triads = [chord.symbol.triad() for chord in chords]
+    triads = [
+        symbol.triad()
+        for onset, end, symbol in chords
+        for _beat in range(math.ceil(onset / STRETCH), math.ceil(end / STRETCH))
+    ]
     final = triads[-1].root
     keys = [Key(final, "major"), Key(final, "minor"), Key((final + 5) % 12, "minor")]
     return find_key(melody, triads, among=keys)

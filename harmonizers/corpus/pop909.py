@@ -17,13 +17,13 @@ from harmonizers.corpus.excerpts import MOST_RESTS
 from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, failure
 from harmonizers.formats.midi.events import Events, read_events
-from harmonizers.formats.voicings import block_chord
 from harmonizers.io.progress import track
 from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Note
 from harmonizers.music.passages import chords_between, notes_between
 from harmonizers.music.piece import Entry, Piece, top_line
+from harmonizers.music.recognition import block_chord
 
 CLIP_BARS = 8
 CLIP = CLIP_BARS * BAR
@@ -68,7 +68,7 @@ def clips(number: str, original: Events, corrected: Events) -> list[Piece]:
     if not (melodies and len(corrected.tracks) == 2 and corrected.keys):
         raise InputError("it lacks its melody, its chords or its key")
     piano, blocks = (part.notes for part in corrected.tracks)
-    melody = _on_the_grid(melodies[0], _shift(melodies[0], piano))
+    melody = _on_the_grid(melodies[0], shift_between(melodies[0], piano))
     chords = _chords(blocks)
     keys = [(0, corrected.keys[0][1]), *corrected.keys[1:]]
     found = [
@@ -89,7 +89,7 @@ def clips(number: str, original: Events, corrected: Events) -> list[Piece]:
     return found
 
 
-def _shift(melody: Sequence[Note], piano: Sequence[Note]) -> float:
+def shift_between(melody: Sequence[Note], piano: Sequence[Note]) -> float:
     """The shift in time at which most melody notes meet a piano note of the same pitch."""
     onsets = defaultdict(list)
     for note in piano:

@@ -1,6 +1,6 @@
 """From the parts or voices of a score to one line of measures: a melody with all the chords."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,9 +17,11 @@ from harmonizers.formats.melody_choice import (
     label,
 )
 from harmonizers.formats.notation import Measure
-from harmonizers.formats.voicings import block_chord
+from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import COMMON_TIME, Meter
-from harmonizers.music.piece import Choices
+from harmonizers.music.piano_roll import QUARTER
+from harmonizers.music.piece import Choices, check_length
+from harmonizers.music.recognition import recognise_chords
 from harmonizers.symbols import NO_SYMBOL, Symbol
 
 Chords = dict[Fraction, Symbol]  # by written time, before repeats are unfolded
@@ -46,6 +48,15 @@ class Staff:
     @property
     def has_notes(self) -> bool:
         return any(measure.notes for measure in self.measures)
+
+    @property
+    def timed_notes(self) -> list[Note]:
+        """By written time, without ties."""
+        return [
+            Note(float(start + note.onset), float(note.length), note.pitch)
+            for start, measure in zip(self.starts, self.measures, strict=False)
+            for note in measure.notes
+        ]
 
     @property
     def chords(self) -> Chords:
@@ -146,11 +157,19 @@ def _played(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[str
     if index is None or candidates[index].notes_at_once < BLOCK_CHORDS:
         return {}
     remarks.append(f"its chords are named from the notes of {noun} {label(candidates, index)}")
-    struck = defaultdict(set)
-    for start, measure in zip(sounding[index].starts, sounding[index].measures, strict=False):
-        for note in measure.notes:
-            struck[start + note.onset].add(note.pitch)
-    return {at: block_chord(pitches) for at, pitches in struck.items() if len(pitches) > 1}
+    check_length(float(melody.starts[-1]))
+    bars = [
+        Meter.of_length(float(m.form.length)) if m.missing else m.meter for m in melody.measures
+    ]
+    chords: Chords = {}
+    for chord in recognise_chords(sounding[index].timed_notes, bars, melody.timed_notes):
+        onset, end = (Fraction(time).limit_denominator(QUARTER) for time in chord[:2])
+        # Stated again in each measure, since a repeat may lead there from another chord.
+        starts = melody.starts[bisect_right(melody.starts, onset) : bisect_left(melody.starts, end)]
+        chords |= dict.fromkeys([onset, *starts], chord.symbol)
+        if end < melody.starts[-1]:
+            chords[end] = NO_SYMBOL
+    return chords
 
 
 def _settle_meters(staff: Staff, remarks: list[str]) -> None:

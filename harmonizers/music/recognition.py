@@ -2,46 +2,55 @@
 
 The notes are cut into cells of about a beat. Each run of cells in a bar is scored against the
 common chords, and dynamic programming picks the best runs. `block_chord` names each run's tones.
+Times are in the piano roll's ticks.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from harmonizers.music.chords import FIFTH, Symbol, TimedChord, symbol_of_tones
+from harmonizers.music.chords import FIFTH, FLAT_FIFTH, Symbol, TimedChord, symbol_of_tones
 from harmonizers.music.leadsheet import Note
-from harmonizers.music.meters import Meter, lay_bars
+from harmonizers.music.meters import HALF_BAR, Meter, lay_bars
+from harmonizers.music.piano_roll import QUARTER, SILENT, SIXTEENTH, PianoRoll, Stroke, piano_roll
 
-QUARTER = 48  # ticks, in which all times are counted here
-SIXTEENTH, TRIPLET = QUARTER // 4, QUARTER // 3
-SPREAD = 7  # notes that begin within so many ticks are struck together
-HELD = QUARTER * 3 // 2  # a block chord this long is not short: silence after it is meant
-LONGEST_RUN = 8  # cells
-SILENT = 128  # the lowest pitch where nothing sounds
-
-# The weights were tuned on the tuning songs of benchmarks/recognition.py. A quarter note in
-# which only chord tones sound scores 1.
+# The weights were tuned on the tuning songs of benchmarks/recognition.py. In each quarter note
+# a chord scores its share of what sounds, from 0 to 1, less its rarity.
 RARITY = {
     (0, 4, 7): 0.0,
     (0, 3, 7): 0.0,
     (0, 3, 6): 0.05,
     (0, 4, 8): 0.15,
-    (0, 2, 7): 0.12,
-    (0, 5, 7): 0.12,
-    (0, 4, 7, 10): 0.08,
-    (0, 3, 7, 10): 0.08,
-    (0, 4, 7, 11): 0.1,
-    (0, 3, 6, 10): 0.1,
+    (0, 2, 7): 0.25,
+    (0, 5, 7): 0.25,
+    (0, 4, 7, 10): 0.07,
+    (0, 3, 7, 10): 0.07,
+    (0, 4, 7, 11): 0.08,
+    (0, 3, 6, 10): 0.08,
     (0, 3, 6, 9): 0.1,
 }
-ON_THE_BEAT, MELODY_WEIGHT = 0.5, 0.3
-MISSING_TONE, IN_THE_KEY = 0.1, 0.1
-ROOT_IN_BASS, FOREIGN_BASS = 0.12, 0.2
-CHANGE_ON_HALF_BAR, CHANGE_ON_BEAT, CHANGE_OFF_BEAT = 0.2, 0.3, 0.5
-NEW_BASS = 0.15
-THROUGHOUT = 0.9
+ROOT_IN_BASS = 0.1  # added in each quarter note
+MISSING_TONE = 0.05  # taken off for each tone that is not heard
+OUT_OF_KEY = 0.03  # and at most this much more, if it is not heard in the cells nearby
+ACCENT = 1.25  # what sounds at a cell's first stroke counts this much more
+MELODY = 0.1  # a melody note's weight, beside an accompanying note's 1
+SOPRANO = 1.0  # the same, where it is one of up to four voices
+CHANGE_ON_HALF_BAR = 0.28
+CHANGE_ON_BEAT = 0.3
+CHANGE_OFF_BEAT = 0.6
+NEW_BASS = 0.1  # taken off a change's cost where the bass line is lowest
+NEW_VOICING = 0.25  # and where the bass is struck under other tones
+
+VOICES = 4
+PART_WRITING = 0.5  # more than this share of cells strikes a bass under fewer than VOICES notes
+NEARBY = 4  # cells on either side
+LONGEST_RUN = 8  # cells
+THROUGHOUT = 0.9  # a tone that sounds for this share of every cell is no passing note
+HELD = QUARTER * 3 // 2  # silence after a chord of this length is a rest
 
 # Semitones above a root, from the surest sign of that root to the weakest.
 ROOT_SIGNS = [
@@ -58,37 +67,49 @@ SEVENTHS += [{0, 3, 6, 9}, {0, 3, 6, 10}]
 EXTENDS = {1: {3, 4, 5}, 2: {3, 4, 5}, 3: {4}, 5: {3, 4}, 6: {4, 7}, 8: {7}, 9: {10, 11}}
 
 # Each common chord on each root, in semitones above the bass, so that no key is favoured.
-SHAPES = [symbol_of_tones(root, steps, 0) for root in range(12) for steps in RARITY]
-TONES = np.array([[(tone - s.root) % 12 in s.steps for s in SHAPES] for tone in range(12)], float)
+SHAPES = [symbol_of_tones(root, steps) for root in range(12) for steps in RARITY]
+TONES = np.array([[tone in shape.tones for shape in SHAPES] for tone in range(12)], float)
+ROOTS = np.array([shape.root for shape in SHAPES])
+RARITIES = np.array([RARITY[shape.steps] for shape in SHAPES])
 
 
-class Stroke(NamedTuple):
-    """Notes that are struck together. `end` is when the last of them is released."""
+class Grid(NamedTuple):
+    """Where bars, half bars and beats begin. Each list ends with the end of the last bar."""
+
+    bars: list[int]
+    half_bars: list[int]
+    beats: list[int]
+
+
+class Cell(NamedTuple):
+    """A stretch at whose start the chord may change, with the first stroke in it.
+
+    `is_block` if its bar has nothing but block chords, each of which is then a chord of its own.
+    """
 
     onset: int
-    end: int
-    pitches: frozenset[int]
-
-    @property
-    def is_chord(self) -> bool:
-        return len({pitch % 12 for pitch in self.pitches}) >= 3
+    bar: int
+    stroke: Stroke
+    is_block: bool
 
 
-class Roll(NamedTuple):
-    """A piano roll: for each tick, the pitch classes that sound and the lowest pitch."""
+class Evidence(NamedTuple):
+    """What is heard in each cell. The first three have a column for each pitch class."""
 
-    classes: np.ndarray
-    lowest: np.ndarray
-
-
-class Cells(NamedTuple):
-    """The stretches at whose starts a chord may change. Each array has a row for each cell."""
-
-    onsets: np.ndarray
-    bars: np.ndarray
+    played: np.ndarray  # as shares of the time in which the accompaniment sounds
+    sung: np.ndarray
+    weights: np.ndarray  # of both; they add up to the cell's length in quarter notes
+    basses: np.ndarray  # pitch classes
+    is_dip: np.ndarray  # whether it goes as low as the cells beside it
     change_costs: np.ndarray
-    are_blocks: np.ndarray  # in a bar of nothing but block chords
-    first_strokes: list[Stroke]
+
+
+class Run(NamedTuple):
+    """The cells from `first` up to `stop`, under one chord."""
+
+    first: int
+    stop: int
+    chord: Symbol
 
 
 def recognise_chords(
@@ -102,16 +123,14 @@ def recognise_chords(
     `notes` are as the keys were held, and `pedalled` as the sustain pedal lets them ring.
     `bars` has a meter for each bar. The `melody` is weak evidence, and completes thin chords.
     """
-    bar_lines, beats = _grid(bars)
-    length = int(bar_lines[-1])
-    strokes, roll = _played(notes, length)
-    if not strokes:
+    grid = _grid(bars)
+    keys, tune, pedal = (piano_roll(line, grid.bars[-1]) for line in (notes, melody, pedalled))
+    if not keys.strokes:
         return []
-    tune = _played(melody, length)[1]
-    ringing = np.minimum(roll.lowest, _played(pedalled, length)[1].lowest) < SILENT
-    cells = _cells(strokes, roll, bar_lines, beats)
-    named = list(_named_runs(cells, roll, tune))
-    return _timed(named, cells, ringing, bar_lines, beats)
+    cells = _cells(keys.strokes, grid)
+    heard = _evidence(cells, keys, tune, grid)
+    runs = [run._replace(chord=_as_played(run, cells, heard)) for run in _best_runs(cells, heard)]
+    return _timed(runs, cells, np.minimum(keys.lowest, pedal.lowest) < SILENT, grid)
 
 
 def block_chord(pitches: Collection[int]) -> Symbol:
@@ -148,193 +167,193 @@ def _above(root: int, pitches: Collection[int]) -> set[int]:
     return {(pitch - root) % 12 for pitch in pitches}
 
 
-def _grid(bars: Sequence[Meter]) -> tuple[np.ndarray, dict[int, float]]:
-    """The bar lines, and what a change of chord costs on each beat."""
-    bar_lines, beats = [0], {}
+def _grid(bars: Sequence[Meter]) -> Grid:
+    grid, end = Grid([], [], []), 0
     for onset, meter, slots in lay_bars(bars):
         start, end = round(onset * QUARTER), round((onset + meter.quarters) * QUARTER)
-        beat = QUARTER
-        if meter.unit >= 8:
-            beat = QUARTER * 3 // 2 if meter.quarters % 1.5 == 0 else QUARTER // 2
-        beats |= dict.fromkeys(range(start, end, beat), CHANGE_ON_BEAT)
-        beats |= {round(slot.onset * QUARTER): CHANGE_ON_HALF_BAR for slot in slots}
-        bar_lines.append(end)
-    return np.array(bar_lines), beats
+        beat = 1 if meter.unit < 8 else 1.5 if meter.quarters % 1.5 == 0 else 0.5
+        grid.bars.append(start)
+        grid.half_bars.extend(round(slot.onset * QUARTER) for slot in slots)
+        grid.beats.extend(range(start, end, round(beat * QUARTER)))
+    return Grid(*([*lines, end] for lines in grid))
 
 
-def _played(notes: Sequence[Note], length: int) -> tuple[list[Stroke], Roll]:
-    """The notes on a grid of sixteenths and triplets, up to `length`."""
-    groups: list[list[Note]] = []
-    for note in sorted(notes):
-        if groups and (note.onset - groups[-1][0].onset) * QUARTER < SPREAD:
-            groups[-1].append(note)
-        else:
-            groups.append([note])
-    strokes: list[Stroke] = []
-    spans = []
-    for group in groups:
-        onset = max(_snap(group[0].onset), 0)
-        if onset >= length or (group[-1].onset + group[-1].length) <= 0:
-            continue
-        ends = [max(_snap(at + long), onset + SIXTEENTH) for at, long, _ in group]
-        strokes.append(Stroke(onset, max(ends), frozenset(note.pitch for note in group)))
-        spans += [(note.pitch, onset, end) for note, end in zip(group, ends, strict=True)]
-    roll = Roll(np.zeros((12, length), bool), np.full(length, SILENT, np.int16))
-    for pitch, onset, end in sorted(spans, reverse=True):
-        roll.classes[pitch % 12, onset:end] = True
-        roll.lowest[onset:end] = pitch
-    return strokes, roll
-
-
-def _snap(quarters: float) -> int:
-    """To a sixteenth, unless it is plainly a triplet."""
-    ticks = quarters * QUARTER
-    triplet = round(ticks / TRIPLET) * TRIPLET
-    return triplet if abs(ticks - triplet) < 1.5 else round(ticks / SIXTEENTH) * SIXTEENTH
-
-
-def _cells(
-    strokes: Sequence[Stroke], roll: Roll, bar_lines: np.ndarray, beats: dict[int, float]
-) -> Cells:
+def _cells(strokes: Sequence[Stroke], grid: Grid) -> list[Cell]:
     """One for each beat in which notes are struck, and for each chord struck off the beat."""
-    onsets = [stroke.onset for stroke in strokes]
-    beat_lines = np.array(sorted(beats))
-    their_beats = beat_lines[np.searchsorted(beat_lines, onsets, "right") - 1].tolist()
-    their_bars = (np.searchsorted(bar_lines, onsets, "right") - 1).tolist()
-    firsts: dict[int, Stroke] = {}
-    are_blocks = np.ones(len(bar_lines), bool)
-    for stroke, before, beat, bar in zip(
-        strokes, [strokes[0], *strokes], their_beats, their_bars, strict=False
-    ):
-        is_afterbeat = beat not in firsts and stroke.end - stroke.onset < QUARTER
-        is_change = stroke.is_chord and not is_afterbeat
-        if is_change or (beat not in firsts and before.onset <= beat) or stroke is before:
-            firsts.setdefault(stroke.onset if is_change else beat, stroke)
-        elif before.onset < beat:
-            firsts.setdefault(beat, stroke)
-        lost_its_bass = (
-            stroke.pitches < before.pitches and min(stroke.pitches) > min(before.pitches) + FIFTH
-        )
-        are_blocks[bar] &= stroke.is_chord and not lost_its_bass
-    starts = np.array(list(firsts))
-    bars = np.searchsorted(bar_lines, starts, "right") - 1
-    costs = np.array([beats.get(start, CHANGE_OFF_BEAT) for start in firsts])
-    return Cells(starts, bars, costs, are_blocks[bars], list(firsts.values()))
+    starts: list[tuple[int, int, Stroke]] = []
+    kinds = defaultdict(set)  # of the strokes in each bar
+    for before, stroke in pairwise([strokes[0], *strokes]):
+        bar = bisect_right(grid.bars, stroke.onset) - 1
+        beat = grid.beats[bisect_right(grid.beats, stroke.onset) - 1]
+        kind = _kind(stroke, before)
+        kinds[bar].add(kind)
+        if kind == "chord":
+            starts.append((stroke.onset, bar, stroke))
+        elif not starts or starts[-1][0] < beat:
+            starts.append((beat, bar, stroke))
+    blocks = {bar for bar in kinds if kinds[bar] in ({"chord"}, {"fifth"})}
+    return [Cell(onset, bar, stroke, bar in blocks) for onset, bar, stroke in starts]
 
 
-def _named_runs(cells: Cells, roll: Roll, tune: Roll) -> Iterator[tuple[int, int, Symbol]]:
-    """The first cell of each run, the cell after its last, and its chord."""
-    struck = [stroke.onset for stroke in cells.first_strokes]
-    quarters = np.minimum(np.diff(cells.onsets, append=len(roll.lowest)) / QUARTER, 2)
-    ticks = np.add.reduceat(roll.classes, cells.onsets, axis=1, dtype=int).T
-    sounding = np.add.reduceat(roll.lowest < SILENT, cells.onsets, dtype=int)
-    shares = ticks / sounding[:, None]
-    sung = np.add.reduceat(tune.classes & (roll.lowest < SILENT), cells.onsets, axis=1, dtype=int).T
-    sung = sung / sounding[:, None]
-    weights = shares + ON_THE_BEAT * roll.classes[:, struck].T
-    weights += MELODY_WEIGHT * (sung + ON_THE_BEAT * tune.classes[:, struck].T)
-    weights *= (quarters / weights.sum(axis=1))[:, None]
-    lowest = np.minimum.reduceat(roll.lowest, cells.onsets)
-    around = np.pad(lowest, 1, constant_values=SILENT)
-    is_bass = (lowest <= around[:-2]) & (lowest <= around[2:])
-    costs = cells.change_costs - NEW_BASS * is_bass
-    for first, stop, shape in _best_runs(cells, weights, lowest % 12, costs):
-        bass = int(lowest[first])
-        if cells.are_blocks[first]:
-            stroke = cells.first_strokes[first]
-            late = min((stroke.onset + stroke.end) // 2, stroke.onset + QUARTER // 2)
-            held = np.flatnonzero(roll.classes[:, min(late, len(roll.lowest) - 1)]).tolist()
-            under = min(int(roll.lowest[min(late, len(roll.lowest) - 1)]), *stroke.pitches)
-            yield (
-                first,
-                stop,
-                block_chord({under, *stroke.pitches, *(120 + c for c in held if (c - under) % 12)}),
-            )
-            continue
-        chord = shape.transposed(bass)
-        tones = {(chord.root + step) % 12 for step in chord.steps}
-        always = set(np.flatnonzero(shares[first:stop].min(axis=0) >= THROUGHOUT).tolist())
-        basses = {int(low) % 12 for low in lowest[first:stop][is_bass[first:stop]]}
-        is_fifth = (bass - chord.root) % 12 == FIFTH
-        if bass % 12 not in tones | always or (is_fifth and chord.root in basses):
-            bass = chord.root
-        if always <= tones:
-            yield first, stop, chord._replace(bass=bass % 12)
-        else:
-            yield (
-                first,
-                stop,
-                block_chord(
-                    [0, *(12 + (t - bass) % 12 for t in tones | always if (t - bass) % 12)]
-                ).transposed(bass),
-            )
+def _kind(stroke: Stroke, before: Stroke) -> Literal["chord", "fifth", "part"]:
+    """A chord that is repeated without its bass is only a part of that chord."""
+    bass = min(stroke.sounding)
+    if stroke.pitches < before.pitches and bass > min(before.pitches) + FIFTH:
+        return "part"
+    if stroke.is_chord:
+        return "chord"
+    return "fifth" if _above(bass, stroke.pitches) == {0, FIFTH} and not stroke.held else "part"
 
 
-def _best_runs(
-    cells: Cells, weights: np.ndarray, basses: np.ndarray, costs: np.ndarray
-) -> list[tuple[int, int, Symbol]]:
-    count = len(weights)
-    firsts, sizes = np.divmod(np.arange(count * LONGEST_RUN), LONGEST_RUN)
-    lasts = firsts + sizes
-    inside = np.minimum(lasts, count - 1)
-    possible = (lasts < count) & (cells.bars[firsts] == cells.bars[inside])
-    possible &= (sizes == 0) | ~cells.are_blocks[firsts]
-    firsts, stops = firsts[possible], lasts[possible] + 1
-    totals = np.vstack([np.zeros(12), weights.cumsum(axis=0)])
-    upward = (basses[firsts, None] + np.arange(12)) % 12
-    heard = np.take_along_axis(totals[stops] - totals[firsts], upward, axis=1)
-    key = totals[-1][upward] / totals[-1].max()
-    prior = np.array(
-        [ROOT_IN_BASS * (shape.root == 0) - RARITY[shape.steps] for shape in SHAPES]
-    ) - FOREIGN_BASS * (1 - TONES[0])
-    each_quarter = prior - MISSING_TONE * (heard < 1e-9) @ TONES
-    each_quarter -= IN_THE_KEY * np.maximum(1 - 4 * key, 0) @ TONES
-    scores = (heard @ TONES + heard.sum(axis=1, keepdims=True) * each_quarter).round(6)
-    gains = scores.max(axis=1) - costs[firsts]
-    best = [0.0] + [-np.inf] * count
-    last_run = [(0, 0)] * (count + 1)
-    runs = zip(
-        firsts.tolist(), stops.tolist(), gains.tolist(), scores.argmax(axis=1).tolist(), strict=True
+def _evidence(cells: Sequence[Cell], keys: PianoRoll, tune: PianoRoll, grid: Grid) -> Evidence:
+    onsets = np.array([cell.onset for cell in cells])
+    accents = [cell.stroke.onset for cell in cells]
+    sounds = keys.lowest < SILENT
+    ticks = np.add.reduceat(sounds, onsets, dtype=int)
+    played, sung = (
+        (np.add.reduceat(roll.classes & sounds, onsets, axis=1, dtype=int) / ticks).T
+        for roll in (keys, tune)
     )
-    for first, stop, gain, shape in runs:
-        if best[first] + gain > best[stop] + 1e-9:
-            best[stop], last_run[stop] = best[first] + gain, (first, shape)
-    found = []
-    while count:
-        first, shape = last_run[count]
-        found.append((first, count, SHAPES[shape]))
-        count = first
-    return found[::-1]
+    lowest = np.minimum.reduceat(keys.lowest, onsets)
+    is_dip = lowest <= np.minimum(np.append(SILENT, lowest[:-1]), np.append(lowest[1:], SILENT))
+    basses = _bass_line(cells, lowest.tolist())
+    is_voicing = np.array(
+        [
+            bass in cell.stroke.pitches and len(_above(bass, cell.stroke.sounding)) > 1
+            for cell, bass in zip(cells, basses, strict=True)
+        ]
+    )
+    has_room = np.array([len(cell.stroke.sounding) < VOICES for cell in cells])
+    is_part_writing = np.mean(is_voicing & has_room) > PART_WRITING
+    melody = SOPRANO if is_part_writing else MELODY
+    weights = played + ACCENT * keys.classes[:, accents].T
+    weights += melody * (sung + ACCENT * tune.classes[:, accents].T)
+    quarters = np.minimum(np.diff(onsets, append=len(sounds)) / QUARTER, HALF_BAR)
+    weights *= (quarters / weights.sum(axis=1))[:, None]
+    on_beats = dict.fromkeys(grid.beats, CHANGE_ON_BEAT)
+    on_beats |= dict.fromkeys(grid.half_bars, CHANGE_ON_HALF_BAR)
+    costs = np.array([on_beats.get(cell.onset, CHANGE_OFF_BEAT) for cell in cells])
+    costs -= NEW_BASS * is_dip + NEW_VOICING * is_voicing
+    return Evidence(played, sung, weights, np.array(basses) % 12, is_dip, costs)
+
+
+def _bass_line(cells: Sequence[Cell], lowest: Sequence[int]) -> list[int]:
+    """A pitch for each cell. What lies an octave above the bar's bass leaves that in force."""
+    basses: list[int] = []
+    floors: dict[int, int] = {}  # by bar
+    for cell, low in zip(cells, lowest, strict=True):
+        first = min(cell.stroke.sounding)
+        bass = first if first - low <= 2 else low  # a step down is a passing note
+        floors[cell.bar] = min(bass, floors.get(cell.bar, bass))
+        basses.append(bass if bass < floors[cell.bar] + 12 else basses[-1])
+    return basses
+
+
+def _best_runs(cells: Sequence[Cell], heard: Evidence) -> list[Run]:
+    """The division into runs whose chords score most, less the cost of each change."""
+    spans = [
+        (first, last + 1)
+        for first, cell in enumerate(cells)
+        for last in range(first, min(first + (1 if cell.is_block else LONGEST_RUN), len(cells)))
+        if cells[last].bar == cell.bar
+    ]
+    firsts, stops = np.array(spans).T
+    scores = _scores(firsts, stops, heard)
+    gains = (scores.max(axis=1) - heard.change_costs[firsts]).tolist()
+    shapes = scores.argmax(axis=1)
+    best = [0.0] + [-np.inf] * len(cells)  # of the cells before each place
+    last_span = [0] * len(best)
+    for index, (first, stop) in enumerate(spans):
+        if best[first] + gains[index] > best[stop] + 1e-9:
+            best[stop], last_span[stop] = best[first] + gains[index], index
+    runs, place = [], len(cells)
+    while place:
+        first, stop = spans[last_span[place]]
+        chord = SHAPES[shapes[last_span[place]]].transposed(int(heard.basses[first]))
+        runs.append(Run(first, stop, chord))
+        place = first
+    return runs[::-1]
+
+
+def _scores(firsts: np.ndarray, stops: np.ndarray, heard: Evidence) -> np.ndarray:
+    """How well each of the SHAPES fits each run of cells: runs by shapes."""
+    from_bass = (heard.basses[firsts, None] + np.arange(12)) % 12
+
+    def summed(by_cell: np.ndarray, margin: int = 0) -> np.ndarray:
+        totals = np.vstack([np.zeros(12), by_cell.cumsum(axis=0)])
+        within = totals[np.minimum(stops + margin, len(by_cell))]
+        within -= totals[np.maximum(firsts - margin, 0)]
+        return np.take_along_axis(within, from_bass, axis=1)
+
+    weights, nearby = summed(heard.weights), summed(heard.weights, NEARBY)
+    in_bass = summed(np.eye(12)[heard.basses] * heard.weights.sum(axis=1, keepdims=True))
+    quarters = weights.sum(axis=1, keepdims=True)
+    is_rare = 1 - nearby / nearby.max(axis=1, keepdims=True)
+    missing = (weights == 0) * (MISSING_TONE + OUT_OF_KEY * is_rare)
+    scores = (weights - quarters * missing) @ TONES - quarters * RARITIES
+    scores += ROOT_IN_BASS * in_bass[:, ROOTS]
+    return scores.round(9)  # so that ties fall alike in any key
+
+
+def _as_played(run: Run, cells: Sequence[Cell], heard: Evidence) -> Symbol:
+    """The run's chord over its bass, with any other tone that sounds throughout."""
+    first, stop, chord = run
+    _, _, stroke, is_block = cells[first]
+    third, fifth = ((chord.root + step) % 12 for step in chord.steps[1:3])
+    if is_block and (stroke.is_chord or heard.sung[first, third] < THROUGHOUT):
+        return block_chord(stroke.sounding)
+    played, basses = heard.played[first:stop], heard.basses[first:stop]
+    bass = int(basses[0])
+    if bass == fifth and chord.root in basses[heard.is_dip[first:stop]]:
+        bass = chord.root  # an oom-pah that begins on the fifth
+    tones = set(np.flatnonzero(played.min(axis=0) >= THROUGHOUT).tolist())
+    if tones <= chord.tones:
+        return chord._replace(bass=bass) if bass in chord.tones else chord
+    tones |= {tone for tone in chord.tones if played[:, tone].any()}
+    return block_chord([bass, *(bass + (tone - bass) % 12 for tone in tones)])
 
 
 def _timed(
-    named: Sequence[tuple[int, int, Symbol]],
-    cells: Cells,
-    ringing: np.ndarray,
-    bar_lines: np.ndarray,
-    beats: dict[int, float],
+    runs: Sequence[Run], cells: Sequence[Cell], rings: np.ndarray, grid: Grid
 ) -> list[TimedChord]:
-    onsets = [*cells.onsets.tolist(), len(ringing)]
-    changes = [
-        one.end >= other.onset
-        for (one, other), is_block in zip(
-            pairwise(cells.first_strokes), cells.are_blocks, strict=False
-        )
-        if is_block and one.pitches != other.pitches
+    """A held chord ends with its sound. A short one fills its bar, as far as the next chord."""
+    onsets = [*(cell.onset for cell in cells), grid.bars[-1]]
+    are_joined = [
+        one.stroke.end >= other.onset
+        for one, other in pairwise(cells)
+        if one.is_block and one.stroke.pitches != other.stroke.pitches
     ]
-    held = QUARTER if 2 * sum(changes) > len(changes) else HELD
+    # Where block chords mostly join, even one of a beat is held.
+    held = QUARTER if 2 * sum(are_joined) > len(are_joined) else HELD
     chords: list[TimedChord] = []
-    for first, stop, symbol in named:
-        onset, limit = onsets[first], onsets[stop]
-        end = onset + int(np.flatnonzero(ringing[onset:limit])[-1]) + 1
-        is_block = cells.are_blocks[first]
-        if not (is_block and end - onset >= held and end in beats):
-            end = min(int(bar_lines[np.searchsorted(bar_lines, end)]), limit)
-        if chords and chords[-1].end == onset / QUARTER:
-            before = chords[-1].symbol
-            alternates = not is_block and symbol == before._replace(bass=(before.root + FIFTH) % 12)
-            if symbol == before or alternates:
-                chords[-1] = chords[-1]._replace(end=end / QUARTER)
-                continue
-        chords.append(TimedChord(onset / QUARTER, end / QUARTER, symbol))
+    reached = 0
+    for first, stop, chord in runs:
+        onset, bar, stroke, is_block = cells[first]
+        sounding = np.flatnonzero(rings[onset : onsets[stop]])
+        end = onset + int(sounding[-1]) + 1
+        if len(sounding) == end - onset >= held:
+            lines = grid.beats if is_block else grid.half_bars
+        else:
+            lines = grid.bars
+            if reached <= grid.bars[bar] >= onset - QUARTER:  # afterbeats
+                onset = grid.bars[bar]
+        end = min(
+            lines[bisect_left(lines, max(end - SIXTEENTH, onsets[stop - 1] + 1))], onsets[stop]
+        )
+        if chords and reached == onset and (both := _as_one(chords[-1].symbol, chord, stroke)):
+            chords[-1] = TimedChord(chords[-1].onset, end / QUARTER, both)
+        else:
+            chords.append(TimedChord(onset / QUARTER, end / QUARTER, chord))
+        reached = end
     return chords
+
+
+def _as_one(before: Symbol, chord: Symbol, stroke: Stroke) -> Symbol | None:
+    """The chord that both are, if it repeats or a lone bass moves between its root and fifth."""
+    if chord == before:
+        return chord
+    for whole, part in ((before, chord), (chord, before)):
+        is_fifth = (part.bass - whole.root) % 12 in (FIFTH, FLAT_FIFTH)
+        if is_fifth and whole.bass == whole.root and part.tones <= whole.tones:
+            return None if stroke.is_chord else whole
+    return None

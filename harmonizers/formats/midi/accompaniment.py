@@ -1,22 +1,17 @@
-"""A MIDI file's chords: written in markers, or played on a track."""
+"""A MIDI file's chord symbols, which it may hold in markers, text or lyrics."""
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import groupby
 
 from harmonizers.formats.chord_labels import ChordLabel, read_labels
 from harmonizers.formats.remarks import passed_over
-from harmonizers.formats.voicings import block_chord, moving_chords
 from harmonizers.music.chords import TimedChord, until_the_next
 from harmonizers.music.leadsheet import BAR, HALF_BAR, Note
-from harmonizers.music.meters import Meter
 from harmonizers.music.piece import SOFTWARE
 from harmonizers.music.quantize import SIXTEENTHS
 from harmonizers.symbols import DIALECTS, read_symbol
 from harmonizers.symbols.remi import remi_as_symbol
 
-# A chord that is released this early still governs the harmony until the next.
-LONGEST_GAP = HALF_BAR
 SUNG_SYLLABLE = re.compile(r"(?i)do|re|mi|fa|sol|la|si|ti")
 
 
@@ -47,30 +42,6 @@ def marked_chords(
     if len(set(changes)) > len(dict(changes)):
         remarks.append("of chord symbols at one time, the first is taken")
     return until_the_next(changes, max(end, changes[-1][0] + HALF_BAR))
-
-
-def struck_chords(notes: Sequence[Note], ours: bool = False) -> list[TimedChord]:
-    """Name what sounds each time that notes are struck. In our own files, silence is meant."""
-    chords = []
-    ends: dict[int, float] = {}  # by pitch
-    for onset, struck in groupby(sorted(notes), key=lambda note: note.onset):
-        ends = {pitch: end for pitch, end in ends.items() if end > onset + 1 / SIXTEENTHS}
-        ends |= {note.pitch: onset + note.length for note in struck}
-        if len({pitch % 12 for pitch in ends}) > 1:
-            chords.append(TimedChord(onset, max(ends.values()), block_chord(ends.keys())))
-    for index, following in enumerate(chords[1:]):
-        if following.onset - chords[index].end < (1 / SIXTEENTHS if ours else LONGEST_GAP):
-            chords[index] = chords[index]._replace(end=following.onset)
-    return chords
-
-
-def broken_chords(notes: Sequence[Note], meter: Meter) -> list[TimedChord]:
-    """One chord for each half of a bar that has two halves, else for each bar."""
-    has_halves = meter.beats % 2 == 0 and meter.quarters >= 3
-    step = max(meter.quarters / 2 if has_halves else meter.quarters, 1)
-    # A stuck note must not colour every chord that follows.
-    released = (note._replace(length=min(note.length, 2 * BAR)) for note in notes)
-    return list(moving_chords(released, step))
 
 
 def _unwrapped(text: str) -> str:

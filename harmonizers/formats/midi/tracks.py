@@ -8,17 +8,17 @@ from statistics import median
 from harmonizers.errors import InputError
 from harmonizers.formats import pickups
 from harmonizers.formats.melody_choice import (
-    BLOCK_CHORDS,
     Candidate,
     choose_chord_player,
     choose_melody,
     label,
 )
-from harmonizers.formats.midi.accompaniment import broken_chords, marked_chords, struck_chords
+from harmonizers.formats.midi.accompaniment import marked_chords
 from harmonizers.formats.midi.events import Events, read_events
 from harmonizers.formats.remarks import HIGHEST_NOTES, MelodyChoice, passed_over
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import Key, Note
+from harmonizers.music.passages import bar_meters
 from harmonizers.music.piece import (
     NO_CHOICES,
     SOFTWARE,
@@ -29,6 +29,7 @@ from harmonizers.music.piece import (
     plausible_tempo,
 )
 from harmonizers.music.quantize import SIXTEENTHS, ignores_the_beat, quantize
+from harmonizers.music.recognition import recognise_chords
 
 # A track is the sung one if syllables and its notes meet at this share of the times of either.
 SUNG_SHARE = 0.6
@@ -69,9 +70,9 @@ def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     chords = marked_chords(events.texts, notes, scale, remarks)
     player = None if chords or choices.every_voice else choose_chord_player(candidates, index)
     if player is not None:
-        played = quantize(events.tracks[player].notes, events.tick)
-        in_blocks = candidates[player].notes_at_once >= BLOCK_CHORDS
-        chords = struck_chords(played, ours) if in_blocks else broken_chords(played, meter)
+        played = events.tracks[player].notes
+        end = max(note.onset + note.length for note in played)
+        chords = recognise_chords(played, bar_meters(events.meters, end), notes)
         if not ours:
             name = label(candidates, player)
             remarks.append(f"its chords are named from the notes of track {name}")

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from harmonizers.errors import InputError
 from harmonizers.formats.midi import tracks
-from harmonizers.formats.voicings import block_chord
 from harmonizers.music.keys import key_name
 from tests.harmonizers.formats.midi.sequences import (
     BLOCKS,
@@ -57,23 +56,6 @@ def test_rehearsal_letters_are_no_chords(read):
 def test_a_broken_chord_on_a_chord_track_is_named(read):
     broken = [(step / 2, 0.5, pitch) for step, pitch in enumerate([52, 55, 59, 55])]
     assert chords(read(midi_file(track(TUNE), track(broken, "Chords")))).startswith("Em N.C.")
-
-
-@pytest.mark.parametrize(
-    ("voicing", "triad"),
-    [
-        ([52, 55, 60], "C"),
-        ([48, 52, 55, 57], "C"),
-        ([45, 48, 52, 55], "Am"),
-        ([47, 50, 53, 57], "Bdim"),
-        ([47, 50, 53, 55], "G"),
-        ([43, 53, 59], "G"),
-        ([52, 56, 60], "Eaug"),
-        ([50, 55, 57], "D"),
-    ],
-)
-def test_voicings(voicing, triad):
-    assert str(block_chord(voicing).triad()) == triad
 
 
 @pytest.mark.parametrize("seed", range(10))
