@@ -95,6 +95,19 @@ def test_a_criterion_with_a_ranking_of_its_own_is_held_against_that():
     assert cleaning["contradictory"]["ratings"] == 0
 
 
+@pytest.mark.parametrize(
+    ("answer", "removed"), [("a 3 4", 2), ("b 4 3", 2), ("a 3 3", 0), ("a 4 3", 0), ("a . 4", 0)]
+)
+def test_one_point_against_the_choice_is_a_contradiction(answer, removed):
+    table = responses(f"participant system_a system_b winner rating_a rating_b \n 1 x y {answer}")
+    assert analyse(table)["cleaning"]["contradictory"]["ratings"] == removed
+
+
+def test_rule_2_is_for_pairs_only():
+    table = responses("participant system rank rating \n 1 x 1 1 \n 1 y 2 3 \n 1 z 3 5")
+    assert analyse(table)["cleaning"]["held_against"] == {}
+
+
 def test_rule_2_reaches_the_papers_tables_and_nothing_else():
     results = analyse(responses(VISITS.replace(" x ", " human ")))
     assert results["ratings"]["overall"]["human"]["mean"] == 5
