@@ -20,7 +20,7 @@ import mir_eval
 import numpy as np
 
 from benchmarks.support.first_release import code_of
-from benchmarks.support.measure import reference_data, report, seconds, spread
+from benchmarks.support.measure import reference_data, report
 from harmonizers.corpus import pop909
 from harmonizers.errors import InputError
 from harmonizers.formats.files import entries
@@ -29,7 +29,7 @@ from harmonizers.music.chords import NO_SYMBOL, Symbol, TimedChord, symbol_of_to
 from harmonizers.music.leadsheet import BAR, Note
 from harmonizers.music.meters import COMMON_TIME, Meter
 from harmonizers.music.passages import bar_meters
-from harmonizers.music.piece import MOST_BARS, Choices
+from harmonizers.music.piece import Choices
 from harmonizers.music.recognition import recognise_chords, root_of_seventh
 from harmonizers.music.triads import PITCH_NAMES
 
@@ -168,29 +168,11 @@ def _figures(shares: dict[str, float]) -> str:
     return ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
 
 
-def milliseconds(song: Song, bars: int) -> float:
-    """For the song's first 16 bars, repeated to fill so many bars."""
-    notes, melody = (
-        [
-            note._replace(onset=note.onset + start)
-            for start in range(0, bars * BAR, 16 * BAR)
-            for note in line
-            if note.onset < 16 * BAR
-        ]
-        for line in (song.notes, song.melody)
-    )
-    return 1000 * seconds(lambda: recognise_chords(notes, [COMMON_TIME] * bars, melody))
-
-
 def main() -> None:
-    songs = list(pop_songs())
     with TemporaryDirectory() as scratch:
         code = code_of("1.1.0", Path(scratch))
-        report_agreement("POP909 piano tracks", songs, code, WITH_BASS)
+        report_agreement("POP909 piano tracks", list(pop_songs()), code, WITH_BASS)
         report_agreement("DeepChoir chorales", list(chorales()), code, MEASURES)
-    for bars, sample in ((16, songs), (MOST_BARS, songs[:5])):
-        times = [milliseconds(song, bars) for song in sample]
-        report(f"{bars:,} bars of a piano track", spread(times, " ms"))
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ RARITY = {
 ROOT_IN_BASS = 0.1  # added in each quarter note
 MISSING_TONE = 0.05  # taken off for each tone that is not heard
 OUT_OF_KEY = 0.03  # and at most this much more, if it is not heard in the cells nearby
+MISSING_MINOR_THIRD = 0.01  # and this much more, since an open fifth is more often major
 ACCENT = 1.25  # what sounds at a cell's first stroke counts this much more
 MELODY = 0.1  # a melody note's weight, beside an accompanying note's 1
 SOPRANO = 1.0  # the same, where it is one of up to four voices
@@ -70,6 +71,7 @@ EXTENDS = {1: {3, 4, 5}, 2: {3, 4, 5}, 3: {4}, 5: {3, 4}, 6: {4, 7}, 8: {7}, 9: 
 SHAPES = [symbol_of_tones(root, steps) for root in range(12) for steps in RARITY]
 TONES = np.array([[tone in shape.tones for shape in SHAPES] for tone in range(12)], float)
 ROOTS = np.array([shape.root for shape in SHAPES])
+HAS_MINOR_THIRD = np.array([shape.steps[1] == 3 for shape in SHAPES])
 RARITIES = np.array([RARITY[shape.steps] for shape in SHAPES])
 
 
@@ -291,6 +293,7 @@ def _scores(firsts: np.ndarray, stops: np.ndarray, heard: Evidence) -> np.ndarra
     is_rare = 1 - nearby / nearby.max(axis=1, keepdims=True)
     missing = (weights == 0) * (MISSING_TONE + OUT_OF_KEY * is_rare)
     scores = (weights - quarters * missing) @ TONES - quarters * RARITIES
+    scores -= MISSING_MINOR_THIRD * quarters * HAS_MINOR_THIRD * (weights[:, (ROOTS + 3) % 12] == 0)
     scores += ROOT_IN_BASS * in_bass[:, ROOTS]
     return scores.round(9)  # so that ties fall alike in any key
 
