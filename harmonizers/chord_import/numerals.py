@@ -73,7 +73,7 @@ def _with_figures(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) 
 def _seventh(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) -> int:
     """In semitones. A plain 7 is the scale's own.
 
-    On a root outside the scale, and in `roman-major`, it is minor, as on lead sheets.
+    On a root or a third outside the scale, and in `roman-major`, it is minor, as on lead sheets.
     """
     if MAJOR_SEVENTH.match(numeral["figures"]):
         return 11
@@ -81,7 +81,8 @@ def _seventh(triad: Chord, numeral: re.Match[str], key: Key, dialect: str) -> in
         return 9
     scale = Signature.of_key(key).scale
     is_major = (triad.root + 11) % 12 in scale and (triad.root + 10) % 12 not in scale
-    return 11 if is_major and triad.root in scale and dialect != "roman-major" else 10
+    is_diatonic = set(triad.tones[:2]) <= scale
+    return 11 if is_major and is_diatonic and dialect != "roman-major" else 10
 
 
 def _triad(numeral: re.Match[str], key: Key, dialect: str) -> Chord | None:
