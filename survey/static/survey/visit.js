@@ -31,7 +31,7 @@ sendSafely(form, () => player?.formFields() ?? {});
 // This page's clips come first, and have the connection to themselves.
 Promise.resolve(player?.loaded).then(() => prefetch(form.dataset.upcoming.match(/\S+/g) ?? []));
 
-// Native the audio element players do not pause each other.
+// Native audio players do not pause each other.
 document.addEventListener(
   "play",
   ({ target }) => {
