@@ -65,6 +65,25 @@ def test_a_place_that_expires_during_a_request_is_taken_again(study):
     assert tallies(study)[PLACES] == 2
 
 
+def test_once_somebody_has_dropped_out_the_longest_silent_are_stood_in_for():
+    study = make_study(melodies=20, systems=["human", "hmm"], trials=1)
+    enrolment.join(study, now=ago(60))
+    silent = enrolment.join(study, now=ago(14))
+    for _ in range(19):
+        Participant.objects.filter(pk=enrolment.join(study).pk).update(completed_at=ago(0))
+    assert enrolment.join(study).trials.get().melody == silent.trials.get().melody
+
+
+def test_the_attention_trial_has_a_song_of_its_own_and_any_page_but_the_first():
+    study, pages = make_study(attention_check=True), set()
+    for _ in range(20):
+        trials = enrolment.join(study).trials
+        assert len(set(trials.values_list("melody__song"))) == 4
+        assert sorted(filter(None, trials.values_list("number", flat=True))) == [1, 2, 3]
+        pages.add(trials.get(number=None).page)
+    assert pages == {2, 3, 4}
+
+
 def test_a_finished_participant_keeps_their_place_for_good(study):
     Visitor().reach("thanks")
     enrolment.join(study, now=ago(-600))

@@ -106,6 +106,28 @@ def test_any_number_of_versions_is_balanced_after_every_participant(systems, ver
     assert all(max(imbalance(counts, design)) <= 2 for _, counts in after_each(design, 30))
 
 
+@pytest.mark.parametrize(("systems", "versions", "trials"), [(6, 4, 3), (7, 3, 7), (9, 3, 3)])
+def test_groups_meet_as_evenly_as_whole_numbers_allow(systems, versions, trials):
+    songs = {f"m{n}": f"song{n}" for n in range(30)}
+    design = TrialDesign([f"s{n}" for n in range(systems)], songs, trials, versions)
+    assert all(imbalance(counts, design).meetings <= 1 for _, counts in after_each(design, 30))
+
+
+@pytest.mark.parametrize(("systems", "versions", "trials"), [(7, 2, 3), (5, 2, 4), (6, 6, 3)])
+def test_each_system_gets_every_slot_and_every_melody_in_turn(systems, versions, trials):
+    songs = {f"m{n}": f"song{n}" for n in range(30)}
+    design = TrialDesign([f"s{n}" for n in range(systems)], songs, trials, versions)
+    for _, counts in after_each(design, 60):
+        assert all(spread(counts.row("slot", system)) <= 1 for system in design.systems)
+        assert all(spread(counts.row("heard", melody)) <= 2 for melody in songs)
+
+
+def test_a_pair_that_comes_again_in_a_visit_changes_sides():
+    _, _, plans = plan_many(5, systems=2, trials=4)
+    for plan in plans:
+        assert Counter(trial.systems for trial in plan) == {("s0", "s1"): 2, ("s1", "s0"): 2}
+
+
 def test_a_participant_gets_different_songs_though_one_song_has_many_excerpts():
     songs = {f"long{n}": "long" for n in range(10)} | {f"m{n}": f"song{n // 2}" for n in range(20)}
     design = TrialDesign(list("abcdef"), songs, 3)
