@@ -100,6 +100,17 @@ def test_a_lead_that_holds_for_other_songs_is_not_limited_to_these():
     assert not any(is_said(results(wins), "For these melodies only") for wins in (50, 80))
 
 
+def test_a_lead_that_only_the_correction_removes_is_said_to_be_that():
+    rows = (
+        f"{n} {criterion} x y {'ab'[n >= wins]}"
+        for criterion, wins in (("overall", 20), ("harmonicity", 27))
+        for n in range(40)
+    )
+    results = analyse(table("participant criterion system_a system_b winner", rows))
+    sentence, claims = finding(results, "do not separate x and y once the other tests are allowed")
+    assert sentence.startswith("Harmonicity") and not claims
+
+
 def test_only_the_planned_pair_on_the_planned_criterion_goes_uncorrected():
     rows = (
         f"{pair[0]}{pair[2]}{n} {criterion} {pair} {'ab'[n >= 29]} {3 + (n < 29)} 3"
@@ -239,6 +250,19 @@ def test_a_metric_that_predicts_the_choices_is_named_with_its_direction(winner, 
     sentence, claims = finding(results, "once the systems are allowed for")
     assert sentence.endswith(f"clips with {more} CTD won more often.")
     assert claims == [("metric", "ctd", less)]
+
+
+def test_metrics_are_tested_on_the_main_criterion_only():
+    rows = (
+        f"{n} m{n} {criterion} x y {'ab'[n % 2]}"
+        for criterion in ("harmonicity", "overall")
+        for n in range(10)
+    )
+    answers = table("participant melody criterion system_a system_b winner", rows)
+    scores = {(f"m{n}", system): n * (system == "x") for n in range(10) for system in "xy"}
+    results = analyse(answers, clip_scores=pd.DataFrame({"ctd": scores}))
+    assert list(results["metric_effects"]) == ["overall"]
+    assert is_said(results, "no objective metric is shown to predict the choices.")
 
 
 def test_three_ranked_clips_are_rankings_and_get_the_listeners_agreement():
