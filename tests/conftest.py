@@ -12,14 +12,33 @@ from tests.imitation.sitecustomize import seeding
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
+# What --quick leaves out, besides the tests that are marked as slow.
+SLOW_FOLDERS = {"browser", "releases"}
+SLOW_FIXTURES = {"reference_data", "database_for_commands"}
+
 
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
     parser.addoption("--fail-on-skip", action="store_true", help="a skipped test fails the run")
     parser.addoption(
         "--without-reference-data",
         action="store_true",
         help="with --fail-on-skip, excuse the tests that need the reference data",
     )
+
+
+def _is_slow(item):
+    return bool(
+        item.get_closest_marker("slow")
+        or item.path.parent.name in SLOW_FOLDERS
+        or SLOW_FIXTURES.intersection(item.fixturenames)
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.option.quick:
+        config.hook.pytest_deselected(items=list(filter(_is_slow, items)))
+        items[:] = [item for item in items if not _is_slow(item)]
 
 
 def pytest_sessionfinish(session):

@@ -57,6 +57,7 @@ SAME_WITHOUT_THE_STUDY = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_task_goes_the_whole_way(design, tmp_path):
     keys, first_table, foreign_words = DESIGNS[design]

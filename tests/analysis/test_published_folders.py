@@ -3,6 +3,7 @@
 import json
 import re
 
+import pytest
 from django.core.management import call_command
 
 from survey.models import Stimulus, Study
@@ -68,6 +69,7 @@ def test_deepchoir_asks_person_or_computer_with_the_score(db, reference_data, tm
     assert set(results["labels"]["origin"]["inputs"]) == {"person", "computer"}
 
 
+@pytest.mark.slow
 def test_a_recorded_system_has_dashes_in_the_objective_table(db, tmp_path):
     for tune in outputs(tmp_path / "out", ("ours",), melodies=3).iterdir():
         recording(tune / "band.wav")

@@ -14,6 +14,7 @@ from tests.studies import make_study, simulate
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.slow
 def test_a_built_study_gets_the_whole_report_with_every_part_stamped(corpus, home):
     printed = run("real", "--simulated")
 
@@ -62,6 +63,7 @@ def test_the_objective_table_says_when_it_is_not_what_listeners_heard(corpus, ho
     assert not has_table and "There is no corpus 'tunes'" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file_format", "table"), [("csv", "responses"), ("xlsx", "judgements")])
 def test_analysing_an_export_equals_analysing_the_database(file_format, table, tmp_path):
     study = make_study(attention_check=True, planned_comparison={"a": "hmm", "b": "human"})

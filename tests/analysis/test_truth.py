@@ -18,6 +18,8 @@ from benchmarks.support.task_truth import TaskTruth
 from benchmarks.support.true_values import Truth, mean_ratings
 from benchmarks.truth import worlds
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_simulated_answers_follow_the_stated_truth():
     listeners, rng = Listeners({"x": 1, "y": 0}, hasty=0), np.random.default_rng(0)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from django.core.management import call_command
 
 from survey.models import HistoryEntry
@@ -28,6 +29,7 @@ def test_each_page_needs_its_permission(study, client):
     assert client_of("Study viewers").get(REPORT).status_code == 403
 
 
+@pytest.mark.slow
 def test_confirming_shows_the_results_with_the_stopping_test_and_figures(db):
     simulate(make_study(planned_comparison={"a": "human", "b": "hmm"}), 5)
     viewer = client_of("Study viewers")
@@ -59,6 +61,7 @@ def test_the_report_downloads_with_its_figures_and_tables(db):
         assert f"pilot-report/{name}" in names
 
 
+@pytest.mark.slow
 def test_a_web_worker_imports_no_heavy_library_for_these_pages():
     code = (
         "import django, sys; django.setup(); import chordjury.urls\n"

@@ -11,6 +11,8 @@ import pytest
 
 from tests.servers import MANAGE, ROOT, Server, free_port, is_listening, manage, wait_until
 
+pytestmark = pytest.mark.slow
+
 HEAVY = {"numpy", "torch", "music21", "pandas", "scipy", "statsmodels", "matplotlib"}
 
 

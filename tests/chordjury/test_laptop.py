@@ -14,6 +14,8 @@ from tests.queue import fetched
 from tests.servers import ROOT, Server, command_output, free_port, imitating, manage
 from tests.visitors import WebVisitor
 
+pytestmark = pytest.mark.slow
+
 CHORDJURY = [sys.executable, "-m", "chordjury"]
 OWN_SCRIPTS = ("analysis", "survey", "harmonizers", "django", "numpy", "random", "signal")
 STUDY = """slug = "small"

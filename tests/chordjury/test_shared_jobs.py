@@ -5,12 +5,15 @@ import re
 from zipfile import ZipFile
 
 import boto3
+import pytest
 
 from tests.own_files import outputs
 from tests.queue import waited_for
 from tests.servers import manage, serving
 from tests.survey.editor.making import zipped
 from tests.visitors import WebVisitor
+
+pytestmark = pytest.mark.slow
 
 
 def test_uploads_jobs_and_results_are_shared_and_backed_up(tmp_path, empty_postgres, bucket):

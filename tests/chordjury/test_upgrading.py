@@ -9,6 +9,8 @@ import pytest
 
 from tests.servers import ROOT, manage
 
+pytestmark = pytest.mark.slow
+
 DATABASE = "chordjury.sqlite3"
 
 

@@ -5,10 +5,14 @@ import json
 import re
 from random import Random
 
+import pytest
+
 from tests.chordjury.test_command_line import HEAVY
 from tests.lacking import need_torch
 from tests.servers import MANAGE, Server, free_port, imitating, manage
 from tests.visitors import WebVisitor
+
+pytestmark = pytest.mark.slow
 
 # Without `genetic`: it often chooses the very chords of `hmm`, so no ear could put them in order.
 PLANTED = ["hmm", "human", "mtharmonizer", "template", "bilstm"]

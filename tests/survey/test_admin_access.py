@@ -88,6 +88,7 @@ def test_migrating_again_leaves_an_edited_group_alone():
     assert not Group.objects.get(name="Study viewers").permissions.exists()
 
 
+@pytest.mark.slow
 def test_the_admin_loads_no_heavy_library(pytestconfig):
     script = (
         "import django, sys; django.setup(); import survey.admin; "

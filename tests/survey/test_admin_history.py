@@ -28,6 +28,7 @@ def test_a_long_history_has_pages_with_the_newest_first(admin_client, study):
     assert ("Deed 100." in newest, "Deed 0." in newest, "Deed 0." in oldest) == (True, False, True)
 
 
+@pytest.mark.slow
 def test_the_history_of_the_first_release_is_kept(tmp_path):
     def run(*statements):
         with closing(sqlite3.connect(tmp_path / "chordjury.sqlite3")) as database, database:

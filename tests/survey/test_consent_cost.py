@@ -51,6 +51,7 @@ def test_a_whole_consent_to_40_trials_is_little_work(db):
     assert study.participants.count() == 11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("versions", [1, 8])
 def test_a_large_study_with_many_dropouts_is_little_work_for_each_newcomer(db, versions):
     keys = {"systems": SYSTEMS, "melodies": 120, "trials": 100, "attention_check": True}

@@ -155,6 +155,7 @@ def test_no_link_is_mended_by_a_guess(study):
         assert Visitor().get(wrong).status == 404
 
 
+@pytest.mark.slow
 def test_a_lecture_hall_behind_one_address_gets_in(study):
     form = Visitor().open_consent()
     for number in range(300):

@@ -14,7 +14,7 @@ from tests.studies import make_study
 from tests.survey.test_entry import RECRUITED
 from tests.visitors import Visitor
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 LINK = "/s/pilot/?PID=007"
 
 

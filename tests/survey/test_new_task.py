@@ -8,6 +8,8 @@ import shutil
 import sys
 from itertools import product
 
+import pytest
+
 from tests.own_files import recording
 from tests.servers import ROOT, command_output
 
@@ -41,6 +43,7 @@ call_command("run_study_analysis", "picked", "--simulated", "--out=report")
 """
 
 
+@pytest.mark.slow
 def test_a_task_is_one_new_module(tmp_path, monkeypatch):
     code = tmp_path / "code"
     for package in ("chordjury", "survey"):

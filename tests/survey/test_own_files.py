@@ -96,6 +96,7 @@ def test_a_drafted_table_gives_the_same_study(db, out, tmp_path):
     assert Stimulus.objects.get(melody__name="tune1", system="ours").files == ["out/tune1/ours.mid"]
 
 
+@pytest.mark.slow
 def test_the_example_builds_with_scores(db, home):
     call_command("create_study", EXAMPLE)
     assert not check_study(Study.objects.get())

@@ -126,6 +126,7 @@ def test_a_full_study_opens_again_when_a_place_goes_stale():
     assert Visitor().consent().step == "questions"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("minutes_apart", "cap"), [(3, {}), (0.05, {"max_participants": 202})], ids=["trickle", "burst"]
 )

@@ -102,6 +102,7 @@ def voicing_of_the_manual(tmp_path, monkeypatch):
     sys.modules.pop("harmonizers.voicings.roots")
 
 
+@pytest.mark.slow
 def test_a_voicing_is_one_new_module(voicing_of_the_manual, create, out, tmp_path):
     outputs(out)
     create('voicing = "roots"')

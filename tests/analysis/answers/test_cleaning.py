@@ -148,6 +148,7 @@ ROWS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=40)
 @given(st.lists(ROWS, max_size=12))

@@ -43,6 +43,7 @@ def add_module(tmp_path_factory, monkeypatch):
     metrics_in.cache_clear()
 
 
+@pytest.mark.slow
 def test_the_manuals_metric_reaches_evaluate_models_and_the_report(
     add_module, corpus, home, capsys
 ):

@@ -31,6 +31,7 @@ def test_the_heat_map_and_its_table_show_how_often_the_column_beat_the_row():
     assert "Overall,y,0.75,,0.5" in as_csv(choice_tables.win_probability(results), False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("systems", "participants"), [(2, 20), (10, 3)])
 def test_no_label_leaves_its_figure(systems, participants):
     listeners = Listeners({f"a_rather_long_name_{n}": n / 5 for n in range(systems)})
@@ -71,6 +72,7 @@ def test_names_stay_text_in_csv_and_latex(awkward):
     assert all(rule in latex for rule in (r"\toprule", r"\midrule", r"\bottomrule"))
 
 
+@pytest.mark.slow
 def test_the_page_is_self_contained_and_leaves_no_stale_files(awkward, tmp_path):
     for stale in ("figures/ratings.png", "figures/example_1.pdf", "tables/t_tests.csv"):
         (tmp_path / stale).parent.mkdir(exist_ok=True)
@@ -86,6 +88,7 @@ def test_the_page_is_self_contained_and_leaves_no_stale_files(awkward, tmp_path)
     assert not (tmp_path / "tables/t_tests.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_phone_gets_the_leading_figures_with_their_panels_stacked(tmp_path):
     write_report(analyse(parsed(simulated_judgements(Listeners(), 30))), [], "Mine", tmp_path)
     leading = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<h2>Methods")[0]

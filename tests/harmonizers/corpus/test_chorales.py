@@ -9,6 +9,7 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.music.keys import key_name
 
 
+@pytest.mark.slow
 def test_triads_and_keys_agree_with_the_analyses():
     pairs = list(analysed_chorales())
     assert len(pairs) == 12
@@ -22,6 +23,7 @@ def test_dorian_and_phrygian_tunes_get_their_key_from_the_cadence(name, key):
     assert key_name(signature.key) == key
 
 
+@pytest.mark.slow
 def test_the_built_in_corpus():
     assert import_corpus("chorales").pieces >= 320
     corpus = load_corpus("chorales")

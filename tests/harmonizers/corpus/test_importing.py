@@ -80,6 +80,7 @@ def test_a_long_song_gives_excerpts_of_about_eight_bars(imported):
     assert sorted(sheet.melody.bars for sheet in sheets) == [8] * 11 + [12]
 
 
+@pytest.mark.slow
 def test_the_split_is_by_song_about_80_10_10_and_stable(imported):
     tunes = [abc(random_tune(seed, 16)) for seed in range(200)]
     imported(*tunes[:100])

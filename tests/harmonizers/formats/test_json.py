@@ -83,6 +83,7 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(read, monkeypatch, member
 VALUES = st.recursive(st.none() | st.floats() | st.text(max_size=3), st.lists, max_leaves=4)
 
 
+@pytest.mark.slow
 @given(st.dictionaries(st.text(), VALUES, min_size=1), st.sampled_from([None, 2]))
 def test_clips_are_found_one_by_one_whatever_they_hold(document, indent):
     found = hooktheory.entries(json.dumps(document, indent=indent), "file")

@@ -42,6 +42,7 @@ def ambiguous_melodies():
     ]
 
 
+@pytest.mark.slow
 def test_it_learns_to_name_arpeggios(name):
     sheets = songs(range(10))
     answers = fitted(name).harmonize([sheet.melody for sheet in sheets])

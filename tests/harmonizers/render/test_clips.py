@@ -130,6 +130,7 @@ def test_audio_is_written_in_the_format_of_its_suffix(tmp_path, suffix):
     assert lufs(soundfile.read(path)[0]) == pytest.approx(TARGET_LUFS, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_long_piece_is_written_whole(tmp_path):
     save(tune("C G " * 100), tmp_path / "long.ogg")
     assert soundfile.info(tmp_path / "long.ogg").duration == pytest.approx(200.9)

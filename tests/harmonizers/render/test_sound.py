@@ -81,6 +81,7 @@ def test_the_description_records_the_engine_and_the_soundfont(engine):
     assert len(description["soundfont_sha256"]) == 64
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "source"),
     [

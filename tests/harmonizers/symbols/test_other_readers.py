@@ -5,6 +5,7 @@ import re
 from xml.etree.ElementTree import fromstring
 
 import mir_eval
+import pytest
 from music21 import harmony
 from music21.musicxml.xmlToM21 import MeasureParser
 
@@ -80,6 +81,7 @@ def test_music21s_figures_agree_with_music21():
         assert (symbol.root, symbol.tones, symbol.bass) == as_music21_has_it(theirs), figure
 
 
+@pytest.mark.slow
 def test_musicxmls_kinds_and_degrees_agree_with_music21():
     chance = random.Random(0)
 

@@ -16,6 +16,8 @@ from tests.queue import finish_jobs, finished
 from tests.survey.admin_fixtures import client_of
 from tests.survey.editor.making import Maker, Tab
 
+pytestmark = pytest.mark.slow
+
 FILE = """slug = "a"
 title = "Mine"
 languages = ["en", "de"]

@@ -85,6 +85,7 @@ def test_what_the_schema_refuses_is_said_and_not_saved(rich):
     assert "starts with https" in rich.refused("recruiting", {"completion_url": "javascript:x"})
 
 
+@pytest.mark.slow
 def test_every_task_has_a_picture_and_leads_to_every_other(rich):
     page = rich.client.get(rich.tab("task").url).text
     pictures = re.findall(r'<img src="([^"]+)"', page)

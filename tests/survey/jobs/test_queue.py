@@ -45,6 +45,7 @@ def endless(database_for_commands, admin_user, monkeypatch):  # noqa: F811
     return enqueue(DOWNLOAD, "Endless", admin_user)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["time limit", "You stopped it", "interrupted"])
 def test_a_job_ends_with_all_that_it_started(endless, admin_client, home, monkeypatch, end):
     def worker():
@@ -75,6 +76,7 @@ def test_a_job_ends_with_all_that_it_started(endless, admin_client, home, monkey
     assert "Waiting for its turn" in admin_client.post(f"{page}again/", follow=True).text
 
 
+@pytest.mark.slow
 def test_a_killed_server_takes_its_job_along_which_then_shows_so(endless, admin_client, tmp_path):
     with serving(tmp_path, workers=1) as server:
         processes = under_way(endless)
