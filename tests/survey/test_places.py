@@ -161,3 +161,12 @@ def test_a_consent_that_waited_for_a_rebuild_gets_the_new_design(study):
     built.melodies.update(study=study)
     change_study(study, "ann", "Built.", protocol_json=built.protocol_json, created_at=ago(0))
     assert enrolment.join(as_read).trials.filter(melody__study=study).count() == 4
+
+
+def test_two_browsers_that_give_an_id_at_once_both_get_a_valid_address(study):
+    person = enrolment.join(study, recruiter_id="A1")
+    as_read = [Participant.objects.get() for _ in range(2)]
+    for each in as_read:
+        enrolment.give_second_address(each)
+    addresses = {each.own_second_token for each in as_read}
+    assert [enrolment.holder_of(token) for token in addresses] == [person, person]
