@@ -20,7 +20,7 @@ from pretty_midi import ControlChange, PrettyMIDI
 
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.rendering import CHORDS, TEMPOS, as_heard, random_melody
-from benchmarks.support.measure import compare_with_processor_time, reference_data, report
+from benchmarks.support.measure import compare_with_processor_time, reference_data, report, seconds
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.midi.writer import write_midi
@@ -72,10 +72,10 @@ def copy_deepchoir(folder: Path, as_midi: Path, share: float) -> None:
             (as_midi / system.name / f"{score.stem}.mid").write_bytes(midi)
 
 
-def build(folder: Path, home: Path) -> float:
+def build(folder: Path, home: Path, engine: str = "fluidsynth") -> float:
     """Gives the peak memory of its largest process, in MB."""
     study = folder.with_suffix(".toml")
-    study.write_text(f'slug = "s"\nstimuli = "{folder.name}"\nengine = "fluidsynth"', "utf-8")
+    study.write_text(f'slug = "s"\nstimuli = "{folder.name}"\nengine = "{engine}"', "utf-8")
     command = [sys.executable, "-m", "chordjury", "create_study", str(study)]
     environment = os.environ | {"CHORDJURY_HOME": str(home)}
     quiet = subprocess.DEVNULL
@@ -86,9 +86,24 @@ def build(folder: Path, home: Path) -> float:
     return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def build_anew(folder: Path, home: Path) -> None:
+def build_anew(folder: Path, home: Path, engine: str = "fluidsynth") -> None:
+    """In an empty data folder, so that the database is made too."""
     shutil.rmtree(home, ignore_errors=True)
+    build(folder, home, engine)
+
+
+def build_again(folder: Path, home: Path) -> None:
+    """In a data folder that has its database, but no clips."""
+    shutil.rmtree(home / "audio")
     build(folder, home)
+
+
+def report_without_fluidsynth(folder: Path, home: Path) -> None:
+    engines = "midirenderer", "fluidsynth"
+    slow, quick = (seconds(partial(build_anew, folder, home, engine)) for engine in engines)
+    report(
+        "Without FluidSynth", f"{slow / quick:.1f} times as long; {slow:.0f} s against {quick:.1f}"
+    )
 
 
 def report_rebuild(folder: Path, home: Path) -> None:
@@ -110,17 +125,19 @@ def main() -> None:
         copy_deepchoir(scores, as_midi, options.share)
         write_midi_files(varied, round(200 * options.share))
         for name, ours, theirs, target in (
-            ("DeepChoir scores", scores, as_midi, 2),
-            ("MIDI files", varied, varied, 2.5),
+            ("DeepChoir scores", partial(build_anew, scores), as_midi, 2),
+            ("MIDI files", partial(build_anew, varied), varied, 2.5),
+            ("MIDI files, with the database made", partial(build_again, varied), varied, 2.5),
         ):
             files = sorted(theirs.rglob("*.mid"))
             compare_with_processor_time(
                 f"Building from {len(files)} {name}, against the plain loop",
-                partial(build_anew, ours, home),
+                partial(ours, home),
                 partial(run_loop, files, tuned=False),
                 target=target,
                 repeats=options.repeats,
             )
+        report_without_fluidsynth(varied, home)
         report_rebuild(varied, home)
         write_midi_files(many, count := round(2000 * options.share))
         peak = build(many, home)

@@ -25,14 +25,19 @@ STEP_SECONDS = 0.004
 RELEASE_STEPS = round(RELEASE_SECONDS / STEP_SECONDS)
 # midirenderer keeps effects that the SoundFont itself asks for. They die away in this pause.
 PAUSE_STEPS = 100
+# A tone has died away once it is this far under its peak (40 dB), and then fades in this time.
+DIED_AWAY, LAST_FADE_SECONDS = 0.01, 0.04
 VOLUME, REVERB, CHORUS, ALL_SOUND_OFF = 7, 91, 93, 120  # MIDI controllers
 
 
 class Tone(NamedTuple):
+    """One that `may_end_early` is not synthesized beyond half its release, if it has died away."""
+
     program: int
     pitch: int
     velocity: int
     steps: int
+    may_end_early: bool = False
 
     @property
     def seconds(self) -> float:
@@ -84,9 +89,18 @@ def _play_fluidsynth(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples
             dry.send("noteon", 0, tone.pitch, tone.velocity)
             dry.record(samples[:held])
             dry.send("noteoff", 0, tone.pitch)
-            dry.record(samples[held:])
+            middle = held + RELEASE_STEPS // 2 * step
+            dry.record(samples[held:middle])
+            if tone.may_end_early and _has_died_away(samples[:middle]):
+                fade(samples[:middle], 0, LAST_FADE_SECONDS)
+            else:
+                dry.record(samples[middle:])
             stop()
             yield samples
+
+
+def _has_died_away(samples: Samples) -> bool:
+    return bool(samples[-frames(LAST_FADE_SECONDS / 2) :].max() < DIED_AWAY * samples.max())
 
 
 def _midirenderer_version() -> str | None:

@@ -26,8 +26,8 @@ def is_plain(parts: Sequence[Part]) -> bool:
 class ToneBank:
     """Threads may share one. A tone sounds the same whether it was kept or is played again."""
 
-    def __init__(self, sound: Sound) -> None:
-        self.sound = sound
+    def __init__(self, sound: Sound, may_end_early: bool = True) -> None:
+        self.sound, self._may_end_early = sound, may_end_early
         self._kept: dict[Tone, Samples] = {}
         self._size = 0
         self._met: set[Tone] = set()
@@ -40,9 +40,8 @@ class ToneBank:
             for onset, length, pitch, velocity in part.played:
                 start = seconds(onset)
                 steps = max(1, round((seconds(onset + length) - start) / STEP_SECONDS))
-                places[Tone(program, pitch, velocity, steps)].append(
-                    (frames(LEAD_IN_SECONDS + start), gain)
-                )
+                tone = Tone(program, pitch, velocity, steps, self._may_end_early)
+                places[tone].append((frames(LEAD_IN_SECONDS + start), gain))
         tones = sorted(places)
         for tone, played in zip(tones, self._played(tones), strict=True):
             for start, gain in places[tone]:

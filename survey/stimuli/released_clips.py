@@ -59,7 +59,7 @@ def of_midi(midi: bytes, version: Version, alone: bool, settings: RenderSettings
     """Recipe 2, for notes from a file. The last track holds markers, which make no sound."""
     assert settings.sound
     music = (settings.sound.recipe(), midi[AFTER_THE_KEY : midi.rindex(b"MTrk")])
-    mix = partial(play, version.all_parts, version, ToneBank(settings.sound))
+    mix = partial(play, version.all_parts, version, ToneBank(settings.sound, may_end_early=False))
     return _of_recipe_2(music, mix, alone, settings)
 
 

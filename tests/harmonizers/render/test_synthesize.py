@@ -49,3 +49,12 @@ def test_added_up_tones_equal_a_straight_render():
     straight = straight[: len(ours)]
     difference = ours - straight * (ours @ straight) / (straight @ straight)
     assert 20 * np.log10(difference.std() / ours.std()) < -40
+
+
+@pytest.mark.parametrize(("program", "ends_early"), [(0, True), (46, False)], ids=["piano", "harp"])
+def test_only_a_tone_that_has_died_away_ends_early(program, ends_early):
+    need_engine("fluidsynth")
+    tones = [Tone(program, 55, 90, 50, may_end_early) for may_end_early in (False, True)]
+    whole, early = synthesize(tones, "fluidsynth", BUILT_IN)
+    assert whole[-frames(0.3) :].any() and early[-frames(0.3) :].any() != ends_early
+    assert np.linalg.norm(early - whole) < 0.003 * np.linalg.norm(whole)
