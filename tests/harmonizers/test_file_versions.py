@@ -1,6 +1,10 @@
+import io
+
 import mido
 import pytest
 
+from harmonizers.file_versions import read_versions
+from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.midi.writer import write_midi
 from harmonizers.music.triad_view import triad_sheet
 from harmonizers.render.samples import clip_seconds
@@ -40,14 +44,26 @@ def test_uniform_voicing_keeps_sevenths_and_bass_however_they_were_played(tmp_pa
 
 
 def test_a_chord_that_the_pedal_holds_lasts_in_the_uniform_voicing_and_is_scored(tmp_path):
-    tune = [(beat, 1, pitch) for beat, pitch in enumerate(TUNES[0])]
+    tune = [(beat, 1, pitch) for beat, pitch in enumerate(TUNES[0] * 2)]
     short = [(at, 0.25, pitch) for at, chord in ((0, 0), (2, 3)) for pitch in CHORDS[chord]]
-    moves = [(0.1, 127), (2.1, 0), (2.2, 127), (3.5, 0)]
+    moves = [(0.1, 127), (2.1, 0), (2.2, 127), (8, 0)]
     pedal = [(at, mido.Message("control_change", control=64, value=x)) for at, x in moves]
     path = save(tmp_path / "a.mid", track(tune), track(short, extra=pedal))
     played = read(path, voicing="uniform")
-    assert {(at, span) for at, span, _ in parts_of(played)[1]} == {(0, 2), (2, 2)}
-    assert [str(chord) for chord in triad_sheet(played).chords] == ["C", "F"]
+    assert {(at, span) for at, span, _ in parts_of(played)[1]} == {(0, 2), (2, 2), (4, 4)}
+    assert [str(chord) for chord in triad_sheet(played).chords] == ["C", "F", "F", "F"]
+
+
+def test_a_midi_file_marks_the_chords_that_are_played(tmp_path):
+    played = read(abc(tmp_path, '"Cmaj7"e2 "G7/B"d|]'))
+    conductor = mido.MidiFile(file=io.BytesIO(write_midi(played, with_markers=True))).tracks[0]
+    assert [each.text for each in conductor if each.type == "marker"] == ["Cmaj7", "G7/B"]
+
+
+def test_a_note_that_hangs_just_over_the_last_bar_line_begins_no_bar(tmp_path):
+    files = [save(tmp_path / f"{end}.mid", track([(0, end, 72)])) for end in (4, 4.1, 4.25)]
+    found = read_versions({path.name: [Source(path.name, path)] for path in files})
+    assert [version.length for version in found.versions.values()] == [4, 4, 8]
 
 
 def test_two_files_sound_together_each_at_its_own_tempo(tmp_path):

@@ -8,9 +8,11 @@ import soundfile
 from harmonizers import save
 from harmonizers.errors import InputError
 from harmonizers.music.leadsheet import Note
+from harmonizers.render.clips import ClipSpec, RenderSettings, render_clips
 from harmonizers.render.level import PEAK_CEILING, TARGET_LUFS
-from harmonizers.render.samples import LEAD_IN_SECONDS, clip_seconds, frames
+from harmonizers.render.samples import LEAD_IN_SECONDS, SAMPLE_RATE, clip_seconds, frames
 from harmonizers.render.sound import Sound
+from tests.harmonizers.own_versions import read
 from tests.harmonizers.render.tunes import ALONE, render, tune, voiced
 
 HARMONIZATIONS = ["C F G C", "Bdim Abaug F#m Eb", "N.C. N.C. N.C. C"]
@@ -60,12 +62,26 @@ def test_the_chords_that_were_given_are_the_ones_heard(tmp_path, engine):
 
 
 def test_silence_can_be_saved_but_is_no_studys_clip(tmp_path):
-    render([tune(ALONE, notes=[])], Sound(), tmp_path)
+    assert render([tune(ALONE, notes=[])], Sound(), tmp_path) == [tmp_path / ""]
     assert not any(tmp_path.glob("*.flac"))
     save(tune(ALONE, notes=[]), tmp_path / "silence.flac")
     samples, _ = soundfile.read(tmp_path / "silence.flac")
     assert len(samples) == frames(4.9)
     assert not samples.any()
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_recording_keeps_its_two_channels_or_has_both_in_one(tmp_path, channels):
+    time, specs = np.arange(SAMPLE_RATE) / SAMPLE_RATE, []
+    for right in 600, 700:
+        sides = np.column_stack([0.1 * np.sin(2 * np.pi * hertz * time) for hertz in (400, right)])
+        soundfile.write(path := tmp_path / f"{right}.wav", sides, SAMPLE_RATE)
+        specs.append(ClipSpec(read(path)))
+    names = render_clips(specs, RenderSettings(None, channels), tmp_path)
+    for name, right in zip(names, (600, 700), strict=True):
+        spectra = abs(np.fft.rfft(soundfile.read(tmp_path / name, always_2d=True)[0].T))
+        heard = [list(np.flatnonzero(each > each.max() / 2)) for each in spectra]
+        assert heard == ([[400], [right]] if channels == 2 else [[400, right]])
 
 
 def test_a_note_beyond_the_last_bar_does_not_click(tmp_path):

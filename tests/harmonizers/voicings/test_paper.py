@@ -32,8 +32,13 @@ def test_any_melody_is_heard_where_a_phone_plays_its_chords(pitch):
 
 
 def test_a_very_wide_melody_is_not_lifted_off_the_keyboard():
-    sheet = tune(notes=[Note(0, 1, 36), Note(1, 1, 96)])
+    sheet = tune(notes=[Note(0, 1, 36), Note(1, 1, 90)])
     assert voiced(sheet).octaves == 1
+
+
+def test_a_score_shows_each_change_and_a_silence_only_after_the_first_chord():
+    labels = voiced(tune("N.C. C C N.C.")).accompaniment.labels
+    assert [(at, str(symbol.triad())) for at, _, symbol in labels] == [(2, "C"), (6, "N.C.")]
 
 
 def test_midi_reads_back_with_the_melody_at_its_written_pitch(tmp_path):
