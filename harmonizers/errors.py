@@ -21,15 +21,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Known: {', '.join(names)}." if names else "There are none yet."
 
 
-def some(names: Sequence[str]) -> str:
+def some(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
     """The first few names in quotes, and how many more there are."""
-    return listed([repr(name) for name in names])
+    return listed([repr(name) for name in names], most)
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(items: Sequence[str], most: int = NAMES_SHOWN) -> str:
     """The first few, and how many more there are."""
-    more = f" and {len(items) - NAMES_SHOWN} more" if len(items) > NAMES_SHOWN else ""
-    return ", ".join(items[:NAMES_SHOWN]) + more
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def shell_word(word: object) -> str:

@@ -12,7 +12,7 @@ from harmonizers.formats.performance import Performance, read_performance, toget
 from harmonizers.music.alignment import Alignment, find_melody, mark
 from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.leadsheet import Key, Note
-from harmonizers.music.parts import DRUMS, MELODY, Part
+from harmonizers.music.parts import DRUMS, MELODY, MELODY_VELOCITY, OTHER, Part
 from harmonizers.music.passages import bar_meters, notes_between, with_key
 from harmonizers.music.piece import top_line
 from harmonizers.music.quantize import quantize
@@ -31,9 +31,11 @@ class MelodyVersions:
     """One melody's versions by system. `faults` and `remarks` each follow a file's name.
 
     The `lead` is the first version that has a melody. Models harmonize that melody.
+    `performances` has, for each version of notes, all that its files hold.
     """
 
     versions: dict[str, Version] = field(default_factory=dict)
+    performances: dict[str, Performance] = field(default_factory=dict)
     lead: Version | None = None
     faults: list[tuple[str, str]] = field(default_factory=list)
     remarks: list[tuple[str, str]] = field(default_factory=list)
@@ -54,7 +56,7 @@ def read_versions(
     found = MelodyVersions()
     for system, sources in files.items():
         try:
-            if version := _read(sources, tempo, system == alone, found):
+            if version := _read(system, sources, tempo, system == alone, found):
                 found.versions[system] = version
                 found.lead = found.lead or (version if version.melody else None)
         except InputError as error:
@@ -63,7 +65,11 @@ def read_versions(
 
 
 def _read(
-    sources: Sequence[Source], tempo: float | None, is_alone: bool, found: MelodyVersions
+    system: str,
+    sources: Sequence[Source],
+    tempo: float | None,
+    is_alone: bool,
+    found: MelodyVersions,
 ) -> Version | None:
     """None if a file cannot be read. Its fault is then in `found`."""
     if len({is_recording(source.name) for source in sources}) > 1:
@@ -87,6 +93,9 @@ def _read(
         performance = performance._replace(tempos=steady(tempo))
     if is_alone and performance.parts:
         performance = performance._replace(symbols=())
+    if found.lead:
+        performance = _with_melody_of(found.lead, performance)
+    found.performances[system] = performance
     lines = _lines(performance.parts, found.lead.melody if found.lead else ())
     version = _version(performance, lines)
     if found.lead and lines.alignment:
@@ -94,6 +103,36 @@ def _read(
     if found.lead and lines.melody:
         found.remarks.append((sources[0].name, OTHER_MELODY))
     return replace(with_key(version, performance.signature), mode=())
+
+
+def with_lines(version: Version, guide: Sequence[Note]) -> Version:
+    """For a version that has only its parts, and perhaps symbols. `guide` may be empty."""
+    lines = _lines(version.parts, guide)
+    melody = notes_between(lines.melody, 0, version.length, origin=0)
+    if version.chords:
+        return replace(version, melody=melody)
+    return replace(version, melody=melody, chords=_recognised(version, lines), is_recognised=True)
+
+
+def accompanied_by(version: Version, parts: Sequence[Part]) -> Version:
+    """Its melody, over the chords that all notes of these parts play."""
+    backing = map(_as_backing, parts)
+    melody = Part.of_notes(MELODY, version.melody, MELODY_VELOCITY)
+    return with_lines(replace(version, chords=(), parts=[melody, *backing]), version.melody)
+
+
+def _with_melody_of(lead: Version, performance: Performance) -> Performance:
+    """If the part that looks like the melody lacks the lead's, another may hold it."""
+    pitched = [part for part in performance.parts if part.role != DRUMS]
+    holding = (x for x in pitched if find_melody(lead.melody, quantize(x.notes, 1 / TICKS)))
+    if len(pitched) < 2 or (sung := next(holding, pitched[0])) is pitched[0]:
+        return performance
+    others = [_as_backing(part) for part in performance.parts if part is not sung]
+    return performance._replace(parts=[sung._replace(role=MELODY), *others])
+
+
+def _as_backing(part: Part) -> Part:
+    return part if part.role == DRUMS else part._replace(role=OTHER)
 
 
 def _version(performance: Performance, lines: Lines) -> Version:

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from harmonizers.errors import InputError, some
-from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, Source, suffix_of
+from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, Source, is_recording, suffix_of
 from harmonizers.io.text import printable
 
 LONGEST_NAME = 200
@@ -37,6 +37,7 @@ class ClipGrid:
     songs: dict[str, str] = field(default_factory=dict)  # by melody, where it is not its own song
     faults: dict[Cell, tuple[str, str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    second_formats: dict[Source, list[Source]] = field(default_factory=dict)  # of a file in `files`
 
     @property
     def melodies(self) -> list[str]:
@@ -50,6 +51,18 @@ class ClipGrid:
         """Those that every one of these systems has."""
         systems = list(systems)
         return [m for m in self.melodies if all((m, system) in self.files for system in systems)]
+
+    def prefer_notes(self) -> None:
+        """Take a recorded clip's file of notes in its place, where it has one."""
+        taken = []
+        for sources in self.files.values():
+            for at, source in enumerate(sources):
+                notes = [x for x in self.second_formats.get(source, ()) if not is_recording(x.name)]
+                if notes and is_recording(source.name):
+                    sources[at] = notes[0]
+                    taken.append(notes[0].name)
+        if taken:
+            self.notes.append(f"Read after all, in place of their recordings: {some(taken)}.")
 
     def lines(self) -> Iterator[str]:
         """For a terminal. Systems are numbered, since their names may be long."""
@@ -75,7 +88,6 @@ def grid_of(layout: str, candidates: Sequence[Candidate], others: Sequence[str] 
     rivals: dict[tuple[Cell, str], list[Source]] = defaultdict(list)
     for cell, source, part in candidates:
         rivals[cell, part].append(source)
-    seconds = []
     for (cell, _), sources in sorted(rivals.items()):
         first, *rest = sorted(sources, key=lambda source: _preference(source, formats))
         grid.files.setdefault(cell, []).append(first)
@@ -84,20 +96,20 @@ def grid_of(layout: str, candidates: Sequence[Candidate], others: Sequence[str] 
             grid.faults[cell] = first.name, cause
         if max(map(len, cell)) > LONGEST_NAME:
             grid.faults[cell] = first.name, f"its name has more than {LONGEST_NAME} characters"
-        seconds += [each.name for each in rest if each.name not in twins]
-    if seconds:
+        grid.second_formats[first] = [each for each in rest if each.name not in twins]
+    if seconds := [each.name for own in grid.second_formats.values() for each in own]:
         grid.notes.append(f"Passed over as the same clip in a second format: {some(seconds)}.")
     if others:
         grid.notes.append(f"Passed over as outside this layout: {some(others)}.")
     return grid
 
 
-def refuse(faults: Iterable[tuple[str, str]]) -> None:
+def refuse(faults: Iterable[tuple[str, str]], outcome: str = "nothing is stored") -> None:
     """One message that names every file with its cause, if there are any."""
     if causes := dict(faults):
         lines = [printable(f"  {name}: {cause}") for name, cause in sorted(causes.items())]
         count = "1 file" if len(lines) == 1 else f"{len(lines):,} files"
-        raise InputError("\n".join([f"{count} cannot be used, so nothing is stored:", *lines]))
+        raise InputError("\n".join([f"{count} cannot be used, so {outcome}:", *lines]))
 
 
 def _preference(source: Source, formats: Mapping[str, int]) -> tuple[int, int, str]:

@@ -24,7 +24,7 @@ SYSTEM_WORDS = re.compile(
     r"|(in|out)puts?|generated|ablation|(bi)?lstm|rnn|hmm|transformer|vae|gan|gpt|diffusion)\b"
 )
 PAIRS_COMPARED = 4
-CLEAR_LEAD = 0.25
+CLEAR_LEAD, SAME_TUNE = 0.25, 0.4
 UNDECIDED = float("nan")  # every comparison with it is false
 
 
@@ -67,7 +67,10 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
     names = [{pair[axis] for pair in files} for axis in (0, 1)]
     for clue in (
         lambda axis: len(names[axis].intersection(known)),
+        # Files that have one name each, and one tune, are named after their systems.
+        lambda axis: names[1 - axis] == {UNNAMED} and _similarity(files, 1 - axis) > SAME_TUNE,
         lambda axis: UNNAMED in names[axis],
+        lambda axis: "melody" in names[axis],
         # Files that share their melody and differ in their system sound alike.
         lambda axis: _similarity(files, 1 - axis) - _similarity(files, axis) > CLEAR_LEAD,
         lambda axis: fmean(map(_looks_like_a_system, names[axis])),
@@ -79,7 +82,7 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
 
 
 def _looks_like_a_system(name: str) -> bool:
-    return name == "melody" or bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
+    return bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
 
 
 def _similarity(files: dict[Pair, tuple[str, Path]], shared: int) -> float:

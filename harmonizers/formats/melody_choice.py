@@ -68,6 +68,15 @@ def is_named_for_chords(name: str) -> bool:
     return bool(re.search(CHORD_NAME, _words(name))) and not re.search(SUNG_NAME, _words(name))
 
 
+def is_chord_track(name: str) -> bool:
+    """A part named Harmony may be a second voice, which alone spells no chord."""
+    return is_named_for_chords(name) and "harmon" not in _words(name)
+
+
+def is_named_for_bass(name: str) -> bool:
+    return bool(re.search(r"\bbass[eo]?\b", _words(name)))
+
+
 def choose_melody(
     candidates: Sequence[Candidate], wanted: str | None, noun: str, in_score_order: bool
 ) -> tuple[int, list[str]]:

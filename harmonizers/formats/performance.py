@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, entries, is_midi
-from harmonizers.formats.melody_choice import Candidate, choose_melody
+from harmonizers.formats.melody_choice import (
+    Candidate,
+    choose_melody,
+    is_chord_track,
+    is_named_for_bass,
+)
 from harmonizers.formats.midi.accompaniment import marked_chords
 from harmonizers.formats.midi.events import Channel, read_events
 from harmonizers.formats.remarks import without_melody_choices
@@ -39,7 +44,11 @@ UNPLAYED_SYMBOLS = "its notes are played, and its chord symbols are neither play
 
 
 class Performance(NamedTuple):
-    """The melody's part comes first. Only a lead sheet keeps its chord `symbols`."""
+    """The melody's part comes first. Only a lead sheet's chord `symbols` are played.
+
+    Those that stand above an accompaniment are `unplayed`. If a part is named for the chords, the
+    `chord_parts` are those and any that is named for the bass.
+    """
 
     parts: Sequence[Part]
     symbols: Sequence[TimedChord]
@@ -48,6 +57,8 @@ class Performance(NamedTuple):
     signature: Signature | None
     remarks: Sequence[str]
     fermatas: Sequence[float] = ()
+    unplayed: Sequence[TimedChord] = ()
+    chord_parts: Sequence[Part] = ()
 
 
 def read_performance(path: Path) -> Performance:
@@ -68,7 +79,7 @@ def together(performances: Sequence[Performance]) -> Performance:
     parts = [part for each in moved for part in each.parts]
     symbols = next((each.symbols for each in moved if each.symbols), ())
     parts = _with_melody_first(parts, [part.role for part in parts])
-    return first._replace(parts=parts, symbols=symbols)
+    return first._replace(parts=parts, symbols=symbols, chord_parts=())
 
 
 def _of_midi(data: bytes) -> Performance:
@@ -80,15 +91,19 @@ def _of_midi(data: bytes) -> Performance:
         raise InputError(NO_NOTES)
     if all(map(_is_muted, parts)):
         raise InputError("the volume of every track is 0, so it is silent")
-    parts = _with_melody_first(parts, [channel.track_name for channel in sounding])
+    names = [channel.track_name for channel in sounding]
+    chord_parts, parts = _named_for_chords(parts, names), _with_melody_first(parts, names)
     # Sequencers write C major when nobody has chosen a key.
     keys = [key for _, key in events.keys if key != Key(0, "major")]
     signature, symbols = Signature.of_key(keys[0]) if keys else None, []
-    if events.texts and parts[0].role == MELODY and _is_unaccompanied(parts):
+    if events.texts and parts[0].role == MELODY:
         scale = signature.scale if signature else frozenset()
         symbols = _sounding(marked_chords(events.texts, parts[0].notes, scale, []))
     tempos = sorted(dict([(0.0, MIDI_TEMPO), *events.tempos]).items())
-    return Performance(parts, symbols, tempos, events.meters, signature, events.remarks)
+    symbols, unplayed = (symbols, []) if _is_unaccompanied(parts) else ([], symbols)
+    return Performance(
+        parts, symbols, tempos, events.meters, signature, events.remarks, (), unplayed, chord_parts
+    )
 
 
 def _of_score(piece: Piece) -> Performance:
@@ -106,13 +121,24 @@ def _of_score(piece: Piece) -> Performance:
             part = part.with_default_program(piece.programs[name])
         parts.append(part)
     symbols, remarks = _sounding(piece.chords), without_melody_choices(piece.remarks)
-    if symbols and not _is_unaccompanied(parts):
-        symbols, remarks = [], [*remarks, UNPLAYED_SYMBOLS]
+    symbols, unplayed = (symbols, []) if _is_unaccompanied(parts) else ([], symbols)
+    if unplayed:
+        remarks = [*remarks, UNPLAYED_SYMBOLS]
     if not (parts or symbols):
         raise InputError(NO_NOTES)
     tempos = sorted(dict([(0.0, piece.tempo or DEFAULT_TEMPO), *piece.tempos]).items())
     signature = piece.signatures[0][1] if piece.signatures else None
-    return Performance(parts, symbols, tempos, piece.meters, signature, remarks, piece.pauses)
+    named = _named_for_chords(parts, [name for name, _ in voices])
+    return Performance(
+        parts, symbols, tempos, piece.meters, signature, remarks, piece.pauses, unplayed, named
+    )
+
+
+def _named_for_chords(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:
+    named = [(part, name) for part, name in zip(parts, names, strict=True) if part.role != DRUMS]
+    if not any(is_chord_track(name) for _, name in named):
+        return []
+    return [part for part, name in named if is_chord_track(name) or is_named_for_bass(name)]
 
 
 def _sounding(symbols: Sequence[TimedChord]) -> list[TimedChord]:

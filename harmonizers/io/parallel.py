@@ -48,6 +48,11 @@ def in_threads(work: Callable[[T], R], items: Sequence[T], description: str) -> 
         pool.shutdown(cancel_futures=True)
 
 
+def in_turn(work: Callable[[T], R], items: Sequence[T], description: str) -> list[R]:
+    """For a user's script, which a spawned worker would run again from its first line."""
+    return [work(item) for item in track(items, description, len(items))]
+
+
 def in_processes(
     work: Callable[[T], R],
     items: Sequence[T],

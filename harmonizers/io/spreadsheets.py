@@ -42,6 +42,18 @@ class Spreadsheet(NamedTuple):
     rows: Iterator[Row]
 
 
+class HeldTable(NamedTuple):
+    """Rows of values in memory, which are read like a file's. The first is the header."""
+
+    rows: Sequence[Sequence[object]]
+
+    def __str__(self) -> str:
+        return "The table"
+
+
+TableFile = Path | HeldTable
+
+
 class NoHeader(InputError):
     """`found` is the row that looks most like a header."""
 
@@ -51,7 +63,7 @@ class NoHeader(InputError):
 
 
 def read_table(
-    path: Path,
+    path: TableFile,
     required: Collection[str],
     *others: Collection[str],
     is_read: Callable[[str], bool] = lambda column: False,
@@ -100,7 +112,7 @@ def _refuse_repeated_columns(header: list[str], place: str) -> None:
             raise InputError(f"{place}: two columns are named '{name}'. Rename or remove one.")
 
 
-def _rows(lines: NumberedCells, header: list[str], path: Path) -> Iterator[Row]:
+def _rows(lines: NumberedCells, header: list[str], path: TableFile) -> Iterator[Row]:
     for number, cells in lines:
         if not any(cells) or _repeats_header(cells, header):
             continue
@@ -119,8 +131,11 @@ def _repeats_header(cells: list[str], header: list[str]) -> bool:
     return len(cells) >= len(header) and all(plain_name(cell) == name for cell, name in pairs)
 
 
-def _readings(path: Path) -> Iterator[NumberedCells]:
+def _readings(path: TableFile) -> Iterator[NumberedCells]:
     """Each way in which the file may hold the table: one per sheet, or one per separator."""
+    if isinstance(path, HeldTable):
+        yield enumerate(([_as_text(value) for value in row] for row in path.rows), start=1)
+        return
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(XLS_SIGNATURE):
         raise InputError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")

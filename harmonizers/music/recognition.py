@@ -18,6 +18,12 @@ from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import HALF_BAR, Meter, lay_bars
 from harmonizers.music.piano_roll import QUARTER, SILENT, SIXTEENTH, PianoRoll, Stroke, piano_roll
 
+# From benchmarks/recognition.py, for whoever is shown recognised chords.
+ACCURACY = (
+    "On 517 pop piano tracks, the recogniser has the right triad 93.7% of the time, and also the "
+    "right seventh and bass 87.6%. On 150 generated chorales, it has the right triad 89.2%."
+)
+
 # The weights were tuned on the tuning songs of benchmarks/recognition.py. In each quarter note
 # a chord scores its share of what sounds, from 0 to 1, less its rarity.
 RARITY = {

@@ -24,6 +24,7 @@ from survey.models import (
     EXAMPLE_ROUND,
     EXAMPLE_TARGET,
     HEADPHONE_ROUNDS,
+    Cohort,
     HeadphoneRound,
     PoolMelody,
     Stimulus,
@@ -193,6 +194,10 @@ def _replace_design(
     if is_frozen(earlier):
         raise InputError(f"Somebody has just joined '{study.slug}', so it is left as it was.")
     note(f"This replaces the study '{earlier.slug}' ({earlier.state}), which nobody had taken.")
+    if simulated := study.participants.filter(cohort=Cohort.SIMULATED).count():
+        note(
+            f"Its {simulated:,} simulated participants are deleted. simulate_study makes new ones."
+        )
     change_study(study, who, "Built the study anew.", **design, created_at=timezone.now(), erased=0)
     if study.protocol.stimuli != earlier.protocol.stimuli or _clips_differ(earlier, material):
         study.uploads.clear()  # or the next edit in the browser would go back to the old files
