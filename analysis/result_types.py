@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
+from analysis.objective.written.records import Evaluation
 from analysis.stats.records import (
     Accuracy,
     BradleyTerry,
@@ -204,7 +205,10 @@ class Results(Comparisons):
     splits: dict[str, GroupSplit]
     metric_agreement: NotRequired[dict[str, dict[str, dict[str, Share]]]]
     metric_effects: NotRequired[dict[str, dict[str, Effect]]]
+    metric_agreement_as_written: NotRequired[dict[str, dict[str, dict[str, Share]]]]
+    metric_effects_as_written: NotRequired[dict[str, dict[str, Effect]]]
     study: NotRequired[AboutStudy]
+    objective_as_written: NotRequired[Evaluation]
     objective: NotRequired[dict[str, dict[str, Number]]]
     objective_intervals: NotRequired[dict[str, dict[str, Interval]]]
     closest_to_human: NotRequired[dict[str, list[str]]]

@@ -1,6 +1,6 @@
 """From the long table of judgements to the contents of results.json."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 
@@ -14,7 +14,8 @@ from analysis.answers.derived import Answers, answers_in
 from analysis.answers.groups import groupings
 from analysis.answers.participant_columns import is_simulated
 from analysis.comparisons import compare, equivalence_with_human, splits, subsets
-from analysis.objective.metric import triad_metrics
+from analysis.objective.metric import Described, triad_metrics
+from analysis.objective.written.metric import written_metrics
 from analysis.report.text.caveats import caveats
 from analysis.report.text.findings import findings
 from analysis.result_types import Results, Wording
@@ -25,7 +26,7 @@ from analysis.stats.omnibus import omnibus
 from analysis.stats.ordinal import ordinal_model
 from analysis.stats.ranks import side_bias
 from analysis.stats.ratings import ratings_by_opponent
-from analysis.stats.records import Number, StoppingTest
+from analysis.stats.records import Effect, Number, Share, StoppingTest
 from analysis.stats.stopping import stopping_test
 from analysis.stats.uncertainty import Array
 from harmonizers.version import VERSION
@@ -42,10 +43,12 @@ def analyse(
     rating_margin: float | None = None,
     clip_scores: pd.DataFrame | None = None,
     split_by: Sequence[str] = (),
+    written_scores: pd.DataFrame | None = None,
 ) -> Results:
     """Clean the answers, and give all that they show, down to the findings.
 
-    `clip_scores` has a column for each objective metric and a row for each (melody, system).
+    `clip_scores` has a column for each metric on triads and a row for each (melody, system), and
+    `written_scores` the same for the metrics as written.
     """
     everyone = answers_in(judgements, protocol)
     finished = cleaning.completed(everyone.people)
@@ -99,8 +102,15 @@ def analyse(
         "subsets": subsets(everyone, finished, kept, comparisons, groups, protocol),
         "splits": splits(answers, groups, main),
     }
-    if clip_scores is not None and "melody" in judgements and answers.votes:
-        _add_metrics(results, answers, _by_melody_and_system(clip_scores, judgements))
+    has_choices = "melody" in judgements and answers.votes
+    if has_choices and clip_scores is not None:
+        scores = _by_melody_and_system(clip_scores, judgements)
+        related = _metrics_and_choices(results, answers, scores, triad_metrics())
+        results["metric_agreement"], results["metric_effects"] = related
+    if has_choices and written_scores is not None:
+        scores = _by_melody_and_system(written_scores, judgements)
+        related = _metrics_and_choices(results, answers, scores, written_metrics())
+        results["metric_agreement_as_written"], results["metric_effects_as_written"] = related
     for sentence, claims in findings(results):
         results["findings"].append(sentence)
         results["claims"].append(claims)
@@ -149,10 +159,13 @@ def _by_melody_and_system(clip_scores: pd.DataFrame, judgements: pd.DataFrame) -
     return {metric: np.reshape(scores[metric].to_numpy(), shape) for metric in scores}
 
 
-def _add_metrics(results: Results, answers: Answers, scores: dict[str, Array]) -> None:
+def _metrics_and_choices(
+    results: Results, answers: Answers, scores: dict[str, Array], metrics: Mapping[str, Described]
+) -> tuple[dict[str, dict[str, dict[str, Share]]], dict[str, dict[str, Effect]]]:
+    """By criterion: how often each metric agrees with the choices, and its effect on them."""
     human = results["systems"].index(results["human"]) if results["human"] else None
-    against_human = [key for key, metric in triad_metrics().items() if metric.needs_human]
-    results["metric_agreement"] = {
+    against_human = [key for key, metric in metrics.items() if metric.needs_human]
+    agreement = {
         name: metric_agreement(votes, scores, human, against_human)
         for name, votes in answers.votes.items()
     }
@@ -160,4 +173,4 @@ def _add_metrics(results: Results, answers: Answers, scores: dict[str, Array]) -
     name = main if main in answers.votes else next(iter(answers.votes))
     effects = metric_effects(answers.votes[name], scores)
     corrections.correct({name: list(effects.values())})
-    results["metric_effects"] = {name: effects}
+    return agreement, {name: effects}

@@ -12,15 +12,16 @@ from analysis.answers.defaults import PAPER_PROTOCOL
 from analysis.answers.reader import parse_judgements, read_judgements, table_of
 from analysis.answers.table_source import TableOptions
 from analysis.json_values import as_json
+from analysis.objective.written.of_study import evaluate_study
 from analysis.report.page import write_report, write_results
 from analysis.result_types import AboutStudy, Results
 from analysis.results import analyse
-from harmonizers.errors import InputError, suggestion
+from analysis.without_study import WITHOUT_A_STUDY, adjusted
+from harmonizers.errors import InputError
 from harmonizers.io.home import home
 from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
 from survey.recruiting import hint_at_other_cohort
-from survey.studyfile.schema import Protocol
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,10 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
     study = _study(options)
     judgements = _judgements(options, study)
-    protocol = _protocol(options, study, list(judgements["system"].cat.categories))
+    given = options.human, options.margin, options.min_seconds
+    protocol = adjusted(study.protocol if study else PAPER_PROTOCOL, judgements, *given)
     heard = study_music.heard_in(study) if study else {}
+    written = evaluate_study(study, protocol) if study else None
 
     results = analyse(
         judgements,
@@ -55,13 +58,16 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         options.rating_margin,
         study_music.clip_scores(heard, protocol.human),
         options.split,
+        written.clip_scores if written else None,
     )
+    if written:
+        results["objective_as_written"] = written.evaluation
     results["simulated"] |= options.simulated
     if study:
         results["study"] = _about(study, results)
         study_music.add_objective_results(results, study, heard)
     else:
-        results["notes"].append("The answers come without a study, so there is no objective table.")
+        results["notes"].append(WITHOUT_A_STUDY)
     results = as_json(results)
 
     name = study.slug if study else Path(options.responses or "").stem
@@ -84,20 +90,6 @@ def _study(options: RunOptions) -> Study | None:
     if len(studies) > 1:
         raise InputError(f"Name the study to analyse: {', '.join(map(str, studies))}.")
     return studies[0]
-
-
-def _protocol(options: RunOptions, study: Study | None, systems: list[str]) -> Protocol:
-    spelling = {system.casefold(): system for system in systems}
-    if options.human and options.human.casefold() not in spelling:
-        advice = suggestion(options.human, systems)
-        raise InputError(f"--human: there are no answers on '{options.human}'. {advice}")
-    given = {
-        "equivalence_margin": options.margin,
-        "human": options.human and spelling[options.human.casefold()],
-        "min_seconds": options.min_seconds,
-    }
-    protocol = study.protocol if study else PAPER_PROTOCOL
-    return protocol.model_copy(update={key: new for key, new in given.items() if new is not None})
 
 
 def _judgements(options: RunOptions, study: Study | None) -> pd.DataFrame:

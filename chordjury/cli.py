@@ -20,6 +20,7 @@ HSTS_FLAGS = {"includesubdomains", "preload"}
 NEEDS_NO_DATABASE = {
     *("help", "version", "--version", "makemessages", "compilemessages", "plan_study", "new_study"),
     *("harmonize", "export_corpus", "evaluate_models", "train_models", "import_chords"),
+    "evaluate_files",
 }
 READS_STUDIES = {
     "backup",

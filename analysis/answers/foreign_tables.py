@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from pathlib import Path
 
 from analysis.answers import cells
 from analysis.answers.layouts import ANONYMOUS
 from analysis.answers.table_source import SCALE_ENDS, TableOptions
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
-from harmonizers.io.spreadsheets import Row, Spreadsheet
+from harmonizers.io.spreadsheets import Row, Spreadsheet, TableFile
 from survey.criteria import PAPER_SCALE, WIDEST_SCALE
 
 MAY_LACK = ("participant", "system")
@@ -27,7 +26,7 @@ WEBMUSHRA = (
 
 
 def from_webmushra(
-    table: Spreadsheet, path: Path, theirs: Mapping[str, str], options: TableOptions
+    table: Spreadsheet, path: TableFile, theirs: Mapping[str, str], options: TableOptions
 ) -> Spreadsheet:
     """With our columns added, if it is such a table."""
     form = next((form for form in WEBMUSHRA if set(form.values()) <= set(table.columns)), None)
@@ -76,7 +75,7 @@ def raters_in(header: Iterable[str]) -> list[str]:
     return raters if len(raters) > 1 else []
 
 
-def one_row_an_answer(table: Spreadsheet, path: Path, lacking: Collection[str]) -> Spreadsheet:
+def one_row_an_answer(table: Spreadsheet, path: TableFile, lacking: Collection[str]) -> Spreadsheet:
     """`lacking` names the columns of MAY_LACK that the table is said not to have."""
     columns, lacking = set(table.columns), set(lacking)
     if set(COUNTED) <= columns and "winner" not in columns:
@@ -100,7 +99,7 @@ def one_row_an_answer(table: Spreadsheet, path: Path, lacking: Collection[str]) 
     return table
 
 
-def _votes(rows: Iterable[Row], path: Path) -> Iterator[Row]:
+def _votes(rows: Iterable[Row], path: TableFile) -> Iterator[Row]:
     total = 0
     for number, row in rows:
         for column, winner in COUNTS.items():

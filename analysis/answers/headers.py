@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
 
 from analysis.answers import foreign_tables
 from analysis.answers.foreign_tables import MAY_LACK, raters_in
@@ -15,7 +14,14 @@ from analysis.answers.participant_columns import (
 )
 from analysis.answers.table_source import SCALE_ENDS, TableOptions
 from harmonizers.errors import InputError, shell_word, some, suggestion
-from harmonizers.io.spreadsheets import NoHeader, Row, Spreadsheet, plain_name, read_table
+from harmonizers.io.spreadsheets import (
+    NoHeader,
+    Row,
+    Spreadsheet,
+    TableFile,
+    plain_name,
+    read_table,
+)
 
 OUR_COLUMNS = (
     *OF_THE_TRIAL,
@@ -61,7 +67,7 @@ RESHAPING = (
 )
 
 
-def open_table(path: Path, options: TableOptions) -> Spreadsheet:
+def open_table(path: TableFile, options: TableOptions) -> Spreadsheet:
     theirs = {plain_name(ours): plain_name(name) for ours, name in options.columns.items()}
     for ours in theirs:
         if ours not in OUR_COLUMNS and not describes_a_participant(ours):
@@ -111,7 +117,10 @@ def _renamed(table: Spreadsheet, theirs: Mapping[str, str]) -> Spreadsheet:
 
 
 def _unknown_headers(
-    path: Path, header: Sequence[str], theirs: Mapping[str, str], shapes: Sequence[Sequence[str]]
+    path: TableFile,
+    header: Sequence[str],
+    theirs: Mapping[str, str],
+    shapes: Sequence[Sequence[str]],
 ) -> InputError:
     """`theirs` holds the options that were given, and `shapes` the sets of columns that will do."""
     raters = raters_in(header)

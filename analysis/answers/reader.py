@@ -8,7 +8,6 @@ ends of the scale; the others only if they were given and hold something. Text i
 
 import sys
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -18,7 +17,7 @@ from analysis.answers.headers import open_table
 from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
 from analysis.answers.table_source import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
 from harmonizers.errors import InputError, suggestion
-from harmonizers.io.spreadsheets import Row, Spreadsheet
+from harmonizers.io.spreadsheets import Row, Spreadsheet, TableFile
 from harmonizers.names import PAPER_SYSTEMS
 from survey.criteria import PAPER_CRITERIA
 from survey.studyfile.schema import MOST_SYSTEMS, Protocol
@@ -30,7 +29,7 @@ MAX_CRITERIA = 20
 
 
 def read_judgements(
-    path: Path,
+    path: TableFile,
     protocol: Protocol = PAPER_PROTOCOL,
     melodies: Iterable[str] = (),
     options: TableOptions = AS_OURS,

@@ -12,6 +12,7 @@ from itertools import chain
 
 import numpy as np
 
+from analysis.objective.tonal_space import INTERVAL_SCORES, PITCH_POINTS
 from harmonizers.features import (
     CHORD_FUNCTIONS,
     CHORD_TONES,
@@ -25,15 +26,12 @@ from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.padding import written_places
 from harmonizers.music.triads import INDEX, NO_CHORD, Chord
 
-# Harte's tonal space: the circles of fifths, minor thirds and major thirds.
-_ANGLES = np.outer(np.arange(12), [7 * np.pi / 6, 3 * np.pi / 2, 2 * np.pi / 3])
-_PITCH_POINTS = np.hstack([np.sin(_ANGLES), np.cos(_ANGLES)]) * np.tile([1, 1, 0.5], 2)
+_PITCH_POINTS = np.array(PITCH_POINTS)
 _CHORD_POINTS = CHORD_TONES @ _PITCH_POINTS / 3
 _CHORD_DISTANCE = np.linalg.norm(_CHORD_POINTS[:, None] - _CHORD_POINTS, axis=-1)
 _PITCH_DISTANCE = np.linalg.norm(_CHORD_POINTS[:, None] - _PITCH_POINTS, axis=-1)
 
-_INTERVAL_SCORES = np.array([1, -1, -1, 1, 1, 0, -1, 1, 1, 1, -1, -1])
-_CONSONANCE = CHORD_TONES @ np.array([np.roll(_INTERVAL_SCORES, tone) for tone in range(12)])
+_CONSONANCE = CHORD_TONES @ np.array([np.roll(INTERVAL_SCORES, tone) for tone in range(12)])
 _SILENT = INDEX[NO_CHORD]
 
 

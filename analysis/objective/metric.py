@@ -8,12 +8,26 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
 
 if TYPE_CHECKING:
     from analysis.objective.batch import TriadBatch
 
 Direction = Literal["higher", "lower", "closer to human"]
+
+
+class Described(Protocol):
+    """What tables and findings need of a metric, whether on triads or on chords as written."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def label(self) -> str: ...
+    @property
+    def needs_human(self) -> bool: ...
+
+
+M = TypeVar("M", bound=Described)
 
 
 @dataclass(frozen=True)
@@ -53,15 +67,15 @@ def metric(
 
 def triad_metrics() -> dict[str, Metric]:
     """By key: the paper's first, then the others in the order of their modules' names."""
-    return metrics_in("analysis.objective.triad_metrics")
+    return metrics_in("analysis.objective.triad_metrics", Metric, first=("paper",))
 
 
 @cache
-def metrics_in(package: str) -> dict[str, Metric]:
+def metrics_in(package: str, kind: type[M], first: tuple[str, ...]) -> dict[str, M]:
     names = [module.name for module in pkgutil.iter_modules(import_module(package).__path__)]
-    found: dict[str, Metric] = {}
-    for name in sorted(names, key=lambda name: (name != "paper", name)):
+    found: dict[str, M] = {}
+    for name in dict.fromkeys([*first, *sorted(names)]):
         for value in vars(import_module(f"{package}.{name}")).values():
-            if isinstance(value, Metric) and found.setdefault(value.key, value) is not value:
+            if isinstance(value, kind) and found.setdefault(value.key, value) is not value:
                 raise ValueError(f"{package}.{name}: another metric has the key '{value.key}'.")
     return found

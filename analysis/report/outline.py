@@ -14,6 +14,7 @@ from analysis.report.tables import (
     overall_tables,
     participant_tables,
     rating_tables,
+    written_tables,
 )
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.claims import is_paired_choice, of_ranks
@@ -74,6 +75,11 @@ TOPICS = {
         metric_tables.effects,
         metric_tables.agreement,
     ),
+    "written": (
+        *written_tables.OF_A_REPORT,
+        metric_tables.effects_as_written,
+        metric_tables.agreement_as_written,
+    ),
 }
 
 
@@ -95,7 +101,10 @@ def leading(results: Results) -> Outline:
         outline[_overall_heading(results)] = ["omnibus", "listener_agreement"]
     if groups_lead(results):
         outline["Groups of listeners"] = ["groups.png", "groups"]
-    return outline | {"Measures of the chords": ["objective"]}
+    return outline | {
+        "The chords as written": written_tables.LEADING,
+        "The paper's metrics, on half-bar triads": ["objective"],
+    }
 
 
 def groups_lead(results: Results) -> bool:
@@ -119,7 +128,8 @@ def folded(results: Results, tables: dict[str, list[ReportTable]]) -> Outline:
         "overall": _overall_heading(results),
         "equivalence": "Equivalence",
         "subsets": "Other cleaning, and groups of listeners",
-        "metrics": "Metrics in detail",
+        "metrics": "The paper's metrics in detail",
+        "written": "The metrics as written in detail",
     }
     shown = {name for names in leading(results).values() for name in names}
     outline = {}

@@ -60,7 +60,7 @@ def write_results(results: Results, folder: Path) -> None:
         if (folder / name).is_file():
             (folder / name).unlink()
     document = json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False)
-    _write(folder / "results.json", document + "\n")
+    write_file(folder / "results.json", document + "\n")
 
 
 def write_report(results: Results, examples: Sequence[Example], title: str, folder: Path) -> None:
@@ -69,7 +69,9 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
     tables = [table for group in by_topic.values() for table in group if not table.is_empty]
     for table in tables:
         for suffix, form in TABLE_FORMS.items():
-            _write(folder / "tables" / f"{table.name}.{suffix}", form(table, results["simulated"]))
+            write_file(
+                folder / "tables" / f"{table.name}.{suffix}", form(table, results["simulated"])
+            )
 
     with canvas.styled(), ThreadPoolExecutor(1) as encoder:
         playable = encoder.map(_playable, examples)  # on another core, while the figures are drawn
@@ -80,7 +82,7 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
             if each.chords
         }
         images = {
-            name: _write_figure(figure, folder / "figures" / name)
+            name: write_figure(figure, folder / "figures" / name)
             for name, figure in track(drawn.items(), "Drawing figures", len(drawn))
         }
         for name, figure in drawn_for_phones(results).items():
@@ -110,7 +112,7 @@ def write_report(results: Results, examples: Sequence[Example], title: str, fold
         "methods": [GAP.split(paragraph) for paragraph in paragraphs],
         "references": cited_in(paragraphs),
     }
-    _write(folder / "report.html", render_to_string("analysis/report.html", context))
+    write_file(folder / "report.html", render_to_string("analysis/report.html", context))
 
 
 def drawn_figures(results: Results, names: Iterable[str]) -> dict[str, Figure]:
@@ -137,11 +139,11 @@ def shown_width(figure: Figure) -> int:
     return round(figure.get_figwidth() * 110)
 
 
-def _write_figure(figure: Figure, stem: Path) -> EmbeddedFigure:
+def write_figure(figure: Figure, stem: Path) -> EmbeddedFigure:
     """Save both forms, and give what the page needs to embed one."""
     files = canvas.rendered(figure)
     for suffix, content in files.items():
-        _write(stem.with_suffix(f".{suffix}"), content)
+        write_file(stem.with_suffix(f".{suffix}"), content)
     return EmbeddedFigure(_data_url("image/png", files["png"]), shown_width(figure))
 
 
@@ -160,6 +162,6 @@ def _data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def _write(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     with atomic_write(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -103,7 +103,16 @@ def test_its_results_and_exports_are_what_they_were(site):
     expected = json.loads((site / "expected.json").read_text())
     for study in expected["studies"].values():
         del study["results"]["versions"]
-    assert as_far_as_known(json.loads(observed()), expected) == expected
+    found = json.loads(observed())
+    assert as_far_as_known(found, expected) == expected
+
+    # The metrics as written are new, and score every system that has chords.
+    results = [study["results"] for study in found["studies"].values()]
+    scored = [each for each in results if "objective" in each]
+    assert len(scored) > 2
+    for each in scored:
+        written = each["objective_as_written"]["systems"]
+        assert all(written[x]["pcs"] for x in each["systems"] if each["objective"][x]["pcs"])
 
 
 def test_its_visits_are_finished_and_erased_with_the_results_that_held_them(site, install):

@@ -1,6 +1,9 @@
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
+from harmonizers.corpus.store import Corpus, load_corpus
+from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
 
@@ -9,20 +12,52 @@ class Command(ChordjuryCommand):
     help = "Print the objective table of every system of a corpus, on its test split."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("corpus", metavar="CORPUS")
-        parser.add_argument("--json", action="store_true", help="print the table as JSON")
+        add = parser.add_argument
+        add("corpus", metavar="CORPUS")
+        add("--as-written", action="store_true", help="score whole chords, not the paper's triads")
+        add(
+            "--out",
+            type=Path,
+            metavar="DIR",
+            help="with --as-written: CSV, LaTeX, a figure, a page",
+        )
+        add("--json", action="store_true", help="print the table as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        from harmonizers.systems import missing_systems_notes
+
+        if options["out"] and not options["as_written"]:
+            raise InputError("--out is for the metrics as written. Add --as-written.")
+        corpus = load_corpus(options["corpus"])
+        if options["as_written"]:
+            self._print_as_written(corpus, options["json"], options["out"])
+        else:
+            self._print_papers_table(corpus, options["json"])
+        for message in missing_systems_notes(corpus):
+            note(message)
+
+    def _print_as_written(self, corpus: Corpus, wants_json: bool, out: Path | None) -> None:
+        from analysis.objective.written.of_corpus import evaluate_corpus
+        from analysis.report.terminal import evaluation_as_text
+
+        evaluation, entries = evaluate_corpus(corpus)
+        if wants_json:
+            self.print_json(evaluation)
+        else:
+            self.stdout.write(evaluation_as_text(evaluation))
+        if out:
+            from analysis.report.evaluation_files import write_evaluation
+
+            note(f"Wrote {write_evaluation(evaluation, entries, {}, corpus.name, out)}")
+
+    def _print_papers_table(self, corpus: Corpus, wants_json: bool) -> None:
         from rich.console import Console
 
         from analysis.json_values import as_json
         from analysis.objective.table import objective_table, terminal_table
-        from harmonizers.corpus.store import load_corpus
-        from harmonizers.systems import missing_systems_notes
 
-        corpus = load_corpus(options["corpus"])
         table = objective_table(corpus)
-        if options["json"]:
+        if wants_json:
             self.print_json(as_json(table))
         else:
             console = Console(width=200)  # a name or a figure is never cut to fit
@@ -30,5 +65,6 @@ class Command(ChordjuryCommand):
                 console.print(terminal_table(table))
             self.stdout.write(f"{corpus.name}: {len(corpus.test):,} test melodies\n\n")
             self.stdout.write(captured.get())
-        for message in missing_systems_notes(corpus):
-            note(message)
+            note(
+                "These are the paper's metrics, on half-bar triads. --as-written scores all tones."
+            )

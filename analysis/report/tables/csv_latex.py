@@ -23,6 +23,11 @@ LATEX_ESCAPES = str.maketrans(
         "*": "{*}",
         "\n": " ",
         MISSING: "--",
+        "\N{UPWARDS ARROW}": r"$\uparrow$",
+        "\N{DOWNWARDS ARROW}": r"$\downarrow$",
+        "\N{ALMOST EQUAL TO}": r"$\approx$",
+        "\N{PLUS-MINUS SIGN}": r"$\pm$",
+        "\N{DAGGER}": r"$\dagger$",
     }
 )
 

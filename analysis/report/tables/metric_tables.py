@@ -1,8 +1,10 @@
-"""Tables of the objective metrics."""
+"""Tables of the paper's metrics, and of what any metric says about the choices."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from dataclasses import replace
 
-from analysis.objective.metric import Metric, triad_metrics
+from analysis.objective.metric import Described, Metric, triad_metrics
+from analysis.objective.written.metric import written_metrics
 from analysis.report.tables.report_table import (
     P_VALUES,
     Column,
@@ -61,7 +63,7 @@ def objective(results: Results) -> ReportTable:
     star = "* Closest to human. " if has_star else ""
     return ReportTable(
         "objective",
-        "Objective metrics",
+        "Objective metrics of the paper, on half-bar triads",
         [Column("System"), *columns],
         {"": rows},
         " ".join([star + _scope(results), *map(_explanation, metrics)]),
@@ -81,7 +83,7 @@ def objective_intervals(results: Results) -> ReportTable:
     mean = [Column("Mean", precise), *interval(precise)]
     return ReportTable(
         "objective_intervals",
-        "Objective metrics with intervals",
+        "Objective metrics of the paper, with intervals",
         [Column("Metric"), Column("System"), *mean, Column("Closest to human", yes_or_no)],
         {"": rows},
         "Percentile intervals from resampling songs.",
@@ -89,6 +91,33 @@ def objective_intervals(results: Results) -> ReportTable:
 
 
 def agreement(results: Results) -> ReportTable:
+    return _agreement(results, results.get("metric_agreement", {}), triad_metrics())
+
+
+def agreement_as_written(results: Results) -> ReportTable:
+    found = results.get("metric_agreement_as_written", {})
+    return _as_written(_agreement(results, found, written_metrics()))
+
+
+def effects(results: Results) -> ReportTable:
+    return _effects(results, results.get("metric_effects", {}), triad_metrics())
+
+
+def effects_as_written(results: Results) -> ReportTable:
+    found = results.get("metric_effects_as_written", {})
+    return _as_written(_effects(results, found, written_metrics()))
+
+
+def _as_written(table: ReportTable) -> ReportTable:
+    note = f"The metrics as written, measured on the chords that were played. {table.note}"
+    return replace(table, name=f"{table.name}_as_written", note=note)
+
+
+def _agreement(
+    results: Results,
+    found: Mapping[str, dict[str, dict[str, Share]]],
+    known: Mapping[str, Described],
+) -> ReportTable:
     def rows(metrics: dict[str, dict[str, Share]]) -> Rows:
         keys = ("n", "estimate", "low", "high")
         return [
@@ -97,7 +126,8 @@ def agreement(results: Results) -> ReportTable:
                 *values_at(metrics[metric.key]["higher"], *keys),
                 *values_at(metrics[metric.key].get("nearer_human"), *keys),
             ]
-            for metric in _metrics_among(metrics)
+            for metric in known.values()
+            if metric.key in metrics
         ]
 
     higher = [Column("Trials", whole), Column("Higher won", percent), *interval(percent)]
@@ -106,26 +136,29 @@ def agreement(results: Results) -> ReportTable:
         "metric_agreement",
         "How often each metric agrees with the choices",
         [Column("Metric"), *higher, Column("Model trials", whole), *nearer],
-        by_criterion(results, results.get("metric_agreement", {}), rows),
+        by_criterion(results, found, rows),
         "How often the clip with the higher value won, and, between two models, the clip nearer "
-        "the human one. Equal values are left out, as is the human clip for the accuracies. "
-        "A metric may agree only because it tells the systems apart.",
+        "the human one. Equal values are left out, as is the human clip for metrics that are held "
+        "against it. A metric may agree only because it tells the systems apart.",
     )
 
 
-def effects(results: Results) -> ReportTable:
+def _effects(
+    results: Results, found: Mapping[str, dict[str, Effect]], known: Mapping[str, Described]
+) -> ReportTable:
     def rows(metrics: dict[str, Effect]) -> Rows:
         keys = ("estimate", "low", "high", "p", "p_holm")
         return [
             [metric.label, *values_at(metrics[metric.key], *keys)]
-            for metric in _metrics_among(metrics)
+            for metric in known.values()
+            if metric.key in metrics
         ]
 
     return ReportTable(
         "metric_effects",
         "What each metric predicts beyond the systems",
         [Column("Metric"), Column("Effect", precise), *interval(precise), *P_VALUES],
-        by_criterion(results, results.get("metric_effects", {}), rows),
+        by_criterion(results, found, rows),
         "Each metric is added by itself to the Bradley-Terry model. Effects are in log odds per "
         "standard deviation of the difference between two clips.",
     )

@@ -1,9 +1,10 @@
 """The results in plain sentences. Each claims no more than its test shows, and lists its claims."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from analysis.objective.metric import triad_metrics
+from analysis.objective.metric import Described, triad_metrics
+from analysis.objective.written.metric import written_metrics
 from analysis.report.text.claims import (
     CHOICES,
     LABELS,
@@ -33,6 +34,7 @@ from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import (
     Accuracy,
     Contrast,
+    Effect,
     EquivalenceTest,
     Estimate,
     GroupComparison,
@@ -156,21 +158,38 @@ def _sides(results: Results) -> Iterator[Finding]:
 
 
 def _metrics(results: Results) -> Iterator[Finding]:
-    for criterion, effects in results.get("metric_effects", {}).items():
-        label, claims, clips = results["criteria"][criterion], [], []
-        for metric, effect in effects.items():
-            if is_significant(effect["p_verdict"]):
-                more, less = ("higher", "lower") if effect["estimate"] > 0 else ("lower", "higher")
-                claims.append(
-                    Claim(kind="metric", criterion=criterion, subject=metric, against=less)
-                )
-                clips.append(f"{more} {triad_metrics()[metric].label}")
-        opening = f"{heading(label)} once the systems are allowed for,"
+    """The paper's metrics and those as written are two families, with a sentence each."""
+    of_triads = results.get("metric_effects", {})
+    as_written = results.get("metric_effects_as_written", {})
+    for criterion in dict.fromkeys([*of_triads, *as_written]):
+        opening = f"{heading(results['criteria'][criterion])} once the systems are allowed for,"
+        triads, written = of_triads.get(criterion, {}), as_written.get(criterion, {})
+        found = [
+            *_predicting(opening, criterion, triads, triad_metrics(), ""),
+            *_predicting(opening, criterion, written, written_metrics(), " (as written)"),
+        ]
         noun = of_ranks(results).noun if results["design"]["ranked"] else "ratings"
-        if claims:
-            yield Finding(f"{opening} clips with {join_words(clips)} won more often.", claims)
-        elif effects:
+        if not found and (triads or written):
             yield Finding(f"{opening} no objective metric is shown to predict the {noun}.", [])
+        yield from found
+
+
+def _predicting(
+    opening: str,
+    criterion: str,
+    effects: Mapping[str, Effect],
+    metrics: Mapping[str, Described],
+    family: str,
+) -> Iterator[Finding]:
+    claims, clips = [], []
+    for metric, effect in effects.items():
+        if is_significant(effect["p_verdict"]):
+            more, less = ("higher", "lower") if effect["estimate"] > 0 else ("lower", "higher")
+            subject = metric + family
+            claims.append(Claim(kind="metric", criterion=criterion, subject=subject, against=less))
+            clips.append(f"{more} {metrics[metric].label}")
+    if claims:
+        yield Finding(f"{opening} clips with {join_words(clips)}{family} won more often.", claims)
 
 
 def _rule_1(results: Results) -> Iterator[Finding]:

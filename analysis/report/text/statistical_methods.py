@@ -179,6 +179,12 @@ def _further_tests(results: Results) -> Iterator[str]:
                 f"model of the wins on {criterion_in(results, criterion)}, beside the systems, "
                 "with the correction of Holm (1979) over the metrics."
             )
+    for effects in results.get("metric_effects_as_written", {}).values():
+        if effects:
+            yield (
+                f"{counted(len(effects), 'metric')} on timed chords with all their tones were "
+                "tested in the same way, as a family of their own."
+            )
 
 
 def _ranks(results: Results) -> Iterator[str]:

@@ -1,0 +1,183 @@
+"""The evaluation of a researcher's files: a folder, a zip, a pattern or a table."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from analysis.objective.written.evaluation import evaluation_of
+from analysis.objective.written.line_up import MOST_NAMED, Entry, about, time_words
+from analysis.objective.written.records import Evaluation
+from analysis.objective.written.shifts import better_shift
+from harmonizers.chord_sources import (
+    FileChords,
+    MelodyChords,
+    is_one_chord_track,
+    read_chords,
+    with_copied_symbols,
+)
+from harmonizers.errors import InputError, some, suggestion
+from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, refuse
+from harmonizers.folder_scan.layouts import BY_PEOPLE
+from harmonizers.folder_scan.listing import is_recording
+from harmonizers.folder_scan.sources import scan_files
+from harmonizers.io.parallel import in_processes, in_turn
+from harmonizers.music.meters import commonest
+
+LIKE_THE_MELODY = re.compile(r"(?i)melod(y|ies)")
+MOST_SYSTEMS = 100  # the differences grow with their square
+UNEQUAL_SHARE = 0.2  # of the melody, by which its chords may end earlier or later
+Files = dict[Cell, FileChords]
+
+
+class EvaluatedFiles(NamedTuple):
+    evaluation: Evaluation
+    entries: list[Entry]
+    names: dict[Cell, list[str]]  # of each version's files
+    layout: str
+
+
+def evaluate_files(
+    source: str, human: str | None, melody: str | None, may_spawn: bool
+) -> EvaluatedFiles:
+    """`human` and `melody` name systems. Where they are None, a usual name is looked for."""
+    with scan_files(source, Path(), [name for name in (human, melody) if name]) as grid:
+        if len(grid.systems) > MOST_SYSTEMS:
+            raise InputError(
+                f"{source}: {len(grid.systems):,} systems are over the limit of {MOST_SYSTEMS}. "
+                "Say which name is which, with a pattern such as FOLDER/{system}/{melody}.mid"
+            )
+        grid.prefer_notes()
+        warnings = list(grid.notes)
+        human = _system("--human", human, BY_PEOPLE, grid, warnings)
+        melody = _system("--melody", melody, LIKE_THE_MELODY, grid, warnings)
+        found, faults = _read(grid, human, melody, may_spawn)
+    names = {cell: [each.name for each in sources] for cell, sources in grid.files.items()}
+    files = _with_chords(found, melody if melody != human else None, warnings)
+    for cell, file in list(files.items()):
+        if cause := _unfit(file, is_human=cell.system == human):
+            faults.append((names[cell][0], cause))
+            del files[cell]
+    leads = {name: each.lead for name, each in found.items() if each.lead}
+    entries = [
+        Entry(name, grid.songs.get(name, name), system, *file[:2])
+        for (name, system), file in files.items()
+    ]
+    if not entries:
+        refuse(faults, "nothing is scored")
+        raise InputError(f"{source}: no file has both a melody and chords, so nothing is scored.")
+    if human and all(entry.system != human for entry in entries):
+        warnings.append(f"'{human}' has no chords to read, so nothing is held against it.")
+    warnings += [f"Not scored: {each}" for each in _by_cause(faults)]
+    warnings += _by_cause(remark for each in found.values() for remark in each.remarks)
+    warnings += _cautions(files)
+    evaluation = evaluation_of(entries, human, leads, warnings)
+    return EvaluatedFiles(evaluation, entries, names, grid.layout)
+
+
+def _read(
+    grid: ClipGrid, human: str | None, melody: str | None, may_spawn: bool
+) -> tuple[dict[str, MelodyChords], list[tuple[str, str]]]:
+    """By melody; and each file that cannot be read, with its cause."""
+    faults = dict(grid.faults)
+    for cell, sources in grid.files.items():
+        if any(is_recording(source.name) for source in sources):
+            faults.setdefault(cell, (sources[0].name, "a recording has no chords to read"))
+    systems = list(dict.fromkeys([*filter(None, [melody, human]), *grid.systems]))
+    readable = grid.files.keys() - faults.keys()
+    rows = ([Cell(name, system) for system in systems] for name in grid.melodies)
+    jobs = [{cell.system: grid.files[cell] for cell in row if cell in readable} for row in rows]
+    run = in_processes if may_spawn else in_turn
+    read = run(partial(read_chords, melody=melody), jobs, "Reading files")
+    unread = [*faults.values(), *(fault for each in read for fault in each.faults)]
+    return dict(zip(grid.melodies, read, strict=True)), unread
+
+
+def _system(
+    option: str, given: str | None, usual: re.Pattern[str], grid: ClipGrid, warnings: list[str]
+) -> str | None:
+    if given is None:
+        guesses = list(filter(usual.fullmatch, grid.systems))
+        if len(guesses) != 1 or len(grid.systems) == 1:
+            return None
+        warnings.append(f"By its name, '{guesses[0]}' is taken for {option}.")
+        return guesses[0]
+    spelling = {name.casefold(): name for name in grid.systems}
+    if given not in grid.systems and given.casefold() not in spelling:
+        advice = suggestion(given, grid.systems)
+        raise InputError(f"{option}: no file is of the system '{given}'. {advice}")
+    return given if given in grid.systems else spelling[given.casefold()]
+
+
+def _with_chords(
+    found: Mapping[str, MelodyChords], melody: str | None, warnings: list[str]
+) -> Files:
+    """The files of every system that has chords, each read in the way that suits its system."""
+    copied = with_copied_symbols(found.values())
+    by_system: dict[str, Files] = defaultdict(dict)
+    for name, each in found.items():
+        for system in sorted(each.files.keys() - {melody}):
+            file = each.files[system] if system in copied else each.files[system].by_its_symbols()
+            by_system[system][Cell(name, system)] = file
+    files: Files = {}
+    for system, own in sorted(by_system.items()):
+        if any(file.version.chords for file in own.values()):
+            files |= own
+        else:
+            warnings.append(f"'{system}' has no chords, so it is not scored.")
+    if copied:
+        warnings.append(
+            f"The files of {some(sorted(copied))} repeat other files' chord symbols over "
+            "different notes, so their notes are scored."
+        )
+    if both := sorted({cell.system for cell, file in files.items() if file.symbols} - copied):
+        warnings.append(f"Of {some(both)}, the symbols are scored, and not the notes under them.")
+    return files
+
+
+def _unfit(file: FileChords, is_human: bool) -> str | None:
+    if not file.version.melody:
+        return "it has no melody, and no other file has; --melody names the melody's own files"
+    if is_human and not file.version.chords:
+        return "it has no chords to hold others against"
+    return None
+
+
+def _by_cause(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    names = defaultdict(list)
+    for name, cause in remarks:
+        names[cause].append(name)
+    return [f"{some(own, MOST_NAMED)}: {cause.removesuffix('.')}." for cause, own in names.items()]
+
+
+def _cautions(files: Files) -> Iterator[str]:
+    melodies = defaultdict(list)
+    for (melody, system), file in files.items():
+        for caution in _cautions_on(file):
+            melodies[system, caution].append(melody)
+    return (about(system, caution, names) for (system, caution), names in melodies.items())
+
+
+def _cautions_on(file: FileChords) -> Iterator[str]:
+    version = file.version
+    if not version.chords:
+        yield "has no chords, which is scored as N.C. throughout"
+    elif file.was_stretched:
+        yield "has the melody at another speed, so it is aligned by its melody, then scored"
+    elif file.without_melody:
+        yield "lacks the melody, so it is scored against that of another file"
+        if shift := better_shift(version):
+            moved = f"shifted {time_words(shift.offset, commonest(version.bars))}"
+            moved = f"transposed by {shift.semitones:+} semitones" if shift.semitones else moved
+            yield f"would fit the melody clearly better if {moved}, but is scored where it stands"
+        end = version.melody[-1].onset + version.melody[-1].length
+        later = version.chords[-1].end - end
+        if abs(later) > max(end * UNEQUAL_SHARE, version.bars[-1].quarters):
+            yield f"ends long {'after' if later > 0 else 'before'} the melody"
+    elif is_one_chord_track(version):
+        yield (
+            "is one track of chords, whose top notes are taken as the melody. If it holds no "
+            "melody, its fit to the melody means nothing, and --melody must name the melody's files"
+        )

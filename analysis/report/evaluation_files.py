@@ -1,0 +1,70 @@
+"""What `--out` writes of an evaluation: tables, a figure, and a page with every file's chords."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from django.template.loader import render_to_string
+
+from analysis.objective.written.frames import as_frames
+from analysis.objective.written.line_up import Entry
+from analysis.objective.written.records import Evaluation
+from analysis.report.figures import canvas
+from analysis.report.figures.chord_roll import chord_roll
+from analysis.report.figures.metric_spread import CAPTION, metric_spread
+from analysis.report.page import write_figure, write_file
+from analysis.report.tables.csv_latex import as_latex
+from analysis.report.tables.report_table import ReportTable
+from analysis.report.tables.written_tables import main_tables
+from harmonizers.folder_scan.clip_grid import Cell
+from harmonizers.io.text import printable
+from harmonizers.music.keys import key_name
+from survey.export.file_formats import guarded
+
+PAGE = "evaluation.html"
+
+
+def write_evaluation(
+    evaluation: Evaluation,
+    entries: Sequence[Entry],
+    names: Mapping[Cell, Sequence[str]],
+    title: str,
+    folder: Path,
+) -> Path:
+    """`names` has each version's files, if it has any. Returns the page."""
+    write_file(folder / "evaluation.json", json.dumps(evaluation, ensure_ascii=False) + "\n")
+    frames = as_frames(evaluation)
+    frames["melodies"]["chords"] = frames["melodies"]["chords"].map(json.dumps)
+    for name, frame in frames.items():
+        rows = frame.reset_index() if name == "systems" else frame
+        # With the mark of UTF-8, which Excel needs.
+        write_file(
+            folder / f"{name}.csv", rows.map(guarded).to_csv(index=False).encode("utf-8-sig")
+        )
+    sources, *tables = main_tables(evaluation)
+    write_file(folder / "table.tex", _as_latex(tables, evaluation["warnings"]))
+    with canvas.styled():
+        figure = write_figure(metric_spread(evaluation), folder / "spread")
+    figure = figure._replace(alt="Each metric's spread for each system", caption=CAPTION)
+    melodies = defaultdict(list)
+    for melody, _, system, version, source in sorted(
+        entries, key=lambda entry: (entry.melody, entry.system != evaluation["human"])
+    ):
+        files = names.get(Cell(melody, system), ())
+        about = ", ".join([*files, f"from {source}", key_name(version.key)])
+        melodies[melody].append({"system": system, "about": about, "roll": chord_roll(version)})
+    context = {
+        "title": title,
+        "warnings": evaluation["warnings"],
+        "parts": [*tables, figure, sources],
+        "melodies": list(melodies.items()),
+    }
+    write_file(folder / PAGE, render_to_string("analysis/evaluation.html", context))
+    return folder / PAGE
+
+
+def _as_latex(tables: Sequence[ReportTable], warnings: Sequence[str]) -> str:
+    """The warnings lead as comments, for whoever writes the captions."""
+    comments = [f"% {printable(warning)}" for warning in warnings]
+    return "\n".join([*comments, *(as_latex(table, simulated=False) for table in tables)])
