@@ -1,0 +1,1 @@
+"""Each reader beside an independent one, file by file."""
