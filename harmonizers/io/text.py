@@ -1,6 +1,7 @@
 """The one place where users' text files are decoded."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -58,6 +59,11 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 def printable(text: str) -> str:
     """A line for a terminal: titles and file names must not bring control codes along."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in case, width or Unicode form."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _decode(data: bytes, code_pages: Sequence[str]) -> tuple[str, str]:
