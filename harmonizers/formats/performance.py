@@ -16,6 +16,7 @@ from harmonizers.formats.melody_choice import (
 from harmonizers.formats.midi.accompaniment import marked_chords
 from harmonizers.formats.midi.events import Channel, read_events
 from harmonizers.formats.remarks import without_melody_choices
+from harmonizers.formats.unplayed import LATE_TEMPO
 from harmonizers.music.chords import NO_SYMBOL, TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, Key
@@ -126,7 +127,12 @@ def _of_score(piece: Piece) -> Performance:
         remarks = [*remarks, UNPLAYED_SYMBOLS]
     if not (parts or symbols):
         raise InputError(NO_NOTES)
-    tempos = sorted(dict([(0.0, piece.tempo or DEFAULT_TEMPO), *piece.tempos]).items())
+    # A mark on a pickup holds for the silence before it too.
+    is_late = bool(piece.tempos) and piece.tempos[0][0] > piece.padding
+    opening = DEFAULT_TEMPO if is_late else piece.tempo or DEFAULT_TEMPO
+    tempos = sorted(dict([(0.0, opening), *piece.tempos]).items())
+    if is_late:
+        remarks = [*remarks, LATE_TEMPO]
     signature = piece.signatures[0][1] if piece.signatures else None
     named = _named_for_chords(parts, [name for name, _ in voices])
     return Performance(

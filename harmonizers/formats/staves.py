@@ -29,7 +29,10 @@ Chords = dict[Fraction, Symbol]  # by written time, before repeats are unfolded
 
 @dataclass(eq=False)
 class Staff:
-    """A MusicXML part or an ABC voice. Remarks are told only if its notes or chords are used."""
+    """A MusicXML part or an ABC voice. Remarks are told only if its notes or chords are used.
+
+    `playing_remarks` are told only where every voice is read.
+    """
 
     name: str = ""
     alias: str = ""
@@ -39,6 +42,7 @@ class Staff:
     states_meter: bool = False
     note_remarks: list[str] = field(default_factory=list)
     chord_remarks: list[str] = field(default_factory=list)
+    playing_remarks: list[str] = field(default_factory=list)
 
     @cached_property
     def starts(self) -> list[Fraction]:
@@ -110,7 +114,7 @@ def gather_chords(
 
 def gather_voices(melody: Staff, staves: Sequence[Staff], remarks: list[str]) -> dict[str, int]:
     """Put the notes of every staff into the melody's measures. Returns the voices' programs."""
-    remarks += [remark for staff in staves for remark in staff.note_remarks]
+    remarks += [one for staff in staves for one in (*staff.note_remarks, *staff.playing_remarks)]
     lines = [
         (f"{staff.name or staff.alias} ({number}{voice})", staff.program, start, notes)
         for number, staff in enumerate(staves, start=1)
