@@ -48,7 +48,8 @@ class Performance(NamedTuple):
     """The melody's part comes first. Only a lead sheet's chord `symbols` are played.
 
     Those that stand above an accompaniment are `unplayed`. If a part is named for the chords, the
-    `chord_parts` are those and any that is named for the bass.
+    `chord_parts` are those and any that is named for the bass. `tracks` has the parts with their
+    names, in the file's order.
     """
 
     parts: Sequence[Part]
@@ -60,6 +61,7 @@ class Performance(NamedTuple):
     fermatas: Sequence[float] = ()
     unplayed: Sequence[TimedChord] = ()
     chord_parts: Sequence[Part] = ()
+    tracks: Sequence[tuple[str, Part]] = ()
 
 
 def read_performance(path: Path) -> Performance:
@@ -80,7 +82,8 @@ def together(performances: Sequence[Performance]) -> Performance:
     parts = [part for each in moved for part in each.parts]
     symbols = next((each.symbols for each in moved if each.symbols), ())
     parts = _with_melody_first(parts, [part.role for part in parts])
-    return first._replace(parts=parts, symbols=symbols, chord_parts=())
+    tracks = [track for each in moved for track in each.tracks]
+    return first._replace(parts=parts, symbols=symbols, chord_parts=(), tracks=tracks)
 
 
 def _of_midi(data: bytes) -> Performance:
@@ -93,6 +96,7 @@ def _of_midi(data: bytes) -> Performance:
     if all(map(_is_muted, parts)):
         raise InputError("the volume of every track is 0, so it is silent")
     names = [channel.track_name for channel in sounding]
+    tracks = list(zip(names, parts, strict=True))
     chord_parts, parts = _named_for_chords(parts, names), _with_melody_first(parts, names)
     # Sequencers write C major when nobody has chosen a key.
     keys = [key for _, key in events.keys if key != Key(0, "major")]
@@ -104,13 +108,14 @@ def _of_midi(data: bytes) -> Performance:
     symbols, unplayed = (symbols, []) if _is_unaccompanied(parts) else ([], symbols)
     return Performance(
         parts, symbols, tempos, events.meters, signature, events.remarks, (), unplayed, chord_parts
-    )
+    )._replace(tracks=tracks)
 
 
 def _of_score(piece: Piece) -> Performance:
     # A corpus's JSON has a melody, but no voices.
     voices = piece.voices if piece.voices is not None else [(MELODY, list(piece.notes))]
     tune = set(piece.notes)
+    order = [name for name, _ in voices]
     voices = sorted(voices, key=lambda voice: len(tune.intersection(voice[1])) * 2 <= len(tune))
     parts: list[Part] = []
     for name, notes in voices:
@@ -135,9 +140,10 @@ def _of_score(piece: Piece) -> Performance:
         remarks = [*remarks, LATE_TEMPO]
     signature = piece.signatures[0][1] if piece.signatures else None
     named = _named_for_chords(parts, [name for name, _ in voices])
+    by_name = {name: part for (name, _), part in zip(voices, parts, strict=True)}
     return Performance(
         parts, symbols, tempos, piece.meters, signature, remarks, piece.pauses, unplayed, named
-    )
+    )._replace(tracks=[(name, by_name[name]) for name in order])
 
 
 def _named_for_chords(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:
@@ -205,7 +211,9 @@ def _at_tempos(performance: Performance, tempos: Tempos) -> Performance:
         return Part(part.role, tuple(played), tuple(controls))
 
     symbols = [TimedChord(moved(at), moved(end), symbol) for at, end, symbol in performance.symbols]
-    return performance._replace(parts=list(map(moved_part, performance.parts)), symbols=symbols)
+    parts = list(map(moved_part, performance.parts))
+    tracks = [(name, moved_part(part)) for name, part in performance.tracks]
+    return performance._replace(parts=parts, symbols=symbols, tracks=tracks)
 
 
 def _is_unaccompanied(parts: Sequence[Part]) -> bool:
