@@ -34,7 +34,7 @@ def lay_out(
     placed = list(place(measures))
     length = float(placed[-1].end) if placed else 0
     chords = [(float(start + at), symbol) for m, start, _ in placed for at, symbol in m.chords]
-    voices, dynamics = _voices(placed) if every_voice else (None, {})
+    lines = _voices(placed) if every_voice else {}
     held = ((start, note) for m, start, _ in placed for note in m.notes if note.fermata)
     return Piece(
         title=title,
@@ -52,8 +52,9 @@ def lay_out(
         tempos=_tempos(placed),
         padding=float(placed[0].start) if placed else 0,
         remarks=list(dict.fromkeys([*remarks, *_remarks(placed)])),
-        voices=voices,
-        dynamics=dynamics,
+        voices=[Track(name, _timed(line)) for name, line in lines.items()] if every_voice else None,
+        dynamics={name: [note.dynamic for note in line] for name, line in lines.items()},
+        velocities={name: [note.velocity for note in line] for name, line in lines.items()},
         pauses=sorted({float(start + note.onset + note.length) for start, note in held}),
     )
 
@@ -92,29 +93,38 @@ def tied_notes(placed: Sequence[Placed]) -> list[Note]:
                 notes[-1] = note._replace(onset=last.onset, length=onset + note.length - last.onset)
             else:
                 notes.append(note._replace(onset=onset))
+    return _timed(notes)
+
+
+def _timed(notes: Sequence[Written]) -> list[Note]:
     return [Note(float(note.onset), float(note.length), note.pitch) for note in notes]
 
 
-def _voices(placed: Sequence[Placed]) -> tuple[list[Track], dict[str, list[float]]]:
+def _voices(placed: Sequence[Placed]) -> dict[str, list[Written]]:
+    """Each voice's notes, with ties joined. A tied note stays in the voice that struck it."""
     check_length(0, sum(len(notes) for one in placed for notes in one.measure.voices.values()))
-    lines: dict[str, list[Note]] = defaultdict(list)
-    dynamics: dict[str, list[float]] = defaultdict(list)
-    tied: dict[tuple[str, int], int] = {}  # a voice and a pitch, with the index of that note
+    lines: dict[str, list[Written]] = {name: [] for one in placed for name in one.measure.voices}
+    # By staff and pitch, then by the voice that wrote the tie: a line, and an index into it.
+    ties: dict[tuple[int, int], dict[str, tuple[list[Written], int]]] = defaultdict(dict)
     for measure, start, _ in placed:
-        for name, notes in measure.voices.items():
-            line = lines[name]
-            for note in sorted(notes):
-                onset, length = float(start + note.onset), float(note.length)
-                at = tied.pop((name, note.pitch), None)
-                if at is not None and abs(line[at].onset + line[at].length - onset) <= ROUNDING:
-                    line[at] = line[at]._replace(length=onset + length - line[at].onset)
-                else:
-                    at = len(line)
-                    line.append(Note(onset, length, note.pitch))
-                    dynamics[name].append(note.dynamic)
-                if note.tied:
-                    tied[name, note.pitch] = at
-    return [Track(name, notes) for name, notes in lines.items() if notes], dict(dynamics)
+        notes = [(name, note) for name, own in measure.voices.items() for note in own]
+        for name, note in sorted(
+            notes, key=lambda one: (one[1].onset, one[1].length, one[1].pitch)
+        ):
+            onset, waiting = start + note.onset, ties[note.staff, note.pitch]
+            givers = [name, *waiting] if note.ends_tie else [name]
+            for giver in filter(waiting.__contains__, givers):
+                line, at = waiting[giver]
+                if abs(line[at].onset + line[at].length - onset) <= ROUNDING:
+                    line[at] = line[at]._replace(length=onset + note.length - line[at].onset)
+                    del waiting[giver]
+                    break
+            else:
+                line, at = lines[name], len(lines[name])
+                line.append(note._replace(onset=onset))
+            if note.tied:
+                waiting[name] = line, at
+    return {name: line for name, line in lines.items() if line}
 
 
 def _tempos(placed: Sequence[Placed]) -> list[tuple[float, float]]:

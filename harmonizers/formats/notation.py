@@ -20,7 +20,11 @@ DYNAMICS = {"ppp": 0.3, "pp": 0.4, "p": 0.6, "mp": 0.8, "mf": 1, "f": 1.2, "ff":
 
 
 class Written(NamedTuple):
-    """A note within its measure. `tied` ties it to the next. `dynamic` is 1 at mezzo forte."""
+    """A note within its measure. `tied` ties it to the next. `dynamic` is 1 at mezzo forte.
+
+    A MIDI `velocity` overrules the dynamic. A note that `ends_tie` may take that tie over from
+    another voice of its `staff`.
+    """
 
     onset: Fraction
     length: Fraction
@@ -28,6 +32,9 @@ class Written(NamedTuple):
     tied: bool = False
     fermata: bool = False
     dynamic: float = 1
+    velocity: int | None = None
+    ends_tie: bool = False
+    staff: int = 0
 
 
 @dataclass

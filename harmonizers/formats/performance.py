@@ -122,7 +122,9 @@ def _of_score(piece: Piece) -> Performance:
         if not all(0 <= note.pitch <= 127 for note in notes):
             raise InputError("a note lies outside MIDI's range of pitches")
         role, velocity = (OTHER, VOICE_VELOCITY) if parts else (MELODY, MELODY_VELOCITY)
-        part = Part.of_notes(role, notes, velocity, piece.dynamics.get(name, ()))
+        marked = zip(piece.dynamics.get(name, ()), piece.velocities.get(name, ()), strict=True)
+        dynamics = [stated / velocity if stated else share for share, stated in marked]
+        part = Part.of_notes(role, notes, velocity, dynamics)
         if name in piece.programs:
             part = part.with_default_program(piece.programs[name])
         parts.append(part)
@@ -134,7 +136,8 @@ def _of_score(piece: Piece) -> Performance:
         raise InputError(NO_NOTES)
     # A mark on a pickup holds for the silence before it too.
     is_late = bool(piece.tempos) and piece.tempos[0][0] > piece.padding
-    opening = DEFAULT_TEMPO if is_late else piece.tempo or DEFAULT_TEMPO
+    first = piece.tempos[0][1] if piece.tempos else piece.tempo
+    opening = first if first and not is_late else DEFAULT_TEMPO
     tempos = sorted(dict([(0.0, opening), *piece.tempos]).items())
     if is_late:
         remarks = [*remarks, LATE_TEMPO]
@@ -217,7 +220,9 @@ def _at_tempos(performance: Performance, tempos: Tempos) -> Performance:
 
 
 def _is_unaccompanied(parts: Sequence[Part]) -> bool:
-    notes = sum(len(part.played) for part in parts if part.role != DRUMS)
+    """Notes that double the melody, in any octave, are no accompaniment."""
+    pitched = (note for part in parts if part.role != DRUMS for note in part.played)
+    notes = len({(round(note.onset, 1), note.pitch % 12) for note in pitched})
     melody = len({round(note.onset, 1) for part in parts[:1] for note in part.played})
     return notes <= melody * (1 + STRAY_NOTES)
 

@@ -68,6 +68,15 @@ class Staff:
         placed = zip(self.starts, self.measures, strict=False)
         return {start + at: symbol for start, measure in placed for at, symbol in measure.chords}
 
+    @property
+    def loses_chords(self) -> bool:
+        """Whether a symbol gives way to another one."""
+        kept, placed = self.chords, zip(self.starts, self.measures, strict=False)
+        hanging = (
+            (start + at, x) for start, m in placed for at, x in m.chords if at >= m.form.length
+        )
+        return any(kept[time] != symbol for time, symbol in hanging)
+
     def locate(self, time: Fraction) -> tuple[Measure, Fraction] | None:
         """The measure that holds a written time, and the time within it."""
         if time >= self.starts[-1]:
@@ -93,6 +102,8 @@ def melody_staff(staves: Sequence[Staff], choices: Choices, noun: str, remarks: 
     melody = sounding[index]
     remarks += [*said, *melody.note_remarks]
     _settle_meters(melody, remarks)
+    if choices.every_voice:
+        _lengthen(melody, max(staves, key=lambda staff: len(staff.measures)))
     return melody
 
 
@@ -116,18 +127,29 @@ def gather_voices(melody: Staff, staves: Sequence[Staff], remarks: list[str]) ->
     """Put the notes of every staff into the melody's measures. Returns the voices' programs."""
     remarks += [one for staff in staves for one in (*staff.note_remarks, *staff.playing_remarks)]
     lines = [
-        (f"{staff.name or staff.alias} ({number}{voice})", staff.program, start, notes)
+        (f"{staff.name or staff.alias} ({number}{voice})", number, staff.program, start, notes)
         for number, staff in enumerate(staves, start=1)
         for start, measure in zip(staff.starts, staff.measures, strict=False)
         for voice, notes in (measure.voices or {"": measure.notes}).items()
     ]
     for measure in melody.measures:
         measure.voices = defaultdict(list)
-    for name, _, start, notes in lines:
+    for name, number, _, start, notes in lines:
         for note in notes:
             if place := melody.locate(start + note.onset):
-                place[0].voices[name].append(note._replace(onset=place[1]))
-    return {name: program for name, program, *_ in lines if program is not None and program < 128}
+                place[0].voices[name].append(note._replace(onset=place[1], staff=number))
+            else:
+                remarks.append("notes after the melody's last bar are passed over; add bars to it")
+    return {
+        name: program for name, _, program, *_ in lines if program is not None and program < 128
+    }
+
+
+def _lengthen(melody: Staff, longest: Staff) -> None:
+    """Other staves may play on after the melody's last measure."""
+    count, end = len(melody.measures), sum(measure.form.length for measure in melody.measures)
+    if count < len(longest.measures) and longest.starts[count] == end:
+        melody.measures += [Measure(m.form, m.meter, m.signature) for m in longest.measures[count:]]
 
 
 def _count(chords: Chords) -> int:
@@ -148,6 +170,8 @@ def _symbols(melody: Staff, staves: Sequence[Staff], noun: str, remarks: list[st
         elif chords.keys() - merged.keys() or not chords:
             merged = chords | merged
             remarks += staff.chord_remarks
+            if staff.loses_chords:
+                remarks.append("a chord symbol that lies past its bar gives way to the next bar's")
             if chords and staff is not melody:
                 remarks.append(f"chord symbols are taken from {noun} '{name}'")
     return merged

@@ -28,3 +28,12 @@ LATE_TEMPO = (
     "it begins without a tempo, so it is played at 100 until its first mark; "
     "put a mark on its first note"
 )
+ODD_TEMPO = "a tempo below 20 or above 400 quarter notes a minute is not followed; change its mark"
+FIGURED_BASS = "its figured bass is not played; write it out as notes or chord symbols"
+ONE_PASS = "notes and marks for one pass of a repeat are played on every pass; write the repeat out"
+SILENT_NOTES = (
+    "its cue notes, its ossia staves and what it sets to a volume of 0 are not played; "
+    "make them plain notes if they should sound"
+)
+HIDDEN_NOTES = "its hidden notes are played, as editors play them; delete any that should not sound"
+BALANCE = f"its parts' volume settings are not followed; use dynamic marks, or {REMEDY} them"

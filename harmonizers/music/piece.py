@@ -38,7 +38,8 @@ class Piece:
     file gives them. With `fermatas`, every phrase end is known, and its note may be held.
     `remarks` tell the user what was left out or guessed. `padding` is the silence that was put
     before a pickup. `voices` holds every note of every line, if `Choices` asked for them,
-    with the General MIDI `programs` that a score gives them, and the `dynamics` of each note.
+    with the General MIDI `programs` that a score gives them, and the `dynamics` of each note,
+    or its MIDI velocity where `velocities` has one.
     `tempos` has every tempo mark of a score as it is played, in quarter notes a minute, and
     `pauses` the end of each melody note under a fermata.
     """
@@ -60,6 +61,7 @@ class Piece:
     voices: Sequence[Track] | None = None
     programs: Mapping[str, int] = field(default_factory=dict)
     dynamics: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    velocities: Mapping[str, Sequence[int | None]] = field(default_factory=dict)
     tempos: Sequence[tuple[float, float]] = ()
     pauses: Sequence[float] = ()
 

@@ -1,10 +1,11 @@
 """What a MusicXML part's attributes have set so far, and the times and pitches that follow."""
 
+import math
+import re
 from fractions import Fraction
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 
-from harmonizers.errors import InputError
 from harmonizers.music.keys import LETTERS, MODE_DEGREES, Signature
 from harmonizers.music.meters import COMMON_TIME, Meter
 
@@ -16,10 +17,12 @@ class Attributes:
         self.meter = COMMON_TIME
         self.states_meter = False
         self.is_free = False
-        self.transposition = 0
         self.slashed_staves: set[int] = set()
         self.repeated_measures = 0  # how many, while a simile sign stands for them
         self.percussion_staves: set[int] = set()
+        self.tablature: set[int] = set()  # every staff that has been one
+        self.ossia_staves: set[int] = set()
+        self._transpositions = {EVERY_STAFF: 0}
         self._divisions = "1"
         self._sharps: int | None = None
         self._mode = ""
@@ -30,7 +33,7 @@ class Attributes:
             return None
         degree = MODE_DEGREES.get(self._mode, 0)
         tonic = self._sharps * 7 + list(LETTERS.values())[degree]
-        signature = Signature.of_mode(tonic + self.transposition, degree)
+        signature = Signature.of_mode(tonic + self.transposition(1), degree)
         return signature._replace(mode="default" if self._mode in MODE_DEGREES else "absent")
 
     def read(self, element: Element) -> None:
@@ -40,31 +43,43 @@ class Attributes:
             self.is_free = time.find("senza-misura") is not None
         if (key := element.find("key")) is not None:
             self._read_key(key)
-        if (shift := element.find("transpose")) is not None:
+        for shift in element.iterfind("transpose"):
             octaves = int(shift.findtext("octave-change") or 0)
-            self.transposition = round(float(shift.findtext("chromatic") or 0)) + 12 * octaves
+            semitones = round(float(shift.findtext("chromatic") or 0)) + 12 * octaves
+            staff = int(shift.get("number") or EVERY_STAFF)
+            self._transpositions = (self._transpositions if staff else {}) | {staff: semitones}
         for clef in element.iterfind("clef"):
             staff = int(clef.get("number") or 1)
             self.percussion_staves.discard(staff)
             if clef.findtext("sign") == "percussion":
                 self.percussion_staves.add(staff)
+            elif clef.findtext("sign") == "TAB":
+                self.tablature.add(staff)
+        for details in element.iterfind("staff-details"):
+            staff, kind = int(details.get("number") or 1), details.findtext("staff-type")
+            if kind == "alternate":
+                self.tablature.add(staff)
+            elif kind == "ossia":
+                self.ossia_staves.add(staff)
         for styles in element.iterfind("measure-style"):
             for style in styles:
                 self._read_style(style, int(styles.get("number") or EVERY_STAFF))
 
-    def shows_rhythm_only(self, staff: int) -> bool:
-        return staff in self.percussion_staves or bool({staff, EVERY_STAFF} & self.slashed_staves)
+    def is_slashed(self, staff: int) -> bool:
+        return bool({staff, EVERY_STAFF} & self.slashed_staves)
+
+    def transposition(self, staff: int) -> int:
+        return self._transpositions.get(staff, self._transpositions.get(EVERY_STAFF, 0))
 
     def quarters(self, divisions: str) -> Fraction:
         return _ratio(divisions, self._divisions)
 
-    def sounding(self, pitch: Element) -> int:
-        alter = float(pitch.findtext("alter") or 0)
-        if not alter.is_integer():
-            raise InputError("it has microtones, which lie outside the twelve pitch classes")
+    def sounding(self, pitch: Element, staff: int) -> int:
+        """The nearest MIDI pitch. An octave-shift moves only the print."""
+        alter = math.floor(float(pitch.findtext("alter") or 0) + 0.5)
         step = LETTERS[(pitch.findtext("step") or "").strip().upper()]
         octave = int(pitch.findtext("octave") or "")
-        return 12 * (octave + 1) + step + int(alter) + self.transposition
+        return 12 * (octave + 1) + step + alter + self.transposition(staff)
 
     def _read_style(self, style: Element, staff: int) -> None:
         starts = style.get("type") == "start"
@@ -81,6 +96,11 @@ class Attributes:
         sharps = int(fifths) if fifths else None
         if mode or sharps != self._sharps:
             self._sharps, self._mode = sharps, mode[:3]
+
+
+def number_in(text: str | None) -> float:
+    match = re.search(r"\d+(\.\d+)?", text or "")
+    return float(match[0]) if match else 0
 
 
 @lru_cache(maxsize=1024)

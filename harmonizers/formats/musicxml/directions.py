@@ -4,12 +4,13 @@ import re
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
-from harmonizers.formats.notation import DYNAMICS, Form, ending_numbers
+from harmonizers.formats.musicxml.attributes import number_in
+from harmonizers.formats.notation import Form, ending_numbers
 from harmonizers.formats.signs import ABOUT_THE_FORM, Sign, Signs, add_signs, signs_in
 from harmonizers.symbols import read_symbol
 
 DOUBLE_BARS = ("light-light", "light-heavy", "heavy-heavy")
-BEAT_UNITS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5}
+BEAT_UNITS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
 GLYPHS: tuple[Sign, ...] = ("segno", "coda")
 # The older fonts of Sibelius and Finale draw these letters as signs.
 MUSIC_FONT = re.compile(r"(?i)opus|inkpen|helsinki|reprise|maestro|petrucci|engraver|sonata")
@@ -80,9 +81,11 @@ class Directions:
         elif text[:1].isupper() and read_symbol(text):
             self.chord_words.append(text)
         form.signs |= {sign: label or form.signs.get(sign, "") for sign, label in signs.items()}
-        if tempo := _tempo(element):
+        if tempo := tempo_of(element):
             self.tempo = self.tempo or tempo
-            form.tempos.setdefault(time, tempo)
+            # The tempo that is to sound overrules a printed one.
+            if time not in form.tempos or any(x.get("tempo") for x in element.iter("sound")):
+                form.tempos[time] = tempo
 
     def _read_coda_on_barline(
         self, element: Element, form: Form, before: Form | None, is_right: bool
@@ -96,27 +99,21 @@ class Directions:
             add_signs(self._coming if is_right else form.signs, sign)
 
 
-def dynamic_of(direction: Element) -> float | None:
-    marks = (mark.tag for mark in direction.iterfind("direction-type/dynamics/*"))
-    return next((DYNAMICS[mark] for mark in marks if mark in DYNAMICS), None)
-
-
 def _words(element: Element) -> str:
     text = element.text or ""
     is_drawn = MUSIC_FONT.search(element.get("font-family", ""))
     return FONT_SIGNS.get(text.strip(), text) if is_drawn else text
 
 
-def _tempo(direction: Element) -> float:
+def tempo_of(direction: Element) -> float:
     """In quarter notes a minute, or 0."""
     tempos = [number_in(sound.get("tempo")) for sound in direction.iter("sound")]
     for mark in direction.iter("metronome"):
-        unit = BEAT_UNITS.get(mark.findtext("beat-unit") or "", 0)
-        dotted = 1.5 if mark.find("beat-unit-dot") is not None else 1
-        tempos.append(unit * dotted * number_in(mark.findtext("per-minute")))
+        beat = sum(map(_beat_length, [mark, *mark.iterfind("beat-unit-tied")]))
+        tempos.append(beat * number_in(mark.findtext("per-minute")))
     return next(filter(None, tempos), 0)
 
 
-def number_in(text: str | None) -> float:
-    match = re.search(r"\d+(\.\d+)?", text or "")
-    return float(match[0]) if match else 0
+def _beat_length(mark: Element) -> float:
+    unit = BEAT_UNITS.get((mark.findtext("beat-unit") or "").strip(), 0)
+    return unit * (2 - 0.5 ** len(mark.findall("beat-unit-dot")))

@@ -19,9 +19,13 @@ class VoiceName(NamedTuple):
 
 @dataclass
 class Layer:
-    """One voice in one measure. `rests` are the printed ones, as onset and end."""
+    """One voice in one measure. `rests` are the printed ones, as onset and end.
+
+    `notes` may be a melody's. `played` has all that sound, such as hidden ones too.
+    """
 
     notes: list[Written] = field(default_factory=list)
+    played: list[Written] = field(default_factory=list)
     rests: list[tuple[Fraction, Fraction]] = field(default_factory=list)
     syllables: int = 0
     small: set[Written] = field(default_factory=set)

@@ -25,6 +25,7 @@ class Printed:
     element: Element
     note: Element | None = None
     note_length: Fraction = Fraction(0)
+    follows: Fraction | None = None  # the onset of the note before it, if it ends its measure
 
     @property
     def is_below(self) -> bool:
@@ -75,7 +76,12 @@ def main_symbols(
         row = rows[index, onset]
         in_turn = _is_sequence(row) or (writes_sequences and row[0].note_length > 0)
         taken = row if in_turn and not has_capo_row else row[:1]
-        if {one.symbol for one in group} != {one.symbol for one in taken}:
+        following = groups.get((index + 1, Fraction(0)), [])
+        if early := _crowded_out(row[:1] if has_capo_row else row, following):
+            _put_before_bar_line(early, chords[index])
+            remarks.append("of chord symbols that meet at a bar line, the first go before it")
+            taken = [] if following else row[-1:]
+        elif {one.symbol for one in group} != {one.symbol for one in taken}:
             remarks.append(
                 "of chord symbols stacked at one time, such as a capo row or alternatives, "
                 "the main one is taken"
@@ -88,6 +94,23 @@ def main_symbols(
             time = onset + one.note_length * place / len(taken)
             chords[index].append((time, one.symbol or NO_SYMBOL))
     return chords
+
+
+def _crowded_out(row: Sequence[Printed], following: Sequence[Printed]) -> Sequence[Printed]:
+    """Logic writes symbols after a measure's last note. Only one can begin the next measure."""
+    if row[0].follows is None:
+        return []
+    is_taken = following and all(one.symbol != row[-1].symbol for one in following)
+    return row if is_taken else row[:-1]
+
+
+def _put_before_bar_line(row: Sequence[Printed], chords: list[tuple[Fraction, Symbol]]) -> None:
+    """They share the last note, with any symbol that it already has."""
+    end, start = row[0].onset, row[0].follows or Fraction(0)
+    over_it = [at for at, _ in chords if start <= at < end]
+    start, first = max(over_it, default=start), 1 if over_it else 0
+    for place, one in enumerate(row, start=first):
+        chords.append((start + (end - start) * place / (first + len(row)), one.symbol or NO_SYMBOL))
 
 
 def _main_row(group: Sequence[Printed]) -> list[Printed]:

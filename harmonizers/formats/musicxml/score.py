@@ -15,9 +15,12 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from harmonizers.errors import InputError
+from harmonizers.formats import unplayed
 from harmonizers.formats.layout import lay_out
-from harmonizers.formats.musicxml.directions import number_in
+from harmonizers.formats.musicxml.instruments import read_instrument
 from harmonizers.formats.musicxml.part import PartReader
+from harmonizers.formats.musicxml.tablature import silence_doubling_tablature
+from harmonizers.formats.musicxml.unplayed_marks import unplayed_in
 from harmonizers.formats.notation import Form
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.repeats import unfold
@@ -34,18 +37,21 @@ from harmonizers.music.piece import (
 )
 
 LIMIT_BYTES = 32 * MEGABYTE
+LIKE_VOLUME = 0.9  # as a share of the loudest part's
 CONTAINER = "META-INF/container.xml"
 
 
 def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     check_length(0, text.count("</note>"))
     score = parse(text)
-    parts = read_parts(score)
+    parts = read_parts(score, choices.every_voice)
     staves = [part.staff for part in parts]
     remarks: list[str] = []
     melody = melody_staff(staves, choices, "part", remarks)
     gather_chords(melody, staves, choices, "part", remarks)
     programs = gather_voices(melody, staves, remarks) if choices.every_voice else {}
+    if choices.every_voice:
+        remarks += unplayed_in(list(_measures_by_part(score).values()))
     words = (words for part in parts for words in part.directions.unknown_words)
     remarks += passed_over("a direction that is not understood", words)
     words = (words for part in parts for words in part.directions.chord_words)
@@ -80,7 +86,7 @@ def parse(text: str) -> Element:
         raise InputError(f"its XML is damaged or cut off ({error})") from error
 
 
-def read_parts(score: Element) -> list[PartReader]:
+def read_parts(score: Element, every_voice: bool = False) -> list[PartReader]:
     """Every part, with measures that share their form."""
     listed = {part.get("id"): part for part in score.iter("score-part")}
     forms: dict[int, Form] = defaultdict(Form)
@@ -88,16 +94,30 @@ def read_parts(score: Element) -> list[PartReader]:
     for identifier, measures in _measures_by_part(score).items():
         check_length(len(measures) * HALF_BAR)  # Short measures may be joined in pairs.
         about = listed.get(identifier, Element("score-part"))
-        name = (about.findtext("part-name") or "").strip() or identifier or ""
-        program = int(number_in(about.findtext("midi-instrument/midi-program")))
-        part = PartReader(name, program - 1 if program else None)
+        part = PartReader(read_instrument(about, identifier or ""), every_voice)
         for index, measure in enumerate(measures):
             part.read_measure(measure, forms[index])
-        part.finish()
         parts.append(part)
     if not parts:
         raise InputError("it has no melody notes")
+    if every_voice:
+        _follow_volumes(parts)
+        silence_doubling_tablature(parts)
+    for part in parts:
+        part.finish()
     return parts
+
+
+def _follow_volumes(parts: list[PartReader]) -> None:
+    """If no part has a volume above 0, the settings mean nothing."""
+    volumes = {part.instrument.volume for part in parts}
+    for part in parts:
+        if part.instrument.volume == 0 and len(volumes) > 1:
+            part.silence()
+            part.staff.playing_remarks.append(unplayed.SILENT_NOTES)
+    audible = list(filter(None, volumes))
+    if audible and min(audible) < LIKE_VOLUME * max(audible):
+        parts[0].staff.playing_remarks.append(unplayed.BALANCE)
 
 
 def _measures_by_part(score: Element) -> dict[str | None, list[Element]]:
