@@ -7,9 +7,9 @@ from pathlib import Path
 from harmonizers.corpus.store import Corpus, corpus_names, load_corpus
 from harmonizers.errors import InputError
 from harmonizers.formats import (
-    AUDIO_SUFFIXES,
     MIDI_SUFFIXES,
     MUSICXML_SUFFIXES,
+    WRITTEN_AUDIO_SUFFIXES,
     one_melody,
 )
 from harmonizers.formats.lead_sheet_files import write_lead_sheet
@@ -94,7 +94,7 @@ def save(sheet: LeadSheet, path: str | Path) -> None:
     """Write MIDI, MusicXML with chord symbols, or audio, as the suffix says."""
     path = Path(path)
     check_destination(path)
-    if path.suffix.lower() in AUDIO_SUFFIXES:
+    if path.suffix.lower() in WRITTEN_AUDIO_SUFFIXES:
         from harmonizers.render.clips import write_audio  # slow to import
         from harmonizers.render.sound import Sound
 
@@ -107,7 +107,8 @@ def save(sheet: LeadSheet, path: str | Path) -> None:
 def check_destination(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name a file, such as {path / 'tune.mid'}.")
-    if path.suffix.lower() not in (suffixes := MIDI_SUFFIXES + MUSICXML_SUFFIXES + AUDIO_SUFFIXES):
+    suffixes = MIDI_SUFFIXES + MUSICXML_SUFFIXES + WRITTEN_AUDIO_SUFFIXES
+    if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
 
 

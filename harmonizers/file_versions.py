@@ -79,6 +79,7 @@ def _read(
         try:
             if is_recording(source.name):
                 recordings.append(read_recording(source.path))
+                found.remarks += [(source.name, remark) for remark in recordings[-1].remarks]
             else:
                 performances.append(read_performance(source.path))
                 found.remarks += [(source.name, remark) for remark in performances[-1].remarks]

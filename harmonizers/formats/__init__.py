@@ -2,4 +2,6 @@
 
 MIDI_SUFFIXES = (".mid", ".midi")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
+WRITTEN_AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
+# Of a clip in two formats the earlier one is played, so new ones go last.
+AUDIO_SUFFIXES = (*WRITTEN_AUDIO_SUFFIXES, ".aiff", ".aif", ".aifc", ".m4a", ".opus", ".oga")

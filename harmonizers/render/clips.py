@@ -113,7 +113,7 @@ def _mixed(versions: Sequence[Version], bank: ToneBank | None, channels: int) ->
     melody, gains = None, dict[Part, float]()
     for version in versions:
         if version.recording:
-            yield recorded(version.recording, channels)
+            yield _recorded(version.recording, channels)
             continue
         assert bank
         if not (version.accompaniment and version.accompaniment.yardstick):
@@ -132,9 +132,9 @@ def _mixed(versions: Sequence[Version], bank: ToneBank | None, channels: int) ->
         yield chords
 
 
-def recorded(recording: Recording, channels: int) -> Samples:
+def _recorded(recording: Recording, channels: int) -> Samples:
     try:
-        samples = mixed([read_recording(path) for path in recording.files])
+        samples = mixed([read_recording(path).samples for path in recording.files])
     except InputError as error:
         name = recording.files[0].name
         raise InputError(f"{name} changed while it was read: {error}.") from error

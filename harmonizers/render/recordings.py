@@ -1,29 +1,40 @@
 """Recordings of any rate, brought to ours, and what can be heard of how they were made."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import scipy
-import soundfile
 import soxr
 
 from harmonizers.errors import InputError
 from harmonizers.music.version import Recording
+from harmonizers.render.dc_offset import remove_dc_offset
+from harmonizers.render.decode import MOST_MINUTES, Block, decode
 from harmonizers.render.level import SILENT_LUFS, loudness
 from harmonizers.render.samples import SAMPLE_RATE, Samples, frames
 from harmonizers.traits import RECORDING, Traits
 
-MOST_MINUTES = 10
 LEAST_SECONDS = 0.5
-FRAMES_AT_ONCE = 2**18
+# Some programs write floats on the scale of 32-bit integers. Far above that, powers overflow.
+HIGHEST_SAMPLE = 2.0**40
 ONSET_UNDER_PEAK = 10 ** (-35 / 20)
 # Left and right count as different when their difference has this share of their power.
 STEREO_SHARE = 1e-3
 SPECTRUM_SIZE, SPECTRA = 512, 400
 # A lower rate or a lossy codec ends the spectrum in a cliff. Music fades far more gently.
 CLIFF_DECIBELS, CLIFF_BINS = 25, 10
+DC_OFFSET = "its DC offset, which cannot be heard, is taken off; there is nothing to do"
+
+
+class Decoded(NamedTuple):
+    """`samples` are frames by two channels, which a mono file fills alike."""
+
+    samples: Samples
+    remarks: list[str]
 
 
 def check_minutes(seconds: float) -> None:
@@ -33,37 +44,34 @@ def check_minutes(seconds: float) -> None:
         )
 
 
-def read_recording(path: Path) -> Samples:
-    """Frames by two channels, which a mono file fills alike."""
-    try:
-        # Python opens the file, since libsndfile cannot open every name on Windows.
-        with path.open("rb") as raw, soundfile.SoundFile(raw) as file:
-            if file.channels > 2:
-                raise InputError(f"it has {file.channels} channels; save it in mono or stereo")
-            stated = file.frames / file.samplerate
-            check_minutes(stated)
-            stream = soxr.ResampleStream(file.samplerate, SAMPLE_RATE, file.channels)
-            blocks = [np.zeros((0, file.channels), np.float32)]
-            while len(block := file.read(FRAMES_AT_ONCE, "float32", always_2d=True)):
-                blocks.append(stream.resample_chunk(block))
-            blocks.append(stream.resample_chunk(blocks[0], last=True))
-    except soundfile.LibsndfileError as error:
-        raise InputError(
-            f"it is damaged, or not WAV, FLAC, MP3 or Ogg ({error.error_string.rstrip('.')})"
-        ) from error
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror})") from error
-    samples = np.concatenate(blocks)
-    if len(samples) < frames(LEAST_SECONDS):
+def read_recording(path: Path) -> Decoded:
+    remarks: list[str] = []
+    stereo = at_our_rate(decode(path, remarks))
+    if len(stereo) < frames(LEAST_SECONDS):
         raise InputError(f"it is empty, or shorter than {LEAST_SECONDS} s")
-    if len(samples) < frames(0.9 * stated - LEAST_SECONDS):
-        raise InputError(f"it is cut off, and should last {stated:.0f} s; copy it again")
-    if not np.isfinite(samples).all():
-        raise InputError("it holds samples that are not numbers; export it again")
-    stereo = np.repeat(samples, 2 // samples.shape[1], axis=1)
+    for channel in stereo.T:
+        if remove_dc_offset(channel):
+            remarks.append(DC_OFFSET)
     if loudness(stereo) == SILENT_LUFS:
         raise InputError("it is silent")
-    return stereo
+    return Decoded(stereo, list(dict.fromkeys(remarks)))
+
+
+def at_our_rate(blocks: Iterable[Block]) -> Samples:
+    """Frames by two channels."""
+    parts = [np.broadcast_to(part, (len(part), 2)) for part in _resampled(blocks)]
+    stereo = np.empty((sum(map(len, parts)), 2), np.float32)
+    return np.concatenate(parts, out=stereo) if parts else stereo
+
+
+def _resampled(blocks: Iterable[Block]) -> Iterator[Samples]:
+    for (rate, channels), alike in groupby(blocks, lambda x: (x.rate, x.samples.shape[1])):
+        stream = soxr.ResampleStream(rate, SAMPLE_RATE, channels)
+        for samples, _ in alike:
+            if not np.abs(samples).max() < HIGHEST_SAMPLE:
+                raise InputError("it holds samples that are not numbers; export it again")
+            yield stream.resample_chunk(samples)
+        yield stream.resample_chunk(np.zeros((0, channels), np.float32), last=True)
 
 
 def mixed(recordings: Sequence[Samples]) -> Samples:
@@ -74,8 +82,8 @@ def mixed(recordings: Sequence[Samples]) -> Samples:
     return total
 
 
-def recording_of(files: Sequence[Path], decoded: Sequence[Samples]) -> Recording:
-    stereo = mixed(decoded)
+def recording_of(files: Sequence[Path], decoded: Sequence[Decoded]) -> Recording:
+    stereo = mixed([each.samples for each in decoded])
     return Recording(files, len(stereo) / SAMPLE_RATE, _traits(stereo))
 
 

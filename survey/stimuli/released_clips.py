@@ -4,16 +4,23 @@ A frozen study's lost clip is made again only if its name comes out the same, so
 change. tests/releases/ holds the sound against the clips that those releases made.
 """
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import soundfile
+import soxr
+
+from harmonizers.errors import InputError
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, LeadSheet
 from harmonizers.music.padding import late_entry
 from harmonizers.music.parts import Part
 from harmonizers.music.triad_view import version_of_sheet
-from harmonizers.music.version import Recording, Version
-from harmonizers.render.clips import RenderSettings, recorded
+from harmonizers.music.version import Version
+from harmonizers.render.clips import RenderSettings
 from harmonizers.render.encode import clip_name
 from harmonizers.render.level import (
     CHORDS_UNDER_MELODY_LU,
@@ -21,7 +28,15 @@ from harmonizers.render.level import (
     TARGET_LUFS,
     gain_to,
 )
-from harmonizers.render.samples import LEAD_IN_SECONDS, Samples, clip_seconds, fade, frames, silence
+from harmonizers.render.samples import (
+    LEAD_IN_SECONDS,
+    SAMPLE_RATE,
+    Samples,
+    clip_seconds,
+    fade,
+    frames,
+    silence,
+)
 from harmonizers.render.sequencer import play
 from harmonizers.render.sound import Sound
 from harmonizers.render.synthesize import STEP_SECONDS, Tone, synthesize
@@ -30,6 +45,9 @@ from harmonizers.voicings import paper
 
 # Of a stored MIDI file: the bytes of its two headers and its key signature.
 AFTER_THE_KEY = 28
+# soundfile seeks after each block, which leaves dropouts in an MP3. Listeners heard those too.
+FRAMES_AT_ONCE = 2**18
+MOST_SECONDS, CLICK_SECONDS = 600, 0.005
 
 
 class ReleasedClip(NamedTuple):
@@ -63,10 +81,11 @@ def of_midi(midi: bytes, version: Version, alone: bool, settings: RenderSettings
     return _of_recipe_2(music, mix, alone, settings)
 
 
-def of_recording(recording: Recording, alone: bool, settings: RenderSettings) -> ReleasedClip:
+def of_recording(files: Sequence[Path], alone: bool, settings: RenderSettings) -> ReleasedClip:
     """Recipe 2. Its name hashes the samples as libsndfile decodes and soxr resamples them."""
-    mix = partial(recorded, recording, settings.channels)
-    return _of_recipe_2(recording.traits["content"], mix, alone, settings)
+    content = _digest(_added_up(files))
+    mix = partial(_mixed_recording, files, content, settings.channels)
+    return _of_recipe_2(content, mix, alone, settings)
 
 
 def _of_recipe_2(
@@ -74,6 +93,44 @@ def _of_recipe_2(
 ) -> ReleasedClip:
     name = clip_name(("own", 2, music, alone, settings.channels), settings.audio_format)
     return ReleasedClip(name, mix, MELODY_LUFS if alone else TARGET_LUFS, settings.channels)
+
+
+def _digest(stereo: Samples) -> str:
+    return hashlib.sha256(stereo.data).hexdigest()[:32]
+
+
+def _mixed_recording(files: Sequence[Path], content: str, channels: int) -> Samples:
+    """The files are decoded again, since a study's recordings do not all fit into memory."""
+    if _digest(stereo := _added_up(files)) != content:
+        raise InputError(f"{files[0].name} changed while it was read.")
+    samples = stereo if channels == 2 else (stereo[:, 0] + stereo[:, 1]) / 2
+    for channel in np.atleast_2d(samples.T):
+        fade(channel, CLICK_SECONDS, CLICK_SECONDS)
+    return samples
+
+
+def _added_up(files: Sequence[Path]) -> Samples:
+    total, *others = sorted(map(_decoded, files), key=len, reverse=True)
+    for samples in others:
+        total[: len(samples)] += samples
+    return total
+
+
+def _decoded(path: Path) -> Samples:
+    refusal = InputError(f"Release 1.1.0 could not have played {path.name}.")
+    try:
+        with path.open("rb") as raw, soundfile.SoundFile(raw) as file:
+            if file.channels > 2 or file.frames / file.samplerate > MOST_SECONDS:
+                raise refusal
+            stream = soxr.ResampleStream(file.samplerate, SAMPLE_RATE, file.channels)
+            blocks = [np.zeros((0, file.channels), np.float32)]
+            while len(block := file.read(FRAMES_AT_ONCE, "float32", always_2d=True)):
+                blocks.append(stream.resample_chunk(block))
+            blocks.append(stream.resample_chunk(blocks[0], last=True))
+    except (soundfile.LibsndfileError, OSError) as error:
+        raise refusal from error
+    samples = np.concatenate(blocks)
+    return np.repeat(samples, 2 // samples.shape[1], axis=1)
 
 
 def _mixed_sheet(version: Version, tempo: float, sound: Sound) -> Samples:

@@ -4,6 +4,7 @@ A clip's name is a digest of all that decides its sound, so the same name is the
 """
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from harmonizers.engrave.pictures import picture_name, supplied
 from harmonizers.errors import InputError, some
@@ -56,7 +57,9 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     clips.publish(restored, damaged)
     note(f"Restored {len(restored):,} of {len(lost):,} lost clips and images.")
     if absent:
-        changed = "The files, the SoundFont or the audio engine's version differ from the study's."
+        changed = (
+            "The files, the SoundFont, the engine or the decoder differ from the study's."
+        )
         raise InputError(
             f"'{study.slug}' still lacks {some(sorted(absent))}, which cannot be made as "
             f"participants met them. {' '.join(dict.fromkeys(causes)) or changed} "
@@ -106,12 +109,19 @@ def _from_files(study: Study, protocol: Protocol, grid: ClipGrid, lost: Collecti
         if each.image in lost and (image := grid.images.get(cell)):
             pictures.append(Picture(picture_name(supplied(image.path)), image.path))
         if each.audio in lost and not each.has_notes:
-            read = read_versions({cell.system: grid.files[cell]})
-            alone = each.system == MELODY_ALONE
-            faults += read.faults
+            sources, alone = grid.files[cell], each.system == MELODY_ALONE
+            read = read_versions({cell.system: sources})
             if (version := read.versions.get(cell.system)) and version.recording:
                 specs.append(ClipSpec(version, alone))
-                released.append(released_clips.of_recording(version.recording, alone, settings))
+                if PREFIX + clip_names(specs[-1:], settings)[0] == each.audio:
+                    continue
+            # Release 1.1.0 decoded in another way, and played some files that are now refused.
+            with suppress(InputError):
+                paths = [source.path for source in sources]
+                released.append(released_clips.of_recording(paths, alone, settings))
+                if PREFIX + released[-1].name == each.audio:
+                    continue
+            faults += read.faults
     _render(specs, released, settings, lost)
     make_pictures(each for each in pictures if PREFIX + each.name in lost)
     refuse(faults)
