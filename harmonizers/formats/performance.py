@@ -14,7 +14,8 @@ from harmonizers.formats.melody_choice import (
     is_named_for_bass,
 )
 from harmonizers.formats.midi.accompaniment import marked_chords
-from harmonizers.formats.midi.events import Channel, read_events
+from harmonizers.formats.midi.events import read_events
+from harmonizers.formats.midi.heard import heard_parts
 from harmonizers.formats.remarks import without_melody_choices
 from harmonizers.formats.unplayed import LATE_TEMPO
 from harmonizers.music.chords import NO_SYMBOL, TimedChord
@@ -22,16 +23,14 @@ from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, Key
 from harmonizers.music.meters import Meter
 from harmonizers.music.parts import (
-    CONTROL,
     DRUMS,
     MELODY,
     MELODY_VELOCITY,
     OTHER,
-    Control,
     Part,
     PlayedNote,
 )
-from harmonizers.music.piece import Choices, Piece, check_length
+from harmonizers.music.piece import Choices, Piece
 from harmonizers.music.quantize import SIXTEENTHS
 from harmonizers.music.version import Tempos, clock
 
@@ -39,7 +38,6 @@ MIDI_TEMPO = 120.0  # of a MIDI file that states none
 VOICE_VELOCITY = 80
 # With fewer other notes than this share of the melody's, a file is a lead sheet.
 STRAY_NOTES = 0.25
-VOLUMES = (7, 11)  # MIDI controllers
 NO_NOTES = "it has no notes, so it is silent"
 UNPLAYED_SYMBOLS = "its notes are played, and its chord symbols are neither played nor scored"
 
@@ -88,14 +86,9 @@ def together(performances: Sequence[Performance]) -> Performance:
 
 def _of_midi(data: bytes) -> Performance:
     events = read_events(data)
-    sounding = [channel for channel in events.channels if channel.part.played]
-    check_length(0, sum(len(channel.part.played) for channel in sounding))
-    parts = [_with_shared_controls(channel, events.channels) for channel in sounding]
+    parts, names, remarks = heard_parts(events)
     if not parts:
         raise InputError(NO_NOTES)
-    if all(map(_is_muted, parts)):
-        raise InputError("the volume of every track is 0, so it is silent")
-    names = [channel.track_name for channel in sounding]
     tracks = list(zip(names, parts, strict=True))
     chord_parts, parts = _named_for_chords(parts, names), _with_melody_first(parts, names)
     # Sequencers write C major when nobody has chosen a key.
@@ -106,8 +99,9 @@ def _of_midi(data: bytes) -> Performance:
         symbols = _sounding(marked_chords(events.texts, parts[0].notes, scale, []))
     tempos = sorted(dict([(0.0, MIDI_TEMPO), *events.tempos]).items())
     symbols, unplayed = (symbols, []) if _is_unaccompanied(parts) else ([], symbols)
+    remarks += [UNPLAYED_SYMBOLS] if unplayed else []
     return Performance(
-        parts, symbols, tempos, events.meters, signature, events.remarks, (), unplayed, chord_parts
+        parts, symbols, tempos, events.meters, signature, remarks, (), unplayed, chord_parts
     )._replace(tracks=tracks)
 
 
@@ -158,20 +152,6 @@ def _named_for_chords(parts: Sequence[Part], names: Sequence[str]) -> list[Part]
 
 def _sounding(symbols: Sequence[TimedChord]) -> list[TimedChord]:
     return [each for each in symbols if each.symbol != NO_SYMBOL and each.end > each.onset]
-
-
-def _with_shared_controls(channel: Channel, channels: Sequence[Channel]) -> Part:
-    """A track may leave its instrument or its pedal to another on the same channel."""
-
-    def subject(control: Control) -> tuple[int, int]:
-        return control.kind, control.data[0] if control.kind == CONTROL else 0
-
-    part, own = channel.part, set(map(subject, channel.part.controls))
-    same = (each.part for each in channels if each.number == channel.number)
-    borrowed = [each for other in same for each in other.controls if subject(each) not in own]
-    controls = sorted([*part.controls, *borrowed], key=lambda control: control.time)
-    # MIDI's own default is the piano, whatever the study's instruments.
-    return part._replace(controls=tuple(controls)).with_default_program(0)
 
 
 def _with_melody_first(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:
@@ -225,8 +205,3 @@ def _is_unaccompanied(parts: Sequence[Part]) -> bool:
     notes = len({(round(note.onset, 1), note.pitch % 12) for note in pitched})
     melody = len({round(note.onset, 1) for part in parts[:1] for note in part.played})
     return notes <= melody * (1 + STRAY_NOTES)
-
-
-def _is_muted(part: Part) -> bool:
-    settings = [(data[0], data[1]) for _, kind, data in part.controls if kind == CONTROL]
-    return any({value for number, value in settings if number == each} == {0} for each in VOLUMES)

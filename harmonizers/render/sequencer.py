@@ -10,7 +10,8 @@ import soundfile
 import soxr
 
 from harmonizers.errors import InputError
-from harmonizers.formats.midi.events import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
+from harmonizers.formats.midi.channels import NOTE_OFF, NOTE_ON
+from harmonizers.formats.midi.devices import DRUM_CHANNEL
 from harmonizers.formats.midi.writer import MELODIC_CHANNELS, TICKS, messages_of, midi_file
 from harmonizers.music.parts import CONTROL, DRUMS, PITCH_BEND, PRESSURE, PROGRAM_CHANGE, Part
 from harmonizers.music.version import Tempos, Version, clock

@@ -1,46 +1,21 @@
 """What a MIDI file holds, timed in quarter notes."""
 
-from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from harmonizers.formats.midi.channels import Channel, ChannelReader
 from harmonizers.formats.midi.messages import META, Message, read_messages
 from harmonizers.io.text import decode
 from harmonizers.music.leadsheet import Key
 from harmonizers.music.meters import Meter
-from harmonizers.music.parts import (
-    CONTROL,
-    DRUMS,
-    OTHER,
-    PITCH_BEND,
-    PRESSURE,
-    PROGRAM_CHANGE,
-    Control,
-    Part,
-    PlayedNote,
-)
-from harmonizers.music.piece import Track, check_length
+from harmonizers.music.parts import DRUMS
+from harmonizers.music.piece import Track
 
-DRUM_CHANNEL = 9
-NOTE_OFF, NOTE_ON = 0x80, 0x90
-CONTROL_KINDS = (CONTROL, PROGRAM_CHANGE, PRESSURE, PITCH_BEND)
-ALL_NOTES_OFF = (120, 123)
-# Banks belong to the author's synthesizer. Reverb and chorus are off for every clip alike.
-DROPPED_CONTROLLERS = (0, 32, 91, 93)
 TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, CUE = 1, 3, 4, 5, 6, 7
 TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
 # The track of a .kar file that has these gives its lyrics as text.
 KARAOKE_HEADERS = (bytes([TEXT]) + b"@L", bytes([TEXT]) + b"@T")
 CHECKED = {TEMPO: "tempo", TIME_SIGNATURE: "time signature", KEY_SIGNATURE: "key signature"}
-
-
-class Channel(NamedTuple):
-    """What one track holds on one channel. That may be only controls."""
-
-    track_name: str
-    number: int
-    part: Part
 
 
 @dataclass
@@ -54,23 +29,23 @@ class Events:
     texts: list[tuple[float, str]] = field(default_factory=list)
     syllables: list[float] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    unplayed: list[str] = field(default_factory=list)  # remarks for where it is heard
 
     @property
     def has_drums(self) -> bool:
-        return any(part.role == DRUMS and part.played for _, _, part in self.channels)
+        return any(channel.part.role == DRUMS for channel in self.channels)
 
 
 def read_events(data: bytes) -> Events:
     remarks: list[str] = []
     ticks, tracks = read_messages(data, remarks)
     events = Events(tick=1 / ticks, remarks=remarks)
-    for messages in tracks:
-        name = _read_marks(messages, ticks, events)
-        for channel, part in _parts_by_channel(messages, ticks, remarks).items():
-            events.channels.append(Channel(name, channel, part))
-            if part.played and part.role != DRUMS:
-                events.tracks.append(Track(name, part.notes))
-    events.remarks = list(dict.fromkeys(remarks))
+    reader = ChannelReader(tracks, ticks)
+    for number, messages in enumerate(tracks):
+        events.channels += reader.channels(number, _read_marks(messages, ticks, events))
+    events.tracks = [Track(each.track_name, each.drawn) for each in events.channels if each.drawn]
+    events.remarks = list(dict.fromkeys([*remarks, *reader.remarks]))
+    events.unplayed = list(dict.fromkeys(reader.unplayed))
     return events
 
 
@@ -82,49 +57,6 @@ def _read_marks(messages: Sequence[Message], ticks: int, events: Events) -> str:
         kind = LYRIC if is_karaoke and message.data[0] == TEXT else message.data[0]
         _read_meta(kind, message.data[1:], message.tick / ticks, events)
     return _name(metas, TRACK_NAME) or _name(metas, INSTRUMENT_NAME)
-
-
-def _parts_by_channel(
-    messages: Sequence[Message], ticks: int, remarks: list[str]
-) -> dict[int, Part]:
-    played: dict[int, list[PlayedNote]] = defaultdict(list)
-    controls: dict[int, list[Control]] = defaultdict(list)
-    held: dict[tuple[int, int], deque[tuple[float, int]]] = defaultdict(deque)
-
-    def release(channel: int, pitch: int, end: float) -> None:
-        onset, velocity = held[channel, pitch].popleft()
-        played[channel].append(PlayedNote(onset, end - onset, pitch, velocity))
-
-    now = 0.0
-    for tick, status, data in messages:
-        now, kind, channel = tick / ticks, status & 0xF0, status & 0x0F
-        if kind in (NOTE_ON, NOTE_OFF) and data[0] > 127:
-            remarks.append("a note with an impossible pitch is passed over")
-        elif kind == NOTE_ON and data[1]:
-            check_length(now)
-            held[channel, data[0]].append((now, min(data[1], 127)))
-        elif kind in (NOTE_ON, NOTE_OFF) and held[channel, data[0]]:
-            release(channel, data[0], now)
-        elif kind == CONTROL and data[0] in ALL_NOTES_OFF:
-            for (own, pitch), begun in held.items():
-                while own == channel and begun and begun[0][0] < now:
-                    release(channel, pitch, now)
-        elif kind in CONTROL_KINDS and not (kind == CONTROL and data[0] in DROPPED_CONTROLLERS):
-            controls[channel].append(Control(now, kind, tuple(min(byte, 127) for byte in data)))
-    for (channel, pitch), begun in held.items():
-        if begun and channel != DRUM_CHANNEL:
-            remarks.append("notes that are never released last a quarter note")
-        while begun:
-            onset = begun[0][0]
-            release(channel, pitch, onset + (min(now - onset, 1) or 1))
-    return {
-        channel: Part(
-            DRUMS if channel == DRUM_CHANNEL else OTHER,
-            tuple(sorted(played[channel])),
-            tuple(controls[channel]),
-        )
-        for channel in sorted({*played, *controls})
-    }
 
 
 def _read_meta(kind: int, data: bytes, now: float, events: Events) -> None:

@@ -47,7 +47,7 @@ LOWEST_PLAYED, KEY_SWITCH_DEPTH = 36, 24
 def read(data: bytes, title: str, choices: Choices = NO_CHOICES) -> Piece:
     events = read_events(data)
     if not events.tracks:
-        drums = ", only drums on channel 10" if events.has_drums else ""
+        drums = ", only drums on channel 10 or another drum channel" if events.has_drums else ""
         raise InputError(f"it has no melody notes{drums}")
     check_length(0, sum(len(track.notes) for track in events.tracks))
     events = _without_drums(events, choices.track)

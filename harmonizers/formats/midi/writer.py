@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import mido
 
-from harmonizers.formats.midi.events import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
+from harmonizers.formats.midi.channels import NOTE_OFF, NOTE_ON
+from harmonizers.formats.midi.devices import DRUM_CHANNEL
 from harmonizers.music.keys import spell
 from harmonizers.music.leadsheet import DEFAULT_TEMPO
 from harmonizers.music.meters import meter_changes
