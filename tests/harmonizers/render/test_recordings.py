@@ -79,7 +79,8 @@ def test_the_comparison_notices_a_dropout_a_delay_and_a_lost_end():
 
 @pytest.mark.parametrize("name", JOINED)
 def test_joined_files_are_played_whole_and_in_turn(made, name):
-    assert audio.holds_its_parts(path := made(name))
+    path = made(name)
+    assert audio.holds_its_parts(path)
     seconds, remarks = seconds_and_remarks(path)
     assert seconds == pytest.approx(len(by_ffmpeg(path)) / SAMPLE_RATE, abs=0.02)
     assert remarks == [decode.GAP if name.endswith("mp3") else containers.CHAINED]
