@@ -146,6 +146,7 @@ def _version(performance: Performance, lines: Lines) -> Version:
         fermatas=performance.fermatas,
         parts=performance.parts,
         is_recognised=not performance.symbols,
+        chord_programs=performance.chord_programs,
     )
     check_minutes(clip_seconds(version))
     chords = performance.symbols or _recognised(version, lines)

@@ -26,7 +26,9 @@ from harmonizers.music.parts import (
     DRUMS,
     MELODY,
     MELODY_VELOCITY,
+    NO_CHORD_PROGRAMS,
     OTHER,
+    ChordPrograms,
     Part,
     PlayedNote,
 )
@@ -60,6 +62,7 @@ class Performance(NamedTuple):
     unplayed: Sequence[TimedChord] = ()
     chord_parts: Sequence[Part] = ()
     tracks: Sequence[tuple[str, Part]] = ()
+    chord_programs: ChordPrograms = NO_CHORD_PROGRAMS
 
 
 def read_performance(path: Path) -> Performance:
@@ -78,10 +81,11 @@ def together(performances: Sequence[Performance]) -> Performance:
         return first
     moved = [first, *(_at_tempos(each, first.tempos) for each in others)]
     parts = [part for each in moved for part in each.parts]
-    symbols = next((each.symbols for each in moved if each.symbols), ())
+    sheet = next((each for each in moved if each.symbols), first)
+    first = first._replace(symbols=sheet.symbols, chord_programs=sheet.chord_programs)
     parts = _with_melody_first(parts, [part.role for part in parts])
     tracks = [track for each in moved for track in each.tracks]
-    return first._replace(parts=parts, symbols=symbols, chord_parts=(), tracks=tracks)
+    return first._replace(parts=parts, chord_parts=(), tracks=tracks)
 
 
 def _of_midi(data: bytes) -> Performance:
@@ -140,7 +144,9 @@ def _of_score(piece: Piece) -> Performance:
     by_name = {name: part for (name, _), part in zip(voices, parts, strict=True)}
     return Performance(
         parts, symbols, tempos, piece.meters, signature, remarks, piece.pauses, unplayed, named
-    )._replace(tracks=[(name, by_name[name]) for name in order])
+    )._replace(
+        tracks=[(name, by_name[name]) for name in order], chord_programs=piece.chord_programs
+    )
 
 
 def _named_for_chords(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:

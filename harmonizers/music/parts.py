@@ -30,6 +30,16 @@ class Control(NamedTuple):
     data: tuple[int, ...]
 
 
+class ChordPrograms(NamedTuple):
+    """The General MIDI programs that a file names for its chord symbols, and for their bass."""
+
+    chords: int | None = None
+    bass: int | None = None
+
+
+NO_CHORD_PROGRAMS = ChordPrograms()
+
+
 class Part(NamedTuple):
     """Notes and controls are in time order. Without a program change, its instrument is open."""
 

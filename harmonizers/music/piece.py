@@ -14,6 +14,7 @@ from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Note
 from harmonizers.music.meters import Meter
+from harmonizers.music.parts import NO_CHORD_PROGRAMS, ChordPrograms
 
 MIDDLE_C = 60
 MOST_BARS = 4_000
@@ -64,6 +65,7 @@ class Piece:
     velocities: Mapping[str, Sequence[int | None]] = field(default_factory=dict)
     tempos: Sequence[tuple[float, float]] = ()
     pauses: Sequence[float] = ()
+    chord_programs: ChordPrograms = NO_CHORD_PROGRAMS
 
     def __post_init__(self) -> None:
         check_length(self.length, len(self.notes))

@@ -14,7 +14,7 @@ from harmonizers.music.chords import TimedChord
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, Key, Note
 from harmonizers.music.meters import Meter, Slot, lay_bars
-from harmonizers.music.parts import Part
+from harmonizers.music.parts import NO_CHORD_PROGRAMS, ChordPrograms, Part
 from harmonizers.traits import Traits
 
 Tempos = Sequence[tuple[float, float]]  # each with the time from which it holds, the first at 0
@@ -32,6 +32,7 @@ class Accompaniment(NamedTuple):
     part: Part
     labels: Sequence[TimedChord]
     yardstick: Part | None = None
+    bass: Part | None = None  # if it has an instrument of its own; never with a yardstick
 
 
 class Recording(NamedTuple):
@@ -62,6 +63,7 @@ class Version:
     # Only a voicing sets these two.
     accompaniment: Accompaniment | None = None
     octaves: int = 0  # how far above its written pitch it sounds
+    chord_programs: ChordPrograms = NO_CHORD_PROGRAMS  # only the written voicing follows them
 
     @property
     def length(self) -> float:
@@ -84,7 +86,8 @@ class Version:
 
     @property
     def all_parts(self) -> list[Part]:
-        return [*self.parts, self.accompaniment.part] if self.accompaniment else [*self.parts]
+        played = self.accompaniment
+        return [*self.parts, *filter(None, [played.part, played.bass] if played else [])]
 
     def with_chords(self, chords: Sequence[TimedChord]) -> "Version":
         """Its melody over other chords. The melody keeps its own part, if that holds no more."""

@@ -122,7 +122,7 @@ def _mixed(versions: Sequence[Version], bank: ToneBank | None, channels: int) ->
         if melody is None:
             melody = play(version.parts, version, bank)
             melody *= gain_to(MELODY_LUFS, melody)
-        part, _, yardstick = version.accompaniment
+        part, yardstick = version.accompaniment.part, version.accompaniment.yardstick
         chords = play([part], version, bank)
         if yardstick and yardstick not in gains:
             measured = chords if yardstick == part else play([yardstick], version, bank)
