@@ -8,11 +8,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harmonizers.formats.notation import ROUNDING, Form, Measure, Written
-from harmonizers.formats.remarks import HIGHEST_NOTES
+from harmonizers.formats.remarks import HIGHEST_NOTES, PlayingRemark
 from harmonizers.music.chords import until_the_next
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter
-from harmonizers.music.piece import Piece, Track, check_length, plausible_tempo
+from harmonizers.music.piece import NO_CHOICES, Choices, Piece, Track, check_length, plausible_tempo
+
+SHORT_BAR = (
+    "a bar that is shorter than its meter, such as a repeated pickup, is played that short; "
+    "fill it with rests to keep the beat"
+)
 
 
 class Placed(NamedTuple):
@@ -26,12 +31,16 @@ def lay_out(
     title: str,
     tempo: float | None,
     remarks: Sequence[str] = (),
-    every_voice: bool = False,
+    choices: Choices = NO_CHOICES,
 ) -> Piece:
     """The piece that the measures give when they are played in this order."""
     check_length(float(sum(m.form.length for m in measures)), sum(len(m.notes) for m in measures))
     check_length(0, sum(len(measure.chords) for measure in measures))
-    placed = list(place(measures))
+    if choices.as_played:
+        measures, remarks = _with_short_bars(measures, remarks)
+    else:
+        remarks = [remark for remark in remarks if not isinstance(remark, PlayingRemark)]
+    placed, every_voice = list(place(measures)), choices.every_voice
     length = float(placed[-1].end) if placed else 0
     chords = [(float(start + at), symbol) for m, start, _ in placed for at, symbol in m.chords]
     lines = _voices(placed) if every_voice else {}
@@ -79,6 +88,23 @@ def place(measures: Sequence[Measure]) -> Iterator[Placed]:
             start, end = time, time + length + missing
         yield Placed(measure, start, end)
         time = end
+
+
+def _with_short_bars(
+    measures: Sequence[Measure], remarks: Sequence[str]
+) -> tuple[list[Measure], Sequence[str]]:
+    """Players add no rest, so a short measure that no neighbour completes gets its own meter."""
+    played, index = list(measures), 0
+    while index + 1 < len(played):
+        measure, following = played[index : index + 2]
+        fills_it = abs(following.form.length - measure.missing) <= ROUNDING
+        if measure.missing > 0 and fills_it and _completes(measure, following):
+            index += 1 if index or following.form.pickup else 0
+        elif measure.missing > 0 and index:
+            played[index] = replace(measure, meter=Meter.of_length(float(measure.form.length)))
+            remarks = [*remarks, SHORT_BAR] if SHORT_BAR not in remarks else remarks
+        index += 1
+    return played, remarks
 
 
 def tied_notes(placed: Sequence[Placed]) -> list[Note]:

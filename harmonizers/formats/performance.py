@@ -68,7 +68,7 @@ class Performance(NamedTuple):
 def read_performance(path: Path) -> Performance:
     if is_midi(data := contents(path)):
         return _of_midi(data)
-    first, *others = entries(path, Choices(every_voice=True))
+    first, *others = entries(path, Choices(every_voice=True, as_played=True))
     if others:
         raise InputError(f"it holds {len(others) + 1} tunes, so it is ambiguous; give each a file")
     return _of_score(first.read())

@@ -11,6 +11,10 @@ class MelodyChoice(str):
     """A remark on how the melody was picked out, which does not hold where every voice is read."""
 
 
+class PlayingRemark(str):
+    """A remark on how a score sounds, which does not bear on its notes or chords."""
+
+
 HIGHEST_NOTES = MelodyChoice("of melody notes that sound together, the highest is taken")
 
 

@@ -57,6 +57,10 @@ def _roles(
         if endings or form.plays:
             if not opened and implied_start and implied_start - 1 not in roles:
                 remarks.append("a repeat that has no opening sign goes back to the last double bar")
+            elif not opened and implied_start and not double_bars_open:  # as ABC always has it
+                remarks.append(
+                    "a repeat that has no opening sign goes back to the last repeat's end"
+                )
             start = opened.pop() if opened else implied_start
             if endings:
                 roles |= _ending_roles(forms, start, endings)

@@ -92,11 +92,13 @@ class Choices(NamedTuple):
     `track` is the name or number of the melody's MIDI track, MusicXML part or ABC voice.
     `pickup` counts the quarter notes before the first bar line. With `every_voice`, a piece
     keeps the notes of all its lines, needs no melody, and has only the chords that are written.
+    If it is read `as_played`, a short bar keeps its length, and what is not played is told.
     """
 
     track: str | None = None
     pickup: float | None = None
     every_voice: bool = False
+    as_played: bool = False
 
 
 NO_CHOICES = Choices()

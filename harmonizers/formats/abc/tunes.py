@@ -144,7 +144,7 @@ class TuneReader:
                 place[0].form.tempos[place[1]] = tempo
         measures = in_playing_order(melody, self._order, self._part_times, remarks)
         opening = plausible_tempo(next(iter(self._tempos.values()), None))
-        piece = lay_out(measures, title, opening, remarks, choices.every_voice)
+        piece = lay_out(measures, title, opening, remarks, choices)
         return replace(piece, programs=programs)
 
     def _enter(self, name: str) -> Voice:

@@ -13,6 +13,8 @@ from harmonizers.formats.notation import DYNAMICS, Written
 
 Place = tuple[int, Fraction]  # a measure, and the time within it
 FORTE_VELOCITY = 90  # MusicXML's `dynamics` attributes are percentages of it
+# For the other notes of a part whose marks state velocities, so that its f is louder than they.
+EDITORS_MEZZO_FORTE = 80
 # Such as sfz, fp or sfpp: a stress on one note, and perhaps a level for those after it.
 STRESS = re.compile(r"(?:[sr]f+z?|fz|f(?=p))(?P<after>p*)")
 STRESS_SHARE = 0.4  # added to the level in force
@@ -33,10 +35,12 @@ class Dynamics:
         self._levels: dict[int, dict[Place, dict[int, Level]]] = defaultdict(dict)
         self._stresses: dict[tuple[int, Place], int | None] = {}
         self._places: dict[int, list[Place]] = {}
+        self._states_velocities = False
 
     def read(self, element: Element, place: Place, staff: int, voice: int) -> None:
         """Of a direction, a sound or a note."""
         velocity = next(filter(_is_stated, map(stated_velocity, element.iter("sound"))), None)
+        self._states_velocities |= bool(velocity)
         share, is_stress = None, False
         for mark in element.iterfind("*/dynamics/*"):
             name = (mark.text or "").strip() if mark.tag == "other-dynamics" else mark.tag
@@ -57,6 +61,8 @@ class Dynamics:
         share, velocity = self._level(place, voice)
         for key in self._stresses.keys() & {(voice.staff, place), (EVERY_STAFF, place)}:
             share, velocity = max(share + STRESS_SHARE, DYNAMICS["f"]), self._stresses[key]
+        if velocity is None and self._states_velocities:
+            velocity = min(round(share * EDITORS_MEZZO_FORTE), 127)
         stated = velocity if note.velocity is None else note.velocity
         return note._replace(dynamic=share, velocity=stated)
 

@@ -138,6 +138,6 @@ def _is_doubled(groups: Sequence[Sequence[Printed]]) -> bool:
         if len(symbols) != 2 or symbols[0].steps != symbols[1].steps:
             return False
         intervals.add((symbols[1].root - symbols[0].root) % 12)
-    if not all(map(_is_sequence, pairs)):
+    if not all(_is_sequence(pair) or pair[0].follows is not None for pair in pairs):
         return len(intervals) == 1 and len(pairs) * 2 > len(sounding)
     return len(intervals) == 1 and len(pairs) == len(sounding) >= FEWEST_CAPO_PAIRS

@@ -50,7 +50,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     melody = melody_staff(staves, choices, "part", remarks)
     gather_chords(melody, staves, choices, "part", remarks)
     programs = gather_voices(melody, staves, remarks) if choices.every_voice else {}
-    if choices.every_voice:
+    if choices.as_played:
         remarks += unplayed_in(list(_measures_by_part(score).values()))
     words = (words for part in parts for words in part.directions.unknown_words)
     remarks += passed_over("a direction that is not understood", words)
@@ -58,7 +58,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     remarks += passed_over("plain text, which is no chord symbol to MusicXML,", words)
     tempo = next((part.directions.tempo for part in parts if part.directions.tempo), None)
     measures = unfold(melody.measures, remarks)
-    piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices.every_voice)
+    piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices)
     piece = replace(piece, programs=programs)
     if any(element.text == SOFTWARE for element in score.iterfind(".//encoding/software")):
         return piece.with_certain_keys()
