@@ -68,7 +68,7 @@ def unplayed_in(parts: list[list[Element]]) -> list[str]:
         if element.tag in ("direction", "sound") and (tempo := tempo_of(element))
     ]
     timed = {index for index, _ in marks}
-    remarks = [unplayed.ODD_TEMPO for _, tempo in marks if not plausible_tempo(tempo)]
+    remarks: list[str] = [unplayed.ODD_TEMPO for _, tempo in marks if not plausible_tempo(tempo)]
     for measures in parts:
         for index, measure in enumerate(measures):
             for element in measure.iter():
