@@ -28,6 +28,7 @@ UNRELEASED = "a note has no note-off; pretty_midi drops it, FluidSynth holds it,
 NO_LENGTH = "a note has no length, or its note-off is sorted before its note-on"
 DRUM_CHANNEL = "pretty_midi has drums on channel 10 alone"
 MUTED = "pretty_midi lists notes at volume 0"
+SLIVER = "we also drop a note that is muted for all but a 32nd at its start or end"
 PROGRAM = "pretty_midi takes a note's program from its own track, at the note's end"
 
 
@@ -52,6 +53,7 @@ def compare(path: Path) -> Comparison:
     against = [note for notes in unmatched(ours, fluidsynth_notes(path)) for note in notes]
     lost = sum(_has_stroke(against, note) for note in [*only_ours, *only_theirs])
     if lost:
+        cause = f"{cause}; {SLIVER}" if MUTED in cause else cause
         return Comparison(path.name, f"{difference}; FluidSynth differs on {lost}", cause)
     return Comparison(path.name, difference, cause, "FluidSynth")
 
@@ -114,4 +116,6 @@ def _cause(
     if any(a is not b and a.end == b.end for a in struck for b in same_key):
         return RESTRUCK
     programs = {each.program for each in [*struck, *ours] if _has_stroke([each], note)}
-    return "" if len(programs) == 1 else DRUM_CHANNEL if DRUMS in programs else PROGRAM
+    if len(programs) > 1:
+        return DRUM_CHANNEL if DRUMS in programs else PROGRAM
+    return MUTED if heard.MUTED in remarks else ""  # another track has the same note

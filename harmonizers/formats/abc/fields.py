@@ -1,10 +1,13 @@
 """The ABC fields that hold for one voice: key, meter, unit length and transposition."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from harmonizers.errors import InputError
+from harmonizers.formats.abc.directives import DRUM_CHANNEL, Playback
+from harmonizers.formats.abc.tokens import multiple
 from harmonizers.formats.notation import ADDITIVE_METER
 from harmonizers.formats.remarks import passed_over
 from harmonizers.music.keys import (
@@ -42,13 +45,18 @@ class Fields:
     key_accidentals: dict[str, int] = field(default_factory=dict)
     accidentals_reach: str = "pitch"
     shows_rhythm_only: bool = False
-    program: int | None = None
+    has_drum_clef: bool = False
+    playback: Playback = field(default_factory=Playback)
     written_signature: Signature | None = None
     shifts: dict[str, int] = field(default_factory=dict)
 
     @property
     def transposition(self) -> int:
         return sum(self.shifts.values())
+
+    @property
+    def is_percussion(self) -> bool:
+        return self.has_drum_clef or self.playback.channel == DRUM_CHANNEL
 
     @property
     def signature(self) -> Signature | None:
@@ -64,6 +72,7 @@ class Fields:
         match letter:
             case "K":
                 self._read_key(value, remarks)
+                self.shifts |= {"tune": 0} if "transpose" in value else {}
                 self._read_settings(value)
             case "M":
                 self.meter, self.states_meter = _meter(value), bool(value)
@@ -75,14 +84,22 @@ class Fields:
                 self._read_settings(re.sub(r'^\S+|"[^"]*"', "", value))
             case "I" if value.startswith("propagate-accidentals"):
                 self.accidentals_reach = value.split()[-1]
-            case "I" if program := re.match(r"MIDI[ =]+program(?:\s+(\d{1,3}))+", value):
-                self.program = int(program[1])  # after any channel
-            case "I" if shift := re.match(r"MIDI[ =]+rtranspose\s+([+-]?\d+)", value):
-                self.shifts["transpose"] = self.shifts.get("transpose", 0) + int(shift[1])
-            case "I" if re.match(r"MIDI[ =]+(transpose|channel)|octave|sound|shift|clef", value):
+            case "I" if re.match(r"octave|sound|shift|clef", value):
                 self._read_settings(value)
             case "I" if value.startswith("transpose"):
                 remarks += passed_over("a transposition of the print alone", [value])
+
+    def read_directive(self, text: str, for_all_voices: bool = False) -> None:
+        """What follows %%MIDI. A transposition for all voices adds to that of a V: field."""
+        if shift := re.match(r"(r?)transpose\s+([+-]?\d+)", text):
+            name = "tune" if for_all_voices else "transpose"
+            if not shift[1]:
+                self.shifts |= {"tune": 0, "transpose": 0}
+            self.shifts[name] = self.shifts.get(name, 0) + int(shift[2])
+        elif text in ("nobarlines", "barlines"):
+            self.accidentals_reach = "not" if text == "nobarlines" else "pitch"
+        else:
+            self.playback.read(text)
 
     def _read_key(self, value: str, remarks: list[str]) -> None:
         value = value.translate(ACCIDENTALS)
@@ -128,14 +145,23 @@ class Fields:
             self.shifts["octave"] = 12 * int(match[1])
         if match := re.search(rf"(?:clef[= ]|(?<!\S)){CLEF}", value):
             self.shifts["clef"] = {"+8": 12, "-8": -12}.get(match[2], 0)
-            self.shows_rhythm_only = match[1] == "perc"
-        if match := re.search(r"\bstyle=(\w+)|\bchannel\s+(\d+)", value):
-            self.shows_rhythm_only = match[1] in ("rhythm", "x") or match[2] == "10"
+            self.has_drum_clef = match[1] == "perc"
+        if match := re.search(r"\bstyle=(\w+)", value):
+            self.shows_rhythm_only = match[1] in ("rhythm", "x")
 
 
 def _pitch(sign: str | None, letter: str, marks: str) -> int:
     """In semitones above middle C."""
     return 12 * octave_of(letter, marks) + LETTERS[letter.upper()] + ALTERATIONS[sign or "="]
+
+
+def alteration(sign: str) -> int:
+    """In semitones. A microtone, such as `^/` or `_3/2`, is rounded; a half towards 0."""
+    plain = sign.rstrip("0123456789/")
+    if plain == sign:
+        return ALTERATIONS[sign]
+    steps = len(plain) - 1 + math.ceil(multiple(sign.removeprefix(plain)) - Fraction(1, 2))
+    return steps if plain[0] == "^" else -steps
 
 
 def octave_of(letter: str, marks: str) -> int:
@@ -158,3 +184,16 @@ def _unit(value: str) -> Fraction:
     if not (match := re.fullmatch(r"([1-9]\d{0,2})(?:\s*/\s*([1-9]\d{0,2}))?", value)):
         raise InputError(f"L:{value[:20]} is not a note length such as 1/8")
     return Fraction(4 * int(match[1]), int(match[2] or 1))
+
+
+def tempo_of(value: str, unit: Fraction) -> float | None:
+    """In quarter notes a minute. A beat may be a sum; a bare number, or C, counts unit lengths."""
+    text = re.sub(r'"[^"]*"', " ", value).strip()
+    beats = r"(?:\d{1,3}/[1-9]\d?\s*){1,4}"
+    count = r"(\d{1,4}(?:\.\d+)?)"
+    if match := re.search(rf"({beats})=\s*{count}", text):
+        parts = re.findall(r"(\d+)/(\d+)", match[1])
+        return 4 * sum(int(top) / int(bottom) for top, bottom in parts) * float(match[2])
+    if match := re.fullmatch(rf"(?:[CL]([1-9]?)\s*=\s*)?{count}", text):
+        return float(unit * int(match[1] or 1)) * float(match[2])
+    return None

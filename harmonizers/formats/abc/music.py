@@ -5,11 +5,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
+from harmonizers.formats import unplayed
 from harmonizers.formats.abc.bars import Bars
-from harmonizers.formats.abc.fields import ALTERATIONS, Fields, octave_of
+from harmonizers.formats.abc.decorations import LEVELS, remarks_on
+from harmonizers.formats.abc.fields import Fields, alteration, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
-from harmonizers.formats.notation import DYNAMICS, GRACE_NOTES, NO_PITCH, Measure, Written
+from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Measure, Written
 from harmonizers.formats.remarks import MelodyChoice
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
@@ -20,6 +22,10 @@ from harmonizers.music.piece import MIDDLE_C, check_length
 TUPLET_TIMES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
 FERMATAS = ("fermata", "invertedfermata")
 NOT_MELODY = ("invisible", "style=rhythm", "style=x")
+RHYTHM_ONLY = (
+    "its rhythm slashes, crossed and invisible notes are not played; make them plain notes"
+)
+MUTED = "its muted notes are neither played nor scored; raise their %%MIDI volume if they should be"
 Place = tuple[str, int]  # on the staff: a letter and an octave
 
 
@@ -32,23 +38,31 @@ class Quote(NamedTuple):
 
 
 class Voice:
-    def __init__(self, name: str, fields: Fields) -> None:
+    """Only a voice that is read `as_played` loses its muted notes.
+
+    `chords_on` tells from which written times its chords are switched on or off.
+    """
+
+    def __init__(self, name: str, fields: Fields, as_played: bool) -> None:
         self.staff = Staff(alias=name)
         self.fields = fields
         self.bars = Bars(self.staff.measures)
         self.quotes: list[Quote] = []
         self.annotations: list[str] = []
+        self.chords_on = {Fraction(0): fields.playback.plays_chords}
+        self._as_played = as_played
         self._time = Fraction(0)
         self._layer: list[Written] | None = None  # of an overlay, which is not the melody
         self._accidentals: dict[Place, int] = {}
-        self._tied: dict[Place, int] = {}
+        self._layer_number = 0
+        self._ties: dict[int, dict[Place, int]] = {}  # by layer
         self._struck: dict[Place, int] = {}
         self._struck_in: list[Written] = []  # the list that ends with them
         self._last_length = Fraction(0)
         self._next_factor = Fraction(1)
         self._next_is_melody = True
         self._next_is_held = False
-        self._dynamic: float = 1
+        self._dynamics: dict[int, float] = {}  # by layer, when it was last left
         self._tuplet: list[Fraction] = []
 
     @property
@@ -63,6 +77,10 @@ class Voice:
         self.staff.has_lyrics |= letter == "w"
         if letter == "V" and (name := re.search(r'\b(?:name|nm)=("[^"]*"|\S+)', value)):
             self.staff.name = name[1].strip('"')
+
+    def read_directive(self, text: str) -> None:
+        self.fields.read_directive(text)
+        self.chords_on[self.time] = self.fields.playback.plays_chords
 
     def read_token(self, kind: str | None, text: str, rest_of_line: str) -> None:
         match kind:
@@ -90,10 +108,11 @@ class Voice:
                 self.bars.read_signs(signs, rest_of_line)
             case "decoration" if text[1:-1] in NOT_MELODY and rest_of_line[:1] not in "|:":
                 self._next_is_melody = False
-            case "decoration" if text[1:-1] in DYNAMICS:
-                self._dynamic = DYNAMICS[text[1:-1]]
-            case "decoration" if text[1:-1] in FERMATAS:
-                self._next_is_held = rest_of_line[:1] not in "|:"
+            case "decoration" if text[1:-1] in LEVELS:
+                self.fields.playback.dynamic = LEVELS[text[1:-1]]
+            case "decoration" if text[1:-1] not in NOT_MELODY:
+                self._next_is_held |= text[1:-1] in FERMATAS and rest_of_line[:1] not in "|:"
+                self.staff.playing_remarks += remarks_on(text[1:-1])
             case "tuplet":
                 self._read_tuplet(text)
             case "broken":
@@ -101,18 +120,26 @@ class Voice:
             case "tie":
                 self._tie(set(self._struck))
             case "graces":
-                self.staff.note_remarks.append(GRACE_NOTES)
+                self._pass_over(GRACE_NOTES, unplayed.GRACE_NOTES)
             case "overlay":
                 self._read_overlay()
+            case "long_overlay":
+                raise InputError("an overlay in (& and &) cannot be read; give it a V: of its own")
 
     def read_bar_line(self, text: str) -> None:
         if not self.bars.is_empty:
             self._time, self._layer, self._accidentals = Fraction(0), None, {}
+        self._enter_layer(0)
         self.bars.read_bar_line(text)
+
+    def _pass_over(self, in_a_melody: str, when_played: str) -> None:
+        self.staff.note_remarks.append(MelodyChoice(in_a_melody))
+        self.staff.playing_remarks.append(when_played)
 
     def _read_overlay(self) -> None:
         measure = self.bars.open
-        self._time, self._layer = Fraction(0), None
+        self._time, self._layer, self._accidentals = Fraction(0), None, {}
+        self._enter_layer(self._layer_number + 1)
         if measure.notes:
             measure.voices.setdefault("", measure.notes)
             self._layer = measure.voices[f".{len(measure.voices)}"] = []
@@ -120,9 +147,16 @@ class Voice:
             MelodyChoice("of voices overlaid with &, the first with notes is taken")
         )
 
+    def _enter_layer(self, number: int) -> None:
+        """An overlay follows the first layer's dynamics until it has its own."""
+        playback, left = self.fields.playback, self._layer_number
+        if not left or left in self._dynamics or playback.dynamic != self._dynamics[0]:
+            self._dynamics[left] = playback.dynamic
+        self._layer_number, playback.dynamic = number, self._dynamics.get(number, self._dynamics[0])
+
     def _read_notes(self, inside: str, after: str) -> None:
         """A note, or a chord of notes, which lasts as long as its first."""
-        if not (found := NOTE.findall(re.sub(r"![^!]*!", "", inside))):
+        if not (found := NOTE.findall(inside)):
             raise InputError(f"'{inside[:12]}' is not ABC music")
         pitches = [self._pitch(sign, letter, marks) for sign, letter, marks, _, _ in found]
         self._add(dict(pitches), self.fields.unit_length * multiple(found[0][3]) * multiple(after))
@@ -132,12 +166,15 @@ class Voice:
         """An accidental lasts the bar, or the tie."""
         name, octave = letter.upper(), octave_of(letter, marks)
         reach = (name, octave if self.fields.accidentals_reach == "octave" else 0)
+        if "/" in sign:
+            self.staff.note_remarks.append(unplayed.MICROTONES)
         if sign and self.fields.accidentals_reach != "not":
-            self._accidentals[reach] = ALTERATIONS[sign]
+            self._accidentals[reach] = alteration(sign)
         standing = self._accidentals.get(reach, self.fields.key_accidentals.get(name, 0))
-        pitch = MIDDLE_C + 12 * octave + LETTERS[name] + ALTERATIONS.get(sign, standing)
+        pitch = MIDDLE_C + 12 * octave + LETTERS[name] + (alteration(sign) if sign else standing)
         pitch += self.fields.transposition
-        return (name, octave), pitch if sign else self._tied.get((name, octave), pitch)
+        tied = self._ties.get(self._layer_number, {})
+        return (name, octave), pitch if sign else tied.get((name, octave), pitch)
 
     def _add(self, pitches: dict[Place, int], length: Fraction) -> None:
         length *= self._next_factor * (self._tuplet.pop() if self._tuplet else 1)
@@ -146,19 +183,31 @@ class Voice:
             measure.meter, measure.signature = fields.meter, fields.signature
             measure.is_free = fields.is_free
             self.staff.states_meter |= fields.states_meter
-            self.staff.program = fields.program
-        if pitches and (fields.shows_rhythm_only or not self._next_is_melody):
-            self.staff.note_remarks.append(NO_PITCH)
+        if pitches and self._is_silent():
             pitches = {}
+        fields.playback.has_begun |= bool(pitches)
+        dynamic = fields.playback.dynamic
         self._struck_in = measure.notes if self._layer is None else self._layer
         self._struck_in += [
-            Written(self._time, length, pitch, fermata=self._next_is_held, dynamic=self._dynamic)
+            Written(self._time, length, pitch, fermata=self._next_is_held, dynamic=dynamic)
             for pitch in pitches.values()
         ]
         self._next_is_held = False
-        self._struck, self._tied, self._next_is_melody = pitches, {}, True
+        self._struck, self._ties[self._layer_number], self._next_is_melody = pitches, {}, True
         self._last_length, self._next_factor = length, Fraction(1)
         self._advance(length)
+
+    def _is_silent(self) -> bool:
+        """Whether the next note is, with a remark if so."""
+        if self.fields.is_percussion:
+            self._pass_over(NO_PITCH, unplayed.PERCUSSION)
+        elif self.fields.shows_rhythm_only or not self._next_is_melody:
+            self._pass_over(NO_PITCH, RHYTHM_ONLY)
+        elif self._as_played and self.fields.playback.is_muted:
+            self.staff.note_remarks.append(MUTED)
+        else:
+            return False
+        return True
 
     def _advance(self, quarters: Fraction) -> None:
         self._time += quarters
@@ -179,13 +228,16 @@ class Voice:
         for back, (place, pitch) in enumerate(self._struck.items(), start=-len(self._struck)):
             if place in places:
                 self._struck_in[back] = self._struck_in[back]._replace(tied=True)
-                self._tied[place] = pitch
+                self._ties.setdefault(self._layer_number, {})[place] = pitch
 
     def _read_broken_rhythm(self, text: str) -> None:
         """`A>B` dots A and halves B."""
         if not self._time:
             raise InputError(f"'{text}' has no note before it in its bar")
-        moved = (1 - Fraction(1, 2 ** len(text))) * (1 if text[0] == ">" else -1)
+        moved = 1 - Fraction(1, 2 ** len(text))
+        if self._as_played and len(text) == 1:
+            moved = self.fields.playback.broken_share
+        moved *= 1 if text[0] == ">" else -1
         self._advance(self._last_length * moved)
         self._last_length *= 1 + moved
         for back in range(-len(self._struck), 0):

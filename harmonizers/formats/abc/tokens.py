@@ -6,7 +6,8 @@ from fractions import Fraction
 from harmonizers.errors import InputError
 
 LENGTH = r"\d{0,4}/{0,6}\d{0,4}"
-NOTE = re.compile(rf"(\^\^?|__?|=)?([A-Ga-g])([,']*)({LENGTH})(\.?-)?")
+ACCIDENTAL = r"(?:\^\^?|__?)(?:\d{0,2}/\d{0,2})?|="
+NOTE = re.compile(rf"({ACCIDENTAL})?([A-Ga-g])([,']*)({LENGTH})(\.?-)?")
 # Letters that are no note, rest or usual decoration.
 FOREIGN = "[h-tw]"
 # Such a letter could decorate a note, but two in a row or one at the end make a word.
@@ -22,17 +23,23 @@ TOKEN = re.compile(
     | (?P<dots>:)
     | (?P<ending>(?<!\S)[1-9](?:[,-][1-9])*)
     | (?P<words>(?<![^\s|\]])\(?(?:{WORD})[^|"]*)
+    | (?P<long_overlay>\(&)
     | (?P<tuplet>\(\d(?::\d?){{0,2}})
-    | (?P<notes>\[[^\[\]|"]*\]{LENGTH}|{NOTE.pattern})
+    | (?P<notes>\[(?:"[^"|]*"|[^\[\]|"])*\]{LENGTH}|{NOTE.pattern})
     | (?P<rest>[zx]{LENGTH}|[ZX]\d*)
     | (?P<broken>>{{1,3}}|<{{1,3}})
     | (?P<tie>-)
     | (?P<overlay>&)
     | (?P<graces>\{{[^}}]*\}})
-    | (?P<letter>[H-Wh-w~])
+    | (?P<letter>[H-Wh-w~]|\.(?=[\[_^=~!A-Za-y]))
     | (?P<ignored>y\d*|[\s()\\`$!.\#*;?@Y])
     """,
     re.VERBOSE,
+)
+# What may stand before a note inside a chord.
+IN_A_CHORD = re.compile(
+    r'(?P<text>"[^"]*")|(?P<decoration>![^!]*!|\+[^+\s]+\+)|(?P<graces>\{[^}]*\})'
+    r"|(?P<letter>[H-Wh-w~]|\.(?!-))"
 )
 NOT_NOTES = re.compile(rf"{QUOTED}|![^!|]*!|\+[^+|\s]*\+|\[[A-Za-z]:[^\]\[]*\]")
 NOT_MUSICAL = re.compile(rf"{FOREIGN}|[^\W\d_A-Za-z]|[H-W](?=[H-W])|(?<=[H-W])[H-W]")

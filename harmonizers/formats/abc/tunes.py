@@ -5,6 +5,7 @@ does not last the bar, part orders are ignored, and a chord spelled Cd is lost.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import replace
@@ -12,12 +13,15 @@ from fractions import Fraction
 from functools import partial
 
 from harmonizers.errors import InputError
-from harmonizers.formats.abc.fields import Fields
+from harmonizers.formats import unplayed
+from harmonizers.formats.abc.decorations import LETTERS
+from harmonizers.formats.abc.fields import Fields, tempo_of
 from harmonizers.formats.abc.lines import COMMENT, MUSIC, tune_lines
 from harmonizers.formats.abc.music import Voice
 from harmonizers.formats.abc.parts import in_playing_order
-from harmonizers.formats.abc.quotes import place_chords
-from harmonizers.formats.abc.tokens import FOREIGN, TOKEN
+from harmonizers.formats.abc.playing import chord_programs, playback_remarks, set_programs
+from harmonizers.formats.abc.quotes import place_chords, silence_chords
+from harmonizers.formats.abc.tokens import FOREIGN, IN_A_CHORD, TOKEN
 from harmonizers.formats.layout import lay_out
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.staves import Staff, gather_chords, gather_voices, melody_staff
@@ -25,12 +29,19 @@ from harmonizers.music.piece import NO_CHOICES, Choices, Entry, Piece, plausible
 
 TUNE_START = re.compile(r"(?m)^(?=[ \t]*X:)")
 # Above the first tune, these fields hold for every tune.
-SHARED_FIELD = re.compile(
-    r"(?m)^(?:[LMU]:|(?:%%|I:)(?:propagate-accidentals|MIDI transpose)).{,80}\n"
-)
+SHARED_FIELD = re.compile(r"(?m)^(?:[LMU]:|(?:%%|I:)(?:propagate-accidentals|MIDI)).{,80}\n")
 LONGEST_TUNE, MOST_VOICES = 250_000, 64
 # How much of its line a token may look ahead.
 LOOK_AHEAD = 80
+# One I: field may hold several directives.
+DIRECTIVE = re.compile(r"\bMIDI\b[\s=]*")
+# In the header, abc2midi gives these to the voice that was last declared, or else to the first.
+FOR_ONE_VOICE = re.compile(r"(program|channel|control|voice)\b")
+FOR_A_NAMED_VOICE = re.compile(r"voice\s+(?!mute\b)([^\s=]+)(?!\S)")
+SWUNG = re.compile(r"(?i)hornpipe|swing|shuffle")
+SYMBOL_LINES = (
+    "the chords and decorations of its s: lines are passed over; put them among the notes"
+)
 
 
 def entries(text: str, source: str, title: str, choices: Choices = NO_CHOICES) -> Iterator[Entry]:
@@ -53,7 +64,7 @@ def entries(text: str, source: str, title: str, choices: Choices = NO_CHOICES) -
 def _read(text: str, first_line: int, title: str, choices: Choices) -> Piece:
     if len(text) > LONGEST_TUNE:
         raise InputError(f"it is longer than the limit of {LONGEST_TUNE:,} characters; split it")
-    tune = TuneReader()
+    tune = TuneReader(choices.as_played)
     for number, letter, value in tune_lines(text, first_line, tune.remarks):
         try:
             if letter == MUSIC:
@@ -68,8 +79,12 @@ def _read(text: str, first_line: int, title: str, choices: Choices) -> Piece:
 class TuneReader:
     """Hands fields and music to their voices, and keeps what holds for the whole tune."""
 
-    def __init__(self) -> None:
+    def __init__(self, as_played: bool) -> None:
         self.remarks: list[str] = []
+        self._as_played = as_played
+        self._unplayed: list[str] = []
+        self._waiting: dict[str | None, list[str]] = defaultdict(list)  # directives, by voice
+        self._header_tempo = ""  # which may count a unit length that is stated later
         self._shared = Fields()  # until the first voice begins
         self._declared: dict[str, str] = {}  # the header's V: lines
         self._voices: dict[str, Voice] = {}
@@ -78,7 +93,7 @@ class TuneReader:
         self._tempos: dict[Fraction, float] = {}  # by written time
         self._order = ""
         self._part_times: dict[str, Fraction] = {}
-        self._letters = {"H": "!fermata!", "O": "!coda!", "S": "!segno!"}
+        self._letters = dict(LETTERS)
         self._unknown: list[str] = []
 
     def read_field(self, letter: str, value: str) -> None:
@@ -95,8 +110,17 @@ class TuneReader:
             self._part_times.setdefault(value, max(reached, default=Fraction(0)))
         elif letter in "PY":  # The Nottingham collection keeps its part order in Y.
             self._order = value
-        elif letter == "Q" and (tempo := _tempo(value, fields.unit_length)):
-            self._tempos.setdefault(self._voice.time if self._voice else Fraction(0), tempo)
+        elif letter == "Q" and not self._in_body:
+            self._header_tempo = value
+        elif letter == "Q":
+            self._read_tempo(value, fields)
+        elif letter == "R" and SWUNG.search(value):
+            self._unplayed.append(unplayed.SWING)
+        elif letter == "s":
+            self.remarks.append(SYMBOL_LINES)
+        elif letter == "I" and DIRECTIVE.match(value):
+            for text in DIRECTIVE.split(value)[1:]:
+                self._read_directive(text.strip())
         elif letter == "U" and (defined := re.fullmatch(r"(\S)\s*=\s*(.+)", value)):
             self._letters[defined[1]] = defined[2]
         elif letter == "m":
@@ -107,6 +131,26 @@ class TuneReader:
             fields.read(letter, value, self.remarks)
         if letter == "K" and not self._in_body:
             self._in_body, fields.unit = True, fields.unit_length
+            if self._header_tempo:
+                self._read_tempo(self._header_tempo, fields)
+
+    def _read_tempo(self, value: str, fields: Fields) -> None:
+        if tempo := tempo_of(value, fields.unit_length):
+            self._tempos[self._voice.time if self._voice else Fraction(0)] = tempo
+        if not plausible_tempo(tempo):
+            self._unplayed.append(unplayed.ODD_TEMPO if tempo else unplayed.TEMPO_WORDS)
+        self._unplayed += [unplayed.SWING] if SWUNG.search(value) else []
+
+    def _read_directive(self, text: str) -> None:
+        named = FOR_A_NAMED_VOICE.match(text)
+        if named and named[1] not in self._voices:
+            self._waiting[named[1]].append(text)
+        elif voice := self._voices[named[1]] if named else self._voice:
+            voice.read_directive(text)
+        elif FOR_ONE_VOICE.match(text):
+            self._waiting[next(reversed(self._declared), None)].append(text)
+        else:
+            self._shared.read_directive(text, for_all_voices=True)
 
     def read_music(self, line: str) -> None:
         if not self._in_body:
@@ -116,17 +160,24 @@ class TuneReader:
             if not (token := TOKEN.match(line, place)):
                 raise InputError(f"'{line[place : place + 12]}' is not ABC music")
             place = token.end()
-            kind, text = token.lastgroup, token[0]
-            if kind == "letter" and text in self._letters:
-                text = self._letters[text]
-                kind = "text" if text.startswith('"') else "decoration"
-            if kind == "field":
-                self.read_field(text[1], text[3:-1].strip())
-            elif kind == "letter" and re.fullmatch(FOREIGN, text):
-                self._unknown.append(text)
-            elif kind != "ignored":
-                voice = self._voice or self._enter(next(iter(self._declared), "1"))
-                voice.read_token(kind, text, line[place : place + LOOK_AHEAD])
+            kind, text, ahead = token.lastgroup, token[0], line[place : place + LOOK_AHEAD]
+            if kind == "notes" and text.startswith("["):
+                for mark in IN_A_CHORD.finditer(text):
+                    self._read_token(mark.lastgroup, mark[0], text[mark.end() :][:LOOK_AHEAD])
+                text = IN_A_CHORD.sub("", text)
+            self._read_token(kind, text, ahead)
+
+    def _read_token(self, kind: str | None, text: str, ahead: str) -> None:
+        if kind == "letter" and text in self._letters:
+            text = self._letters[text]
+            kind = "text" if text.startswith('"') else "decoration"
+        if kind == "field":
+            self.read_field(text[1], text[3:-1].strip())
+        elif kind == "letter" and re.fullmatch(FOREIGN, text):
+            self._unknown.append(text)
+        elif kind != "ignored":
+            voice = self._voice or self._enter(next(iter(self._declared), "1"))
+            voice.read_token(kind, text, ahead)
 
     def finish(self, title: str, choices: Choices) -> Piece:
         voices, remarks = list(self._voices.values()), self.remarks
@@ -136,6 +187,12 @@ class TuneReader:
         staves = [voice.staff for voice in voices]
         melody = melody_staff(staves, choices, "voice", remarks)
         place_chords(voices, melody, remarks)
+        for_chords = chord_programs(voices, self._unplayed)
+        if self._as_played:
+            remarks += [*self._unplayed, *playback_remarks(voices)]
+            for voice in voices:
+                silence_chords(voice, remarks)
+        set_programs(voices)
         gather_chords(melody, staves, choices, "voice", remarks)
         programs = gather_voices(melody, staves, remarks) if choices.every_voice else {}
         _share_repeats(melody, staves, remarks)
@@ -145,7 +202,7 @@ class TuneReader:
         measures = in_playing_order(melody, self._order, self._part_times, remarks)
         opening = plausible_tempo(next(iter(self._tempos.values()), None))
         piece = lay_out(measures, title, opening, remarks, choices)
-        return replace(piece, programs=programs)
+        return replace(piece, programs=programs, chord_programs=for_chords)
 
     def _enter(self, name: str) -> Voice:
         """Voices keep the order of the header, if it names them."""
@@ -153,8 +210,10 @@ class TuneReader:
             if len(self._voices) >= MOST_VOICES:
                 raise InputError(f"it has more than the limit of {MOST_VOICES} voices")
             if new not in self._voices:
-                self._voices[new] = Voice(new, deepcopy(self._shared))
-                self._voices[new].read_field("V", self._declared.get(new, new), self.remarks)
+                voice = self._voices[new] = Voice(new, deepcopy(self._shared), self._as_played)
+                voice.read_field("V", self._declared.get(new, new), self.remarks)
+                for text in [*self._waiting.pop(None, []), *self._waiting.pop(new, [])]:
+                    voice.read_directive(text)
         self._voice = self._voices[name]
         return self._voice
 
@@ -170,10 +229,3 @@ def _share_repeats(melody: Staff, staves: list[Staff], remarks: list[str]) -> No
             for measure, other in zip(melody.measures, staff.measures, strict=True):
                 measure.form = other.form
             remarks.append(f"the repeats of voice {staff.alias} are taken for the melody too")
-
-
-def _tempo(value: str, unit: Fraction) -> float | None:
-    """Quarter notes a minute. A bare number counts unit lengths."""
-    if match := re.search(r"(\d{1,3})/([1-9]\d?)\s*=\s*(\d{1,4})", value):
-        return 4 * int(match[1]) / int(match[2]) * int(match[3])
-    return float(unit * int(value)) if value.isdecimal() else None

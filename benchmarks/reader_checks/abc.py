@@ -1,0 +1,194 @@
+"""The ABC notes that a study plays, beside abc2midi's, with music21 where they differ.
+
+Pitches, onsets, lengths, stated tempos, dynamics and programs must be equal. Times are counted in
+quarter notes from the first note, since we put silence before a pickup. abc2midi is told to add no
+accompaniment, accents or rolled chords, and to begin at mezzo forte and our default tempo.
+"""
+
+import base64
+import io
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+import mido
+
+from benchmarks.reader_checks.comparison import Comparison
+from harmonizers.errors import InputError
+from harmonizers.formats.abc.directives import NEW_INSTRUMENT
+from harmonizers.formats.abc.tunes import TUNE_START
+from harmonizers.formats.performance import VOICE_VELOCITY, read_performance
+from harmonizers.io.text import decode
+from harmonizers.music.leadsheet import DEFAULT_TEMPO
+from harmonizers.music.parts import MELODY, MELODY_VELOCITY
+
+# abc2midi begins each note a tick late, and rounds tuplets.
+TOLERANCE = 0.02
+MEZZO_FORTE = 80  # abc2midi's velocity
+# Its steps between dynamics are not quite ours. Each is 0.2 of mezzo forte.
+DYNAMIC_TOLERANCE = 0.08
+PLAINLY = "%%MIDI gchordoff\n%%MIDI nobeataccents\n%%MIDI chordattack 0\n%%MIDI beat 90 80 65 1\n"
+PART_ORDER = "the Nottingham collection keeps its part order in Y:, which only we read"
+# Each cause, with the change that takes it out of a tune.
+TRIALS = [
+    (PART_ORDER, r"(?m)^Y:", "P:"),
+    ("abc2midi swings a hornpipe, and we say that we do not", r"(?m)^R:", "N:"),
+    ("abc2midi plays rolls and trills, and we say that we do not", r"~|!trill!", ""),
+]
+REMARKED = {"we keep a voice's first instrument, and say so": NEW_INSTRUMENT}
+UNCLOSED, UNCLOSED_CHORD = "a chord lacks its closing bracket", re.compile(r"\[[A-Ga-g][^\]|]*\|")
+
+
+class Sounded(NamedTuple):
+    onset: float
+    pitch: int
+    length: float
+    dynamic: float = 1
+    program: int = 0
+    tempo: float = DEFAULT_TEMPO
+
+
+def comparisons(data: Path) -> Iterator[Comparison]:
+    with tempfile.TemporaryDirectory() as folder:
+        for path in sorted(data.rglob("*.abc")):
+            for tune in TUNE_START.split(decode(path.read_bytes()))[1:]:
+                name = f"{path.relative_to(data).as_posix()}, {tune.splitlines()[0]}"
+                yield compare(tune, Path(folder))._replace(file=name)
+
+
+def compare(tune: str, folder: Path) -> Comparison:
+    """`folder` is for scratch files."""
+    (path := folder / "tune.abc").write_text(tune, "utf-8")
+    try:
+        ours, remarks = our_notes(path)
+    except InputError as error:
+        return Comparison("", f"refused: {error}", UNCLOSED if UNCLOSED_CHORD.search(tune) else "")
+    if not (difference := first_difference(ours, abc2midi_notes(tune, folder))):
+        return Comparison("")
+    # A cause counts only if the readers agree once it is taken out of the tune.
+    causes, changed = [], tune
+    for cause, pattern, replacement in TRIALS:
+        changed, count = re.subn(pattern, replacement, changed)
+        causes += [cause] if count else []
+        if count and not first_difference(ours, abc2midi_notes(changed, folder)):
+            break
+    else:
+        causes = [cause for cause, remark in REMARKED.items() if remark in remarks]
+    if causes == [PART_ORDER]:
+        return Comparison("", difference, PART_ORDER, "abc2midi, given Y: as P:")
+    bare = [Sounded(*note[:3]) for note in ours]
+    is_about_notes = not any(name in difference for name in Sounded._fields[3:])
+    agreeing = (
+        name for name, read in ARBITERS.items() if not first_difference(bare, read(tune, folder))
+    )
+    return Comparison(
+        "", difference, "; ".join(causes), next(agreeing, "") if is_about_notes else ""
+    )
+
+
+def our_notes(path: Path) -> tuple[list[Sounded], Sequence[str]]:
+    performance, notes = read_performance(path), []
+    for part in performance.parts:
+        usual = MELODY_VELOCITY if part.role == MELODY else VOICE_VELOCITY
+        for onset, length, pitch, velocity in part.played:
+            tempo = _holding(performance.tempos, onset)
+            notes.append(Sounded(onset, pitch, length, velocity / usual, min(part.programs), tempo))
+    return _from_the_first(notes), performance.remarks
+
+
+def abc2midi_notes(tune: str, folder: Path) -> list[Sounded]:
+    source, target = folder / "peer.abc", folder / "peer.mid"
+    source.write_text(_plainly(tune), "utf-8")
+    target.unlink(missing_ok=True)
+    command = ["abc2midi", source, "-Q", f"{DEFAULT_TEMPO:g}", "-NGUI", "-silent", "-o", target]
+    subprocess.run(list(map(str, command)), capture_output=True, check=False, timeout=60)
+    return _notes_of(mido.MidiFile(target)) if target.exists() else []
+
+
+def music21_notes(tune: str, folder: Path) -> list[Sounded]:
+    import music21
+
+    try:
+        score = music21.converter.parse(re.sub(r'"[^"]*"', "", tune), format="abc")
+        played = score.expandRepeats().stripTies().flatten().notes
+    except music21.exceptions21.Music21Exception:
+        return []
+    notes = [
+        Sounded(float(note.offset), pitch.midi, float(note.quarterLength))
+        for note in played
+        for pitch in note.pitches
+    ]
+    return _from_the_first(notes)
+
+
+def verovio_notes(tune: str, folder: Path) -> list[Sounded]:
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    toolkit.setInputFrom("abc")
+    if not toolkit.loadData(tune):
+        return []
+    midi = mido.MidiFile(file=io.BytesIO(base64.b64decode(toolkit.renderToMIDI())))
+    return [Sounded(*note[:3]) for note in _notes_of(midi)]
+
+
+ARBITERS = {"music21": music21_notes, "Verovio": verovio_notes}
+
+
+def _notes_of(midi: mido.MidiFile) -> list[Sounded]:
+    messages = list(midi.merged_track)
+    timed = list(
+        zip(
+            (x / midi.ticks_per_beat for x in accumulate(m.time for m in messages)),
+            messages,
+            strict=True,
+        )
+    )
+    tempos = [(at, mido.tempo2bpm(m.tempo)) for at, m in timed if m.type == "set_tempo"]
+    notes, programs, held = [], dict[int, int](), dict[tuple[int, int], list[Sounded]]()
+    for at, message in timed:
+        if message.type == "program_change":
+            programs[message.channel] = message.program
+        elif message.type == "note_on" and message.velocity:
+            sound = message.velocity / MEZZO_FORTE, programs.get(message.channel, 0)
+            note = Sounded(at, message.note, 0, *sound, _holding(tempos, at))
+            held.setdefault((message.channel, message.note), []).append(note)
+        elif message.type.startswith("note") and (
+            begun := held.get((message.channel, message.note))
+        ):
+            note = begun.pop(0)
+            notes.append(note._replace(length=at - note.onset))
+    return _from_the_first(notes)
+
+
+def _plainly(tune: str) -> str:
+    """abc2midi starts each voice afresh."""
+    header, key, body = re.split(r"(?m)^(K:.*\n)", tune, maxsplit=1)
+    for name in dict.fromkeys(re.findall(r"(?m)^V:\s*(\S+)", body)):
+        line = rf"(?m)^V:\s*{re.escape(name)}(?!\S).*\n"
+        body = re.sub(line, rf"\g<0>{PLAINLY}", body, count=1)
+    return re.sub(r"(?m)^X:.*\n", rf"\g<0>{PLAINLY}", header) + key + body
+
+
+def first_difference(ours: Sequence[Sounded], theirs: Sequence[Sounded]) -> str:
+    limits = Sounded(TOLERANCE, 0, TOLERANCE, DYNAMIC_TOLERANCE, 0, 0.1)
+    for own, other in zip(ours, theirs, strict=False):
+        for name, a, b, limit in zip(Sounded._fields, own, other, limits, strict=True):
+            if abs(a - b) > limit:
+                return f"at quarter {own.onset:.2f} the {name} is {a:.4g} against {b:.4g}"
+    return "" if len(ours) == len(theirs) else f"{len(ours)} notes against {len(theirs)}"
+
+
+def _holding(tempos: Sequence[tuple[float, float]], time: float) -> float:
+    return next((tempo for at, tempo in reversed(tempos) if at <= time + TOLERANCE), 0)
+
+
+def _from_the_first(notes: Sequence[Sounded]) -> list[Sounded]:
+    start = min((note.onset for note in notes), default=0)
+    moved = (note._replace(onset=note.onset - start) for note in notes)
+    return sorted(moved, key=lambda note: (round(note.onset * 24 + 0.01), note.pitch, note.length))
