@@ -1,16 +1,15 @@
 """One run of the analysis: from a stored study or a file to the results and the report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pandas as pd
 from django.utils.text import slugify
 
 from analysis import study_music
 from analysis.answers.defaults import PAPER_PROTOCOL
-from analysis.answers.reader import parse_judgements, read_judgements, table_of
-from analysis.answers.table_source import TableOptions
+from analysis.answers.reader import Reading, parse_judgements, read_answers, table_of
+from analysis.answers.table_options import Condition, TableOptions
 from analysis.json_values import as_json
 from analysis.objective.written.of_study import evaluate_study
 from analysis.report.page import write_report, write_results
@@ -23,13 +22,15 @@ from survey.export.judgement_table import judgement_table
 from survey.models import Cohort, Study
 from survey.recruiting import hint_at_other_cohort
 
+FOR_FILES = ("column", "winner", "scale", "stack", "clips", "where", "words")
+
 
 @dataclass(frozen=True)
 class RunOptions:
     """The options of `run_study_analysis`."""
 
     slug: str | None
-    responses: Path | None
+    responses: Sequence[Path] | Path | None
     simulated: bool
     out: Path | None
     margin: float | None
@@ -37,16 +38,27 @@ class RunOptions:
     column: Sequence[tuple[str, str]]
     winner: Sequence[str]
     scale: Sequence[tuple[str, range]]
+    stack: str
+    clips: str
+    where: Sequence[Condition]
+    words: Sequence[tuple[str, str]]
     human: str | None
     min_seconds: float | None
     split: Sequence[str]
     no_report: bool
 
+    @property
+    def files(self) -> list[Path]:
+        """`call_command` passes a single path on as it is."""
+        given = self.responses or []
+        return [Path(given)] if isinstance(given, str | Path) else list(map(Path, given))
+
 
 def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
+    options = _with_trailing_slug(options)
     study = _study(options)
-    judgements = _judgements(options, study)
+    judgements, how_read = _answers(options, study)
     given = options.human, options.margin, options.min_seconds
     protocol = adjusted(study.protocol if study else PAPER_PROTOCOL, judgements, *given)
     heard = study_music.heard_in(study) if study else {}
@@ -60,6 +72,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         options.split,
         written.clip_scores if written else None,
     )
+    results["notes"][:0] = how_read
     if written:
         results["objective_as_written"] = written.evaluation
     results["simulated"] |= options.simulated
@@ -70,13 +83,28 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         results["notes"].append(WITHOUT_A_STUDY)
     results = as_json(results)
 
-    name = study.slug if study else Path(options.responses or "").stem
+    name = study.slug if study else _name_of(options.files)
     folder = options.out or _usual_folder(name, bool(options.responses), results["simulated"])
     write_results(results, folder)
     if not options.no_report:
         examples = study_music.examples_of(study, heard) if study else []
         write_report(results, examples, protocol.title or name, folder)
     return results, folder
+
+
+def _with_trailing_slug(options: RunOptions) -> RunOptions:
+    """In `--responses FILE SLUG`, the parser takes the slug for one more file."""
+    if options.slug is None:
+        for path in options.files[1:]:
+            if not path.is_file() and Study.objects.filter(slug=str(path)).exists():
+                others = [each for each in options.files if each != path]
+                return replace(options, slug=str(path), responses=others)
+    return options
+
+
+def _name_of(files: Sequence[Path]) -> str:
+    first = files[0].absolute()
+    return first.stem if len(files) == 1 else f"{first.stem} and {len(files) - 1} more"
 
 
 def _study(options: RunOptions) -> Study | None:
@@ -92,26 +120,35 @@ def _study(options: RunOptions) -> Study | None:
     return studies[0]
 
 
-def _judgements(options: RunOptions, study: Study | None) -> pd.DataFrame:
+def _answers(options: RunOptions, study: Study | None) -> Reading:
     songs = _songs(study) if study else {}
     if options.responses:
         protocol = study.protocol if study else PAPER_PROTOCOL
         about = TableOptions(
-            dict(options.column), options.winner, dict(options.scale), options.split
+            columns=dict(options.column),
+            winner=options.winner,
+            scales=dict(options.scale),
+            splits=options.split,
+            stack=options.stack,
+            clips=options.clips,
+            where=options.where,
+            words=dict(options.words),
+            systems=[options.human] if options.human else [],
         )
-        judgements = read_judgements(options.responses, protocol, songs, about)
+        judgements, notes = read_answers(options.files, protocol, songs, about)
         if songs and "melody" in judgements and "song" not in judgements:
             song = judgements["melody"].astype(object).map(lambda name: songs.get(name, name))
             judgements["song"] = song.astype("category")
-        return judgements
-    if options.column or options.winner or options.scale:
-        raise InputError("--column, --winner and --scale describe a file. Add --responses FILE.")
+        return Reading(judgements, notes)
+    for name in FOR_FILES:
+        if getattr(options, name):
+            raise InputError(f"Options such as --{name} describe a file. Add --responses FILE.")
     assert study  # there is no other source
     stored = judgement_table(study, options.simulated)
     table = table_of(list(stored.columns), stored.rows)
     judgements = parse_judgements(table, f"study {study}", study.protocol, songs)
     hint_at_other_cohort(study, options.simulated)
-    return judgements
+    return Reading(judgements, [])
 
 
 def _songs(study: Study) -> dict[str, str]:

@@ -1,14 +1,17 @@
 """The analysis of a table by itself, which needs neither Django's settings nor a database."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from analysis.answers import cells
 from analysis.answers.defaults import PAPER_PROTOCOL
-from analysis.answers.reader import read_judgements
-from analysis.answers.table_source import EVERY_CRITERION, TableOptions
+from analysis.answers.reader import read_answers
+from analysis.answers.table_options import EVERY_CRITERION, Condition, TableOptions
 from analysis.json_values import as_json
 from analysis.result_types import Results
 from analysis.results import analyse
@@ -19,15 +22,16 @@ from survey.studyfile.schema import Protocol
 WITHOUT_A_STUDY = "The answers come without a study, so there is no objective table."
 
 
-def analyse_table(
-    table: pd.DataFrame | str | Path,
-    human: str | None,
-    columns: Mapping[str, str],
+def table_options(
+    columns: Mapping[str, str] | None,
     winner: Sequence[str],
     scale: tuple[int, int] | None,
     split: Sequence[str],
-    min_seconds: float | None,
-) -> Results:
+    stack: str | None,
+    clips: str | None,
+    where: Mapping[str, object] | None,
+    words: Mapping[str, float | str | None] | None,
+) -> TableOptions:
     """The arguments are those of `chordjury.analyse`."""
     try:
         scales = {EVERY_CRITERION: cells.scale(*map(str, scale))} if scale else {}
@@ -35,13 +39,34 @@ def analyse_table(
         raise InputError(f"scale is {scale!r}. Give the lowest and highest rating.") from error
     if winner and (isinstance(winner, str) or len(winner) not in (2, 3)):
         raise InputError(f"winner is {winner!r}. Give 2 or 3 words, such as ('left', 'right').")
-    split = [split] if isinstance(split, str) else split
-    ours = {plain_name(name): theirs for name, theirs in columns.items()}
-    options = TableOptions(ours, [str(word) for word in winner], scales, split)
-    judgements = read_judgements(_source(table), options=options)
+    for name, given in {"columns": columns, "where": where, "words": words}.items():
+        if given and not isinstance(given, Mapping):
+            raise InputError(f"{name} is {given!r}. Give a dict.")
+    return TableOptions(
+        columns={plain_name(name): theirs for name, theirs in (columns or {}).items()},
+        winner=[str(word) for word in winner],
+        scales=scales,
+        splits=_as_list(split),
+        stack=stack or "",
+        clips=clips or "",
+        where=[
+            Condition(column, _as_text(value))
+            for column, wanted in (where or {}).items()
+            for value in _as_list(wanted)
+        ],
+        words={str(word): _as_text(value) for word, value in (words or {}).items()},
+    )
+
+
+def analyse_table(
+    tables: object, options: TableOptions, human: str | None, min_seconds: float | None
+) -> Results:
+    sources = [_source(table) for table in _as_list(tables)]
+    options = replace(options, systems=[human] if human else [])
+    judgements, how_read = read_answers(sources, options=options)
     protocol = adjusted(PAPER_PROTOCOL, judgements, human, None, min_seconds)
-    results = analyse(judgements, protocol, split_by=split)
-    results["notes"].append(WITHOUT_A_STUDY)
+    results = analyse(judgements, protocol, split_by=options.splits)
+    results["notes"] = [*how_read, *results["notes"], WITHOUT_A_STUDY]
     return as_json(results)
 
 
@@ -54,21 +79,30 @@ def adjusted(
 ) -> Protocol:
     """With those of the options that are given."""
     systems = list(judgements["system"].cat.categories)
-    spelling = {system.casefold(): system for system in systems}
-    if human and human.casefold() not in spelling:
+    spelling = {cells.folded(system): system for system in systems}
+    if human and cells.folded(human) not in spelling:
         raise InputError(
             f"--human: there are no answers on '{human}'. {suggestion(human, systems)}"
         )
     given = {
         "equivalence_margin": margin,
-        "human": human and spelling[human.casefold()],
+        "human": human and spelling[cells.folded(human)],
         "min_seconds": min_seconds,
     }
     return protocol.model_copy(update={key: new for key, new in given.items() if new is not None})
 
 
+def _as_list(given: Any) -> list[Any]:
+    is_one = isinstance(given, str | pd.DataFrame | Mapping) or not isinstance(given, Iterable)
+    return [given] if is_one else list(given)
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
 def _source(table: object) -> Path | HeldTable:
-    if isinstance(table, str | Path):
+    if isinstance(table, str | PathLike):
         return Path(table).expanduser()
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The table is a {type(table).__name__}. Give a DataFrame or a file.")

@@ -15,6 +15,8 @@ from chordjury.own_packages import own_packages
 if TYPE_CHECKING:
     import pandas as pd
 
+    Answers = pd.DataFrame | str | PathLike[str]
+
 Notes = Iterable[Sequence[float]]
 Chords = Iterable[Sequence[float | str]]
 
@@ -91,7 +93,7 @@ def evaluate(
 
 
 def analyse(
-    table: pd.DataFrame | str | PathLike[str],
+    table: Answers | Sequence[Answers],
     *,
     human: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -99,13 +101,18 @@ def analyse(
     scale: tuple[int, int] | None = None,
     split: Sequence[str] = (),
     min_seconds: float | None = None,
+    stack: str | None = None,
+    clips: str | None = None,
+    where: Mapping[str, object] | None = None,
+    words: Mapping[str, float | str | None] | None = None,
 ) -> dict[str, Any]:
-    """The keys of results.json for a table of listeners' answers, or its CSV or xlsx file.
+    """The keys of results.json for listeners' answers: a DataFrame, file or folder, or several.
 
-    The options are those of `run_study_analysis`. `columns` maps our names to the table's.
+    The options are those of `run_study_analysis`. `columns` maps our names to the table's,
+    `where` a column to its wanted value or a list of them, and `words` each word to its number.
     """
     with own_packages():
-        from analysis.without_study import analyse_table
+        from analysis.without_study import analyse_table, table_options
 
-        source = fspath(table) if isinstance(table, PathLike) else table
-        return dict(analyse_table(source, human, columns or {}, winner, scale, split, min_seconds))
+        options = table_options(columns, winner, scale, split, stack, clips, where, words)
+        return dict(analyse_table(table, options, human, min_seconds))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from math import isnan, nan
 
 from harmonizers.io.spreadsheets import plain_name
+from harmonizers.io.text import name_key
 from survey.criteria import MOST_BUTTONS
 
 Parser = Callable[[str], object]
@@ -16,6 +17,12 @@ YES_OR_NO = {
     **dict.fromkeys(("yes", "y", "true", "1", "1.0", "pass", "passed"), "yes"),
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "fail", "failed"), "no"),
     **dict.fromkeys(BLANKS, ""),
+}
+# With the words of MTurk, Prolific and Gorilla.
+STATUSES = {
+    **dict.fromkeys(("completed", "complete", "approved", "submitted"), "completed"),
+    **dict.fromkeys(("incomplete", "returned", "timed-out", "live"), "incomplete"),
+    **dict.fromkeys(("excluded", "rejected"), "excluded"),
 }
 FURTHEST_POINT = 100
 DIGIT_GROUPING = re.compile(r"[\s'\u2019]")
@@ -32,10 +39,7 @@ def one_of(meanings: Mapping[str, str], expected: str) -> Parser:
 
 
 yes_or_no = one_of(YES_OR_NO, "yes or no, or leave it empty")
-status = one_of(
-    {word: word for word in ("completed", "incomplete", "excluded")},
-    "completed, incomplete or excluded",
-)
+status = one_of(STATUSES, "completed, incomplete or excluded")
 
 
 def criterion(text: str) -> str:
@@ -65,9 +69,9 @@ def scale(low: str, high: str) -> range:
     )
 
 
-def rating(points: range) -> Parser:
+def rating(points: range, is_slider: bool = False) -> Parser:
     """A long scale is a slider, which may also stop between its points."""
-    is_slider = len(points) > MOST_BUTTONS
+    is_slider |= len(points) > MOST_BUTTONS
 
     def parse(text: str) -> float:
         with suppress(ValueError):
@@ -89,14 +93,25 @@ def signed_number(text: str) -> float:
     return float(plain)
 
 
+def number_in(text: str) -> float | None:
+    """None for a blank, and for anything else that is no number."""
+    with suppress(ValueError):
+        return None if isnan(value := signed_number(text)) else value
+    return None
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in BLANKS
+
+
 def preference(text: str) -> float:
     """A grade from -2 to 2, or NaN: other people's tables use this column name for other things."""
     return float(text[:2].rstrip(".,")) if re.fullmatch(r"[+-]?[012]([.,]0*)?", text) else nan
 
 
 def folded(name: str) -> str:
-    """Without letter case, and with a plain space for a no-break one or for several."""
-    return " ".join(name.casefold().split())
+    """Without letter case, width or Unicode form, and with one space for several."""
+    return " ".join(name_key(name).split())
 
 
 def names(column: Iterable[str], known: Iterable[str] = ()) -> Parser:

@@ -9,7 +9,6 @@ import pandas as pd
 from analysis.answers import cells
 from analysis.answers.table_source import TableSource
 from harmonizers.errors import InputError, some
-from harmonizers.io.progress import note
 
 OF_THE_TRIAL = ("participant", "trial", "melody", "song", "criterion")
 ANONYMOUS = "(anonymous)"  # a column that marks a table whose participants are made up
@@ -183,7 +182,7 @@ def _ranks_of_the_sides(frame: pd.DataFrame, source: TableSource) -> tuple[pd.Se
     is_ranked = (a_won | b_won).groupby(frame["criterion"], observed=True).transform("any")
     tied = words.isin(TIES) & ~a_won & ~b_won & (is_ranked | (words != "none"))
     if (tied & (words == "none")).any():
-        note(f"{source.name}: a winner of 'none' is read as a tie. Leave it empty for no answer.")
+        source.notes.append("A winner of 'none' is read as a tie. Leave it empty for no answer.")
     return _ranks(a_won, b_won, tied)
 
 

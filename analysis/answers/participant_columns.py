@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.answers import cells
 from analysis.answers.table_source import TableSource
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, some
 from harmonizers.io.progress import note
 
 BACKGROUND, QUESTION, SCALE = "musical_background", "question_", "scale_"
@@ -35,9 +35,10 @@ def profile_columns(source: TableSource, participant: pd.Series) -> pd.DataFrame
             frame[name] = _values(source, name)
         except InputError as error:
             if name in DECIDING:
-                raise InputError(f"{error} To do without it, add --column {name}=") from None
+                raise InputError(f"{error} {_way_round(source, name)}") from None
             if name in CHECKS or name.startswith(SCALE):
                 note(f"{error} The column is left out.")
+                source.notes.append(f"The column {name} could not be read, and is left out.")
             else:  # such as bands of age, or years of lessons
                 frame["age_group" if name == "age" else name] = source.parsed(
                     name, cells.as_written
@@ -61,6 +62,15 @@ def profile_columns(source: TableSource, participant: pd.Series) -> pd.DataFrame
         if name.startswith((QUESTION, SCALE)) and differs.any():
             del frame[name]  # such as a question_id, which is about the trial
     return frame
+
+
+def _way_round(source: TableSource, name: str) -> str:
+    if name == "status" and len(words := list(source.text[name].unique())) > 1:
+        return (
+            f"The column holds {some(words)}. Say what each word means, as in "
+            "--words WORD=completed WORD=excluded. Only if everyone counts, add --column status="
+        )
+    return f"To do without it, add --column {name}="
 
 
 def _values(source: TableSource, name: str) -> pd.Series:

@@ -8,15 +8,18 @@ ends of the scale; the others only if they were given and hold something. Text i
 
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from analysis.answers import cells, participant_columns
 from analysis.answers.defaults import PAPER_PROTOCOL
-from analysis.answers.headers import open_table
-from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL
-from analysis.answers.table_source import EVERY_CRITERION, SCALE_ENDS, TableOptions, TableSource
-from harmonizers.errors import InputError, suggestion
+from analysis.answers.elsewhere.gather import gather
+from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL, Layout
+from analysis.answers.table_options import EVERY_CRITERION, TableOptions
+from analysis.answers.table_source import SCALE_ENDS, SLIDER, TableSource
+from harmonizers.errors import InputError, listed, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet, TableFile
 from harmonizers.names import PAPER_SYSTEMS
 from survey.criteria import PAPER_CRITERIA
@@ -28,14 +31,25 @@ BUILT_IN_SYSTEMS = (*PAPER_SYSTEMS, "crf")
 MAX_CRITERIA = 20
 
 
-def read_judgements(
-    path: TableFile,
+class Reading(NamedTuple):
+    judgements: pd.DataFrame
+    notes: list[str]  # what each column was taken for, and what was passed over
+
+
+def read_answers(
+    paths: Sequence[TableFile],
     protocol: Protocol = PAPER_PROTOCOL,
     melodies: Iterable[str] = (),
     options: TableOptions = AS_OURS,
-) -> pd.DataFrame:
-    """Read a CSV or xlsx file. Names take the spelling of the study's systems and `melodies`."""
-    return parse_judgements(open_table(path, options), str(path), protocol, melodies, options)
+) -> Reading:
+    """Read files and folders. Names take the spelling of the study's systems and `melodies`."""
+    systems = [*options.systems, *BUILT_IN_SYSTEMS, *protocol.systems]
+    table = gather(paths, replace(options, systems=systems))
+    header = tuple(table.cells)
+    text = _filled_columns({name: table.cells[name].tolist() for name in _read_of(header)}, header)
+    options = replace(options, columns={**table.headings, **options.columns})
+    source = TableSource(table.name, header, text, table.place, protocol, options, table.notes)
+    return Reading(_judgements(source, melodies), source.notes)
 
 
 def table_of(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Spreadsheet:
@@ -53,15 +67,23 @@ def parse_judgements(
     name: str,
     protocol: Protocol = PAPER_PROTOCOL,
     melodies: Iterable[str] = (),
-    options: TableOptions = AS_OURS,
 ) -> pd.DataFrame:
     """`table` has the columns of one of the layouts."""
-    layout = next(each for each in LAYOUTS if each.fits(table.columns))
-    details = filter(participant_columns.describes_a_participant, table.columns)
-    wanted = [*OF_THE_TRIAL, *SCALE_ENDS, ANONYMOUS, *layout.optional, *details]
-    text, row_numbers = _text_frame(table, layout.required, wanted)
-    source = TableSource(name, table.columns, text, row_numbers, protocol, options)
+    numbers = []
+    columns: dict[str, list[str]] = {name: [] for name in _read_of(table.columns)}
+    for number, row in table.rows:
+        numbers.append(number)
+        for heading, column in columns.items():
+            column.append(sys.intern(row[heading]))  # so that equal cells share their memory
+    text = _filled_columns(columns, table.columns)
+    source = TableSource(
+        name, table.columns, text, lambda row: f"{name}, row {numbers[row]}", protocol, AS_OURS
+    )
+    return _judgements(source, melodies)
 
+
+def _judgements(source: TableSource, melodies: Iterable[str]) -> pd.DataFrame:
+    name, text, layout = source.name, source.text, _layout_of(source.header)
     frame = pd.DataFrame({"criterion": source.parsed("criterion", cells.criterion)})
     _put_in_order(frame, ["criterion"], [criterion.name for criterion in PAPER_CRITERIA])
     _refuse_oversized(frame, "criterion", MAX_CRITERIA, name)
@@ -76,9 +98,11 @@ def parse_judgements(
         frame["song"] = _songs(source)
 
     written = [system for column in layout.systems for system in text[column].tolist()]
-    spelling = cells.names(written, [*BUILT_IN_SYSTEMS, *protocol.systems])
+    spelling = cells.names(written, [*BUILT_IN_SYSTEMS, *source.protocol.systems])
     for column in layout.systems:
         frame[column] = source.parsed(column, spelling)
+    _note_merged_names(source, frame, layout.systems, "systems")
+    _note_merged_names(source, frame, frame.columns.intersection(["melody"]), "melodies")
     _put_in_order(frame, layout.systems, BUILT_IN_SYSTEMS)
     _refuse_oversized(frame, layout.systems[0], MOST_SYSTEMS, name)
 
@@ -87,19 +111,37 @@ def parse_judgements(
     return judgements.sort_values(["trial", "criterion", "position", "system"], kind="stable")
 
 
-def _text_frame(
-    table: Spreadsheet, required: Sequence[str], wanted: Sequence[str]
-) -> tuple[pd.DataFrame, list[int]]:
-    numbers = []
-    columns: dict[str, list[str]] = {
-        name: [] for name in (*required, *wanted) if name in table.columns
-    }
-    for number, row in table.rows:
-        numbers.append(number)
-        for name, column in columns.items():
-            column.append(sys.intern(row[name]))  # so that equal cells share their memory
+def _layout_of(header: Sequence[str]) -> Layout:
+    return next(each for each in LAYOUTS if each.fits(header))
+
+
+def _read_of(header: Sequence[str]) -> list[str]:
+    layout = _layout_of(header)
+    details = filter(participant_columns.describes_a_participant, header)
+    marks = (*SCALE_ENDS, ANONYMOUS, SLIDER)
+    wanted = (*layout.required, *OF_THE_TRIAL, *marks, *layout.optional, *details)
+    return [name for name in dict.fromkeys(wanted) if name in header]
+
+
+def _filled_columns(columns: dict[str, list[str]], header: Sequence[str]) -> pd.DataFrame:
+    required = _layout_of(header).required
     given = {name: column for name, column in columns.items() if name in required or any(column)}
-    return pd.DataFrame(DEFAULTS | given, index=range(len(numbers)), dtype=object), numbers
+    return pd.DataFrame(DEFAULTS | given, index=range(len(columns["participant"])), dtype=object)
+
+
+def _note_merged_names(
+    source: TableSource, frame: pd.DataFrame, columns: Iterable[str], plural: str
+) -> None:
+    spellings: dict[str, set[str]] = {}
+    for column in columns:
+        firsts = source.text[column].drop_duplicates()
+        for written, name in zip(firsts, frame[column][firsts.index], strict=True):
+            spellings.setdefault(name, set()).add(written)
+    if merged := [" = ".join(sorted(each)) for each in spellings.values() if len(each) > 1]:
+        source.notes.append(
+            f"Names of {plural} that differ only in case, width, spacing or Unicode form are "
+            f"taken as one: {listed(merged)}."
+        )
 
 
 def _refuse_unused_options(source: TableSource, criteria: Sequence[str]) -> None:

@@ -1,6 +1,6 @@
 """A table's cells as text, and turning one column of them into values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,21 +8,13 @@ import pandas as pd
 
 from analysis.answers import cells
 from analysis.answers.defaults import criterion_named
+from analysis.answers.scale_hints import about_the_scale
+from analysis.answers.table_options import EVERY_CRITERION, TableOptions
 from harmonizers.errors import InputError
 from survey.studyfile.schema import Protocol
 
 SCALE_ENDS = ("lowest_rating", "highest_rating")
-EVERY_CRITERION = ""
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """What somebody says about a table that is not ours."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # ours to theirs; "" if it has none
-    winner: Sequence[str] = ()  # their words for A, for B, and for a tie
-    scales: Mapping[str, range] = field(default_factory=dict)  # by criterion, or EVERY_CRITERION
-    splits: Sequence[str] = ()
+SLIDER = "(slider)"  # a column that marks a table whose ratings may lie between the points
 
 
 @dataclass(frozen=True)
@@ -32,9 +24,10 @@ class TableSource:
     name: str
     header: tuple[str, ...]
     text: pd.DataFrame
-    row_numbers: Sequence[int]  # as a spreadsheet shows them
+    place: Callable[[int], str]  # a row's file, and its number as a spreadsheet shows it
     protocol: Protocol
     options: TableOptions
+    notes: list[str] = field(default_factory=list)  # what was assumed, for the report
 
     def parsed(
         self,
@@ -69,7 +62,7 @@ class TableSource:
             try:
                 return cells.scale(low, high)
             except ValueError as error:
-                place = f"{self.name}, row {self.row_numbers[rows[0]]}"
+                place = self.place(rows[0])
                 raise InputError(f"{place}: {' and '.join(SCALE_ENDS)}: {error}") from None
         return criterion_named(criterion, self.protocol).points
 
@@ -84,11 +77,14 @@ class TableSource:
         """Each on the scale of its row's criterion."""
         ratings = pd.Series(np.nan, self.text.index)
         for name, texts in self.cells_of(column).groupby(criteria, observed=True):
-            parse = cells.rating(self.scale(name, texts.index))
+            points = self.scale(name, texts.index)
+            is_stated = bool({name, EVERY_CRITERION} & set(self.options.scales))
+            parse = cells.rating(points, is_stated or SLIDER in self.text)
             try:
                 ratings[texts.index] = self.parsed(column, parse, texts, "float")
             except InputError as error:
-                raise InputError(f"{error}{_about_the_scale(texts)}") from None
+                only = name if criteria.nunique() > 1 else EVERY_CRITERION
+                raise InputError(f"{error}{about_the_scale(texts, points, only)}") from None
         return ratings
 
     def heading(self, column: str) -> str:
@@ -97,20 +93,9 @@ class TableSource:
     def mistake(self, row: int, column: str, advice: str) -> InputError:
         text = self.text.at[row, column]
         found = repr(text[:60]) if text else "empty"
-        place = f"{self.name}, row {self.row_numbers[row]}"
-        return InputError(f"{place}: {self.heading(column)} is {found}. {advice}")
+        return InputError(f"{self.place(row)}: {self.heading(column)} is {found}. {advice}")
 
     def refuse(self, rows: pd.Series, cause: str) -> None:
         """Stop at the first row for which `rows` is true."""
         if rows.any():
-            raise InputError(f"{self.name}, row {self.row_numbers[rows.idxmax()]}: {cause}")
-
-
-def _about_the_scale(texts: pd.Series) -> str:
-    numbers = pd.to_numeric(texts, errors="coerce").dropna()
-    if numbers.empty:
-        return ""
-    return (
-        f" These ratings run from {numbers.min():g} to {numbers.max():g}. "
-        "If their scale is another, give it as --scale LOW,HIGH."
-    )
+            raise InputError(f"{self.place(rows.idxmax())}: {cause}")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from analysis.answers import cells
+from analysis.answers.table_options import Condition
 from harmonizers.io.spreadsheets import plain_name
 
 
@@ -23,6 +24,20 @@ def column(text: str) -> tuple[str, str]:
     if not (sign and ours.strip()):
         raise ArgumentTypeError(f"'{text}' is not OURS=THEIRS, such as participant=listener")
     return plain_name(ours), theirs.strip()
+
+
+def condition(text: str) -> Condition:
+    name, sign, value = text.partition("=")
+    if not (sign and name.strip("! ")):
+        raise ArgumentTypeError(f"'{text}' is not COLUMN=VALUE, such as block=main")
+    return Condition(name.removesuffix("!").strip(), value.strip(), not name.endswith("!"))
+
+
+def word_and_value(text: str) -> tuple[str, str]:
+    word, sign, value = text.rpartition("=")
+    if not (sign and word.strip()):
+        raise ArgumentTypeError(f"'{text}' is not WORD=VALUE, such as Good=4")
+    return word.strip(), value.strip()
 
 
 def winner_words(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Read a CSV file or an xlsx workbook as people and spreadsheets save it.
+"""Read a CSV file, an xlsx workbook or JSON records as people and programs save them.
 
 The header may stand under a title, in any letter case and on any sheet. Cells come back as
 trimmed text, and rows keep the numbers that a spreadsheet shows, so that messages can name them.
@@ -11,11 +11,12 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
+from harmonizers.io.json_records import record_rows
 from harmonizers.io.text import MEGABYTE, decode_file, read_bytes
 
 MAX_BYTES = 200 * MEGABYTE
@@ -26,6 +27,10 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 # Exports put an apostrophe before text that a spreadsheet would otherwise run as a formula.
 GUARDED_FORMULA = re.compile(r"'[=+\-@\t\r]")
+JSON_START = re.compile(r'[\s\[]*\{\s*"')
+TOO_MANY_CELLS = (
+    "more cells than the header has columns. Put quotes around a cell that holds the separator."
+)
 
 NumberedCells = Iterator[tuple[int, list[str]]]
 
@@ -54,12 +59,13 @@ class HeldTable(NamedTuple):
 TableFile = Path | HeldTable
 
 
-class NoHeader(InputError):
-    """`found` is the row that looks most like a header."""
+class Sheet(NamedTuple):
+    """`title` is empty except in a workbook. `lines` are the rows under the header, read once."""
 
-    def __init__(self, message: str, found: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.found = found
+    title: str
+    header_row: int
+    headings: list[str]  # as written
+    lines: NumberedCells
 
 
 def read_table(
@@ -74,12 +80,10 @@ def read_table(
     caller uses: only those, and the required ones, may not occur twice.
     """
     nearest: list[str] = []
-    wordiest: list[str] = []
     layouts = (required, *others)
-    for lines in _readings(path):
+    for lines in chain.from_iterable(readings for _, readings in _readings(path)):
         for number, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
             header = [plain_name(cell) for cell in cells]
-            wordiest = max(wordiest, header, key=_words_in)
             for layout in layouts:
                 found = [name for name in layout if name in header]
                 if len(found) == len(layout):
@@ -90,15 +94,39 @@ def read_table(
                 if len(found) > len(nearest):
                     nearest, required = found, layout
     missing = ", ".join(name for name in required if name not in nearest)
-    raise NoHeader(
+    raise InputError(
         f"{path}: no header row with the column(s) {missing}. "
-        f"Put a row that names {', '.join(required)} above the data.",
-        list(filter(None, wordiest)),
+        f"Put a row that names {', '.join(required)} above the data."
     )
 
 
-def _words_in(cells: list[str]) -> int:
-    return sum(any(map(str.isalpha, cell)) for cell in cells)
+def read_sheets(
+    path: TableFile, is_header: Callable[[list[str]], bool], likeness: Callable[[list[str]], int]
+) -> Iterator[Sheet]:
+    """Every sheet, without blank rows. A sheet in which no row `is_header` has the likeliest."""
+    for title, readings in _readings(path):
+        number, headings, lines = _header_and_rest(readings, is_header, likeness)
+        yield Sheet(title, number, headings, _filled_lines(lines, list(map(plain_name, headings))))
+
+
+def _header_and_rest(
+    readings: Iterable[NumberedCells],
+    is_header: Callable[[list[str]], bool],
+    likeness: Callable[[list[str]], int],
+) -> tuple[int, list[str], NumberedCells]:
+    candidates: list[tuple[int, list[str], NumberedCells]] = []
+    for lines in readings:
+        top = []
+        for number, cells in islice(lines, MAX_ROWS_ABOVE_HEADER + 1):
+            if is_header([plain_name(cell) for cell in cells]):
+                return number, cells, lines
+            top.append((number, cells))
+        candidates += [(n, cells, chain(top[n:], lines)) for n, cells in top]
+    return max(
+        candidates,
+        key=lambda each: likeness([plain_name(cell) for cell in each[1]]),
+        default=(1, [], iter(())),
+    )
 
 
 def plain_name(text: str) -> str:
@@ -113,16 +141,15 @@ def _refuse_repeated_columns(header: list[str], place: str) -> None:
 
 
 def _rows(lines: NumberedCells, header: list[str], path: TableFile) -> Iterator[Row]:
-    for number, cells in lines:
-        if not any(cells) or _repeats_header(cells, header):
-            continue
+    for number, cells in _filled_lines(lines, header):
         if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, row {number}: more cells than the header has columns. "
-                "Put quotes around a cell that holds the separator."
-            )
+            raise InputError(f"{path}, row {number}: {TOO_MANY_CELLS}")
         cells += [""] * (len(header) - len(cells))
         yield Row(number, dict(zip(header, cells, strict=False)))
+
+
+def _filled_lines(lines: NumberedCells, header: list[str]) -> NumberedCells:
+    return ((n, cells) for n, cells in lines if any(cells) and not _repeats_header(cells, header))
 
 
 def _repeats_header(cells: list[str], header: list[str]) -> bool:
@@ -131,20 +158,26 @@ def _repeats_header(cells: list[str], header: list[str]) -> bool:
     return len(cells) >= len(header) and all(plain_name(cell) == name for cell, name in pairs)
 
 
-def _readings(path: TableFile) -> Iterator[NumberedCells]:
-    """Each way in which the file may hold the table: one per sheet, or one per separator."""
+def _readings(path: TableFile) -> Iterator[tuple[str, Iterable[NumberedCells]]]:
+    """Each sheet's title, and the ways in which it may be read: for CSV, one per separator."""
     if isinstance(path, HeldTable):
-        yield enumerate(([_as_text(value) for value in row] for row in path.rows), start=1)
+        yield "", [_value_lines(path.rows)]
         return
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(XLS_SIGNATURE):
         raise InputError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
     if content.startswith(ZIP_SIGNATURE):
-        yield from _sheets(content, path)
+        yield from ((title, [lines]) for title, lines in _sheets(content, path))
         return
     text = decode_file(content, path)
-    for separator in SEPARATORS:
-        yield _csv_lines(text, separator, path)
+    if JSON_START.match(text):
+        yield "", [_value_lines(record_rows(text, path))]
+    else:
+        yield "", (_csv_lines(text, separator, path) for separator in SEPARATORS)
+
+
+def _value_lines(rows: Iterable[Iterable[object]]) -> NumberedCells:
+    return enumerate(([_as_text(value) for value in row] for row in rows), start=1)
 
 
 def _csv_lines(text: str, separator: str, path: Path) -> NumberedCells:
@@ -170,7 +203,7 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and GUARDED_FORMULA.match(cell) else cell
 
 
-def _sheets(content: bytes, path: Path) -> Iterator[NumberedCells]:
+def _sheets(content: bytes, path: Path) -> Iterator[tuple[str, NumberedCells]]:
     from openpyxl import load_workbook
 
     try:
@@ -183,13 +216,12 @@ def _sheets(content: bytes, path: Path) -> Iterator[NumberedCells]:
         raise _unreadable_workbook(path, error) from error
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # some programs state a wrong size, which would hide rows
-        yield _sheet_lines(sheet.iter_rows(values_only=True), path)
+        yield sheet.title, _sheet_lines(sheet.iter_rows(values_only=True), path)
 
 
 def _sheet_lines(rows: Iterable[Iterable[object]], path: Path) -> NumberedCells:
     try:
-        for number, values in enumerate(rows, start=1):
-            yield number, [_as_text(value) for value in values]
+        yield from _value_lines(rows)
     except Exception as error:
         raise _unreadable_workbook(path, error) from error
 

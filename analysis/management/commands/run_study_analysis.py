@@ -3,7 +3,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from analysis.management.options import column, number, scale, winner_words
+from analysis.management.options import (
+    column,
+    condition,
+    number,
+    scale,
+    winner_words,
+    word_and_value,
+)
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
 
@@ -14,7 +21,14 @@ class Command(ChordjuryCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
         add("slug", nargs="?", help="the study; not needed if there is only one")
-        add("--responses", type=Path, metavar="FILE", help="take the answers from CSV or xlsx")
+        add(
+            "--responses",
+            type=Path,
+            action="extend",
+            nargs="+",
+            metavar="FILE",
+            help="take the answers from CSV, xlsx or JSON files, or from a folder of them",
+        )
         add("--simulated", action="store_true", help="analyse the simulated participants")
         add("--out", type=Path, metavar="DIR", help="where to write (reports/ in the data folder)")
         add(
@@ -70,6 +84,36 @@ class Command(ChordjuryCommand):
             default=[],
             metavar="[CRITERION=]LOW,HIGH",
             help="its lowest and highest rating (1,5)",
+        )
+        add(
+            "--stack",
+            default="",
+            metavar="PATTERN",
+            help='turn the columns with such headings into rows: "{melody} [{system}]"',
+        )
+        add(
+            "--clips",
+            default="",
+            metavar="PATTERN",
+            help='take the names from the paths of the clips: "{system}/{melody}.wav"',
+        )
+        add(
+            "--where",
+            type=condition,
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="COLUMN=VALUE",
+            help="keep only such rows; with != in place of =, leave them out",
+        )
+        add(
+            "--words",
+            type=word_and_value,
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="WORD=VALUE",
+            help="the number for a worded rating, or nothing if it is no answer",
         )
 
     def handle(self, **options: Any) -> None:

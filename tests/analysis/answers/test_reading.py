@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from analysis.answers import cells
-from analysis.answers.reader import read_judgements
+from analysis.answers.reader import read_answers
 from harmonizers.errors import InputError
 from survey.studyfile.schema import Protocol
 
@@ -64,7 +64,7 @@ def read(tmp_path):
     def read(content, *protocol):
         file = tmp_path / "answers.csv"
         file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_judgements(file, *protocol).reset_index(drop=True)
+        return read_answers([file], *protocol).judgements.reset_index(drop=True)
 
     return read
 

@@ -1,0 +1,146 @@
+"""Tables with several answers in a row: a column for each clip, rater or question, and counts."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.answers import cells
+from analysis.answers.elsewhere.column_names import COUNTS, raters_in, usual_meaning
+from analysis.answers.elsewhere.patterns import PLACEHOLDER, Proposal, parts_of, proposals
+from analysis.answers.elsewhere.table import PLACE, ROW, SOURCE, Table
+from analysis.answers.elsewhere.worded_ratings import looks_rated
+from analysis.answers.layouts import OF_THE_TRIAL
+from analysis.answers.participant_columns import DECIDING, DETAILS, QUESTION, SCALE
+from harmonizers.errors import InputError, counted, shell_word, some
+
+MOST_VOTES_COUNTED = 500_000
+
+
+def stack(table: Table, named: Mapping[str, Mapping[str, str]], answer: str, origin: str) -> None:
+    """A row for each filled cell of the columns in `named`, which gives what each stands for."""
+    for column in named.keys() & table.flaws.keys():
+        raise InputError(table.flaws[column])
+    values = table.cells[list(named)].to_numpy(object)
+    is_filled = np.array([not cells.is_blank(text) for text in values.flat], dtype=bool)
+    is_filled = is_filled.reshape(values.shape)
+    table.account.rows["without an answer"] += int((~is_filled.any(axis=1)).sum())
+    rows, columns = np.nonzero(is_filled)
+    table.cells = table.cells.drop(columns=list(named)).iloc[rows].reset_index(drop=True)
+    table.make(answer, pd.Series(values[rows, columns], dtype=object), origin)
+    for ours in next(iter(named.values())):
+        names = np.array([each[ours] for each in named.values()], dtype=object)
+        table.make(ours, pd.Series(names[columns], dtype=object), "the headings of those columns")
+    for column in named:
+        del table.headings[column]
+    table.answers = []
+
+
+def stack_by_pattern(table: Table, pattern: str) -> None:
+    placeholders = set(PLACEHOLDER.findall(pattern))
+    answer = "winner" if "system_a" in placeholders else "rating"
+    named = max((_matches(table, pattern, each) for each in _labellings(table)), key=len)
+    if not named:
+        hints = [each.as_hint("--stack") for each in stack_proposals(table)]
+        found = some(list(_labellings(table)[0].values()), 12)
+        message = f"--stack: no heading matches {shell_word(pattern)}. There are: {found}."
+        raise table.no_answers("\n".join([message, *hints]))
+    rated = {x: parts for x, parts in named.items() if looks_rated(table.cells[x], table.options)}
+    # A column of unknown words is no comment if it shares words with a column of ratings.
+    words = {text for column in rated for text in table.cells[column] if not cells.is_blank(text)}
+    others = [x for x in named if x not in rated and words.isdisjoint(table.cells[x])]
+    if rated and others and answer == "rating":
+        names = some([table.headings[column] for column in others])
+        table.say(f"Passed over {counted(len(others), 'column')} without ratings: {names}.")
+        named = {column: parts for column, parts in named.items() if column not in others}
+
+    is_a_form = not any(map(table.column, ("system", "melody", "song", "criterion")))
+    if table.lacks("participant") and "participant" not in placeholders:
+        if names := [x for x in table.free() if usual_meaning(x) == "participant"]:
+            table.take("participant", names[0])
+        elif is_a_form:
+            row_names = table.cells[SOURCE] + ", row " + table.cells[ROW].astype(str)
+            table.make("participant", row_names, "one for each row")
+    origin = f"{counted(len(named), 'column')}, as --stack {shell_word(pattern)}"
+    stack(table, named, answer, origin)
+
+
+def stack_proposals(table: Table) -> list[Proposal]:
+    """Patterns for the columns that hold ratings, or else for those that hold a few words."""
+    found: list[Proposal] = []
+    for labels in _labellings(table):
+        rated = [text for x, text in labels.items() if looks_rated(table.cells[x], table.options)]
+        in_a_grid = [text for text in labels.values() if text.endswith("]")]
+        proposed = proposals(rated if len(rated) > 1 else in_a_grid, table.options.systems)
+        if proposed and proposed[0].is_sure:
+            return proposed
+        found = found or proposed
+    return [each for each in found if not all(re.fullmatch(r"Q?[\d_]+", x) for x in each.systems)]
+
+
+def _labellings(table: Table) -> list[dict[str, str]]:
+    """The columns that may be stacked, by their questions if the tool gives them, and headings."""
+    spent = {*OF_THE_TRIAL, *DETAILS, *DECIDING, "system"}
+    spent |= {table.find(condition.column) or "" for condition in table.options.where}
+    headings = {
+        column: table.headings[column]
+        for column in table.free()
+        if column not in spent
+        and usual_meaning(column) not in ("participant", *DETAILS)
+        and not table.headings[column].startswith((QUESTION, SCALE))
+    }
+    texts = {column: table.texts[column] for column in headings if column in table.texts}
+    return [texts, headings] if texts else [headings]
+
+
+def _matches(table: Table, pattern: str, labels: Mapping[str, str]) -> dict[str, dict[str, str]]:
+    parts = parts_of(pattern, list(labels.values()), table.options.systems)
+    return {column: parts[text] for column, text in labels.items() if text in parts}
+
+
+def stack_raters(table: Table) -> None:
+    """The other columns name the clip. A lone one names melodies, unless it names systems."""
+    raters = raters_in(table.free())
+    others = [
+        x for x in table.free() if x not in (*raters, "melody", "system", "song", "criterion")
+    ]
+    for column in list(others):
+        if (ours := usual_meaning(column)) in ("system", "melody") and table.lacks(ours):
+            # A stimulus with a name of its own in every row is a melody of a single system.
+            if column.startswith("stimulus") and table.cells[column].is_unique:
+                continue
+            table.take(ours, column)
+            others.remove(column)
+    if len(others) == 1 and table.lacks("melody"):
+        lone, song = others[0], table.column("song")
+        if not (song and table.cells[lone].duplicated().any() and table.lacks("system")):
+            table.take("melody", others.pop())
+    if not others and table.lacks("system"):
+        table.take("system", "")
+    named = {rater: {"participant": rater} for rater in raters}
+    stack(table, named, "rating", f"the columns of {len(raters)} raters")
+
+
+def count_out_votes(table: Table) -> None:
+    """A row for each vote that the columns of wins and ties count."""
+    columns = {winner: table.column(ours) for ours, winner in COUNTS.items() if table.column(ours)}
+    counts = np.zeros((len(table.cells), len(columns)), dtype=int)
+    total = 0
+    for index, row in enumerate(table.cells.to_dict("records")):
+        for side, column in enumerate(columns.values()):
+            text, place = row[column], f"{row[PLACE]}, row {row[ROW]}"
+            count = re.fullmatch(r"(\d{1,9})([.,]0)?", "0" if cells.is_blank(text) else text)
+            if not count:
+                cause = f"{column} is {text[:60]!r}. Write a whole number, without separators."
+                raise InputError(f"{place}: {cause}")
+            if (total := total + int(count[1])) > MOST_VOTES_COUNTED:
+                cause = f"the counts add up to more than the limit of {MOST_VOTES_COUNTED:,}."
+                raise InputError(f"{place}: {cause}")
+            counts[index, side] = int(count[1])
+    rows, sides = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(columns))
+    table.cells = table.cells.iloc[rows].reset_index(drop=True)
+    table.make("winner", pd.Series(np.array(list(columns), dtype=object)[sides]))
+    table.taken["trial"] = ""
+    if table.lacks("participant"):
+        table.taken["participant"] = ""

@@ -1,0 +1,132 @@
+"""Numbers for ratings that are given in words: by `--words`, by the cell, or by a usual scale."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from math import ceil, floor
+from typing import NamedTuple
+
+from analysis.answers import cells
+from analysis.answers.table_options import TableOptions
+from harmonizers.errors import InputError
+from survey.criteria import PAPER_SCALE
+
+NEUTRAL = "neutral|neither agree nor disagree|neither disagree nor agree|neither agree or disagree"
+FAIR = "fair|average|neutral|acceptable|ok|okay|neither good nor bad"
+UNMOVED = "neutral|neither satisfied nor dissatisfied"
+# From the lowest point up, with | between a point's wordings. The first scale that fits is used.
+USUAL_SCALES = (
+    ("bad", "poor", "fair", "good", "excellent"),
+    ("very poor", "poor", FAIR, "good", "very good|excellent"),
+    ("very bad|terrible", "bad|poor", FAIR, "good", "very good|excellent"),
+    ("poor", "fair", "good", "very good", "excellent"),
+    ("extremely bad", "somewhat bad", FAIR, "somewhat good", "extremely good"),
+    ("extremely bad", "moderately bad", "slightly bad", FAIR, "slightly good", "moderately good",
+     "extremely good"),
+    ("strongly disagree", "disagree", f"{NEUTRAL}|undecided", "agree", "strongly agree"),
+    ("strongly disagree", "somewhat disagree", NEUTRAL, "somewhat agree", "strongly agree"),
+    ("strongly disagree", "disagree", "somewhat disagree|slightly disagree", NEUTRAL,
+     "somewhat agree|slightly agree", "agree", "strongly agree"),
+    ("very dissatisfied|extremely dissatisfied", "dissatisfied|somewhat dissatisfied", UNMOVED,
+     "satisfied|somewhat satisfied", "very satisfied|extremely satisfied"),
+    ("dislike a great deal|strongly dislike", "dislike somewhat|dislike",
+     "neither like nor dislike|neutral", "like somewhat|like", "like a great deal|strongly like"),
+    ("not at all", "slightly|a little", "moderately|somewhat", "very|very much", "extremely"),
+    ("very annoying", "annoying", "slightly annoying", "perceptible but not annoying",
+     "imperceptible"),
+    ("very unnatural|completely unnatural", "unnatural|somewhat unnatural|mostly unnatural",
+     "neutral|equally natural and unnatural", "natural|somewhat natural|mostly natural",
+     "very natural|completely natural"),
+    ("very unpleasant", "unpleasant", "neutral", "pleasant", "very pleasant"),
+    ("very low", "low", "medium|moderate|neutral", "high", "very high"),
+    ("never", "rarely", "sometimes", "often", "always"),
+)  # fmt: skip
+POINTS = [
+    {word: point for point, wordings in enumerate(scale) for word in wordings.split("|")}
+    for scale in USUAL_SCALES
+]
+KNOWN_WORDS = {word for scale in POINTS for word in scale}
+NUMBER = r"([+\-\N{MINUS SIGN}]?\d{1,3}(?:[.,]\d)?)"
+# 4 - Good, 4: Good, (4) Good; and Good (4), Good - 4. `Version 2` is no rating.
+NUMBERED = (
+    re.compile(rf"\(?{NUMBER}(?:\s|\s*[-\u2013\u2014:=.()])\W*[^\W\d]\D*"),
+    re.compile(rf"[^\W\d]\D*?(?:\(|[:=]\s*|\s[-\u2013\u2014]\s+){NUMBER}\)?"),
+)
+LEAST_SHARE_RATED = 0.8
+
+
+class Meanings(NamedTuple):
+    numbers: dict[str, str]  # by cell; "" for no answer
+    ends: tuple[int, int] | None  # of the scale, where the words tell them
+
+
+def given_words(words: Mapping[str, str]) -> dict[str, str]:
+    """`--words`, checked, and with the words folded."""
+    for word, value in words.items():
+        if value and cells.number_in(value) is None and value.casefold() not in cells.STATUSES:
+            raise InputError(
+                f"--words: '{word}' is given the value '{value}'. Write a number, nothing for no "
+                "answer, or for a status: completed, incomplete or excluded."
+            )
+    return {cells.folded(word): value for word, value in words.items()}
+
+
+def looks_rated(texts: Iterable[str], options: TableOptions) -> bool:
+    """Whether there are answers, and nearly all are small numbers or words for ratings."""
+    filled = [text for text in texts if not cells.is_blank(text)]
+
+    def is_rating(text: str) -> bool:
+        if (number := cells.number_in(_numbered(text) or text)) is not None:
+            return abs(number) <= cells.FURTHEST_POINT
+        return cells.folded(text) in options.words or _wording(text) in KNOWN_WORDS
+
+    rated = {text for text in set(filled) if is_rating(text)}
+    return bool(filled) and sum(x in rated for x in filled) >= LEAST_SHARE_RATED * len(filled)
+
+
+def meanings_of(texts: Collection[str], given: Mapping[str, str], stated: range | None) -> Meanings:
+    """For one criterion's different cells, on the `stated` scale. Unknown words are left out."""
+    numbers = {text: given[cells.folded(text)] for text in texts if cells.folded(text) in given}
+    own = {text: _numbered(text) or text for text in texts if not cells.is_blank(text)}
+    own = {text: value for text, value in own.items() if text not in numbers}
+    words = [text for text, value in own.items() if cells.number_in(value) is None]
+    plain = {cells.number_in(value) for value in own.values()}
+    ends = _ends_of(given) if any(numbers.values()) else None
+    numbers |= {text: value for text, value in own.items() if value != text}
+    if words and (usual := _usual_scale(words, plain, given, stated)):
+        numbers |= {text: str(usual[_wording(text)]) for text in words}
+        ends = min(usual.values()), max(usual.values())
+    return Meanings(numbers, ends)
+
+
+def _usual_scale(
+    words: Sequence[str], plain: set[float | None], given: Mapping[str, str], stated: range | None
+) -> dict[str, int] | None:
+    """A scale with all the words, which agrees with `--words` and leaves `plain` numbers room."""
+    for points in POINTS:
+        if stated and len(stated) != max(points.values()) + 1:
+            continue
+        scale = {word: point + (stated[0] if stated else 1) for word, point in points.items()}
+        if all(_wording(text) in scale for text in words):
+            unworded = set(scale.values()) - {scale[_wording(text)] for text in words}
+            agrees = all(cells.number_in(given[x]) == scale[x] for x in scale if given.get(x))
+            if agrees and plain <= {None, *unworded}:
+                return scale
+    return None
+
+
+def _ends_of(given: Mapping[str, str]) -> tuple[int, int] | None:
+    values = [number for text in given.values() if (number := cells.number_in(text)) is not None]
+    if not values or PAPER_SCALE[0] <= min(values) <= max(values) <= PAPER_SCALE[1]:
+        return None
+    low, high = floor(min(values)), ceil(max(values))
+    return (low, high) if low < high else None
+
+
+def _numbered(text: str) -> str | None:
+    return next((found[1] for form in NUMBERED if (found := form.fullmatch(text[:200]))), None)
+
+
+def _wording(text: str) -> str:
+    """`Good - Mostly natural` is `good`."""
+    head = re.split(r" [-\u2013\u2014] |:|\(", cells.folded(text))[0]
+    return " ".join(re.sub(r"[,._]", " ", head).split())
