@@ -53,6 +53,20 @@ class RunOptions:
         given = self.responses or []
         return [Path(given)] if isinstance(given, str | Path) else list(map(Path, given))
 
+    @property
+    def of_the_table(self) -> TableOptions:
+        return TableOptions(
+            columns=dict(self.column),
+            winner=self.winner,
+            scales=dict(self.scale),
+            splits=self.split,
+            stack=self.stack,
+            clips=self.clips,
+            where=self.where,
+            words=dict(self.words),
+            systems=[self.human] if self.human else [],
+        )
+
 
 def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
@@ -124,18 +138,7 @@ def _answers(options: RunOptions, study: Study | None) -> Reading:
     songs = _songs(study) if study else {}
     if options.responses:
         protocol = study.protocol if study else PAPER_PROTOCOL
-        about = TableOptions(
-            columns=dict(options.column),
-            winner=options.winner,
-            scales=dict(options.scale),
-            splits=options.split,
-            stack=options.stack,
-            clips=options.clips,
-            where=options.where,
-            words=dict(options.words),
-            systems=[options.human] if options.human else [],
-        )
-        judgements, notes = read_answers(options.files, protocol, songs, about)
+        judgements, notes = read_answers(options.files, protocol, songs, options.of_the_table)
         if songs and "melody" in judgements and "song" not in judgements:
             song = judgements["melody"].astype(object).map(lambda name: songs.get(name, name))
             judgements["song"] = song.astype("category")

@@ -60,8 +60,7 @@ def read_tables(paths: Sequence[TableFile], options: TableOptions, account: Acco
                 alike.setdefault(_kind(table), []).append(table)
     if not alike:
         raise InputError(f"{paths[0]}: no header row with answers under it.")
-    is_one_of_several = len(files) > 1 or any(len(tables) > 1 for tables in alike.values())
-    return [replace(_joined(each), is_one_of_several=is_one_of_several) for each in alike.values()]
+    return [_joined(tables) for tables in alike.values()]
 
 
 def _files(paths: Sequence[TableFile], account: Account) -> list[TableFile]:

@@ -24,10 +24,11 @@ USUAL_CRITERION = re.compile(
     r"overall|quality|fit|fits|liking|like|mos|rhythm|(natural|coheren|musicalit|harmonicit|pleasant"
     r"|creativ|interesting|similarit|complexit|consonan|enjoy|richness|preference)\w*"
 )
+# Of two forms that fit equally well, the first is used.
 HEADING_FORMS = (
+    "{a} - {b} [{c}]", "{a}: {b} [{c}]", "{a} [{b} - {c}]", "{a} [{b}] {c}", "{a} - {b} - {c}",
     "{a} [{b}]", "{a} ({b})", "{a} - {b}", "{a}: {b}", "{a}/{b}", "{a}_{b}", "{a}-{b}", "{a}.{b}",
-    "{a} {b}", "{a} - {b} [{c}]", "{a}: {b} [{c}]", "{a} {b} [{c}]", "{a} [{b} - {c}]",
-    "{a} [{b}] {c}", "{a} - {b} - {c}", "{a}_{b}_{c}", "{a}",
+    "{a} {b}", "{a} {b} [{c}]", "{a}_{b}_{c}", "{a}",
 )  # fmt: skip
 FOLDER_FORMS = ("{a}/{b}", "{a}/{b}_{a}", "{a}/{a}_{b}")
 FILE_FORMS = ("{a}_{b}", "{a}-{b}", "{a}.{b}", "{a} - {b}", "{a} {b}", "{a}_{b}_{c}", "{a}")
@@ -87,7 +88,8 @@ def proposals(
         parts = parts_of(form, names, systems, are_paths)
         values = _values(parts)
         varying = {key: each for key, each in values.items() if len(each) > 1}
-        if not varying or (are_paths and 2 * len(parts) <= len(names)):
+        tells_apart = len({tuple(each.values()) for each in parts.values()}) == len(parts)
+        if not (varying and tells_apart) or (are_paths and 2 * len(parts) <= len(names)):
             continue
         for key in values.keys() - varying.keys():
             (text,) = values[key]
@@ -95,7 +97,9 @@ def proposals(
         is_crossed = all(len(each) < len(parts) for each in varying.values())
         found = list(_readings(form, varying, systems))
         if found and (is_crossed or found[0].is_sure or len(varying) == 1):
-            merit = found[0].is_sure, is_crossed, len(parts), -sum(map(len, varying.values()))
+            # A stray name that a loose form lets in adds more parts than it adds matches.
+            economy = len(parts) - sum(map(len, varying.values()))
+            merit = found[0].is_sure, is_crossed, economy, len(varying), len(parts)
             if merit > best[0]:
                 best = merit, found
     return best[1]

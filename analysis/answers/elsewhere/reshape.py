@@ -161,12 +161,12 @@ def _find_the_participants(table: Table) -> None:
             table.take("participant", column)
     column = table.column("participant")
     if table.lacks("participant"):
-        if table.tool or (table.is_one_of_several and not named):
+        if table.tool or (rows[SOURCE].nunique() > 1 and not named):
             each = (
                 "file or sheet" if rows[SESSION].equals(rows[SOURCE]) else "run of the experiment"
             )
             table.make("participant", rows[SESSION], f"one for each {each}")
-    elif column and table.tool and table.is_one_of_several and (rows[column] == "").any():
+    elif column and table.tool and (rows[column] == "").any():
         table.cells[column] = rows[column].mask(rows[column] == "", rows[SESSION])
         table.say("Where the participant is empty, the file's name stands for it.")
 

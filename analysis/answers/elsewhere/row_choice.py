@@ -54,7 +54,7 @@ def drop_rows_without_a_clip(table: Table) -> None:
         is_bare &= _are_empty(table, _columns(table, ANSWERS)) | (
             _are_empty(table, melody) & bool(melody)
         )
-    table.drop(is_bare, "that name no clip")
+    table.drop(is_bare, "without a clip")
 
 
 def drop_rows_without_an_answer(table: Table) -> None:

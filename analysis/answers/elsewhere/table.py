@@ -52,7 +52,6 @@ class Table:
     headings: dict[str, str]  # their columns, and how each was written
     options: TableOptions
     flaws: dict[str, str]  # refusals that are due if a column is read; under "" if any is
-    is_one_of_several: bool = False  # files or sheets
     account: Account = field(default_factory=Account)
     taken: dict[str, str] = field(default_factory=dict)  # our name to its column, or "" for none
     told: dict[str, str] = field(default_factory=dict)  # where a column that we made comes from

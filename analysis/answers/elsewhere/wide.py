@@ -1,6 +1,7 @@
 """Tables with several answers in a row: a column for each clip, rater or question, and counts."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -55,6 +56,11 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
         table.say(f"Passed over {counted(len(others), 'column')} without ratings: {names}.")
         named = {column: parts for column, parts in named.items() if column not in others}
 
+    if not table.options.stack and (strays := _strays(named)):
+        names = some([table.texts.get(column) or table.headings[column] for column in strays])
+        table.say(f"Passed over {counted(len(strays), 'column')} on other things: {names}.")
+        named = {column: parts for column, parts in named.items() if column not in strays}
+
     is_a_form = not any(map(table.column, ("system", "melody", "song", "criterion")))
     if table.lacks("participant") and "participant" not in placeholders:
         if names := [x for x in table.free() if usual_meaning(x) == "participant"]:
@@ -64,6 +70,14 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
             table.make("participant", row_names, "one for each row")
     origin = f"{counted(len(named), 'column')}, as --stack {shell_word(pattern)}"
     stack(table, named, answer, origin)
+
+
+def _strays(named: Mapping[str, Mapping[str, str]]) -> list[str]:
+    """Such as `Your skills [piano]`: a question whose systems no other question has."""
+    times = Counter(parts["system"] for parts in named.values())
+    question = {x: (parts.get("melody"), parts.get("criterion")) for x, parts in named.items()}
+    usual = {question[x] for x, parts in named.items() if times[parts["system"]] > 1}
+    return [column for column in named if usual and question[column] not in usual]
 
 
 def stack_proposals(table: Table) -> list[Proposal]:

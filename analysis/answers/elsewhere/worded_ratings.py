@@ -107,9 +107,10 @@ def _usual_scale(
             continue
         scale = {word: point + (stated[0] if stated else 1) for word, point in points.items()}
         if all(_wording(text) in scale for text in words):
-            unworded = set(scale.values()) - {scale[_wording(text)] for text in words}
+            used = [scale[wording] for wording in set(map(_wording, words))]
+            unworded = set(scale.values()) - set(used)
             agrees = all(cells.number_in(given[x]) == scale[x] for x in scale if given.get(x))
-            if agrees and plain <= {None, *unworded}:
+            if agrees and len(set(used)) == len(used) and plain <= {None, *unworded}:
                 return scale
     return None
 

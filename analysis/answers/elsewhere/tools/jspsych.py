@@ -45,7 +45,8 @@ def _prepare(table: Table) -> None:
     table.events = [name for name in EVENTS if name in table.headings]
     named = table.options.columns.get("rating", columns[0])
     has_other_answers = any(x in table.options.columns or x in table.headings for x in NOT_RATED)
-    if "stimulus" in table.headings and named in columns and not has_other_answers:
+    is_response = named.partition(".")[0] in columns
+    if "stimulus" in table.headings and is_response and not has_other_answers:
         _carry_clips_forward(table)
     if named in columns:
         _a_row_for_each_field(table, columns)
@@ -58,12 +59,13 @@ def _prepare(table: Table) -> None:
 
 def _finish(table: Table) -> None:
     """The fields of a survey are criteria, and buttons are counted from 0."""
-    if table.column("rating") not in (RESPONSE, *OLDER_RESPONSES):
+    rating = table.column("rating")
+    if rating.partition(".")[0] not in (RESPONSE, *OLDER_RESPONSES):
         return
     rows = table.cells
     if KEY in rows and table.lacks("criterion") and len(set(rows[KEY]) - {""}) > 1:
         table.make("criterion", rows[KEY].replace("", "overall"), "the names within response")
-    numbers = [x for x in map(cells.number_in, rows[RESPONSE].unique()) if x is not None]
+    numbers = [x for x in map(cells.number_in, rows[rating].unique()) if x is not None]
     if table.options.scales or table.column(SCALE_ENDS[0]) or not numbers or min(numbers) < 0:
         return
     kinds = " ".join(rows["trial_type"].unique())
@@ -89,8 +91,8 @@ def _tell_runs_apart(table: Table) -> None:
     rows = table.cells
     if "trial_index" not in rows:
         return
-    index = pd.to_numeric(rows["trial_index"], errors="coerce")
-    run = (index.groupby(rows[SOURCE]).diff() <= 0).groupby(rows[SOURCE]).cumsum()
+    index = pd.to_numeric(rows["trial_index"], errors="coerce").ffill()
+    run = (index.groupby(rows[SOURCE]).diff() < 0).groupby(rows[SOURCE]).cumsum()
     if run.any():
         rows[SESSION] = rows[SOURCE] + ", run " + (run + 1).astype(str)
     for column in table.free():
