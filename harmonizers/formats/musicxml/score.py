@@ -39,6 +39,7 @@ from harmonizers.music.piece import (
 LIMIT_BYTES = 32 * MEGABYTE
 LIKE_VOLUME = 0.9  # as a share of the loudest part's
 CONTAINER = "META-INF/container.xml"
+SCORE_NAME = r"(?i)(?!.*META-INF/)(.*/)?(?!\._)[^/]+\.(music)?xml"
 
 
 def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
@@ -134,7 +135,8 @@ def _measures_by_part(score: Element) -> dict[str | None, list[Element]]:
 def _score_name(archive: zipfile.ZipFile) -> str:
     """The container is asked last, because some editors write one that is not well-formed."""
     names = archive.namelist()
-    scores = [name for name in names if re.fullmatch(r"[^/]+\.(music)?xml", name)]
+    # A score that was zipped again by hand may lie in a folder, beside macOS's "._" files.
+    scores = [name for name in names if re.fullmatch(SCORE_NAME, name)]
     if len(scores) == 1:
         return scores[0]
     if CONTAINER in names:

@@ -136,6 +136,12 @@ def test_a_compressed_score_needs_no_sound_container(read):
     assert read(zipped(**members)) == read(score(C))
 
 
+@pytest.mark.parametrize("name", ["A.XML", "tune/a.musicxml"])
+def test_a_score_that_was_zipped_by_hand_reads_the_same(read, name):
+    others = {"._a.xml": "", "__MACOSX/tune/._a.xml": "", "tune/META-INF/container.xml": ""}
+    assert read(zipped(**{name: score(C)}, **others)) == read(score(C))
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
