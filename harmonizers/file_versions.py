@@ -176,6 +176,10 @@ def _marked_like(lead: Version, version: Version, alignment: Alignment) -> Versi
     return replace(version, key=key, fermatas=fermatas)
 
 
+def _strokes(notes: Sequence[Note]) -> set[tuple[int, int]]:
+    return {(at, pitch % 12) for at, pitch in map(mark, notes)}
+
+
 def _lines(parts: Sequence[Part], guide: Sequence[Note]) -> Lines:
     """`guide` is the melody as the lead has it, which tells it from chords on its track."""
     tune: list[Note] = []
@@ -183,7 +187,11 @@ def _lines(parts: Sequence[Part], guide: Sequence[Note]) -> Lines:
     for part in parts:
         if part.role != DRUMS:
             notes = quantize(part.notes, 1 / TICKS)
-            (tune if part.role == MELODY else others).extend(n for n in notes if n.length > 0)
+            notes = [note for note in notes if note.length > 0]
+            if part.role == MELODY:
+                tune += notes
+            elif _strokes(notes) != _strokes(tune):  # A part that doubles the tune plays no chords.
+                others += notes
     melody, alignment = _skyline(tune), None
     if guide and tune and (found := find_melody(guide, sorted(tune))):
         alignment, sung = found[1], set(map(mark, guide))

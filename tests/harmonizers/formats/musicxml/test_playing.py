@@ -2,6 +2,8 @@
 
 import pytest
 
+from harmonizers.file_versions import read_versions
+from harmonizers.folder_scan.listing import Source
 from harmonizers.formats import unplayed
 from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.formats.performance import read_performance
@@ -153,6 +155,13 @@ TAB = '<attributes><clef number="{}"><sign>TAB</sign></clef></attributes>'
 def test_a_doubled_melody_keeps_its_chord_symbols(play, text, parts):
     played = play(text)
     assert (len(played.parts), len(played.symbols)) == (parts, 1)
+
+
+def test_no_chords_are_named_from_a_part_that_doubles_the_melody(tmp_path):
+    flute = part(note("C", octave=5), note("E", octave=5), name="flute")
+    (tmp_path / "a").write_text(score(C, E, others=flute))
+    version = read_versions({"a": [Source("a", tmp_path / "a")]}).versions["a"]
+    assert (len(version.parts), list(version.chords)) == (2, [])
 
 
 def test_tablature_with_notes_of_its_own_is_played(play):
