@@ -4,6 +4,7 @@ import pytest
 
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
+from harmonizers.formats import unplayed
 from harmonizers.formats.musicxml.writer import score_xml
 from tests.harmonizers.formats.musicxml.scores import BACKUP, C, D, note, part, score
 from tests.harmonizers.own_versions import abc, parts_of, read, voiced
@@ -78,4 +79,4 @@ def test_chord_symbols_follow_the_dynamics_of_their_melody(tmp_path):
 def test_what_is_not_played_is_said_of_every_part(tmp_path):
     path = abc(tmp_path, "V:1\nc3|]\nV:2\n{D}C3|]")
     found = read_versions({"a": [Source("a", path)]})
-    assert found.remarks == [("a", "grace notes are passed over")]
+    assert found.remarks == [("a", unplayed.GRACE_NOTES)]
