@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import av
+import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 
@@ -132,8 +133,8 @@ def _blocks(frames: Iterator[av.AudioFrame], remarks: list[str]) -> Iterator[Blo
             except av.FFmpegError as error:
                 raise InputError(f"it has {channels} channels; save it in stereo") from error
             for frame in converted:
-                samples: Samples = frame.to_ndarray().reshape(frame.samples, -1)
-                yield Block(samples, rate)
+                samples = np.asarray(frame.to_ndarray(), np.float32)
+                yield Block(samples.reshape(frame.samples, -1), rate)
 
 
 def _form(frame: av.AudioFrame) -> tuple[int, str, str]:

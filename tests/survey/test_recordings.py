@@ -18,6 +18,8 @@ from survey.assignment import enrolment
 from survey.models import Stimulus
 from tests.lacking import program
 from tests.own_files import recording
+from tests.survey.admin_fixtures import client_of
+from tests.survey.editor.making import Maker
 from tests.survey.test_own_files import create, out  # noqa: F401
 
 # ruff: noqa: F811
@@ -40,6 +42,18 @@ def test_every_format_is_read_from_a_folder_a_zip_and_a_table(create, out, stimu
     seconds = Stimulus.objects.filter(system="human").values_list("seconds", flat=True)
     assert list(seconds) == pytest.approx([1] * len(AUDIO_SUFFIXES), abs=0.03)
     assert MIXED_DOWN in " ".join("".join(capsys.readouterr()).split())
+
+
+def test_the_editor_takes_m4a_opus_and_aiff(db, out, tmp_path):
+    program("ffmpeg")
+    names = [f"tune{tune}/{name}" for tune in range(2) for name in ("a.m4a", "b.opus", "c.aiff")]
+    for seed, name in enumerate(names):
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        ffmpeg("-i", recording(tmp_path / "source.wav", seed), out / name)
+    maker = Maker(client_of("Study managers"))
+    maker.upload(out)
+    maker.build()
+    assert Stimulus.objects.count() == len(names)
 
 
 def as_released(path):
