@@ -11,7 +11,9 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from contextlib import suppress
+from itertools import accumulate, combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,8 +38,30 @@ PART_ORDER = "the Nottingham collection keeps its part order in Y:, which only w
 # Each cause, with the change that takes it out of a tune.
 TRIALS = [
     (PART_ORDER, r"(?m)^Y:", "P:"),
-    ("abc2midi swings a hornpipe, and we say that we do not", r"(?m)^R:", "N:"),
     ("abc2midi plays rolls and trills, and we say that we do not", r"~|!trill!", ""),
+    (
+        "a stray + in a chord, which abc2midi takes to open a decoration",
+        r"\[\+(?=[A-Ga-g]+\])",
+        "[",
+    ),
+    (
+        "a repeat is opened twice in a row, which the standard does not define",
+        r"\|:[\s|]*\|:",
+        "|:",
+    ),
+    ("abc2midi opens no repeat at :|:, which section 4.8 makes equal to ::", r":\|:", "::"),
+    ("a unison such as [AA] is one note to us", r"\[([A-Ga-g]\d?) ?\1 ?\]", r"\1"),
+    (
+        "abc2midi strikes a note again that is tied into a second ending (section 4.11)",
+        r"([A-Ga-g]\d?-)\|\s*\[1([^|]*:\|\s*)\[2",
+        r"[1\1|\2[2\1|",
+    ),
+    (
+        "a repeat has no opening sign. By section 4.8 of ABC 2.1 it goes back to the latest double "
+        "bar or end of a repeat, and abc2midi goes back further, or not at all",
+        r"(\|\||:\|)(?![:\d]|\|:|[\s\\|]*\[\d)(?=(?:(?!\|:|\|\|)[\s\S])*:[|:])",
+        r"\1 |:",
+    ),
 ]
 REMARKED = {"we keep a voice's first instrument, and say so": NEW_INSTRUMENT}
 UNCLOSED, UNCLOSED_CHORD = "a chord lacks its closing bracket", re.compile(r"\[[A-Ga-g][^\]|]*\|")
@@ -69,25 +93,29 @@ def compare(tune: str, folder: Path) -> Comparison:
         return Comparison("", f"refused: {error}", UNCLOSED if UNCLOSED_CHORD.search(tune) else "")
     if not (difference := first_difference(ours, abc2midi_notes(tune, folder))):
         return Comparison("")
-    # A cause counts only if the readers agree once it is taken out of the tune.
-    causes, changed = [], tune
-    for cause, pattern, replacement in TRIALS:
-        changed, count = re.subn(pattern, replacement, changed)
-        causes += [cause] if count else []
-        if count and not first_difference(ours, abc2midi_notes(changed, folder)):
-            break
-    else:
-        causes = [cause for cause, remark in REMARKED.items() if remark in remarks]
+    causes = _proven_causes(tune, ours, folder)
+    causes = causes or [cause for cause, remark in REMARKED.items() if remark in remarks]
     if causes == [PART_ORDER]:
         return Comparison("", difference, PART_ORDER, "abc2midi, given Y: as P:")
     bare = [Sounded(*note[:3]) for note in ours]
     is_about_notes = not any(name in difference for name in Sounded._fields[3:])
-    agreeing = (
-        name for name, read in ARBITERS.items() if not first_difference(bare, read(tune, folder))
-    )
+    agreeing = (name for name, read in ARBITERS.items() if not first_difference(bare, read(tune)))
     return Comparison(
         "", difference, "; ".join(causes), next(agreeing, "") if is_about_notes else ""
     )
+
+
+def _proven_causes(tune: str, ours: Sequence[Sounded], folder: Path) -> list[str]:
+    """The fewest that must be taken out of the tune for abc2midi to play our notes."""
+    present = [trial for trial in TRIALS if re.search(trial[1], tune)]
+    for count in range(1, len(present) + 1):
+        for trials in combinations(present, count):
+            changed = tune
+            for _, pattern, replacement in trials:
+                changed = re.sub(pattern, replacement, changed)
+            if not first_difference(ours, abc2midi_notes(changed, folder)):
+                return [cause for cause, _, _ in trials]
+    return []
 
 
 def our_notes(path: Path) -> tuple[list[Sounded], Sequence[str]]:
@@ -109,7 +137,7 @@ def abc2midi_notes(tune: str, folder: Path) -> list[Sounded]:
     return _notes_of(mido.MidiFile(target)) if target.exists() else []
 
 
-def music21_notes(tune: str, folder: Path) -> list[Sounded]:
+def music21_notes(tune: str) -> list[Sounded]:
     import music21
 
     try:
@@ -125,7 +153,14 @@ def music21_notes(tune: str, folder: Path) -> list[Sounded]:
     return _from_the_first(notes)
 
 
-def verovio_notes(tune: str, folder: Path) -> list[Sounded]:
+def verovio_notes(tune: str) -> list[Sounded]:
+    """In a process of its own, since some tunes make it abort."""
+    with ProcessPoolExecutor(1) as pool, suppress(BrokenProcessPool):
+        return pool.submit(_verovio_notes, tune).result()
+    return []
+
+
+def _verovio_notes(tune: str) -> list[Sounded]:
     import verovio
 
     verovio.enableLog(verovio.LOG_OFF)

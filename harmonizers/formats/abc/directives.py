@@ -53,7 +53,7 @@ class Playback:
     programs: dict[str, int] = field(default_factory=dict)
     has_begun: bool = False
     dynamic: float = 1
-    broken_share: Fraction = Fraction(1, 2)  # of its length, that `>` adds to a note
+    broken_share: Fraction | None = None  # of its length, that `>` adds to a note
     remarks: list[str] = field(default_factory=list)
     volumes: set[int] = field(default_factory=set)
     _switched_off: set[str] = field(default_factory=set)

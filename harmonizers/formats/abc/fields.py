@@ -32,6 +32,7 @@ SETTING = re.compile(r'\b[a-z]{2,}=(?:"[^"]*"|\S+)')
 PITCH = r"(\^\^?|__?|=)?([A-Ga-g])([,']*)"
 # Fifths from the major scale's tonic up to the tonic of the mode on each degree.
 MODE_FIFTHS = (0, 2, 4, -1, 1, 3, 5)
+SWUNG_LENGTHS = {COMMON_TIME: Fraction(1, 2), Meter(2, 4): Fraction(1, 4)}  # as in abc2midi
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Fields:
     accidentals_reach: str = "pitch"
     shows_rhythm_only: bool = False
     has_drum_clef: bool = False
+    is_hornpipe: bool = False
     playback: Playback = field(default_factory=Playback)
     written_signature: Signature | None = None
     shifts: dict[str, int] = field(default_factory=dict)
@@ -57,6 +59,11 @@ class Fields:
     @property
     def is_percussion(self) -> bool:
         return self.has_drum_clef or self.playback.channel == DRUM_CHANNEL
+
+    @property
+    def swung_length(self) -> Fraction | None:
+        """Of the notes that a hornpipe plays in uneven pairs."""
+        return SWUNG_LENGTHS.get(self.meter) if self.is_hornpipe else None
 
     @property
     def signature(self) -> Signature | None:
@@ -78,6 +85,8 @@ class Fields:
                 self.meter, self.states_meter = _meter(value), bool(value)
                 self.is_free = value.lower() == "none"
                 remarks += [ADDITIVE_METER] if "+" in value else []
+            case "R":
+                self.is_hornpipe = value.lower().startswith("hornpipe")
             case "L":
                 self.unit = _unit(value)
             case "V":

@@ -12,7 +12,7 @@ from harmonizers.formats.abc.fields import Fields, alteration, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
 from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Measure, Written
-from harmonizers.formats.remarks import MelodyChoice
+from harmonizers.formats.remarks import MelodyChoice, PlayingRemark
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
 from harmonizers.music.keys import LETTERS
@@ -26,6 +26,11 @@ RHYTHM_ONLY = (
     "its rhythm slashes, crossed and invisible notes are not played; make them plain notes"
 )
 MUTED = "its muted notes are neither played nor scored; raise their %%MIDI volume if they should be"
+HORNPIPE = PlayingRemark(
+    "it is a hornpipe, so pairs of even notes are played long and short, as by abc2midi; "
+    "remove its R: line to keep them even"
+)
+SWING_SHARE = Fraction(1, 3)  # two to one
 Place = tuple[str, int]  # on the staff: a letter and an octave
 
 
@@ -60,6 +65,7 @@ class Voice:
         self._struck_in: list[Written] = []  # the list that ends with them
         self._last_length = Fraction(0)
         self._next_factor = Fraction(1)
+        self._pair_middle: Fraction | None = None  # the end of a note that may begin a swung pair
         self._next_is_melody = True
         self._next_is_held = False
         self._dynamics: dict[int, float] = {}  # by layer, when it was last left
@@ -177,7 +183,10 @@ class Voice:
         return (name, octave), pitch if sign else tied.get((name, octave), pitch)
 
     def _add(self, pitches: dict[Place, int], length: Fraction) -> None:
-        length *= self._next_factor * (self._tuplet.pop() if self._tuplet else 1)
+        factor = self._next_factor * (self._tuplet.pop() if self._tuplet else 1)
+        if self._as_played and self.fields.is_hornpipe:
+            factor *= self._swing(length if factor == 1 else None)
+        length *= factor
         measure, fields = self.bars.open, self.fields
         if self.bars.is_empty:
             measure.meter, measure.signature = fields.meter, fields.signature
@@ -196,6 +205,21 @@ class Voice:
         self._struck, self._ties[self._layer_number], self._next_is_melody = pitches, {}, True
         self._last_length, self._next_factor = length, Fraction(1)
         self._advance(length)
+
+    def _swing(self, length: Fraction | None) -> Fraction:
+        """The factor for the next note, which has this plain length. It may end an uneven pair."""
+        step, first_ended, self._pair_middle = self.fields.swung_length, self._pair_middle, None
+        if not step:
+            self.staff.playing_remarks.append(unplayed.SWING)
+        elif length == step == self._last_length and self._time and first_ended == self.time:
+            self.staff.playing_remarks.append(HORNPIPE)
+            self._lengthen_last(SWING_SHARE)
+            if self.quotes and self.quotes[-1].label.onset == float(first_ended):
+                self.quotes[-1] = self.quotes[-1]._replace(onset=self._time)
+            return 1 - SWING_SHARE
+        elif length == step and not self._time % (2 * step):
+            self._pair_middle = self.time + step
+        return Fraction(1)
 
     def _is_silent(self) -> bool:
         """Whether the next note is, with a remark if so."""
@@ -236,13 +260,18 @@ class Voice:
             raise InputError(f"'{text}' has no note before it in its bar")
         moved = 1 - Fraction(1, 2 ** len(text))
         if self._as_played and len(text) == 1:
-            moved = self.fields.playback.broken_share
+            usual = SWING_SHARE if self.fields.is_hornpipe else moved
+            stated = self.fields.playback.broken_share
+            moved = usual if stated is None else stated
         moved *= 1 if text[0] == ">" else -1
-        self._advance(self._last_length * moved)
-        self._last_length *= 1 + moved
+        self._lengthen_last(moved)
+        self._next_factor = 1 - moved
+
+    def _lengthen_last(self, share: Fraction) -> None:
+        self._advance(self._last_length * share)
+        self._last_length *= 1 + share
         for back in range(-len(self._struck), 0):
             self._struck_in[back] = self._struck_in[back]._replace(length=self._last_length)
-        self._next_factor = 1 - moved
 
     def _read_tuplet(self, text: str) -> None:
         notes, time, count = (int(number or 0) for number in [*text[1:].split(":"), "", ""][:3])

@@ -114,7 +114,7 @@ class TuneReader:
             self._header_tempo = value
         elif letter == "Q":
             self._read_tempo(value, fields)
-        elif letter == "R" and SWUNG.search(value):
+        elif letter == "R" and SWUNG.search(value) and not value.lower().startswith("hornpipe"):
             self._unplayed.append(unplayed.SWING)
         elif letter == "s":
             self.remarks.append(SYMBOL_LINES)

@@ -146,7 +146,8 @@ def test_tempos(saved, header, body, seconds):
 @pytest.mark.parametrize(
     ("header", "body", "remark"),
     [
-        ("R:Hornpipe", "c4|", unplayed.SWING),
+        ("R:Hornpipe;M:2/2", "c4|", unplayed.SWING),
+        ("R:Hornpipe", "c/d/c3|", music.HORNPIPE),
         ('Q:"Swing" 1/4=120', "c4|", unplayed.SWING),
         ('Q:"Presto"', "c4|", unplayed.TEMPO_WORDS),
         ("Q:1/4=900", "c4|", unplayed.ODD_TEMPO),
@@ -215,6 +216,24 @@ def test_generated_tunes_sound_as_in_abc2midi(tmp_path, seed):
     voices = [generated_voice(rng, "cdefgab", True), generated_voice(rng, "CDEFGAB", False)]
     tune = text(";".join(voices), f"%%MIDI transpose {rng.randrange(-3, 4)}")
     assert compare(tune, tmp_path).difference == "", tune
+
+
+@pytest.mark.parametrize(
+    ("header", "body"),
+    [
+        ("R:hornpipe;L:1/8", "cde|cdef g2a>b|c d2 e (3fga c-c|"),
+        ("R:hornpipe;M:2/4;L:1/16", "cdef g2a2|"),
+        ("%%MIDI ratio 2 1", "c>d e<f|"),
+    ],
+)
+def test_uneven_notes_sound_as_in_abc2midi(tmp_path, header, body):
+    program("abc2midi")
+    assert compare(text(body, header), tmp_path).difference == ""
+
+
+def test_a_chord_waits_for_its_swung_note(saved):
+    version = read(saved('"C"c/"G"d/ d3|', "R:hornpipe"))
+    assert version.chords[1].onset == pytest.approx(version.melody[1].onset) == 2 / 3
 
 
 def test_overlays_sound_as_in_abc2midi(tmp_path):
