@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from chordjury.own_packages import own_packages
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    Answers = pd.DataFrame | str | PathLike[str]
+    Answers: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 Notes = Iterable[Sequence[float]]
 Chords = Iterable[Sequence[float | str]]

@@ -12,7 +12,7 @@ USUAL_SCALES = (
 )  # fmt: skip
 # Fewer ratings outside the scale are more likely slips, or a code such as 99 for no answer.
 LEAST_SHARE_OUTSIDE = 0.05
-LEAST_VALUES_OUTSIDE_FOR_A_SLIDER = 4
+LEAST_VALUES_OF_A_SLIDER = 4
 MOST_WORDS_SHOWN = 12
 
 
@@ -40,7 +40,10 @@ def scale_option(numbers: list[float], points: range, criterion: str = "") -> st
         return ""
     for low, high in USUAL_SCALES:
         if low <= min(numbers) and max(numbers) <= high:
-            if high - low >= MOST_BUTTONS and len(set(unfit)) < LEAST_VALUES_OUTSIDE_FOR_A_SLIDER:
+            is_spread = len(set(unfit)) >= LEAST_VALUES_OF_A_SLIDER and 2 * len(unfit) > len(
+                numbers
+            )
+            if high - low >= MOST_BUTTONS and not is_spread:
                 return ""
             ends = shell_word(f"{criterion}={low},{high}" if criterion else f"{low},{high}")
             return f"--scale={ends}" if ends.startswith("-") else f"--scale {ends}"

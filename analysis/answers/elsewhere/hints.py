@@ -52,16 +52,18 @@ def unknown_headers(table: Table) -> NoAnswers:
 
 def _advice(table: Table, missing: list[str], guessed: Mapping[str, str]) -> list[str]:
     unguessed = [ours for ours in missing if ours not in guessed]
-    has_clips = bool(clip_paths.clip_columns(table))
-    if set(unguessed) & set(SYSTEMS) and has_clips:
+    has_rating = table.column("rating") or "rating" in guessed or len(table.answers) == 1
+    is_wide = "system" in missing and not has_rating and not table.options.stack
+    stacks = wide.stack_proposals(table) if is_wide else []
+    is_long = "system" in guessed or bool(clip_paths.clip_columns(table))
+    if stacks and (stacks[0].is_sure or not is_long or table.texts):
+        return [RESHAPING, *(each.as_hint("--stack") for each in stacks)]
+    if set(unguessed) & set(SYSTEMS) and clip_paths.clip_columns(table):
         rest = [ours for ours in missing if ours not in SYSTEMS]
         rest = [ours for ours in rest if ours in guessed or not table.tool]
         more = "".join(f" {option}" for option in _options(table, rest, guessed))
         hints = [each.as_hint("--clips") + more for each in clip_paths.clip_proposals(table)]
         return [clip_paths.clip_advice(table), *hints]
-    is_wide = "system" in unguessed and not table.column("rating") and not table.options.stack
-    if is_wide and (hints := [each.as_hint("--stack") for each in wide.stack_proposals(table)]):
-        return [RESHAPING, *hints]
 
     extras = ["melody", "criterion", *(["ties"] if "wins_a" in missing else [])]
     options = _options(table, [*missing, *(ours for ours in extras if ours in guessed)], guessed)

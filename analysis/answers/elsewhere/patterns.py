@@ -69,7 +69,7 @@ def parts_of(
     readings = []
     for repeat in ("+?", "+"):
         regex = _regex(pattern, ("[^/]" if are_paths else ".") + repeat, are_paths)
-        found = {name: regex.fullmatch(" ".join(name[:LONGEST_NAME].split())) for name in names}
+        found = {name: regex.fullmatch(_spaced(name[:LONGEST_NAME])) for name in names}
         readings.append({name: _stripped(each.groupdict()) for name, each in found.items() if each})
 
     def merit(parts: Parts) -> tuple[bool, int]:
@@ -140,7 +140,7 @@ def _path_forms(paths: Collection[str]) -> list[str]:
 
 def _regex(pattern: str, some_text: str, is_path: bool) -> re.Pattern[str]:
     pieces, seen = ["(?:.*/)?" if is_path else ""], set()
-    for token in TOKEN.split(" ".join(pattern.split())):
+    for token in TOKEN.split(_spaced(pattern)):
         if token == "*":
             pieces.append(some_text.replace("+", "*"))
         elif found := PLACEHOLDER.fullmatch(token):
@@ -149,6 +149,11 @@ def _regex(pattern: str, some_text: str, is_path: bool) -> re.Pattern[str]:
         else:
             pieces.append(re.escape(token))
     return re.compile("".join(pieces), re.IGNORECASE)
+
+
+def _spaced(text: str) -> str:
+    """With single spaces, and a hyphen for the dash that an editor made of one."""
+    return re.sub(" [\u2013\u2014] ", " - ", " ".join(text.split()))
 
 
 def _stripped(groups: Mapping[str, str]) -> dict[str, str]:

@@ -39,6 +39,7 @@ def reshape(table: Table) -> None:
     _find_the_clips(table)
     row_choice.drop_rows_without_a_clip(table)
     if table.tool:
+        _set_aside_what_describes_the_clip(table)
         _find_the_answers(table)
     if not _has_any(table, ANSWERS) and not _has_any(table, SYSTEMS):
         _stack_if_plain(table)
@@ -49,6 +50,10 @@ def reshape(table: Table) -> None:
     if table.taken.get("system") == "":
         table.make("system", ONE_SYSTEM, "a single one")
 
+    if table.cells.empty and table.account.rows.total():
+        raise table.no_answers(
+            " ".join(["No answer is left.", *table.account.notes()]), "without answers"
+        )
     stated = {ours for ours in MAY_LACK if ours in table.taken}
     if not any(all(table.column(x) or x in stated for x in shape) for shape in SHAPES):
         raise unknown_headers(table)
@@ -60,10 +65,6 @@ def reshape(table: Table) -> None:
         ):
             raise InputError(flaw)
     row_choice.keep_wanted(table, waiting)
-    if table.cells.empty and table.account.rows.total():
-        raise table.no_answers(
-            " ".join(["No answer is left.", *table.account.notes()]), "without answers"
-        )
     if table.tool:
         row_choice.point_out_practice(table)
 
@@ -101,7 +102,7 @@ def _find_the_clips(table: Table) -> None:
     if table.tool:
         _take_usual_names(table, r"melody|tune|piece|excerpt|song|item|track")
         if not clip_paths.clip_columns(table):
-            _take_usual_names(table, r"condition|version")
+            _take_a_condition(table)
     if table.lacks("melody") and not table.column("trial") and (song := table.column("song")):
         rated = [table.column(x) for x in ("participant", "system", "criterion", "song")]
         if "participant" in table.told and not table.cells.duplicated([*filter(None, rated)]).any():
@@ -116,6 +117,26 @@ def _take_usual_names(table: Table, words: str) -> None:
         is_open = table.lacks(ours) and not (ours == "system" and table.column("system_a"))
         if is_meant and is_open and column not in (*paths, *table.answers):
             table.take(ours, column)
+
+
+def _take_a_condition(table: Table) -> None:
+    """One that never changes for a listener may as well be the version of the questionnaire."""
+    if not _has_any(table, SYSTEMS) and table.lacks("system"):
+        listeners = table.cells.groupby(table.column("participant") or SESSION)
+        for column in table.free():
+            if short_name(column) == "condition" and listeners[column].nunique().max() > 1:
+                table.take("system", column)
+
+
+def _set_aside_what_describes_the_clip(table: Table) -> None:
+    """A column `label` that is the same whenever a clip is played is not what a listener said."""
+    clip = [column for ours in ("system", "melody") if (column := table.column(ours))]
+    for ours in ("label", "rank"):
+        column = table.column(ours)
+        if column and clip and table.answers and column not in table.answers:
+            is_fixed = table.cells.groupby(clip)[column].nunique().max() == 1
+            if is_fixed and table.cells.duplicated(clip).any():
+                table.take(ours, "")
 
 
 def _find_the_answers(table: Table) -> None:

@@ -128,5 +128,10 @@ class Table:
         return NoAnswers(f"{self.name}: {message}", reason)
 
 
+def column_like(name: str, columns: Iterable[str]) -> str:
+    """The column `workerid`, also if somebody wrote it as `Worker ID`. Or else ""."""
+    return next((column for column in columns if column.replace("_", "") == name), "")
+
+
 def short_name(column: str) -> str:
     return PREFIX.sub("", column)

@@ -17,12 +17,14 @@ from analysis.answers.participant_columns import DECIDING, DETAILS, QUESTION, SC
 from harmonizers.errors import InputError, counted, shell_word, some
 
 MOST_VOTES_COUNTED = 500_000
+SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "sd", "std", "stdev"}
 
 
 def stack(table: Table, named: Mapping[str, Mapping[str, str]], answer: str, origin: str) -> None:
     """A row for each filled cell of the columns in `named`, which gives what each stands for."""
     for column in named.keys() & table.flaws.keys():
         raise InputError(table.flaws[column])
+    _drop_summary_rows(table, [column for column in table.headings if column not in named])
     values = table.cells[list(named)].to_numpy(object)
     is_filled = np.array([not cells.is_blank(text) for text in values.flat], dtype=bool)
     is_filled = is_filled.reshape(values.shape)
@@ -36,6 +38,15 @@ def stack(table: Table, named: Mapping[str, Mapping[str, str]], answer: str, ori
     for column in named:
         del table.headings[column]
     table.answers = []
+
+
+def _drop_summary_rows(table: Table, others: list[str]) -> None:
+    """People add totals and means at the foot of a sheet, and name them in its first column."""
+    if others:
+        is_named = table.each(others[0], lambda text: cells.folded(text).strip(":") in SUMMARIES)
+        is_last = is_named.astype(bool)[::-1].groupby(table.cells[SOURCE]).cummin()[::-1]
+        if others[0] == next(iter(table.headings)) and is_last.equals(is_named):
+            table.drop(is_last, "of totals or means")
 
 
 def stack_by_pattern(table: Table, pattern: str) -> None:
@@ -63,8 +74,8 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
 
     is_a_form = not any(map(table.column, ("system", "melody", "song", "criterion")))
     if table.lacks("participant") and "participant" not in placeholders:
-        if names := [x for x in table.free() if usual_meaning(x) == "participant"]:
-            table.take("participant", names[0])
+        if ids := [x for x in table.free() if usual_meaning(x) == "participant"]:
+            table.take("participant", ids[0])
         elif is_a_form:
             row_names = table.cells[SOURCE] + ", row " + table.cells[ROW].astype(str)
             table.make("participant", row_names, "one for each row")
@@ -95,7 +106,7 @@ def stack_proposals(table: Table) -> list[Proposal]:
 
 def _labellings(table: Table) -> list[dict[str, str]]:
     """The columns that may be stacked, by their questions if the tool gives them, and headings."""
-    spent = {*OF_THE_TRIAL, *DETAILS, *DECIDING, "system"}
+    spent = {*OF_THE_TRIAL, *DETAILS, *DECIDING, "system", *SUMMARIES}
     spent |= {table.find(condition.column) or "" for condition in table.options.where}
     headings = {
         column: table.headings[column]
@@ -116,9 +127,8 @@ def _matches(table: Table, pattern: str, labels: Mapping[str, str]) -> dict[str,
 def stack_raters(table: Table) -> None:
     """The other columns name the clip. A lone one names melodies, unless it names systems."""
     raters = raters_in(table.free())
-    others = [
-        x for x in table.free() if x not in (*raters, "melody", "system", "song", "criterion")
-    ]
+    known = {*raters, "melody", "system", "song", "criterion", *SUMMARIES}
+    others = [column for column in table.free() if column not in known]
     for column in list(others):
         if (ours := usual_meaning(column)) in ("system", "melody") and table.lacks(ours):
             # A stimulus with a name of its own in every row is a melody of a single system.
@@ -128,7 +138,8 @@ def stack_raters(table: Table) -> None:
             others.remove(column)
     if len(others) == 1 and table.lacks("melody"):
         lone, song = others[0], table.column("song")
-        if not (song and table.cells[lone].duplicated().any() and table.lacks("system")):
+        # The melodies of a song are its own, but a system or a remark recurs across songs.
+        if not song or table.cells.groupby(lone)[song].nunique().max() <= 1:
             table.take("melody", others.pop())
     if not others and table.lacks("system"):
         table.take("system", "")

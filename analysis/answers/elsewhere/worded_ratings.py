@@ -88,8 +88,8 @@ def meanings_of(texts: Collection[str], given: Mapping[str, str], stated: range 
     numbers = {text: given[cells.folded(text)] for text in texts if cells.folded(text) in given}
     own = {text: _numbered(text) or text for text in texts if not cells.is_blank(text)}
     own = {text: value for text, value in own.items() if text not in numbers}
-    words = [text for text, value in own.items() if cells.number_in(value) is None]
-    plain = {cells.number_in(value) for value in own.values()}
+    words = [x for x, value in own.items() if value == x and _wording(x) in KNOWN_WORDS]
+    plain = set(map(cells.number_in, [*own.values(), *numbers.values()]))
     ends = _ends_of(given) if any(numbers.values()) else None
     numbers |= {text: value for text, value in own.items() if value != text}
     if words and (usual := _usual_scale(words, plain, given, stated)):

@@ -123,7 +123,7 @@ def _carry_clips_forward(table: Table) -> None:
     asks &= asks.groupby(clip).cumsum() <= usual
     played = rows[plays].set_index(clip[plays]).loc[clip[asks]].set_index(rows.index[asks])
     for column in set(table.free()) - {RESPONSE, "stimulus"}:
-        rows.loc[asks & (rows[column] == ""), column] = played[column]
+        rows[column] = rows[column].mask(asks & (rows[column] == ""), played[column])
     table.make(CLIP_FILE, played["stimulus"].reindex(rows.index, fill_value=""))
     table.events.append("stimulus")
     table.drop(plays, "that play a clip, which is rated on the next screen")

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from analysis.answers.elsewhere.table import Table
+from analysis.answers.elsewhere.table import Table, column_like
 from analysis.answers.elsewhere.tools.nested import fields_in
 from analysis.answers.elsewhere.tools.tool import Tool
 
@@ -15,15 +15,16 @@ NUMBERED = re.compile(r"(\D+?)_?(\d+)(\D*)")
 
 
 def _has_saved(columns: Collection[str]) -> bool:
-    return "workerid" in columns and any(name.startswith(ANSWER) for name in columns)
+    return any(x.startswith(ANSWER) for x in columns) and bool(column_like("workerid", columns))
 
 
 def _prepare(table: Table) -> None:
-    table.drop_by("assignmentstatus", lambda text: text == "rejected", "of rejected work")
+    status = column_like("assignmentstatus", table.headings)
+    table.drop_by(status, lambda text: text == "rejected", "of rejected work")
     table.drop_by("reject", bool, "marked under Reject")
     table.clerical |= {x for x in table.headings if not x.startswith((INPUT, ANSWER))}
     table.clerical -= {"melody", "song", "system", "criterion", "rating"}  # added by hand
-    table.take("participant", "workerid")
+    table.take("participant", column_like("workerid", table.headings))
     if ALL_ANSWERS in table.headings:
         fields = pd.DataFrame(list(map(fields_in, table.cells[ALL_ANSWERS])), table.cells.index)
         del table.headings[ALL_ANSWERS]

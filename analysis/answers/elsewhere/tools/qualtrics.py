@@ -3,22 +3,30 @@
 import re
 from collections.abc import Collection, Hashable
 
-from analysis.answers.elsewhere.table import Table
+import pandas as pd
+
+from analysis.answers.elsewhere.table import Table, column_like
 from analysis.answers.elsewhere.tools.tool import Tool
 from harmonizers.io.spreadsheets import plain_name
 
 RESPONSE = "responseid"
+# Without underscores, so that it also fits the row of questions, which people keep as the header.
 CLERICAL = re.compile(
-    r"startdate|enddate|status|ipaddress|progress|duration_\(in_seconds\)|finished|recordeddate"
-    r"|responseid|recipient\w+|external\w*reference|location\w+|distributionchannel|userlanguage"
-    r"|q_[a-z]\w+|sc\d+|.*_(first_click|last_click|page_submit|click_count|text|do(_.*)?)"
+    r"startdate|enddate|status|responsetype|ipaddress|progress|duration\(inseconds\)|finished"
+    r"|recordeddate|responseid|recipient\w+|external\w*reference|location\w+|distributionchannel"
+    r"|userlanguage|sc\d+|.*(firstclick|lastclick|pagesubmit|clickcount)"
 )
+SIDE_COLUMNS = re.compile(r"q_[a-z]\w+|.*_(text|do|do_.*)")  # scores, free text, display order
 # As choice text, or as numbers: 1 is a preview, 2 a test, 8 spam, and 16 offline, added up.
-NOT_BY_A_LISTENER = re.compile(r".*(preview|test|spam).*|1|2|8|9|12|17")
+NOT_BY_A_LISTENER = re.compile(r".*(preview|test|spam).*|(1|2|8|9|12|17)(\.0)?")
+PREVIEWS = "of previews, tests or spam"
 
 
 def _has_saved(columns: Collection[str]) -> bool:
-    return RESPONSE in columns and any(x in columns for x in ("startdate", "finished", "status"))
+    return all(
+        any(column_like(name, columns) for name in names)
+        for names in ([RESPONSE], ["startdate", "finished"])
+    )
 
 
 def _kind(table: Table) -> Hashable:
@@ -26,27 +34,36 @@ def _kind(table: Table) -> Hashable:
     return tuple(_questions(table).items()), frozenset(table.headings)
 
 
+def _header_rows(table: Table) -> tuple[pd.Series, pd.Series]:
+    """Those of questions and of import IDs. A workbook has only the first."""
+    ids = table.cells[column_like(RESPONSE, table.headings)]
+    are_import_ids = ids.str.contains("ImportId").astype(bool)
+    are_named = ids.map(plain_name).isin(["response_id", RESPONSE])
+    return are_named | are_import_ids.shift(-1, fill_value=False), are_import_ids
+
+
 def _questions(table: Table) -> dict[str, str]:
-    is_header = table.cells[RESPONSE].map(plain_name).isin(["response_id", RESPONSE])
-    rows = table.cells.loc[is_header.astype(bool), list(table.headings)]
+    rows = table.cells.loc[_header_rows(table)[0], list(table.headings)]
     return rows.iloc[0].to_dict() if len(rows) else {}
 
 
 def _prepare(table: Table) -> None:
+    def named(name: str) -> str:
+        return column_like(name, table.headings)
+
     table.texts = _questions(table)
-    headers = table.cells[RESPONSE].str.fullmatch(r"(?i)response ?id|\{.*ImportId.*")
-    table.drop(headers, "of Qualtrics' further headers")
-    table.clerical |= set(filter(CLERICAL.fullmatch, table.headings))
-    table.drop_by(
-        "status", lambda x: bool(NOT_BY_A_LISTENER.fullmatch(x)), "of previews, tests or spam"
-    )
-    if "status" not in [plain_name(each.column) for each in table.options.where]:
-        table.drop_by(
-            "distributionchannel", lambda x: x in ("preview", "test"), "of previews, tests or spam"
-        )
+    questions, import_ids = _header_rows(table)
+    table.drop(questions | import_ids, "of Qualtrics' further headers")
+    for column in table.headings:
+        if CLERICAL.fullmatch(column.replace("_", "")) or SIDE_COLUMNS.fullmatch(column):
+            table.clerical.add(column)
+    status = named("status") or named("responsetype")
+    table.drop_by(status, lambda text: bool(NOT_BY_A_LISTENER.fullmatch(text)), PREVIEWS)
+    if status not in [table.find(each.column) for each in table.options.where]:
+        table.drop_by(named("distributionchannel"), lambda x: x in ("preview", "test"), PREVIEWS)
     table.drop_by("finished", lambda x: x in ("false", "0", "0.0"), "of unfinished responses")
     if not table.column("participant"):
-        table.take("participant", RESPONSE)
+        table.take("participant", named(RESPONSE))
     table.answers = [x for x in table.free() if re.fullmatch(r"q[\d._]+", x)]
 
 

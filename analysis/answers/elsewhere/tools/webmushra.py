@@ -16,6 +16,7 @@ from survey.criteria import PAPER_SCALE, WIDEST_SCALE
 SESSION = "session_uuid"
 CLERICAL = {"session_test_id", SESSION, "rating_time", "choice_time"}
 LIKERT = re.compile(r"stimuli_rating\d*")
+OF_THE_PAGE = re.compile(r"(rating|choice|position)_|stimul|trial_id|session_test_id")
 IDENTIFYING = re.compile(r"(.*_)?(\w*name|e_?mail|[pu]?id|code|initials|listener|subject)")
 # The ranks of the reference and of the other clip. `unknown` is a page that was not answered.
 RANKS = {"correct": "12", "incorrect": "21", "undecided": "11"}
@@ -91,9 +92,10 @@ def _pages_and_listeners(table: Table, clips: list[str]) -> None:
         return
     if table.column("participant"):
         return
-    # The questionnaire's fields stand before trial_id, but a spreadsheet may have moved them.
-    asked = list(takewhile("trial_id".__ne__, table.headings)) or list(table.headings)
-    asked = [x for x in asked if not re.match(r"(rating|choice)_|stimul|trial_id|session_test", x)]
+    # The questionnaire's fields stand before trial_id, unless somebody moved the columns.
+    before = list(takewhile("trial_id".__ne__, table.headings))
+    asked = [x for x in table.headings if x in before or IDENTIFYING.fullmatch(x)]
+    asked = [x for x in asked if x not in clips and not OF_THE_PAGE.match(x)]
     sessions = _sessions(rows, asked, ["trial_id", *clips])
     named = [x for x in asked if IDENTIFYING.fullmatch(x) or x == SESSION]
     if named := [column for column in named if len(set(rows[column]) - {""}) > 1]:
@@ -109,7 +111,7 @@ def _pages_and_listeners(table: Table, clips: list[str]) -> None:
 
 def _sessions(rows: pd.DataFrame, asked: list[str], clip: list[str]) -> pd.Series:
     """webMUSHRA appends each session whole, and a session has each clip of each page once."""
-    names, number, seen, last = [], 0, set(), None
+    names, number, seen, last = [], 0, set[tuple[str, ...]](), None
     listeners = rows[[SOURCE, *asked]].itertuples(index=False)
     for listener, heard in zip(listeners, rows[clip].itertuples(index=False), strict=True):
         if listener != last or heard in seen:

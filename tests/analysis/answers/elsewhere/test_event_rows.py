@@ -52,6 +52,12 @@ def played_then_asked(clip):
     yield {"trial_type": "survey-likert", "response": {"Q0": clip.rating}}
 
 
+def named_when_played(clip):
+    named = {"melody": clip.melody, "system": clip.system, "stimulus": f"{clip.Index}.wav"}
+    yield {"trial_type": "audio-keyboard-response", "response": None, **named}
+    yield {"trial_type": "html-button-response", "stimulus": "How good?", "response": clip.rating}
+
+
 def in_html(clip):
     html = f'<audio controls src="https://example.org/a/{clip.melody}_{clip.system}.wav?v=2">'
     yield {"trial_type": "html-button-response", "stimulus": html, "button_pressed": clip.rating}
@@ -65,7 +71,7 @@ def two_scales(clip):
     yield {"trial_type": "survey-text", "response": {"why": "hard to say"}, **named}
 
 
-@pytest.mark.parametrize("screens", [buttons, played_then_asked, in_html])
+@pytest.mark.parametrize("screens", [buttons, played_then_asked, named_when_played, in_html])
 @pytest.mark.parametrize("form", ["csv files", "json files", "one csv", "json lines"])
 def test_jspsych_is_read_as_saved(tmp_path, screens, form):
     listeners = list(runs(screens))
@@ -195,3 +201,11 @@ def test_psychopy_has_a_file_for_each_listener_and_a_column_for_each_component(t
     assert_means(reading, column="liking", criterion="liking")
     assert "4 rows of the loop practice" in notes(reading)
     assert "4 files or sheets not named as CSV, xlsx or JSON: p0_study.psydat" in notes(reading)
+
+
+def test_a_label_of_the_clip_is_not_the_answer(file):
+    def labelled(clip):
+        yield from (screen | {"label": clip.system[0]} for screen in buttons(clip))
+
+    as_csv([record for records in runs(labelled) for record in records], file)
+    assert_means(read(file), FROM_0)

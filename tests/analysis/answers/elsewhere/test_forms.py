@@ -180,3 +180,21 @@ def test_a_column_for_each_system_is_offered_and_not_assumed(file):
 )
 def test_a_pattern_that_cannot_work_is_refused(file, pattern, message):
     assert message in refusal(form(as_wide("{melody} [{system}]"), file), "--stack", pattern)
+
+
+def test_means_that_were_added_to_a_form_are_no_listener(file):
+    wide = as_wide("{melody} – {system}").astype(float)
+    wide.loc["Mean"] = wide.mean()
+    assert_means(reading := read(saved(wide.reset_index(names="Who"), file)))
+    assert "Passed over 1 row of totals or means" in notes(reading)
+
+
+def test_the_version_of_a_survey_is_not_its_system(file):
+    rows = pd.read_csv(qualtrics(as_wide("{melody} - {system}"), file), dtype=str)
+    assert_means(read(saved(rows.assign(condition=["condition", "{}", *"ababab"]), file)))
+
+
+def test_qualtrics_with_only_its_questions_as_the_header(file):
+    lines = qualtrics(as_wide("{melody} - {system}"), file).read_text("utf-8").splitlines()
+    file.write_text("\n".join([lines[1], *lines[3:]]), "utf-8")
+    assert_means(read(file))

@@ -113,3 +113,8 @@ def test_python_takes_the_same_options():
     )
     means = {name: each["mean"] for name, each in results["rating_means"]["overall"].items()}
     assert means == pytest.approx(LONG[:18].groupby("system")["rating"].mean().to_dict())
+
+
+def test_a_remark_beside_the_songs_is_no_melody(file):
+    rows = {"song": list("aabb"), "model": list("xyxy"), "rater 1": 3, "rater 2": 4, "note": "ok"}
+    assert set(read(saved(rows, file)).judgements["melody"]) == {"a", "b"}

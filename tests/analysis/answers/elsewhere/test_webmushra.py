@@ -37,7 +37,7 @@ def test_listeners_who_heard_different_clips_are_told_apart_by_the_questionnaire
 
 def test_named_listeners_survive_a_sorted_file_and_an_empty_session_column(file):
     rows = likert(name=ANSWERS["participant"], session_uuid="").sort_values("stimuli")
-    assert_means(read(saved(rows, file)))
+    assert_means(read(saved(rows.iloc[:, ::-1], file)))
 
 
 def test_a_name_that_everyone_gave_does_not_make_them_one(file):
