@@ -1,4 +1,4 @@
-"""The ABC notes that a study plays, beside abc2midi's, with music21 where they differ.
+"""The ABC notes that a study plays, beside abc2midi's, with music21 and Verovio as arbiters.
 
 Pitches, onsets, lengths, stated tempos, dynamics and programs must be equal. Times are counted in
 quarter notes from the first note, since we put silence before a pickup. abc2midi is told to add no

@@ -76,7 +76,7 @@ def _shared_controls(channel: Channel, sharing: Sequence[Channel]) -> tuple[Cont
 
 
 def _with_resets_spelled_out(controls: Sequence[Control]) -> Iterator[Control]:
-    moved = set()
+    moved: set[int] = set()
     for control in controls:
         yield control
         if control.kind == CONTROL and control.data[0] == RESET:

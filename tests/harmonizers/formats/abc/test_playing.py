@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from django.core.management import call_command
 
 from benchmarks.reader_checks.abc import compare
 from harmonizers.errors import InputError
@@ -10,8 +11,10 @@ from harmonizers.formats import unplayed
 from harmonizers.formats.abc import decorations, directives, music, quotes, tunes
 from harmonizers.formats.performance import read_performance
 from harmonizers.music.version import clock
+from survey.models import Stimulus
+from survey.stimuli.stored import version_of
 from tests.harmonizers.own_versions import read
-from tests.lacking import program
+from tests.lacking import need_engine, program
 
 
 def text(body, header=""):
@@ -45,6 +48,21 @@ def test_chords_and_their_bass_have_the_instruments_that_the_tune_names(saved):
     assert [note.pitch % 12 for note in bass.played] == [9, 11]
     assert sorted([*chords.played, *bass.played]) == list(plain.played)
     assert [part.programs for part in read(path, voicing="uniform").all_parts] == [{0}, {0}]
+
+
+@pytest.mark.slow
+def test_a_study_stores_and_renders_the_bass_on_its_own_instrument(db, home, tmp_path):
+    need_engine("fluidsynth", "midirenderer")
+    for system, bass in (("plucked", 33), ("bowed", 43)):
+        (folder := tmp_path / "out" / system).mkdir(parents=True)
+        for name, body in (("rise", '"C"cdef|"G"g4|'), ("fall", '"Am"agfe|"G"d4|')):
+            (folder / f"{name}.abc").write_text(text(body, f"%%MIDI bassprog {bass}"))
+    (file := tmp_path / "s.toml").write_text('slug = "s"\nstimuli = "out/{system}/{melody}.abc"')
+    call_command("create_study", file)
+    stimuli = Stimulus.objects.filter(system__in=["plucked", "bowed"])
+    basses = {(each.system, *version_of(each).all_parts[-1].programs) for each in stimuli}
+    assert basses == {("plucked", 33), ("bowed", 43)}
+    assert len({each.audio for each in stimuli}) == 4
 
 
 @pytest.mark.parametrize(
