@@ -8,6 +8,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from analysis.answers import cells
@@ -129,13 +130,16 @@ def _table(sheet: Sheet, place: str, options: TableOptions) -> Table:
         for name, times in Counter(names).items()
         if name and times > 1
     }
-    numbers, rows, width = [], [], len(names)
+    numbers, width = [], len(names)
+    texts: list[str] = []  # flat, since a list for each row keeps the garbage collector busy
     for number, row in sheet.lines:
         if any(row[width:]):
             flaws.setdefault("", f"{place}, row {number}: {TOO_MANY_CELLS}")
         numbers.append(number)
         # Interned, so that equal cells share their memory.
-        rows.append([*map(sys.intern, row[:width]), *[""] * (width - len(row))])
+        texts += map(sys.intern, row[:width])
+        texts += [""] * (width - len(row))
+    rows = np.array(texts, dtype=object).reshape(len(numbers), width)
     frame = pd.DataFrame(rows, columns=names, dtype=object)
     is_kept = ~frame.columns.duplicated() & (frame.columns != "")
     frame = frame.loc[:, is_kept].assign(**{PLACE: place, ROW: numbers})

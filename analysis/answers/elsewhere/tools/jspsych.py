@@ -23,6 +23,8 @@ CLERICAL = {
 }  # fmt: skip
 EVENTS = ("trial_type", "task", "question", "prompt")
 NOT_RATED = ("winner", "system_a", "label", "rank")
+EMPTY = ("null", "undefined", "NA")  # the last is of files that went through R
+FOR_PAIRS = "For pairs, the row of each answer needs the columns system_a and system_b."
 USUAL_LAST_BUTTON = 4
 
 
@@ -34,11 +36,13 @@ def _has_saved(columns: Collection[str]) -> bool:
 
 def _prepare(table: Table) -> None:
     table.clerical |= CLERICAL
+    theirs = [column for column in table.headings if column != "country"]  # NA is Namibia
+    table.cells[theirs] = table.cells[theirs].mask(table.cells[theirs].isin(EMPTY), "")
     _tell_runs_apart(table)
     columns = [name for name in (RESPONSE, *OLDER_RESPONSES) if name in table.headings]
     if not columns or ("rating" in table.headings and "rating" not in table.options.columns):
         return
-    answers = table.cells[columns].replace(["null", "undefined"], "")
+    answers = table.cells[columns]
     table.add(RESPONSE, answers.mask(answers == "").bfill(axis=1).iloc[:, 0].fillna(""))
     # --column may name any of them, since they have become one.
     table.cells[columns] = pd.DataFrame(dict.fromkeys(columns, table.cells[RESPONSE]))
@@ -68,6 +72,12 @@ def _finish(table: Table) -> None:
     numbers = [x for x in map(cells.number_in, rows[rating].unique()) if x is not None]
     if table.options.scales or table.column(SCALE_ENDS[0]) or not numbers or min(numbers) < 0:
         return
+    if set(numbers) <= {0, 1}:
+        raise table.no_answers(
+            f"every answer is 0 or 1, which may be a choice between two clips. {FOR_PAIRS}\n"
+            "If they are ratings of one clip: --scale 0,1",
+            "whose answers are all 0 or 1",
+        )
     kinds = " ".join(rows["trial_type"].unique())
     if "slider" in kinds and max(numbers) > MOST_BUTTONS:
         low, high = WIDEST_SCALE
@@ -97,7 +107,7 @@ def _tell_runs_apart(table: Table) -> None:
         rows[SESSION] = rows[SOURCE] + ", run " + (run + 1).astype(str)
     for column in table.free():
         if usual_meaning(column) == "participant":
-            given = rows[column].mask(rows[column].isin(["", "null", "undefined"]))
+            given = rows[column].mask(rows[column] == "")
             rows[column] = given.fillna(given.groupby(rows[SESSION]).transform("first")).fillna("")
 
 
@@ -116,8 +126,7 @@ def _carry_clips_forward(table: Table) -> None:
     if not usual:
         raise table.no_answers(
             "the screens that play the clips hold no ratings, and no question follows each clip. "
-            "For pairs, save system_a and system_b with the answer, and give --column "
-            "winner=response. Or name the column of ratings, with --column rating=HEADER.",
+            f"{FOR_PAIRS} Or name the column of ratings, with --column rating=HEADER.",
             "without an answer for each clip",
         )
     asks &= asks.groupby(clip).cumsum() <= usual

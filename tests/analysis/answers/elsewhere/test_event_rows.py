@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 from tests.analysis.answers.elsewhere.made_up import (
@@ -209,3 +210,16 @@ def test_a_label_of_the_clip_is_not_the_answer(file):
 
     as_csv([record for records in runs(labelled) for record in records], file)
     assert_means(read(file), FROM_0)
+
+
+def test_two_buttons_are_not_assumed_to_be_ratings(file):
+    answers = ANSWERS.assign(rating=ANSWERS["rating"] % 2)
+    as_csv([record for records in runs(buttons, answers) for record in records], file)
+    (hint,) = hints(refusal(file))
+    assert_means(read(file, *hint), answers)
+
+
+def test_an_older_export_that_went_through_r(file):
+    as_csv([record for records in runs(in_html) for record in records], file)
+    rows = pd.read_csv(file, dtype=str).rename(columns={"response": "responses"})
+    assert_means(read(saved(rows.fillna("NA"), file)), FROM_0)
