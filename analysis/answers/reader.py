@@ -19,7 +19,7 @@ from analysis.answers.elsewhere.gather import gather
 from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL, Layout
 from analysis.answers.table_options import EVERY_CRITERION, TableOptions
 from analysis.answers.table_source import SCALE_ENDS, SLIDER, TableSource
-from harmonizers.errors import InputError, listed, suggestion
+from harmonizers.errors import InputError, listed, some, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet, TableFile
 from harmonizers.names import PAPER_SYSTEMS
 from survey.criteria import PAPER_CRITERIA
@@ -141,6 +141,13 @@ def _note_merged_names(
         source.notes.append(
             f"Names of {plural} that differ only in case, width, spacing or Unicode form are "
             f"taken as one: {listed(merged)}."
+        )
+    if alike := [
+        name for name in spellings if (bare := name.rstrip(".,;")) != name and bare in spellings
+    ]:
+        source.notes.append(
+            f"These {plural} differ from another only in the mark at their end, and are kept "
+            f"apart: {some(alike)}. If that is a slip, correct the table."
         )
 
 

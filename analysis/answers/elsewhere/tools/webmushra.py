@@ -112,7 +112,7 @@ def _pages_and_listeners(table: Table, clips: list[str]) -> None:
 def _sessions(rows: pd.DataFrame, asked: list[str], clip: list[str]) -> pd.Series:
     """webMUSHRA appends each session whole, and a session has each clip of each page once."""
     names, number, seen, last = [], 0, set[tuple[str, ...]](), None
-    listeners = rows[[SOURCE, *asked]].itertuples(index=False)
+    listeners = rows[[SOURCE, *asked]].map(cells.folded).itertuples(index=False)
     for listener, heard in zip(listeners, rows[clip].itertuples(index=False), strict=True):
         if listener != last or heard in seen:
             number, seen, last = number + 1, set(), listener

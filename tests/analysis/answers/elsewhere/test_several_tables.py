@@ -90,6 +90,12 @@ def test_names_that_differ_in_case_width_or_form_are_one(file):
     assert "ours = ｏｕｒｓ" in notes(reading) and "OLD MILL = old mill" in notes(reading)
 
 
+def test_a_stray_full_stop_after_a_name_is_pointed_out(file):
+    rows = LONG.copy()
+    rows.loc[0, "system"] = "ours."
+    assert "kept apart: 'ours.'" in notes(read(saved(rows, file)))
+
+
 @pytest.mark.slow
 def test_the_command_prints_the_notes_and_the_report_holds_them(file, tmp_path):
     saved(pd.concat([LONG.assign(block="main"), LONG[:3].assign(block="practice")]), file)
