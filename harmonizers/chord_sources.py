@@ -9,6 +9,7 @@ from harmonizers.file_versions import OTHER_MELODY, MelodyVersions, accompanied_
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.melody_choice import BLOCK_CHORDS
 from harmonizers.formats.performance import UNPLAYED_SYMBOLS, Performance
+from harmonizers.formats.remarks import PlayingRemark
 from harmonizers.music.alignment import Alignment, find_melody, mark
 from harmonizers.music.chords import TimedChord, chords_between, merge_repeats
 from harmonizers.music.leadsheet import Note
@@ -77,6 +78,7 @@ def read_chords(files: Mapping[str, Sequence[Source]], melody: str | None) -> Me
     has_melody_file = melody in found.versions and found.versions[melody] is found.lead
     read = {system: _chords(system, found, has_melody_file) for system in found.versions}
     remarks = [each for each in found.remarks if each[1] not in (OTHER_MELODY, UNPLAYED_SYMBOLS)]
+    remarks = [each for each in remarks if not isinstance(each[1], PlayingRemark)]
     return MelodyChords(read, found.lead, found.faults, remarks)
 
 

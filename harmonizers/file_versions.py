@@ -1,29 +1,30 @@
 """Versions from a researcher's files: the melody, the chords, and the notes that play them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
-from harmonizers.folder_scan.listing import Source, is_recording
+from harmonizers.folder_scan.listing import EXPORT_ADVICE, Source, is_other_format, is_recording
 from harmonizers.formats.midi.writer import TICKS
 from harmonizers.formats.performance import Performance, read_performance, together
+from harmonizers.melody_tracks import Tracks, as_backing, choose_melodies
 from harmonizers.music.alignment import Alignment, find_melody, mark
 from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.leadsheet import Key, Note
-from harmonizers.music.parts import DRUMS, MELODY, MELODY_VELOCITY, OTHER, Part
+from harmonizers.music.parts import DRUMS, MELODY, MELODY_VELOCITY, Part
 from harmonizers.music.passages import bar_meters, notes_between, with_key
 from harmonizers.music.piece import top_line
 from harmonizers.music.quantize import quantize
 from harmonizers.music.recognition import recognise_chords
-from harmonizers.music.version import OVERHANG, Version, steady
+from harmonizers.music.tunes import share_held, skyline
+from harmonizers.music.version import OVERHANG, Recording, Version, steady
 from harmonizers.render.recordings import check_minutes, read_recording, recording_of
 from harmonizers.render.samples import clip_seconds
 
 OTHER_MELODY = "its melody is not that of the other versions"
-# In quarter notes. A melody's note may overlap the next by this much and not hide it.
-LONGEST_OVERLAP = 0.25
 
 
 @dataclass
@@ -50,27 +51,47 @@ class Lines(NamedTuple):
 
 
 def read_versions(
-    files: Mapping[str, Sequence[Source]], tempo: float | None = None, alone: str | None = None
+    files: Mapping[str, Sequence[Source]],
+    tempo: float | None = None,
+    alone: str | None = None,
+    melody_tracks: Mapping[str, str] | None = None,
 ) -> MelodyVersions:
-    """`tempo` replaces the files' own. The system `alone` loses its chord symbols."""
-    found = MelodyVersions()
+    """`tempo` replaces the files' own. The system `alone` loses its chord symbols.
+
+    `melody_tracks` has, by system, the name or number of the track that the user has chosen.
+    """
+    found, tracks = MelodyVersions(), dict[str, Tracks]()
     for system, sources in files.items():
-        try:
-            if version := _read(system, sources, tempo, system == alone, found):
-                found.versions[system] = version
-                found.lead = found.lead or (version if version.melody else None)
-        except InputError as error:
-            found.faults.append((" + ".join(source.name for source in sources), str(error)))
+        with _noting_fault(sources, found):
+            read = _read(sources, found)
+            if isinstance(read, Recording):
+                found.versions[system] = Version(recording=read)
+            elif read:
+                read = read._replace(tempos=steady(tempo)) if tempo else read
+                read = read._replace(symbols=()) if system == alone and read.parts else read
+                tracks[system] = Tracks(read, (melody_tracks or {}).get(system))
+    tune, holders = choose_melodies(tracks)
+    # A file of chords alone must not become the lead.
+    for system in sorted(tracks, key=lambda x: not (x in holders or tracks[x].lines or not tune)):
+        own, name = tracks[system], files[system][0].name
+        others = [each for each in tracks.values() if each is not own]
+        found.remarks += [(name, remark) for remark in own.remarks(others, system in holders)]
+        with _noting_fault(files[system], found):
+            found.performances[system] = performance = own.performance()
+            found.versions[system] = version = _beside_lead(performance, tune, name, found)
+            found.lead = found.lead or (version if version.melody else None)
     return found
 
 
-def _read(
-    system: str,
-    sources: Sequence[Source],
-    tempo: float | None,
-    is_alone: bool,
-    found: MelodyVersions,
-) -> Version | None:
+@contextmanager
+def _noting_fault(sources: Sequence[Source], found: MelodyVersions) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        found.faults.append((" + ".join(source.name for source in sources), str(error)))
+
+
+def _read(sources: Sequence[Source], found: MelodyVersions) -> Recording | Performance | None:
     """None if a file cannot be read. Its fault is then in `found`."""
     if len({is_recording(source.name) for source in sources}) > 1:
         raise InputError("a recording and a file of notes cannot sound together")
@@ -84,25 +105,23 @@ def _read(
                 performances.append(read_performance(source.path))
                 found.remarks += [(source.name, remark) for remark in performances[-1].remarks]
         except InputError as error:
-            found.faults.append((source.name, str(error)))
+            advice = f". {EXPORT_ADVICE}" if is_other_format(source.name) else ""
+            found.faults.append((source.name, f"{error}{advice}"))
     if len(recordings) == len(sources):
-        return Version(recording=recording_of([source.path for source in sources], recordings))
-    if len(performances) < len(sources):
-        return None
-    performance = together(performances)
-    if tempo:
-        performance = performance._replace(tempos=steady(tempo))
-    if is_alone and performance.parts:
-        performance = performance._replace(symbols=())
-    if found.lead:
-        performance = _with_melody_of(found.lead, performance)
-    found.performances[system] = performance
-    lines = _lines(performance.parts, found.lead.melody if found.lead else ())
+        return recording_of([source.path for source in sources], recordings)
+    return together(performances) if len(performances) == len(sources) else None
+
+
+def _beside_lead(
+    performance: Performance, tune: Sequence[Note], name: str, found: MelodyVersions
+) -> Version:
+    """`tune` guides the first version, which has no lead to go by. It may be empty."""
+    lines = _lines(performance.parts, found.lead.melody if found.lead else tune)
     version = _version(performance, lines)
     if found.lead and lines.alignment:
         return _marked_like(found.lead, version, lines.alignment)
-    if found.lead and lines.melody:
-        found.remarks.append((sources[0].name, OTHER_MELODY))
+    if found.lead and lines.melody and not share_held(found.lead.melody, lines.melody):
+        found.remarks.append((name, OTHER_MELODY))
     return replace(with_key(version, performance.signature), mode=())
 
 
@@ -117,23 +136,9 @@ def with_lines(version: Version, guide: Sequence[Note]) -> Version:
 
 def accompanied_by(version: Version, parts: Sequence[Part]) -> Version:
     """Its melody, over the chords that all notes of these parts play."""
-    backing = map(_as_backing, parts)
+    backing = map(as_backing, parts)
     melody = Part.of_notes(MELODY, version.melody, MELODY_VELOCITY)
     return with_lines(replace(version, chords=(), parts=[melody, *backing]), version.melody)
-
-
-def _with_melody_of(lead: Version, performance: Performance) -> Performance:
-    """If the part that looks like the melody lacks the lead's, another may hold it."""
-    pitched = [part for part in performance.parts if part.role != DRUMS]
-    holding = (x for x in pitched if find_melody(lead.melody, quantize(x.notes, 1 / TICKS)))
-    if len(pitched) < 2 or (sung := next(holding, pitched[0])) is pitched[0]:
-        return performance
-    others = [_as_backing(part) for part in performance.parts if part is not sung]
-    return performance._replace(parts=[sung._replace(role=MELODY), *others])
-
-
-def _as_backing(part: Part) -> Part:
-    return part if part.role == DRUMS else part._replace(role=OTHER)
 
 
 def _version(performance: Performance, lines: Lines) -> Version:
@@ -192,22 +197,10 @@ def _lines(parts: Sequence[Part], guide: Sequence[Note]) -> Lines:
                 tune += notes
             elif _strokes(notes) != _strokes(tune):  # A part that doubles the tune plays no chords.
                 others += notes
-    melody, alignment = _skyline(tune), None
+    melody, alignment = skyline(tune), None
     if guide and tune and (found := find_melody(guide, sorted(tune))):
         alignment, sung = found[1], set(map(mark, guide))
         if len(melody) < len(tune):
             melody = [note for note in tune if mark(alignment.note(note)) in sung]
     under = Counter(tune) - Counter(melody)
     return Lines(top_line(melody), sorted([*others, *under.elements()]), alignment)
-
-
-def _skyline(notes: Sequence[Note]) -> list[Note]:
-    """The top notes, without those that start under a held one."""
-    line: list[Note] = []
-    for note in sorted(notes, key=lambda note: (note.onset, -note.pitch)):
-        held = line[-1] if line else None
-        overlap = held.onset + held.length - note.onset if held and held.pitch >= note.pitch else 0
-        is_under = overlap > min(note.length / 2, LONGEST_OVERLAP)
-        if not (is_under or (held and held.onset == note.onset)):
-            line.append(note)
-    return line

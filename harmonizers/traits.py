@@ -16,4 +16,8 @@ class Traits(TypedDict, total=False):
     symbols: bool  # whether chord symbols are played
     fermatas: bool  # whether its score shows any
     supplied_image: bool
+    register: float  # the melody's mean pitch
+    rhythm: int  # the same for a melody's versions that give it the same onsets and lengths
+    lacks_melody: bool
+    bare_bars: list[int]  # counted from 1: those with melody, which only other versions accompany
     content: str  # a digest that two clips share if they hold the same music

@@ -1,5 +1,6 @@
 """The grid of melodies and systems, with the files of each cell and the cells that are empty."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 from harmonizers.errors import InputError, some
 from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, Source, is_recording, suffix_of
-from harmonizers.io.text import printable
+from harmonizers.io.text import name_key, printable
 
 LONGEST_NAME = 200
 ROWS_SHOWN = 40
@@ -112,11 +113,15 @@ def refuse(faults: Iterable[tuple[str, str]], outcome: str = "nothing is stored"
         raise InputError("\n".join([f"{count} cannot be used, so {outcome}:", *lines]))
 
 
+def gapless_key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name_key(name))
+
+
 def _preference(source: Source, formats: Mapping[str, int]) -> tuple[int, int, str]:
     suffix = suffix_of(source.name)
     return -formats[suffix], (*MUSIC_SUFFIXES, suffix).index(suffix), source.name
 
 
 def _is_other_format(one: Source, other: Source) -> bool:
-    stems = {PurePosixPath(source.name).stem for source in (one, other)}
+    stems = {gapless_key(PurePosixPath(source.name).stem) for source in (one, other)}
     return len(stems) == 1 and suffix_of(one.name) != suffix_of(other.name)

@@ -1,18 +1,15 @@
 """Working out a folder's layout: which name is the melody's, and which the system's."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from itertools import islice
-from pathlib import Path
+from collections.abc import Collection
+from functools import cache, partial
 from statistics import fmean
 
-from harmonizers.errors import InputError, some
 from harmonizers.folder_scan.clip_grid import Candidate, Cell, ClipGrid, grid_of
-from harmonizers.folder_scan.listing import Listing, Source, is_recording, suffix_of
+from harmonizers.folder_scan.listing import Listing, Source, stem_of, suffix_of
 from harmonizers.folder_scan.name_parts import UNNAMED, Pair, split_names
-from harmonizers.formats.files import entries
-from harmonizers.music.piece import top_line
+from harmonizers.folder_scan.spellings import one_spelling
+from harmonizers.folder_scan.tune_clues import similarity
 
 # The system of files that are named after their melody alone.
 ORIGINAL = "original"
@@ -23,29 +20,27 @@ SYSTEM_WORDS = re.compile(
     rf"(?i)\b({BY_PEOPLE.pattern[4:]}|ours?|base(line)?|proposed|model|system|reference"
     r"|(in|out)puts?|generated|ablation|(bi)?lstm|rnn|hmm|transformer|vae|gan|gpt|diffusion)\b"
 )
-PAIRS_COMPARED = 4
-CLEAR_LEAD, SAME_TUNE = 0.25, 0.4
-UNDECIDED = float("nan")  # every comparison with it is false
+# Similarities. Two songs' accompaniments may be much alike, so just any track must be more so.
+CLEAR_LEAD, SAME_TUNE, SAME_TRACK = 0.25, 0.4, 0.9
 
 
 def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> ClipGrid:
     """`listing` holds only music. `known_systems`, if they occur, decide which name is which."""
-    stems = {name: name[: -len(suffix_of(name))] for name in listing}
+    stems = {name: stem_of(name) for name in listing}
     split = split_names(sorted(set(stems.values())))
     pairs = {name: split.pairs[stem] for name, stem in stems.items() if stem in split.pairs}
-    files = {pair: (name, listing[name]) for name, pair in pairs.items()}
+    files = {pair: Source(name, listing[name]) for name, pair in pairs.items()}
     axis = _system_axis(files, known_systems)
     unnamed = "" if any(pair[1 - axis] for pair in files) else ONLY_MELODY
     cells = {
         name: Cell(pair[1 - axis] or unnamed, pair[axis] or ORIGINAL)
         for name, pair in pairs.items()
     }
-    spelling = _one_spelling(cells.values())
+    formats = ((cell, suffix_of(name)) for name, cell in cells.items())
+    spelled = one_spelling(formats, known_systems, ignoring_gaps=True)
     candidates = [
         Candidate(
-            cell._replace(system=spelling[cell.system]),
-            Source(name, listing[name]),
-            split.parts.get(stems[name], ""),
+            spelled.cells[cell], Source(name, listing[name]), split.parts.get(stems[name], "")
         )
         for name, cell in cells.items()
         if cell.melody
@@ -57,22 +52,27 @@ def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> Clip
     grid = grid_of(layout, candidates, [name for name in listing if name not in used])
     if any(pair[axis] == UNNAMED for pair in files):
         grid.notes.append(f"Files that are named after their melody alone are '{ORIGINAL}'.")
-    if merged := [name for name, kept in spelling.items() if name != kept]:
-        grid.notes.append(f"Taken as another spelling of a system's name: {some(merged)}.")
+    grid.notes += spelled.notes
     return grid
 
 
-def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) -> int:
+def _system_axis(files: dict[Pair, Source], known: Collection[str]) -> int:
     """0 if the first name of each pair is the system's, and 1 if the second is."""
     names = [{pair[axis] for pair in files} for axis in (0, 1)]
+    alike = cache(partial(similarity, files))
+
+    def is_one_tune(axis: int) -> bool:
+        return alike(axis).melodies > SAME_TUNE or alike(axis).any_tracks > SAME_TRACK
+
     for clue in (
         lambda axis: len(names[axis].intersection(known)),
         # Files that have one name each, and one tune, are named after their systems.
-        lambda axis: names[1 - axis] == {UNNAMED} and _similarity(files, 1 - axis) > SAME_TUNE,
+        lambda axis: names[1 - axis] == {UNNAMED} and is_one_tune(1 - axis),
         lambda axis: UNNAMED in names[axis],
         lambda axis: "melody" in names[axis],
         # Files that share their melody and differ in their system sound alike.
-        lambda axis: _similarity(files, 1 - axis) - _similarity(files, axis) > CLEAR_LEAD,
+        lambda axis: alike(1 - axis).melodies - alike(axis).melodies > CLEAR_LEAD,
+        lambda axis: alike(1 - axis).any_tracks - alike(axis).any_tracks > CLEAR_LEAD,
         lambda axis: fmean(map(_looks_like_a_system, names[axis])),
         lambda axis: -fmean(name.isdigit() for name in names[axis]),
     ):
@@ -83,37 +83,3 @@ def _system_axis(files: dict[Pair, tuple[str, Path]], known: Collection[str]) ->
 
 def _looks_like_a_system(name: str) -> bool:
     return bool(SYSTEM_WORDS.search(re.sub(r"[_\d]", " ", name)))
-
-
-def _similarity(files: dict[Pair, tuple[str, Path]], shared: int) -> float:
-    """The mean Jaccard similarity of the tunes in a few pairs of files that share a name."""
-    groups = defaultdict(list)
-    for pair, (name, path) in files.items():
-        if not is_recording(name):
-            groups[pair[shared]].append(path)
-    couples = islice((each for each in groups.values() if len(each) > 1), PAIRS_COMPARED)
-    outlines = [(_interval_ngrams(each[0]), _interval_ngrams(each[-1])) for each in couples]
-    return fmean([len(a & b) / len(a | b) for a, b in outlines if a and b] or [UNDECIDED])
-
-
-def _interval_ngrams(path: Path) -> set[Sequence[int]]:
-    """A melody's runs of four intervals. Nothing if it is unreadable."""
-    try:
-        pitches = [note.pitch for note in top_line(next(entries(path)).read().notes)]
-    except InputError:
-        return set()
-    return {tuple(p - pitches[at] for p in pitches[at : at + 5]) for at in range(len(pitches))}
-
-
-def _one_spelling(cells: Iterable[Cell]) -> dict[str, str]:
-    """Names that differ only in case and gaps are one system, unless a melody has both."""
-    cells = set(cells)
-    spellings = defaultdict(list)
-    for system, _ in Counter(sorted(system for _, system in cells)).most_common():
-        spellings[re.sub(r"[\s_-]", "", system.casefold())].append(system)
-    kept: dict[str, str] = {}
-    for names in spellings.values():
-        melodies = [melody for melody, system in cells if system in names]
-        never_meet = len(set(melodies)) == len(melodies)
-        kept |= {name: names[0] if never_meet else name for name in names}
-    return kept

@@ -21,6 +21,12 @@ from harmonizers.io.text import EAST_ASIAN, MEGABYTE, SAMPLE_BYTES, decode, prin
 MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *AUDIO_SUFFIXES)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
+# What lies beside a model's music. Any other file may be music in a format that we cannot read.
+OTHER_SUFFIXES = (
+    "", ".json", ".jsonl", ".log", ".md", ".pdf", ".html", ".xml", ".toml", ".yaml", ".yml", ".ini",
+    ".cfg", ".py", ".ipynb", ".sh", ".db", ".docx", ".sf2", ".sf3",
+)  # fmt: skip
+EXPORT_ADVICE = "Export scores as MusicXML or MIDI, and recordings as WAV or FLAC"
 MOST_FILES = 50_000
 MOST_UNPACKED_BYTES = 8 * 1024 * MEGABYTE
 UTF8_FLAG = 0x800
@@ -51,6 +57,15 @@ def is_music(name: str, path: Path) -> bool:
         return suffix_of(name) in MUSIC_SUFFIXES
     with path.open("rb") as file:  # Logs are XML too.
         return "score-" in decode(file.read(SAMPLE_BYTES))
+
+
+def is_other_format(name: str) -> bool:
+    return suffix_of(name) not in MUSIC_SUFFIXES + TABLE_SUFFIXES + IMAGE_SUFFIXES + OTHER_SUFFIXES
+
+
+def stem_of(name: str) -> str:
+    """With its folders."""
+    return name[: len(name) - len(suffix_of(name))]
 
 
 def normalized_path(name: str) -> str:

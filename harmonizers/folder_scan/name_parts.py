@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from harmonizers.folder_scan.listing import MUSIC_SUFFIXES
 
-GAP = re.compile(r"[\s_\-.,+~()\[\]\uff08\uff09\u3010\u3011\u3001\uff0c]+")
-EDGES = " _-.,+~\u3001\uff0c"
+GAP = re.compile(r"[\s_\-.,+~()\[\]\uff08\uff09\u3010\u3011\u3001\uff0c\uff3f\uff0d]+")
+EDGES = " _-.,+~\u3001\uff0c\uff3f\uff0d"
 BRACKETS = ("()", "[]", "\uff08\uff09", "\u3010\u3011")
 FORMAT_FOLDERS = {*(suffix[1:] for suffix in MUSIC_SUFFIXES), "audio", "scores", "midis", "wavs"}
 PART = re.compile(r"(?i)(.*?)[\s_\-./]+(mel(ody)?|lead|chords?|acc(omp(animent)?)?|bass|harmony)")
@@ -91,7 +91,7 @@ def _names_needed(pairs: Pairs) -> int:
 def _without(name: str, folder: str) -> str:
     """`tune1/tune1_lstm` is `lstm`."""
     word = re.escape(folder.rpartition("/")[2])
-    return _trimmed(re.sub(rf"(?<![^\W_]){word}(?![^\W_])", "", name, count=1))
+    return _trimmed(re.sub(rf"(?<![^\W_]){word}(?![^\W_])", "", name, count=1, flags=re.I))
 
 
 def _bare(names: Mapping[str, str]) -> dict[str, str]:

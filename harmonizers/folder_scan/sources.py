@@ -1,8 +1,10 @@
 """The three ways to name a study's files: a pattern, a table, and a folder or zip."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from posixpath import normpath
 from unicodedata import normalize
@@ -11,22 +13,28 @@ from harmonizers.errors import InputError, some
 from harmonizers.folder_scan.clip_grid import Candidate, Cell, ClipGrid, grid_of, refuse
 from harmonizers.folder_scan.layouts import ORIGINAL, detect_layout
 from harmonizers.folder_scan.listing import (
+    EXPORT_ADVICE,
     MOST_FILES,
     MUSIC_SUFFIXES,
     TABLE_SUFFIXES,
     Listing,
     Source,
     is_music,
+    is_other_format,
     list_files,
     normalized_path,
+    stem_of,
     suffix_of,
 )
+from harmonizers.folder_scan.spellings import one_spelling
 from harmonizers.io.spreadsheets import read_table
+from harmonizers.io.text import name_key
 
 WILDCARD = re.compile(r"(\{melody\}|\{system\}|\*)")
 TABLE_COLUMNS = ("melody", "system", "file")
 # In a folder or zip, a table of this name says what the files are.
 OWN_TABLE = "stimuli"
+MOST_FORMATS_NAMED = 8
 
 
 class PatternError(InputError):
@@ -49,7 +57,7 @@ def scan_files(stimuli: str, folder: Path, systems: Collection[str] = ()) -> Ite
         fixed = None
     place = folder / Path("/".join(steps[:fixed])).expanduser()
     if fixed is None and place.suffix.lower() in TABLE_SUFFIXES and not place.is_dir():
-        yield _of_table(place, lambda name: _on_disk(place.parent, name))
+        yield _of_table(place, lambda name: _on_disk(place.parent, name), systems)
         return
     if fixed is not None:  # a pattern may lead into a zip
         while fixed > 1 and not place.exists() and any(p.is_file() for p in place.parents):
@@ -62,11 +70,35 @@ def _of_listing(
     listing: Listing, pattern: list[str] | None, place: Path, systems: Collection[str]
 ) -> ClipGrid:
     music = {name: path for name, path in listing.items() if is_music(name, path)}
+    stems = set(map(stem_of, music))
+    unread = [name for name in listing if is_other_format(name) and stem_of(name) not in stems]
     if not music:
-        raise InputError(f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)}).")
+        known = f"{place}: it holds no music ({', '.join(MUSIC_SUFFIXES)})."
+        raise InputError(" ".join([known, *_unread_notes(unread)]))
     if pattern:
-        return _of_pattern(normalized_path("/".join(pattern)), music, place)
-    return _of_own_table(listing) or detect_layout(music, systems)
+        written = normalized_path("/".join(pattern))
+        grid = _of_pattern(written, music, place, systems)
+        # Those that would match, had they the pattern's suffix.
+        suffix = PurePosixPath(written).suffix if suffix_of(written) in MUSIC_SUFFIXES else ""
+        expression = _expression(written)
+        unread = [x for x in unread if expression.fullmatch(stem_of(x) + suffix if suffix else x)]
+    elif listed := _of_own_table(listing, systems):
+        return listed
+    else:
+        grid = detect_layout(music, systems)
+    grid.notes += _unread_notes(unread)
+    return grid
+
+
+def _unread_notes(names: Sequence[str]) -> list[str]:
+    """One for each format, so that none is lost in a long list."""
+    formats = defaultdict(list)
+    for name in names:
+        formats[suffix_of(name)].append(name)
+    notes = [f"Not read, since {x} is no format that we know: {some(formats[x])}." for x in formats]
+    more = [f"Nor are the files of {len(notes) - MOST_FORMATS_NAMED:,} more formats."]
+    notes[MOST_FORMATS_NAMED:] = more if len(notes) > MOST_FORMATS_NAMED else []
+    return [*notes, f"{EXPORT_ADVICE}."] if notes else []
 
 
 def _of_packed(
@@ -78,7 +110,7 @@ def _of_packed(
     starts = ["", *(f"{top}/" for top in tops if len(tops) == 1)]
     for end in (start + "/".join(way[at:]) for at in range(len(way)) for start in starts):
         if fixed is None and end in listing and suffix_of(end) in TABLE_SUFFIXES:
-            return _of_listed_table(listing, PurePosixPath(end))
+            return _of_listed_table(listing, PurePosixPath(end), systems)
         if inside := [name for name in listing if name.startswith(f"{end}/")]:
             listing = {name.removeprefix(f"{end}/"): listing[name] for name in inside}
             break
@@ -88,7 +120,7 @@ def _of_packed(
     return _of_listing(listing, None if fixed is None else steps[fixed:], place, systems)
 
 
-def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
+def _of_pattern(pattern: str, music: Listing, place: Path, systems: Collection[str]) -> ClipGrid:
     if unknown := re.findall(r"\{[^{}]*\}", WILDCARD.sub("", pattern)):
         raise PatternError(f"stimuli: {unknown[0]} is unknown. Use {{melody}}, {{system}} and *.")
     if "{melody}" not in pattern:
@@ -105,7 +137,10 @@ def _of_pattern(pattern: str, music: Listing, place: Path) -> ClipGrid:
     ]
     if not candidates:
         raise PatternError(f"No file in {place} matches '{pattern}'. It has {some(list(music))}.")
-    return grid_of(pattern, candidates)
+    spelled = one_spelling(((x.cell, suffix_of(x.source.name)) for x in candidates), systems)
+    grid = grid_of(pattern, [each._replace(cell=spelled.cells[each.cell]) for each in candidates])
+    grid.notes += spelled.notes
+    return grid
 
 
 def _expression(pattern: str) -> re.Pattern[str]:
@@ -128,37 +163,47 @@ def _on_disk(folder: Path, name: str) -> Path | None:
     return next((path for path in spellings if path.is_file()), None)
 
 
-def _of_own_table(listing: Listing) -> ClipGrid | None:
+def _of_own_table(listing: Listing, systems: Collection[str]) -> ClipGrid | None:
     names = [f"{OWN_TABLE}.csv", f"{OWN_TABLE}.xlsx"]
     tables = [name for name in listing if PurePosixPath(name).name.lower() in names]
-    return _of_listed_table(listing, PurePosixPath(min(tables, key=len))) if tables else None
+    if not tables:
+        return None
+    return _of_listed_table(listing, PurePosixPath(min(tables, key=len)), systems)
 
 
-def _of_listed_table(listing: Listing, table: PurePosixPath) -> ClipGrid:
+def _of_listed_table(listing: Listing, table: PurePosixPath, systems: Collection[str]) -> ClipGrid:
     """Its files are looked up in the listing, so it reaches nothing outside."""
     try:
         return _of_table(
             listing[str(table)],
             lambda name: listing.get(normpath(table.parent / name)),
+            systems,
             table.name,
         )
     except InputError as error:
         raise InputError(str(error).replace(str(listing[str(table)]), str(table))) from error
 
 
-def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") -> ClipGrid:
+def _of_table(
+    path: Path, locate: Callable[[str], Path | None], systems: Collection[str], name: str = ""
+) -> ClipGrid:
     candidates, faults, absent = [], [], {}
     images: dict[Cell, Source] = {}
     songs: dict[str, str] = {}
     table = read_table(path, TABLE_COLUMNS, is_read=lambda column: column in ("song", "image"))
-    for count, (number, row) in enumerate(table.rows):
-        where, cell = f"{name or path.name}, row {number}", Cell(row["melody"], row["system"])
-        if count >= MOST_FILES:
-            raise InputError(f"{path}: more than the limit of {MOST_FILES:,} rows.")
+    if len(rows := list(islice(table.rows, MOST_FILES + 1))) > MOST_FILES:
+        raise InputError(f"{path}: more than the limit of {MOST_FILES:,} rows.")
+    cells = [Cell(row["melody"], row["system"]) for _, row in rows]
+    # Rows of one cell sound together, so here another format does not make a second copy.
+    spelled = one_spelling(((cell, "") for cell in cells), systems)
+    song_spellings: dict[str, str] = {}
+    for (number, row), written in zip(rows, cells, strict=True):
+        where, cell = f"{name or path.name}, row {number}", spelled.cells[written]
         if empty := [column for column in TABLE_COLUMNS if not row[column]]:
             faults.append((where, f"the cell for {empty[0]} is empty"))
             continue
-        if (song := row.get("song")) and songs.setdefault(cell.melody, song) != song:
+        song = song_spellings.setdefault(name_key(row.get("song", "")), row.get("song", ""))
+        if song and songs.setdefault(cell.melody, song) != song:
             faults.append((where, f"another row gives its melody the song '{songs[cell.melody]}'"))
         for column in filter(row.get, ("file", "image")):
             if not (place := locate(file := normalized_path(row[column]))):
@@ -174,4 +219,5 @@ def _of_table(path: Path, locate: Callable[[str], Path | None], name: str = "") 
     grid = grid_of(f"as {name or path.name} lists them", list(dict.fromkeys(candidates)))
     grid.images, grid.songs = images, songs
     grid.faults |= absent
+    grid.notes += spelled.notes
     return grid

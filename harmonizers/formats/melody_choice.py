@@ -102,7 +102,7 @@ def choose_melody(
         )
 
     if wanted is not None:
-        return max(_named(candidates, wanted, noun), key=merits), []
+        return max(named(candidates, wanted, noun), key=merits), []
     best = max(range(len(candidates)), key=merits)
     others = [label(candidates, index) for index in range(len(candidates)) if index != best]
     remark = MelodyChoice(
@@ -115,9 +115,9 @@ def choose_melody(
 def choose_chord_player(candidates: Sequence[Candidate], melody: int) -> int | None:
     """The one that is named for chords, else the one that plays the fullest blocks."""
     others = [index for index in range(len(candidates)) if index != melody]
-    named = [index for index in others if is_named_for_chords(candidates[index].name)]
+    by_name = [index for index in others if is_named_for_chords(candidates[index].name)]
     blocks = [index for index in others if candidates[index].notes_at_once >= BLOCK_CHORDS]
-    return max(named or blocks, key=lambda index: candidates[index].notes_at_once, default=None)
+    return max(by_name or blocks, key=lambda index: candidates[index].notes_at_once, default=None)
 
 
 def label(candidates: Sequence[Candidate], index: int) -> str:
@@ -127,7 +127,9 @@ def label(candidates: Sequence[Candidate], index: int) -> str:
     return f"{number} ({quoted(name)})" if name else number
 
 
-def _named(candidates: Sequence[Candidate], wanted: str, noun: str) -> list[int]:
+def named(
+    candidates: Sequence[Candidate], wanted: str, noun: str, option: str = "--track"
+) -> list[int]:
     """By its whole name, else its number, else a part of its name that no other has."""
     text = wanted.strip().casefold()
     names = [(one.name.strip().casefold(), one.alias.casefold()) for one in candidates]
@@ -139,7 +141,7 @@ def _named(candidates: Sequence[Candidate], wanted: str, noun: str) -> list[int]
     if len({names[index] for index in partly}) == 1 and text and not text.isdigit():
         return partly
     known = ", ".join(label(candidates, index) for index in range(len(candidates)))
-    raise InputError(f"--track {quoted(wanted)} names no one {noun} with notes. It has: {known}")
+    raise InputError(f"{option} {quoted(wanted)} names no one {noun} with notes. It has: {known}")
 
 
 def _words(name: str) -> str:

@@ -164,7 +164,7 @@ def _with_melody_first(parts: Sequence[Part], names: Sequence[str]) -> list[Part
     pitched = [index for index, part in enumerate(parts) if part.role != DRUMS]
     if not pitched:
         return list(parts)
-    candidates = [_candidate(parts[index], names[index]) for index in pitched]
+    candidates = [candidate_of(parts[index], names[index]) for index in pitched]
     chosen = pitched[choose_melody(candidates, None, "part", in_score_order=False)[0]]
     others = [
         part._replace(role=OTHER) if part.role == MELODY else part
@@ -174,7 +174,7 @@ def _with_melody_first(parts: Sequence[Part], names: Sequence[str]) -> list[Part
     return [parts[chosen]._replace(role=MELODY), *others]
 
 
-def _candidate(part: Part, name: str) -> Candidate:
+def candidate_of(part: Part, name: str) -> Candidate:
     times = {round(note.onset * SIXTEENTHS) for note in part.played}
     return Candidate(name, [note.pitch for note in part.played], len(times))
 

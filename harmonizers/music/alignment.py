@@ -1,6 +1,8 @@
 """Finding a known melody among a file's notes, where it may have moved in time or pitch."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -35,8 +37,18 @@ class Alignment(NamedTuple):
 def find_melody(melody: Sequence[Note], notes: Sequence[Note]) -> tuple[float, Alignment] | None:
     """The share of the melody that is among `notes`, and where. None if it is not there."""
     wanted = set(map(mark, melody))
+    ours, theirs = Counter(pitch for _, pitch in wanted), Counter(note.pitch for note in notes)
+
+    @cache
+    def has_the_pitches(semitones: int) -> bool:
+        """A quick upper bound of the share, which rules out most tracks and keys."""
+        held = sum(min(count, theirs[pitch - semitones]) for pitch, count in ours.items())
+        return held >= ENOUGH * len(wanted)
+
     best = 0.0, Alignment()
     for alignment in _candidates(melody, notes):
+        if not has_the_pitches(alignment.semitones):
+            continue
         share = len(wanted & {mark(alignment.note(note)) for note in notes}) / len(wanted)
         if share > best[0]:
             best = share, alignment

@@ -66,6 +66,10 @@ def _of_systems(keys: Keys, whole: Keys) -> Iterator[str]:
     systems = whole["systems"]
     if keys.get("versions", 0) > len(systems):
         yield f"{keys.pop('versions')} versions on a page"
+    for system in list(keys.get("melody_tracks", {})):
+        if system not in (*systems, *whole["references"]):
+            del keys["melody_tracks"][system]
+            yield f"the choice of the melody's track for '{system}'"
     for criterion in _tables(keys):
         for system, label in list(criterion.get("right", {}).items()):
             if system not in systems or label not in criterion.get("labels", ORIGIN.labels):

@@ -6,6 +6,7 @@ It makes or changes the draft only at its end, so an upload that cannot be read 
 import base64
 import re
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -16,9 +17,10 @@ from harmonizers.corpus.store import load_corpus
 from harmonizers.errors import InputError
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.clip_grid import ClipGrid
-from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, suffix_of
+from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, Source, is_recording, suffix_of
 from harmonizers.folder_scan.sources import PatternError, scan_files
 from harmonizers.io.text import printable
+from harmonizers.melody_tracks import Tracks
 from harmonizers.models.system_files import load_record
 from harmonizers.names import HUMAN
 from harmonizers.systems import missing_systems_notes, system_names
@@ -164,6 +166,7 @@ def _grid(
     with scan_files(str(keys["stimuli"]), packed, systems) as grid:
         faults = [f"{name}: {cause}." for name, cause in grid.faults.values()]
         _refuse_unreadable(grid)
+        draft.inventory["tracks"] = _tracks(grid)
     if len(grid.systems) > MOST_VERSIONS_LISTED:
         raise PatternError(
             f"Read as {grid.layout}, the files are of {len(grid.systems):,} systems. "
@@ -189,6 +192,19 @@ def _refuse_unreadable(grid: ClipGrid) -> None:
         faults += [printable(f"{name}: {cause}") for name, cause in read.faults]
     if faults:
         raise InputError("\n".join(["No clip that was tried can be read:", *faults]))
+
+
+def _tracks(grid: ClipGrid) -> dict[str, list[tuple[str, str]]]:
+    """Those of each system's first file of notes."""
+    firsts: dict[str, list[Source]] = {}
+    for cell, files in grid.files.items():
+        if cell not in grid.faults and not is_recording(files[0].name):
+            firsts.setdefault(cell.system, files)
+    found = {}
+    for system, files in islice(firsts.items(), MOST_VERSIONS_LISTED):
+        for performance in read_versions({system: files}).performances.values():
+            found[system] = Tracks(performance).options()
+    return found
 
 
 def _whole_pattern(pattern: str, upload: str, packed: Path) -> str:

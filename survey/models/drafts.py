@@ -21,6 +21,7 @@ class Inventory(TypedDict, total=False):
     layout: str
     files: list[tuple[str, str, str]]  # melody, system and the file's name
     images: list[tuple[str, str]]  # melody and system; release 1.1.0 stored none
+    tracks: dict[str, list[tuple[str, str]]]  # by system: how to ask for each, and its label
     corpus_systems: list[str]
     corpus_melodies: int
     notes: list[str]

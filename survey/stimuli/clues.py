@@ -14,7 +14,7 @@ class Clue(NamedTuple):
     of: Callable[[Stimulus], Any]
     differs: Callable[[Any, Any], int]
     words: tuple[str, str]
-    show: Callable[[Any], str]
+    show: Callable[[Any], str] | None
     remedy: str
     least_share: float = 0
 
@@ -41,6 +41,7 @@ def _look(clip: Stimulus) -> str | None:
     return f"{look} with fermatas" if clip.traits.get("fermatas") else look
 
 
+PITCH_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 SECONDS, UNIFORM = "{:.1f} s".format, 'Set voicing = "uniform"'
 CLUES = (
     Clue(
@@ -83,6 +84,22 @@ CLUES = (
         ("is slower", "is faster"),
         "{:.0f} a minute".format,
         "Correct the files, or set `tempo`",
+    ),
+    Clue(
+        "rhythm",
+        _trait("rhythm"),
+        lambda a, b: int(a != b),
+        ("", "has other onsets or lengths in its melody"),
+        None,
+        "Put its chords under the melody that it was given, without quantizing that",
+    ),
+    Clue(
+        "register",
+        _trait("register"),
+        _by(6),
+        ("has its melody lower", "has its melody higher"),
+        lambda pitch: f"around {PITCH_NAMES[round(pitch) % 12]}{round(pitch) // 12 - 1}",
+        "Give every version the melody in the same octave",
     ),
     Clue(
         "instruments",

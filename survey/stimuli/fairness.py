@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import Any, NamedTuple, TypedDict
 
-from harmonizers.errors import counted, some
+from harmonizers.errors import counted, listed, some
 from survey.models import Stimulus, Study
 from survey.stimuli.advice import song_count
 from survey.stimuli.clues import CLUES, Clue
@@ -46,7 +46,7 @@ def giveaways(study: Study) -> list[StudyWarning]:
         if clip.system in protocol.systems or clip.system in protocol.reference_systems:
             clips[clip.melody.name][clip.system] = clip
     found = [warning for clue in CLUES for warning in _odd_systems(clue, clips, protocol)]
-    return [*found, *_identical(clips), *_few_songs(study)]
+    return [*found, *_lacking(clips, protocol), *_identical(clips), *_few_songs(study)]
 
 
 def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
@@ -70,13 +70,49 @@ def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[Study
         enough = max(ONE_WAY * len(differences), clue.least_share * len(values[system]))
         if one_way and len(one_way) >= enough:
             melodies, (_, way, own, usual) = [each.melody for each in one_way], one_way[0]
-            of_all = counted(len(values[system]), "melody", "melodies")
+            example = f"{clue.show(own)} against {clue.show(usual)}" if clue.show else ""
+            where = _where(melodies, len(values[system]), example)
             message = (
-                f"'{system}' {clue.words[way > 0]} than the other versions in {len(melodies)} of "
-                f"its {of_all} ({some(melodies)}; in the first, "
-                f"{clue.show(own)} against {clue.show(usual)}). {clue.remedy}."
+                f"'{system}' {clue.words[way > 0]} than the other versions {where}. {clue.remedy}."
             )
             yield StudyWarning(kind=clue.kind, systems=[system], melodies=melodies, message=message)
+
+
+def _where(melodies: Sequence[str], of_all: int, example: str) -> str:
+    names = f"{some(melodies)}; in the first, {example}" if example else some(melodies)
+    return f"in {len(melodies)} of its {counted(of_all, 'melody', 'melodies')} ({names})"
+
+
+def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
+    """These need no majority: a version without melody or chords is the odd one anyway."""
+    for system in protocol.systems:
+        own = {melody: each[system].traits for melody, each in clips.items() if system in each}
+        if melodies := [melody for melody in own if own[melody].get("lacks_melody")]:
+            message = (
+                f"'{system}' lacks the melody of the other versions "
+                f"{_where(melodies, len(own), '')}. If its files hold only chords, list each with "
+                "the melody's file in a table, so that they sound together."
+            )
+            yield StudyWarning(
+                kind="no_melody", systems=[system], melodies=melodies, message=message
+            )
+        if melodies := [melody for melody in own if own[melody].get("bare_bars")]:
+            melodies.sort(key=lambda melody: -len(own[melody]["bare_bars"]))
+            where = _where(melodies, len(own), _bar_ranges(own[melodies[0]]["bare_bars"]))
+            message = (
+                f"'{system}' leaves bars bare that other versions harmonize, {where}. "
+                "Check that its chords were not cut short or lost."
+            )
+            yield StudyWarning(
+                kind="no_chords", systems=[system], melodies=melodies, message=message
+            )
+
+
+def _bar_ranges(bars: Sequence[int]) -> str:
+    """Such as "bars 2, 5 to 8"."""
+    firsts, lasts = ([bar for bar in bars if bar + step not in bars] for step in (-1, 1))
+    ranges = [f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True)]
+    return f"{'bars' if len(bars) > 1 else 'bar'} {listed(ranges)}"
 
 
 def _usual(clue: Clue, known: Mapping[str, Any], judged: Sequence[str], human: str | None) -> Any:

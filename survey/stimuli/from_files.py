@@ -16,10 +16,13 @@ from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, refuse
 from harmonizers.io.parallel import in_processes
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
+from harmonizers.melody_tracks import TAKEN
+from harmonizers.music.tunes import songs_by_tune
 from harmonizers.music.version import Version
 from harmonizers.new_melodies import harmonized
 from harmonizers.render.level import TARGET_LUFS
 from harmonizers.voicings import voicings
+from survey.models import PoolMelody
 from survey.provenance import FilesProvenance, Provenance
 from survey.stimuli.scores import Picture
 from survey.stimuli.selection import draw_melodies, gaps_of, models_of, with_files
@@ -28,6 +31,7 @@ from survey.studyfile.defaults import MELODY
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 Fault = tuple[str, str]  # a file, and why it cannot be used
+FILES_NAMED = 3
 
 
 def music_of_files(protocol: Protocol, grid: ClipGrid) -> StudyMusic:
@@ -42,10 +46,11 @@ def music_of_files(protocol: Protocol, grid: ClipGrid) -> StudyMusic:
     }
     pictures = _supplied_pictures(grid, read, faults) if protocol.show_score else {}
     refuse([*faults, *_unfit(protocol, grid, read)])
-    _print_remarks(found)
+    _print_remarks(found, grid)
 
     versions = {stored_cell(protocol, cell): version for cell, version in read.items()}
     leads = {name: own.lead for name, own in found.items() if own.lead}
+    _join_equal_melodies(melodies, leads, grid)
     needs_alone = MELODY in protocol.references and MELODY not in grid.systems
     if (models or needs_alone) and (lost := [name for name in found if name not in leads]):
         raise InputError(
@@ -86,7 +91,9 @@ def _read(
     readable = grid.files.keys() - grid.faults.keys()
     jobs = [{cell.system: grid.files[cell] for cell in row if cell in readable} for row in rows]
     alone = MELODY if MELODY in protocol.references else None
-    read = partial(read_versions, tempo=protocol.tempo, alone=alone)
+    read = partial(
+        read_versions, tempo=protocol.tempo, alone=alone, melody_tracks=protocol.melody_tracks
+    )
     found = dict(zip(melodies, in_processes(read, jobs, "Reading files"), strict=True))
     faults = [grid.faults[cell] for row in rows for cell in row if cell in grid.faults]
     return found, faults + [fault for own in found.values() for fault in own.faults]
@@ -120,13 +127,31 @@ def _supplied_pictures(
     return pictures
 
 
-def _print_remarks(found: Mapping[str, MelodyVersions]) -> None:
-    files_by_remark = defaultdict(list)
+def _print_remarks(found: Mapping[str, MelodyVersions], grid: ClipGrid) -> None:
+    """Each once for a system."""
+    systems = {each.name: cell.system for cell, sources in grid.files.items() for each in sources}
+    files = defaultdict(list)
     for own in found.values():
-        for name, remark in own.remarks:
-            files_by_remark[remark].append(name)
-    for remark, names in files_by_remark.items():
-        note(printable(f"{some(names)}: {remark}."))
+        for name, remark in dict.fromkeys(own.remarks):
+            files[systems[name], remark].append(name)
+    for (system, remark), names in sorted(files.items()):
+        note(printable(f"'{system}' ({some(names, FILES_NAMED)}): {remark}."))
+    if any(TAKEN in remark for _, remark in files):
+        note("If another track is the melody, choose it in `melody_tracks`.")
+
+
+def _join_equal_melodies(
+    melodies: Sequence[PoolMelody], leads: Mapping[str, Version], grid: ClipGrid
+) -> None:
+    """Gives them one song, so that the statistics count it once."""
+    songs = songs_by_tune({name: lead.melody for name, lead in leads.items()}, grid.songs)
+    joined = defaultdict(list)
+    for melody in melodies:
+        if (song := songs.get(melody.name, melody.song)) != melody.song:
+            melody.song = song
+            joined[song].append(melody.name)
+    for song, names in joined.items():
+        note(printable(f"The same melody as '{song}', so one song with it: {some(names)}."))
 
 
 def _provenance(

@@ -23,6 +23,7 @@ from harmonizers.traits import Traits
 from survey import clips
 from survey.models import PoolMelody, Stimulus, StoredVersion
 from survey.provenance import Provenance
+from survey.stimuli.compared_traits import compared_traits
 from survey.stimuli.control_clips import decoys, volume_sample
 from survey.stimuli.scores import Picture, make_pictures
 from survey.stimuli.stored import FORMAT, packed
@@ -58,6 +59,8 @@ def make_material(protocol: Protocol, music: StudyMusic) -> Material:
     has_notes = not all(version.recording for version in voiced.values())
     sound = sound_of(protocol).checked() if has_notes else None
     traits = {cell: _traits(version) for cell, version in voiced.items()}
+    for cell, compared in compared_traits(protocol, written, voiced).items():
+        traits[cell] |= compared
     if sound:
         _refuse_unplayable(music, traits, sound)
     audio = _render(

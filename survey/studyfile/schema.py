@@ -35,6 +35,7 @@ MOST_MELODIES, MOST_SYSTEMS = 2000, 50
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
 SystemName = Annotated[str, Field(min_length=1, max_length=200)]
+TrackName = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
 # SONA's own XXXX, nothing, or another tool's placeholder, such as %SURVEY_CODE% or ${e://Field/id}.
 SONA_PLACEHOLDER = re.compile(
     r"(?<=[?&](?i:survey_code)=)(?!\{id\})([Xx]*|[%$\[{<][^&#]*)(?=[&#]|$)"
@@ -114,6 +115,7 @@ class Protocol(TaskOptions):
     soundfont: str | None = None
     engine: str | None = None
     voicing: str = AS_WRITTEN
+    melody_tracks: dict[SystemName, TrackName] = {}
     show_score: bool = False
     audio_format: Literal["flac", "mp3"] = "flac"
 
@@ -216,6 +218,9 @@ class Protocol(TaskOptions):
             raise ValueError("'corpus' is required, or 'stimuli' for files of your own")
         if self.voicing != AS_WRITTEN and not self.stimuli:
             raise ValueError("voicing is for `stimuli`. A corpus's chords are all voiced alike")
+        if self.melody_tracks and not self.stimuli:
+            raise ValueError("melody_tracks is for `stimuli`. A corpus has its melodies already")
+        require(self.melody_tracks, [*self.systems, *self.references], "version of this study")
         refuse_repeats(self.systems, "system")
         refuse_repeats(self.references, "reference")
         refuse_repeats((criterion.name for criterion in self.criteria), "criterion")

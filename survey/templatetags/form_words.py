@@ -19,6 +19,7 @@ FIELDS = {
     "labels": "answers to choose from",
     "corpus": "corpus",
     "contact": "contact",
+    "melody_tracks": "the melody's track, under Music",
 }
 # Advice that only fits a study file or a terminal.
 PHRASES = {

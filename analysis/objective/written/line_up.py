@@ -10,6 +10,7 @@ from harmonizers.errors import counted, some
 from harmonizers.music.alignment import Alignment, find_melody
 from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.meters import Meter, commonest, meter_changes
+from harmonizers.music.tunes import songs_by_tune
 from harmonizers.music.version import Version
 
 MOST_NAMED = 30
@@ -62,13 +63,8 @@ class LineUp:
 
     def songs(self) -> dict[str, str]:
         """By melody. Where no song is given, one tune under several names is one song."""
-        songs, first = {}, dict[object, str]()
-        for melody, song in {entry.melody: entry.song for entry in self._entries}.items():
-            notes = self._leads[melody].melody
-            start, _, pitch = notes[0]
-            tune = tuple((round(note.onset - start, 2), note.pitch - pitch) for note in notes)
-            songs[melody] = first.setdefault(tune, melody) if song == melody else song
-        return songs
+        tunes = {entry.melody: self._leads[entry.melody].melody for entry in self._entries}
+        return songs_by_tune(tunes, {x.melody: x.song for x in self._entries if x.song != x.melody})
 
     def warnings(self) -> Iterator[str]:
         melodies = defaultdict(list)

@@ -24,6 +24,7 @@ from harmonizers.folder_scan.layouts import BY_PEOPLE
 from harmonizers.folder_scan.listing import is_recording
 from harmonizers.folder_scan.sources import scan_files
 from harmonizers.io.parallel import in_processes, in_turn
+from harmonizers.io.text import name_key
 from harmonizers.music.meters import commonest
 
 LIKE_THE_MELODY = re.compile(r"(?i)melod(y|ies)")
@@ -104,11 +105,11 @@ def _system(
             return None
         warnings.append(f"By its name, '{guesses[0]}' is taken for {option}.")
         return guesses[0]
-    spelling = {name.casefold(): name for name in grid.systems}
-    if given not in grid.systems and given.casefold() not in spelling:
+    spelling = {name_key(name): name for name in grid.systems}
+    if given not in grid.systems and name_key(given) not in spelling:
         advice = suggestion(given, grid.systems)
         raise InputError(f"{option}: no file is of the system '{given}'. {advice}")
-    return given if given in grid.systems else spelling[given.casefold()]
+    return given if given in grid.systems else spelling[name_key(given)]
 
 
 def _with_chords(

@@ -4,12 +4,13 @@ from collections import Counter
 from dataclasses import dataclass
 
 from harmonizers.errors import InputError
-from survey.editor.forms.step_form import StepForm, choice, put
+from survey.editor.forms.step_form import Fields, StepForm, choice, put
 from survey.editor.recording_limits import MADE_VERSIONS
 from survey.studyfile.defaults import MELODY, Keys
 
 ROLES = {"systems": "Judged", "references": "Heard first, not judged", "": "Left out"}
 MOST_ROWS = 300
+TRACK = "track"  # how the names of the fields for `melody_tracks` begin
 
 
 @dataclass
@@ -48,13 +49,27 @@ class MusicForm(StepForm):
         hint = "The report says how near the other systems come to it."
         human = choice("Which of the judged did a person write?", protocol.human, people, hint)
         self.group("People and programs", {"human": human})
+        if tracks := self._track_fields():
+            hint = "It is found by comparing the versions. Choose it if a build took the wrong one."
+            self.group("Which track is the melody?", tracks, hint, not protocol.melody_tracks)
+
+    def _track_fields(self) -> Fields:
+        """For each version whose files have several tracks, or whose track is chosen."""
+        fields, found = {}, self.design.draft.inventory.get("tracks", {})
+        for place, name in enumerate(self.design.versions):
+            options, chosen = dict(found.get(name, ())), self.protocol.melody_tracks.get(name, "")
+            if len(options) > 1 or chosen:
+                options = {"": "Find it"} | options
+                options.setdefault(chosen, chosen)
+                fields[f"{TRACK}{place}"] = choice(f"The melody of {name}", chosen, options)
+        return fields
 
     def write(self, keys: Keys) -> None:
         versions = self.design.versions
         roles = {name: self.cleaned_data.get(f"role{at}") for at, name in enumerate(versions)}
         if "systems" not in roles.values():
             raise InputError("Choose at least one version to be judged.")
-        if set(self.changed_data) - {"human"}:
+        if any(name.startswith("role") for name in self.changed_data):
             for key in filter(None, ROLES):
                 in_order = dict.fromkeys([*getattr(self.protocol, key), *versions])
                 keys[key] = [name for name in in_order if roles[name] == key]
@@ -63,6 +78,11 @@ class MusicForm(StepForm):
             put(keys, "human", human)
         elif human and roles[human] != "systems":
             keys.pop("human", None)
+        tracks = keys.get("melody_tracks", {})
+        for place, name in enumerate(versions):
+            if f"{TRACK}{place}" in self.changed_data:
+                put(tracks, name, self.cleaned_data[f"{TRACK}{place}"])
+        put(keys, "melody_tracks", tracks or None)
 
     def rows(self) -> list[GridRow]:
         """Those with gaps come first."""
