@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
+from harmonizers.errors import counted
 from harmonizers.formats.melody_choice import LOWEST_MELODY, Likeness, label, named
 from harmonizers.formats.midi.writer import TICKS
 from harmonizers.formats.performance import Performance, candidate_of
@@ -65,9 +66,9 @@ class Tracks:
         return [
             (
                 name if name and names.count(name) == 1 else str(index + 1),
-                f"Track {label(self.candidates, index)}, {len(self._parts[index].played):,} notes",
+                f"Track {label(self.candidates, index)}, {counted(len(each.pitches), 'note')}",
             )
-            for index, name in enumerate(names)
+            for index, (name, each) in enumerate(zip(names, self.candidates, strict=True))
         ]
 
     def share_of(self, tune: Sequence[Note]) -> float:

@@ -1,5 +1,7 @@
 """Small files such as a researcher's systems write."""
 
+from random import Random
+
 import mido
 import numpy as np
 import soundfile
@@ -15,6 +17,12 @@ TUNES = [
 # Model-labelled chords: C, Am7, G7 over B, and F.
 CHORDS = [(48, 52, 55), (45, 48, 52, 55), (47, 50, 53, 55), (41, 45, 48)]
 TICKS = 480
+
+
+def long_tune(seed):
+    """Four bars of quarter notes, as `track` takes them."""
+    scale = (67, 69, 71, 72, 74, 76, 77, 79)
+    return [(beat, 1, pitch) for beat, pitch in enumerate(Random(seed).choices(scale, k=16))]
 
 
 def track(notes, program=0, channel=0, name="", extra=()):

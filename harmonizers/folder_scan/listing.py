@@ -12,13 +12,18 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
-from harmonizers.formats import AUDIO_SUFFIXES, MIDI_SUFFIXES, MUSICXML_SUFFIXES
+from harmonizers.formats import (
+    AUDIO_SUFFIXES,
+    MIDI_SUFFIXES,
+    MUSICXML_SUFFIXES,
+    RARER_MIDI_SUFFIXES,
+)
 from harmonizers.io.paths import unpacking_folder
 from harmonizers.io.progress import track
 from harmonizers.io.text import EAST_ASIAN, MEGABYTE, SAMPLE_BYTES, decode, printable
 
 # In order of preference, where the same clip is there in two formats.
-MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *AUDIO_SUFFIXES)
+MUSIC_SUFFIXES = (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES, ".abc", *AUDIO_SUFFIXES, *RARER_MIDI_SUFFIXES)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
 # What lies beside a model's music. Any other file may be music in a format that we cannot read.

@@ -49,10 +49,12 @@ def _kept(
     for name, _ in Counter(name for name, _ in pairs).most_common():
         spellings[key(name)].append(name)
     kept, apart = {}, []
-    for names in spellings.values():
+    for shared, names in spellings.items():
         own = [partner for name in names for partner in partners[name]]
-        wanted = [name for name in names if name in known]
-        if len(set(own)) < len(own) or len(wanted) > 1:
+        wanted = [name for name in dict.fromkeys(known) if key(name) == shared]
+        if len(wanted) > 1 and len(names) == 1:
+            kept[names[0]] = names[0]
+        elif len(set(own)) < len(own) or len(wanted) > 1:
             apart += names
         else:
             kept |= dict.fromkeys(names, (wanted or names)[0])

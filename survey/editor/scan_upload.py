@@ -33,7 +33,7 @@ from survey.jobs import stored_files
 from survey.jobs.cleanup import remove_unused_uploads
 from survey.models import Inventory, Job, StudyDraft, Upload
 from survey.stimuli.pool import count_different
-from survey.studyfile.defaults import Keys, listed
+from survey.studyfile.defaults import Keys, versions_named
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import sona_fault
 from survey.studyfile.writer import rewritten
@@ -97,7 +97,7 @@ def _read(draft: StudyDraft, given: dict[str, Any], earlier_upload: str, folder:
         draft.inventory = _of_corpus(keys)
     if keys.get("stimuli"):
         # The systems guide the detection of the layout. Those of a dropped pattern may be wrong.
-        systems = [] if given.get("pattern") == "" else listed(keys.get("systems"))
+        systems = [] if given.get("pattern") == "" else versions_named(keys)
         grid = _grid(draft, keys, pattern, systems, folder)
         refuse_python_classes(keys, grid.systems)
     if not draft.text and not study_file:

@@ -17,6 +17,7 @@ from harmonizers.traits import Traits
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 TUNES_TRIED = 3
+SHORTEST_EXCERPT = 8  # notes
 # In quarter notes: less than swing moves a quaver. A length may also differ by a share of itself.
 SLACK, LENGTH_SHARE = 0.13, 0.2
 OTHER_RHYTHM = 0.02  # the share of a melody's notes that may differ
@@ -95,8 +96,9 @@ def _holding_the_tune(row: Mapping[str, Version]) -> list[str]:
 
 
 def _is_one_tune(one: Sequence[Note], other: Sequence[Note]) -> bool:
-    """Also if one is an excerpt of the other."""
-    return one == other or bool(share_held(one, other) or share_held(other, one))
+    """Also if the other is an excerpt, with too many notes to fit by chance."""
+    is_telling = len(other) >= SHORTEST_EXCERPT
+    return one == other or bool(share_held(one, other) or (is_telling and share_held(other, one)))
 
 
 def _completeness(version: Version) -> int:

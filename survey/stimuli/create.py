@@ -39,7 +39,7 @@ from survey.stimuli.material import Material, make_material
 from survey.stimuli.restore import restore
 from survey.stimuli.selection import decided_by_files, protocol_for
 from survey.studyfile.default_texts import with_default_wording
-from survey.studyfile.defaults import listed
+from survey.studyfile.defaults import versions_named
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import with_contacts
@@ -67,7 +67,7 @@ def create_from_file(
     if study := _frozen(str(keys.get("slug"))):
         _adjust(study, file, who, seen)
     elif stimuli and isinstance(stimuli, str):
-        with scan_files(stimuli, file.folder, listed(keys.get("systems"))) as grid:
+        with scan_files(stimuli, file.folder, versions_named(keys)) as grid:
             for line in (f"Layout: {grid.layout}", *grid.notes):
                 note(printable(line))
             protocol = file.located(protocol_for(file, grid))

@@ -13,6 +13,7 @@ from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, refuse
 from harmonizers.folder_scan.sources import scan_files
 from harmonizers.io.parallel import in_threads
 from harmonizers.io.progress import note
+from harmonizers.io.text import name_key
 from harmonizers.render.clips import ClipSpec, RenderSettings, clip_names, render_clips
 from harmonizers.render.encode import encode
 from harmonizers.render.huggins import render_huggins
@@ -49,7 +50,9 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
         causes.append(str(error))
     if stimuli and _still_absent(lost):
         try:
-            with scan_files(stimuli, file.folder, protocol.systems) as grid:
+            with scan_files(
+                stimuli, file.folder, [*protocol.systems, *protocol.references]
+            ) as grid:
                 _from_files(study, protocol, grid, _still_absent(lost))
         except InputError as error:
             causes.append(str(error))
@@ -57,9 +60,7 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     clips.publish(restored, damaged)
     note(f"Restored {len(restored):,} of {len(lost):,} lost clips and images.")
     if absent:
-        changed = (
-            "The files, the SoundFont, the engine or the decoder differ from the study's."
-        )
+        changed = "The files, the SoundFont, the engine or the decoder differ from the study's."
         raise InputError(
             f"'{study.slug}' still lacks {some(sorted(absent))}, which cannot be made as "
             f"participants met them. {' '.join(dict.fromkeys(causes)) or changed} "
@@ -102,9 +103,12 @@ def _from_files(study: Study, protocol: Protocol, grid: ClipGrid, lost: Collecti
     """Recordings and supplied images."""
     settings = RenderSettings(None, _channels(study), protocol.audio_format)
     cells = {stored_cell(protocol, cell): cell for cell in grid.files}
+    # Release 1.1.0 kept each spelling of a name.
+    respelled = {tuple(map(name_key, stored)): cell for stored, cell in cells.items()}
     specs, released, pictures, faults = [], [], [], []
     for each in _stimuli_of(study, lost):
-        if not (cell := cells.get(Cell(each.melody.name, each.system))):
+        own = Cell(each.melody.name, each.system)
+        if not (cell := cells.get(own) or respelled.get(tuple(map(name_key, own)))):
             continue
         if each.image in lost and (image := grid.images.get(cell)):
             pictures.append(Picture(picture_name(supplied(image.path)), image.path))

@@ -54,6 +54,12 @@ def _code(value: Any) -> Any:
     return value.lower().replace("_", "-") if isinstance(value, str) else value
 
 
+def versions_named(keys: Keys) -> list[str]:
+    """The systems, references and human version of a file that is not yet validated."""
+    human = [str(keys["human"])] if "human" in keys else []
+    return [*listed(keys.get("systems")), *listed(keys.get("references")), *human]
+
+
 def listed(value: object) -> list[str]:
     return list(map(str, value)) if isinstance(value, list | tuple) else []
 
