@@ -1,5 +1,6 @@
 """The options that would let a column of refused ratings be read."""
 
+import re
 from collections.abc import Iterable
 
 from analysis.answers import cells
@@ -14,6 +15,10 @@ USUAL_SCALES = (
 LEAST_SHARE_OUTSIDE = 0.05
 LEAST_VALUES_OF_A_SLIDER = 4
 MOST_WORDS_SHOWN = 12
+CODES_FOR_NO_ANSWER = {-999, -99, -9, 99, 999}
+NO_ANSWER = re.compile(
+    r"(i )?(don.?t|do not|can.?t|cannot) (know|tell|say)|no (answer|opinion)|not applicable|skipped"
+)
 
 
 def about_the_scale(texts: Iterable[str], points: range, criterion: str) -> str:
@@ -21,9 +26,16 @@ def about_the_scale(texts: Iterable[str], points: range, criterion: str) -> str:
     texts = [text for text in texts if not cells.is_blank(text)]
     meanings = {text: cells.number_in(text) for text in dict.fromkeys(texts)}
     if words := [text for text, number in meanings.items() if number is None]:
+        if all(NO_ANSWER.fullmatch(cells.folded(word)) for word in words):
+            pairs = " ".join(shell_word(f"{word}=") for word in words[:MOST_WORDS_SHOWN])
+            return f"\nTo count it as no answer: --words {pairs}"
         pairs = " ".join(shell_word(f"{word[:60]}=NUMBER") for word in words[:MOST_WORDS_SHOWN])
         return f" Or give each word its number, or nothing for no answer: --words {pairs}"
     numbers = [number for text in texts if (number := meanings[text]) is not None]
+    outside = {number for number in numbers if not points[0] <= number <= points[-1]}
+    if len(outside) == 1 and outside <= CODES_FOR_NO_ANSWER:
+        code = next(text for text, number in meanings.items() if number in outside)
+        return f"\nIf it stands for no answer: --words={shell_word(f'{code}=')}"
     advice = (
         f" These ratings run from {min(numbers):g} to {max(numbers):g}. "
         "If their scale is another, give it as --scale LOW,HIGH."

@@ -4,11 +4,10 @@ import re
 from urllib.parse import unquote
 
 from analysis.answers.elsewhere.column_names import CLIP_FILE, usual_meaning
-from analysis.answers.elsewhere.patterns import PLACEHOLDER, Proposal, parts_of, proposals
+from analysis.answers.elsewhere.patterns import PLACEHOLDER, SUFFIX, Proposal, parts_of, proposals
 from analysis.answers.elsewhere.table import Table
 from harmonizers.errors import shell_word, some
 
-SUFFIX = re.compile(r"\.(wav|mp3|ogg|oga|opus|flac|m4a|aac|aiff?|webm|mp4|midi?)\b", re.IGNORECASE)
 SOURCE_ATTRIBUTE = re.compile(r"""\bsrc\s*=\s*["']?([^"'>]+)""", re.IGNORECASE)
 
 
@@ -44,7 +43,9 @@ def name_the_clips(table: Table) -> None:
         advice = f"They are such as {some(clips, 3)}." if clips else clip_advice(table)
         raise table.no_answers(f"--clips: no clip's path matches the pattern. {advice}")
 
-    origin = f"the paths under {' and '.join(table.headings.get(x, 'stimulus') for x in columns)}"
+    headings = [table.headings.get(x) or table.told[CLIP_FILE] for x in columns]
+    origin = f"the paths under {' and '.join(headings)}"
+    table.clerical.update(columns)
     table.say(f"The clips' paths are read as --clips {shell_word(pattern)}.")
     for side, column in sides.items():
         if others := [clip for clip in _clips_of(table, [column]) if clip not in parts]:

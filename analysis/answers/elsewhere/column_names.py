@@ -54,6 +54,16 @@ USUAL_NAMES = {
     rf"{NAMED}|song_?(id|name)",
     "criterion": r"criteria|attribute|dimension|aspect|metric|question",
 }
+# Small numbers that stand beside ratings, and are none.
+BOOKKEEPING = re.compile(
+    r"((trial|presentation)_?)?(order|position|index|number)|block|page|group|rt|seconds|duration"
+    r"|((response|reaction|listening)_?)?time|(n_?|num_?)?(re)?plays|(play|click|listen)_?count"
+    r"|years(_of_\w+)?|(music|musical|training)_(years|experience)"
+)
+
+
+def is_bookkeeping(column: str) -> bool:
+    return bool(BOOKKEEPING.fullmatch(short_name(column)))
 
 
 def is_ours(column: str) -> bool:

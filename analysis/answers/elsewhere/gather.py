@@ -130,7 +130,7 @@ def _read_columns(table: Table) -> dict[str, str]:
 
 
 def _under_our_names(table: Table) -> pd.DataFrame:
-    columns = _read_columns(table) | {name: name for name in (PLACE, ROW, SOURCE)}
+    columns = _read_columns(table) | {name: name for name in (PLACE, ROW, SOURCE, FILE, SHEET)}
     if OUR_OWN_COLUMN in table.headings:
         columns[OUR_OWN_COLUMN] = OUR_OWN_COLUMN
     rows = pd.DataFrame({ours: table.cells[column] for ours, column in columns.items()})
@@ -156,8 +156,7 @@ def _what_was_taken(table: Table) -> list[str]:
     if same := [ours for ours, text in origins.items() if text == ours]:
         pairs.append(f"{', '.join(same)} as named")
     lead = f"Read as saved by {table.tool}. " if table.tool else ""
-    unread = [table.headings[x] for x in table.free() if x not in read.values()]
-    unread = [text[:60] for text in unread if f"paths under {text}" not in " ".join(pairs)]
+    unread = [table.headings[x][:60] for x in table.free() if x not in read.values()]
     rest = f" Not read: {some(unread, MOST_LISTED)}." if unread else ""
     return [f"{lead}The columns are taken as: {'; '.join(pairs)}.{rest}"]
 
@@ -180,10 +179,13 @@ def _copies(rows: pd.DataFrame, account: Account) -> pd.Series:
         names = listed(list(rows.loc[is_later, SOURCE].unique()))
         account.rows[f"of {names}, copied from an earlier file or sheet"] = int(is_later.sum())
         return is_later
+    has_one_each = participant.groupby(rows[SOURCE]).nunique().max() == 1
+    noun = "file" if rows[FILE].nunique() == rows[SOURCE].nunique() else "sheet"
+    is_named = rows[noun.upper()].nunique() == rows[SOURCE].nunique()
     account.sentences.append(
         f"{counted(participant[is_later].nunique(), 'participant ID')} in several files or sheets: "
-        "each is taken as one listener. If they are different people, give them different IDs; "
-        "if each file is one person, add --column participant=file"
+        "each is taken as one listener. If they are different people, give them different IDs"
+        + (f", or add --column participant={noun}" if has_one_each and is_named else ".")
     )
     return pd.Series(False, rows.index)
 

@@ -14,6 +14,7 @@ from analysis.answers.elsewhere.column_names import (
     SYSTEMS,
     usual_meaning,
 )
+from analysis.answers.elsewhere.patterns import as_hints
 from analysis.answers.elsewhere.table import FILE, SHEET, NoAnswers, Table
 from analysis.answers.elsewhere.worded_ratings import looks_rated
 from analysis.answers.layouts import TIES, USUAL_SIDES
@@ -23,12 +24,14 @@ from harmonizers.errors import shell_word, some
 MOST_HEADERS_SHOWN = 40
 CLIP_RATINGS = ("participant", "system", "rating")
 NO_GUESS = "HEADER"
+LEAST_SHARE_MET_AGAIN = 0.25  # two systems on every melody make it a half
 ASKED = (*RATINGS, "winner")
 RESHAPING = (
     "A row must hold one pair, or one judgement of one clip: if each system has a column, stack "
     "them into the two columns system and rating, with --stack PATTERN. The pattern describes "
     "their headings with {system}, {melody}, {criterion}, and * for any text."
 )
+UNNAMED = "If the headings name no system, rename them first, as in 'brook [ours]'."
 
 
 def unknown_headers(table: Table) -> NoAnswers:
@@ -57,13 +60,21 @@ def _advice(table: Table, missing: list[str], guessed: Mapping[str, str]) -> lis
     stacks = wide.stack_proposals(table) if is_wide else []
     is_long = "system" in guessed or bool(clip_paths.clip_columns(table))
     if stacks and (stacks[0].is_sure or not is_long or table.texts):
-        return [RESHAPING, *(each.as_hint("--stack") for each in stacks)]
+        return [RESHAPING, *as_hints(stacks, "--stack")]
     if set(unguessed) & set(SYSTEMS) and clip_paths.clip_columns(table):
         rest = [ours for ours in missing if ours not in SYSTEMS]
         rest = [ours for ours in rest if ours in guessed or not table.tool]
         more = "".join(f" {option}" for option in _options(table, rest, guessed))
-        hints = [each.as_hint("--clips") + more for each in clip_paths.clip_proposals(table)]
+        hints = as_hints(clip_paths.clip_proposals(table), "--clips", more)
         return [clip_paths.clip_advice(table), *hints]
+    rated = wide.rated_headings(table)
+    if is_wide and not is_long and not table.column("melody") and len(rated) > 1:
+        return [RESHAPING, UNNAMED]
+    if missing == unguessed == ["rating"] and len(rated) > 1 and "system" not in table.told:
+        return [
+            "Name the column of ratings, with --column rating=HEADER.",
+            f"If the criteria are {some(rated, 8)}: --stack {shell_word('{criterion}')}",
+        ]
 
     extras = ["melody", "criterion", *(["ties"] if "wins_a" in missing else [])]
     options = _options(table, [*missing, *(ours for ours in extras if ours in guessed)], guessed)
@@ -71,14 +82,27 @@ def _advice(table: Table, missing: list[str], guessed: Mapping[str, str]) -> lis
     if unguessed:
         lines.append("For HEADER, put the name of your column.")
     if "system" in unguessed:
-        for column, noun in ((SHEET, "sheet"), (FILE, "file")):
-            if len(names := list(table.cells[column].unique())) > 1:
-                lines.append(f"If the systems are {some(names)}: --column system={noun}")
-        lines.append("If all clips are of one system, put nothing: --column system=")
+        lines += _without_a_column_of_systems(table)
     if "participant" in unguessed:
         lines.append("If it is not known who answered, put nothing: --column participant=")
     if set(unguessed) - set(MAY_LACK):
         lines.append(RESHAPING)
+    return lines
+
+
+def _without_a_column_of_systems(table: Table) -> list[str]:
+    """Neither a file that is a listener's, nor one system if listeners meet a melody again."""
+    rows, lines = table.cells, []
+    participant, melody = table.column("participant"), table.column("melody")
+    for column, noun in ((SHEET, "sheet"), (FILE, "file")):
+        names = list(rows[column].unique())
+        if len(names) > 1 and (
+            not participant or rows.groupby(participant)[column].nunique().max() > 1
+        ):
+            lines.append(f"If the systems are {some(names)}: --column system={noun}")
+    clip = [x for x in (participant, melody, table.column("criterion")) if x]
+    if not (participant and melody and rows.duplicated(clip).mean() >= LEAST_SHARE_MET_AGAIN):
+        lines.append("If all clips are of one system, put nothing: --column system=")
     return lines
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -22,14 +22,18 @@ USUAL_SYSTEM = re.compile(
 )
 USUAL_CRITERION = re.compile(
     r"overall|quality|fit|fits|liking|like|mos|rhythm|(natural|coheren|musicalit|harmonicit|pleasant"
-    r"|creativ|interesting|similarit|complexit|consonan|enjoy|richness|preference)\w*"
+    r"|creativ|interest|similarit|complexit|consonan|enjoy|richness|preference)\w*|harmony"
 )
+USUAL_MELODY = re.compile(r"(melody|song|tune|piece|excerpt)_?([a-z]|\d+)|(clip|question)_?\d+")
+SUFFIX = re.compile(r"\.(wav|mp3|ogg|oga|opus|flac|m4a|aac|aiff?|webm|mp4|midi?)\b", re.IGNORECASE)
 # Of two forms that fit equally well, the first is used.
 HEADING_FORMS = (
     "{a} - {b} [{c}]", "{a}: {b} [{c}]", "{a} [{b} - {c}]", "{a} [{b}] {c}", "{a} - {b} - {c}",
     "{a} [{b}]", "{a} ({b})", "{a} - {b}", "{a}: {b}", "{a}/{b}", "{a}_{b}", "{a}-{b}", "{a}.{b}",
     "{a} {b}", "{a} {b} [{c}]", "{a}_{b}_{c}", "{a}",
 )  # fmt: skip
+CLIP_FORMS = ("*/{a}/{b}", "{a}/{b}", "*/{a}_{b}", "{a}_{b}")  # in headings, before the suffix
+BLANKS = ("FIRST", "SECOND", "THIRD")
 FOLDER_FORMS = ("{a}/{b}", "{a}/{b}_{a}", "{a}/{a}_{b}")
 FILE_FORMS = ("{a}_{b}", "{a}-{b}", "{a}.{b}", "{a} - {b}", "{a} {b}", "{a}_{b}_{c}", "{a}")
 
@@ -38,15 +42,36 @@ Parts = dict[str, dict[str, str]]  # by name, then by placeholder
 
 class Proposal(NamedTuple):
     pattern: str
-    systems: list[str]
+    names: dict[str, list[str]]  # by placeholder, in the pattern's order
     is_sure: bool  # the names themselves show which part is the system
 
-    def as_hint(self, option: str) -> str:
-        return f"If the systems are {some(self.systems, 8)}: {option} {shell_word(self.pattern)}"
+    @property
+    def systems(self) -> list[str]:
+        return self.names["system"]
+
+
+def as_hints(readings: Sequence[Proposal], option: str, more: str = "") -> list[str]:
+    """Of several readings all but one are wrong, so what they differ in is left to be filled in."""
+    if not readings:
+        return []
+    pattern, names, _ = first = readings[0]
+    if len(readings) == 1 or first.is_sure:
+        return [
+            f"If the systems are {some(first.systems, 8)}: {option} {shell_word(pattern)}{more}"
+        ]
+    unsure = [x for x in names if any(each.names[x] != names[x] for each in readings)]
+    lines = []
+    for role, blank in zip(unsure, BLANKS, strict=False):
+        pattern = pattern.replace(f"{{{role}}}", f"{{{blank}}}")
+        lines.append(f"{blank} stands for {some(names[role], 8)}.")
+    advice = f"Put {' or '.join(sorted(unsure, reverse=True))} for each word in capitals"
+    return [*lines, f"{advice}: {option} {shell_word(pattern)}{more}"]
 
 
 def check_pattern(pattern: str, option: str) -> None:
     found = PLACEHOLDER.findall(pattern)
+    if blanks := [name for name in found if name in BLANKS]:
+        raise InputError(f"{option}: for {blanks[0]}, put what it is: system, melody or criterion.")
     if unknown := [name for name in found if name not in NAMES]:
         advice = suggestion(unknown[0], NAMES)
         raise InputError(f"{option}: {{{unknown[0]}}} is not ours. {advice} * stands for any text.")
@@ -74,7 +99,7 @@ def parts_of(
 
     def merit(parts: Parts) -> tuple[bool, int]:
         values = _values(parts).values()
-        return any(_names_systems(each, systems) for each in values), -sum(map(len, values))
+        return any(names_systems(each, systems) for each in values), -sum(map(len, values))
 
     return max(readings, key=merit)
 
@@ -99,7 +124,8 @@ def proposals(
         if found and (is_crossed or found[0].is_sure or len(varying) == 1):
             # A stray name that a loose form lets in adds more parts than it adds matches.
             economy = len(parts) - sum(map(len, varying.values()))
-            merit = found[0].is_sure, is_crossed, economy, len(varying), len(parts)
+            is_named = names_systems(found[0].systems, systems)
+            merit = found[0].is_sure, is_named, is_crossed, economy, len(varying), len(parts)
             if merit > best[0]:
                 best = merit, found
     return best[1]
@@ -108,9 +134,11 @@ def proposals(
 def _readings(
     form: str, values: Mapping[str, list[str]], systems: Collection[str]
 ) -> Iterator[Proposal]:
-    of_systems = [key for key in values if _names_systems(values[key], systems)]
+    of_systems = [key for key in values if names_systems(values[key], systems)]
     of_criteria = [key for key in values if key not in of_systems and _names_criteria(values[key])]
-    wanted = ["system", *(["criterion"] if of_criteria else []), "melody"]
+    # Without a known system, a third part is more likely the rest of a name.
+    has_criteria = of_criteria or (of_systems and len(values) == len(BLANKS))
+    wanted = ["system", *(["criterion"] if has_criteria else []), "melody"]
     if not len(of_criteria) < len(values) <= len(wanted):
         return
     for roles in permutations(wanted[: len(values)]):
@@ -119,14 +147,20 @@ def _readings(
             continue
         if of_criteria and key_of["criterion"] not in of_criteria:
             continue
+        if any(_names_melodies(values[key]) for role, key in key_of.items() if role != "melody"):
+            continue
         pattern = form
         for role, key in key_of.items():
             pattern = pattern.replace(f"{{{key}}}", f"{{{role}}}")
-        is_sure = len(of_systems) == 1 and len(of_criteria) <= 1
-        yield Proposal(pattern, values[key_of["system"]], is_sure)
+        is_sure = len(of_systems) == 1 and len(of_criteria) == bool(has_criteria)
+        yield Proposal(pattern, {role: values[key] for role, key in key_of.items()}, is_sure)
 
 
 def _heading_forms(names: Collection[str]) -> list[str]:
+    suffixes = [found[0] for found in map(SUFFIX.search, names) if found]
+    if 2 * len(suffixes) > len(names) and len(set(suffixes)) == 1:
+        ends = (suffixes[0] + end for end in ("*", " - {c}", " [{c}]"))
+        return [*(form + end for end in ends for form in CLIP_FORMS), *HEADING_FORMS]
     lead = "Answer." if all(name.casefold().startswith("answer.") for name in names) else ""
     return [lead + form for form in HEADING_FORMS]
 
@@ -165,9 +199,13 @@ def _values(parts: Parts) -> dict[str, list[str]]:
     return {key: list(dict.fromkeys(each[key] for each in parts.values())) for key in keys}
 
 
-def _names_systems(names: Collection[str], known: Collection[str]) -> bool:
+def names_systems(names: Collection[str], known: Collection[str]) -> bool:
     folded = set(map(cells.folded, known))
     return any(cells.folded(x) in folded or USUAL_SYSTEM.fullmatch(plain_name(x)) for x in names)
+
+
+def _names_melodies(names: Collection[str]) -> bool:
+    return all(USUAL_MELODY.fullmatch(plain_name(name)) for name in names)
 
 
 def _names_criteria(names: Collection[str]) -> bool:

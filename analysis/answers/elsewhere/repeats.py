@@ -39,10 +39,15 @@ def check_repeats(
     if any(column in events for column in picks):
         cause = "this clip has several values from one participant, which must not be averaged."
         _refuse(rows, key, theirs[[column for column in picks if column in events]], cause)
+    advice = _advice(picks)
+    if picks and key["participant"].nunique() == 1:
+        # Picking one of these values would drop listeners who were given the same ID.
+        option = as_word(Condition("participant", _as_named(next(iter(picks)))))
+        advice = [f"If they are different listeners: --column {option}"]
     return [
         f"In {counted(int(again.sum()), 'row')}, a participant answers on a clip again. Each "
         f"counts as a trial of its own, and so goes into the means.",
-        *_advice(picks),
+        *advice,
     ]
 
 
@@ -73,12 +78,16 @@ def _picks(key: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, list[str]]:
     return picks
 
 
+def _as_named(column: str) -> str:
+    return column.lower() if column in (FILE, SHEET) else column
+
+
 def _advice(picks: dict[str, list[str]]) -> list[str]:
     if not picks:
         return []
     # One value that stands out, such as a slider's last, says most; numbers say least.
     column = min(picks, key=lambda x: (len(picks[x]) > 1, all(map(str.isdigit, picks[x]))))
-    name, values = column.lower() if column in (FILE, SHEET) else column, picks[column]
+    name, values = _as_named(column), picks[column]
     lines = [
         f"To keep those whose {name} is {value[:60]!r}: --where {as_word(Condition(name, value))}"
         for value in values

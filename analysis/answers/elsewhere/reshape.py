@@ -3,13 +3,14 @@
 import re
 
 from analysis.answers import cells
-from analysis.answers.elsewhere import clip_paths, row_choice, wide
+from analysis.answers.elsewhere import clip_paths, ranks, row_choice, wide
 from analysis.answers.elsewhere.column_names import (
     ANSWERS,
     COUNTED,
     MAY_LACK,
     SHAPES,
     SYSTEMS,
+    is_bookkeeping,
     is_ours,
     raters_in,
     usual_meaning,
@@ -64,13 +65,16 @@ def reshape(table: Table) -> None:
             or (is_ours(column) and table.column(column))
         ):
             raise InputError(flaw)
+    ranks.tell_from_ratings(table)
     row_choice.keep_wanted(table, waiting)
     if table.tool:
         row_choice.point_out_practice(table)
 
 
 def _take_as_told(table: Table) -> None:
-    columns = table.options.columns
+    columns = dict(table.options.columns)
+    if ranks.are_stated(table):
+        del columns["rank"]
     if unknown := [name for name in columns.values() if name and not table.find(name)]:
         raise table.no_answers(f"no column {some(unknown)}. It has: {', '.join(table.headings)}.")
     table.taken |= {ours: table.find(name) or "" for ours, name in columns.items()}
@@ -146,6 +150,7 @@ def _find_the_answers(table: Table) -> None:
     spent = {*table.taken.values()}
     columns = [x for x in table.answers if x not in spent and short_name(x) not in DETAILS]
     columns = [x for x in columns if not all(map(cells.is_blank, table.cells[x].unique()))]
+    columns = [x for x in columns if not is_bookkeeping(x)] or columns
     if table.column("system_a"):
         named = [column for column in columns if usual_meaning(column) == "winner"]
         if len(named or columns) == 1:

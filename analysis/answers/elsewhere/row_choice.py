@@ -12,7 +12,7 @@ from analysis.answers.elsewhere.worded_ratings import looks_rated
 from analysis.answers.table_options import Condition
 from harmonizers.errors import counted, shell_word, some, suggestion
 
-PRACTICE = re.compile(r"(practice|practise|training|warm_?up|attention|catch)(_?\w{0,8})")
+PRACTICE = re.compile(r"(practi[cs]e|training|warm_?up|attention|catch)(_?\w{0,8})|checks?|trap")
 
 
 def keep_wanted(table: Table, conditions: Sequence[Condition]) -> None:
@@ -25,12 +25,16 @@ def keep_wanted(table: Table, conditions: Sequence[Condition]) -> None:
         by_column.setdefault((column, condition.is_wanted), []).append(condition)
     for (column, is_wanted), alike in by_column.items():
         values = {_comparable(each.value) for each in alike}
-        fits = table.each(column, _comparable).isin(values) == is_wanted
+        found = table.each(column, _comparable)
+        fits = found.isin(values) == is_wanted
         option = "--where " + " ".join(map(as_word, alike))
         if not fits.any():
             held = some([text[:60] for text in table.cells[column].unique()], 12)
             message = f"{option} leaves no row. The column holds {held}."
             raise table.no_answers(message, f"that {option} leaves out")
+        for each in alike:
+            if not (found == _comparable(each.value)).any():
+                table.say(f"--where {as_word(each)}: no row of {table.name} has that value.")
         table.drop(~fits, f"that {option} leaves out")
 
 

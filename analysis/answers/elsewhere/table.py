@@ -55,6 +55,7 @@ class Table:
     account: Account = field(default_factory=Account)
     taken: dict[str, str] = field(default_factory=dict)  # our name to its column, or "" for none
     told: dict[str, str] = field(default_factory=dict)  # where a column that we made comes from
+    stacked: list[str] = field(default_factory=list)  # the questions of columns that became rows
 
     # What the module of a tool says of its export:
     tool: str = ""

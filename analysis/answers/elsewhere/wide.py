@@ -8,8 +8,16 @@ import numpy as np
 import pandas as pd
 
 from analysis.answers import cells
-from analysis.answers.elsewhere.column_names import COUNTS, raters_in, usual_meaning
-from analysis.answers.elsewhere.patterns import PLACEHOLDER, Proposal, parts_of, proposals
+from analysis.answers.elsewhere.column_names import COUNTS, is_bookkeeping, raters_in, usual_meaning
+from analysis.answers.elsewhere.patterns import (
+    PLACEHOLDER,
+    Parts,
+    Proposal,
+    as_hints,
+    names_systems,
+    parts_of,
+    proposals,
+)
 from analysis.answers.elsewhere.table import PLACE, ROW, SOURCE, Table
 from analysis.answers.elsewhere.worded_ratings import looks_rated
 from analysis.answers.layouts import OF_THE_TRIAL
@@ -23,7 +31,10 @@ SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "sd", "std", "s
 def stack(table: Table, named: Mapping[str, Mapping[str, str]], answer: str, origin: str) -> None:
     """A row for each filled cell of the columns in `named`, which gives what each stands for."""
     for column in named.keys() & table.flaws.keys():
-        raise InputError(table.flaws[column])
+        raise InputError(
+            f"{table.name}: several columns of answers have the heading "
+            f"{table.headings[column][:100]!r}. Begin each heading with the name of its melody."
+        )
     _drop_summary_rows(table, [column for column in table.headings if column not in named])
     values = table.cells[list(named)].to_numpy(object)
     is_filled = np.array([not cells.is_blank(text) for text in values.flat], dtype=bool)
@@ -35,8 +46,7 @@ def stack(table: Table, named: Mapping[str, Mapping[str, str]], answer: str, ori
     for ours in next(iter(named.values())):
         names = np.array([each[ours] for each in named.values()], dtype=object)
         table.make(ours, pd.Series(names[columns], dtype=object), "the headings of those columns")
-    for column in named:
-        del table.headings[column]
+    table.stacked = [f"{table.headings.pop(x)} {table.texts.get(x, '')}" for x in named]
     table.answers = []
 
 
@@ -54,23 +64,21 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
     answer = "winner" if "system_a" in placeholders else "rating"
     named = max((_matches(table, pattern, each) for each in _labellings(table)), key=len)
     if not named:
-        hints = [each.as_hint("--stack") for each in stack_proposals(table)]
+        hints = as_hints(stack_proposals(table), "--stack")
         found = some(list(_labellings(table)[0].values()), 12)
         message = f"--stack: no heading matches {shell_word(pattern)}. There are: {found}."
         raise table.no_answers("\n".join([message, *hints]))
+    summaries = [x for x, parts in named.items() if SUMMARIES & {*map(str.lower, parts.values())}]
+    if 0 < len(summaries) < len(named):
+        named = _without(table, named, summaries, "of totals or means")
     rated = {x: parts for x, parts in named.items() if looks_rated(table.cells[x], table.options)}
     # A column of unknown words is no comment if it shares words with a column of ratings.
     words = {text for column in rated for text in table.cells[column] if not cells.is_blank(text)}
     others = [x for x in named if x not in rated and words.isdisjoint(table.cells[x])]
     if rated and others and answer == "rating":
-        names = some([table.headings[column] for column in others])
-        table.say(f"Passed over {counted(len(others), 'column')} without ratings: {names}.")
-        named = {column: parts for column, parts in named.items() if column not in others}
-
+        named = _without(table, named, others, "without ratings")
     if not table.options.stack and (strays := _strays(named)):
-        names = some([table.texts.get(column) or table.headings[column] for column in strays])
-        table.say(f"Passed over {counted(len(strays), 'column')} on other things: {names}.")
-        named = {column: parts for column, parts in named.items() if column not in strays}
+        named = _without(table, named, strays, "on other things")
 
     is_a_form = not any(map(table.column, ("system", "melody", "song", "criterion")))
     if table.lacks("participant") and "participant" not in placeholders:
@@ -81,6 +89,12 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
             table.make("participant", row_names, "one for each row")
     origin = f"{counted(len(named), 'column')}, as --stack {shell_word(pattern)}"
     stack(table, named, answer, origin)
+
+
+def _without(table: Table, named: Parts, columns: list[str], reason: str) -> Parts:
+    names = some([table.texts.get(column) or table.headings[column] for column in columns])
+    table.say(f"Passed over {counted(len(columns), 'column')} {reason}: {names}.")
+    return {column: parts for column, parts in named.items() if column not in columns}
 
 
 def _strays(named: Mapping[str, Mapping[str, str]]) -> list[str]:
@@ -96,12 +110,23 @@ def stack_proposals(table: Table) -> list[Proposal]:
     found: list[Proposal] = []
     for labels in _labellings(table):
         rated = [text for x, text in labels.items() if looks_rated(table.cells[x], table.options)]
-        in_a_grid = [text for text in labels.values() if text.endswith("]")]
+        grid = [x for x, text in labels.items() if text.endswith("]")]
+        in_a_grid = [labels[x] for x in grid if not _holds_choices(table, x)]
         proposed = proposals(rated if len(rated) > 1 else in_a_grid, table.options.systems)
         if proposed and proposed[0].is_sure:
             return proposed
         found = found or proposed
     return [each for each in found if not all(re.fullmatch(r"Q?[\d_]+", x) for x in each.systems)]
+
+
+def _holds_choices(table: Table, column: str) -> bool:
+    words = set(map(cells.folded, table.cells[column].unique()))
+    return names_systems(words, table.options.systems) or not words.isdisjoint(("a", "b"))
+
+
+def rated_headings(table: Table) -> list[str]:
+    headings = _labellings(table)[-1]
+    return [text for x, text in headings.items() if looks_rated(table.cells[x], table.options)]
 
 
 def _labellings(table: Table) -> list[dict[str, str]]:
@@ -112,6 +137,7 @@ def _labellings(table: Table) -> list[dict[str, str]]:
         column: table.headings[column]
         for column in table.free()
         if column not in spent
+        and not is_bookkeeping(column)
         and usual_meaning(column) not in ("participant", *DETAILS)
         and not table.headings[column].startswith((QUESTION, SCALE))
     }

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from math import ceil, floor
 from typing import NamedTuple
 
 from analysis.answers import cells
 from analysis.answers.table_options import TableOptions
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, shell_word
 from survey.criteria import PAPER_SCALE
 
 NEUTRAL = "neutral|neither agree nor disagree|neither disagree nor agree|neither agree or disagree"
@@ -90,12 +91,38 @@ def meanings_of(texts: Collection[str], given: Mapping[str, str], stated: range 
     own = {text: value for text, value in own.items() if text not in numbers}
     words = [x for x, value in own.items() if value == x and _wording(x) in KNOWN_WORDS]
     plain = set(map(cells.number_in, [*own.values(), *numbers.values()]))
+    _refuse_a_falling_scale(own, stated)
     ends = _ends_of(given) if any(numbers.values()) else None
     numbers |= {text: value for text, value in own.items() if value != text}
     if words and (usual := _usual_scale(words, plain, given, stated)):
         numbers |= {text: str(usual[_wording(text)]) for text in words}
         ends = min(usual.values()), max(usual.values())
     return Meanings(numbers, ends)
+
+
+def _refuse_a_falling_scale(values: Mapping[str, str], stated: range | None) -> None:
+    """With `1 - Excellent`, the worst system would be found to be rated highest."""
+    numbers = {x: n for x, value in values.items() if (n := cells.number_in(value)) is not None}
+    worded = {_wording(re.sub(r"^[\W\d]+|[\W\d]+$", "", x)): n for x, n in numbers.items()}
+    for points in POINTS:
+        pairs = sorted((points[word], n) for word, n in worded.items() if word in points)
+        if len(pairs) < max(2, len(KNOWN_WORDS.intersection(worded))):
+            continue
+        if any(lower <= higher for (_, lower), (_, higher) in pairwise(pairs)):
+            return
+        low, high = min(numbers.values()), max(numbers.values())
+        if stated:
+            low, high = stated[0], stated[-1]
+        elif len(tops := {point + n for point, n in pairs}) == 1:  # also if nobody chose an end
+            high = tops.pop()
+            low = high - max(points.values())
+        texts = sorted(numbers, key=numbers.__getitem__)
+        turned = " ".join(shell_word(f"{x}={low + high - numbers[x]:g}") for x in texts)
+        raise InputError(
+            f"The ratings count down, from {texts[0]!r} to {texts[-1]!r}, but we take a higher "
+            "rating for a better one. --words gives each the number that it is to have.\n"
+            f"To turn the scale round: --words {turned}"
+        )
 
 
 def _usual_scale(

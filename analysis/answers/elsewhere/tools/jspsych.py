@@ -15,17 +15,21 @@ from analysis.answers.table_source import SCALE_ENDS
 from survey.criteria import MOST_BUTTONS, WIDEST_SCALE
 
 RESPONSE, KEY = "response", "response_key"
-OLDER_RESPONSES = ("responses", "button_pressed")  # before version 7
+OLDER_RESPONSES = ("responses", "button_pressed", "key_press")  # before version 7
 CLERICAL = {
     "trial_type", "trial_index", "time_elapsed", "internal_node_id", "plugin_version", "rt",
     "success", "timeout", "failed_images", "failed_audio", "failed_video", "view_history",
-    "question_order", "slider_start", "key_press", "study_id", KEY, *OLDER_RESPONSES,
+    "question_order", "slider_start", "study_id", KEY, *OLDER_RESPONSES,
 }  # fmt: skip
 EVENTS = ("trial_type", "task", "question", "prompt")
 NOT_RATED = ("winner", "system_a", "label", "rank")
 EMPTY = ("null", "undefined", "NA")  # the last is of files that went through R
 FOR_PAIRS = "For pairs, the row of each answer needs the columns system_a and system_b."
+FROM_0 = "jsPsych counts buttons from 0. If these are its own, give --scale 0,HIGH."
 USUAL_LAST_BUTTON = 4
+# JavaScript's codes of the digits, the letters and the number pad.
+KEY_CODES = {str(code): chr(code).lower() for code in (*range(48, 58), *range(65, 91))}
+KEY_CODES |= {str(96 + digit): str(digit) for digit in range(10)}
 
 
 def _has_saved(columns: Collection[str]) -> bool:
@@ -42,6 +46,8 @@ def _prepare(table: Table) -> None:
     columns = [name for name in (RESPONSE, *OLDER_RESPONSES) if name in table.headings]
     if not columns or ("rating" in table.headings and "rating" not in table.options.columns):
         return
+    if "key_press" in columns:
+        table.cells["key_press"] = table.each("key_press", _key)
     answers = table.cells[columns]
     table.add(RESPONSE, answers.mask(answers == "").bfill(axis=1).iloc[:, 0].fillna(""))
     # --column may name any of them, since they have become one.
@@ -66,24 +72,32 @@ def _finish(table: Table) -> None:
     rating = table.column("rating")
     if rating.partition(".")[0] not in (RESPONSE, *OLDER_RESPONSES):
         return
+    _drop_continue_buttons(table, rating)
     rows = table.cells
     if KEY in rows and table.lacks("criterion") and len(set(rows[KEY]) - {""}) > 1:
         table.make("criterion", rows[KEY].replace("", "overall"), "the names within response")
     numbers = [x for x in map(cells.number_in, rows[rating].unique()) if x is not None]
-    if table.options.scales or table.column(SCALE_ENDS[0]) or not numbers or min(numbers) < 0:
+    if table.column(SCALE_ENDS[0]) or not numbers or min(numbers) < 0:
         return
+    kinds = " ".join(rows["trial_type"].unique())
+    are_buttons = "slider" not in kinds and ("button" in kinds or "likert" in kinds)
+    if scales := table.options.scales.values():
+        if are_buttons and all(each[0] == 1 and max(numbers) < each[-1] for each in scales):
+            table.say(FROM_0)
+        return
+    if max(numbers) == 0:
+        raise table.no_answers("every answer is 0, as of a lone button.", "whose answers are all 0")
     if set(numbers) <= {0, 1}:
         raise table.no_answers(
             f"every answer is 0 or 1, which may be a choice between two clips. {FOR_PAIRS}\n"
             "If they are ratings of one clip: --scale 0,1",
             "whose answers are all 0 or 1",
         )
-    kinds = " ".join(rows["trial_type"].unique())
     if "slider" in kinds and max(numbers) > MOST_BUTTONS:
         low, high = WIDEST_SCALE
-    elif "slider" not in kinds and ("button" in kinds or "likert" in kinds):
+    elif are_buttons:
         if min(numbers) > 0 and max(numbers) > USUAL_LAST_BUTTON:
-            table.say("jsPsych counts buttons from 0. If these are its own, give --scale 0,HIGH.")
+            table.say(FROM_0)
             return
         low, high = 0, max(USUAL_LAST_BUTTON, int(max(numbers)))
     else:
@@ -94,6 +108,26 @@ def _finish(table: Table) -> None:
         f"The ratings are read as from {low} to {high}, since jsPsych counts from 0. "
         "If not so, give --scale LOW,HIGH."
     )
+
+
+def _key(text: str) -> str:
+    """A code such as 32, of the space bar, only moves on. A single digit is no code."""
+    code = text.removesuffix(".0")
+    return KEY_CODES.get(code, "") if code.isdigit() and len(code) > 1 else text
+
+
+def _drop_continue_buttons(table: Table, rating: str) -> None:
+    """A screen whose answer is always its first button, about clips that another screen rates."""
+    rows = table.cells
+    if not (clip := [x for x in map(table.column, ("system", "melody")) if x]):
+        return
+    is_first = rows[rating].isin(["0", "0.0"]) & rows["trial_type"].str.contains("button")
+    screens = [rows[column] for column in table.events]
+    is_lone = is_first.groupby(screens).transform("all")
+    is_rated = (~is_lone).groupby([rows[x] for x in (SESSION, *clip)]).transform("any")
+    # By most clips, since a listener may have left one unrated.
+    is_lone &= is_rated.groupby(screens).transform("mean") > 0.5
+    table.drop(is_lone, "of screens on which only the first button was ever pressed, as to go on")
 
 
 def _tell_runs_apart(table: Table) -> None:
@@ -133,8 +167,9 @@ def _carry_clips_forward(table: Table) -> None:
     played = rows[plays].set_index(clip[plays]).loc[clip[asks]].set_index(rows.index[asks])
     for column in set(table.free()) - {RESPONSE, "stimulus"}:
         rows[column] = rows[column].mask(asks & (rows[column] == ""), played[column])
-    table.make(CLIP_FILE, played["stimulus"].reindex(rows.index, fill_value=""))
+    table.make(CLIP_FILE, played["stimulus"].reindex(rows.index, fill_value=""), "stimulus")
     table.events.append("stimulus")
+    table.clerical.add("stimulus")
     table.drop(plays, "that play a clip, which is rated on the next screen")
 
 

@@ -11,6 +11,7 @@ from analysis.answers.elsewhere.tools.tool import Tool
 
 INPUT, ANSWER = "input.", "answer."
 ALL_ANSWERS = "answer.taskanswers"
+ON, UNNAMED = ".on", "Answer.*.on"
 NUMBERED = re.compile(r"(\D+?)_?(\d+)(\D*)")
 
 
@@ -42,12 +43,15 @@ def _join_radio_buttons(table: Table) -> None:
     for column, heading in table.headings.items():
         is_button = set(table.cells[column].str.casefold()) <= {"true", "false", ""}
         if column.startswith(ANSWER) and column.count(".") > 1 and is_button:
-            question = ".".join(heading.split(".")[:2])
+            # Buttons without a value are saved as `Answer.good.on` and `Answer.bad.on`.
+            question = ".".join(heading.split(".")[:2]) if not column.endswith(ON) else UNNAMED
             groups.setdefault(question, []).append(column)
     for question, buttons in groups.items():
         is_on = table.cells[buttons].map(str.casefold) == "true"
         if len(buttons) > 1 and (is_on.sum(axis=1) <= 1).all():
-            values = {x: table.headings.pop(x)[len(question) + 1 :] for x in buttons}
+            headings = {x: table.headings.pop(x) for x in buttons}
+            part = 1 if question == UNNAMED else 2
+            values = {x: text.split(".", 2)[part] for x, text in headings.items()}
             table.add(question, is_on.idxmax(axis=1).map(values).where(is_on.any(axis=1), ""))
 
 

@@ -7,6 +7,9 @@ from itertools import takewhile
 import pandas as pd
 
 from analysis.answers import cells
+from analysis.answers.elsewhere.clip_paths import clip_in
+from analysis.answers.elsewhere.column_names import CLIP_FILE
+from analysis.answers.elsewhere.patterns import as_hints, proposals
 from analysis.answers.elsewhere.table import ROW, SOURCE, Table
 from analysis.answers.elsewhere.tools.tool import Tool
 from analysis.answers.table_source import SCALE_ENDS
@@ -24,7 +27,7 @@ RANKS = {"correct": "12", "incorrect": "21", "undecided": "11"}
 
 def _mushra(table: Table) -> None:
     _pages_and_listeners(table, ["rating_stimulus"])
-    table.take("system", "rating_stimulus")
+    _take_the_systems(table, "rating_stimulus")
     table.take("rating", "rating_score")
     _assume_the_scale(table, table.cells["rating_score"])
 
@@ -32,8 +35,30 @@ def _mushra(table: Table) -> None:
 def _likert(table: Table) -> None:
     """A single-stimulus page with several scales has a numbered column for each."""
     _pages_and_listeners(table, ["stimuli"])
-    table.take("system", "stimuli")
+    _take_the_systems(table, "stimuli")
     table.answers = list(filter(LIKERT.fullmatch, table.headings))
+
+
+def _take_the_systems(table: Table, column: str) -> None:
+    """The name of a page with one stimulus, or of a stimulus on one page, may be a whole clip's."""
+    rows, options = table.cells, table.options
+    whole = "trial_id" if rows[column].nunique() == 1 else column
+    is_own = whole == "trial_id" or rows.groupby(column)["trial_id"].nunique().max() == 1
+    found = proposals(list(rows[whole].unique()), options.systems, are_paths=True) if is_own else []
+    found = [each for each in found if "melody" in each.names]
+    # On a single page, `ours_slow` and `ours_fast` may as well be two systems.
+    is_plain = found and found[0].is_sure and rows["trial_id"].nunique() > 1
+    if "system" not in options.columns and (options.clips or is_plain):
+        has_suffix = table.each(whole, clip_in) != ""
+        table.make(CLIP_FILE, rows[whole].where(has_suffix, rows[whole] + ".wav"), whole)
+        table.clerical |= {column, "trial_id"}
+        if "{melody}" in (options.clips or found[0].pattern) and "melody" not in options.columns:
+            del table.taken["melody"]
+        return
+    table.take("system", column)
+    if found and "system" not in options.columns:
+        hint = " ".join(as_hints(found, "--clips"))
+        table.say(f"The names under {whole} may each hold a system and a melody. {hint}")
 
 
 def _paired_comparison(table: Table) -> None:

@@ -103,9 +103,9 @@ def test_the_fields_of_a_survey_are_criteria_and_comments_are_counted(file):
 def test_paths_that_do_not_show_the_system_are_asked_about(file):
     answers = simulated(systems=("alpha", "beta", "gamma"))
     as_csv([record for records in runs(buttons, answers) for record in records], file)
-    lines = [line for line in refusal(file).splitlines() if line.startswith("If the systems")]
-    assert len(lines) == 2
-    (right,) = hints(next(line for line in lines if "'alpha', 'beta', 'gamma'" in line))
+    (hint,) = hints(message := refusal(file))
+    assert "FIRST stands for 'alpha', 'beta', 'gamma'" in message
+    right = [word.replace("FIRST", "system").replace("SECOND", "melody") for word in hint]
     assert_means(read(file, *right), answers)
     assert_means(read(file, "--clips", r"{system}\{melody}.mp3"), answers)
 

@@ -150,8 +150,9 @@ def test_a_form_with_two_criteria(file):
 
 def test_a_form_that_could_be_meant_in_two_ways_is_asked_about(file):
     answers = simulated(systems=("alpha", "beta_2", "gamma"))
-    lines = refusal(form(as_wide("{melody} [{system}]", answers), file)).splitlines()
-    (right,) = hints(next(line for line in lines if "systems are 'alpha'" in line))
+    (hint,) = hints(message := refusal(form(as_wide("{melody} [{system}]", answers), file)))
+    assert "SECOND stands for 'alpha'" in message
+    right = [word.replace("FIRST", "melody").replace("SECOND", "system") for word in hint]
     assert right == ["--stack", "{melody} [{system}]"]
     assert_means(read(file, *right), answers)
 
