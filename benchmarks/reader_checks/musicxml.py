@@ -76,7 +76,7 @@ def difference_from(peer: Callable[[Path], Reading], path: Path, ours: Reading) 
     unmatched, loudness = _from_first_note(theirs), ""
     for sound, tempo in _from_first_note(ours):
         near = [each for each in unmatched if abs(each[0].onset - sound.onset) <= TOLERANCE]
-        if not (same := [each for each in near if _is_same_note(sound, each[0])]):
+        if not (same := [each for each in near if _is_same_note(sound, each[0], theirs.held)]):
             return f"{sound} against {[other for other, _ in near]}"
         other, their_tempo = max(same, key=lambda each: _is_as_loud(sound, each[0]))
         if abs(tempo - their_tempo) > TEMPO_TOLERANCE:
@@ -101,8 +101,9 @@ def _from_first_note(reading: Reading) -> list[tuple[Sound, float]]:
     ]
 
 
-def _is_same_note(ours: Sound, theirs: Sound) -> bool:
-    return ours.pitch == theirs.pitch and abs(ours.length - theirs.length) <= TOLERANCE
+def _is_same_note(ours: Sound, theirs: Sound, held: float) -> bool:
+    is_as_long = ours.length * held - TOLERANCE <= theirs.length <= ours.length + TOLERANCE
+    return ours.pitch == theirs.pitch and is_as_long
 
 
 def _is_as_loud(ours: Sound, theirs: Sound) -> bool:

@@ -1,21 +1,31 @@
-"""What music21 and Verovio make of a MusicXML file. Times are in quarter notes."""
+"""What music21, Verovio and MuseScore make of a MusicXML file. Times are in quarter notes."""
 
 import base64
 import io
+import os
 import re
+import shutil
+import subprocess
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import tostring
 
 import mido
 import verovio
 from music21 import converter, dynamics, harmony, note, stream, tempo
 
-from harmonizers.formats.musicxml.score import unpack
+from harmonizers.formats.musicxml.score import parse, unpack
 from harmonizers.io.text import decode
+from harmonizers.music.leadsheet import DEFAULT_TEMPO
 
-# Verovio's defaults.
-UNSTATED_VELOCITY, UNSTATED_TEMPO = 90, 120
+VEROVIO_VELOCITY = 90  # where none is stated
+MUSESCORE_MARKS = {16: "ppp", 33: "pp", 49: "p", 64: "mp", 80: "mf", 96: "f", 112: "ff", 126: "fff"}
+MUSESCORE_HELD = 0.95
+UNSTATED_TEMPO = 120  # in both
+STATES_A_VELOCITY = re.compile(r'dynamics="\d')
 STATES_THAT_TEMPO = re.compile(r'tempo="120\b|<per-minute>120\b')
 
 
@@ -29,8 +39,11 @@ class Sound(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """`held` is the least share of its written length for which the reader holds a plain note."""
+
     sounds: list[Sound]
     tempos: list[tuple[float, float]]
+    held: float = 1
 
 
 def by_music21(path: Path) -> Reading:
@@ -56,6 +69,34 @@ def by_verovio(path: Path) -> Reading:
     if not toolkit.loadData(text):
         raise ValueError("Verovio cannot read it")
     midi = mido.MidiFile(file=io.BytesIO(base64.b64decode(toolkit.renderToMIDI())))
+    return _of_midi(midi, text, {VEROVIO_VELOCITY: None})
+
+
+def musescore() -> str | None:
+    return shutil.which("mscore3")
+
+
+def by_musescore(path: Path) -> Reading:
+    """From the MIDI that it exports. Version 3.2 does not play chord symbols."""
+    text = text_of(path)
+    with TemporaryDirectory() as folder:
+        score, exported = Path(folder, "score.musicxml"), Path(folder, "score.mid")
+        # Unpacked, since it refuses an .mxl file whose container is not well-formed.
+        score.write_bytes(tostring(parse(text), encoding="utf-8", xml_declaration=True))
+        subprocess.run(
+            [str(musescore()), "--force", "--config-folder", folder, "-o", exported, score],
+            env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+            capture_output=True,
+            check=True,
+            timeout=120,
+        )
+        midi = mido.MidiFile(exported)
+    marks = {} if STATES_A_VELOCITY.search(text) else MUSESCORE_MARKS
+    return _of_midi(midi, text, marks)._replace(held=MUSESCORE_HELD)
+
+
+def _of_midi(midi: mido.MidiFile, text: str, meanings: Mapping[int, str | None]) -> Reading:
+    """`meanings` has the velocities that the reader chose itself."""
     reading = Reading([], [])
     for track in midi.tracks:
         ticks, held = 0, dict[int, list[tuple[float, int]]]()
@@ -68,11 +109,12 @@ def by_verovio(path: Path) -> Reading:
                 held.setdefault(message.note, []).append((now, message.velocity))
             elif message.type in ("note_on", "note_off") and held.get(message.note):
                 onset, velocity = held[message.note].pop(0)
-                stated = None if velocity == UNSTATED_VELOCITY else velocity
-                reading.sounds.append(Sound(onset, message.note, now - onset, stated))
-    if reading.tempos[:1] == [(0, UNSTATED_TEMPO)] and not STATES_THAT_TEMPO.search(text):
-        del reading.tempos[0]
-    return reading
+                loudness = meanings.get(velocity, velocity)
+                reading.sounds.append(Sound(onset, message.note, now - onset, loudness))
+    if STATES_THAT_TEMPO.search(text):
+        return reading
+    tempos = [(at, DEFAULT_TEMPO if qpm == UNSTATED_TEMPO else qpm) for at, qpm in reading.tempos]
+    return reading._replace(tempos=tempos)
 
 
 def text_of(path: Path) -> str:
