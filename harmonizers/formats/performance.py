@@ -116,12 +116,13 @@ def _of_score(piece: Piece) -> Performance:
     order = [name for name, _ in voices]
     voices = sorted(voices, key=lambda voice: len(tune.intersection(voice[1])) * 2 <= len(tune))
     parts: list[Part] = []
+    scale = _headroom_scale(piece, voices[0][0]) if voices else 1
     for name, notes in voices:
         if not all(0 <= note.pitch <= 127 for note in notes):
             raise InputError("a note lies outside MIDI's range of pitches")
         role, velocity = (OTHER, VOICE_VELOCITY) if parts else (MELODY, MELODY_VELOCITY)
         marked = zip(piece.dynamics.get(name, ()), piece.velocities.get(name, ()), strict=True)
-        dynamics = [stated / velocity if stated else share for share, stated in marked]
+        dynamics = [stated / velocity if stated else share * scale for share, stated in marked]
         part = Part.of_notes(role, notes, velocity, dynamics)
         if name in piece.programs:
             part = part.with_default_program(piece.programs[name])
@@ -147,6 +148,13 @@ def _of_score(piece: Piece) -> Performance:
     )._replace(
         tracks=[(name, by_name[name]) for name in order], chord_programs=piece.chord_programs
     )
+
+
+def _headroom_scale(piece: Piece, melody: str) -> float:
+    """All parts are lowered alike, until the melody's loudest mark fits MIDI's velocities."""
+    marked = zip(piece.dynamics.get(melody, ()), piece.velocities.get(melody, ()), strict=True)
+    loudest = max((share for share, stated in marked if not stated), default=1)
+    return 127 / max(loudest * MELODY_VELOCITY, 127)
 
 
 def _named_for_chords(parts: Sequence[Part], names: Sequence[str]) -> list[Part]:

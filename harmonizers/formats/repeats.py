@@ -12,6 +12,15 @@ from harmonizers.music.piece import MOST_BARS
 # Measures may be shorter than bars, and skipped endings take a step too.
 MOST_STEPS = 4 * MOST_BARS
 LONGEST_ENDING = 64
+NO_OPENING = (
+    "a repeat that has no opening sign goes back to where the repeat before it began, "
+    "as editors play it; add the sign if it should begin later"
+)
+SHORT_BRACKET = (
+    "an ending whose bracket stops before its repeat sign is taken to last until that sign; "
+    "draw the bracket up to it"
+)
+MISNUMBERED = "its misnumbered endings are played in their order; number them from 1"
 
 
 class Repeat(NamedTuple):
@@ -30,11 +39,19 @@ class RepeatRole(NamedTuple):
 
 
 def unfold(
-    measures: Sequence[Measure], remarks: list[str], double_bars_open: bool = False
+    measures: Sequence[Measure],
+    remarks: list[str],
+    double_bars_open: bool = False,
+    as_players: bool = False,
 ) -> list[Measure]:
-    """With `double_bars_open`, as in ABC, a lone repeat sign goes back to the last double bar."""
+    """A lone repeat sign goes back to the end of the last repeat.
+
+    With `double_bars_open`, as in ABC, a double bar stops it too. With `as_players`, it goes to
+    that repeat's start, as in MuseScore and Verovio, unless either has endings: there they differ.
+    We then also tell where we read endings otherwise than they do.
+    """
     forms = [measure.form for measure in measures]
-    roles = _roles(forms, double_bars_open, remarks)
+    roles = _roles(forms, remarks, double_bars_open, as_players)
     jumps = find_jumps([form.signs for form in forms], remarks)
     steps = list(islice(_steps(forms, roles, jumps), MOST_STEPS + 1))
     if len(steps) > MOST_STEPS:
@@ -42,8 +59,17 @@ def unfold(
     return [measures[index] for index, played in steps if played]
 
 
+def endings_that_lead_back(forms: Sequence[Form]) -> Iterator[range]:
+    """The measures of each ending but the last of its repeat."""
+    index = 0
+    while index < len(forms):
+        endings = _endings(forms, index) if forms[index].endings else []
+        yield from (ending for ending in endings if forms[ending[-1]].plays)
+        index = endings[-1].stop if endings else index + 1
+
+
 def _roles(
-    forms: Sequence[Form], double_bars_open: bool, remarks: list[str]
+    forms: Sequence[Form], remarks: list[str], double_bars_open: bool, as_players: bool
 ) -> dict[int, RepeatRole]:
     roles: dict[int, RepeatRole] = {}
     opened: list[int] = []
@@ -55,7 +81,11 @@ def _roles(
             continue
         endings = _endings(forms, index) if form.endings else []
         if endings or form.plays:
-            if not opened and implied_start and implied_start - 1 not in roles:
+            meets_ending = endings or forms[implied_start - 1].endings
+            if not opened and implied_start and as_players and not meets_ending:
+                remarks.append(NO_OPENING)
+                implied_start = roles[implied_start - 1].repeat.start
+            elif not opened and implied_start and implied_start - 1 not in roles:
                 remarks.append("a repeat that has no opening sign goes back to the last double bar")
             elif not opened and implied_start and not double_bars_open:  # as ABC always has it
                 remarks.append(
@@ -64,6 +94,7 @@ def _roles(
             start = opened.pop() if opened else implied_start
             if endings:
                 roles |= _ending_roles(forms, start, endings)
+                remarks += _guesses(forms, endings) if as_players else []
             else:
                 roles[index] = RepeatRole(Repeat(start, index, form.plays), range(form.plays + 1))
             implied_start = roles[index].repeat.last + 1
@@ -109,17 +140,27 @@ def _end_of_bracket(forms: Sequence[Form], first: int) -> int:
     return stop
 
 
+def _guesses(forms: Sequence[Form], endings: Sequence[range]) -> Iterator[str]:
+    if any(not forms[ending[-1]].endings for ending in endings):
+        yield SHORT_BRACKET
+    if _are_misnumbered([forms[ending.start].endings for ending in endings]):
+        yield MISNUMBERED
+
+
+def _are_misnumbered(turns: Sequence[frozenset[int]]) -> bool:
+    numbers = sorted(number for numbers in turns for number in numbers)
+    return numbers != list(range(1, len(numbers) + 1))
+
+
 def _ending_roles(
     forms: Sequence[Form], start: int, endings: Sequence[range]
 ) -> dict[int, RepeatRole]:
     """Endings that are misnumbered are taken in their order, so that none is lost."""
     turns = [forms[ending.start].endings for ending in endings]
-    numbers = sorted(number for numbers in turns for number in numbers)
-    if numbers != list(range(1, len(numbers) + 1)):
-        numbers = list(range(1, len(endings) + 1))
-        turns = [frozenset([number]) for number in numbers]
+    if _are_misnumbered(turns):
+        turns = [frozenset([number]) for number in range(1, len(endings) + 1)]
     # After a lone first ending, the music simply goes on.
-    repeat = Repeat(start, endings[-1][-1], len(numbers) + (len(endings) == 1))
+    repeat = Repeat(start, endings[-1][-1], sum(map(len, turns)) + (len(endings) == 1))
     return {
         index: RepeatRole(repeat, own)
         for ending, own in zip(endings, turns, strict=True)
@@ -149,8 +190,8 @@ def _steps(
         if turn not in own_turns:
             index += 1
         elif form.plays and turn < repeat.plays:
-            # Repeats nested in this one start afresh.
-            turns = {other: n for other, n in turns.items() if other.start < repeat.start}
+            # Repeats nested in this one start afresh, unless they share its opening.
+            turns = {other: n for other, n in turns.items() if other.start <= repeat.start}
             turns[repeat], index = turn + 1, repeat.start
         elif jump and index in jump.fines:
             return

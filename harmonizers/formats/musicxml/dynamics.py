@@ -1,8 +1,9 @@
 """How loud each note of a part is: by dynamic marks, or by the velocities that the file states."""
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -36,6 +37,7 @@ class Dynamics:
         self._stresses: dict[tuple[int, Place], int | None] = {}
         self._places: dict[int, list[Place]] = {}
         self._states_velocities = False
+        self._endings: dict[int, range] = {}  # by measure
 
     def read(self, element: Element, place: Place, staff: int, voice: int) -> None:
         """Of a direction, a sound or a note."""
@@ -55,20 +57,29 @@ class Dynamics:
             stated = before.velocity if velocity is None else velocity
             voices[voice] = Level(share or before.share, stated)
 
+    def confine_to(self, endings: Iterable[range]) -> None:
+        """These measures lead back, so their marks do not hold for what is written after them."""
+        self._endings = {measure: ending for ending in endings for measure in ending}
+
     def applied_to(self, note: Written, measure: int, voice: VoiceName) -> Written:
         """Only once the whole part is read."""
         place = measure, note.onset
         share, velocity = self._level(place, voice)
-        for key in self._stresses.keys() & {(voice.staff, place), (EVERY_STAFF, place)}:
-            share, velocity = max(share + STRESS_SHARE, DYNAMICS["f"]), self._stresses[key]
+        followed = {voice.staff, self._leading_staff(place, voice), EVERY_STAFF}
+        if stressed := [staff for staff in followed if (staff, place) in self._stresses]:
+            share = max(share + STRESS_SHARE, DYNAMICS["f"])
+            velocity = self._stresses[max(stressed), place]
         if velocity is None and self._states_velocities:
             velocity = min(round(share * EDITORS_MEZZO_FORTE), 127)
         stated = velocity if note.velocity is None else note.velocity
         return note._replace(dynamic=share, velocity=stated)
 
+    def _leading_staff(self, place: Place, voice: VoiceName) -> int:
+        above = (staff for staff in self._levels if 0 < staff <= voice.staff)
+        return max((staff for staff in above if self._latest(staff, place)), default=1)
+
     def _level(self, place: Place, voice: VoiceName) -> Level:
-        above = (staff for staff in sorted(self._levels, reverse=True) if 0 < staff <= voice.staff)
-        own = next(filter(None, (self._latest(staff, place) for staff in above)), None)
+        own = self._latest(self._leading_staff(place, voice), place)
         if not (marks := list(filter(None, [own, self._latest(EVERY_STAFF, place)]))):
             return Level()
         _, voices = max(marks, key=lambda mark: mark[0])
@@ -78,9 +89,13 @@ class Dynamics:
         levels = self._levels.get(staff, {})
         if staff not in self._places:
             self._places[staff] = sorted(levels)
-        if not (index := bisect_right(self._places[staff], place)):
-            return None
-        return self._places[staff][index - 1], levels[self._places[staff][index - 1]]
+        places = self._places[staff]
+        index = bisect_right(places, place)
+        while index and (ending := self._endings.get(places[index - 1][0])):
+            if place[0] in ending:
+                break
+            index = bisect_left(places, (ending.start, 0))
+        return (places[index - 1], levels[places[index - 1]]) if index else None
 
 
 def stated_velocity(element: Element) -> int | None:

@@ -23,6 +23,7 @@ from harmonizers.formats.notation import (
     Written,
 )
 from harmonizers.formats.remarks import MelodyChoice
+from harmonizers.formats.repeats import endings_that_lead_back
 from harmonizers.formats.staves import Staff
 from harmonizers.music.piece import check_length
 
@@ -87,6 +88,7 @@ class PartReader:
         staff.states_meter = self._attributes.states_meter
         notes = melody_notes(self.layers, staff.note_remarks)
         chords = main_symbols(self._printed, staff.chord_remarks)
+        self._dynamics.confine_to(endings_that_lead_back([each.form for each in staff.measures]))
         copied = 0
         for index, measure in enumerate(staff.measures):
             measure.notes, measure.chords = notes[index], chords[index]

@@ -58,7 +58,7 @@ def read(text: str, title: str, choices: Choices = NO_CHOICES) -> Piece:
     words = (words for part in parts for words in part.directions.chord_words)
     remarks += passed_over("plain text, which is no chord symbol to MusicXML,", words)
     tempo = next((part.directions.tempo for part in parts if part.directions.tempo), None)
-    measures = unfold(melody.measures, remarks)
+    measures = unfold(melody.measures, remarks, as_players=choices.as_played)
     piece = lay_out(measures, title, plausible_tempo(tempo), remarks, choices)
     piece = replace(piece, programs=programs)
     if any(element.text == SOFTWARE for element in score.iterfind(".//encoding/software")):

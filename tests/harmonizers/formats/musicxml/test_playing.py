@@ -4,7 +4,7 @@ import pytest
 
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
-from harmonizers.formats import unplayed
+from harmonizers.formats import repeats, unplayed
 from harmonizers.formats.musicxml.score import read as read_score
 from harmonizers.formats.performance import read_performance
 from harmonizers.music.passages import bar_meters
@@ -12,9 +12,12 @@ from harmonizers.music.piece import Choices
 from tests.harmonizers.formats.musicxml.scores import (
     BACKUP,
     CLOSE,
+    OPEN,
     C,
     D,
     E,
+    F,
+    ending,
     note,
     part,
     score,
@@ -82,6 +85,10 @@ def notes(played):
     return [[tuple(note) for note in part.notes] for part in played.parts]
 
 
+def steps(notes):
+    return "".join("C D EF G A B"[note.pitch % 12] for note in notes)
+
+
 def metronome(beat, number):
     return direction(f"<metronome>{beat}<per-minute>{number}</per-minute></metronome>")
 
@@ -116,7 +123,13 @@ def test_tempo_marks(play, marks, expected):
         ([mark("f", '<sound dynamics="110"/>') + C, having('dynamics="20"')], [99, 18]),
         ([mark("p") + C, mark("sfz") + HALVES], [58, 115, 58]),
         ([mark("fp") + HALVES, mark("sfpp") + HALVES], [115, 58, 115, 38]),
-        ([mark("pppp") + C, mark("fffff") + D], [29, 127]),
+        ([mark("pppp") + C, mark("fffff") + D], [24, 127]),
+        ([C, mark("f") + D, mark("ff") + E, mark("fff") + F], [79, 95, 111, 127]),
+        ([mark("f") + C, mark("ff") + HALVES], [109, 127, 127]),
+        ([mark("ff") + having('dynamics="30"'), having('dynamics="120"')], [27, 108]),
+        ([mark("p") + C, ending(1) + mark("f") + D + CLOSE, ending(2) + E], [58, 115, 58, 58]),
+        ([C, ending(1) + mark("p") + D, E + CLOSE, ending(2) + E], [96, 58, 58, 96, 96]),
+        ([C, ending(1) + D + CLOSE, ending(2) + mark("p") + E, F], [96, 96, 96, 58, 58]),
         ([direction("<dynamics><other-dynamics>mp</other-dynamics></dynamics>") + C], [77]),
         ([mark("p", "<offset>12</offset>") + HALVES], [58, 58]),
         ([mark("p", '<offset sound="yes">12</offset>') + HALVES], [96, 58]),
@@ -133,11 +146,44 @@ def test_dynamics(play, measures, expected):
         (mark("pp", STAFF_2), [[96], [32]]),
         (mark("p", STAFF_1), [[58], [48]]),
         (mark("p"), [[58], [48]]),
+        (mark("fff"), [[127], [106]]),
+        (mark("ff", STAFF_2), [[96], [112]]),
+        (mark("fp", STAFF_1), [[115], [96]]),
+        (mark("fp", STAFF_1) + mark("pp", STAFF_2), [[115], [32]]),
+        (mark("fp", STAFF_2), [[96], [96]]),
         (mark("f", "<voice>1</voice>") + mark("p", "<voice>5</voice>"), [[115], [48]]),
     ],
 )
 def test_dynamics_hold_for_their_staff_or_voice(play, marks, expected):
     assert velocities(play(score(marks + E + lower("C")))) == expected
+
+
+@pytest.mark.parametrize(
+    ("measures", "played", "imported"),
+    [
+        ([C + CLOSE, D + CLOSE], "CCDCD", "CCDD"),
+        ([C, OPEN + D + CLOSE, E + CLOSE, F], "CDDEDEF", "CDDEEF"),
+        ([C + CLOSE, D + CLOSE, E + CLOSE], "CCDCDECDE", "CCDDEE"),
+        ([C + CLOSE, D, ending(1) + E + CLOSE, ending(2) + F], "CCDEDF", "CCDEDF"),
+        ([C, ending(1) + D + CLOSE, ending(2) + E, F + CLOSE], "CDCEFF", "CDCEFF"),
+    ],
+)
+def test_a_second_repeat_without_an_opening_sign(play, measures, played, imported):
+    performance, piece = play(score(*measures)), read_score(score(*measures), "")
+    assert (steps(performance.parts[0].notes), steps(piece.notes)) == (played, imported)
+    assert performance.remarks == ([repeats.NO_OPENING] if played != imported else piece.remarks)
+
+
+@pytest.mark.parametrize(
+    ("measures", "remarks"),
+    [
+        ([C, ending(1) + D + CLOSE, ending(2) + E, F], []),
+        ([C, ending(1) + D, E + CLOSE, ending(2) + F], [repeats.SHORT_BRACKET]),
+        ([C, ending(1) + D + CLOSE, ending(3) + E], [repeats.MISNUMBERED]),
+    ],
+)
+def test_a_guess_about_endings_is_told(play, measures, remarks):
+    assert play(score(*measures)).remarks == remarks
 
 
 TAB = '<attributes><clef number="{}"><sign>TAB</sign></clef></attributes>'
