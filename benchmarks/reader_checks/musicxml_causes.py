@@ -1,19 +1,17 @@
 """Why music21 reads some MusicXML files otherwise than we do."""
 
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, tostring
 
 from benchmarks.reader_checks.musicxml_peers import text_of
 from harmonizers.formats.musicxml.score import parse
 
 SHORT_BRACKET = (
-    "A first <ending> stops before its <repeat>. music21 refuses that, and Verovio plays the bars "
-    "between them before the second ending too. We end the bracket at the repeat sign."
+    "A first <ending> stops before its <repeat>. music21 refuses that, and Verovio and MuseScore "
+    "play the bars between them before the second ending too, as the file literally asks. We end "
+    "the bracket at the repeat sign, and say so."
 )
-NO_OPENING = (
-    "A second backward <repeat> has no forward one, and MusicXML does not say where it leads. "
-    "Others go back to the start, and we to the end of the last repeat, with a remark."
-)
+# By the name of the file, or of its folder.
 FILES = {
     "An <alter> is a fraction. We play the nearest semitone, with a remark.": (
         "01d-Pitches-Microtones",
@@ -61,9 +59,11 @@ FILES = {
         "Beautiful_Dreamer",
         "La_cumparsita",
     ),
-    f"{SHORT_BRACKET} With that repaired, music21 still differs at a third ending or a D.C.": (
-        "September_in_the_Rain",
-        "That's_a_Plenty",
+    "A second <repeat> has no opening sign. All go back to the start, but music21 then takes the "
+    "first repeat again.": ("reelsd-g7", "reelsr-t51"),
+    "Its endings have no opening sign, and follow another repeat. MusicXML does not say where they "
+    "lead, and no two readers agree. We go back to the end of that repeat, and say so.": (
+        "La_paloma",
     ),
 }
 CAUSES = {stem: cause for cause, stems in FILES.items() for stem in stems}
@@ -74,7 +74,7 @@ def with_repeats_repaired(path: Path) -> tuple[list[str], str]:
     score, causes = parse(text_of(path)), []
     for part in score.iter("part"):
         measures = part.findall("measure")
-        causes += [*_lengthen_brackets(measures), *_add_openings(measures)]
+        causes += _lengthen_brackets(measures)
     return list(dict.fromkeys(causes)), tostring(score, encoding="unicode")
 
 
@@ -94,19 +94,4 @@ def _lengthen_brackets(measures: list[Element]) -> list[str]:
             stopped = None
         elif stop is not None and stop.find("ending[@number='1']") is not None:
             stopped = stop
-    return causes
-
-
-def _add_openings(measures: list[Element]) -> list[str]:
-    causes, after_repeat = [], None
-    for index, measure in enumerate(measures):
-        if measure.find("barline/repeat[@direction='forward']") is not None:
-            after_repeat = None
-        if measure.find("barline/repeat[@direction='backward']") is None:
-            continue
-        if after_repeat is not None:
-            measures[after_repeat].insert(0, opening := Element("barline", location="left"))
-            SubElement(opening, "repeat", direction="forward")
-            causes.append(NO_OPENING)
-        after_repeat = index + 1
     return causes
