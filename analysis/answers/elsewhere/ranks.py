@@ -35,6 +35,8 @@ def tell_from_ratings(table: Table) -> None:
 
 def _are_ranks(table: Table, column: str) -> bool:
     """Refuses where only the numbers, or only the question, speak for it."""
+    if table.each(column, lambda text: bool(PLACE_IN_WORDS.fullmatch(text))).mean() > 0.5:
+        return True
     trial = [table.cells[x] for x in map(table.column, OF_THE_TRIAL) if x]
     places = table.each(column, lambda text: cells.number_in(_place(text))).astype(float)
     if table.column("rank") or not trial or not (places == 1).any():
@@ -51,7 +53,7 @@ def _are_ranks(table: Table, column: str) -> bool:
         return False
     if table.options.scales:
         return False
-    is_asked = all(asks) or all(map(PLACE_IN_WORDS.fullmatch, table.cells[column].unique()))
+    is_asked = all(asks)
     if is_asked and are_in_order:
         return True
     if are_in_order and trials.ngroups >= LEAST_TRIALS:

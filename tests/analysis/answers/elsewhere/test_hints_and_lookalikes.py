@@ -46,6 +46,13 @@ def test_ranks_are_not_taken_for_ratings(file, rows):
     assert_ranks(read(saved(rows, file)))
 
 
+def test_a_slip_among_places_in_words_is_named(file):
+    rows = as_wide(GRID, RANKED).replace({1: "1st", 2: "2nd", 3: "3rd"})
+    rows.iloc[0, 0] = "frist"
+    assert "'frist'" in (message := refusal(saved(rows, file)))
+    assert "--words" not in message
+
+
 def test_numbers_that_may_be_ranks_are_asked_about(file):
     (hint,) = hints(refusal(saved(as_wide(GRID, RANKED), file)))
     assert_ranks(read(file, *hint))
