@@ -12,7 +12,7 @@ from harmonizers.formats.abc.fields import Fields, alteration, octave_of
 from harmonizers.formats.abc.tokens import NOTE, multiple
 from harmonizers.formats.chord_labels import ChordLabel
 from harmonizers.formats.notation import GRACE_NOTES, NO_PITCH, Measure, Written
-from harmonizers.formats.remarks import MelodyChoice, PlayingRemark
+from harmonizers.formats.remarks import MelodyChoice
 from harmonizers.formats.signs import signs_in
 from harmonizers.formats.staves import Staff
 from harmonizers.music.keys import LETTERS
@@ -26,7 +26,8 @@ RHYTHM_ONLY = (
     "its rhythm slashes, crossed and invisible notes are not played; make them plain notes"
 )
 MUTED = "its muted notes are neither played nor scored; raise their %%MIDI volume if they should be"
-HORNPIPE = PlayingRemark(
+# No PlayingRemark, since it also changes the lengths that are scored.
+HORNPIPE = (
     "it is a hornpipe, so pairs of even notes are played long and short, as by abc2midi; "
     "remove its R: line to keep them even"
 )
