@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from harmonizers.errors import InputError
@@ -78,7 +79,8 @@ def read_versions(
         found.remarks += [(name, remark) for remark in own.remarks(others, system in holders)]
         with _noting_fault(files[system], found):
             found.performances[system] = performance = own.performance()
-            found.versions[system] = version = _beside_lead(performance, tune, name, found)
+            guide = () if own.chosen in own.lines else tune
+            found.versions[system] = version = _beside_lead(performance, guide, name, found)
             found.lead = found.lead or (version if version.melody else None)
     return found
 
@@ -109,13 +111,23 @@ def _read(sources: Sequence[Source], found: MelodyVersions) -> Recording | Perfo
             found.faults.append((source.name, f"{error}{advice}"))
     if len(recordings) == len(sources):
         return recording_of([source.path for source in sources], recordings)
-    return together(performances) if len(performances) == len(sources) else None
+    if len(performances) < len(sources):
+        return None
+    return (
+        together(list(map(_named_after, sources, performances))) if sources[1:] else performances[0]
+    )
+
+
+def _named_after(source: Source, performance: Performance) -> Performance:
+    """Among several files, a track without a name goes by its file's."""
+    file = PurePosixPath(source.name).name
+    return performance._replace(tracks=[(name or file, part) for name, part in performance.tracks])
 
 
 def _beside_lead(
     performance: Performance, tune: Sequence[Note], name: str, found: MelodyVersions
 ) -> Version:
-    """`tune` guides the first version, which has no lead to go by. It may be empty."""
+    """Before there is a lead, `tune` tells the melody from chords on its track. It may be empty."""
     lines = _lines(performance.parts, found.lead.melody if found.lead else tune)
     version = _version(performance, lines)
     if found.lead and lines.alignment:

@@ -6,6 +6,7 @@ Where that does not decide, the reader's choice by names and pitch stands.
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
+from statistics import fmean
 
 from harmonizers.errors import counted
 from harmonizers.formats.melody_choice import LOWEST_MELODY, Likeness, label, named
@@ -19,6 +20,10 @@ from harmonizers.music.tunes import share_held, skyline
 FILES_TRIED = 3  # whose lines are each looked for in all the others
 # A track that is named for the melody may be held this much less exactly than another, and win.
 NAME_BONUS = 0.25
+# A line in another key or octave may be a doubling, and a low one a given bass, so they count less.
+TRANSPOSED, LOW = 0.95, 0.65
+WHOLE = 0.9  # of the best share: among such tracks, the one with the fewest other notes wins
+LOWEST_LINE = 45  # a mean pitch: the A at the bottom of the bass clef
 LONGEST_NAME = 100
 TAKEN = "is taken as the melody"
 GUESSED = "by its name and pitch alone; a file of the melody alone would settle it"
@@ -48,12 +53,14 @@ class Tracks:
         """The tracks that could be a melody: not chords, a bass or a named accompaniment."""
         if self._is_fixed:
             return [self.chosen]
+        has_named_melody = any(each.likeness >= Likeness.SUNG for each in self.candidates)
+        lowest = LOWEST_MELODY if has_named_melody else LOWEST_LINE
         return [
             index
             for index, each in enumerate(self.candidates)
             if each.notes_at_once < 2
             and each.likeness != Likeness.ACCOMPANIMENT
-            and (each.mean_pitch >= LOWEST_MELODY or index == self._default)
+            and (each.mean_pitch >= lowest or index == self._default)
         ]
 
     @property
@@ -72,16 +79,18 @@ class Tracks:
         ]
 
     def share_of(self, tune: Sequence[Note]) -> float:
-        return max((share_held(tune, notes) for notes in self.notes), default=0)
+        return max((_share(tune, notes) for notes in self.notes), default=0)
 
     def choose(self, tune: Sequence[Note]) -> bool:
         """Take the track that holds the tune with the fewest other notes. False if none does."""
         indices = [self.chosen] if self._is_fixed else range(len(self._parts))
-        shares = {index: share_held(tune, self.notes[index]) for index in indices}
+        shares = {index: _share(tune, self.notes[index]) for index in indices}
 
         def fit(index: int) -> tuple[float, ...]:
             surplus = abs(len(self.notes[index]) / len(tune) - 1)
-            return round(shares[index], 1), -round(surplus, 1), index == self.chosen
+            share = shares[index]
+            is_whole = share >= WHOLE * max(shares.values())
+            return is_whole, -round(surplus, 1), share, index == self.chosen
 
         if holding := [index for index in indices if shares[index]]:
             self.chosen = max(holding, key=fit)
@@ -102,7 +111,8 @@ class Tracks:
         if self._is_fixed or len(self.candidates) < 2:
             return
         taken = f"track {label(self.candidates, self.chosen)} {TAKEN}"
-        rivals = [self.candidates[index].pitches for index in self.lines if index != self.chosen]
+        lines = (self.candidates[index] for index in self.lines if index != self.chosen)
+        rivals = [each.pitches for each in lines if each.mean_pitch >= LOWEST_MELODY]
         if holds_the_tune:
             for other in others:
                 rivals = [x for x in rivals if any(x == each.pitches for each in other.candidates)]
@@ -110,6 +120,13 @@ class Tracks:
             yield f"{taken}, since the other versions have it"
         elif rivals and self.candidates[self.chosen].likeness < Likeness.SUNG:
             yield f"{taken} {GUESSED}"
+
+
+def _share(tune: Sequence[Note], notes: Sequence[Note]) -> float:
+    if not (share := share_held(tune, notes)):
+        return 0
+    ours, theirs = (fmean(note.pitch for note in line) for line in (tune, skyline(notes)))
+    return share if abs(ours - theirs) < 1 else share * TRANSPOSED
 
 
 def as_backing(part: Part) -> Part:
@@ -136,9 +153,11 @@ def _shared_tune(files: Sequence[Tracks]) -> list[Note]:
         for index in file.lines:
             line = skyline(file.notes[index])
             shares = [other.share_of(line) for other in files if other is not file]
-            bonus = NAME_BONUS * (file.candidates[index].likeness >= Likeness.SUNG)
-            support = round(sum(share + bonus for share in shares if share), 2)
-            merit = support, len(file.candidates) == 1, index == file.chosen
+            own, is_alone = file.candidates[index], len(file.candidates) == 1
+            bonus = NAME_BONUS * (own.likeness >= Likeness.SUNG)
+            weight = LOW if own.mean_pitch < LOWEST_MELODY and not (bonus or is_alone) else 1
+            support = round(weight * sum(share + bonus for share in shares if share), 2)
+            merit = support, is_alone, index == file.chosen
             if support and merit > best:
                 best, tune = merit, line
     return tune

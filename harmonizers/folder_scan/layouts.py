@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from functools import cache, partial
+from pathlib import PurePosixPath
 from statistics import fmean
 
 from harmonizers.folder_scan.clip_grid import Candidate, Cell, ClipGrid, grid_of
@@ -13,7 +14,7 @@ from harmonizers.folder_scan.tune_clues import similarity
 
 # The system of files that are named after their melody alone.
 ORIGINAL = "original"
-# The melody of files that are named after their systems alone.
+# The melody of files that are named after their systems alone, unless their folder has a name.
 ONLY_MELODY = "tune"
 BY_PEOPLE = re.compile(r"(?i)humans?|ground[ _-]?truth|gt|real|originals?|bach")
 SYSTEM_WORDS = re.compile(
@@ -31,7 +32,9 @@ def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> Clip
     pairs = {name: split.pairs[stem] for name, stem in stems.items() if stem in split.pairs}
     files = {pair: Source(name, listing[name]) for name, pair in pairs.items()}
     axis = _system_axis(files, known_systems)
-    unnamed = "" if any(pair[1 - axis] for pair in files) else ONLY_MELODY
+    folders = {PurePosixPath(name).parent.name for name in listing}
+    only_melody = (len(folders) == 1 and min(folders)) or ONLY_MELODY
+    unnamed = "" if any(pair[1 - axis] for pair in files) else only_melody
     cells = {
         name: Cell(pair[1 - axis] or unnamed, pair[axis] or ORIGINAL)
         for name, pair in pairs.items()
@@ -47,6 +50,7 @@ def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> Clip
     ]
     layout = split.form.format(*(("MELODY", "SYSTEM") if axis else ("SYSTEM", "MELODY")))
     layout = layout if any(pair[axis] for pair in files) else "MELODY"
+    layout = "SYSTEM" if unnamed else layout
     layout += ", in several files that sound together" if split.parts else ""
     used = {candidate.source.name for candidate in candidates}
     grid = grid_of(layout, candidates, [name for name in listing if name not in used])
@@ -71,8 +75,8 @@ def _system_axis(files: dict[Pair, Source], known: Collection[str]) -> int:
         lambda axis: UNNAMED in names[axis],
         lambda axis: "melody" in names[axis],
         # Files that share their melody and differ in their system sound alike.
-        lambda axis: alike(1 - axis).melodies - alike(axis).melodies > CLEAR_LEAD,
         lambda axis: alike(1 - axis).any_tracks - alike(axis).any_tracks > CLEAR_LEAD,
+        lambda axis: alike(1 - axis).melodies - alike(axis).melodies > CLEAR_LEAD,
         lambda axis: fmean(map(_looks_like_a_system, names[axis])),
         lambda axis: -fmean(name.isdigit() for name in names[axis]),
     ):

@@ -9,6 +9,7 @@ from harmonizers.music.alignment import find_melody
 from harmonizers.music.leadsheet import Note
 
 SAME_CONTOUR = 0.6  # the least similarity of two contours of one tune
+CONTOUR_WEIGHT = 0.7  # less than notes that agree in time too, since all arpeggios look alike
 # With fewer notes, two tunes may well have the same pitches, so their rhythms must agree too.
 TELLING_NOTES = 12
 # In quarter notes. A melody's note may overlap the next by this much and not hide it.
@@ -36,7 +37,8 @@ def share_held(tune: Sequence[Note], notes: Sequence[Note]) -> float:
     ours, theirs = _contour(tune), _contour(skyline(notes))
     if not (ours and theirs):
         return 0
-    return Levenshtein.normalized_similarity(ours, theirs, score_cutoff=SAME_CONTOUR)
+    alike = Levenshtein.normalized_similarity(ours, theirs, score_cutoff=SAME_CONTOUR)
+    return CONTOUR_WEIGHT * alike
 
 
 def songs_by_tune(tunes: Mapping[str, Sequence[Note]], given: Mapping[str, str]) -> dict[str, str]:

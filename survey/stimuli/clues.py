@@ -96,8 +96,8 @@ CLUES = (
     Clue(
         "register",
         _trait("register"),
-        _by(6),
-        ("has its melody lower", "has its melody higher"),
+        lambda a, b: int(abs(a - b) > 5.5),  # more than a fourth, whichever way
+        ("", "has its melody in another register"),
         lambda pitch: f"around {PITCH_NAMES[round(pitch) % 12]}{round(pitch) // 12 - 1}",
         "Give every version the melody in the same octave",
     ),

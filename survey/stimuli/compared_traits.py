@@ -17,7 +17,8 @@ from harmonizers.traits import Traits
 from survey.studyfile.schema import MELODY_ALONE, Protocol
 
 TUNES_TRIED = 3
-SHORTEST_EXCERPT = 8  # notes
+SHORTEST_EXCERPT, FEWEST_MISSING = 6, 3  # notes
+WHOLE = 0.9  # of the longest version of a tune
 # In quarter notes: less than swing moves a quaver. A length may also differ by a share of itself.
 SLACK, LENGTH_SHARE = 0.13, 0.2
 OTHER_RHYTHM = 0.02  # the share of a melody's notes that may differ
@@ -64,6 +65,9 @@ def _of_one_melody(row: Mapping[str, Version], heard: Mapping[str, Version]) -> 
             accompanied[system] = _bars_of(
                 [*map(alignment.note, _backing(heard[system]))], standard
             )
+            missing = _missing(standard, melody)
+            under = [note for note in missing if _bars_of([note], standard) & accompanied[system]]
+            traits[system]["lacks_melody"] = len(under) >= FEWEST_MISSING
     expected = set().union(*accompanied.values()) - _short_bars(standard)
     for system in sung:
         if bare := (sung[system] & expected) - accompanied[system]:
@@ -72,7 +76,7 @@ def _of_one_melody(row: Mapping[str, Version], heard: Mapping[str, Version]) -> 
 
 
 def _holding_the_tune(row: Mapping[str, Version]) -> list[str]:
-    """The systems that have the tune which most share. The first is the one that gave it."""
+    """The systems that have the tune which most share. The first has it whole."""
 
     def holders(system: str) -> list[str]:
         tune = row[system].melody
@@ -92,13 +96,30 @@ def _holding_the_tune(row: Mapping[str, Version]) -> list[str]:
         if best and (len(best) == len(sung) or is_one_chord_track(row[system])):
             break
         best = max(best, holders(system), key=merit)
-    return best
+    longest = max((_span(row[system].melody) for system in best), default=0)
+    return sorted(best, key=lambda system: _span(row[system].melody) < WHOLE * longest)
+
+
+def _span(melody: Sequence[Note]) -> float:
+    return melody[-1].onset - melody[0].onset
+
+
+def _missing(standard: Version, melody: Sequence[Note]) -> list[Note]:
+    """The standard's notes before or after this melody, or in bars in which it is silent."""
+    start, end = melody[0].onset - NEAR, melody[-1].onset + melody[-1].length - NEAR
+    silent = _bars_of(standard.melody, standard) - _bars_of(melody, standard)
+    return [
+        note
+        for note in standard.melody
+        if not start <= note.onset < end or (silent and _bars_of([note], standard) <= silent)
+    ]
 
 
 def _is_one_tune(one: Sequence[Note], other: Sequence[Note]) -> bool:
     """Also if the other is an excerpt, with too many notes to fit by chance."""
-    is_telling = len(other) >= SHORTEST_EXCERPT
-    return one == other or bool(share_held(one, other) or (is_telling and share_held(other, one)))
+    if one == other or share_held(one, other):
+        return True
+    return share_held(other, one) * len(other) >= SHORTEST_EXCERPT
 
 
 def _completeness(version: Version) -> int:
@@ -124,7 +145,7 @@ def _has_rhythm_of(one: Sequence[Note], other: Sequence[Note]) -> bool:
     """Where both sound. A missing pickup or ending is the clue `onset` or `length`."""
     start, end = max(one[0].onset, other[0].onset), min(one[-1].onset, other[-1].onset)
     ours, theirs = (
-        [note for note in melody if start - SLACK <= note.onset < end - SLACK]
+        [note for note in melody if start - SLACK <= note.onset <= end + SLACK]
         for melody in (one, other)
     )
     onsets, same = [note.onset for note in theirs], 0
@@ -139,17 +160,18 @@ def _has_rhythm_of(one: Sequence[Note], other: Sequence[Note]) -> bool:
 
 
 def _backing(version: Version) -> list[Note]:
-    """All that sounds but the melody, which may share its track with the chords."""
+    """All that sounds but the melody and its doublings, on whichever track."""
     sung = defaultdict(list)
     for note in version.melody:
-        sung[note.pitch].append(note.onset)
+        sung[note.pitch % 12].append(note)
     backing = []
     for part in version.all_parts:
         if part.role == DRUMS or (part.role == MELODY and len(part.played) <= len(version.melody)):
             continue
         for note in part.with_pedal_as_lengths(version.length).notes:
-            onsets = sung[note.pitch] if part.role == MELODY else ()
-            if not any(abs(onset - note.onset) <= NEAR for onset in onsets):
+            alike = sung[note.pitch % 12]
+            at = bisect_left(alike, (note.onset - NEAR,))
+            if at == len(alike) or alike[at].onset > note.onset + NEAR:
                 backing.append(note)
     return backing
 

@@ -89,7 +89,7 @@ def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
         own = {melody: each[system].traits for melody, each in clips.items() if system in each}
         if melodies := [melody for melody in own if own[melody].get("lacks_melody")]:
             message = (
-                f"'{system}' lacks the melody of the other versions "
+                f"'{system}' lacks the melody of the other versions, or a part of it, "
                 f"{_where(melodies, len(own), '')}. If its files hold only chords, list each with "
                 "the melody's file in a table, so that they sound together."
             )

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
+from math import log2
 from pathlib import Path
 from typing import NamedTuple
 
@@ -135,7 +136,14 @@ def _traits(version: Version) -> Traits:
     if version.recording:
         return version.recording.traits
     seconds, parts = clock(version.tempos), [part for part in version.all_parts if part.played]
-    heard = sorted({(round(seconds(n.onset), 2), n.pitch) for part in parts for n in part.played})
+    # Lengths count only roughly, since each format releases a note in its own way.
+    heard = sorted(
+        {
+            (round(seconds(note.onset), 2), note.pitch, round(log2(max(note.length, 1 / 16))))
+            for part in parts
+            for note in part.played
+        }
+    )
     instruments = {
         DRUMS if part.role == DRUMS else INSTRUMENT_MAP[program]
         for part in parts

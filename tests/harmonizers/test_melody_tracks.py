@@ -23,6 +23,10 @@ def arpeggio(*roots):
     ]
 
 
+def moved(semitones):
+    return [(onset, length, pitch + semitones) for onset, length, pitch in TUNE]
+
+
 HIGH = arpeggio(84, 89, 91, 84)
 
 
@@ -51,6 +55,8 @@ def pitches(notes):
         {"band": [HIGH, TUNE], "blocks": [TUNE, BLOCKS]},
         {"band": [HIGH, TUNE], "other": [TUNE, arpeggio(84, 89, 86, 91)]},
         {"band": [("Melody", HIGH), ("Chords", TUNE)], "blocks": [TUNE, BLOCKS]},
+        {"reference": [TUNE], "band": [moved(12), TUNE], "fifths": [moved(7), TUNE, BLOCKS]},
+        {"octaves": [moved(12), TUNE], "plain": [TUNE, BLOCKS]},
         {"band": [HIGH, TUNE], "same": [TUNE, HIGH, BASS], "reference": [TUNE]},
     ],
 )
@@ -71,6 +77,17 @@ def test_the_melody_is_found_in_another_octave_and_rhythm(read):
 def test_a_shared_accompaniment_is_not_taken_for_the_melody(read, shared):
     found = read(one=[TUNE, shared], other=[long_tune(1), shared])
     assert pitches(found.versions["other"].melody) == pitches(long_tune(1))
+
+
+def test_a_shared_low_melody_is_found_under_different_arpeggios(read):
+    found = read(one=[HIGH, moved(-24)], other=[arpeggio(72, 74, 81, 79), moved(-24)])
+    assert pitches(found.versions["other"].melody) == pitches(moved(-24))
+
+
+def test_a_version_without_the_pickup_does_not_take_it_from_the_first(read):
+    overlapping = [*TUNE, (8, 1, 60)]
+    found = read(whole=[overlapping], cut=[TUNE[2:], BLOCKS], too=[TUNE[2:], BASS])
+    assert pitches(found.lead.melody) == pitches(TUNE)
 
 
 def test_a_file_of_chords_alone_does_not_lead(read):

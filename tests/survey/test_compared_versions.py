@@ -46,7 +46,17 @@ def changed(change):
         ("rhythm", changed(lambda at, length, pitch: (at, length / 2, pitch))),
         ("rhythm", changed(lambda at, _, pitch: (at + at % 2 / 2, 1.5 - at % 2, pitch))),
         ("register", changed(lambda at, length, pitch: (at, length, pitch + 12))),
+        (
+            "register",
+            lambda tune: [
+                [(*x[:2], x[2] + (12 if tune == long_tune(0) else -12)) for x in tune],
+                chords(),
+            ],
+        ),
+        ("rhythm", lambda tune: [[*tune[:-1], (15, 0.25, tune[-1][2])], chords(first=1)]),
         ("no_melody", lambda tune: [chords(first=1)]),
+        ("no_melody", lambda tune: [tune[:8], chords(first=1)]),
+        ("no_chords", lambda tune: [tune, chords(range(2)), [(*x[:2], x[2] - 12) for x in tune]]),
         ("no_chords", lambda tune: [tune, chords(range(2))]),
         ("no_chords", lambda tune: [tune + chords(range(2))]),
     ],

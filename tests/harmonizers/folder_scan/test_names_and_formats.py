@@ -77,3 +77,18 @@ def test_the_tunes_show_the_axes_even_under_a_higher_track(tmp_path, form):
             tracks = track(above), track(long_tune(m), channel=1)
             save(tmp_path / form.format(m=melody, s=system), *tracks)
     assert scan(".", tmp_path).systems == ["x", "y", "z"]
+
+
+def test_a_systems_one_arpeggio_for_all_tunes_does_not_swap_the_axes(tmp_path):
+    above = track([(at, length, pitch + 20) for at, length, pitch in long_tune(9)], channel=1)
+    for seed, melody in enumerate("abc"):
+        save(tmp_path / melody / "x.mid", track(long_tune(seed)))
+        save(tmp_path / melody / "y.mid", track(long_tune(seed)), above)
+    assert scan(".", tmp_path).systems == ["x", "y"]
+
+
+def test_a_single_melody_is_named_after_its_folder(tmp_path):
+    for chord, system in enumerate("xy"):
+        version(tmp_path / "brook" / f"{system}.mid", chord=chord)
+    grid = scan(".", tmp_path)
+    assert (grid.layout, grid.melodies, grid.systems) == ("SYSTEM", ["brook"], ["x", "y"])

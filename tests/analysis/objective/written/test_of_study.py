@@ -85,7 +85,8 @@ def test_a_study_of_files_has_their_table_and_finds_the_metric_that_decided(db, 
         for system in "ab":
             late[melody, system] = draw.random() < 0.5
             music = 'e/"C/E"e/' if late[melody, system] else '"C/E"e/e/'
-            (folder / f"{system}.abc").write_text(f'X:1\nM:3/4\nL:1/4\nK:C\n"C"c{music}g|]')
+            music = f'"C"{"CEGc"[melody % 4]}{music}{"ceg"[melody // 4]}'
+            (folder / f"{system}.abc").write_text(f"X:1\nM:3/4\nL:1/4\nK:C\n{music}|]")
     recording(tmp_path / "out/tune0/c.wav")
     built(tmp_path, 'stimuli = "out/{melody}/{system}.*"\nsystems = ["a", "b"]')
     rows = []
