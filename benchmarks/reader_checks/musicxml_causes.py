@@ -7,9 +7,9 @@ from benchmarks.reader_checks.musicxml_peers import text_of
 from harmonizers.formats.musicxml.score import parse
 
 SHORT_BRACKET = (
-    "A first <ending> stops before its <repeat>. music21 refuses that, and Verovio and MuseScore "
-    "play the bars between them before the second ending too, as the file literally asks. We end "
-    "the bracket at the repeat sign, and say so."
+    "A first <ending> stops before its <repeat>. music21 refuses that. MuseScore plays the bars "
+    "between them before the second ending too, as the file literally asks, and Verovio plays the "
+    "whole first ending there. We end the bracket at the repeat sign, and say so."
 )
 # By the name of the file, or of its folder.
 FILES = {
@@ -64,6 +64,10 @@ FILES = {
     "Its endings have no opening sign, and follow another repeat. MusicXML does not say where they "
     "lead, and no two readers agree. We go back to the end of that repeat, and say so.": (
         "La_paloma",
+    ),
+    "The brackets of its first two endings stop before their <repeat>, and a bridge lies in the "
+    "second. With them lengthened, music21 and MuseScore still differ from us.": (
+        "September_in_the_Rain",
     ),
 }
 CAUSES = {stem: cause for cause, stems in FILES.items() for stem in stems}
