@@ -5,7 +5,7 @@ It lists every difference that no further reader settles. Name formats to run on
 
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from benchmarks.reader_checks import abc, audio, midi, musicxml
@@ -30,7 +30,7 @@ def summarize(title: str, comparisons: Iterable[Comparison]) -> None:
 
 def main() -> None:
     data = reference_data()
-    checks = {
+    checks: dict[str, dict[str, Callable[[], Iterable[Comparison]]]] = {
         "midi": {"MIDI, beside pretty_midi": partial(midi.comparisons, data)},
         "musicxml": {"MusicXML, beside music21": partial(musicxml.comparisons, data)},
         "abc": {"ABC, beside abc2midi": partial(abc.comparisons, data)},

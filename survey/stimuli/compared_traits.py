@@ -29,7 +29,7 @@ def compared_traits(
     protocol: Protocol, written: Mapping[Cell, Version], voiced: Mapping[Cell, Version]
 ) -> dict[Cell, Traits]:
     order = [*protocol.reference_systems, *filter(None, [protocol.human]), *protocol.systems]
-    found = {}
+    found: dict[Cell, Traits] = {}
     for melody in dict.fromkeys(cell.melody for cell in written):
         cells = [Cell(melody, system) for system in order]
         cells = [cell for cell in cells if cell in written and not written[cell].recording]

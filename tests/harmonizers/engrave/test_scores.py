@@ -77,6 +77,6 @@ def test_chord_symbols_follow_the_dynamics_of_their_melody(tmp_path):
 
 
 def test_what_is_not_played_is_said_of_every_part(tmp_path):
-    path = abc(tmp_path, "V:1\nc3|]\nV:2\n{D}C3|]")
+    path = abc(tmp_path, "V:1 name=Melody\nc3|]\nV:2\n{D}C3|]")
     found = read_versions({"a": [Source("a", path)]})
     assert found.remarks == [("a", unplayed.GRACE_NOTES)]
