@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -57,7 +58,6 @@ def webkit(folder):
     if not (browsers := sorted(Path("/usr/lib").glob("*/webkit2gtk-*/MiniBrowser"))):
         pytest.skip("WebKitGTK's MiniBrowser is not installed")
     with _screen(folder) as display, _sound_card(folder) as sound, _dead_end() as proxy:
-        port = free_port()
         options = {"binary": str(browsers[-1]), "args": ["--automation", "--geometry=1280x1000"]}
         proxies = {
             "proxyType": "manual",
@@ -65,16 +65,28 @@ def webkit(folder):
             "sslProxy": f"127.0.0.1:{proxy}",
             "noProxy": ["localhost", "127.0.0.1"],
         }
-        with _running(
-            [program, f"--port={port}"],
-            folder,
-            lambda: is_listening(port),
-            DISPLAY=display,
-            PULSE_SERVER=sound,
-            WEBKIT_DISABLE_COMPOSITING_MODE="1",
-            NO_AT_BRIDGE="1",
-        ):
-            yield HttpDriver(port, {"webkitgtk:browserOptions": options, "proxy": proxies})
+        # On a busy machine the driver sometimes never answers its first request.
+        for attempts_left in (2, 1, 0):
+            port = free_port()
+            with _running(
+                [program, f"--port={port}"],
+                folder,
+                partial(is_listening, port),
+                DISPLAY=display,
+                PULSE_SERVER=sound,
+                WEBKIT_DISABLE_COMPOSITING_MODE="1",
+                NO_AT_BRIDGE="1",
+            ):
+                try:
+                    driver = HttpDriver(
+                        port, {"webkitgtk:browserOptions": options, "proxy": proxies}
+                    )
+                except TimeoutError:
+                    if attempts_left:
+                        continue
+                    raise
+                yield driver
+                return
 
 
 @contextmanager

@@ -80,8 +80,10 @@ def test_a_stored_version_has_the_layout_of_format_2(create, out):
             ["chords", [[0, 2, pitch, 60] for pitch in (59, 62, 65, 67)], piano],
             chord,
             None,
+            None,
         ],
         "octaves": 0,
+        "chord_programs": [None, None],
     }
     assert packed(version_of(stimulus)) == bytes(stimulus.version.content)
     stimulus.version.format += 1
