@@ -14,6 +14,7 @@ from analysis.joined.source import from_studies
 from analysis.json_values import as_json
 from analysis.objective.written.of_study import evaluate_study
 from analysis.report.page import write_report, write_results
+from analysis.report.paper.folder import remove_paper, write_paper
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
 from analysis.results import analyse
@@ -125,6 +126,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     from_file = bool(options.responses)
     folder = options.out or _usual_folder(source.name, options, results["simulated"])
     write_results(results, folder)
+    remove_paper(folder / "paper")
     if not options.no_report:
         examples = study_music.examples_of(pool, heard) if pool else []
         comments: report_comments.Comments = {}
@@ -135,6 +137,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         title = protocol.title or source.name
         title += f" (only {group_of(results)})" if selection.only else ""
         write_report(results, examples, title, folder, listed)
+        write_paper(results, title, folder / "paper")
         if comments:
             page = folder / "report.html"
             report_comments.remove_those_erased_meanwhile(comments, source.studies, page)
