@@ -1,6 +1,7 @@
 """Everything that a study file can say. The defaults are the paper's protocol."""
 
 import re
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -15,6 +16,7 @@ from pydantic import (
 )
 
 from harmonizers.names import PIANO
+from harmonizers.printed_names import checked_names
 from harmonizers.voicings import AS_WRITTEN, offered_voicings
 from survey.criteria import (
     Criterion,
@@ -47,6 +49,11 @@ SONA_PLACEHOLDER = re.compile(
 
 def reference_title(name: str) -> str:
     return capfirst(name.replace("_", " "))
+
+
+def nameable(systems: Iterable[str], references: Iterable[str]) -> list[str]:
+    """The keys that [names] may have. The melody alone is no system."""
+    return [*systems, *(key for key in references if key != MELODY)]
 
 
 def sona_fault(completion_url: str | None, recruiter_parameter: str | None) -> str:
@@ -92,6 +99,12 @@ class Protocol(TaskOptions):
     systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=MOST_SYSTEMS)
     human: SystemName | None = None
     references: tuple[SystemName, ...] = Field(default=(), max_length=2)
+    names: dict[str, str] = stored_if_set(
+        {},
+        description="The name under which reports, figures and the admin print each system, such "
+        'as `valid = "Human"`. It can change after the study is frozen. Listeners never see it, '
+        "and the exports keep the keys.",
+    )
     versions: StrictInt = 0
     melodies: StrictInt = Field(default=100, ge=1, le=MOST_MELODIES)
     trials: StrictInt = Field(default=3, ge=1, le=MOST_TRIALS)
@@ -256,6 +269,10 @@ class Protocol(TaskOptions):
         """Whose chords stand against the wrong ones in the attention trial."""
         return self.human or self.systems[0]
 
+    def name_of(self, key: str) -> str:
+        """A system's printed name, which is for researchers and never for listeners."""
+        return self.names.get(key, key)
+
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, keys: Any) -> Any:
@@ -269,6 +286,22 @@ class Protocol(TaskOptions):
         if is_new and (cause := sona_fault(url, info.data.get("recruiter_parameter"))):
             raise ValueError(f"it {cause}")
         return url
+
+    @field_validator("names", mode="before")
+    @classmethod
+    def _of_its_systems(cls, names: Any, info: ValidationInfo) -> Any:
+        if not isinstance(names, dict):
+            raise ValueError('write a section [names], with lines such as valid = "Human".')
+        if not {"systems", "references"} <= info.data.keys():  # they have an error of their own
+            return {}
+        keys = nameable(info.data["systems"], info.data["references"])
+        for key, name in names.items():
+            if key in cls.model_fields and key not in (*keys, "human"):
+                raise ValueError(f"'{key}' is not a system. Move it above the first [section].")
+            if isinstance(name, dict):
+                dotted = ".".join([key, *list(name)[:1]])
+                raise ValueError(f'a key with a dot needs quotes, such as "{dotted}" = "Name".')
+        return checked_names(names, keys)
 
     @field_validator("standard_questions")
     @classmethod
