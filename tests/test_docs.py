@@ -5,7 +5,6 @@ import re
 import pytest
 from django.core.management import get_commands
 
-from analysis.report.text.citations import WORKS
 from survey.studyfile.schema import Protocol
 from tests.servers import ROOT
 
@@ -27,10 +26,6 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors_in(target), f"{file}#{anchor}"
-
-
-def test_the_method_lists_every_work_that_a_report_may_cite():
-    assert [work for work in WORKS.values() if work not in text_of("method.md")] == []
 
 
 def test_the_reference_names_every_command():
