@@ -1,6 +1,7 @@
 """The wait for a consent: with 500 at once, and alone at the stated limits of a study.
 
 Each client has an address and a recruiter's ID of its own, opens the form, and posts it.
+For PostgreSQL, name a server with `fsync` on in CHORDJURY_BENCHMARK_POSTGRES.
 """
 
 import asyncio

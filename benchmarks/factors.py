@@ -1,4 +1,9 @@
-"""False claims and power of the findings on factors, through the command's own analysis."""
+"""False claims and power of the findings on factors, through the command's own analysis.
+
+A study has 6 trials, three systems and two levels. Songs and tastes vary for each system, and again
+at each level, with SDs of 0.35 of an impression's noise. The planted change is one SD of that
+noise, in one system at one level.
+"""
 
 import argparse
 from collections import Counter

@@ -1,4 +1,8 @@
-"""False claims and power of ratings in incomplete and joined designs, and of the mixed model."""
+"""False claims and power of ratings in incomplete and joined designs, and of the mixed model.
+
+The ratings vary as in `small_studies`. A follow-up has 20 listeners after the first study's 30,
+shares two of three systems, and rates half a point higher.
+"""
 
 import argparse
 from itertools import permutations

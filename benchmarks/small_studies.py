@@ -1,4 +1,9 @@
-"""Power and false claims with few songs, beside a mixed model in lme4 on the same tables."""
+"""Power and false claims with few songs, beside a mixed model in lme4 on the same tables.
+
+The ratings' SDs are 0.5 by listener, 0.4 by song, 0.3 by listener and song, 0.3 by listener and
+system, 0.2 by song and system, and 0.8 of noise. lme4 fits just those effects, so it has the true
+model. An erratic system equals the others on average, but varies by song with an SD of 0.8.
+"""
 
 import argparse
 import math

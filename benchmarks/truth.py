@@ -1,4 +1,12 @@
-"""False claims, coverage and power of the whole analysis, from its cleaning to its findings."""
+"""False claims, coverage and power of the whole analysis, from its cleaning to its findings.
+
+Simulated listeners answer the survey's own assignment, and every claim and interval is held against
+the model that made the answers. Strengths vary by song, excerpt and listener, and correlate at 0.5
+between criteria. 15% of trials are not rated, and a quarter of the studies have hasty listeners who
+answer at random. In one world all systems are equal; in another some differ, while the rest are
+equal or on the margin of equivalence; with few songs, a third has them equal on every melody.
+False claims are those of the worst world.
+"""
 
 import argparse
 import math
