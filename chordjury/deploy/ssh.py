@@ -43,9 +43,9 @@ START_AGENT = (
 
 
 def add_ssh_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("server", metavar="USER@HOST", help="or any other name that ssh takes")
+    parser.add_argument("server", metavar="USER@HOST")
     parser.add_argument(
-        "--ssh-config", type=Path, metavar="FILE", help="in place of your usual ~/.ssh/config"
+        "--ssh-config", type=Path, metavar="FILE", help="Read this file instead of `~/.ssh/config`."
     )
 
 

@@ -7,16 +7,27 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Score the chords in your files as they are written, and print the table."
+    help = "Score the chords in a folder, zip, pattern or table of files."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("source", metavar="SOURCE", help="a folder, a zip, a pattern or a table of files")
-        add("--human", metavar="SYSTEM", help="the system that people wrote")
-        add("--melody", metavar="SYSTEM", help="the files that hold the melody alone")
-        add("--factors", nargs="+", default=[], metavar="COLUMN", help="a table's factors")
-        add("--out", type=Path, metavar="DIR", help="write CSV, LaTeX, a figure and a page there")
-        add("--json", action="store_true", help="print JSON instead of the tables")
+        add("source", metavar="SOURCE")
+        add("--human", metavar="SYSTEM", help="Treat this system as the human one.")
+        add("--melody", metavar="SYSTEM", help="Take the melody from this system's files.")
+        add(
+            "--factors",
+            nargs="+",
+            default=[],
+            metavar="COLUMN",
+            help="Treat these columns of a table as factors.",
+        )
+        add(
+            "--out",
+            type=Path,
+            metavar="DIR",
+            help="Write tables, a figure and a page to this folder.",
+        )
+        add("--json", action="store_true", help="Print the result as JSON.")
 
     def handle(self, **options: Any) -> None:
         from analysis.objective.written.of_files import evaluate_files

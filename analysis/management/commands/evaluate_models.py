@@ -9,19 +9,28 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Print the objective table of every system of a corpus, on its test split."
+    help = "Print the objective metrics of every system on a corpus's test melodies."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("corpus", metavar="CORPUS")
-        add("--as-written", action="store_true", help="score whole chords, not the paper's triads")
+        add("corpus", metavar="CORPUS", help="Name an imported corpus.")
+        add(
+            "--as-written",
+            action="store_true",
+            help="Score full chords instead of the paper's half-bar triads.",
+        )
         add(
             "--out",
             type=Path,
             metavar="DIR",
-            help="with --as-written: CSV, LaTeX, a figure, a page",
+            help="With `--as-written`, write tables, a figure and a page there.",
         )
-        add("--json", action="store_true", help="print the table as JSON")
+        add(
+            "--json",
+            action="store_true",
+            help="Print JSON, by default `{SYSTEM: {accuracy, function_accuracy, che, cc, ctd, "
+            "ctnctr, pcs, mctd}}`.",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.systems import missing_systems_notes

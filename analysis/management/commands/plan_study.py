@@ -1,68 +1,78 @@
 from argparse import ArgumentParser
-from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from analysis.management.options import number
-from analysis.plan_defaults import USUAL_POWER, USUAL_SIZE, USUAL_SPREAD
+from analysis.plan_defaults import USUAL_POWER, USUAL_PREFERENCE, USUAL_SIZE, USUAL_SPREAD
 from harmonizers.management.base import ChordjuryCommand, whole_number
 from survey.tasks import DEFAULT_TASK, TASKS
+
+NO_EFFECT = "This describes the design, but does not change the plan."
 
 
 class Command(ChordjuryCommand):
     help = "Work out how many participants it takes to show that one system is ahead of another."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        def option(
-            name: str, kind: Callable[[str], float], default: float | str, meaning: str
-        ) -> None:
-            """A default in words is worked out from the other options."""
-            value = None if isinstance(default, str) else default
-            parser.add_argument(name, type=kind, default=value, help=f"{meaning} ({default})")
+        add = parser.add_argument
 
-        usual = {key: str(value) for key, value in USUAL_SIZE.items()}
-        parser.add_argument(
-            "file", nargs="?", type=Path, help="a study file, for the options that are not given"
-        )
-        parser.add_argument("--task", choices=TASKS, help=f"as in a study ({DEFAULT_TASK})")
-        option("--systems", whole_number(2, 50), usual["systems"], "systems in the study")
-        option("--versions", whole_number(1, 50), "as many as the task takes", "clips in a trial")
-        option("--melodies", whole_number(2, 2000), usual["melodies"], "melodies in the pool")
-        option("--songs", whole_number(2, 2000), "as many", "songs that they come from")
-        option("--criteria", whole_number(1, 20), "the task's own, up to 3", "changes no number")
-        option("--trials", whole_number(1, 100), usual["trials"], "trials for each participant")
-        parser.add_argument(
-            "--against",
-            action="store_true",
-            default=None,
-            help="every trial holds one system, and the plan compares another with it",
-        )
-        parser.add_argument(
+        def count(name: str, least: int, most: int, text: str) -> None:
+            add(name, type=whole_number(least, most), metavar="N", help=text)
+
+        def amount(name: str, least: float, most: float, text: str, **keys: Any) -> None:
+            add(name, type=number(least, most), metavar="X", help=text, **keys)
+
+        systems, melodies, trials = (USUAL_SIZE[key] for key in ("systems", "melodies", "trials"))
+        add("file", nargs="?", type=Path, metavar="FILE.toml", help="Plan for this study file.")
+        add("--task", choices=TASKS, help=f"Plan for this task (default: {DEFAULT_TASK}).")
+        count("--systems", 2, 50, f"Compare this many systems (default: {systems}).")
+        count("--versions", 1, 50, "Judge this many clips per trial (default: the most possible).")
+        count("--melodies", 2, 2000, f"Use this many melodies (default: {melodies}).")
+        count("--songs", 2, 2000, "Draw them from this many songs (default: one each).")
+        count("--trials", 1, 100, f"Give each participant this many trials (default: {trials}).")
+        add("--against", action="store_true", default=None, help="Put one system in every trial.")
+        amount(
             "--shares",
+            0.001,
+            0.999,
+            "Give one or both compared systems this share of single-clip trials.",
             nargs="+",
-            type=number(0.001, 0.999),
-            metavar="SHARE",
-            help="for single clips: the share of trials of one compared system, or of each (equal)",
         )
-        option("--levels", whole_number(1, 2000), "1", "combinations of levels of each melody")
-        option("--samples", whole_number(1, 2000), "1", "samples of each melody")
-        option("--optional-trials", whole_number(0, 99), "0", "which the plan does not count on")
-        option("--preference", number(0.01, 0.99), "0.6", "how often the better system truly wins")
-        option(
-            "--ties", number(0, 0.95), "0", "if the task allows it: how often two clips are equal"
+        count("--levels", 1, 2000, "Play each melody at this many combinations of factor levels.")
+        count("--criteria", 1, 20, NO_EFFECT)
+        count("--samples", 1, 2000, NO_EFFECT)
+        count("--optional-trials", 0, 99, NO_EFFECT)
+        amount(
+            "--preference",
+            0.01,
+            0.99,
+            f"Assume that the better system wins this often (default: {USUAL_PREFERENCE}).",
         )
-        option(
-            "--difference", number(0.001, 100), "none", "for ratings: the effect in rating points"
+        amount("--ties", 0, 0.95, "Assume this share of ties (default: 0).")
+        amount("--difference", 0.001, 100, "Assume this difference in rating points instead.")
+        amount(
+            "--sd",
+            0.01,
+            100,
+            "Assume this standard deviation of a listener's ratings (default: 1).",
         )
-        option(
-            "--sd", number(0.01, 100), "1", "with --difference: the SD of one listener's ratings"
+        amount(
+            "--power",
+            0.1,
+            0.999,
+            f"Aim for this statistical power (default: {USUAL_POWER}).",
+            default=USUAL_POWER,
         )
-        option("--power", number(0.1, 0.999), USUAL_POWER, "the wanted chance of finding that")
-        option(
-            "--spread", number(0, 3), USUAL_SPREAD, "SD of strength among songs and among tastes"
+        amount(
+            "--spread",
+            0,
+            3,
+            "Assume this standard deviation, in log odds, among songs and among listeners "
+            f"(default: {USUAL_SPREAD}).",
+            default=USUAL_SPREAD,
         )
-        parser.add_argument("--json", action="store_true", help="print one JSON document")
+        add("--json", action="store_true", help="Print the result as JSON.")
 
     def handle(self, **options: Any) -> None:
         from analysis.stats.planning import PlannedDesign

@@ -19,7 +19,7 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Analyse a study's answers: print the main tables, and write the report."
+    help = "Analyse the answers, print the main tables and write the report."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         # Before Python 3.14, argparse takes the value in `--scale -2,2` for an option.
@@ -29,7 +29,8 @@ class Command(ChordjuryCommand):
             "slug",
             nargs="*",
             default=[],
-            help="the study, or several to join; not needed if there is only one",
+            metavar="SLUG",
+            help="Name the study, or several to join.",
         )
         add(
             "--responses",
@@ -37,26 +38,33 @@ class Command(ChordjuryCommand):
             action="extend",
             nargs="+",
             metavar="FILE",
-            help="take the answers from CSV, xlsx or JSON files, or from a folder of them",
+            help="Read the answers from CSV, xlsx or JSON files, or a folder.",
         )
-        add("--simulated", action="store_true", help="analyse the simulated participants")
-        add("--out", type=Path, metavar="DIR", help="where to write (reports/ in the data folder)")
+        add("--simulated", action="store_true", help="Use the simulated participants.")
+        add(
+            "--out",
+            type=Path,
+            metavar="DIR",
+            help="Write to this folder (default: `reports/` in the data folder).",
+        )
         add(
             "--margin",
             type=number(0.001, 0.499),
-            help="equivalence margin around a win probability of 0.5 (the study's, or 0.1)",
+            metavar="P",
+            help="Set the equivalence margin for win probabilities (default: the study's, or 0.1).",
         )
         add(
             "--rating-margin",
             type=number(0.01, 100),
-            help="equivalence margin in rating points (an eighth of the scale: 0.5 from 1 to 5)",
+            metavar="POINTS",
+            help="Set the equivalence margin for ratings (default: an eighth of the scale).",
         )
         add(
             "--split",
             action="append",
             default=[],
             metavar="NAME",
-            help="divide the results by this question, scale, factor or column; may be repeated",
+            help="Divide the results by this question, scale, factor or column. May be repeated.",
         )
         add(
             "--without-melody",
@@ -64,7 +72,7 @@ class Command(ChordjuryCommand):
             nargs="+",
             default=[],
             metavar="NAME",
-            help="leave these melodies out of every table",
+            help="Leave out these melodies.",
         )
         add(
             "--only",
@@ -72,26 +80,24 @@ class Command(ChordjuryCommand):
             action="append",
             default=[],
             metavar="TRAIT=VALUE",
-            help="an exploratory report on one group, as in musical_background=yes or 'age>=30'",
+            help="Analyse one group of listeners, such as `'age>=30'`. May be repeated.",
         )
-        add(
-            "--human", metavar="SYSTEM", help="the system that people wrote (the study's, or human)"
-        )
+        add("--human", metavar="SYSTEM", help="Treat this system as the human one.")
         add(
             "--min-seconds",
             type=number(0, 100_000),
             metavar="S",
-            help="leave out participants who took less (the study's, or 180)",
+            help="Leave out faster participants (default: the study's limit, or 180).",
         )
         add(
             "--mixed-model",
             action="store_true",
-            help="also fit the ratings' mixed model, with listener and song crossed, which is slow",
+            help="Also fit a mixed model of the ratings, which is slow.",
         )
-        add("--no-report", action="store_true", help="write only results.json, which is quicker")
-        add("--json", action="store_true", help="print results.json instead of the tables")
+        add("--no-report", action="store_true", help="Write only results.json.")
+        add("--json", action="store_true", help="Print the result as JSON.")
 
-        add = parser.add_argument_group("for other people's tables").add_argument
+        add = parser.add_argument_group("for tables from other tools").add_argument
         add(
             "--column",
             type=column,
@@ -99,14 +105,14 @@ class Command(ChordjuryCommand):
             nargs="+",
             default=[],
             metavar="OURS=THEIRS",
-            help="its name for one of our columns, or nothing if it has none",
+            help="Give the table's name for one of our columns.",
         )
         add(
             "--winner",
             type=winner_words,
             default=[],
             metavar="A,B[,TIE]",
-            help="its words for the two sides and for a tie",
+            help="Give its words for the two sides and a tie.",
         )
         add(
             "--scale",
@@ -114,19 +120,19 @@ class Command(ChordjuryCommand):
             action="append",
             default=[],
             metavar="[CRITERION=]LOW,HIGH",
-            help="its lowest and highest rating (1,5)",
+            help="Give its lowest and highest rating (default: 1,5). May be repeated.",
         )
         add(
             "--stack",
             default="",
             metavar="PATTERN",
-            help='turn the columns with such headings into rows: "{melody} [{system}]"',
+            help='Turn columns with headings like `"{melody} [{system}]"` into rows.',
         )
         add(
             "--clips",
             default="",
             metavar="PATTERN",
-            help='take the names from the paths of the clips: "{system}/{melody}.wav"',
+            help='Read names from clip paths like `"{system}/{melody}.wav"`.',
         )
         add(
             "--where",
@@ -135,7 +141,7 @@ class Command(ChordjuryCommand):
             nargs="+",
             default=[],
             metavar="COLUMN=VALUE",
-            help="keep only such rows; with != in place of =, leave them out",
+            help="Keep only matching rows; `!=` leaves them out.",
         )
         add(
             "--words",
@@ -144,7 +150,7 @@ class Command(ChordjuryCommand):
             nargs="+",
             default=[],
             metavar="WORD=VALUE",
-            help="the number for a worded rating, or nothing if it is no answer",
+            help="Give the number for a worded rating, or nothing to skip it.",
         )
 
     def handle(self, **options: Any) -> None:

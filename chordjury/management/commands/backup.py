@@ -10,10 +10,10 @@ from survey.models import Study
 
 
 class Command(ChordjuryCommand):
-    help = "Write a consistent copy of everything stored, usable as CHORDJURY_HOME."
+    help = "Copy all stored data into a new folder, which can serve as CHORDJURY_HOME."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+        parser.add_argument("folder", type=Path, metavar="DIR")
 
     def handle(self, **options: Any) -> None:
         back_up(options["folder"])

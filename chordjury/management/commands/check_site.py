@@ -9,14 +9,21 @@ from harmonizers.management.base import ChordjuryCommand, whole_number
 
 
 class Command(ChordjuryCommand):
-    help = "Check that a listener can get through at an address. It leaves no answer."
+    help = "Check that listeners can get through at a site's address or a study's link."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("url", metavar="URL", help="a site's address, or a study's link")
+        parser.add_argument("url", metavar="URL")
         parser.add_argument(
-            "--http-port", type=whole_number(1, 65535), help="where plain HTTP is, if not on 80"
+            "--http-port",
+            type=whole_number(1, 65535),
+            metavar="N",
+            help="Look for plain HTTP on this port (default: 80).",
         )
-        parser.add_argument("--json", action="store_true")
+        parser.add_argument(
+            "--json",
+            action="store_true",
+            help="Print `{version, checks: [{name, passed, checked, detail, remedy}]}`.",
+        )
 
     def handle(self, **options: Any) -> None:
         checks = check_site(options["url"], options["http_port"])

@@ -8,14 +8,22 @@ from harmonizers.management.base import ChordjuryCommand, whole_number
 
 
 class Command(ChordjuryCommand):
-    help = "Set up the paper's study on the built-in chorales or other music, and serve it."
+    help = "Set up the paper's study and an admin account, then serve them."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "--corpus", metavar="NAME", help="a named source such as pop909, or an imported corpus"
+            "--corpus",
+            metavar="NAME",
+            help="Use this corpus or named source instead of the chorales.",
         )
-        parser.add_argument("--port", type=whole_number(1, 65535), default=8000)
-        parser.add_argument("--no-serve", action="store_true", help="set up, then stop")
+        parser.add_argument(
+            "--port",
+            type=whole_number(1, 65535),
+            default=8000,
+            metavar="N",
+            help="Serve on this port (default: 8000).",
+        )
+        parser.add_argument("--no-serve", action="store_true", help="Stop after setting up.")
 
     def handle(self, **options: Any) -> None:
         demo.ensure_study(options["corpus"])

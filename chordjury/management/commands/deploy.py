@@ -10,15 +10,19 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Set up or upgrade a Debian or Ubuntu server over ssh, and send it studies."
+    help = "Set up or upgrade a Debian or Ubuntu server over ssh, and send it the named studies."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_ssh_arguments(parser)
-        parser.add_argument("slugs", nargs="*", metavar="SLUG", help="a study to send")
-        parser.add_argument("--domain", required=True, metavar="NAME", help="the server's name")
-        parser.add_argument("--yes", action="store_true", help="do not ask")
+        parser.add_argument("slugs", nargs="*", metavar="SLUG")
         parser.add_argument(
-            "--new-password", action="store_true", help="print a link that sets the admin's anew"
+            "--domain", required=True, metavar="NAME", help="Serve under this domain name."
+        )
+        parser.add_argument("--yes", action="store_true", help="Do not ask for confirmation.")
+        parser.add_argument(
+            "--new-password",
+            action="store_true",
+            help="Print a link that resets the admin's password.",
         )
         # The argparse of Python 3.11 would refuse a slug that follows an option.
         parser.parse_args = parser.parse_intermixed_args  # type: ignore[method-assign]

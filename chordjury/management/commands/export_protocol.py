@@ -7,11 +7,15 @@ from survey.models import Study
 
 
 class Command(ChordjuryCommand):
-    help = "Write every page that a listener sees, what is stored, and a preregistration."
+    help = (
+        "Write a preregistration, and a document of all that listeners see and all that is stored."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
-        parser.add_argument("--out", type=Path, metavar="DIR", help="default: SLUG-protocol")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
+        parser.add_argument(
+            "--out", type=Path, metavar="DIR", help="Write to this folder (default: SLUG-protocol)."
+        )
 
     def handle(self, *args: Any, slug: str, out: Path | str | None, **options: Any) -> None:
         from chordjury.protocol.export import export_protocol

@@ -9,11 +9,11 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Fetch a backup from a server that deploy set up, usable as CHORDJURY_HOME."
+    help = "Fetch a backup from a deployed server into a new folder."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_ssh_arguments(parser)
-        parser.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+        parser.add_argument("folder", type=Path, metavar="DIR")
 
     def handle(self, **options: Any) -> None:
         pull(Ssh(options["server"], options["ssh_config"]), options["folder"])

@@ -7,10 +7,10 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Load a backup into an empty installation, such as a new PostgreSQL database."
+    help = "Load a backup into an empty installation."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("folder", type=Path, metavar="DIR", help="a folder made by `backup`")
+        parser.add_argument("folder", type=Path, metavar="DIR")
 
     def handle(self, **options: Any) -> None:
         restore(options["folder"])

@@ -13,21 +13,34 @@ class Command(ChordjuryCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "--host", default=addresses.LOOPBACK, help="0.0.0.0 lets other devices in"
+            "--host",
+            default=addresses.LOOPBACK,
+            help="Listen on this address; 0.0.0.0 admits other devices (default: 127.0.0.1).",
         )
-        parser.add_argument("--port", type=whole_number(1, 65535), help="default: PORT, or 8000")
         parser.add_argument(
-            "--workers", type=whole_number(1, 256), default=server.default_workers()
+            "--port",
+            type=whole_number(1, 65535),
+            metavar="N",
+            help="Serve on this port (default: PORT, or 8000).",
+        )
+        parser.add_argument(
+            "--workers",
+            type=whole_number(1, 256),
+            default=server.default_workers(),
+            metavar="N",
+            help="Start this many processes (default: one per core, from 2 to 8).",
         )
         parser.add_argument(
             "--share",
             nargs="?",
             const=True,
             choices=services.SERVICES,
-            help="a public link through this tunnel; by default the first that is installed",
+            help="Get a public link through a tunnel.",
         )
         parser.add_argument(
-            "--share-admin", action="store_true", help="open the admin through the tunnel too"
+            "--share-admin",
+            action="store_true",
+            help="Make the admin reachable through that link too.",
         )
 
     def handle(self, **options: Any) -> None:

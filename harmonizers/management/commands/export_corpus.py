@@ -8,19 +8,26 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Write a corpus's melodies, for a model that runs elsewhere."
+    help = "Write a corpus's melodies for a model that runs elsewhere."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("corpus", help="a name given to import_corpus")
-        parser.add_argument("--split", choices=SPLITS, default="test", help="default: test")
+        parser.add_argument("corpus", metavar="CORPUS", help="Name an imported corpus.")
         parser.add_argument(
-            "--format", choices=("json", "midi", "musicxml"), default="json", help="default: json"
+            "--split", choices=SPLITS, default="test", help="Export this split (default: test)."
         )
-        parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a folder")
+        parser.add_argument(
+            "--format",
+            choices=("json", "midi", "musicxml"),
+            default="json",
+            help="Write this format (default: json).",
+        )
+        parser.add_argument(
+            "--out", type=Path, required=True, metavar="DIR", help="Write to this folder."
+        )
         parser.add_argument(
             "--chords",
             action=BooleanOptionalAction,
-            help="include the human chords; by default, for every split but test",
+            help="Include the human chords (default: except in the test split).",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -9,52 +9,57 @@ from harmonizers.management.model_settings import parse_setting
 
 
 class Command(ChordjuryCommand):
-    help = "Print chords for one melody, in its own key, and write the result as a score or audio."
+    help = "Print chords for the melody in a MusicXML, ABC, MIDI or JSON file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", metavar="FILE", type=Path, help="MusicXML, ABC, MIDI or JSON")
+        parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument(
             "--model",
             metavar="NAME",
-            help="a trained model (default: the best one), or human for the file's own chords",
+            help="Use this trained model (default: the best); `human` gives the file's own chords.",
         )
         parser.add_argument(
             "--corpus",
             metavar="NAME",
-            help="what the model was trained on (default: chorales, or else the only corpus)",
+            help="Take the model from this corpus (default: chorales, or the only one).",
         )
-        parser.add_argument("--key", help="such as G or 'F# minor' (default: found from the file)")
+        parser.add_argument("--key", help="Assume this key, such as G or 'F# minor'.")
         parser.add_argument(
-            "--track", metavar="NAME", help="the melody's track, part or voice, by name or number"
+            "--track", metavar="NAME", help="Take the melody from this track, part or voice."
         )
         parser.add_argument(
             "--pickup",
             metavar="BEATS",
             type=float,
-            help="quarter notes before the first bar line, where the file does not mark them",
+            help="Assume this many quarter notes before the first bar line.",
         )
         parser.add_argument(
             "--set",
             metavar="SETTING=VALUE",
             action="append",
             default=[],
-            help="change how the model chooses its chords, as in richness=2; may be repeated",
+            help="Change a setting of the model, as in `richness=2`. May be repeated.",
         )
         parser.add_argument(
             "--as-written",
             action="store_true",
-            help="keep whole chords at their own times, as models of full chords always do",
+            help="Keep full chords and their timing instead of half-bar triads.",
         )
         parser.add_argument(
-            "--out", metavar="FILE", type=Path, help=".mid, .musicxml, .wav, .flac, .ogg or .mp3"
+            "--out",
+            metavar="FILE",
+            type=Path,
+            help="Write a .mid, .musicxml, .wav, .flac, .ogg or .mp3 file.",
         )
         parser.add_argument(
-            "--voicing", metavar="NAME", help="how MIDI or audio plays the chords: uniform or led"
+            "--voicing", metavar="NAME", help="Play the chords in the voicing `uniform` or `led`."
         )
         parser.add_argument(
-            "--soundfont", metavar="NAME", help="for audio: musescore, fluidr3, or a file"
+            "--soundfont",
+            metavar="NAME",
+            help="Use the SoundFont `musescore`, `fluidr3` or a file.",
         )
-        parser.add_argument("--json", action="store_true", help="print the result as JSON")
+        parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.api import check_destination, check_sound, harmonize, save

@@ -7,23 +7,21 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Add chords that were made elsewhere for a corpus's test melodies, as a system."
+    help = "Add your own chords for a corpus's test melodies, under the name SYSTEM."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("corpus", metavar="CORPUS")
-        parser.add_argument("system", metavar="SYSTEM", help="a name for these chords")
+        parser.add_argument("corpus", metavar="CORPUS", help="Name an imported corpus.")
+        parser.add_argument("system", metavar="SYSTEM")
         parser.add_argument(
             "file",
             metavar="PATH",
             type=Path,
-            help="a folder of MIDI, MusicXML or ABC files named by melody, CSV with the columns "
-            'melody and chords, or JSON like {"MELODY": ["C", "G7"]}',
+            help="Read a folder of scores or MIDI files named by melody, or a CSV or JSON file.",
         )
         parser.add_argument(
             "--dialect",
-            metavar="D",
-            help=f"how JSON or a table spells chords: {', '.join(DIALECT_HINTS)} "
-            "(default: decided from the chords and the melodies)",
+            metavar="NAME",
+            help=f"Read chord names in this spelling: {', '.join(DIALECT_HINTS)}.",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -6,24 +6,25 @@ from harmonizers.management.base import ChordjuryCommand
 
 
 class Command(ChordjuryCommand):
-    help = "Make a corpus from MusicXML, ABC, MIDI, HLSD or Hooktheory files, or a named source."
+    help = "Make a corpus from MusicXML, ABC, MIDI, HLSD or Hooktheory files."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
             "name",
-            help="the corpus's name; alone, one of: "
-            "chorales, hooktheory, pop909, nottingham, openewld",
+            metavar="NAME",
+            help="Name the corpus. The sources chorales, hooktheory, pop909, nottingham and "
+            "openewld need no PATH.",
         )
-        parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="files or folders")
+        parser.add_argument("paths", nargs="*", type=Path, metavar="PATH")
         parser.add_argument(
-            "--track", metavar="NAME", help="the melody's track, part or voice, by name or number"
+            "--track", metavar="NAME", help="Take the melody from this track, part or voice."
         )
         parser.add_argument(
             "--believe-keys",
             action="store_true",
-            help="keep the key that each file states, even where the music suggests another",
+            help="Keep each file's stated key, even if the music suggests another.",
         )
-        parser.add_argument("--json", action="store_true", help="print the report as JSON")
+        parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         from harmonizers.corpus.import_corpus import import_corpus

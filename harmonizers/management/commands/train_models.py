@@ -8,40 +8,40 @@ from harmonizers.names import FULL_CHORD_MODELS, HUMAN, PAPER_MODELS
 
 
 class Command(ChordjuryCommand):
-    help = "Train models on a corpus, and store them with their chords for its test melodies."
+    help = "Train models on a corpus, and harmonize its test melodies with them."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("corpus", metavar="CORPUS")
+        parser.add_argument("corpus", metavar="CORPUS", help="Name an imported corpus.")
         parser.add_argument(
             "--models",
             metavar="A,B",
             default="",
-            help=f"from {', '.join(PAPER_MODELS)} (the default five), crf, "
-            f"{', '.join(FULL_CHORD_MODELS)}, or your own package.module:Class; "
-            "stharm is reduced, unless you --set stharm.size=published",
+            help=f"Choose from {', '.join(PAPER_MODELS)} (the default five), crf, "
+            f"{', '.join(FULL_CHORD_MODELS)} or your own `package.module:Class`. "
+            "The model stharm is reduced unless you set `stharm.size=published`.",
         )
-        parser.add_argument("--seed", metavar="N", type=whole_number(0), help="(default: 0)")
+        parser.add_argument(
+            "--seed", metavar="N", type=whole_number(0), help="Use this random seed (default: 0)."
+        )
         parser.add_argument(
             "--set",
             metavar="MODEL.SETTING=VALUE",
             action="append",
             default=[],
-            help="change a setting, as in genetic.generations=20; may be repeated",
+            help="Change a setting, as in `genetic.generations=20`. May be repeated.",
         )
         parser.add_argument(
-            "--dialect", metavar="D", help="how your own model spells chords, as for import_chords"
+            "--dialect", metavar="NAME", help="Read your own model's chord names in this spelling."
         )
         parser.add_argument(
             "--without",
             metavar="SOURCE",
             action="append",
             default=[],
-            help="leave out the songs whose tunes are in this file, folder, zip, pattern or table",
+            help="Leave out songs whose tunes occur in these files. May be repeated.",
         )
         parser.add_argument(
-            "--decode-only",
-            action="store_true",
-            help="keep what the models have learned, and only --set how they choose their chords",
+            "--decode-only", action="store_true", help="Apply new settings without training again."
         )
 
     def handle(self, *args: Any, **options: Any) -> None:

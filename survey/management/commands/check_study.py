@@ -8,11 +8,15 @@ from survey.models import Study
 
 
 class Command(ChordjuryCommand):
-    help = "Say what could give a study's systems away, and which of its clips are lost."
+    help = "Report what could reveal a system to listeners, and any lost clips."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug", metavar="SLUG")
-        parser.add_argument("--json", action="store_true", help="print the warnings as JSON")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
+        parser.add_argument(
+            "--json",
+            action="store_true",
+            help="Print `{warnings: [{kind, systems, melodies, message}]}`.",
+        )
 
     def handle(self, **options: Any) -> None:
         study = Study.named(options["slug"])

@@ -13,16 +13,16 @@ from survey.studyfile.reader import StudyFile
 
 
 class Command(ChordjuryCommand):
-    help = (
-        "Build a study from its file: make its clips from a corpus or your files, and check them."
-    )
+    help = "Build or rebuild a study from its file, or restore its lost clips."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE.toml")
         state = parser.add_mutually_exclusive_group()
-        state.add_argument("--open", action="store_true", help="open it to participants at once")
+        state.add_argument("--open", action="store_true", help="Open it to participants at once.")
         state.add_argument(
-            "--pilot", action="store_true", help="take pilot listeners, who count in no result"
+            "--pilot",
+            action="store_true",
+            help="Start a pilot, whose listeners count in no result.",
         )
 
     def handle(self, **options: Any) -> None:

@@ -12,11 +12,11 @@ from survey.models import Cohort, Study
 
 
 class Command(ChordjuryCommand):
-    help = "Delete a study, its answers, and the clips that nothing else uses."
+    help = "Delete a study, its answers and the clips that nothing else uses."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
-        parser.add_argument("--yes", action="store_true", help="do not ask")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
+        parser.add_argument("--yes", action="store_true", help="Do not ask for confirmation.")
 
     def handle(self, *args: Any, slug: str, yes: bool, **options: Any) -> None:
         if not (home().is_dir() or bucket.in_use()):  # they would be left behind for good

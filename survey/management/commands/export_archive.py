@@ -9,17 +9,24 @@ from survey.recruiting import hint_at_other_cohort
 
 
 class Command(ChordjuryCommand):
-    help = "Write one zip for an open-data archive: tables, codebook, study file and stimuli."
+    help = "Write a zip of tables, codebook, study file and stimuli for an open-data archive."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
-        parser.add_argument("--simulated", action="store_true", help="simulated participants only")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
+        parser.add_argument(
+            "--simulated", action="store_true", help="Use the simulated participants."
+        )
         parser.add_argument(
             "--identifying",
             action="store_true",
-            help="add recruiter IDs, exact times and free text",
+            help="Add recruiter IDs, exact times and free text.",
         )
-        parser.add_argument("--out", type=Path, metavar="FILE", help="default: SLUG-archive.zip")
+        parser.add_argument(
+            "--out",
+            type=Path,
+            metavar="FILE",
+            help="Write to this file (default: SLUG-archive.zip).",
+        )
 
     def handle(
         self, *args: Any, slug: str, simulated: bool, identifying: bool, **options: Any

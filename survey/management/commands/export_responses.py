@@ -26,27 +26,37 @@ class Command(ChordjuryCommand):
     help = "Export a study's answers or participants as a table."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
         parser.add_argument(
-            "--table", choices=TABLES, help="default: responses for pairs, else judgements"
+            "--table",
+            choices=TABLES,
+            help="Export this table (default: responses for pairs, otherwise judgements).",
         )
-        parser.add_argument("--format", choices=FORMATS, help="default: as --out ends, else csv")
+        parser.add_argument(
+            "--format",
+            choices=FORMATS,
+            help="Write this format (default: the file's ending, or csv).",
+        )
         cohort = parser.add_mutually_exclusive_group()
-        cohort.add_argument("--simulated", action="store_true", help="simulated participants only")
+        cohort.add_argument(
+            "--simulated", action="store_true", help="Use the simulated participants."
+        )
         cohort.add_argument(
             "--pilot",
             nargs="?",
             type=int,
             const=LATEST,
             metavar="N",
-            help="pilot listeners only: of the latest pilot, or of saved pilot N",
+            help="Export the latest pilot, or saved pilot N.",
         )
         parser.add_argument(
             "--identifying",
             action="store_true",
-            help="add recruiter IDs, exact times and free text, such as comments",
+            help="Add recruiter IDs, exact times and free text.",
         )
-        parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+        parser.add_argument(
+            "--out", type=Path, metavar="FILE", help="Write to this file instead of the terminal."
+        )
 
     def handle(self, *args: Any, slug: str, out: Path | None, **options: Any) -> None:
         study, identifying = Study.named(slug), options["identifying"]

@@ -9,19 +9,33 @@ from survey.tasks import DEFAULT_TASK, TASKS
 
 
 class Command(ChordjuryCommand):
-    help = "Look at a folder or zip of your systems' outputs, and write a study file for it."
+    help = "Write a study file for a folder, zip, pattern or table of your systems' outputs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("source", metavar="SOURCE", help="a folder, zip, table or pattern")
-        parser.add_argument("--task", choices=TASKS, default=DEFAULT_TASK, help="what listeners do")
+        parser.add_argument("source", metavar="SOURCE")
         parser.add_argument(
-            "--out", type=Path, metavar="FILE.toml", help="by default, named after SOURCE"
+            "--task",
+            choices=TASKS,
+            default=DEFAULT_TASK,
+            help=f"Give listeners this task (default: {DEFAULT_TASK}).",
         )
         parser.add_argument(
-            "--table", action="store_true", help="also write a table of the files, to correct"
+            "--out",
+            type=Path,
+            metavar="FILE.toml",
+            help="Write to this file (default: named after SOURCE).",
         )
         parser.add_argument(
-            "--factors", nargs="+", default=[], metavar="COLUMN", help="a table's factors"
+            "--table",
+            action="store_true",
+            help="Also write a table of the files, for you to correct.",
+        )
+        parser.add_argument(
+            "--factors",
+            nargs="+",
+            default=[],
+            metavar="COLUMN",
+            help="Treat these columns of a table as factors.",
         )
 
     def handle(self, **options: Any) -> None:

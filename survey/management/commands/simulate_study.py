@@ -7,25 +7,36 @@ from survey.simulation import planted_strengths, simulate, what_is_planted
 
 
 class Command(ChordjuryCommand):
-    help = "Replace a study's simulated participants. Real ones are never touched."
+    help = "Replace a study's simulated participants. Real answers are never touched."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
+        parser.add_argument("slug", metavar="SLUG", help="Name the study by its slug.")
         parser.add_argument(
             "--participants",
             type=whole_number(1, 1_000_000),
             default=202,
             metavar="N",
-            help="how many finish (default: 202)",
+            help="Let this many finish (default: 202).",
         )
-        parser.add_argument("--seed", type=whole_number(0), default=0, metavar="N")
-        parser.add_argument("--order", default="", metavar="A,B", help="the systems, best first")
+        parser.add_argument(
+            "--seed",
+            type=whole_number(0),
+            default=0,
+            metavar="N",
+            help="Use this random seed (default: 0).",
+        )
+        parser.add_argument(
+            "--order",
+            default="",
+            metavar="A,B",
+            help="Plant this order of the systems, best first.",
+        )
         parser.add_argument(
             "--dropout",
             type=whole_number(0, 90),
             default=0,
             metavar="PERCENT",
-            help="the share of arrivals who leave early",
+            help="Let this share leave early.",
         )
 
     def handle(self, **options: Any) -> None:

@@ -9,12 +9,16 @@ from survey.languages.extraction import write_catalogue
 
 
 class Command(ChordjuryCommand):
-    help = "Write a file in which to translate the participants' pages, or bring it up to date."
+    help = "Write or update a file for translating the participants' pages."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("languages", nargs="+", metavar="CODE", help="such as pt-br")
         parser.add_argument(
-            "--shipped", action="store_true", help="for contributors: write to survey/locale/"
+            "languages", nargs="+", metavar="CODE", help="Name the language, such as `pt-br`."
+        )
+        parser.add_argument(
+            "--shipped",
+            action="store_true",
+            help="Write to `survey/locale/`, to contribute the translation.",
         )
 
     def handle(self, **options: Any) -> None:
