@@ -72,10 +72,11 @@ def about_the_whole(joined: Joined, pool: StudyPool) -> AboutStudy:
 def add_fairness_warnings(results: Results, studies: Sequence[Study]) -> None:
     """Those of each build, but for any that are only about melodies that are left out."""
     left_out = {each["melody"] for each in results.get("without_melodies", [])}
+    names = results.get("names", {})
     results["fairness_warnings"] = [
         {"study": study.slug, **warning}
         for study in studies
-        for warning in giveaways(study)
+        for warning in giveaways(study, names)
         if not warning["melodies"] or not left_out.issuperset(warning["melodies"])
     ]
     for each in results["fairness_warnings"]:

@@ -9,6 +9,7 @@ from django.core.management import call_command
 from analysis.report.figures import canvas
 from analysis.report.figures.charts import FIGURES
 from analysis.report.page import drawn_figures, drawn_for_phones, fits_a_phone, shown_width
+from analysis.report.printed_names import as_printed
 from harmonizers.io.progress import track
 from survey.models import Job
 
@@ -16,7 +17,7 @@ from survey.models import Job
 def current_results(job: Job, folder: Path) -> Path:
     """A zip of results.json and the leading figures in two widths, which figures.json describes."""
     out = _analysed(job, folder / "results", "--no-report")
-    results = json.loads((out / "results.json").read_bytes())
+    results = as_printed(json.loads((out / "results.json").read_bytes()))
     figures = {}
     with canvas.styled():
         narrow = drawn_for_phones(results)

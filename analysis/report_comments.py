@@ -9,6 +9,7 @@ from analysis.answers import cleaning
 from analysis.answers.design_columns import STUDY
 from analysis.answers.participant_columns import OWN_CODE
 from analysis.report.page import ListedComment
+from harmonizers.printed_names import Names
 from survey.export.comments import Comment, comments_by_system
 from survey.models import Participant, Study
 from survey.reported_comments import remove_comments, writer_of
@@ -34,14 +35,15 @@ def comments_of_the_analysed(
     return found
 
 
-def as_listed(comments: Comments) -> dict[str, list[ListedComment]]:
-    return {system: list(map(_listed, each)) for system, each in comments.items()}
+def as_listed(comments: Comments, names: Names) -> dict[str, list[ListedComment]]:
+    return {names.get(key, key): [_listed(x, names) for x in own] for key, own in comments.items()}
 
 
-def _listed(comment: Comment) -> ListedComment:
+def _listed(comment: Comment, names: Names) -> ListedComment:
     trial = ", ".join([comment.melody, *(f"{x} {level}" for x, level in comment.levels.items())])
     if len(comment.systems) > 1:
-        trial += ". " + ", ".join(f"{x}: {system}" for x, system in comment.systems.items())
+        heard = (f"{slot}: {names.get(key, key)}" for slot, key in comment.systems.items())
+        trial += ". " + ", ".join(heard)
     return ListedComment(writer_of(comment.participant), trial, comment.text)
 
 

@@ -339,6 +339,8 @@ class Results(Comparisons):
     wording: dict[str, Wording]
     main_criterion: str | None
     systems: list[str]
+    names: NotRequired[dict[str, str]]  # the printed ones, by key
+    is_printed: NotRequired[bool]  # only in the copy of report/printed_names.py
     human: str | None
     design: Design
     assumed: Assumed

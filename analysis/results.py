@@ -41,6 +41,7 @@ from analysis.objective.metric import Described, triad_metrics
 from analysis.objective.written.metric import written_metrics
 from analysis.one_song import mark_one_song
 from analysis.optional_trials import optional_trials
+from analysis.report.printed_names import as_printed, note_on_keys, renamed_claims
 from analysis.report.text.caveats import caveats
 from analysis.report.text.findings import findings
 from analysis.report.text.selection import WITH_ALL_MELODIES
@@ -187,14 +188,22 @@ def analyse(
         scores = _by_melody_and_system(written_scores, judgements)
         related = _metrics_and_choices(results, answers, scores, written_metrics())
         results["metric_agreement_as_written"], results["metric_effects_as_written"] = related
-    for sentence, claims, standing in findings(results):
-        results["findings"].append(sentence)
-        results["claims"].append(claims)
-        results["standing"].append(standing)
-    results["notes"] += caveats(results)
+    _add_sentences(results, protocol.names)
     if mixed_model:
         add_mixed_models(results, answers)
     return results
+
+
+def _add_sentences(results: Results, names: dict[str, str]) -> None:
+    """They have the printed names, and their claims have the keys."""
+    if names:
+        results["names"] = dict(names)
+    printed, keys = as_printed(results), {name: key for key, name in names.items()}
+    for sentence, claims, standing in findings(printed):
+        results["findings"].append(sentence)
+        results["claims"].append(renamed_claims(claims, keys))
+        results["standing"].append(standing)
+    results["notes"] += [*note_on_keys(names), *caveats(printed)]
 
 
 def _add_melodies_left_out(

@@ -15,11 +15,12 @@ from analysis.json_values import as_json
 from analysis.objective.written.of_study import evaluate_study
 from analysis.report.page import write_report, write_results
 from analysis.report.paper.folder import remove_paper, write_paper
+from analysis.report.printed_names import as_printed
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
 from analysis.results import analyse
 from analysis.sources import Source, from_files, from_study
-from analysis.without_study import WITHOUT_A_STUDY, adjusted
+from analysis.without_study import WITHOUT_A_STUDY, adjusted, with_names
 from harmonizers.errors import InputError
 from harmonizers.io.home import home
 from harmonizers.io.progress import note
@@ -46,6 +47,7 @@ class RunOptions:
     where: Sequence[Condition]
     words: Sequence[tuple[str, str]]
     human: str | None
+    name: Sequence[tuple[str, str]]
     min_seconds: float | None
     split: Sequence[str]
     without_melody: Sequence[str] | str
@@ -88,6 +90,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     pool = source.pool and source.pool.without(selection.without)
     given = options.human, options.margin, options.min_seconds
     protocol = adjusted(pool.protocol if pool else PAPER_PROTOCOL, judgements, *given)
+    protocol = with_names(protocol, judgements, dict(options.name), is_of_a_study=bool(pool))
     heard = study_music.heard_in(pool) if pool else {}
     written = evaluate_study(pool, protocol) if pool else None
 
@@ -128,16 +131,17 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     write_results(results, folder)
     remove_paper(folder / "paper")
     if not options.no_report:
-        examples = study_music.examples_of(pool, heard) if pool else []
+        examples = study_music.examples_of(pool, heard, protocol.names) if pool else []
         comments: report_comments.Comments = {}
         if pool and not from_file:
             who = options.simulated, of_the_group(judgements, selection.only), protocol.min_seconds
             comments = report_comments.comments_of_the_analysed(source.studies, *who)
-        listed = report_comments.as_listed(comments)
+        listed = report_comments.as_listed(comments, protocol.names)
         title = protocol.title or source.name
         title += f" (only {group_of(results)})" if selection.only else ""
-        write_report(results, examples, title, folder, listed)
-        write_paper(results, title, folder / "paper")
+        printed = as_printed(results)
+        write_report(printed, examples, title, folder, listed)
+        write_paper(printed, title, folder / "paper")
         if comments:
             page = folder / "report.html"
             report_comments.remove_those_erased_meanwhile(comments, source.studies, page)
@@ -181,7 +185,7 @@ def _source(options: RunOptions) -> Source:
         if getattr(options, name):
             raise InputError(f"Options such as --{name} describe a file. Add --responses FILE.")
     if len(studies) > 1:
-        return from_studies(studies, options.simulated, options.min_seconds)
+        return from_studies(studies, options.simulated, options.min_seconds, dict(options.name))
     return from_study(studies[0], options.simulated)
 
 

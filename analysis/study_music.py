@@ -16,6 +16,7 @@ from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.triads import NO_CHORD
+from harmonizers.printed_names import Names, printed
 from harmonizers.systems import HUMAN, still_has
 from survey.clips import read as read_clip
 from survey.models import PoolMelody
@@ -75,13 +76,14 @@ def add_objective_results(results: Results, pool: StudyPool, heard: Heard) -> No
     results["objective_intervals"] = objective_intervals(own, sheets)
     results["closest_to_human"] = closest_to_human({each: table[each] for each in (HUMAN, *own)})
     if changed := [name for name in heard if not still_has(corpus, name, [*heard[name].values()])]:
+        changed = printed(changed, results.get("names", {}))
         notes.append(
             f"The objective table does not show what listeners heard of {join_words(changed)}, "
             "whose stored chords were replaced or removed after the study was built."
         )
 
 
-def examples_of(pool: StudyPool, heard: Heard) -> list[Example]:
+def examples_of(pool: StudyPool, heard: Heard, names: Names) -> list[Example]:
     """Drawn with the study's seed, so that they flatter no system."""
     protocol, rng, items = pool.protocol, Random(pool.protocol.seed), defaultdict(list)
     for item in sorted(pool.items, key=lambda item: item.name):
@@ -92,19 +94,24 @@ def examples_of(pool: StudyPool, heard: Heard) -> list[Example]:
         Example(
             melody.name,
             melody.as_music(),
-            {x: heard[x][melody.name].chords for x in drawn if melody.name in heard[x]},
-            _clips(melody, pool),
+            {
+                names.get(x, x): heard[x][melody.name].chords
+                for x in drawn
+                if melody.name in heard[x]
+            },
+            _clips(melody, pool, names),
+            names.get(HUMAN, HUMAN) if HUMAN in drawn else "",
         )
         for melody in map(rng.choice, rng.sample([*items.values()], min(EXAMPLES, len(items))))
     ]
 
 
-def _clips(melody: PoolMelody, pool: StudyPool) -> list[ExampleClip]:
+def _clips(melody: PoolMelody, pool: StudyPool, names: Names) -> list[ExampleClip]:
     stimuli = {each.system: each for each in pool.stimuli if each.melody is melody}
     protocol, clips = pool.protocol, []
     for system in dict.fromkeys([MELODY_ALONE, *protocol.reference_systems, *protocol.systems]):
         if stimulus := stimuli.get(system):
-            label = "Melody alone" if system == MELODY_ALONE else system
+            label = "Melody alone" if system == MELODY_ALONE else names.get(system, system)
             shows_score = (protocol.show_score or not protocol.plays_triads) and stimulus.has_score
             try:
                 score = score_of(stimulus, BARS_ENGRAVED) if shows_score else b""

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from analysis.report import STAMP, outline
 from analysis.report.outline import all_tables
+from analysis.report.printed_names import as_printed
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
 from harmonizers.version import VERSION
@@ -52,7 +53,7 @@ def found(request: HttpRequest, job: Job) -> HttpResponse:
     if not (job.study and kind_of(job) == RESULTS and (file := result_of(job))):
         return redirect(job)
     with file, ZipFile(file) as packed:
-        current: Results = json.loads(packed.read("results.json"))
+        current = as_printed(json.loads(packed.read("results.json")))
         figures = json.loads(packed.read("figures.json"))
     parts: dict[str, object] = {}
     for name, described in figures.items():

@@ -18,7 +18,8 @@ from analysis.result_types import Results
 from analysis.results import analyse
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.spreadsheets import HeldTable, plain_name
-from survey.studyfile.schema import Protocol
+from harmonizers.printed_names import NO_NAMES, Names, given_names
+from survey.studyfile.schema import Protocol, nameable
 
 WITHOUT_A_STUDY = "The answers come without a study, so there is no objective table."
 
@@ -62,12 +63,14 @@ def analyse_table(
     min_seconds: float | None,
     without_melody: Sequence[str] = (),
     only: Mapping[str, object] | None = None,
+    names: Names | None = None,
 ) -> Results:
     sources = [_source(table) for table in _as_list(tables)]
     group = _conditions("only", only)
     options = replace(options, systems=[human] if human else [], traits=traits_in(group))
     judgements, how_read = read_answers(sources, options=options)
     protocol = adjusted(PAPER_PROTOCOL, judgements, human, None, min_seconds)
+    protocol = with_names(protocol, judgements, names or NO_NAMES, is_of_a_study=False)
     selection = Selection(melodies_named(map(str, _as_list(without_melody)), judgements), group)
     results = analyse(judgements, protocol, split_by=options.splits, selection=selection)
     results["notes"] = [*how_read, *results["notes"], WITHOUT_A_STUDY]
@@ -94,6 +97,15 @@ def adjusted(
         "min_seconds": min_seconds,
     }
     return protocol.model_copy(update={key: new for key, new in given.items() if new is not None})
+
+
+def with_names(
+    protocol: Protocol, judgements: pd.DataFrame, given: Names, is_of_a_study: bool
+) -> Protocol:
+    """A file of answers may have systems that its study lacks, so its names are checked again."""
+    own = nameable(protocol.systems, protocol.references) if is_of_a_study else []
+    names = given_names(given, [*own, *judgements["system"].cat.categories], protocol.names)
+    return protocol.model_copy(update={"names": names})
 
 
 def _conditions(name: str, given: Mapping[str, object] | None) -> list[Condition]:

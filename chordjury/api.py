@@ -107,15 +107,17 @@ def analyse(
     words: Mapping[str, float | str | None] | None = None,
     without_melody: Sequence[str] = (),
     only: Mapping[str, object] | None = None,
+    names: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """The keys of results.json for listeners' answers: a DataFrame, file or folder, or several.
 
     The options are those of `run_study_analysis`. `columns` maps our names to the table's,
     `where` a column to its wanted value or a list of them, and `words` each word to its number.
-    `only` is like `where`, for the participants' traits.
+    `only` is like `where`, for the participants' traits. `names` maps a system's key to the name
+    that the findings and notes print.
     """
     with own_packages():
         from analysis.without_study import analyse_table, table_options
 
         options = table_options(columns, winner, scale, split, stack, clips, where, words)
-        return dict(analyse_table(table, options, human, min_seconds, without_melody, only))
+        return dict(analyse_table(table, options, human, min_seconds, without_melody, only, names))

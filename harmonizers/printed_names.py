@@ -1,13 +1,41 @@
 """The names under which systems are printed. Data and options go by a system's key."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from unicodedata import category
 
-from harmonizers.errors import suggestion
+from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import name_key
 
 LONGEST_NAME = 60
 Names = Mapping[str, str]  # by key
+NO_NAMES: Names = {}
+
+
+def printed(keys: Iterable[str], names: Names) -> list[str]:
+    return [names.get(key, key) for key in keys]
+
+
+def given_names(given: Names, systems: Iterable[str], stored: Names = NO_NAMES) -> dict[str, str]:
+    """A study's `stored` names, with those that are `given` by --name or `names=`."""
+    keys = list(dict.fromkeys(systems))
+    try:
+        return checked_names({**stored, **by_known_key(given, keys)}, keys)
+    except ValueError as error:
+        raise InputError(f"{'--name' if given else '[names]'}: {error}") from error
+
+
+def by_known_key(given: Names, keys: Collection[str]) -> dict[str, str]:
+    """A key may be typed in another case, as for --human, or hold the `=` of KEY=NAME itself."""
+    if not isinstance(given, Mapping):
+        raise ValueError(f"names is {given!r}. Give a dict, such as {{'valid': 'Human'}}.")
+    spelling, found = {name_key(key): key for key in keys}, {}
+    for typed, name in given.items():
+        key, whole = str(typed), f"{typed}={name}"
+        if key not in keys and (longer := [x for x in keys if whole.startswith(f"{x}=")]):
+            key = max(longer, key=len)
+            name = whole.removeprefix(f"{key}=")
+        found[key if key in keys else spelling.get(name_key(key), key)] = name
+    return found
 
 
 def checked_names(names: Mapping[str, object], systems: Iterable[str]) -> dict[str, str]:

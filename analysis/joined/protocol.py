@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from analysis.answers.cells import folded
+from analysis.joined.names import join_names
 from analysis.report.text.phrases import join_words
 from harmonizers.errors import InputError, some
+from harmonizers.printed_names import NO_NAMES, Names, by_known_key
 from survey.criteria import Criterion
 from survey.models import Study
 from survey.studyfile.questions import Question, scales_of
@@ -21,13 +23,15 @@ class JoinedProtocol(NamedTuple):
     notes: list[str]
 
 
-def join_protocols(studies: Sequence[Study]) -> JoinedProtocol:
+def join_protocols(studies: Sequence[Study], given: Names = NO_NAMES) -> JoinedProtocol:
     """Raises an `InputError` if the studies' answers cannot stand in one table."""
     protocols, first = [study.protocol for study in studies], studies[0].protocol
     _refuse_other_designs(studies)
     spelling = _spelling(protocols)
     _refuse_unlinked(studies, spelling)
     criteria, notes = _criteria(studies, spelling)
+    names, on_names = join_names(studies, spelling, by_known_key(given, set(spelling.values())))
+    notes += on_names
     systems = tuple(dict.fromkeys(spelling[x] for each in protocols for x in each.systems))
     references = dict.fromkeys(spelling[x] for each in protocols for x in each.references)
     questions = _questions(protocols)
@@ -47,6 +51,7 @@ def join_protocols(studies: Sequence[Study]) -> JoinedProtocol:
         "systems": systems,
         "references": tuple(name for name in references if name not in systems),
         "human": next((spelling[each.human] for each in protocols if each.human), None),
+        "names": names,
         "criteria": criteria,
         "questions": questions,
         # Only the melodies of one corpus have one test split, so others are scored as heard.
@@ -107,7 +112,7 @@ def _refuse_unlinked(studies: Sequence[Study], spelling: dict[str, str]) -> None
         raise InputError(
             f"These studies cannot be joined, since no shared system links {slug} "
             f"({some(sorted(own))}) with {studies[0]} ({some(studies[0].protocol.systems)}). "
-            f"Systems are matched by name. {SEPARATELY}"
+            f"Systems are matched by their keys. {SEPARATELY}"
         )
 
 
@@ -181,8 +186,8 @@ def _other_reductions(
         )
     if len({spelling[x.protocol.human] for x in studies if x.protocol.human}) > 1:
         notes.append(
-            f"The studies name different systems as human. Here it is {joined.human}; "
-            "--human chooses another."
+            f"The studies name different systems as human. Here it is "
+            f"{joined.name_of(str(joined.human))}; --human chooses another."
         )
     if found := _of_each(studies, lambda each: each.task_options["preference"]):
         notes.append(

@@ -13,13 +13,16 @@ from analysis.result_types import Joined, SharedListeners, SharedSystem
 from analysis.sources import Source
 from analysis.study_pool import pool_of
 from harmonizers.errors import InputError, counted, listed, some
+from harmonizers.printed_names import NO_NAMES, Names
 from survey.models import Study
 from survey.recruiting import hint_at_other_cohort
 
 
-def from_studies(studies: Sequence[Study], simulated: bool, min_seconds: float | None) -> Source:
+def from_studies(
+    studies: Sequence[Study], simulated: bool, min_seconds: float | None, names: Names = NO_NAMES
+) -> Source:
     """Without `min_seconds`, each study's own limit applies to its listeners."""
-    protocol, spelling, notes = join_protocols(studies)
+    protocol, spelling, notes = join_protocols(studies, names)
     pools = [pool_of(study) for study in studies]
     rows = stored_rows(studies, protocol, simulated, min_seconds)
     is_analysed = analysed_visits(rows)
@@ -42,7 +45,7 @@ def from_studies(studies: Sequence[Study], simulated: bool, min_seconds: float |
         listeners=listeners.counts,
     )
     notes = [
-        *_on_systems(pool.shared_systems),
+        *_on_systems({protocol.name_of(key): x for key, x in pool.shared_systems.items()}),
         *notes,
         *_on_melodies(matches),
         *_on_withdrawals(studies, matches),

@@ -1,6 +1,6 @@
 """The argparse types of the analysis commands."""
 
-from argparse import ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -24,6 +24,24 @@ def column(text: str) -> tuple[str, str]:
     if not (sign and ours.strip()):
         raise ArgumentTypeError(f"'{text}' is not OURS=THEIRS, such as participant=listener")
     return plain_name(ours), theirs.strip()
+
+
+def key_and_name(text: str) -> tuple[str, str]:
+    key, sign, name = text.partition("=")
+    if not (sign and key.strip()):
+        raise ArgumentTypeError(f"'{text}' is not KEY=NAME, such as valid=Human")
+    return key.strip(), name
+
+
+def add_name_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--name",
+        type=key_and_name,
+        action="append",
+        default=[],
+        metavar="KEY=NAME",
+        help="Print a system under this name, as in `valid=Human`. May be repeated.",
+    )
 
 
 def condition(text: str) -> Condition:

@@ -14,6 +14,7 @@ from analysis.report.figures import canvas
 from analysis.report.figures.chord_roll import chord_roll
 from analysis.report.figures.metric_spread import CAPTION, metric_spread
 from analysis.report.page import write_figure, write_file
+from analysis.report.printed_names import evaluation_as_printed
 from analysis.report.tables.csv_latex import as_latex
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.tables.written_tables import main_tables
@@ -42,6 +43,8 @@ def write_evaluation(
         write_file(
             folder / f"{name}.csv", rows.map(guarded).to_csv(index=False).encode("utf-8-sig")
         )
+    printed_names, human = evaluation.get("names", {}), evaluation["human"]
+    evaluation = evaluation_as_printed(evaluation)
     sources, *tables = main_tables(evaluation)
     write_file(folder / "table.tex", _as_latex(tables, evaluation["warnings"]))
     with canvas.styled():
@@ -49,11 +52,12 @@ def write_evaluation(
     figure = figure._replace(alt="Each metric's spread for each system", caption=CAPTION)
     melodies = defaultdict(list)
     for melody, _, system, version, source, _ in sorted(
-        entries, key=lambda entry: (entry.melody, entry.system != evaluation["human"])
+        entries, key=lambda entry: (entry.melody, entry.system != human)
     ):
         files = names.get(Cell(melody, system), ())
         about = ", ".join([*files, f"from {source}", key_name(version.key)])
-        melodies[melody].append({"system": system, "about": about, "roll": chord_roll(version)})
+        name = printed_names.get(system, system)
+        melodies[melody].append({"system": name, "about": about, "roll": chord_roll(version)})
     context = {
         "title": title,
         "warnings": evaluation["warnings"],

@@ -8,12 +8,12 @@ def is_reduced(name: str, system: SystemDescription) -> bool:
     return is_ours and system["settings"].get("size") != "published"
 
 
-def origin_of(name: str, system: SystemDescription) -> str:
+def origin_of(name: str, system: SystemDescription, printed_name: str = "") -> str:
     """Sentences for a methods paragraph, or nothing for other systems."""
     # Before we had these models, anyone could import chords under their names.
     if name not in ("nade", "stharm") or system["kind"] != "trained":
         return ""
-    ours = f"The model {name} is chordjury's reimplementation of"
+    ours = f"The model {printed_name or name} is chordjury's reimplementation of"
     if name == "nade":
         return f"{ours} the orderless NADE of Sun et al. (2021)."
     size = "the published size"

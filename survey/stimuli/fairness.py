@@ -10,6 +10,7 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple, TypedDict
 
 from harmonizers.errors import counted, listed, shell_word, some
+from harmonizers.printed_names import printed
 from survey.models import PoolMelody, Stimulus, Study
 from survey.stimuli.advice import song_count
 from survey.stimuli.clues import CLUES, Clue
@@ -39,16 +40,20 @@ class Difference(NamedTuple):
     usual: Any
 
 
-def giveaways(study: Study) -> list[StudyWarning]:
+def giveaways(study: Study, names: dict[str, str] | None = None) -> list[StudyWarning]:
+    """The messages have the printed names: the study's own, unless a report has other `names`."""
     protocol = study.protocol
+    if names is not None:
+        protocol = protocol.model_copy(update={"names": names})
     clips: dict[str, dict[str, Stimulus]] = defaultdict(dict)
     stimuli = Stimulus.objects.filter(melody__study=study).order_by("melody__name")
     for clip in stimuli.prefetch_related("melody"):
         if clip.system in protocol.systems or clip.system in protocol.reference_systems:
             clips[clip.melody.name][clip.system] = clip
     found = [warning for clue in CLUES for warning in _odd_at_any_level(clue, clips, protocol)]
-    identical = [*_identical(clips), *_identical_variants(clips, protocol)]
-    return [*found, *_lacking(clips, protocol), *identical, *_seen(study), *_few_songs(study)]
+    identical = [*_identical(clips, protocol), *_identical_variants(clips, protocol)]
+    found += [*_lacking(clips, protocol), *identical, *_seen(study, protocol)]
+    return [*found, *_few_songs(study)]
 
 
 def _item(clips: Clips, name: str) -> PoolMelody:
@@ -98,7 +103,8 @@ def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[Study
             example = f"{clue.show(own)} against {clue.show(usual)}" if clue.show else ""
             where = _where(clips, items, values[system], example)
             message = (
-                f"'{system}' {clue.words[way > 0]} than the other versions {where}. {clue.remedy}."
+                f"'{protocol.name_of(system)}' {clue.words[way > 0]} than the other versions "
+                f"{where}. {clue.remedy}."
             )
             yield StudyWarning(kind=clue.kind, systems=[system], melodies=melodies, message=message)
 
@@ -113,10 +119,11 @@ def _where(clips: Clips, items: Sequence[str], of_all: Iterable[str], example: s
 def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
     """These need no majority: a version without melody or chords is the odd one anyway."""
     for system in protocol.systems:
+        called = protocol.name_of(system)
         own = {name: each[system].traits for name, each in clips.items() if system in each}
         if items := [name for name in own if own[name].get("lacks_melody")]:
             message = (
-                f"'{system}' lacks the melody of the other versions, or a part of it, "
+                f"'{called}' lacks the melody of the other versions, or a part of it, "
                 f"{_where(clips, items, own, '')}. If its files hold only chords, list each with "
                 "the melody's file in a table, so that they sound together."
             )
@@ -130,7 +137,7 @@ def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
             items.sort(key=lambda name: -len(own[name]["bare_bars"]))
             where = _where(clips, items, own, _bar_ranges(own[items[0]]["bare_bars"]))
             message = (
-                f"'{system}' leaves bars bare that other versions harmonize, {where}. "
+                f"'{called}' leaves bars bare that other versions harmonize, {where}. "
                 "Check that its chords were not cut short or lost."
             )
             yield StudyWarning(
@@ -171,7 +178,7 @@ def _unshared(clue: Clue, system: str, values: Mapping[str, Mapping[str, Any]]) 
     return found if len(found) >= UNSHARED_APART * len(values[system]) else []
 
 
-def _identical(clips: Clips) -> Iterator[StudyWarning]:
+def _identical(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
     same: dict[tuple[str, str], list[str]] = defaultdict(list)
     of_files: set[tuple[str, str]] = set()
     for melody, versions in clips.items():
@@ -183,8 +190,9 @@ def _identical(clips: Clips) -> Iterator[StudyWarning]:
         if (a, b) in of_files or len(items) > MODELS_AGREE * len(clips):
             melodies, everything = _melodies(clips, items), len(_melodies(clips, clips))
             message = (
-                f"'{a}' and '{b}' are the same music in {len(melodies)} of the {everything} "
-                f"melodies ({some(items)}). Check that no file was copied by mistake."
+                f"'{protocol.name_of(a)}' and '{protocol.name_of(b)}' are the same music in "
+                f"{len(melodies)} of the {everything} melodies ({some(items)}). "
+                "Check that no file was copied by mistake."
             )
             yield StudyWarning(kind="identical", systems=[a, b], melodies=melodies, message=message)
 
@@ -198,8 +206,8 @@ def _identical_variants(clips: Clips, protocol: Protocol) -> Iterator[StudyWarni
             files[own.melody.melody_name, content].add(" + ".join(own.files))
         if twins := {melody: names for (melody, _), names in files.items() if len(names) > 1}:
             message = (
-                f"'{system}' has the same music for different levels or samples of "
-                f"{counted(len(twins), 'melody', 'melodies')} "
+                f"'{protocol.name_of(system)}' has the same music for different levels or samples "
+                f"of {counted(len(twins), 'melody', 'melodies')} "
                 f"(such as {some(sorted(twins[min(twins)]))}). "
                 "Check that no file was copied by mistake."
             )
@@ -208,7 +216,7 @@ def _identical_variants(clips: Clips, protocol: Protocol) -> Iterator[StudyWarni
             )
 
 
-def _seen(study: Study) -> Iterator[StudyWarning]:
+def _seen(study: Study, protocol: Protocol) -> Iterator[StudyWarning]:
     """One warning for the models that learned the same melodies."""
     seen, models = study.provenance.get("seen_in_training", {}), defaultdict(list)
     for system in study.protocol.systems:
@@ -224,8 +232,9 @@ def _seen(study: Study) -> Iterator[StudyWarning]:
         else:
             first = f"Run export_corpus {corpus} --split test --format midi --out test-tunes, then"
             source = "test-tunes"
+        called = printed(systems, protocol.names)
         message = (
-            f"{some(systems)} learned {len(melodies):,} of the study's melodies in training "
+            f"{some(called)} learned {len(melodies):,} of the study's melodies in training "
             f"({some(melodies)}; the first is the song '{song}' of the corpus '{corpus}'), and "
             f"may do better on those than on new tunes. {first} train_models {corpus} --models "
             f"{shell_word(','.join(systems))} --without {source}, and build the study again."

@@ -21,6 +21,7 @@ class Command(ChordjuryCommand):
             metavar="COLUMN",
             help="Treat these columns of a table as factors.",
         )
+        add_name_option(parser)
         add(
             "--out",
             type=Path,
@@ -31,17 +32,19 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         from analysis.objective.written.of_files import evaluate_files
+        from analysis.report.printed_names import evaluation_as_printed
         from analysis.report.terminal import evaluation_as_text
         from harmonizers.io.text import printable
 
         source = options["source"]
         human, melody, factors = options["human"], options["melody"], options["factors"]
-        found = evaluate_files(source, human, melody, may_spawn=True, factors=factors)
+        names = dict(options["name"])
+        found = evaluate_files(source, human, melody, may_spawn=True, factors=factors, names=names)
         note(printable(f"Layout: {found.layout}"))
         if options["json"]:
             self.print_json(found.evaluation)
         else:
-            self.stdout.write(evaluation_as_text(found.evaluation))
+            self.stdout.write(evaluation_as_text(evaluation_as_printed(found.evaluation)))
         if options["out"]:
             from analysis.report.evaluation_files import write_evaluation
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.management.options import (
+    add_name_option,
     column,
     condition,
     number,
@@ -83,6 +84,7 @@ class Command(ChordjuryCommand):
             help="Analyse one group of listeners, such as `'age>=30'`. May be repeated.",
         )
         add("--human", metavar="SYSTEM", help="Treat this system as the human one.")
+        add_name_option(parser)
         add(
             "--min-seconds",
             type=number(0, 100_000),
@@ -165,6 +167,7 @@ class Command(ChordjuryCommand):
             gc.set_threshold(*usual)
 
     def _analyse(self, options: dict[str, Any]) -> None:
+        from analysis.report.printed_names import as_printed
         from analysis.report.terminal import as_text
         from analysis.run import RunOptions, run_analysis
 
@@ -173,5 +176,5 @@ class Command(ChordjuryCommand):
         if options["json"]:
             self.print_json(results)
         else:
-            self.stdout.write(as_text(results))
+            self.stdout.write(as_text(as_printed(results)))
         note(f"Wrote {folder / ('results.json' if request.no_report else 'report.html')}")

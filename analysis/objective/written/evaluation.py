@@ -22,6 +22,7 @@ from harmonizers.io.progress import track
 from harmonizers.music.keys import key_name
 from harmonizers.music.recognition import ACCURACY
 from harmonizers.music.version import Version
+from harmonizers.printed_names import NO_NAMES, Names, printed
 from harmonizers.symbols.harte import harte_label
 
 # One metric of one system: the terms that are added up over melodies. By melody and levels, there
@@ -34,8 +35,9 @@ def evaluation_of(
     human: str | None,
     leads: Mapping[str, Version] | None = None,
     warnings: Sequence[str] = (),
+    names: Names = NO_NAMES,
 ) -> Evaluation:
-    """The human system comes first, and the others keep their order."""
+    """The human system comes first, and the others keep their order. Warnings use the `names`."""
     systems = sorted(dict.fromkeys(entry.system for entry in entries), key=lambda x: x != human)
     human = human if human in systems else None
     line_up = LineUp(entries, human, leads or {})
@@ -63,7 +65,7 @@ def evaluation_of(
             for entry, repeats in zip(firsts, clips.values(), strict=True)
         ],
         differences=[],
-        warnings=[*warnings, *line_up.warnings()],
+        warnings=[*warnings, *line_up.warnings(names)],
     )
     once_at_each_level: dict[Hashable, tuple[Entry, Scores]] = {}
     for entry, own in zip(entries, scores, strict=True):
@@ -84,7 +86,7 @@ def evaluation_of(
     if twins := sorted({x.melody_name for x in entries if x.song != songs[x.melody_name]}):
         repeat = f"These repeat another melody's tune, so they are no further songs: {some(twins)}."
         evaluation["warnings"].append(repeat)
-    evaluation["warnings"] += _cautions(evaluation, len(songs))
+    evaluation["warnings"] += _cautions(evaluation, len(songs), names)
     return as_json(evaluation)
 
 
@@ -162,14 +164,16 @@ def _differences(
     return differences
 
 
-def _cautions(evaluation: Evaluation, melodies: int) -> Iterator[str]:
+def _cautions(evaluation: Evaluation, melodies: int, names: Names) -> Iterator[str]:
     if lacking := [name for name, row in evaluation["systems"].items() if row["n"] != melodies]:
+        lacking = printed(lacking, names)
         yield (
             f"Not every system has all {melodies:,} melodies: {some(lacking)}. Their means are of "
             "different music, so compare systems by their differences."
         )
     sources = evaluation["sources"]
     if estimated := [system for system in sources if sources[system].keys() & RECOGNISED]:
+        estimated = printed(estimated, names)
         yield f"The chords of {some(estimated)} are estimates, recognised from notes. {ACCURACY}"
         if any(own.keys() - RECOGNISED for own in sources.values()):
             yield (

@@ -13,6 +13,7 @@ from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import Meter, commonest, meter_changes
 from harmonizers.music.tunes import songs_by_tune
 from harmonizers.music.version import Version
+from harmonizers.printed_names import Names
 
 MOST_NAMED = 30
 LONGER = "goes on after the other versions end, as with a repeat, and only their span is scored"
@@ -97,7 +98,7 @@ class LineUp:
         given = {x.melody_name: x.song for x in self._entries if x.song != x.melody_name}
         return songs_by_tune(tunes, given)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, names: Names) -> Iterator[str]:
         melodies = defaultdict(list)
         for melody, _, system, version, *_ in self._entries:
             alignment, lead = self._alignments[melody, system], self._leads[melody]
@@ -105,8 +106,8 @@ class LineUp:
                 melodies[system, change].append(melody)
             if alignment and (overhang := _overhang(version, alignment, lead)):
                 melodies[system, LONGER if overhang > 0 else SHORTER].append(melody)
-        for (system, change), names in melodies.items():
-            yield about(system, change, names)
+        for (system, change), own in melodies.items():
+            yield about(names.get(system, system), change, own)
 
 
 def about(system: str, what: str, melodies: Sequence[str]) -> str:

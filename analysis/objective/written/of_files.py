@@ -28,6 +28,7 @@ from harmonizers.folder_scan.sources import factors_of, scan_files
 from harmonizers.io.parallel import in_processes, in_turn
 from harmonizers.io.text import name_key
 from harmonizers.music.meters import commonest
+from harmonizers.printed_names import NO_NAMES, Names, given_names, printed
 
 LIKE_THE_MELODY = re.compile(r"(?i)melod(y|ies)")
 MOST_SYSTEMS = 100  # the differences grow with their square
@@ -43,7 +44,12 @@ class EvaluatedFiles(NamedTuple):
 
 
 def evaluate_files(
-    source: str, human: str | None, melody: str | None, may_spawn: bool, factors: Sequence[str] = ()
+    source: str,
+    human: str | None,
+    melody: str | None,
+    may_spawn: bool,
+    factors: Sequence[str] = (),
+    names: Names = NO_NAMES,
 ) -> EvaluatedFiles:
     """`human` and `melody` name systems. Where they are None, a usual name is looked for.
 
@@ -57,21 +63,21 @@ def evaluate_files(
                 "Say which name is which, with a pattern such as FOLDER/{system}/{melody}.mid"
             )
         grid.prefer_notes()
-        warnings = list(grid.notes)
+        warnings, names = list(grid.notes), given_names(names, grid.systems)
         human = _system("--human", human, BY_PEOPLE, grid, warnings)
         melody = _system("--melody", melody, LIKE_THE_MELODY, grid, warnings)
         systems = list(dict.fromkeys([*filter(None, [melody, human]), *grid.systems]))
         items = {item.name: item for item in items_of(rows_of(grid, systems), is_even=False)}
         found, faults = _read([*items.values()], melody, may_spawn)
-    names = {
+    file_names = {
         Cell(item.name, system): [each.name for each in clip.files]
         for item in items.values()
         for system, clip in item.clips.items()
     }
-    files = _with_chords(found, melody if melody != human else None, warnings)
+    files = _with_chords(found, melody if melody != human else None, warnings, names)
     for cell, file in list(files.items()):
         if cause := _unfit(file, is_human=cell.system == human):
-            faults.append((names[cell][0], cause))
+            faults.append((file_names[cell][0], cause))
             del files[cell]
     leads = {name: each.lead for name, each in found.items() if each.lead}
     entries = [_entry(items[name], system, file, grid) for (name, system), file in files.items()]
@@ -79,12 +85,15 @@ def evaluate_files(
         refuse(faults, "nothing is scored")
         raise InputError(f"{source}: no file has both a melody and chords, so nothing is scored.")
     if human and all(entry.system != human for entry in entries):
-        warnings.append(f"'{human}' has no chords to read, so nothing is held against it.")
+        name = names.get(human, human)
+        warnings.append(f"'{name}' has no chords to read, so nothing is held against it.")
     warnings += [f"Not scored: {each}" for each in _by_cause(faults)]
     warnings += _by_cause(remark for each in found.values() for remark in each.remarks)
-    warnings += _cautions(files)
-    evaluation = evaluation_of(entries, human, leads, warnings)
-    return EvaluatedFiles(evaluation, entries, names, grid.layout)
+    warnings += _cautions(files, names)
+    evaluation = evaluation_of(entries, human, leads, warnings, names)
+    if names:
+        evaluation["names"] = names
+    return EvaluatedFiles(evaluation, entries, file_names, grid.layout)
 
 
 def _entry(item: Item, system: str, file: FileChords, grid: ClipGrid) -> Entry:
@@ -130,7 +139,7 @@ def _system(
 
 
 def _with_chords(
-    found: Mapping[str, MelodyChords], melody: str | None, warnings: list[str]
+    found: Mapping[str, MelodyChords], melody: str | None, warnings: list[str], names: Names
 ) -> Files:
     """The files of every system that has chords, each read in the way that suits its system."""
     copied = with_copied_symbols(found.values())
@@ -144,13 +153,14 @@ def _with_chords(
         if any(file.version.chords for file in own.values()):
             files |= own
         else:
-            warnings.append(f"'{system}' has no chords, so it is not scored.")
+            warnings.append(f"'{names.get(system, system)}' has no chords, so it is not scored.")
     if copied:
         warnings.append(
-            f"The files of {some(sorted(copied))} repeat other files' chord symbols over "
-            "different notes, so their notes are scored."
+            f"The files of {some(printed(sorted(copied), names))} repeat other files' chord "
+            "symbols over different notes, so their notes are scored."
         )
     if both := sorted({cell.system for cell, file in files.items() if file.symbols} - copied):
+        both = printed(both, names)
         warnings.append(f"Of {some(both)}, the symbols are scored, and not the notes under them.")
     return files
 
@@ -170,12 +180,12 @@ def _by_cause(remarks: Iterable[tuple[str, str]]) -> list[str]:
     return [f"{some(own, MOST_NAMED)}: {cause.removesuffix('.')}." for cause, own in names.items()]
 
 
-def _cautions(files: Files) -> Iterator[str]:
+def _cautions(files: Files, names: Names) -> Iterator[str]:
     melodies = defaultdict(list)
     for (melody, system), file in files.items():
         for caution in _cautions_on(file):
-            melodies[system, caution].append(melody)
-    return (about(system, caution, names) for (system, caution), names in melodies.items())
+            melodies[names.get(system, system), caution].append(melody)
+    return (about(system, caution, own) for (system, caution), own in melodies.items())
 
 
 def _cautions_on(file: FileChords) -> Iterator[str]:

@@ -17,6 +17,7 @@ from harmonizers.errors import some
 from harmonizers.file_versions import with_lines
 from harmonizers.music.chords import chords_between
 from harmonizers.music.version import Version
+from harmonizers.printed_names import printed
 from survey.models import Stimulus
 from survey.stored_versions import version_of
 from survey.studyfile.schema import Protocol
@@ -47,6 +48,7 @@ def evaluate_study(pool: StudyPool, protocol: Protocol) -> EvaluatedStudy | None
         return None
     warnings = []
     if unread := [x for x in protocol.systems if all(entry.system != x for entry in entries)]:
+        unread = printed(unread, protocol.names)
         warnings.append(f"No melody and chords could be read for {some(unread)}.")
     if not protocol.stimuli:
         warnings.append(MAY_BE_RECOGNISED)
@@ -57,7 +59,7 @@ def evaluate_study(pool: StudyPool, protocol: Protocol) -> EvaluatedStudy | None
             if is_stored
             else "This study stored only the triads that listeners heard, one for each half bar."
         )
-    evaluation = evaluation_of(entries, protocol.human, warnings=warnings)
+    evaluation = evaluation_of(entries, protocol.human, warnings=warnings, names=protocol.names)
     return EvaluatedStudy(evaluation, _clip_scores(entries, protocol.human))
 
 

@@ -1,6 +1,6 @@
 """The evaluation as JSON has it. docs/metrics.md describes the keys."""
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from analysis.stats.records import Number
 
@@ -37,3 +37,4 @@ class Evaluation(TypedDict):
     melodies: list[dict[str, Any]]
     differences: list[MetricDifference]
     warnings: list[str]
+    names: NotRequired[dict[str, str]]  # the printed ones, by key

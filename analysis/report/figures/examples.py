@@ -14,7 +14,6 @@ from matplotlib.patches import Rectangle
 from analysis.report.figures.canvas import BLUE, short
 from harmonizers.music.leadsheet import BAR, HALF_BAR, Melody
 from harmonizers.music.triads import PITCH_NAMES, Chord
-from harmonizers.systems import HUMAN
 
 EXAMPLES = 3
 AS_HUMAN, OTHERWISE = "#f9dfa8", "#e8e8e8"
@@ -35,6 +34,7 @@ class Example:
     melody: Melody
     chords: dict[str, tuple[Chord, ...]]
     clips: list[ExampleClip]
+    human: str  # among `chords`, or empty
 
 
 def piano_roll(example: Example) -> Figure:
@@ -43,7 +43,7 @@ def piano_roll(example: Example) -> Figure:
     figure = Figure((width, sum(heights) + 0.5), layout="constrained")
     roll, lanes = figure.subplots(2, sharex=True, height_ratios=heights)
     _draw_notes(roll, example.melody)
-    _draw_chords(lanes, example.chords)
+    _draw_chords(lanes, example.chords, example.human)
     bars = range(example.melody.bars)
     lanes.set_xticks([bar * BAR for bar in bars], [str(bar + 1) for bar in bars])
     lanes.set(xlim=(0, len(bars) * BAR), xlabel="Bar")
@@ -62,12 +62,12 @@ def _draw_notes(panel: Axes, melody: Melody) -> None:
     panel.grid()
 
 
-def _draw_chords(panel: Axes, systems: dict[str, tuple[Chord, ...]]) -> None:
+def _draw_chords(panel: Axes, systems: dict[str, tuple[Chord, ...]], human: str) -> None:
     """A box for each chord held, coloured in the half bars where it is the human chord."""
     shading, outlines = [], []
     for lane, chords in enumerate(systems.values()):
         for place, chord in enumerate(chords):
-            colour = AS_HUMAN if HUMAN in systems and systems[HUMAN][place] == chord else OTHERWISE
+            colour = AS_HUMAN if human in systems and systems[human][place] == chord else OTHERWISE
             shading.append(Rectangle((place * HALF_BAR, lane), HALF_BAR, 1, color=colour, lw=0))
         start = 0
         for chord, held in groupby(chords):

@@ -14,6 +14,7 @@ from analysis.report.text.statistical_methods import statistical_methods
 from analysis.result_types import AboutStudy, Results
 from harmonizers.errors import counted
 from harmonizers.models.origins import origin_of
+from harmonizers.printed_names import NO_NAMES, Names
 from harmonizers.voicings import voicings
 from survey.provenance import Provenance, soundfont_credit
 
@@ -33,25 +34,29 @@ def methods(results: Results) -> list[str]:
 
 def _design(results: Results) -> Iterator[str]:
     """The paragraphs on the music and the procedure."""
+    names = results.get("names", {})
     if "joined" in results:
         yield " ".join(how_joined(results))
         for study in results["joined"]["studies"]:
-            yield " ".join([f"Study {study['slug']}.", *_material(study), *_procedure(study)])
+            own = [*_material(study, names), *_procedure(study)]
+            yield " ".join([f"Study {study['slug']}.", *own])
     elif "study" in results:
-        yield " ".join(_material(results["study"]))
+        yield " ".join(_material(results["study"], names))
         yield " ".join(_procedure(results["study"]))
     else:
         yield "The answers were read from a table. [To add: the music and the procedure.]"
 
 
-def _material(study: AboutStudy) -> Iterator[str]:
+def _material(study: AboutStudy, names: Names) -> Iterator[str]:
     pool = pool_size(study["melodies"], study["songs"])
-    yield from material(study["provenance"], pool, study["protocol"]["seed"])
+    yield from material(study["provenance"], pool, study["protocol"]["seed"], names)
 
 
-def material(provenance: Provenance, pool: str, seed: int) -> Iterator[str]:
+def material(
+    provenance: Provenance, pool: str, seed: int, names: Names = NO_NAMES
+) -> Iterator[str]:
     if "files" in provenance:
-        yield from _own_material(provenance, pool)
+        yield from _own_material(provenance, pool, names)
         return
     if corpus := provenance.get("corpus"):
         yield (
@@ -64,10 +69,9 @@ def material(provenance: Provenance, pool: str, seed: int) -> Iterator[str]:
     else:
         yield f"The pool held {pool}."
     if systems := provenance.get("systems"):
-        models = join_words(map(_system, systems, systems.values()))
+        models = join_words(_system(names.get(x, x), facts) for x, facts in systems.items())
         yield f"Each melody was harmonized by {models}."
-        yield from filter(None, map(origin_of, systems, systems.values()))
-        yield from _training_songs(provenance)
+        yield from _training(provenance, names)
     yield from excerpt_methods(provenance)
     if voicing := provenance.get("voicing"):
         yield f"Notes were played {voicings()[voicing].method}."
@@ -82,17 +86,16 @@ def material(provenance: Provenance, pool: str, seed: int) -> Iterator[str]:
     yield from soundfont_credit(provenance)
 
 
-def _own_material(provenance: Provenance, pool: str) -> Iterator[str]:
+def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[str]:
     files = provenance["files"]
     yield f"The pool held {pool}. [To add: the music, and how each system's files were made.]"
     if left_out := len(files["left_out"]):
         yield f"Melodies that some system lacked (n = {left_out:,}) were left out."
     if systems := provenance.get("systems"):
-        models = join_words(map(_system, systems, systems.values()))
+        models = join_words(_system(names.get(x, x), facts) for x, facts in systems.items())
         corpus = provenance["corpus"]["name"]
         yield f"They were also harmonized by {models}, of the corpus '{corpus}'."
-        yield from filter(None, map(origin_of, systems, systems.values()))
-        yield from _training_songs(provenance)
+        yield from _training(provenance, names)
     yield from excerpt_methods(provenance)
     if audio := provenance.get("audio"):
         manner = voicings()[files["voicing"]].method
@@ -113,22 +116,25 @@ def _system(name: str, facts: Mapping[str, object]) -> str:
     return f"{name} ({kinds[str(facts['kind'])]})"
 
 
-def _training_songs(provenance: Provenance) -> Iterator[str]:
+def _training(provenance: Provenance, names: Names) -> Iterator[str]:
     without, learned = defaultdict(list), defaultdict(list)
-    for name, facts in provenance["systems"].items():
+    for key, facts in provenance["systems"].items():
+        name = names.get(key, key)
+        if origin := origin_of(key, facts, name):
+            yield origin
         if isinstance(songs := facts.get("songs_left_out"), list):
             without[len(songs)].append(name)
-        if melodies := provenance.get("seen_in_training", {}).get(name):
+        if melodies := provenance.get("seen_in_training", {}).get(key):
             learned[len(melodies)].append(name)
-    for count, names in without.items():
+    for count, models in without.items():
         yield (
-            f"The training and validation data of {join_words(names)} left out "
+            f"The training and validation data of {join_words(models)} left out "
             f"{counted(count, 'song')} whose intervals and rhythm matched a melody that was "
             "set aside for testing."
         )
-    for count, names in learned.items():
+    for count, models in learned.items():
         yield (
-            f"The songs that {join_words(names)} learned from held {count:,} of the study's "
+            f"The songs that {join_words(models)} learned from held {count:,} of the study's "
             "melodies."
         )
 
