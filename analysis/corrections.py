@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from analysis.stats.multiplicity import holm, holm_over_criteria
 from analysis.stats.records import Contrast, LabelDifference, RatingDifference, Tested
-from survey.studyfile.schema import Comparison, Protocol
+from survey.studyfile.keys import Comparison
+from survey.studyfile.schema import Protocol
 
 D = TypeVar("D", RatingDifference, LabelDifference)
 USUAL_MAIN_CRITERION = "overall"

@@ -52,19 +52,30 @@ class Section(BaseModel):
 
 
 class Criterion(Section):
-    name: Name
-    label: Label
-    description: Line = ""
-    ranked: bool = True
-    rated: bool = True
-    scale: tuple[StrictInt, ...] = PAPER_SCALE
-    low: Label = gettext_noop("Poor")
-    high: Label = gettext_noop("Excellent")
-    points: tuple[Label, ...] = stored_if_set(())  # a word for each point of the scale
-    # The ranked criterion that these ratings must not contradict; by default, their own.
-    held_against: Name | None = None
-    labels: tuple[Label, ...] = Field(default=(), max_length=20)
-    right: dict[str, Label] = {}  # by system
+    name: Name = Field(description="Name it for tables, with lower-case letters, digits and `_`.")
+    label: Label = Field(description="Show this name or question to listeners.")
+    description: Line = Field(default="", description="Explain it to listeners.")
+    ranked: bool = Field(default=True, description="For `pair`, require a choice of A or B.")
+    rated: bool = Field(default=True, description="For `pair`, offer ratings of both.")
+    scale: tuple[StrictInt, ...] = Field(
+        default=PAPER_SCALE, description="Give the lowest and highest rating, from -100 to 100."
+    )
+    low: Label = Field(default=gettext_noop("Poor"), description="Label the lowest rating.")
+    high: Label = Field(default=gettext_noop("Excellent"), description="Label the highest rating.")
+    points: tuple[Label, ...] = stored_if_set(
+        (), description=f"Label each of up to {MOST_BUTTONS} points, lowest first."
+    )
+    held_against: Name | None = Field(
+        default=None,
+        description="Cleaning checks the ratings against this criterion's choice (default: its "
+        "own).",
+    )
+    labels: tuple[Label, ...] = Field(
+        default=(), max_length=20, description="For `label`, offer these answers."
+    )
+    right: dict[str, Label] = Field(
+        default={}, description='Give each system its right label, as in `{ bach = "Baroque" }`.'
+    )
 
     @model_validator(mode="before")
     @classmethod

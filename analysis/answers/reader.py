@@ -30,7 +30,8 @@ from harmonizers.errors import InputError, listed, some, suggestion
 from harmonizers.io.spreadsheets import Row, Spreadsheet, TableFile
 from harmonizers.names import FULL_CHORD_MODELS, HUMAN, TRIAD_MODELS
 from survey.criteria import PAPER_CRITERIA
-from survey.studyfile.schema import MOST_SYSTEMS, Protocol
+from survey.studyfile.keys import MOST_SYSTEMS
+from survey.studyfile.schema import Protocol
 
 DEFAULTS = {"criterion": "overall", "status": "completed"}
 AS_OURS = TableOptions()

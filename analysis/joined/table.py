@@ -20,8 +20,9 @@ from analysis.joined.melodies import Matches
 from analysis.joined.pool import JoinedPool
 from survey.export.judgement_table import judgement_table
 from survey.models import Study
+from survey.studyfile.keys import MOST_TRIALS
 from survey.studyfile.questions import scales_of
-from survey.studyfile.schema import MOST_TRIALS, Protocol
+from survey.studyfile.schema import Protocol
 
 
 def stored_rows(

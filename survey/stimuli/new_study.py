@@ -22,8 +22,8 @@ from harmonizers.io.home import atomic_write
 from survey.stimuli.excerpt_proposal import propose_excerpt
 from survey.stimuli.selection import protocol_for
 from survey.studyfile.defaults import MELODY
+from survey.studyfile.keys import MOST_SYSTEMS
 from survey.studyfile.reader import StudyFile
-from survey.studyfile.schema import MOST_SYSTEMS
 from survey.tasks import TASKS
 
 LIKE_A_REFERENCE = re.compile(r"(?i)melod(y|ies)|inputs?|prompts?|references?")

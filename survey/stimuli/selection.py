@@ -13,8 +13,9 @@ from harmonizers.io.text import printable
 from survey.models import PoolMelody
 from survey.stimuli.pool import from_different_songs
 from survey.studyfile.defaults import MELODY, Keys, listed
+from survey.studyfile.keys import MOST_MELODIES
 from survey.studyfile.reader import StudyFile
-from survey.studyfile.schema import MELODY_ALONE, MOST_MELODIES, WRONG_CHORDS, Protocol
+from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS, Protocol
 
 # The keys whose defaults the files decide.
 FOUND_KEYS = ("systems", "melodies", "trials", "audio_format")

@@ -18,12 +18,14 @@ NAMES = ("institution", "researcher", "approval")
 class EthicsWords(Section):
     """The keys that a translation may have too. Whatever is empty is not said."""
 
-    institution: Words = ""
-    researcher: Words = ""
-    approval: Words = ""
-    retention: Words = ""
-    payment: Words = ""
-    complaints: Words = ""
+    institution: Words = Field(default="", description="Name your institution.")
+    researcher: Words = Field(default="", description="Name who is responsible.")
+    approval: Words = Field(default="", description="Cite the ethics approval.")
+    retention: Words = Field(
+        default="", description='Keep the data for a period, such as `"10 years"`, or until a date.'
+    )
+    payment: Words = Field(default="", description="State the payment.")
+    complaints: Words = Field(default="", description="Say where to complain.")
 
     @field_validator("retention", mode="before")
     @classmethod
@@ -60,4 +62,6 @@ class EthicsWords(Section):
 
 
 class Ethics(EthicsWords):
-    minimum_age: StrictInt | None = Field(default=None, ge=1, le=OLDEST)
+    minimum_age: StrictInt | None = Field(
+        default=None, ge=1, le=OLDEST, description="Turn away anyone younger."
+    )

@@ -15,14 +15,18 @@ STANDARD_QUESTIONS = ("country", "gender", "age", "musical_background", "harmony
 class Question(Section):
     """With options it is a choice; without, a line of free text."""
 
-    name: Name
-    label: Label
-    options: tuple[Label, ...] = Field(default=(), max_length=100)
-    required: bool = False
-    scores: tuple[StrictFloat, ...] = ()  # one for each option
-    scale: Name | None = None
-    when: Literal["before", "after"] = stored_if_set("before")  # the trials
-    screen_out: tuple[Label, ...] = stored_if_set(())  # options that end the visit
+    name: Name = Field(description="Name it like a criterion.")
+    label: Label = Field(description="Ask this question.")
+    options: tuple[Label, ...] = Field(
+        default=(), max_length=100, description="Offer these answers instead of free text."
+    )
+    required: bool = Field(default=False, description="Require an answer.")
+    scores: tuple[StrictFloat, ...] = Field(default=(), description="Give each option a number.")
+    scale: Name | None = Field(default=None, description="Add the score to this scale's sum.")
+    when: Literal["before", "after"] = stored_if_set(
+        "before", description="Ask it before or after the required trials."
+    )
+    screen_out: tuple[Label, ...] = stored_if_set((), description="These answers end the visit.")
 
     @model_validator(mode="after")
     def _can_screen(self) -> Self:

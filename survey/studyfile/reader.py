@@ -14,8 +14,9 @@ from harmonizers.render.named_soundfonts import SOUNDFONTS
 from survey.criteria import Criterion, Section
 from survey.studyfile.defaults import Keys
 from survey.studyfile.ethics import Ethics, EthicsWords
+from survey.studyfile.keys import Comparison
 from survey.studyfile.questions import Question
-from survey.studyfile.schema import Comparison, Protocol
+from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import CriterionWords, QuestionWords, Translation
 
 LIMIT_BYTES = 1_000_000

@@ -1,46 +1,25 @@
-"""Everything that a study file can say. The defaults are the paper's protocol."""
+"""A whole study file: the checks across its keys, and what follows from them."""
 
 import re
 from collections.abc import Iterable
 from datetime import timedelta
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Any, Self
 
 from django.utils.text import capfirst
-from pydantic import (
-    Field,
-    StrictInt,
-    ValidationInfo,
-    create_model,
-    field_validator,
-    model_validator,
-)
+from pydantic import ValidationInfo, field_validator, model_validator
 
-from harmonizers.names import PIANO
 from harmonizers.printed_names import checked_names
 from harmonizers.voicings import AS_WRITTEN, offered_voicings
-from survey.criteria import (
-    Criterion,
-    Label,
-    Line,
-    Markdown,
-    Name,
-    Section,
-    refuse_repeats,
-    require,
-    stored_if_set,
-)
+from survey.criteria import Criterion, refuse_repeats, require
 from survey.studyfile import design_checks
 from survey.studyfile.defaults import MELODY, with_defaults
-from survey.studyfile.ethics import Ethics
+from survey.studyfile.keys import MOST_TRIALS, StudyKeys
 from survey.studyfile.questions import STANDARD_QUESTIONS, Question
-from survey.studyfile.translations import LANGUAGE_PARAMETER, STUDY_TEXTS, Language, Translation
-from survey.tasks import DEFAULT_TASK, TASK_OPTIONS, TASKS, Task
+from survey.studyfile.translations import LANGUAGE_PARAMETER, STUDY_TEXTS, Translation
+from survey.tasks import TASK_OPTIONS, TASKS, Task
 
-MOST_MELODIES, MOST_SYSTEMS, MOST_TRIALS = 2000, 50, 100
 # Stored beside the systems' clips, under names that no system can have.
 MELODY_ALONE, WRONG_CHORDS = "(melody alone)", "(wrong chords)"
-SystemName = Annotated[str, Field(min_length=1, max_length=200)]
-TrackName = Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)]
 # SONA's own XXXX, nothing, or another tool's placeholder, such as %SURVEY_CODE% or ${e://Field/id}.
 SONA_PLACEHOLDER = re.compile(
     r"(?<=[?&](?i:survey_code)=)(?!\{id\})([Xx]*|[%$\[{<][^&#]*)(?=[&#]|$)"
@@ -69,95 +48,7 @@ def sona_fault(completion_url: str | None, recruiter_parameter: str | None) -> s
     return ""
 
 
-class Comparison(Section):
-    """The one comparison that is judged uncorrected, and gets an anytime-valid test."""
-
-    a: SystemName
-    b: SystemName
-    criterion: Name = "overall"
-
-
-if TYPE_CHECKING:
-    TaskOptions = Section
-else:
-    # A field for each key that a task brings, such as `preference`.
-    TaskOptions = create_model(
-        "TaskOptions",
-        __base__=Section,
-        **{key: (Literal[*each.choices], each.default) for key, each in TASK_OPTIONS.items()},
-    )
-
-
-class Protocol(TaskOptions):
-    format: Literal[1] = 1
-    slug: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=50)
-    corpus: Label | None = None
-    stimuli: str | None = Field(default=None, min_length=1, max_length=1000)
-
-    # `with_defaults` gives the systems, human, references, versions, criteria and languages.
-    task: str = DEFAULT_TASK
-    systems: tuple[SystemName, ...] = Field(default=(), min_length=1, max_length=MOST_SYSTEMS)
-    human: SystemName | None = None
-    references: tuple[SystemName, ...] = Field(default=(), max_length=2)
-    names: dict[str, str] = stored_if_set(
-        {},
-        description="The name under which reports, figures and the admin print each system, such "
-        'as `valid = "Human"`. It can change after the study is frozen. Listeners never see it, '
-        "and the exports keep the keys.",
-    )
-    versions: StrictInt = 0
-    melodies: StrictInt = Field(default=100, ge=1, le=MOST_MELODIES)
-    trials: StrictInt = Field(default=3, ge=1, le=MOST_TRIALS)
-    practice: StrictInt = stored_if_set(0, ge=0, le=10)
-    optional_trials: StrictInt = stored_if_set(0, ge=0, lt=MOST_TRIALS)
-    factors: tuple[Name, ...] = stored_if_set((), max_length=3)
-    against: SystemName | None = stored_if_set(None)
-    shares: dict[SystemName, Annotated[float, Field(gt=0, lt=1)]] = stored_if_set({})
-    seed: StrictInt = Field(default=0, ge=0, lt=2**32)
-    criteria: tuple[Criterion, ...] = Field(default=(), min_length=1, max_length=20)
-    questions: tuple[Question, ...] = Field(default=(), max_length=100)
-    standard_questions: tuple[str, ...] = stored_if_set(STANDARD_QUESTIONS)
-    ethics: Ethics = stored_if_set(Ethics())
-
-    require_listening: bool = True
-    headphone_check: bool = False
-    attention_check: bool = False
-    feedback: bool = stored_if_set(False)
-    comments: bool = stored_if_set(False)
-
-    language: Language = "en"  # of the texts below
-    languages: tuple[Language, ...] = Field(default=(), min_length=1, max_length=30)  # on offer
-    title: Line = ""
-    instructions: Markdown = ""
-    consent: Markdown = ""
-    debrief: Markdown = ""
-    contact: Line = ""
-    translations: dict[str, Translation] = {}
-
-    bars: tuple[StrictInt, StrictInt] | None = stored_if_set(None)  # first and last, from 1
-    seconds: tuple[float, float] | None = stored_if_set(None)
-    tempo: float | None = Field(default=None, ge=30, le=300)
-    melody_instrument: Label = PIANO
-    chord_instrument: Label = PIANO
-    soundfont: str | None = None
-    engine: str | None = None
-    voicing: str = AS_WRITTEN
-    melody_tracks: dict[SystemName, TrackName] = {}
-    show_score: bool = False
-    audio_format: Literal["flac", "mp3"] = "flac"
-
-    max_participants: StrictInt | None = Field(default=None, ge=1)
-    idle_minutes: StrictInt = Field(default=15, ge=1, le=10_080)
-    signups_per_hour: StrictInt = Field(default=600, ge=1)
-    recruiter_parameter: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_.-]{1,50}$")
-    completion_url: str | None = Field(default=None, pattern=r"^https?://\S+$", max_length=2000)
-    completion_code: Label | None = None
-    screened_out_url: str | None = stored_if_set(None, pattern=r"^https?://\S+$", max_length=2000)
-
-    min_seconds: float = Field(default=180, ge=0)
-    equivalence_margin: float = Field(default=0.1, gt=0, lt=0.5)
-    planned_comparison: Comparison | None = None
-
+class Protocol(StudyKeys):
     @property
     def ranked(self) -> list[Criterion]:
         return [criterion for criterion in self.criteria if criterion.ranked]

@@ -11,7 +11,7 @@ from benchmarks.balance import design
 from survey.assignment import counts, enrolment, places
 from survey.assignment.plan import plan_trials
 from survey.models import Cohort, Stimulus
-from survey.studyfile.schema import MOST_MELODIES, MOST_SYSTEMS
+from survey.studyfile.keys import MOST_MELODIES, MOST_SYSTEMS
 from tests.studies import make_study
 from tests.survey.test_places import recount, tallies
 from tests.visitors import Visitor

@@ -12,7 +12,7 @@ from analysis.report.outline import main_tables
 from analysis.report.terminal import as_text
 from analysis.report.text.standing import EXPLORATORY, findings_by_heading
 from analysis.results import analyse
-from survey.studyfile.schema import Comparison
+from survey.studyfile.keys import Comparison
 from tests.analysis.small_tables import parsed, votes
 
 MEANS = {"x": 3.6, "y": 3.0, "z": 2.4}
