@@ -53,8 +53,10 @@ class Translation(Section):
     contact: Line = ""
     criteria: dict[str, CriterionWords] = {}
     questions: dict[str, QuestionWords] = {}
-    references: dict[str, Label] = {}
-    levels: dict[str, dict[str, Label]] = stored_if_set({})  # by factor, then by level
+    references: dict[str, Label] = Field(default={}, description="Give each reference a title.")
+    levels: dict[str, dict[str, Label]] = stored_if_set(
+        {}, description="Translate each factor's levels, in a table per factor."
+    )
     ethics: EthicsWords = Field(default=EthicsWords(), exclude_if=lambda own: own == EthicsWords())
 
     def check_against(
