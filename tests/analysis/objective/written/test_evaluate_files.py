@@ -227,9 +227,9 @@ def test_out_writes_tables_a_figure_and_a_page_in_which_names_stay_text(out, eva
 
 
 def test_the_manual_states_the_accuracy_that_the_warning_quotes():
-    method = (ROOT / "docs/method.md").read_text("utf-8")
+    manual = (ROOT / "docs/evaluating.md").read_text("utf-8")
     figures = [word for word in ACCURACY.replace(",", " ").split() if word.endswith("%")]
-    assert figures and [figure for figure in figures if figure not in method] == []
+    assert figures and [figure for figure in figures if figure not in manual] == []
 
 
 def test_accomontage2_names_the_three_files_that_lack_their_pickup(evaluate, reference_data):
