@@ -6,6 +6,7 @@ from functools import cache
 from babel import Locale, UnknownLocaleError
 
 ENGLISH = "en"
+# Each has a catalogue in survey/locale/. `write_catalogue --shipped CODE` adds new strings to it.
 SHIPPED = ("zh-hant", "zh-hans", "ja", "ko", "de", "fr", "es")
 # Browsers name a region where catalogues name a script.
 TRADITIONAL_CHINESE = {"hant", "tw", "hk", "mo"}

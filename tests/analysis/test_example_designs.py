@@ -153,9 +153,9 @@ def check_findings(study, results):
     assert bool(kinds["dependence"]) == (study.slug == "emotion")
 
 
-def test_there_are_fifteen_and_the_manual_leads_to_each():
+def test_there_are_fifteen_and_the_manual_names_each():
     manual = (ROOT / "docs" / "designs.md").read_text("utf-8")
-    assert len([path for path in EXAMPLES if f"designs/{path.name})" in manual]) == 15
+    assert len([path for path in EXAMPLES if f"`{path.stem}`" in manual]) == 15
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
