@@ -85,7 +85,8 @@ def _refuse_damaged(connection: BaseDatabaseWrapper) -> None:
     if connection.vendor == "sqlite" and (damage := database_file.damage(connection)):
         raise InputError(
             f"The database {connection.settings_dict['NAME']} is damaged ({damage}), so nothing "
-            "was done. Copying another database over it does that, if its -wal file stays.\n"
+            "was done. This can happen if another database is copied over it while its -wal file "
+            "remains.\n"
             "Move the data folder aside and keep it. Then load a backup with: restore BACKUP"
         )
 

@@ -33,7 +33,9 @@ def _make_first_admin(password: str) -> None:
     """Never changes an account, so a password that was changed in the browser stays."""
     if User.objects.filter(is_superuser=True).exists() or User.objects.filter(username=ADMIN):
         if password:
-            note(f"{PASSWORD_VARIABLE} is not used, since the site has its admin. Remove it.")
+            note(
+                f"{PASSWORD_VARIABLE} is not used, since the site already has an admin. Remove it."
+            )
         return
     if not password:
         note(f"Nobody can log in yet. Set {PASSWORD_VARIABLE} and start the container again.")

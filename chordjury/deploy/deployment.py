@@ -58,7 +58,10 @@ def checks_of_new_site(address: str) -> list[Check]:
     """Caddy needs a moment for its first certificate."""
     deadline = time.monotonic() + SECONDS_FOR_A_CERTIFICATE
     if _lacks_certificate(checks := check_site(address)):
-        note("Waiting for the certificate. `sudo journalctl -u caddy` on the server tells of it.")
+        note(
+            "Waiting for the certificate. To follow its progress, run `sudo journalctl -u caddy` "
+            "on the server."
+        )
     while _lacks_certificate(checks) and time.monotonic() < deadline:
         time.sleep(2)
         checks = check_site(address)
@@ -85,7 +88,7 @@ def _changes_to_studies(facts: plan.Facts, to_send: list[Parcel]) -> list[str]:
             size = sum(each.corpus.values()) / 1e6
             corpus = parcels.corpus_of(each.study)
             lines.append(
-                f"Its report needs the corpus '{corpus}', which goes too ({size:,.1f} MB)."
+                f"Its report needs the corpus '{corpus}', which is sent too ({size:,.1f} MB)."
             )
         lines.append(f"These stay on this computer: {', '.join(parcels.what_stays(each.study))}.")
         changes.append("\n  ".join(lines))

@@ -47,7 +47,7 @@ class Facts(TypedDict):
 def changes_to_server(facts: Facts, release: str, domain: str) -> list[str]:
     changes = []
     if facts["was_interrupted"]:
-        changes.append("Go back from a deploy that was interrupted, and begin it again.")
+        changes.append("Undo a deploy that was interrupted, and begin it again.")
     if facts["missing_packages"]:
         changes.append(f"Install the packages {', '.join(facts['missing_packages'])}.")
     if not facts["release"]:
@@ -81,7 +81,10 @@ def changes_to_server(facts: Facts, release: str, domain: str) -> list[str]:
 def change_to_study(facts: Facts, slug: str, digest: str, lacking_bytes: int) -> str:
     size = f"{lacking_bytes / 1e6:,.1f} MB of clips"
     if facts["studies"] is None:
-        return f"Send '{slug}' ({size}), in place of a study of that slug unless that has answers."
+        return (
+            f"Send '{slug}' ({size}). If the server has a study of that slug without answers, "
+            "replace it."
+        )
     if not (there := facts["studies"].get(slug)):
         return f"Send '{slug}' ({size})."
     if there["real"]:

@@ -27,7 +27,7 @@ def checked_domain(text: str) -> str:
         if DOMAIN.fullmatch(domain) and len(domain) <= 253 and not set("ßς") & set(text):
             return domain
     raise InputError(
-        f"{text!r} is no domain name. Write one such as listen.example.org: without https://, "
+        f"{text!r} is not a domain name. Write one such as listen.example.org: without https://, "
         "a port or a path. A certificate needs a name, so an IP address will not do."
     )
 
@@ -47,8 +47,8 @@ def problems_of_server(facts: Facts, bytes_to_send: int) -> list[str]:
         )
     if facts["has_foreign_unit"]:
         problems.append(
-            "The server has a chordjury.service that was set up by hand. Upgrade it as "
-            "docs/deployment.md says, or move it to `deploy` as docs/online.md says."
+            "The server has a chordjury.service that was set up by hand. docs/deployment.md says "
+            "how to upgrade it, and how to hand it over to `deploy`."
         )
     rightful = dict.fromkeys(WEB_PORTS, "caddy")
     rightful |= dict.fromkeys((layout.PORT, layout.TRIAL_PORT), layout.ACCOUNT)
@@ -81,7 +81,7 @@ def problems_of_domain(server: Channel, facts: Facts, domain: str, ssh_host: str
     if not (addresses := addresses_of(domain)):
         return [
             f"{domain} has no address. Where you manage the domain, add an A record with the "
-            "server's IP address. It may take an hour to be known."
+            "server's IP address. The record may take an hour to take effect."
         ]
     free = [port for port in WEB_PORTS if str(port) not in facts["port_owners"]]
     word = secrets.token_hex(8)

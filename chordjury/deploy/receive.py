@@ -84,8 +84,8 @@ def _wanted_of_corpus(slug: str, corpus: str, files: dict[str, str]) -> list[str
     kept = [name for name in differing if (home() / name).exists()]
     if kept:
         note(
-            f"The server keeps its own {some(kept)}, which a study there uses. "
-            f"If the objective table of '{slug}' lacks something for that, its report says so."
+            f"The server keeps its own {some(kept)}, which a study there uses. If this leaves "
+            f"gaps in the objective table of '{slug}', its report will say so."
         )
     is_another_corpus = any(name.endswith(f"/{FILE_NAME}") for name in kept)
     return [] if is_another_corpus else [name for name in differing if name not in kept]

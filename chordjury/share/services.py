@@ -68,8 +68,8 @@ class Tailscale(Tunnel):
         "listeners' addresses.\nThe link is the same at the next start."
     )
     advice = (
-        "In Tailscale's settings, allow incoming connections. "
-        "`tailscale funnel status` shows whether something else has the Funnel."
+        "In Tailscale's settings, allow incoming connections. `tailscale funnel status` shows "
+        "whether another program is using the Funnel."
     )
     places = (
         "/Applications/Tailscale.app/Contents/MacOS/Tailscale",

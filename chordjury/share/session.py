@@ -31,7 +31,7 @@ STOPPED = "The link no longer works. All answers so far are saved. Run serve --s
 
 def share(tunnel: Tunnel, port: int, workers: int, with_admin: bool, output: TextIO) -> None:
     if settings.PUBLIC_URL:
-        note("--share sets its own address and proxies. CHORDJURY_URL is passed over.")
+        note("--share sets its own address and proxies. CHORDJURY_URL is ignored.")
     # A shell's background job inherits an ignored SIGINT, which the web servers would obey alone.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)

@@ -124,7 +124,9 @@ class Visit:
 
     def certificate(self) -> str:
         if self.site.scheme == "http":
-            raise NotPassedError("There is none, so answers travel unencrypted.", remedies.NO_HTTPS)
+            raise NotPassedError(
+                "The site has no certificate, so answers travel unencrypted.", remedies.NO_HTTPS
+            )
         if isinstance(self.tls_error, ssl.SSLCertVerificationError):
             detail = f"Browsers would refuse it: {self.tls_error.verify_message.rstrip('.')}."
             raise NotPassedError(detail, remedies.CERTIFICATE)
@@ -134,7 +136,10 @@ class Visit:
             remedy = f"To check it as it is, begin its address with {plain.origin}"
             raise NotPassedError(detail, f"{remedy}\n{remedies.NO_HTTPS}")
         if self.tls_error:
-            detail = f"The server offers none for this name and port ({self.tls_error.reason})."
+            detail = (
+                "The server offers no certificate for this name and port "
+                f"({self.tls_error.reason})."
+            )
             raise NotPassedError(detail, remedies.CERTIFICATE)
         start, end = (
             ssl.cert_time_to_seconds(self.first.certificate[key])
@@ -175,17 +180,17 @@ class Visit:
 
     def pages(self) -> str:
         if self.site.ask(self.page).body == self.first.body:  # its token is new each time
-            detail = "A cache repeats pages, so listeners would get each other's."
+            detail = "A cache repeats pages, so listeners would get each other's pages."
             raise NotPassedError(detail, remedies.CACHING)
         style = self.site.ask(quote(self.seen.stylesheet, "/%"))
         if (style.status, style.headers.get_content_type()) != (200, "text/css"):
-            detail = f"Their style sheet does not arrive (status {style.status})."
+            detail = f"The pages' style sheet does not arrive (status {style.status})."
             raise NotPassedError(detail, remedies.STATIC_FILES)
         script = self.site.ask(quote(self.seen.script, "/%"))
         if script.status != 200 or "javascript" not in script.headers.get_content_type():
-            detail = f"Their scripts do not arrive (status {script.status})."
+            detail = f"The pages' scripts do not arrive (status {script.status})."
             raise NotPassedError(detail, remedies.STATIC_FILES)
-        return "They come fresh, with their style sheet and scripts."
+        return "Pages are not cached, and their style sheet and scripts arrive."
 
     def health(self) -> str:
         reply = self.site.ask(f"{self.site.prefix}/health/")
@@ -234,13 +239,13 @@ class Visit:
     def cookies(self) -> str:
         cookie = self._cookie()
         if not cookie or not self.page.startswith(cookie["path"]):
-            raise NotPassedError("They are lost, or set for another path.", remedies.COOKIES)
+            raise NotPassedError("Cookies are lost, or set for another path.", remedies.COOKIES)
         self._need_https()
         if not self.seen.is_secure:
-            detail = "The site takes https for http, so they are not marked Secure."
+            detail = "The site mistakes https for http, so cookies are not marked Secure."
             raise NotPassedError(detail, self.wrong_url)
         if not cookie["secure"]:
-            raise NotPassedError("They have lost the mark Secure.", remedies.COOKIES)
+            raise NotPassedError("Cookies arrive without the Secure flag.", remedies.COOKIES)
         return "They arrive, marked Secure."
 
     def forms(self) -> str:
@@ -257,7 +262,7 @@ class Visit:
         if reply.status == 403 and b"CSRF" in reply.body:
             # Django names a missing cookie, but not a wrong origin.
             remedy = remedies.COOKIES if b"cookie" in reply.body else self.wrong_url
-            raise NotPassedError("The CSRF check refuses them, so nobody can log in.", remedy)
+            raise NotPassedError("The CSRF check refuses forms, so nobody can log in.", remedy)
         if reply.status != 200 or (
             probe.Seen.model_validate_json(reply.body).form_length != FORM_LENGTH
         ):

@@ -89,14 +89,17 @@ def site_at(url: str) -> Site:
         parts = urlsplit(url.strip() if "://" in url else f"https://{url.strip()}")
         host, port = (parts.hostname or "").encode("idna").decode(), parts.port
     except ValueError as error:
-        raise InputError(f"That is no web address. {advice}") from error
+        raise InputError(f"That is not a web address. {advice}") from error
     page = PAGE_OF_A_SITE.fullmatch(parts.path)
     if not (page and parts.scheme in PORTS and re.fullmatch(r"[\w.:-]+", host)):
-        raise InputError(f"That is no web address. {advice}")
+        raise InputError(f"That is not a web address. {advice}")
     if host in PORTS:
         raise InputError(f"An address begins with https://, with a colon and two slashes. {advice}")
     if parts.username is not None:
-        raise InputError(f"Listeners have no user name or password. {advice}")
+        raise InputError(
+            "Leave the user name and password out of the address, since listeners have none. "
+            f"{advice}"
+        )
     prefix, slug = (quote(page[name] or "", "/%") for name in ("prefix", "slug"))
     return Site(parts.scheme, host, port or PORTS[parts.scheme], prefix, slug, _trusted())
 

@@ -26,7 +26,9 @@ def check(site: Site, first: Reply) -> str:
             f"{numbers}, so anybody can forge an address and evade the limits.", right_number
         )
     if seen.kind == "unreadable":
-        raise NotPassedError("What the proxy passes on is no address.", remedies.FORWARDED_FOR)
+        raise NotPassedError(
+            "What the proxy passes on is not an IP address.", remedies.FORWARDED_FOR
+        )
 
     # An inner proxy may have replaced the listener's address with the outer proxy's.
     takes_a_proxys = NotPassedError(

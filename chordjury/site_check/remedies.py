@@ -91,5 +91,5 @@ def setting(name: str, value: object) -> str:
         deploy="run deploy again, with the name that listeners use and no CDN in front of it.",
         proxy="it goes into the service's Environment= lines.",
         container="it goes into the service's environment variables.",
-        share="use the very link that serve prints.",
+        share="use exactly the link that serve prints.",
     )

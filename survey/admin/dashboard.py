@@ -39,7 +39,9 @@ MEANINGS: dict[str, str] = {
     "You can still change the study. Opening it keeps the link.",
     State.OPEN: "Whoever opens the link can take part.",
     State.PAUSED: "Nobody new can join. Those under way can finish.",
-    State.CLOSED: "Nobody new can join. Those under way can finish, unless away for a day.",
+    State.CLOSED: (
+        "Nobody new can join. Those under way can finish, unless they have been away for a day."
+    ),
 }
 AS_A_NOUN: dict[str, str] = {State.DRAFT: "a draft", State.PILOT: "a pilot"}
 FULL = "Every place is taken, so newcomers are turned away. To let more in, raise the limit."
@@ -84,8 +86,8 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
     elif request.POST.get("revision") != str(study.revision):
         messages.warning(
             request,
-            "Nothing was changed, because the study was changed after your page showed it. "
-            f"It is {study.state}, and its History says more.",
+            "Nothing was changed, because the study was changed after your page showed it. It is "
+            f"{study.state}. See its History for what changed.",
         )
     else:
         set_state(study, request.user.get_username(), wanted, study.revision)

@@ -6,7 +6,7 @@ from django.shortcuts import render
 
 from survey.views import pasted_links
 
-NOT_ALLOWED = "Your account has no role that opens this page. A manager can give you one."
+NOT_ALLOWED = "Your account has no role that allows this page. Ask a manager of the study for one."
 NOT_THERE = "What this address led to has been deleted, or the address is wrong."
 
 

@@ -23,7 +23,9 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
     included, excluded = (everyone.filter(exclusion_reason=each) for each in ("", reason))
     counts = f"{included.count()},{excluded.count()}"
     if request.POST.get("counts", counts) != counts:
-        messages.warning(request, "Nothing was changed: the numbers have changed meanwhile.")
+        messages.warning(
+            request, "Nothing was changed: the numbers have changed since you opened the page."
+        )
         return redirect(request.get_full_path())
     # A transaction for each person, so that no answer waits for the whole list.
     match request.POST.get("action"):

@@ -22,8 +22,8 @@ from survey.jobs.kinds import kind_of
 from survey.models import Job
 
 NO_SUCH_JOB = (
-    f"This was asked for by somebody else, or more than {ROWS_KEPT.days} days ago, or its study "
-    "has been deleted. Ask for it again on the study's page."
+    f"This result belongs to somebody else, is more than {ROWS_KEPT.days} days old, or was "
+    "deleted with its study. Ask for it again on the study's page."
 )
 
 

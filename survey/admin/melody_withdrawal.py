@@ -26,7 +26,7 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(
         label="Reason",
         max_length=withdrawn_melodies.LONGEST_REASON,
-        help_text="The report and the exports quote it, so name no participant.",
+        help_text="The report and the exports quote this reason, so do not name a participant.",
         error_messages={"required": "Give a reason."},
     )
 

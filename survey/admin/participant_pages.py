@@ -22,8 +22,8 @@ from survey.models import Cohort, Judgement, Participant, Presentation
 from survey.rights import CHANGE, VIEW, identifiable_by, sees_every_row, studies_of
 from survey.studyfile.questions import STANDARD_QUESTIONS
 
-SAVED = "Nothing was changed: a saved pilot stays as it was, but for erasures."
-SCREENED_OUT = "Nothing was changed: whoever was screened out stays out."
+SAVED = "Nothing was changed: a listener in a saved pilot can only be erased."
+SCREENED_OUT = "Nothing was changed: someone who was screened out cannot be excluded or included."
 
 
 class ParticipantAdmin(ReadOnlyAdmin):
@@ -39,7 +39,9 @@ class ParticipantAdmin(ReadOnlyAdmin):
     )
     list_select_related = ()
     search_fields = ("code",)
-    search_help_text = "A participant's code, or a whole recruiter ID if you may export or change"
+    search_help_text = (
+        "Enter a participant's code. Exporters and managers can also enter a whole recruiter ID."
+    )
     ordering = ("-pk",)
 
     def get_urls(self) -> list[URLPattern]:

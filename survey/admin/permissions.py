@@ -64,7 +64,10 @@ def for_makers(view: View) -> View:
     @wraps(view)
     def page(request: HttpRequest, **arguments: object) -> HttpResponseBase:
         if not rights.may_create(request.user):
-            raise PermissionDenied("Making a study needs the group Study makers. Ask a superuser.")
+            raise PermissionDenied(
+                "To make a study, you must be in the group Study makers. Ask a superuser to add "
+                "you."
+            )
         return view(request, **arguments)
 
     return admin.site.admin_view(page)

@@ -47,8 +47,9 @@ def misfits(keys: Keys, systems: Sequence[str]) -> dict[str, str]:
     causes = {"against": _against_misfit(whole), "shares": _shares_misfit(whole)}
     if not any(each.get("right") for each in whole["criteria"]):
         causes["feedback"] = (
-            "A result needs right answers. Choose a task that names a clip, and say under Music "
-            "which version a person wrote, or give the right answers under Criteria."
+            "Telling listeners their result needs right answers. Choose the task in which "
+            "listeners label a clip. Then say under Music which version a person wrote, or give "
+            "the right answers under Criteria."
         )
     return {key: cause for key, cause in causes.items() if cause and keys.get(key)}
 
@@ -70,8 +71,8 @@ def _shares_misfit(whole: Keys) -> str:
         check_shares(shares, systems, 1)
     except ValueError:
         return (
-            f"The shares add up to {100 * sum(shares.values()):g}%. They must make 100% if every "
-            "version has one, and otherwise less."
+            f"The shares add up to {100 * sum(shares.values()):g}%. They must add up to 100% if "
+            "every version has a share, and otherwise to less."
         )
     return ""
 

@@ -62,9 +62,12 @@ def for_draft_owner(view: View) -> View:
         if not is_upload and (job := job_under_way(draft)):
             if not entered(request):
                 return redirect(job)
-            why = f"“{job}” is under way, and would not see a change. Let it end, or stop it."
+            why = (
+                f"“{job}” is under way, so nothing can be changed now. Wait for it to finish, or "
+                "stop it."
+            )
             return refusal(
-                request, why, Link("See how far it is", job.get_absolute_url()), 409, True
+                request, why, Link("See its progress", job.get_absolute_url()), 409, True
             )
         try:
             return view(request, draft, **more)
@@ -100,7 +103,7 @@ def gone(request: HttpRequest, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def step(request: HttpRequest, draft: StudyDraft, name: str) -> HttpResponse:
     if not draft.inventory:
-        return _elsewhere(request, draft, "The study's music has yet to be read.")
+        return _elsewhere(request, draft, "The study's music has not been read yet.")
     if name == LAST:
         return _last_step(request, Design(draft))
     if name not in STEPS:

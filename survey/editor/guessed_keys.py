@@ -87,8 +87,8 @@ def _follow_levels(keys: Keys, before: Inventory, after: Inventory) -> Iterator[
     for factor, levels in old.items():
         if factor not in new and f"{{{factor}}}" in str(keys.get("criteria")):
             yield (
-                f"{factor} is no factor any more, so listeners would read {{{factor}}} as it "
-                "stands. Reword that under Criteria."
+                f"{factor} is no longer a factor, so listeners would see {{{factor}}} with its "
+                "braces. Reword that text under Criteria."
             )
         for code, translation in keys.get("translations", {}).items():
             translated = translation.get("levels", {}).get(factor, {})

@@ -44,9 +44,9 @@ def wishes(protocol: Protocol, grid: ClipGrid) -> dict[str, str]:
     asked = {
         "show_score": protocol.show_score and "Untick the scores under Task.",
         "voicing": not voicings()[protocol.voicing].keeps_files
-        and "Have chords played as written, under Task.",
+        and "Under Task, choose to play the chords as written.",
         "attention_check": protocol.attention_check and "Untick it under Recruiting.",
-        "bars": protocol.bars and "Empty the bars under Task.",
+        "bars": protocol.bars and "Under Task, clear the excerpt in bars.",
         MADE_VERSIONS: made and f"Leave out {some(sorted(made))} under Music.",
     }
     return {key: advice for key, advice in asked.items() if advice}

@@ -33,6 +33,6 @@ def refuse_python_classes(keys: Keys, with_files: Collection[str]) -> None:
     for system in (*listed(keys.get("systems")), *listed(keys.get("references"))):
         if system not in with_files and is_python_class(system):
             raise InputError(
-                f"No uploaded file is of the system '{system}', and a Python class cannot be "
+                f"No uploaded file belongs to the system '{system}', and a Python class cannot be "
                 f"named here. Upload its outputs, {IN_A_TERMINAL}"
             )

@@ -203,7 +203,7 @@ def _of_corpus(keys: Keys) -> Inventory:
         systems = [name for name in stored if load_record(corpus, name).kind == "trained"]
     elif not corpus.test:
         raise InputError(
-            f"The corpus '{corpus.name}' has too few songs to keep any melody apart for a study. "
+            f"The corpus '{corpus.name}' has too few songs to set any melodies aside for a study. "
             "Choose another corpus, or upload melodies of your own."
         )
     notes = [*missing_systems_notes(corpus), *reduced_models_notes(corpus, systems)]
@@ -239,8 +239,8 @@ def _scanned(
         _refuse_unreadable(grid)
         if len(grid.systems) > MOST_VERSIONS_LISTED:
             raise PatternError(
-                f"Read as {grid.layout}, the files are of {len(grid.systems):,} systems. "
-                "Go back, and give a pattern that says which name is the melody's."
+                f"Read as {grid.layout}, the files would belong to {len(grid.systems):,} systems. "
+                "Go back, and give a pattern that says which part of the name is the melody."
             )
         faults = [": ".join(clip.fault) + "." for _, clip in grid.all_clips() if clip.fault]
         draft.inventory |= inventory_of(grid)

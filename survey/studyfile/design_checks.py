@@ -32,7 +32,7 @@ def check_factors(factors: Sequence[str], has_stimuli: bool, questions: Sequence
         raise ValueError("factors are for `stimuli`, whose pattern or table gives their levels")
     for name in factors:
         if name in RESERVED_NAMES:
-            raise ValueError(f"a factor cannot be named '{name}', which has a meaning already")
+            raise ValueError(f"a factor cannot be named '{name}', because that name is reserved")
         if name in COLUMN_NAMES or name.startswith(COLUMN_PREFIXES):
             raise ValueError(
                 f"a factor cannot be named '{name}', since the exports or the analysis have such "
@@ -51,13 +51,13 @@ def check_placeholders(
         if close and name not in factors:
             raise ValueError(
                 f"a criterion's words have {{{name}}}, which is not a factor, so listeners would "
-                f"read it as it stands. Did you mean {{{close[0]}}}?"
+                f"see it with its braces. Did you mean {{{close[0]}}}?"
             )
     for name in factors:
         if any(f"{{{name}}}" in text for text in elsewhere):
             raise ValueError(
-                f"{{{name}}} can only stand in a criterion's words. Other texts belong to no "
-                "trial, so they have no level to show"
+                f"{{{name}}} can only stand in a criterion's words, because the level changes "
+                "from trial to trial"
             )
 
 
@@ -78,7 +78,9 @@ def check_against(against: str | None, systems: Sequence[str], versions: int) ->
         return
     require([against], systems, "system of this study")
     if versions == 1:
-        raise ValueError("against is for trials of two or more versions. For one, use `shares`")
+        raise ValueError(
+            "against is for trials of two or more versions. For trials of one version, use `shares`"
+        )
 
 
 def check_shares(shares: Mapping[str, float], systems: Sequence[str], versions: int) -> None:
@@ -86,7 +88,9 @@ def check_shares(shares: Mapping[str, float], systems: Sequence[str], versions: 
         return
     require(shares, systems, "system of this study")
     if versions > 1:
-        raise ValueError("shares is for trials of one version. For more, use `against`")
+        raise ValueError(
+            "shares is for trials of one version. For trials of several versions, use `against`"
+        )
     total, others = fsum(shares.values()), [name for name in systems if name not in shares]
     if others and (total > 1 or isclose(total, 1)):
         raise ValueError(f"the shares add up to {total:g}, which leaves no trial for '{others[0]}'")

@@ -26,7 +26,8 @@ def ethics_warnings(protocol: Protocol) -> Iterator[str]:
         where = f" in {', '.join(names)}" if len(protocol.languages) > 1 else ""
         yield (
             f"The consent{where} is your own, so these values of [ethics] appear nowhere as you "
-            f"wrote them: {listed}. Check that it says the same, or remove it to get ours."
+            f"wrote them: {listed}. Check that your text agrees with them, or remove it to get "
+            "the default consent form."
         )
     if ethics.retention and not ethics.kept:
         yield (
@@ -35,7 +36,10 @@ def ethics_warnings(protocol: Protocol) -> Iterator[str]:
             "'18 months' or 2040-12-31."
         )
     if isinstance(ethics.kept, date) and ethics.kept < timezone.localdate():
-        yield f"The retention ended on {ethics.kept}, so it cannot be promised to anyone new."
+        yield (
+            f"The retention ended on {ethics.kept}, so new participants would be promised a date "
+            "in the past."
+        )
 
 
 def _not_shown(protocol: Protocol, code: str) -> list[str]:

@@ -23,8 +23,9 @@ def language_warnings(protocol: Protocol, levels: Levels | None = None) -> Itera
         is_english = ENGLISH in lineage(code)
         if catalogues.page_language(code) == ENGLISH and not is_english:
             yield (
-                f"There is no catalogue for '{code}', so buttons, notices and default texts are in "
-                f"English. We ship {', '.join(SHIPPED)}; `write_catalogue {code}` starts your own."
+                f"There is no catalogue for '{code}', so buttons, notices and default texts are "
+                f"in English. Translations are included for {', '.join(SHIPPED)}. To start your "
+                f"own, run `write_catalogue {code}`."
             )
         elif not is_english:
             yield from _gaps_in_catalogue(code)

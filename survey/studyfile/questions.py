@@ -36,7 +36,9 @@ class Question(Section):
             raise ValueError(f"question '{self.name}' needs `options` for screen_out")
         require(self.screen_out, self.options, f"choice of '{self.name}'")
         if set(self.screen_out) == set(self.options):
-            raise ValueError(f"every answer to '{self.name}' is in screen_out, so nobody gets in")
+            raise ValueError(
+                f"every answer to '{self.name}' is in screen_out, so nobody could take part"
+            )
         if self.when == "after":
             raise ValueError(
                 f"question '{self.name}' comes after the trials, which is too late for screen_out"

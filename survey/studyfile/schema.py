@@ -219,7 +219,9 @@ class Protocol(StudyKeys):
         refuse_repeats((criterion.name for criterion in self.criteria), "criterion")
         refuse_repeats((question.name for question in self.questions), "question")
         if both := [name for name in self.reference_systems if name in self.systems]:
-            raise ValueError(f"'{both[0]}' is a reference, which is not judged, and a system too")
+            raise ValueError(
+                f"'{both[0]}' is both a reference and a system, but a reference cannot be judged"
+            )
         named = [system for criterion in self.criteria for system in criterion.right]
         require(filter(None, [self.human, *named]), self.systems, "system of this study")
         _check_versions(self)
@@ -294,7 +296,9 @@ def _check_design(protocol: Protocol) -> None:
             "criterion's `right`"
         )
     if protocol.feedback and protocol.trials + protocol.optional_trials < 2:
-        raise ValueError("feedback needs 2 trials or more: a score over one gives its clip away")
+        raise ValueError(
+            "feedback needs 2 trials or more: the score of a single trial would reveal its clip"
+        )
 
 
 def _check_placeholders(texts: Protocol | Translation, factors: tuple[str, ...]) -> None:

@@ -85,8 +85,8 @@ class Translation(Section):
             if not getattr(ethics, key):
                 raise ValueError(f"[ethics] has no {key} to translate")
             raise ValueError(
-                f"remove its retention. We word '{ethics.retention}' in each language, so that "
-                "all are promised the same"
+                f"remove its retention. '{ethics.retention}' is translated automatically, so that "
+                "every language promises the same"
             )
 
 

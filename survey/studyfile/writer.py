@@ -37,7 +37,8 @@ def merged(stored: str, base: str, changed: str, only: Collection[str] | None = 
     paths = [path for path in paths if only is None or path[-1] in only]
     if any(now.get(path) not in (old.get(path), new.get(path)) for path in paths):
         lines = (
-            f"{'.'.join(path)}: you entered “{new.get(path, '')}”, and it is “{now.get(path, '')}”."
+            f"{'.'.join(path)}: you entered “{new.get(path, '')}”, but the study now has "
+            f"“{now.get(path, '')}”."
             for path in paths
         )
         why = "The study was changed elsewhere before your changes could be made, so none is saved."

@@ -51,7 +51,7 @@ def test_a_second_tab_undoes_nothing_and_keeps_its_text(open_page, admin_user):
 
     third.get_by_label("Consent").fill("From the third tab")
     save(third)
-    expect(third.get_by_text("What is saved there:")).to_contain_text("From the first tab")
+    expect(third.get_by_text("The saved value is:")).to_contain_text("From the first tab")
     expect(third.get_by_label("Consent")).to_have_value("From the third tab")
     check(third)
 

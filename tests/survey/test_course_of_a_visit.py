@@ -240,7 +240,7 @@ def test_the_score_comes_last_and_leaves_out_practice():
 
 
 def test_a_score_over_one_trial_is_refused_or_withheld():
-    with pytest.raises(InputError, match="gives its clip away"):
+    with pytest.raises(InputError, match="would reveal its clip"):
         make_study(**SCORED | {"trials": 1})
     make_study(**SCORED | MORE)
     page = Visitor().reach("thanks")

@@ -74,7 +74,7 @@ def test_the_retention_is_read_as_people_write_it(written, read):
         ({"translations": {"en": {"ethics": {"payment": "x"}}}}, "no payment to translate"),
         (
             {"ethics": ETHICS, "translations": {"en": {"ethics": {"retention": "5 years"}}}},
-            "promised the same",
+            "promises the same",
         ),
     ],
 )

@@ -27,7 +27,7 @@ WAITING = "Waiting for a backup or another command on the server to end."
 def switch_to(release: Path, domain: str) -> None:
     with system.locked(layout.DATA_LOCK, WAITING):
         if layout.TRIAL_SETTINGS.exists():
-            say("Going back from an upgrade that was interrupted.")
+            say("Undoing an upgrade that was interrupted.")
             _go_back()
         if (system.current_release(), system.current_domain()) != (release.name, domain):
             _try(release, domain)
@@ -68,7 +68,7 @@ def _try(release: Path, domain: str) -> None:
         outcome = "The site was not started."
         if previous:
             outcome = f"The server went back to {previous.partition('+')[0]}, with all its answers."
-        raise InputError(f"{error}\nThe new version could not be put to work. {outcome}") from error
+        raise InputError(f"{error}\nThe new version could not be started. {outcome}") from error
     _end_trial()
     run("systemctl", "restart", SERVICE)
 

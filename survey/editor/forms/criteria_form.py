@@ -97,7 +97,10 @@ class CriteriaForm(StepForm):
         points, fault = data[f"{of}-points"], ""
         if data.get(f"{of}-way") == "ranked" or data.get(f"{of}-labels"):
             if points and "points" in self.changes(of):
-                fault = "This criterion is not rated, so it has no points. Empty this, or rate it."
+                fault = (
+                    "This criterion is not rated, so it has no points. Clear this field, or make "
+                    "the criterion a rated one."
+                )
         elif not least <= lowest < highest <= most:
             end = "lowest" if "lowest" in self.changes(of) else "highest"
             order = f"The lowest rating must be below the highest, within {least} to {most}."

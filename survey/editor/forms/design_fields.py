@@ -39,8 +39,8 @@ def whole_if_possible(value: float) -> float:
 
 
 def excerpt_fields(protocol: Protocol) -> Fields:
-    bars = "Bar 1 is the melody's first full bar, and brings its pickup."
-    seconds = "They count from the start of each file."
+    bars = "Bar 1 is the melody's first full bar, together with any pickup."
+    seconds = "Seconds count from the start of each file."
     return {
         "bars": Span("bars", "Play only these bars", protocol.bars, bars),
         "seconds": Span("seconds", "Play only these seconds", protocol.seconds, seconds),
@@ -49,8 +49,11 @@ def excerpt_fields(protocol: Protocol) -> Fields:
 
 def visit_fields(protocol: Protocol) -> Fields:
     practice = "They come first, and are never analysed."
-    optional = "Offered after the required ones. Whoever stops there is complete."
-    feedback = "How many they got right. It shows only on the last page."
+    optional = (
+        "These are offered after the required trials. A listener who declines still counts as "
+        "complete."
+    )
+    feedback = "The last page tells listeners how many clips they got right."
     return {
         "practice": number("Practice trials", protocol.practice or None, practice),
         "optional_trials": number("Optional trials", protocol.optional_trials or None, optional),
@@ -63,7 +66,7 @@ def balance_fields(protocol: Protocol) -> Fields:
     systems = {"": "None"} | {name: name for name in protocol.systems}
     hint = "For pages of two or more versions. The others take turns beside it."
     fields = {"against": choice("A version that is on every page", protocol.against, systems, hint)}
-    hint = "For pages of one version. Those that you leave empty divide the rest evenly."
+    hint = "For pages of one version. Versions without a share divide the remaining trials evenly."
     for place, system in enumerate(protocol.systems):
         share = protocol.shares.get(system)
         fields[f"{SHARE}{place}"] = forms.FloatField(

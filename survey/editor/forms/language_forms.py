@@ -90,7 +90,10 @@ class LanguagesForm(StepForm):
 class TranslationForm(StepForm):
     """Translations of the study's own texts. The built-in ones are in the catalogues."""
 
-    lead = "Under each name stand your own words. What you leave empty stays untranslated."
+    lead = (
+        "Your original text is shown with each field. If you leave a field empty, listeners see "
+        "the original."
+    )
 
     def __init__(self, data: QueryDict | None, design: Design, code: str) -> None:
         self.code, self.heading = code, f"Your words in {english_name_of(code)}"

@@ -103,8 +103,8 @@ class MergingForm(forms.Form):
             stored = _in_words(self.fields[name])
             self.add_error(
                 name,
-                "This was changed elsewhere after you opened the page. "
-                f"Save again to keep what you entered. What is saved there:\n{stored}",
+                "This was changed elsewhere after you opened the page. Save again to keep what "
+                f"you entered. The saved value is:\n{stored}",
             )
         if self.orphans:
             self.add_error(None, "Some fields were removed elsewhere after you opened the page.")

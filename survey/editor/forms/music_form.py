@@ -47,10 +47,15 @@ class MusicForm(StepForm):
         self.group("Versions", fields, f"Up to two can be heard first{hint}")
         people = {"": "None"} | {name: name for name in self.design.versions if name != MELODY}
         hint = "The report says how near the other systems come to it."
-        human = choice("Which of the judged did a person write?", protocol.human, people, hint)
+        human = choice(
+            "Which of the judged versions did a person write?", protocol.human, people, hint
+        )
         self.group("People and programs", {"human": human})
         if tracks := self._track_fields():
-            hint = "It is found by comparing the versions. Choose it if a build took the wrong one."
+            hint = (
+                "The melody is found by comparing the versions. Choose a track only if a build "
+                "took the wrong one."
+            )
             self.group("Which track is the melody?", tracks, hint, not protocol.melody_tracks)
 
     def _track_fields(self) -> Fields:

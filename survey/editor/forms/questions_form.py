@@ -90,7 +90,10 @@ class QuestionsForm(StepForm):
         elif set(screened) == set(options):
             fault = "These are all the answers, so nobody could take part."
         elif self.cleaned_data[f"{of}-when"]:
-            fault = "After the trials it is too late to screen. Ask it before, or empty this."
+            fault = (
+                "After the trials it is too late to screen. Ask the question before the trials, "
+                "or clear this field."
+            )
         else:
             return
         self.add_error(f"{of}-screen_out", fault)
@@ -131,7 +134,10 @@ class QuestionsForm(StepForm):
 def _fields(question: Question) -> Fields:
     options = "One on each line. Leave empty to let people write their own."
     scores = "Optional: a number for each answer, one on each line."
-    scale = "Optional, such as musical_training. Questions with the same name are added up."
+    scale = (
+        "Optional, such as musical_training. The points of all questions with the same name here "
+        "are added up."
+    )
     return {
         "label": Words("Question", question.label, required=bool(question.label)),
         "options": Lines("Answers to choose from", question.options, options),
@@ -143,8 +149,8 @@ def _fields(question: Question) -> Fields:
 
 def _folded_fields(question: Question) -> Fields:
     screening = (
-        "One on each line. Whoever gives one is told that the study is not for them, and takes "
-        "no place. The question must then be answered."
+        "One on each line. Anyone who gives one of these answers is turned away, and does not "
+        "count towards the limit on participants. The question becomes required."
     )
     return {
         "when": choice("It is asked", question.when if question.when in WHEN else "", WHEN),

@@ -24,8 +24,13 @@ def _fields(protocol: Protocol) -> Fields:
         "recruiter_parameter": "PROLIFIC_PID for Prolific, id for SONA. Empty for a plain link.",
         "completion_url": "Linked on the last page. {id} in it becomes the participant's ID.",
         "completion_code": "Shown on the last page.",
-        "screened_out_url": "They get it in place of the completion link. {id} works here too.",
-        "idle_minutes": "Whoever stays this long on one page gives up their place.",
+        "screened_out_url": (
+            "They get this link instead of the completion link. {id} in it becomes their ID."
+        ),
+        "idle_minutes": (
+            "A participant who stays this long on one page stops counting towards the limit, "
+            "until they continue."
+        ),
         "signups_per_hour": "Raise it if a large class shares one network.",
     }
     numbers = {
@@ -69,7 +74,10 @@ class RecruitingForm(StepForm):
             "min_seconds": forms.FloatField(
                 label="Shortest believable visit, in seconds",
                 initial=int(seconds) if (seconds := protocol.min_seconds) % 1 == 0 else seconds,
-                help_text="The analysis leaves out whoever is faster. Lower it for a short study.",
+                help_text=(
+                    "The analysis leaves out anyone who finishes faster than this. Lower it for "
+                    "a short study."
+                ),
                 required=False,
             ),
         }
@@ -77,7 +85,7 @@ class RecruitingForm(StepForm):
             del checks["attention_check"]
         self.group("How many", some("max_participants"))
         checks, lacking = self.offered(checks)
-        self.group("Checks", checks, f"They are recorded, and turn nobody away. {lacking}")
+        self.group("Checks", checks, f"The checks are recorded, but turn nobody away. {lacking}")
         paid = some("recruiter_parameter", "completion_url", "completion_code")
         hint = MTURK if (protocol.recruiter_parameter or "").lower() == "workerid" else ""
         self.group("Prolific or SONA", paid, hint, folded=not protocol.is_recruited)
@@ -88,8 +96,8 @@ class RecruitingForm(StepForm):
 class OpenKeysForm(StepForm):
     heading = "Contact and recruiting"
     lead = (
-        "Somebody has taken part, so the music and the words stay as they met them. "
-        "For other changes, make a copy of the study."
+        "Somebody has taken part, so the music and the texts can no longer change. For other "
+        "changes, make a copy of the study."
     )
 
     def lay_out(self) -> None:
@@ -104,7 +112,7 @@ class OpenKeysForm(StepForm):
                 fields = {"contact": Words("Contact", contact)}
                 if contact:
                     fields["confirmed"] = Action(
-                        "It stays right, though I change the contact above"
+                        "This translation is still right for the new contact"
                     )
                 self.sources[f"{code}-contact"] = protocol.contact
                 self.group(f"In {english_name_of(code)}", fields, of=code)
@@ -117,5 +125,8 @@ class OpenKeysForm(StepForm):
                 put(self.translation_in(keys, code), "contact", changes["contact"])
             is_translated = f"{code}-confirmed" in self.fields
             if is_translated and "contact" in self.changed_data and not changes:
-                stale = "This translates the old contact. Change it, or tick that it stays right."
+                stale = (
+                    "This translates the old contact. Change it, or tick the box if it is still "
+                    "right."
+                )
                 self.add_error(f"{code}-contact", stale)

@@ -32,14 +32,15 @@ class SourceForm(MergingForm):
         pattern = pattern_in(keys.get("stimuli", ""), str(draft.upload or ""))
         hint = (
             "Such as {system}/{melody}.mid or {melody}_{system}.wav. A * matches anything. "
-            "{sample} marks a sample's number, and any other name, such as {emotion}, a factor. "
-            "If empty, it is worked out from the names."
+            "{sample} marks a sample's number. Any other name, such as {emotion}, marks a "
+            "factor. If you leave this empty, the pattern is guessed from the file names."
         )
         self.fields["pattern"] = Words("Pattern of the files' names", pattern, hint, max_length=500)
         self.sources["pattern"] = draft.upload_id
         columns = "" if pattern else ", ".join(listed(keys.get("factors")))
         hint = (
-            "If your files have a table stimuli.csv: its columns with conditions, such as emotion."
+            "If your files include a table stimuli.csv, name its columns that hold conditions, "
+            "such as emotion."
         )
         self.fields["factors"] = Words("Factors in a table", columns, hint, max_length=200)
         if SHOWN in self.sent:

@@ -223,8 +223,8 @@ class StepForm(MergingForm):
         if is_unseen:
             self.add_error(
                 f"{NEW}-label",
-                "One with these words was added after you opened the page. "
-                "Change it above and empty these fields, or save again to have both.",
+                "An entry with these words was added after you opened the page. Change it above "
+                "and empty these fields, or save again to have both.",
             )
 
     def _is_stored_in(self, entry: str, name: str) -> bool:

@@ -35,8 +35,11 @@ class TaskForm(StepForm):
         protocol, given = self.protocol, self.design.keys
         tasks = [(name, task.title) for name, task in TASKS.items()]
         self.fields["task"] = forms.ChoiceField(label="Task", choices=tasks, initial=protocol.task)
-        several = "If empty, every judged system, up to eight."
-        pool = "Each participant hears a few of them. If empty, all, or 100 of a corpus."
+        several = "If you leave this empty, each page has every judged system, up to eight."
+        pool = (
+            "Each participant hears a few of them. If you leave this empty, the study uses all "
+            "of your own melodies, or 100 from a corpus."
+        )
         if available := self.design.available:
             pool += f" There are {available:,} to draw from."
         fields = {
@@ -53,7 +56,10 @@ class TaskForm(StepForm):
             ),
         }
         voicings = {name: voicing.label for name, voicing in offered_voicings().items()}
-        hint = "One voicing and one sound leave only the choice of chords to be judged."
+        hint = (
+            "If all versions have the same voicing and sound, listeners judge only the choice of "
+            "chords."
+        )
         if not protocol.stimuli:
             voicings[AS_WRITTEN] = "Root-position triads, as in the paper"
             hint = "Triads leave out sevenths, inversions, and changes within a half bar."
@@ -69,7 +75,10 @@ class TaskForm(StepForm):
             fonts[name] = f"{font.title} ({font.package.megabytes} MB{needs})"
         if inherited := self.design.draft.soundfont:
             fonts.setdefault(inherited, "Those of the study's own SoundFont file")
-        hint = "For clips that are made from notes. Sounds that the server lacks are fetched once."
+        hint = (
+            "This applies to clips that are made from notes. A missing SoundFont is downloaded "
+            "once."
+        )
         return choice("Instrument sounds", self.protocol.soundfont or "", fonts, hint)
 
     def _lay_out_folds(self) -> None:

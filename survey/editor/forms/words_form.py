@@ -48,12 +48,15 @@ class WordsForm(StepForm):
         worded = with_default_wording(self.protocol)
         hint = "The end of the study's link. Use letters, digits and hyphens."
         if self.design.draft.replaces:
-            hint += f" Under another name, '{self.design.draft.replaces}' is left as it is."
+            hint += (
+                f" If you change the name, a new study is made and '{self.design.draft.replaces}' "
+                "is left as it is."
+            )
         slug = Words("Short name", worded.slug, hint, required=True)
         self.group("Name", {"slug": slug} | text_fields(worded, "title", "contact"))
         marks = (
             "Write **two stars** around bold words, and a hyphen before each point of a list. "
-            "Empty a text to get ours back."
+            "Clear a text to get the default back."
         )
         self.group("Texts", text_fields(worded, "instructions", "consent", "debrief"), marks)
         self._lay_out_ethics()
@@ -64,12 +67,18 @@ class WordsForm(StepForm):
             key: Words(label, getattr(ethics, key), hint) for key, (label, hint) in ETHICS.items()
         }
         fields["minimum_age"] = number(
-            "Minimum age", ethics.minimum_age, "It is asked, and anyone younger is turned away."
+            "Minimum age",
+            ethics.minimum_age,
+            "Participants must confirm that they are this old, or they are turned away.",
         )
         hint = (
-            "Your consent is your own, so these do not fill it. Empty it to get ours."
+            "You wrote your own consent form, so these details are not added to it. Clear your "
+            "text to get the default form."
             if self.protocol.consent
-            else "Each is optional. When you save, they fill our consent in every language."
+            else (
+                "These details are optional. When you save, they are added to the default "
+                "consent form in every language."
+            )
         )
         self.group("For the ethics board", fields, hint, folded=ethics == Ethics(), of="ethics")
 

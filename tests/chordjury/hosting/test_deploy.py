@@ -309,7 +309,7 @@ def a_killed_upgrade_is_mended_by_the_next(laptop, server):
     serve = "chordjury/management/commands/serve.py"
     shutil.copy(ROOT / serve, laptop.code / serve)
     said = laptop.run(*DEPLOY, "second", "--new-password")
-    assert "Going back from an upgrade that was interrupted" in said
+    assert "Undoing an upgrade that was interrupted" in said
     assert "'second' was there already" in said
     assert "/invited/" in said
     assert len(list(server.path(layout.RELEASES).iterdir())) == 1

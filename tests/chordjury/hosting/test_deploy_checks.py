@@ -52,7 +52,7 @@ FRESH = {
     ],
 )
 def test_only_a_plain_name_is_a_domain(text):
-    with pytest.raises(InputError, match="is no domain name"):
+    with pytest.raises(InputError, match="is not a domain name"):
         preflight.checked_domain(text)
 
 

@@ -125,7 +125,7 @@ def test_listeners_come_through_the_tunnel_and_the_admin_does_not(account, study
         wait_until(lambda: all(map(has_ended, server.family)))
     log = server.log.read_text("utf-8")
     said = [f"Participants: {public}/s/pilot/", f"Pilot: {public}/s/trial/", "▄", " 0 failed"]
-    said += ["computer sleeps", "Cloudflare can read", "CHORDJURY_URL is passed over"]
+    said += ["computer sleeps", "Cloudflare can read", "CHORDJURY_URL is ignored"]
     assert [words for words in said if words not in log] == []
     token = re.search("[0-9a-f]{32}", thanks.url)[0]
     assert [words for words in ("LOGGED", token, "Traceback") if words in log] == []

@@ -100,7 +100,7 @@ def test_levels_are_translated_and_go_with_their_factor(maker, moods):
     assert maker.keys["translations"]["de"]["levels"] == {"mood": {"sad": "traurig"}}
     notes = unescape(give_pattern(maker, "{melody}/{system}.mid").text)
     assert "factors" not in maker.keys and not maker.keys["translations"]["de"]["levels"]
-    assert "would read {mood} as it stands" in notes and "translation of 'mood'" in notes
+    assert "would see {mood} with its braces" in notes and "translation of 'mood'" in notes
 
 
 @pytest.mark.parametrize("name", ["tempo", "9"])

@@ -202,7 +202,7 @@ def test_an_old_tab_of_a_live_study_keeps_a_corrected_contact(maker, live):
     assert (protocol.contact, protocol.max_participants) == ("Corrected", 9)
 
     page = old.send({"contact": "Mine"})
-    assert "What is saved there:\nCorrected" in page.text
+    assert "The saved value is:\nCorrected" in page.text
     assert old.showing(page).values["contact"] == "Mine"
     call_command("delete_study", "a", "--yes")
     assert "readonly>Mine<" in old.send({"contact": "Mine"}).text
@@ -214,7 +214,7 @@ def test_changes_that_wait_in_the_queue_are_merged_when_they_run(maker, live):
     page = unescape(finished(maker.client, last).text)
     protocol = Study.objects.get().protocol
     assert (protocol.contact, protocol.translations["de"].contact) == ("First", "Büro")
-    assert "you entered “Second”, and it is “First”" in page
+    assert "you entered “Second”, but the study now has “First”" in page
 
 
 def test_a_change_that_release_1_1_queued_makes_only_its_own_keys(maker, live):
