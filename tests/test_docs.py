@@ -1,14 +1,12 @@
-"""The manual's links lead somewhere, and its lists are whole."""
+"""What Sphinx does not see: the README's links, and whether the reference follows the code."""
 
 import re
 
 import pytest
-from django.core.management import get_commands
 
-from survey.studyfile.schema import Protocol
+from analysis.result_types import Results
+from manual.pages import generated_pages
 from tests.servers import ROOT
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text_of(name):
@@ -20,20 +18,18 @@ def anchors_in(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_to_a_file_and_a_heading(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / file if file else page
+def test_every_link_of_the_readme_leads_to_a_file_and_a_heading():
+    readme = ROOT / "README.md"
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", readme.read_text("utf-8")):
+        target = ROOT / file if file else readme
         assert target.exists(), file
         assert not anchor or anchor in anchors_in(target), f"{file}#{anchor}"
 
 
-def test_the_reference_names_every_command():
-    ours = ("chordjury", "analysis", "survey", "harmonizers")
-    commands = [name for name, app in get_commands().items() if app in ours]
-    assert [name for name in commands if f"`{name} " not in text_of("reference.md")] == []
+def test_the_generated_pages_follow_the_code():
+    if stale := [name for name, text in generated_pages().items() if text != text_of(name)]:
+        pytest.fail(f"Out of date: {', '.join(stale)}. Run `./run docs`, and commit the changes.")
 
 
-def test_every_key_of_a_study_file_is_explained():
-    manual = "".join(map(text_of, ("studies.md", "recruiting.md")))
-    assert [key for key in Protocol.model_fields if not re.search(rf"`\[?{key}\b", manual)] == []
+def test_every_key_of_the_results_is_described():
+    assert [key for key in Results.__annotations__ if f"`{key}`" not in text_of("results.md")] == []

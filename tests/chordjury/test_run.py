@@ -63,6 +63,13 @@ def test_the_pins_are_installed_once(computer):
     assert computer.calls == []
 
 
+def test_sphinx_is_installed_only_for_the_manual(computer):
+    computer.set_up(for_tests=True)
+    assert computer.installed("sphinx") == []
+    computer.run.set_up(for_tests=False, for_docs=True)
+    assert computer.installed("sphinx") == ["pinned"]
+
+
 def test_a_pin_without_a_wheel_gives_way_to_its_range(computer, capsys):
     computer.lacks_pinned = ("torch",)
     computer.set_up()

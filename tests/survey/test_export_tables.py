@@ -2,7 +2,6 @@ import pytest
 
 from survey.assignment import enrolment
 from survey.export import table as batches
-from survey.export.codebook import describe
 from survey.export.judgement_table import judgement_table
 from survey.export.participant_table import participant_table
 from survey.export.response_table import response_rows, response_table
@@ -97,8 +96,8 @@ def test_rows_are_read_a_batch_at_a_time(study, monkeypatch, django_assert_num_q
 
 def test_the_docs_list_the_columns_as_the_codebook_does(pytestconfig):
     study = make_study(optional_trials=1, comments=True)
-    docs = (pytestconfig.rootpath / "docs" / "exports.md").read_text(encoding="utf-8")
+    docs = (pytestconfig.rootpath / "docs" / "columns.md").read_text(encoding="utf-8")
     makers = response_table, judgement_table, participant_table
     tables = [make(study, identifying=True) for make in makers]
-    for line in "".join(describe(table.columns) for table in tables).splitlines():
-        assert line in docs
+    for name, meaning in (column for table in tables for column in table.columns.items()):
+        assert f"`{name}`: {meaning}" in docs

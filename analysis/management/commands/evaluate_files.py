@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from analysis.management.options import add_name_option
 from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand
 
