@@ -70,18 +70,18 @@ def about_the_whole(joined: Joined, pool: StudyPool) -> AboutStudy:
 
 
 def add_fairness_warnings(results: Results, studies: Sequence[Study]) -> None:
-    """Those of each build, but for any that are only about melodies that are left out."""
+    """Those of each build, as they would be without the melodies that are left out."""
     left_out = {each["melody"] for each in results.get("without_melodies", [])}
     names = results.get("names", {})
     results["fairness_warnings"] = [
         {"study": study.slug, **warning}
         for study in studies
-        for warning in giveaways(study, names)
-        if not warning["melodies"] or not left_out.issuperset(warning["melodies"])
+        for warning in giveaways(study, names, left_out)
     ]
     for each in results["fairness_warnings"]:
         build = f"The build of {each['study']}" if len(studies) > 1 else "The build"
-        results["notes"].append(f"{build} warned: {each['message']}")
+        warns = "warns of the melodies that remain" if left_out else "warned"
+        results["notes"].append(f"{build} {warns}: {each['message']}")
 
 
 def settings_of(study: Study) -> StudySettings:

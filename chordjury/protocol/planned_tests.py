@@ -273,7 +273,23 @@ class PlannedTests:
             yield promise(sentences.EQUAL_WEIGHTS)
             yield promise(sentences.WENT_ON)
 
+    def _checks_of_pairs(self) -> Iterator[Promise]:
+        versions, across_trials = self.protocol.versions, bool(self.rated or self.labelled)
+        if confounds := sentences.possible_confounds(versions > 1, across_trials, across_trials):
+            yield promise(sentences.CONFOUNDS, what=join_words(confounds, "or"))
+        if summaries := sentences.other_summaries(
+            graded=self.is_paired_choice and self.protocol.task_options["preference"] == "graded",
+            rankings=bool(self.ranked) and versions > 2,
+            ratings=bool(self.rated),
+            rated_wins=bool(self.rated) and not self.ranked and versions > 1,
+        ):
+            yield promise(sentences.OTHER_SUMMARIES, summaries=join_words(summaries))
+        if self.rated:
+            yield promise(sentences.CROWDED_ENDS)
+
     def _checks(self) -> Iterator[Promise]:
+        if self.pairs:
+            yield from self._checks_of_pairs()
         yield promise(sentences.WITH_THOSE_WHO_LEFT)
         yield promise(sentences.WITHOUT_ONE_ANSWER)
         if (self.splits and self.rated) or (self.factors and (self.rated or self.labelled)):

@@ -2,6 +2,16 @@
 
 from harmonizers.names import SystemDescription
 
+PUBLISHED = {
+    "template": "the template matching of Yeh et al. (2021), after Fujishima (1999)",
+    "hmm": "the hidden Markov model of Yeh et al. (2021), after Lim, Rhyu and Lee (2017)",
+    "genetic": "the genetic algorithm of Yeh et al. (2021), after Kitahara, Giraldo and Ramírez "
+    "(2018)",
+    "bilstm": "the BiLSTM of Yeh et al. (2021), after Lim, Rhyu and Lee (2017)",
+    "mtharmonizer": "the MTHarmonizer of Yeh et al. (2021)",
+    "nade": "the orderless NADE of Sun et al. (2021)",
+}
+
 
 def is_reduced(name: str, system: SystemDescription) -> bool:
     is_ours = name == "stharm" and system["kind"] == "trained"
@@ -11,11 +21,19 @@ def is_reduced(name: str, system: SystemDescription) -> bool:
 def origin_of(name: str, system: SystemDescription, printed_name: str = "") -> str:
     """Sentences for a methods paragraph, or nothing for other systems."""
     # Before we had these models, anyone could import chords under their names.
-    if name not in ("nade", "stharm") or system["kind"] != "trained":
+    if system["kind"] != "trained":
         return ""
-    ours = f"The model {printed_name or name} is chordjury's reimplementation of"
-    if name == "nade":
-        return f"{ours} the orderless NADE of Sun et al. (2021)."
+    model = f"The model {printed_name or name} is chordjury's"
+    ours = f"{model} reimplementation of"
+    if name in PUBLISHED:
+        return f"{ours} {PUBLISHED[name]}."
+    if name in ("crf", "crf-full"):
+        return (
+            f"{model} own: a neural network under a conditional random field "
+            "(Lafferty, McCallum and Pereira 2001)."
+        )
+    if name != "stharm":
+        return ""
     size = "the published size"
     if is_reduced(name, system):
         size = "a reduced size (0.27 million weights, where the published model has 8.2 million)"

@@ -4,7 +4,7 @@ All of it comes from stored rows, so the dashboard needs neither the clips nor N
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, product
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple, TypedDict
@@ -40,19 +40,26 @@ class Difference(NamedTuple):
     usual: Any
 
 
-def giveaways(study: Study, names: dict[str, str] | None = None) -> list[StudyWarning]:
-    """The messages have the printed names: the study's own, unless a report has other `names`."""
+def giveaways(
+    study: Study, names: dict[str, str] | None = None, without: Collection[str] = ()
+) -> list[StudyWarning]:
+    """The messages have the printed names: the study's own, unless a report has other `names`.
+
+    `without` has the melodies that a report leaves out.
+    """
     protocol = study.protocol
     if names is not None:
         protocol = protocol.model_copy(update={"names": names})
     clips: dict[str, dict[str, Stimulus]] = defaultdict(dict)
     stimuli = Stimulus.objects.filter(melody__study=study).order_by("melody__name")
     for clip in stimuli.prefetch_related("melody"):
+        if clip.melody.melody_name in without:
+            continue
         if clip.system in protocol.systems or clip.system in protocol.reference_systems:
             clips[clip.melody.name][clip.system] = clip
     found = [warning for clue in CLUES for warning in _odd_at_any_level(clue, clips, protocol)]
     identical = [*_identical(clips, protocol), *_identical_variants(clips, protocol)]
-    found += [*_lacking(clips, protocol), *identical, *_seen(study, protocol)]
+    found += [*_lacking(clips, protocol), *identical, *_seen(study, protocol, without)]
     return [*found, *_few_songs(study)]
 
 
@@ -216,12 +223,12 @@ def _identical_variants(clips: Clips, protocol: Protocol) -> Iterator[StudyWarni
             )
 
 
-def _seen(study: Study, protocol: Protocol) -> Iterator[StudyWarning]:
+def _seen(study: Study, protocol: Protocol, without: Collection[str]) -> Iterator[StudyWarning]:
     """One warning for the models that learned the same melodies."""
     seen, models = study.provenance.get("seen_in_training", {}), defaultdict(list)
     for system in study.protocol.systems:
-        if system in seen:
-            models[tuple(sorted(seen[system]))].append(system)
+        if learned := sorted(name for name in seen.get(system, ()) if name not in without):
+            models[tuple(learned)].append(system)
     for melodies, systems in models.items():
         corpus, song = study.provenance["corpus"]["name"], seen[systems[0]][melodies[0]][0]
         if stimuli := study.protocol.stimuli:

@@ -25,6 +25,7 @@ from analysis.report.tables.report_table import (
     yes_or_no,
 )
 from analysis.report.text.claims import RANKINGS, of_ranks
+from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.phrases import criterion_in, join_words
 from analysis.result_types import Results
 from analysis.stats.records import (
@@ -229,8 +230,8 @@ def mean_ranks(results: Results) -> ReportTable:
         "Mean ranks",
         [Column("System"), Column("Mean rank", decimal), *interval()],
         by_criterion(results, results["mean_rank"], rows) if of_ranks(results) is RANKINGS else {},
-        f"1 is the best of up to {results['design']['versions']}. "
-        "The intervals allow for recurring participants and songs.",
+        f"1 is the best of up to {results['design']['versions']}. The intervals allow for "
+        f"recurring participants and songs. {unadjusted_ranks(results)}".rstrip(),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.report.text.claims import LABELS, RATINGS, Family
-from analysis.report.text.phrases import chance, with_interval
+from analysis.report.text.phrases import chance_with_interval, with_interval
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast
 
@@ -37,5 +37,5 @@ def _lead(family: Family, contrast: Contrast) -> str:
     elif family.measure is LABELS:
         size = with_interval(contrast, lambda x: f"{100 * x:z.0f}", " percentage points", sign)
     else:
-        size = with_interval(contrast, chance, "", sign)
+        size = chance_with_interval(contrast, sign)
     return f"{size} for {claim['subject']} over {claim['against']}"

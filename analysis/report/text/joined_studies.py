@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.report.text.claims import Finding, main_first, of_ranks
+from analysis.report.text.claims import RANKINGS, Finding, main_first, of_ranks
 from analysis.report.text.phrases import criterion_in, join_words, pool_size, with_interval
 from analysis.result_types import Limit, Results, StudyChange
 from analysis.stats.multiplicity import is_significant
@@ -113,6 +113,17 @@ def how_joined(results: Results) -> Iterator[str]:
         yield f"Participants without a recruiter ID (n = {unknown:,}) counted as different people."
 
 
+def unadjusted_ranks(results: Results) -> str:
+    """A sentence for wherever the mean ranks of joined studies stand."""
+    has_ranks = results["design"]["ranked"] and of_ranks(results) is RANKINGS
+    if "by_study" not in results or not has_ranks:
+        return ""
+    return (
+        "Mean ranks are not adjusted for the study, though a rank depends on the number and "
+        "strength of the other systems in a trial."
+    )
+
+
 def how_compared(results: Results) -> Iterator[str]:
     if not (found := results.get("by_study")):
         return
@@ -121,6 +132,8 @@ def how_compared(results: Results) -> Iterator[str]:
             "In the least-squares fit of the ratings, each study, and each participant within it, "
             "had a level of its own. Plain means and the ordinal model are not adjusted for that."
         )
+    if ranks := unadjusted_ranks(results):
+        yield ranks
     if changes := found["changes"]:
         yield (
             "Whether the studies agree was tested for each pair of shared systems, by the change "

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from analysis.report.text import design_methods, sentences
 from analysis.report.text.assumptions import assumed_scale
 from analysis.report.text.claims import is_neutral
+from analysis.report.text.credits import LOUDNESS, corpus_credit, metric_methods, sound_credit
 from analysis.report.text.excerpt_methods import excerpt_methods
 from analysis.report.text.joined_studies import how_joined
 from analysis.report.text.phrases import criterion_in, from_to, join_words, pool_size, time_limit
@@ -16,7 +17,7 @@ from harmonizers.errors import counted
 from harmonizers.models.origins import origin_of
 from harmonizers.printed_names import NO_NAMES, Names
 from harmonizers.voicings import voicings
-from survey.provenance import Provenance, soundfont_credit
+from survey.provenance import Provenance
 
 # What only the researcher knows. The page marks text in these brackets.
 GAPS = (
@@ -29,7 +30,8 @@ GAPS = (
 def methods(results: Results) -> list[str]:
     parts = (_questions, selection_methods, _participants, _counts, _cleaning)
     paragraphs = [*_design(results), *(" ".join(part(results)) for part in parts)]
-    return [*filter(None, paragraphs), *statistical_methods(results), _software(results)]
+    paragraphs += [*statistical_methods(results), " ".join(metric_methods(results))]
+    return [*filter(None, paragraphs), _software(results)]
 
 
 def _design(results: Results) -> Iterator[str]:
@@ -63,9 +65,9 @@ def material(
             f"A pool of {pool} was drawn with seed {seed} from the test "
             f"split of the corpus '{corpus['name']}' (fingerprint {corpus['fingerprint']})."
         )
-        yield corpus["origin"]
+        yield from corpus_credit(corpus["origin"])
         sizes = join_words(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
-        yield f"It has {sizes} excerpts."
+        yield f"The corpus has {sizes} excerpts."
     else:
         yield f"The pool held {pool}."
     if systems := provenance.get("systems"):
@@ -81,9 +83,9 @@ def material(
             f"Clips were rendered by {audio['engine']} {audio['engine_version']} with the "
             f"SoundFont {audio['soundfont']} (melody: {audio['melody_instrument']}; "
             f"{chords}: {audio['chord_instrument']}) and levelled to "
-            f"{audio['loudness_lufs']:g} LUFS."
+            f"{audio['loudness_lufs']:g} {LOUDNESS}."
         )
-    yield from soundfont_credit(provenance)
+    yield from sound_credit(provenance)
 
 
 def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[str]:
@@ -95,6 +97,7 @@ def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[s
         models = join_words(_system(names.get(x, x), facts) for x, facts in systems.items())
         corpus = provenance["corpus"]["name"]
         yield f"They were also harmonized by {models}, of the corpus '{corpus}'."
+        yield from corpus_credit(provenance["corpus"]["origin"])
         yield from _training(provenance, names)
     yield from excerpt_methods(provenance)
     if audio := provenance.get("audio"):
@@ -103,8 +106,8 @@ def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[s
             f"Notes were played {manner} by {audio['engine']} {audio['engine_version']} with the "
             f"SoundFont {audio['soundfont']}."
         )
-    yield from soundfont_credit(provenance)
-    yield f"All versions were levelled to {files['loudness_lufs']:g} LUFS and encoded alike."
+    yield from sound_credit(provenance)
+    yield f"All versions were levelled to {files['loudness_lufs']:g} {LOUDNESS} and encoded alike."
 
 
 def _system(name: str, facts: Mapping[str, object]) -> str:

@@ -18,7 +18,7 @@ from analysis.report.text.claims import (
 from analysis.report.text.effect_sizes import extremes, standardised
 from analysis.report.text.factor_findings import depends_on
 from analysis.report.text.phrases import (
-    chance,
+    chance_with_interval,
     heading,
     join_words,
     outcomes_of,
@@ -111,9 +111,12 @@ def _size(results: Results, family: Family, contrast: Contrast, ahead: str) -> s
             contrast, lambda lead: f"{100 * lead:z.0f}", " percentage points", sign
         )
         return f"The share is higher for {ahead} by {size}."
-    size = with_interval(contrast, chance, "", sign)
-    sentence, pair = f"The modelled chance that {ahead} wins is {size}.", _pair(contrast)
     outcomes = results["ties"][family.criterion]
+    if not any(met["wins"] or met["losses"] for met in outcomes):
+        ties = sum(met["ties"] for met in outcomes)
+        return f"Every comparison was a tie (n = {ties:,}), so neither won more often."
+    size = chance_with_interval(contrast, sign)
+    sentence, pair = f"The modelled chance that {ahead} wins is {size}.", _pair(contrast)
     is_tied = any(met["ties"] for met in outcomes if (met["a"], met["b"]) == pair)
     if has_ties(results, family.criterion):
         sentence = f"With a tie as half a win, the modelled share of wins of {ahead} is {size}."

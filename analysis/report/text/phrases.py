@@ -49,6 +49,14 @@ def chance(log_odds: float) -> str:
     return {"0%": "under 1%", "100%": "over 99%"}.get(shown, shown)
 
 
+def chance_with_interval(contrast: Mapping[str, Any], sign: int) -> str:
+    """Many ties leave so narrow an interval that it needs a decimal."""
+    limits = {chance(x) for x in (contrast["low"], contrast["high"]) if x is not None}
+    if len(limits) == 1 and limits.isdisjoint({"under 1%", "over 99%"}):
+        return with_interval(contrast, lambda x: f"{expit(x):.1%}", "", sign)
+    return with_interval(contrast, chance, "", sign)
+
+
 def criterion_in(results: Results, name: str) -> str:
     return in_a_sentence(results["criteria"][name])
 
@@ -66,6 +74,8 @@ def with_interval(
     if found["low"] is None or found["high"] is None:
         return size
     low, high = sorted([sign * found["low"], sign * found["high"]])
+    if shown(low) == shown(high):
+        return f"{size} (as are both limits of its 95% interval, once rounded)"
     return f"{size} (95% interval {shown(low)} to {shown(high)})"
 
 

@@ -96,9 +96,10 @@ BRADLEY_TERRY = Sentence(
 TIES = Sentence("A tie {counted} as half a win.")
 PAIRS = Sentence(
     "Pairs {were} tested by the ratio of likelihoods with the penalty of Firth (1993), held at "
-    "its fitted value, and divided by the design effect (Rao and Scott 1984). Intervals are "
-    "Wald's; where one contradicted its test, the limit nearer zero {was} taken from the test. "
-    "Shares of wins have the interval of Wilson (1927) at the effective sample size."
+    "its fitted value (after Heinze and Schemper 2002), and divided by the design effect (Rao and "
+    "Scott 1984). Intervals are Wald's; where one contradicted its test, the limit nearer zero "
+    "{was} taken from the test. Shares of wins have the interval of Wilson (1927) at the "
+    "effective sample size (Korn and Graubard 1998)."
 )
 MODEL_FIT = Sentence(
     "The model {was} held against each pair's own meetings by score tests, clustered by "
@@ -143,7 +144,8 @@ ORDINAL = Sentence(
 )
 
 LABEL_SHARES = Sentence(
-    "Shares of labels have the interval of Wilson (1927) at the effective sample size."
+    "Shares of labels have the interval of Wilson (1927) at the effective sample size (Korn and "
+    "Graubard 1998)."
 )
 LABEL_DIFFERENCES = Sentence(
     "Two systems {were} compared by the difference between their shares of each label."
@@ -248,9 +250,26 @@ WENT_ON = Sentence(
     "and in their traits, by Welch's or Fisher's exact test. Each of the two {had} a correction of "
     "Holm (1979)."
 )
+CONFOUNDS = Sentence(
+    "Each pair of systems {was} checked for an imbalance in {what}. One that is large and beyond "
+    "chance (at 0.1% over all pairs, by Bonferroni's rule) {was} reported as a confound."
+)
+OWN_LISTENERS = Sentence(
+    "Systems that hardly any participant linked, even through other systems, {were} reported as "
+    "confounded with their listeners."
+)
+OTHER_SUMMARIES = Sentence(
+    "Each difference that a test shows {was} held against {summaries}, and any contradiction "
+    "{was} reported with it."
+)
+CROWDED_ENDS = Sentence(
+    "Two systems that both have two thirds of their ratings or more at one end of the scale "
+    "{were} reported as a ceiling or floor effect, which may hide a difference."
+)
 WITH_THOSE_WHO_LEFT = Sentence(
     "If anybody left, the comparisons {were} repeated with their answers, each participant "
-    "counting alike."
+    "counting alike. A verdict that this overturns {was} reported as depending on dropout if a "
+    "t-test shows that those who left judged that pair differently (at 5% over all verdicts)."
 )
 WITHOUT_ONE_ANSWER = Sentence(
     "If anybody gave one answer to everything, the comparisons {were} repeated without them."
@@ -264,6 +283,25 @@ SCALE_ENDS = Sentence(
 def worded_scale(lowest: int, points: Sequence[str]) -> str:
     words = (f'{value} ("{word}")' for value, word in enumerate(points, lowest))
     return f"as {join_words(words, 'or')}"
+
+
+def possible_confounds(positions: bool, trial_order: bool, melodies: bool) -> list[str]:
+    checked = {
+        "the clips' positions within a trial": positions,
+        "the order of the trials": trial_order,
+        "the melodies that were judged": melodies,
+    }
+    return [what for what in checked if checked[what]]
+
+
+def other_summaries(graded: bool, rankings: bool, ratings: bool, rated_wins: bool) -> list[str]:
+    summaries = {
+        "the mean grades": graded,
+        "the mean ranks": rankings,
+        "the plain mean ratings": ratings,
+        "the wins within trials": rated_wins,
+    }
+    return [summary for summary in summaries if summaries[summary]]
 
 
 def own_measures(rated: bool, labelled: bool) -> str:

@@ -41,7 +41,7 @@ def statistical_methods(results: Results) -> list[str]:
         _factors,
         joined_studies.how_compared,
         _optional_trials,
-        _repeats,
+        _checks,
     )
     return [paragraph for part in parts if (paragraph := " ".join(part(results)))]
 
@@ -267,11 +267,39 @@ def _optional_trials(results: Results) -> Iterator[str]:
         yield sentences.WENT_ON.done()
 
 
-def _repeats(results: Results) -> Iterator[str]:
-    if not results["participants"]["analysed"] or results["design"]["anonymous"]:
+def _checks(results: Results) -> Iterator[str]:
+    """Those of analysis/limits/. The others stand with their models."""
+    if not results["participants"]["analysed"]:
+        return
+    if len(results["systems"]) > 1:
+        yield from _checks_of_pairs(results)
+    if results["design"]["anonymous"]:
         return
     yield sentences.WITH_THOSE_WHO_LEFT.done()
     yield sentences.WITHOUT_ONE_ANSWER.done()
     rated, labelled = results["design"]["rated"], results["design"]["labelled"]
     if (results["splits"] and rated) or ("factors" in results and (rated or labelled)):
         yield sentences.SCALE_ENDS.done()
+
+
+def _checks_of_pairs(results: Results) -> Iterator[str]:
+    design, is_ordered = results["design"], not results["assumed"]["order"]
+    # A choice compares clips of one trial, which share their time, melody and listener.
+    across_trials = bool(design["rated"] or design["labelled"])
+    if confounds := sentences.possible_confounds(
+        positions=is_ordered and design["versions"] > 1,
+        trial_order=is_ordered and across_trials and not design["anonymous"],
+        melodies=across_trials and bool(results["balance"]["melodies"]),
+    ):
+        yield sentences.CONFOUNDS.done(what=join_words(confounds, "or"))
+    if across_trials and results["assumed"]["finished"] and not design["anonymous"]:
+        yield sentences.OWN_LISTENERS.done()
+    if summaries := sentences.other_summaries(
+        graded=bool(results["graded_preference"]),
+        rankings=bool(design["ranked"]) and design["versions"] > 2,
+        ratings=bool(design["rated"]),
+        rated_wins=bool(design["rated"]) and not design["ranked"] and design["versions"] > 1,
+    ):
+        yield sentences.OTHER_SUMMARIES.done(summaries=join_words(summaries))
+    if design["rated"]:
+        yield sentences.CROWDED_ENDS.done()
