@@ -1,9 +1,14 @@
 """What a study records of how it was built, for its report and its archive."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any, TypedDict
 
+from harmonizers.io.private_paths import LEADS_OUTSIDE
 from harmonizers.names import SystemDescription
+
+# A corpus of one's own names the folders that it came from.
+IMPORTED_FROM = "Lead sheets imported from "
 
 
 class CorpusProvenance(TypedDict):
@@ -39,6 +44,26 @@ class Provenance(TypedDict, total=False):
     seen_in_training: Mapping[str, Mapping[str, list[str]]]
     audio: Mapping[str, str | float | None]
     versions: dict[str, str]
+
+
+def shareable(provenance: Provenance) -> Provenance:
+    """As reports and archives give it, without the researcher's folders."""
+    shown = deepcopy(provenance)
+    if "corpus" in shown and shown["corpus"]["origin"].startswith(IMPORTED_FROM):
+        shown["corpus"]["origin"] = f"{IMPORTED_FROM}the researchers' own files."
+    for system in shown.get("systems", {}).values():
+        system["settings"] = _without_folders(system["settings"])
+    return shown
+
+
+def _without_folders(setting: Any) -> Any:
+    """A model of one's own may take any path, such as that of its weights."""
+    if isinstance(setting, dict):
+        return {key: _without_folders(value) for key, value in setting.items()}
+    if isinstance(setting, list):
+        return list(map(_without_folders, setting))
+    is_path = isinstance(setting, str) and LEADS_OUTSIDE.search(setting)
+    return "(a path)" if is_path else setting
 
 
 def soundfont_credit(provenance: Provenance) -> list[str]:

@@ -1,12 +1,13 @@
 """The archive's description of itself, in Markdown, made from the tables' own columns."""
 
 import re
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+from harmonizers.version import VERSION
 from survey.criteria import Criterion
+from survey.export.archived_study_file import CLIPS, has_own_soundfont
 from survey.export.table import ExportTable
-from survey.models import Study
+from survey.models import Stimulus, Study
 from survey.provenance import soundfont_credit
 from survey.studyfile.schema import Protocol
 
@@ -18,21 +19,36 @@ INTRODUCTION = """\
 Participants {task}, without knowing whose they were.
 {references}
 The tables are CSV in UTF-8. Text that a spreadsheet would run as a formula has an apostrophe put
-before it. To repeat the analysis:
+before it. `manifest.json` has every setting of the study, its seeds and the software's versions.
+{music}
 
-    chordjury run_study_analysis --responses judgements.csv {options}
-{planned}
+## Repeating the analysis
 
-`study.toml` is the study file as written. `manifest.json` has every setting, the seeds and the
-versions. {music}
+With chordjury {version} or later, run this in the archive's folder:
+
+    chordjury run_study_analysis --archive . --out report
+
+It writes the study's report to `report/`, with the study's own settings and exclusions. The
+answers come from `judgements.csv`, and the melodies and chords from `music.jsonl`. {differences}
+
+`Rscript mixed_model.R` applies the same exclusions and fits mixed models with R's package lme4.
+
+## Running the study again
+
+    chordjury create_study study.toml
+
+{rebuilding}
 """
 OF_A_CORPUS = "`midi/` holds each stimulus; the music stays under the licence of its corpus."
 OF_OWN_FILES = (
-    "`audio/` holds each clip as it was played, `midi/` its notes and `images/` any score that was "
-    "shown. The music stays under the licence of its authors."
+    "{audio}`midi/` holds each clip's notes, and `images/` any score that was shown. The music "
+    "stays under the licence of its authors."
 )
-WITHOUT_THE_PLAN = (
-    "\nThat command knows nothing of the planned comparison, so its corrected p-values differ.\n"
+AUDIO = "`audio/` holds each clip as it was played. "
+NO_AUDIO = "The audio is left out of this archive. "
+FOR_BLIND_REVIEW = (
+    "For a blind review, the contact, the ethics details, the consent text and the completion "
+    "links are left out."
 )
 SIMULATED = "**These answers are simulated. No person gave them.**"
 IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
@@ -41,21 +57,31 @@ ANONYMOUS = "It holds no recruiter's IDs and no free text."
 
 
 def codebook(
-    study: Study, tables: Iterable[ExportTable], simulated: bool, identifying: bool
+    study: Study,
+    tables: Iterable[ExportTable],
+    simulated: bool,
+    identifying: bool,
+    anonymous: bool = False,
+    audio: bool = True,
 ) -> str:
     notices = [IDENTIFYING if identifying else ANONYMOUS]
     if simulated:
         notices.insert(0, SIMULATED)
-    task, references = study.protocol.procedure, _in_a_cell(", ".join(study.protocol.references))
-    music = OF_OWN_FILES if study.protocol.stimuli else OF_A_CORPUS
+    if anonymous:
+        notices.append(FOR_BLIND_REVIEW)
+    protocol = study.protocol
+    references = _in_a_cell(", ".join(protocol.references))
+    own_files = OF_OWN_FILES.format(audio=AUDIO if audio else NO_AUDIO)
+    music = own_files if protocol.stimuli else OF_A_CORPUS
     introduction = INTRODUCTION.format(
         slug=study.slug,
         notice="\n\n".join(notices),
-        task=task.summary,
+        task=protocol.procedure.summary,
         references=f"They heard first, and did not judge: {references}.\n" if references else "",
-        options=_analysis_options(study.protocol),
-        planned=WITHOUT_THE_PLAN if study.protocol.planned_comparison else "",
         music=" ".join([music, *soundfont_credit(study.provenance)]),
+        version=VERSION,
+        differences=" ".join(_how_the_report_differs(protocol, audio)),
+        rebuilding=" ".join(_what_is_rebuilt(study, audio)),
     )
     sections = [introduction]
     if design := _design(study, identifying):
@@ -64,6 +90,48 @@ def codebook(
     criteria = {each.name: _meaning(each) for each in study.protocol.plain_criteria}
     sections.append(f"## Criteria\n\n{describe(criteria, 'Criterion')}")
     return "\n".join(sections)
+
+
+def _how_the_report_differs(protocol: Protocol, audio: bool) -> Iterator[str]:
+    if not protocol.stimuli:
+        yield (
+            "The table of the corpus's whole test split is copied from `corpus_table.json`, since "
+            "the archive does not hold the corpus."
+        )
+    if not (protocol.stimuli and audio):
+        yield "This report has no examples to hear."
+    if protocol.comments:
+        yield "It does not list the participants' comments."
+
+
+def _what_is_rebuilt(study: Study, audio: bool) -> Iterator[str]:
+    protocol = study.protocol
+    stimuli = Stimulus.objects.filter(melody__study=study).only("traits")
+    have_notes = {each.has_notes for each in stimuli}
+    yield (
+        "`study.toml` is the researchers' study file without its comments, and it names the "
+        f"archive's own copies of the music through `{CLIPS}`. They are already voiced and cut, so "
+        "the keys for that are only in `manifest.json`."
+    )
+    if True in have_notes:
+        yield (
+            "Notes are synthesized anew from `midi/`, so their octave, balance and loudness may "
+            "differ from what was heard."
+        )
+    if False in have_notes and not audio:
+        yield "**This study played recordings, so it cannot be rebuilt without the audio.**"
+    if "corpus" in study.provenance:
+        yield (
+            "The archive holds neither the corpus nor the models, so it cannot train them again "
+            "or harmonize other melodies."
+        )
+    if has_own_soundfont(protocol):
+        yield (
+            "The researchers' SoundFont file is not included, and the default one takes its place. "
+            "`manifest.json` has its name and checksum."
+        )
+    if study.withdrawn:
+        yield "The withdrawn melodies are in the new study too."
 
 
 def _design(study: Study, identifying: bool) -> dict[str, str]:
@@ -109,13 +177,6 @@ def _design(study: Study, identifying: bool) -> dict[str, str]:
 def _columns(table: ExportTable, study: Study) -> str:
     unasked = table.columns.keys() & study.protocol.unasked
     return describe(table.columns | dict.fromkeys(unasked, NOT_ASKED))
-
-
-def _analysis_options(protocol: Protocol) -> str:
-    """What the table cannot say. With the defaults, a short study's listeners are all too quick."""
-    options = ["--min-seconds", f"{protocol.min_seconds:g}"]
-    options += ["--margin", f"{protocol.equivalence_margin:g}"]
-    return shlex.join(options + ([f"--human={protocol.human}"] if protocol.human else []))
 
 
 def describe(meanings: Mapping[str, str], heading: str = "Column") -> str:

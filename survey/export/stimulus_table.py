@@ -30,7 +30,7 @@ COLUMNS = {
     "chords": "One for each half bar, separated by spaces. `N.C.` is no chord.",
     "notes": "The melody in JSON, as [onset, length, MIDI pitch] in quarter notes.",
     "midi": "The file with melody and chords. Listeners may have heard it in another octave.",
-    "audio": "The clip as it was played, if it was made from the researcher's files.",
+    "audio": "The clip as it was played, if the archive holds it.",
     "image": "The score as it was shown, if it was.",
     "source": "The researcher's files that the clip was made from, separated by ` + `.",
 }
@@ -55,7 +55,7 @@ class FileNames(NamedTuple):
     image: str | None
 
 
-def stimulus_table(study: Study) -> ExportTable:
+def stimulus_table(study: Study, audio: bool = True) -> ExportTable:
     columns = COLUMNS if study.protocol.plays_triads else COLUMNS | REDUCED
     columns = columns | OF_OWN_FILES if study.protocol.stimuli else columns
     factors, has_samples = study.protocol.factors, study.melodies.exclude(sample="").exists()
@@ -63,16 +63,22 @@ def stimulus_table(study: Study) -> ExportTable:
     columns = columns | {name: f"The level of `{name}` at which it was heard." for name in factors}
     columns = columns | OWN_SAMPLE if has_samples else columns
     columns = columns | WITHDRAWN if study.withdrawn else columns
+    sources = study.shareable_file_names()
     rows = (
-        (*_row(names, each), *_item_cells(each, factors, has_samples), *_withdrawal(study, each))
-        for names, each in _with_file_names(study)
+        (
+            *_row(names, each),
+            " + ".join(sources[name] for name in each.files),
+            *_item_cells(each, factors, has_samples),
+            *_withdrawal(study, each),
+        )
+        for names, each in with_file_names(study, audio)
     )
     return ExportTable("stimuli", columns, rows)
 
 
-def stimulus_files(study: Study) -> Iterator[tuple[str, bytes]]:
+def stimulus_files(study: Study, audio: bool = True) -> Iterator[tuple[str, bytes]]:
     total, written = _archived(study).count(), set[FileNames]()
-    for names, stimulus in track(_with_file_names(study), "Adding the music", total):
+    for names, stimulus in track(with_file_names(study, audio), "Adding the music", total):
         if names in written:
             continue
         written.add(names)
@@ -90,7 +96,7 @@ def _archived(study: Study) -> QuerySet[Stimulus]:
     return stimuli if study.protocol.stimuli else stimuli.exclude(system=MELODY_ALONE)
 
 
-def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
+def with_file_names(study: Study, audio: bool = True) -> Iterator[tuple[FileNames, Stimulus]]:
     """A clip that stands in several items has one set of files."""
     stimuli = _archived(study).select_related("melody", "version").order_by("melody", "pk")
     columns = ("melody__variant_of", "system", "sample", "audio", "image", "melody__levels")
@@ -98,6 +104,7 @@ def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
     for *clip, own in stimuli.values_list(*columns):
         levels[tuple(clip)].append(own)
     names: dict[tuple[object, ...], FileNames] = {}
+    has_audio = audio and bool(study.protocol.stimuli)
     for each in stimuli.iterator():
         melody, each.melody.study = each.melody, study
         clip = (melody.melody_name, each.system, each.sample, each.audio, each.image)
@@ -105,16 +112,16 @@ def _with_file_names(study: Study) -> Iterator[tuple[FileNames, Stimulus]]:
             heard_at = levels.get(clip, [])
             own = [x for name, x in melody.levels.items() if all(y[name] == x for y in heard_at)]
             words = [melody.melody_name, each.system, *own, *filter(None, [each.sample])]
-            names[clip] = _file_names(each, len(names) + 1, words, bool(study.protocol.stimuli))
+            names[clip] = _file_names(each, len(names) + 1, words, has_audio)
         yield names[clip], each
 
 
-def _file_names(stimulus: Stimulus, number: int, words: Sequence[str], of_files: bool) -> FileNames:
+def _file_names(stimulus: Stimulus, number: int, words: Sequence[str], audio: bool) -> FileNames:
     """Safe to unpack anywhere. The number keeps apart those that would be alike."""
     stem = "-".join([f"{number:04}", *(slugify(word)[:60] for word in words)])[:LONGEST_STEM]
     return FileNames(
         midi=f"midi/{stem}.mid" if stimulus.has_notes else None,
-        audio=f"audio/{stem}{PurePosixPath(stimulus.audio).suffix}" if of_files else None,
+        audio=f"audio/{stem}{PurePosixPath(stimulus.audio).suffix}" if audio else None,
         image=f"images/{stem}.png" if stimulus.image else None,
     )
 
@@ -124,8 +131,7 @@ def _row(names: FileNames, stimulus: Stimulus) -> Row:
     tempo = stimulus.traits.get("tempo", (melody.tempo or DEFAULT_TEMPO) if names.midi else None)
     notes = json.dumps(stimulus.notes or melody.notes) if stimulus.chords else None
     music = (melody.mode, tempo, stimulus.seconds, stimulus.chords, notes)
-    source = " + ".join(stimulus.files)
-    return (melody.melody_name, stimulus.system, melody.song, *music, *names, source)
+    return (melody.melody_name, stimulus.system, melody.song, *music, *names)
 
 
 def _withdrawal(study: Study, stimulus: Stimulus) -> Row:

@@ -42,3 +42,10 @@ def file_name(
     if identifying:
         words.append("identifying")
     return f"{'-'.join(words)}.{suffix}"
+
+
+def archive_name(
+    study: Study, simulated: bool, identifying: bool, anonymous: bool, audio: bool
+) -> str:
+    words = ["archive", *(["anonymous"] if anonymous else []), *([] if audio else ["no-audio"])]
+    return file_name(study, "-".join(words), "zip", simulated, identifying)
