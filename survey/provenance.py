@@ -1,5 +1,6 @@
 """What a study records of how it was built, for its report and its archive."""
 
+import re
 from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any, TypedDict
@@ -7,8 +8,9 @@ from typing import Any, TypedDict
 from harmonizers.io.private_paths import LEADS_OUTSIDE
 from harmonizers.names import SystemDescription
 
-# A corpus of one's own names the folders that it came from.
+# Imports record the last part of their path. That of a folder may be the user's name.
 IMPORTED_FROM = "Lead sheets imported from "
+FILE_NAME = re.compile(r"\.(abc|csv|gz|json|midi?|musicxml|mxl|tsv|txt|xlsx|xml|zip)$", re.I)
 
 
 class CorpusProvenance(TypedDict):
@@ -49,19 +51,24 @@ class Provenance(TypedDict, total=False):
 def shareable(provenance: Provenance) -> Provenance:
     """As reports and archives give it, without the researcher's folders."""
     shown = deepcopy(provenance)
-    if "corpus" in shown and shown["corpus"]["origin"].startswith(IMPORTED_FROM):
-        shown["corpus"]["origin"] = f"{IMPORTED_FROM}the researchers' own files."
+    if (corpus := shown.get("corpus")) and corpus["origin"].startswith(IMPORTED_FROM):
+        names = corpus["origin"].removeprefix(IMPORTED_FROM).removesuffix(".").split(", ")
+        if not all(map(FILE_NAME.search, names)):
+            corpus["origin"] = f"{IMPORTED_FROM}the researchers' own files."
     for system in shown.get("systems", {}).values():
-        system["settings"] = _without_folders(system["settings"])
+        settings = system["settings"] = _without_paths(system["settings"])
+        file = settings.get("file") if system["kind"] == "imported" else None
+        if file and not FILE_NAME.search(file):
+            settings["file"] = "(a folder)"
     return shown
 
 
-def _without_folders(setting: Any) -> Any:
+def _without_paths(setting: Any) -> Any:
     """A model of one's own may take any path, such as that of its weights."""
     if isinstance(setting, dict):
-        return {key: _without_folders(value) for key, value in setting.items()}
+        return {key: _without_paths(value) for key, value in setting.items()}
     if isinstance(setting, list):
-        return list(map(_without_folders, setting))
+        return list(map(_without_paths, setting))
     is_path = isinstance(setting, str) and LEADS_OUTSIDE.search(setting)
     return "(a path)" if is_path else setting
 

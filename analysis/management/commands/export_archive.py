@@ -13,19 +13,25 @@ class Command(ChordjuryCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("slug", help="the study")
-        add("--simulated", action="store_true", help="export the simulated participants instead")
+        add("slug", metavar="SLUG", help="Name the study by its slug.")
+        add("--simulated", action="store_true", help="Use the simulated participants.")
         add(
-            "--identifying", action="store_true", help="add recruiter IDs, exact times and free text"
+            "--identifying",
+            action="store_true",
+            help="Add recruiter IDs, exact times and free text.",
         )
         add(
             "--anonymous",
             action="store_true",
-            help="for a blind review: leave out the contact, the ethics details, the consent text "
-            "and the completion links",
+            help="Leave out the contact, ethics details, consent text and completion links.",
         )
-        add("--no-audio", action="store_true", help="leave out the audio, for a smaller file")
-        add("--out", type=Path, metavar="FILE", help="where to write (default: SLUG-archive.zip)")
+        add("--no-audio", action="store_true", help="Leave out the audio, for a smaller file.")
+        add(
+            "--out",
+            type=Path,
+            metavar="FILE",
+            help="Write to this file (default: SLUG-archive.zip).",
+        )
 
     def handle(self, *args: Any, slug: str, **options: Any) -> None:
         from analysis.archive.writer import write_archive
