@@ -10,6 +10,7 @@ from analysis import about_study, report_comments, study_music
 from analysis.answers.defaults import PAPER_PROTOCOL
 from analysis.answers.selection import Selection, melodies_named, of_the_group, traits_in
 from analysis.answers.table_options import Condition, TableOptions
+from analysis.archive.reader import from_archive
 from analysis.joined.source import from_studies
 from analysis.json_values import as_json
 from analysis.objective.written.of_study import evaluate_study
@@ -35,6 +36,7 @@ class RunOptions:
 
     slug: Sequence[str] | str | None
     responses: Sequence[Path] | Path | None
+    archive: Path | None
     simulated: bool
     out: Path | None
     margin: float | None
@@ -84,8 +86,17 @@ class RunOptions:
 
 def run_analysis(options: RunOptions) -> tuple[Results, Path]:
     """Analyse and write the files. Gives the results and their folder."""
+    if options.archive:
+        if options.slugs or options.responses:
+            raise InputError("--archive holds its own study and answers, so name no others.")
+        _refuse_options_for_files(options)
+        with from_archive(Path(options.archive)) as source:
+            return _run(source, replace(options, simulated=source.simulated))
     options = _with_trailing_slug(options)
-    source = _source(options)
+    return _run(_source(options), options)
+
+
+def _run(source: Source, options: RunOptions) -> tuple[Results, Path]:
     judgements, selection = source.judgements, _selection(options, source)
     pool = source.pool and source.pool.without(selection.without)
     given = options.human, options.margin, options.min_seconds
@@ -116,6 +127,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         else:
             answered = results["participants"]["answered"]
             results["study"] = about_study.about(source.studies[0], results["simulated"], answered)
+            results["study"].update(source.head_counts)  # type: ignore[typeddict-item]
         if selection.only:  # these counts are of everyone
             results["study"]["started"] = None
             results["study"].pop("screened_out", None)
@@ -126,7 +138,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
         results["notes"].append(WITHOUT_A_STUDY)
     results = as_json(results)
 
-    from_file = bool(options.responses)
+    from_file = bool(options.responses or options.archive)
     folder = options.out or _usual_folder(source.name, options, results["simulated"])
     write_results(results, folder)
     remove_paper(folder / "paper")
@@ -137,7 +149,7 @@ def run_analysis(options: RunOptions) -> tuple[Results, Path]:
             who = options.simulated, of_the_group(judgements, selection.only), protocol.min_seconds
             comments = report_comments.comments_of_the_analysed(source.studies, *who)
         listed = report_comments.as_listed(comments, protocol.names)
-        title = protocol.title or source.name
+        title = protocol.title or source.title or source.name
         title += f" (only {group_of(results)})" if selection.only else ""
         printed = as_printed(results)
         write_report(printed, examples, title, folder, listed)
@@ -181,12 +193,16 @@ def _source(options: RunOptions) -> Source:
             )
         return from_files(options.files, options.of_the_table, next(iter(studies), None))
     studies = studies or [_only_study()]
-    for name in FOR_FILES:
-        if getattr(options, name):
-            raise InputError(f"Options such as --{name} describe a file. Add --responses FILE.")
+    _refuse_options_for_files(options)
     if len(studies) > 1:
         return from_studies(studies, options.simulated, options.min_seconds, dict(options.name))
     return from_study(studies[0], options.simulated)
+
+
+def _refuse_options_for_files(options: RunOptions) -> None:
+    for name in FOR_FILES:
+        if getattr(options, name):
+            raise InputError(f"Options such as --{name} describe a file. Add --responses FILE.")
 
 
 def _only_study() -> Study:
@@ -201,6 +217,7 @@ def _only_study() -> Study:
 def _usual_folder(name: str, options: RunOptions, simulated: bool) -> Path:
     """No slug holds a dot or a plus, so no other kind of report overwrites a real study's."""
     stem = f"{slugify(name, allow_unicode=True) or 'responses'}.file" if options.responses else name
+    stem += ".archive" if options.archive else ""
     stem += ".without" if options.without_melody else ""
     stem += ".only" if options.only else ""
     return home() / "reports" / (f"{stem}.simulated" if simulated else stem)

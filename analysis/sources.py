@@ -27,6 +27,10 @@ class Source:
     pool: StudyPool | None
     joined: Joined | None = None
     withdrawn: Mapping[str, str] = field(default_factory=dict)  # the studies' reasons, by melody
+    title: str = ""  # of the report, where `name` is a folder's and so may be the user's own
+    # An archive has no participants' rows to tell these.
+    head_counts: Mapping[str, int] = field(default_factory=dict)
+    simulated: bool = False
 
 
 def from_study(study: Study, simulated: bool) -> Source:
@@ -34,22 +38,25 @@ def from_study(study: Study, simulated: bool) -> Source:
     table = table_of(list(stored.columns), stored.rows)
     judgements = parse_judgements(table, f"study {study}", study.protocol, pool.songs)
     hint_at_other_cohort(study, simulated)
-    return _of_one(study, pool, judgements, [])
+    return of_one_study(study, pool, judgements, [])
 
 
 def from_files(files: Sequence[Path], options: TableOptions, study: Study | None) -> Source:
     if study is None:
-        return Source(_name_of(files), *read_answers(files, options=options), [], None)
+        title = "A listening study" if files[0].is_dir() else ""
+        return Source(_name_of(files), *read_answers(files, options=options), [], None, title=title)
     pool = pool_of(study)
     songs = pool.songs
     judgements, notes = read_answers(files, study.protocol, songs, options)
     if songs and "melody" in judgements and "song" not in judgements:
         song = judgements["melody"].astype(object).map(lambda name: songs.get(name, name))
         judgements["song"] = song.astype("category")
-    return _of_one(study, pool, judgements, notes)
+    return of_one_study(study, pool, judgements, notes)
 
 
-def _of_one(study: Study, pool: StudyPool, judgements: pd.DataFrame, notes: list[str]) -> Source:
+def of_one_study(
+    study: Study, pool: StudyPool, judgements: pd.DataFrame, notes: list[str]
+) -> Source:
     judgements = with_items(judgements, study)
     return Source(study.slug, judgements, notes, [study], pool, withdrawn=study.withdrawn)
 

@@ -1,7 +1,9 @@
 """The music behind a stored study: its clips' scores, its corpus's table, and some examples."""
 
 from collections import defaultdict
+from collections.abc import Container
 from random import Random
+from typing import Any
 
 import pandas as pd
 
@@ -48,43 +50,64 @@ def clip_scores(heard: Heard, human: str | None = HUMAN) -> pd.DataFrame | None:
 
 
 def add_objective_results(results: Results, pool: StudyPool, heard: Heard) -> None:
-    """The corpus's table, or a note on whatever no longer matches the study."""
-    name, notes = pool.protocol.corpus, results["notes"]
-    if name is None or pool.protocol.stimuli:
+    left_out = {each["melody"] for each in results.get("without_melodies", [])}
+    if pool.archived and pool.archived.table:
+        table = dict(pool.archived.table)
+        if "objective" in table and left_out != pool.archived.left_out:
+            table = _no_table("the archive has it only for the study's own choice of melodies.")
+    elif pool.protocol.corpus and not pool.protocol.stimuli:
+        table = corpus_table(pool, heard, left_out, results.get("names", {}))
+    else:
         items = {x.name: (x.melody_name, tuple(x.levels.values())) for x in pool.items}
         add_own_table(results, pool.protocol, heard, items)
         return
+    results["notes"] += table.pop("notes")
+    results.update(table)  # type: ignore[typeddict-item]
+
+
+def corpus_table(
+    pool: StudyPool, heard: Heard, left_out: Container[str], names: Names
+) -> dict[str, Any]:
+    """Its keys of the results, with `notes` on whatever no longer matches the study."""
+    name = str(pool.protocol.corpus)
     try:
         corpus = load_corpus(name)
         scores = per_melody(corpus)
     except InputError as error:
-        notes.append(f"The objective table is left out. {error}")
-        return
+        note(str(error))  # it names the data folder, which a report must not
+        return _no_table(f"the corpus '{name}' or its models are missing or cannot be read.")
     if corpus.fingerprint != pool.provenance.get("corpus", {}).get("fingerprint"):
-        notes.append(
-            f"The objective table is left out: '{name}' changed after the study was built."
-        )
-        return
+        return _no_table(f"'{name}' changed after the study was built.")
 
-    left_out = {each["melody"] for each in results.get("without_melodies", [])}
     kept = [at for at, sheet in enumerate(corpus.test) if sheet.id not in left_out]
     sheets = [corpus.test[at] for at in kept]
     scores = {system: {key: x[kept] for key, x in own.items()} for system, own in scores.items()}
     table = {system: averages(values, sheets) for system, values in scores.items()}
     own = {system: values for system, values in scores.items() if system in pool.protocol.systems}
-    results["objective"] = table
-    results["objective_intervals"] = objective_intervals(own, sheets)
-    results["closest_to_human"] = closest_to_human({each: table[each] for each in (HUMAN, *own)})
+    notes = []
     if changed := [name for name in heard if not still_has(corpus, name, [*heard[name].values()])]:
-        changed = printed(changed, results.get("names", {}))
+        changed = printed(changed, names)
         notes.append(
             f"The objective table does not show what listeners heard of {join_words(changed)}, "
             "whose stored chords were replaced or removed after the study was built."
         )
+    return {
+        "objective": table,
+        "objective_intervals": objective_intervals(own, sheets),
+        "closest_to_human": closest_to_human({each: table[each] for each in (HUMAN, *own)}),
+        "notes": notes,
+    }
+
+
+def _no_table(cause: str) -> dict[str, Any]:
+    return {"notes": [f"The objective table is left out: {cause}"]}
 
 
 def examples_of(pool: StudyPool, heard: Heard, names: Names) -> list[Example]:
     """Drawn with the study's seed, so that they flatter no system."""
+    if pool.archived and not any(x.audio in pool.archived.clips for x in pool.stimuli):
+        note("The archive holds no audio, so the report has no examples to hear.")
+        return []
     protocol, rng, items = pool.protocol, Random(pool.protocol.seed), defaultdict(list)
     for item in sorted(pool.items, key=lambda item: item.name):
         items[item.melody_name].append(item)
@@ -109,13 +132,14 @@ def examples_of(pool: StudyPool, heard: Heard, names: Names) -> list[Example]:
 def _clips(melody: PoolMelody, pool: StudyPool, names: Names) -> list[ExampleClip]:
     stimuli = {each.system: each for each in pool.stimuli if each.melody is melody}
     protocol, clips = pool.protocol, []
+    read = pool.archived.read_clip if pool.archived else read_clip
     for system in dict.fromkeys([MELODY_ALONE, *protocol.reference_systems, *protocol.systems]):
         if stimulus := stimuli.get(system):
             label = "Melody alone" if system == MELODY_ALONE else names.get(system, system)
             shows_score = (protocol.show_score or not protocol.plays_triads) and stimulus.has_score
             try:
-                score = score_of(stimulus, BARS_ENGRAVED) if shows_score else b""
-                clips.append(ExampleClip(label, read_clip(stimulus.audio), score))
+                score = score_of(stimulus, BARS_ENGRAVED, read) if shows_score else b""
+                clips.append(ExampleClip(label, read(stimulus.audio), score))
             except OSError:
                 note(f"The clip {stimulus.audio} or its image is lost, so the report lacks it.")
     return clips

@@ -1,12 +1,27 @@
 """The music that a report describes: a study's items and clips, read once."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from survey.models import PoolMelody, Stimulus, Study
 from survey.provenance import Provenance
 from survey.same_at_each_level import same_at_each_level
 from survey.studyfile.schema import Protocol
+
+
+class Archived(NamedTuple):
+    """What an archive has in place of the data folder."""
+
+    clips: Mapping[str, Path]  # its audio and images, by their stored names
+    table: dict[str, Any] | None  # the keys of the results, if they cannot be worked out
+    left_out: frozenset[str]  # the melodies that `table` is without
+
+    def read_clip(self, name: str) -> bytes:
+        if name not in self.clips:
+            raise FileNotFoundError(name)
+        return self.clips[name].read_bytes()
 
 
 @dataclass(frozen=True)
@@ -18,6 +33,7 @@ class StudyPool:
     items: list[PoolMelody]
     stimuli: list[Stimulus]  # each one's `melody` is among `items`
     same_at_each_level: dict[str, list[str]]
+    archived: Archived | None = None
 
     @property
     def songs(self) -> dict[str, str]:

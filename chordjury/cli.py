@@ -35,6 +35,7 @@ READS_STUDIES = {
     "run_study_analysis",
 }
 NEEDS_STUDIES = {*READS_STUDIES, "delete_study", "simulate_study", "changepassword"}
+BRINGS_ITS_ANSWERS = {"--responses", "--archive"}
 LEAVES_SCHEMA_ALONE = {"check", "makemigrations", "showmigrations", "sqlmigrate"}
 
 
@@ -65,7 +66,7 @@ def _prepare(command: str) -> None:
     """Only a command that stores something new makes a data folder."""
     options = {argument.partition("=")[0] for argument in sys.argv}
     has_database = os.environ.get("DATABASE_URL") or (home() / data_folder.DATABASE_FILE).is_file()
-    if command == "run_study_analysis" and "--responses" in options and not has_database:
+    if command == "run_study_analysis" and options & BRINGS_ITS_ANSWERS and not has_database:
         if "--out" not in options:
             data_folder.create()  # for its report
             _open_database(command)

@@ -17,7 +17,6 @@ from analysis.sources import Source, of_one_study
 from analysis.study_pool import Archived, pool_of
 from harmonizers.errors import InputError
 from harmonizers.folder_scan.listing import Listing, list_files
-from harmonizers.io.progress import note
 from harmonizers.io.spreadsheets import unguarded
 from survey.models import Study
 from survey.scratch_database import scratch_database
@@ -27,7 +26,6 @@ WITHOUT_MUSIC = (
     "This archive is from before release 1.2.0 and lacks the study's record of its music, so "
     "there are no objective tables."
 )
-WITHOUT_AUDIO = "The archive holds no audio, so the report has no examples to hear."
 
 
 @contextmanager
@@ -36,6 +34,8 @@ def from_archive(place: Path) -> Iterator[Source]:
     with list_files(place) as listing, scratch_database():
         try:
             source = _source(_own_files(listing, place), place)
+        except InputError:
+            raise
         except (ValueError, LookupError, TypeError, csv.Error, IntegrityError) as error:
             cause = f"{type(error).__name__}: {error}".splitlines()[0]
             raise InputError(f"{place}: this archive is damaged ({cause}).") from error
@@ -66,8 +66,6 @@ def _source(files: Listing, place: Path) -> Source:
         items = _items(file(MUSIC)) if has_music else _old_items(file("stimuli.csv"))
         copies = store_music(study, items)
     clips = {stored: files[name] for stored, name in copies.items() if name in files}
-    if not any(name.startswith("audio/") for name in files) or not has_music:
-        note(WITHOUT_AUDIO)
     table: Any = {"notes": [WITHOUT_MUSIC]}
     if has_music:
         table = None if study.protocol.stimuli else json.loads(file(CORPUS_TABLE).read_bytes())
@@ -78,7 +76,8 @@ def _source(files: Listing, place: Path) -> Source:
     rows = _rows(file(name))
     answers = table_of(next(rows, []), rows)
     judgements = parse_judgements(answers, f"{place}: {name}", study.protocol, pool.songs)
-    counts = manifest.get("participants") or {"started": len([*_rows(file("participants.csv"))]) - 1}
+    counts = manifest.get("participants")
+    counts = counts or {"started": len([*_rows(file("participants.csv"))]) - 1}
     source = of_one_study(study, pool, judgements, [])
     return replace(source, head_counts=counts, simulated=bool(manifest["simulated"]))
 

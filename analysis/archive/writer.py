@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.utils import timezone
 
-from analysis.about_study import head_counts
+from analysis.about_study import about
 from analysis.archive.music import MUSIC, music_lines
 from analysis.archive.r_script import R_SCRIPT, r_script
 from analysis.archive.telltales import Telltales
@@ -30,6 +30,7 @@ from survey.provenance import shareable
 
 ARCHIVE_FORMAT = 2
 MANIFEST, CORPUS_TABLE = "manifest.json", "corpus_table.json"
+HEAD_COUNTS = ("started", "screened_out", "shortened")
 
 
 def write_archive(
@@ -76,6 +77,7 @@ def write_archive(
 
 def _manifest(study: Study, options: dict[str, bool]) -> str:
     protocol = anonymous_protocol(study.protocol) if options["anonymous"] else study.protocol
+    counted = about(study, options["simulated"])
     manifest = {
         "format": ARCHIVE_FORMAT,
         "exported_at": timezone.now().isoformat(timespec="seconds"),
@@ -83,7 +85,7 @@ def _manifest(study: Study, options: dict[str, bool]) -> str:
         **options,
         "created_at": study.created_at.isoformat(timespec="seconds"),
         "state": study.state,
-        "participants": head_counts(study, options["simulated"]),
+        "participants": {key: count for key, count in counted.items() if key in HEAD_COUNTS},
         "participants_erased": 0 if options["simulated"] else study.erased,
         "withdrawn_melodies": study.withdrawn,
         "settings": without_paths(protocol).model_dump(mode="json"),
@@ -95,5 +97,5 @@ def _manifest(study: Study, options: dict[str, bool]) -> str:
 def _corpus_table(study: Study) -> str:
     """It covers the corpus's whole test split, whose music is not ours to pass on."""
     pool = pool_of(study).without(study.withdrawn)
-    table = corpus_table(pool, heard_in(pool), study.withdrawn)
+    table = corpus_table(pool, heard_in(pool), study.withdrawn, study.protocol.names)
     return json.dumps(as_json(table), indent=2, ensure_ascii=False)

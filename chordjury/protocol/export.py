@@ -1,6 +1,8 @@
 """Writing both papers, for the command and for the admin's download."""
 
 import shutil
+import tomllib
+from copy import copy
 from itertools import count
 from pathlib import Path
 
@@ -9,14 +11,19 @@ from chordjury.protocol.preregistration import preregistration, too_late
 from harmonizers.errors import InputError
 from harmonizers.io.home import atomic_write
 from harmonizers.io.progress import note
+from survey.export.anonymous import anonymous_protocol, what_was_kept
 from survey.models import Job, Study
 
 PARTICIPANT, PREREGISTRATION = "participant.html", "preregistration.md"
 
 
-def export_protocol(study: Study, folder: Path) -> list[Path]:
+def export_protocol(study: Study, folder: Path, anonymous: bool = False) -> list[Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the papers.")
+    if anonymous:
+        note(what_was_kept(study.protocol, tomllib.loads(study.study_file)))
+        study = copy(study)
+        study.protocol_json = anonymous_protocol(study.protocol).model_dump_json()
     papers = {PARTICIPANT: participant_paper(study), PREREGISTRATION: preregistration(study)}
     written = []
     for name, text in papers.items():

@@ -27,6 +27,7 @@ from survey.assignment.pool import pool_of
 from survey.assignment.store_trials import design_of
 from survey.criteria import Criterion
 from survey.models import Cohort, Study, Trial
+from survey.provenance import shareable
 from survey.same_at_each_level import same_at_each_level
 from survey.steps import GRACE_AFTER_CLOSING
 from survey.studyfile.schema import Protocol
@@ -50,7 +51,7 @@ def preregistration(study: Study) -> str:
         "Data so far": _data_so_far(study),
         "Hypotheses": _hypotheses(tests),
         "Design": _design(study, tests),
-        "Materials": [_paragraph(material(study.provenance, pool, protocol.seed))],
+        "Materials": [_paragraph(material(shareable(study.provenance), pool, protocol.seed))],
         "Sample size": _sample_size(tests, design),
         "Stopping rule": _stopping_rule(tests),
         "Exclusions": [*_exclusions(tests), *_withdrawn_melodies(study)],

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connections, models
-from django.db.backends.sqlite3.base import DatabaseWrapper
+from django.db import models
 from django.utils import timezone
 
 from harmonizers.errors import InputError
@@ -19,6 +17,7 @@ from survey.models import (
     Study,
     Tally,
 )
+from survey.scratch_database import scratch_database
 
 # With all that belongs to them. A newcomer's visit reads none of these.
 NOT_COPIED = (Participant, Tally, SavedPilot, Job, HistoryEntry, Colleague, StoredVersion)
@@ -34,21 +33,12 @@ def scratch_copy(study: Study) -> Iterator[Study]:
     rows = _rows(Study, "pk", study.pk)
     if not Study.objects.filter(pk=study.pk, created_at=study.created_at).exists():
         raise InputError(f"'{study}' was built anew or deleted just now. Try again.")
-    settings = {DEFAULT_DB_ALIAS: {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
-    scratch = DatabaseWrapper(connections.configure_settings(settings)[DEFAULT_DB_ALIAS])
-    live, connections[DEFAULT_DB_ALIAS] = connections[DEFAULT_DB_ALIAS], scratch
-    try:
-        with scratch.schema_editor() as editor:
-            for model in apps.get_models():
-                editor.create_model(model)
+    with scratch_database():
         for model, instances in rows.items():
             model._base_manager.bulk_create(instances)
         # A process caches a study's pool by this time, and the copy must not share that cache.
-        Study.objects.update(created_at=timezone.now())
+        Study.objects.update(created_at=timezone.now(), protocol_json=study.protocol_json)
         yield Study.objects.get()
-    finally:
-        connections[DEFAULT_DB_ALIAS] = live
-        scratch.connection.close()  # Django never closes a database in memory
 
 
 def _rows(model: type[models.Model], way_to_study: str, study_id: int) -> Rows:

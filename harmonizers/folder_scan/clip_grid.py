@@ -37,6 +37,7 @@ class Expected(NamedTuple):
     systems: Collection[str] = ()
     factors: Sequence[str] = ()
     reads_samples: bool = True  # release 1.1.0 did not read a table's column `sample`
+    hides_folders: bool = False  # in the names of a table's files, if those will be published
 
 
 class Candidate(NamedTuple):

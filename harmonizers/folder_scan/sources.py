@@ -46,12 +46,13 @@ def scan_files(
     systems: Collection[str] = (),
     factors: Sequence[str] = (),
     reads_samples: bool = True,
+    hides_folders: bool = False,
 ) -> Iterator[ClipGrid]:
     """`stimuli` is relative to `folder`. The grid's paths hold only within the block.
 
     If `folder` is a zip, `stimuli` can name nothing outside it. See `Expected` for the rest.
     """
-    expected = Expected(systems, factors, reads_samples)
+    expected = Expected(systems, factors, reads_samples, hides_folders)
     steps = stimuli.replace("\\", "/").split("/")
     fixed = next((at for at, step in enumerate(steps) if re.search(r"\{.*\}|\*", step)), None)
     if not folder.is_dir():

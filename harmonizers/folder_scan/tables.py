@@ -20,6 +20,7 @@ from harmonizers.folder_scan.clip_grid import (
 )
 from harmonizers.folder_scan.listing import MOST_FILES, Source, normalized_path
 from harmonizers.folder_scan.spellings import one_spelling
+from harmonizers.io.private_paths import without_outer_folders
 from harmonizers.io.spreadsheets import Row, plain_name, read_table
 from harmonizers.io.text import name_key
 
@@ -36,8 +37,10 @@ def grid_of_table(
     """`locate` finds a file that the table names. `name` is the table's, if not its path's."""
     name = name or path.name
     rows, others = _rows(path, expected.factors)
+    paths = (normalized_path(row.cells.get(x, "")) for row in rows for x in ("file", "image"))
+    shown = without_outer_folders(paths) if expected.hides_folders else {}
     # Rows of one clip sound together, so here another format does not make a second copy.
-    written = [_candidate(row.cells, locate, expected) for row in rows]
+    written = [_candidate(row.cells, locate, expected, shown) for row in rows]
     candidates, notes = one_spelling(written, expected.systems, by_format=False)
     faults: list[Fault] = []
     absent: dict[ClipKey, Fault] = {}
@@ -57,7 +60,7 @@ def grid_of_table(
             faults.append((where, fault))
         for column in filter(row.get, ("file", "image")):
             if not (place := locate(file := normalized_path(row[column]))):
-                absent[cell, variant] = where, f"there is no file '{file}'"
+                absent[cell, variant] = where, f"there is no file '{shown.get(file, file)}'"
             source = Source(file, place or Path())
             if column == "image" and images.setdefault((cell, variant), source).name != file:
                 faults.append((where, "another row gives its melody and system another image"))
@@ -89,14 +92,17 @@ def _rows(path: Path, factors: Sequence[str]) -> tuple[list[Row], list[str]]:
 
 
 def _candidate(
-    row: dict[str, str], locate: Callable[[str], Path | None], expected: Expected
+    row: dict[str, str],
+    locate: Callable[[str], Path | None],
+    expected: Expected,
+    shown: dict[str, str],
 ) -> Candidate:
     file = normalized_path(row["file"])
     cells = [row[plain_name(factor)] for factor in expected.factors]
     cells.append(row.get(SAMPLE, "") if expected.reads_samples else "")
     *levels, sample = ("" if cell.casefold() in NO_VALUE else cell for cell in cells)
     variant = Variant(tuple(levels), sample)
-    source = Source(file, locate(file) or Path())
+    source = Source(shown.get(file, file), locate(file) or Path())
     return Candidate(Cell(row["melody"], row["system"]), source, file, variant)
 
 

@@ -185,7 +185,7 @@ def _csv_lines(text: str, separator: str, path: Path) -> NumberedCells:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         for number, cells in enumerate(reader, start=1):
-            yield number, [_unguarded(_trimmed(cell)) for cell in cells]
+            yield number, [unguarded(_trimmed(cell)) for cell in cells]
     except csv.Error as error:
         raise InputError(
             f"{path}, line {reader.line_num}: not readable as CSV ({error}). "
@@ -199,7 +199,7 @@ def _trimmed(cell: str) -> str:
     return cell.strip()
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and GUARDED_FORMULA.match(cell) else cell
 
 

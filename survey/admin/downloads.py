@@ -19,7 +19,7 @@ from harmonizers.errors import InputError
 from survey.admin.link import back_to_study
 from survey.admin.permissions import record
 from survey.export.file_formats import FORMATS, STREAMED
-from survey.export.tables import TABLES, can_identify, file_name, table_named
+from survey.export.tables import TABLES, archive_name, can_identify, file_name, table_named
 from survey.jobs.kinds import DOWNLOAD
 from survey.jobs.queue import enqueue
 from survey.models import Study
@@ -40,6 +40,8 @@ class DownloadForm(forms.Form):
     file = forms.ChoiceField(choices=[(name, name) for name in FILES])
     simulated = forms.BooleanField(required=False)
     identifying = forms.BooleanField(required=False)
+    anonymous = forms.BooleanField(required=False)
+    no_audio = forms.BooleanField(required=False)
 
 
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -50,8 +52,12 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     simulated = form.cleaned_data["simulated"]
     identifying = form.cleaned_data["identifying"] and can_identify(name, study)
     saved_as = file_name(study, name, suffix, simulated, identifying)
+    wanted = {"file": f"{name}.{suffix}", "simulated": simulated, "identifying": identifying}
+    if name == "archive":
+        anonymous, no_audio = form.cleaned_data["anonymous"], form.cleaned_data["no_audio"]
+        wanted |= {"anonymous": anonymous, "no_audio": no_audio}
+        saved_as = archive_name(study, simulated, identifying, anonymous, not no_audio)
     if suffix not in STREAMED:
-        wanted = form.cleaned_data | {"identifying": identifying}
         return redirect(enqueue(DOWNLOAD, saved_as, request.user, study, draft=None, **wanted))
     with ExitStack() as on_failure:
         # It deletes itself once the response closes it, on Windows too.

@@ -32,7 +32,7 @@ DELETE = JobKind(
     queue=BUILDS,  # behind any build, which may reuse a clip that only this study has
     is_irreversible=True,
 )
-DOWNLOAD = JobKind("download", "survey.export.export_job:export", EXPORT, reads_answers=True)
+DOWNLOAD = JobKind("download", "analysis.export_job:export", EXPORT, reads_answers=True)
 RESULTS = JobKind(
     "results", "analysis.analysis_jobs:current_results", VIEW, "analysis:found", reads_answers=True
 )

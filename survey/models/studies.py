@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from harmonizers.errors import InputError, suggestion
+from harmonizers.io.private_paths import without_outer_folders
 from harmonizers.music import leadsheet
 from harmonizers.music.triads import BY_NAME, NO_CHORD
 from harmonizers.traits import RECORDING, Traits
@@ -102,6 +103,11 @@ class Study(Revised):
         stimuli = own.values_list("audio", "image")
         rounds = self.headphone_rounds.values_list("audio", flat=True)
         return {self.volume_audio, *rounds, *chain.from_iterable(stimuli)} - {""}
+
+    def shareable_file_names(self) -> dict[str, str]:
+        """For each of the researcher's files. A table of stimuli may give their whole paths."""
+        files = Stimulus.objects.filter(melody__study=self).values_list("files", flat=True)
+        return without_outer_folders(chain.from_iterable(files))
 
     def factor_levels(self) -> dict[str, list[str]]:
         """Each factor's levels, in alphabetical order."""

@@ -1,6 +1,6 @@
 """The pictures that `show_score` shows: a clip's supplied image, or else its engraved notes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -25,8 +25,10 @@ def make_pictures(pictures: Iterable[Picture]) -> None:
     in_processes(partial(write_picture, folder=folder), missing, "Engraving scores")
 
 
-def score_of(stimulus: Stimulus, most_bars: int | None = None) -> bytes:
+def score_of(
+    stimulus: Stimulus, most_bars: int | None = None, read: Callable[[str], bytes] = clips.read
+) -> bytes:
     """As a PNG file: its stored image, or else its notes engraved."""
     if stimulus.image:
-        return clips.read(stimulus.image)
+        return read(stimulus.image)
     return engraved(version_of(stimulus), most_bars)

@@ -5,8 +5,8 @@ from zipfile import ZipFile
 import pytest
 
 import chordjury
+from analysis.archive.writer import write_archive
 from analysis.report.text.methods import methods
-from survey.export.archive import write_archive
 from survey.withdrawn_melodies import put_back, withdraw
 from tests.analysis.commands import results_of
 from tests.studies import make_study, simulate

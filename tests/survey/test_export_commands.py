@@ -72,9 +72,9 @@ def test_the_archive_holds_all_that_a_reader_needs(tmp_path):
     study = make_study(seed=7, systems=["human", "../my model"], attention_check=True, trials=1)
     take_part(study)
     files = archive_of(tmp_path)
-    assert files["study.toml"].decode() == study.study_file
+    assert 'stimuli = "clips.csv"' in files["study.toml"].decode()
     manifest = json.loads(files["manifest.json"])
-    assert (manifest["format"], manifest["settings"]["seed"]) == (1, 7)
+    assert (manifest["format"], manifest["settings"]["seed"]) == (2, 7)
     stimuli = records(files["stimuli.csv"])
     assert {row["midi"] for row in stimuli} == {name for name in files if name.endswith(".mid")}
     assert len(stimuli) == 8 * 3
@@ -108,7 +108,7 @@ def test_the_codebooks_command_repeats_the_analysis_of_a_short_study(tmp_path, m
     study.protocol_json = study.protocol.model_copy(update={"min_seconds": 30}).model_dump_json()
     study.save()
     files = archive_of(tmp_path, "--simulated")
-    (tmp_path / "judgements.csv").write_bytes(files["judgements.csv"])
+    ZipFile(tmp_path / "a.zip").extractall(tmp_path)
     monkeypatch.chdir(tmp_path)
     [options] = re.findall(r"run_study_analysis (.*)", files["codebook.md"].decode())
     repeated, own = results_of(*shlex.split(options)), results_of("pilot", "--simulated")

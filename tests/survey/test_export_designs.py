@@ -10,8 +10,8 @@ from django.core.management import call_command
 from django.utils import timezone
 from openpyxl import load_workbook
 
+from analysis.archive.writer import write_archive
 from harmonizers.errors import InputError
-from survey.export.archive import write_archive
 from survey.export.comments import comments_by_system
 from survey.export.pilot_tables import pilot_can_identify, pilot_table, save_tables
 from survey.export.stimulus_table import stimulus_table

@@ -11,6 +11,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from analysis import study_music
+from analysis.archive.writer import write_archive
 from analysis.objective.written.of_files import evaluate_files
 from analysis.objective.written.of_study import evaluate_study
 from analysis.study_pool import pool_of
@@ -20,7 +21,6 @@ from harmonizers.errors import InputError
 from harmonizers.folder_scan.sources import scan_files
 from harmonizers.systems import train_models
 from survey.assignment import enrolment
-from survey.export.archive import write_archive
 from survey.models import Stimulus
 from survey.stimuli import create as building
 from survey.stimuli.check import check_study

@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from django.http import QueryDict
 from django.utils.http import urlencode
 
-from survey.export.archive import write_archive
+from analysis.archive.writer import write_archive
 from survey.export.judgement_table import judgement_table
 from survey.export.participant_table import participant_table
 from survey.export.response_table import response_table

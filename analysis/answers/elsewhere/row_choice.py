@@ -11,6 +11,7 @@ from analysis.answers.elsewhere.table import Table
 from analysis.answers.elsewhere.worded_ratings import looks_rated
 from analysis.answers.table_options import Condition
 from harmonizers.errors import counted, shell_word, some, suggestion
+from harmonizers.io.private_paths import last_name
 
 PRACTICE = re.compile(r"(practi[cs]e|training|warm_?up|attention|catch)(_?\w{0,8})|checks?|trap")
 
@@ -34,7 +35,8 @@ def keep_wanted(table: Table, conditions: Sequence[Condition]) -> None:
             raise table.no_answers(message, f"that {option} leaves out")
         for each in alike:
             if not (found == _comparable(each.value)).any():
-                table.say(f"--where {as_word(each)}: no row of {table.name} has that value.")
+                file = last_name(table.name)
+                table.say(f"--where {as_word(each)}: no row of {file} has that value.")
         table.drop(~fits, f"that {option} leaves out")
 
 

@@ -49,6 +49,6 @@ class Command(ChordjuryCommand):
         if options["out"]:
             from analysis.report.evaluation_files import write_evaluation
 
-            title = Path(source.partition("{")[0]).resolve().name
+            title = "Objective metrics"  # the folder's name may be the user's own
             page = write_evaluation(*found[:3], title, options["out"])
             note(f"Wrote {page}")

@@ -41,6 +41,12 @@ class Command(ChordjuryCommand):
             metavar="FILE",
             help="Read the answers from CSV, xlsx or JSON files, or a folder.",
         )
+        add(
+            "--archive",
+            type=Path,
+            metavar="PATH",
+            help="Repeat the report of an archive, given as its zip or its unpacked folder.",
+        )
         add("--simulated", action="store_true", help="Use the simulated participants.")
         add(
             "--out",

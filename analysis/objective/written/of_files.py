@@ -56,7 +56,8 @@ def evaluate_files(
     `factors` are columns of a table. A pattern's own placeholders need not be named.
     """
     known = [name for name in (human, melody) if name]
-    with scan_files(source, Path(), known, factors_of(source, factors)) as grid:
+    factors = factors_of(source, factors)
+    with scan_files(source, Path(), known, factors, hides_folders=True) as grid:
         if len(grid.systems) > MOST_SYSTEMS:
             raise InputError(
                 f"{source}: {len(grid.systems):,} systems are over the limit of {MOST_SYSTEMS}. "
