@@ -9,6 +9,7 @@ from analysis.answers.design_columns import FACTOR, ITEM, SAMPLE
 from analysis.result_types import AboutStudy, Joined, Results, StudySettings
 from analysis.study_pool import StudyPool
 from survey.models import Cohort, Participants, Study
+from survey.provenance import shareable
 from survey.stimuli.fairness import giveaways
 
 
@@ -29,7 +30,7 @@ def about(study: Study, simulated: bool, answered: int = 0) -> AboutStudy:
         "melodies": len(songs),
         "songs": len(set(songs.values())),
         "protocol": settings_of(study),
-        "provenance": study.provenance,
+        "provenance": shareable(study.provenance),
     }
     if are_ours and study.protocol.screening_questions:
         found["screened_out"] = everyone.exclude(screened_out_at=None).count()
@@ -60,7 +61,7 @@ def about_the_whole(joined: Joined, pool: StudyPool) -> AboutStudy:
         "melodies": len(pool.songs),
         "songs": len(set(pool.songs.values())),
         "protocol": cast(StudySettings, settings),
-        "provenance": pool.provenance,
+        "provenance": shareable(pool.provenance),
     }
     if screened := [each["screened_out"] for each in studies if "screened_out" in each]:
         found["screened_out"] = sum(screened)

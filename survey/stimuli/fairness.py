@@ -58,7 +58,8 @@ def giveaways(
         if clip.system in protocol.systems or clip.system in protocol.reference_systems:
             clips[clip.melody.name][clip.system] = clip
     found = [warning for clue in CLUES for warning in _odd_at_any_level(clue, clips, protocol)]
-    identical = [*_identical(clips, protocol), *_identical_variants(clips, protocol)]
+    variants = _identical_variants(clips, protocol, study.shareable_file_names())
+    identical = [*_identical(clips, protocol), *variants]
     found += [*_lacking(clips, protocol), *identical, *_seen(study, protocol, without)]
     return [*found, *_few_songs(study)]
 
@@ -204,13 +205,16 @@ def _identical(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
             yield StudyWarning(kind="identical", systems=[a, b], melodies=melodies, message=message)
 
 
-def _identical_variants(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
+def _identical_variants(
+    clips: Clips, protocol: Protocol, file_names: Mapping[str, str]
+) -> Iterator[StudyWarning]:
     """Two files of one system and melody that hold the same music."""
     for system in protocol.systems:
         files = defaultdict(set)
         for own in (versions[system] for versions in clips.values() if system in versions):
             content = own.traits.get("content", own.audio)
-            files[own.melody.melody_name, content].add(" + ".join(own.files))
+            named = " + ".join(file_names[name] for name in own.files)
+            files[own.melody.melody_name, content].add(named)
         if twins := {melody: names for (melody, _), names in files.items() if len(names) > 1}:
             message = (
                 f"'{protocol.name_of(system)}' has the same music for different levels or samples "
