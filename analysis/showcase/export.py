@@ -1,0 +1,142 @@
+"""Writing the page of examples, with the warnings that its researcher needs before publishing."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from django.template.defaultfilters import filesizeformat
+from django.template.loader import render_to_string
+from django.utils.html import escape
+
+from analysis.report import STAMP
+from analysis.report.page import write_file
+from analysis.report.text.excerpt_methods import excerpt_methods
+from analysis.showcase import site_folder
+from analysis.showcase.choice import choose, clip_key, heard_clips
+from analysis.showcase.credits import credits_of
+from analysis.showcase.grid import Grid, write_grid
+from analysis.showcase.main_result import write_main_result
+from analysis.showcase.options import ShowcaseOptions, unblinding_warning
+from analysis.study_pool import pool_of
+from harmonizers.errors import InputError, counted
+from harmonizers.version import VERSION
+from harmonizers.voicings import paper, voicings
+from survey import clips
+from survey.models import Stimulus, Study
+
+LARGE_BYTES = 100 * 2**20
+# In rem. A narrower column has no room for a player, and a wider one leaves the screen half empty.
+NARROWEST_COLUMN, WIDEST_COLUMN, MARGINS = 10.75, 27, 2
+NARROWEST_TABLE = 44
+
+
+class Showcase(NamedTuple):
+    summary: str
+    warnings: list[str]
+
+
+def export_showcase(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase:
+    site_folder.refuse_to_overwrite(folder)
+    # Made elsewhere first, so that a failure leaves an earlier export whole.
+    with TemporaryDirectory(prefix="showcase-") as scratch:
+        showcase = write_site(study, Path(scratch), options)
+        site_folder.install(Path(scratch), folder)
+    return showcase
+
+
+def write_site(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase:
+    """Into an empty folder."""
+    pool, protocol = pool_of(study), study.protocol
+    played = heard_clips(study)
+    heard = [each for each in pool.stimuli if each.pk in played]
+    choice = choose(study, pool.items, {each.melody_id for each in heard}, options)
+    grid = write_grid(protocol, choice.items, pool.stimuli, set(map(clip_key, heard)), folder)
+    if not (playable := sum(bool(cell.audio) for cell in grid.cells)):
+        raise InputError(clips.describe_loss(study, grid.lost, state="missing or damaged"))
+    result = write_main_result(study, options.simulated, folder)
+    credits = credits_of(study.provenance, options.credit)
+    count = len(grid.columns)
+    context = {
+        "title": options.title or protocol.title,
+        "title_language": "" if options.title else protocol.language,
+        "byline": [] if options.anonymous else _byline(study),
+        "stamp": STAMP if result and options.simulated else "",
+        "was_heard": bool(heard),
+        "how_chosen": choice.sentences,
+        "grid": grid,
+        "table_from": f"{max(count * NARROWEST_COLUMN + MARGINS, NARROWEST_TABLE):g}",
+        "widest": f"{count * WIDEST_COLUMN:g}",
+        "result": result,
+        "is_provisional": study.state != Study.State.CLOSED and not options.simulated,
+        "about": list(_about_the_clips(study, grid)),
+        "credits": [each.sentence for each in credits if each.sentence],
+        "version": VERSION,
+    }
+    page = render_to_string("analysis/showcase/index.html", context)
+    write_file(folder / site_folder.PAGE, page)
+
+    size = sum(each.stat().st_size for each in folder.rglob("*") if each.is_file())
+    warnings = [unblinding_warning(study), *_warnings(study, grid, size)]
+    warnings += [each.warning for each in credits]
+    if options.anonymous and (named := [x for x in _identifying(study) if escape(x) in page]):
+        warnings.append(f"The page still says '{named[0]}', in its title, a name or its credit.")
+    melodies = counted(len({row.melody for row in grid.rows}), "melody", "melodies")
+    summary = f"{counted(playable, 'clip')} of {melodies}, {filesizeformat(size)} in all."
+    if not result:
+        summary += " The page has no result, since there are no answers to analyse."
+    return Showcase(summary.replace("\xa0", " "), list(filter(None, warnings)))
+
+
+def _identifying(study: Study) -> list[str]:
+    ethics = study.protocol.ethics
+    details = [ethics.researcher, ethics.institution, ethics.approval, study.protocol.contact]
+    return list(filter(None, details))
+
+
+def _byline(study: Study) -> list[str]:
+    ethics, contact = study.protocol.ethics, study.protocol.contact
+    lines = [
+        ", ".join(filter(None, [ethics.researcher, ethics.institution])),
+        ethics.approval and f"Ethics approval: {ethics.approval}",
+        contact and f"Contact: {contact}",
+    ]
+    return list(filter(None, lines))
+
+
+def _about_the_clips(study: Study, grid: Grid) -> Iterator[str]:
+    protocol = study.protocol
+    if any(cell.stimulus.has_notes for cell in grid.cells):
+        voicing = paper.VOICING if protocol.plays_triads else voicings()[protocol.voicing]
+        yield f"Notes were played {voicing.method}."
+    yield from excerpt_methods(study.provenance)
+    if any(column.is_reference for column in grid.columns):
+        yield "A reference was played beside the other clips, and was not judged."
+    if any(cell.is_recognised for cell in grid.cells):
+        yield (
+            "Recognised chords were not written in their file. A program named them from its "
+            "notes, so some may be wrong."
+        )
+    if protocol.corpus and not protocol.stimuli:
+        yield "Where the corpus had notes and no chord symbols, a program recognised the chords."
+    if engraved := sum(cell.is_engraved_here for cell in grid.cells):
+        if protocol.show_score:
+            yield f"The study's own picture is lost for {counted(engraved, 'score')}, engraved anew."
+        else:
+            yield "Listeners saw no scores. These were engraved from the notes that were played."
+
+
+def _warnings(study: Study, grid: Grid, size: int) -> Iterator[str]:
+    running = Study.objects.filter(state__in=[*Study.ADMITTING, Study.State.PAUSED])
+    others = Stimulus.objects.filter(melody__study__in=running.exclude(pk=study.pk))
+    judged = {x.stimulus.audio for x in grid.cells if x.stimulus.system in study.protocol.systems}
+    # It is not named, since a colleague may have no role in it.
+    if not judged.isdisjoint(others.values_list("audio", flat=True)):
+        yield (
+            "Another study that is still running plays some of these clips. The page would tell "
+            "its listeners which system made them."
+        )
+    if grid.lost:
+        yield f"The page lacks files. {clips.describe_loss(study, grid.lost, state='lost')}"
+    if size > LARGE_BYTES:
+        yield "The site is large. If a journal or a host limits its size, show fewer melodies."
