@@ -35,27 +35,27 @@ class RunOptions:
     """The options of `run_study_analysis`."""
 
     slug: Sequence[str] | str | None
-    responses: Sequence[Path] | Path | None
-    archive: Path | None
-    simulated: bool
-    out: Path | None
-    margin: float | None
-    rating_margin: float | None
-    column: Sequence[tuple[str, str]]
-    winner: Sequence[str]
-    scale: Sequence[tuple[str, range]]
-    stack: str
-    clips: str
-    where: Sequence[Condition]
-    words: Sequence[tuple[str, str]]
-    human: str | None
-    name: Sequence[tuple[str, str]]
-    min_seconds: float | None
-    split: Sequence[str]
-    without_melody: Sequence[str] | str
-    only: Sequence[Condition]
-    mixed_model: bool
-    no_report: bool
+    responses: Sequence[Path] | Path | None = None
+    archive: Path | None = None
+    simulated: bool = False
+    out: Path | None = None
+    margin: float | None = None
+    rating_margin: float | None = None
+    column: Sequence[tuple[str, str]] = ()
+    winner: Sequence[str] = ()
+    scale: Sequence[tuple[str, range]] = ()
+    stack: str = ""
+    clips: str = ""
+    where: Sequence[Condition] = ()
+    words: Sequence[tuple[str, str]] = ()
+    human: str | None = None
+    name: Sequence[tuple[str, str]] = ()
+    min_seconds: float | None = None
+    split: Sequence[str] = ()
+    without_melody: Sequence[str] | str = ()
+    only: Sequence[Condition] = ()
+    mixed_model: bool = False
+    no_report: bool = False
 
     @property
     def slugs(self) -> list[str]:

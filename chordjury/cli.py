@@ -31,6 +31,7 @@ READS_STUDIES = {
     "export_responses",
     "export_archive",
     "export_protocol",
+    "export_showcase",
     "check_study",
     "run_study_analysis",
 }

@@ -82,7 +82,9 @@ def _figure(results: Results, folder: Path) -> ResultFigure | None:
     if primary := primary_families(results):
         name, key = CHARTS[primary[0].measure.kind]
         panels = cast(dict[str, dict[str, object]], results)[key]
-        results = cast(Results, {**results, key: {x.criterion: panels[x.criterion] for x in primary}})
+        results = cast(
+            Results, {**results, key: {x.criterion: panels[x.criterion] for x in primary}}
+        )
     else:  # one system
         name, _ = CHARTS["label" if results["labels"] else "rating"]
     with canvas.styled():

@@ -22,7 +22,9 @@ OUR_NAMES = re.compile(rf"(({'|'.join(SUBFOLDERS)})/)?[a-z0-9_-]+\.[a-z0-9]+")
 def refuse_to_overwrite(folder: Path, names: Iterable[str] = (PAGE,)) -> None:
     for each in (folder, *(folder / name for name in SUBFOLDERS)):
         if each.exists() and not each.is_dir():
-            raise InputError(f"{each} is a file, where the page needs a folder. Name another --out.")
+            raise InputError(
+                f"{each} is a file, where the page needs a folder. Name another --out."
+            )
     ours = _exported_to(folder)
     for name in names:
         if (folder / name).exists() and name not in ours:

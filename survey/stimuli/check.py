@@ -38,11 +38,11 @@ def discard_damaged(study: Study) -> list[str]:
 def _damaged(study: Study, missing: Collection[str]) -> list[str]:
     seconds = dict(Stimulus.objects.filter(melody__study=study).values_list("audio", "seconds"))
     names = sorted(study.audio_names().difference(missing))
-    whole = in_threads(partial(_is_whole, seconds=seconds), names, "Checking clips")
-    return [name for name, is_whole in zip(names, whole, strict=True) if not is_whole]
+    whole = in_threads(partial(is_whole, seconds=seconds), names, "Checking clips")
+    return [name for name, is_sound in zip(names, whole, strict=True) if not is_sound]
 
 
-def _is_whole(name: str, seconds: dict[str, float]) -> bool:
+def is_whole(name: str, seconds: dict[str, float]) -> bool:
     content = io.BytesIO(clips.read(name))
     try:
         if name.endswith(".png"):

@@ -17,6 +17,16 @@ def caveats(results: Results) -> Iterator[str]:
         yield _why_nobody(results["participants"])
         return
     yield from _about_the_table(results)
+    yield from caveats_on_the_result(results)
+    if untested := sum(test["p"] is None for test in results["t_tests"]):
+        yield (
+            f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
+            "fewer than two participants or the same difference from all."
+        )
+
+
+def caveats_on_the_result(results: Results) -> Iterator[str]:
+    """Those that a reader needs even without the report's tables."""
     yield from _about_the_clusters(results)
     yield from _about_indirect_pairs(results)
     yield from _about_the_factors(results)
@@ -28,11 +38,6 @@ def caveats(results: Results) -> Iterator[str]:
             labels_by_remark.setdefault(remark, []).append(label)
     for remark, labels in labels_by_remark.items():
         yield f"{heading(join_words(labels))} {remark}"
-    if untested := sum(test["p"] is None for test in results["t_tests"]):
-        yield (
-            f"No t-test is possible for {counted(untested, 'comparison')} of ratings, with "
-            "fewer than two participants or the same difference from all."
-        )
 
 
 def _why_nobody(flow: Flow) -> str:
