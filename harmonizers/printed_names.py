@@ -59,6 +59,8 @@ def checked_names(names: Mapping[str, object], systems: Iterable[str]) -> dict[s
 def _tidy(key: str, name: object) -> str:
     if not isinstance(name, str):
         raise ValueError(f"the name of {key!r} must be text in quotes.")
+    if name == key:
+        return name
     name = " ".join(name.split())
     if all(category(letter) == "Cf" or letter == " " for letter in name):  # Cf is invisible
         raise ValueError(f"the name of {key!r} is blank. Leave it out to print the key.")

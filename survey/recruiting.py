@@ -6,8 +6,9 @@ from harmonizers.errors import InputError
 from harmonizers.io.progress import note
 from survey.models import Cohort, Study
 
-# These steer recruitment. They change nothing that a participant hears, is asked or agrees to.
+# These change nothing that a participant hears, is asked or agrees to.
 ADJUSTABLE = (
+    "names",
     "contact",
     "max_participants",
     "completion_url",

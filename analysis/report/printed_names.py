@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from analysis.objective.written.records import Evaluation
-from analysis.result_types import Claim, Results
+from analysis.result_types import Claim, Results, StudySettings
 from harmonizers.printed_names import Names
 
 # A path's steps are `*` for every entry, `@` for a dict that goes by system, or fields. A path
@@ -26,7 +26,7 @@ IN_COMPARISONS = (
     "label_accuracy/*/right/@",
 )
 # A study's provenance keeps the keys, by which the methods know our own models.
-IN_A_STUDY = ("protocol/systems,references,against", "protocol/shares/@")
+IN_SETTINGS = ("systems,references,against", "shares/@")
 IN_AN_EVALUATION = (
     "human",
     "systems,intervals,sources/@",
@@ -60,7 +60,11 @@ IN_RESULTS = (
         for part in ("", "subsets/*/", "factors/*/levels/*/", "by_study/studies/*/")
         for path in IN_COMPARISONS
     ),
-    *(part + path for part in ("study/", "joined/studies/*/") for path in IN_A_STUDY),
+    *(
+        part + path
+        for part in ("study/protocol/", "joined/studies/*/protocol/")
+        for path in IN_SETTINGS
+    ),
     *(f"objective_as_written/{path}" for path in IN_AN_EVALUATION),
 )
 # The subjects of these claims are sides, metrics, groups or levels.
@@ -88,6 +92,11 @@ def evaluation_as_printed(evaluation: Evaluation) -> Evaluation:
     printed: Evaluation = _at_paths(evaluation, IN_AN_EVALUATION, names)
     printed["warnings"] = [*evaluation["warnings"], *note_on_keys(names)]
     del printed["names"]
+    return printed
+
+
+def settings_as_printed(settings: StudySettings, names: Names) -> StudySettings:
+    printed: StudySettings = _at_paths(settings, IN_SETTINGS, names)
     return printed
 
 

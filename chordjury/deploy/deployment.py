@@ -10,6 +10,7 @@ from chordjury.deploy.channel import Channel
 from chordjury.deploy.parcels import Parcel
 from chordjury.deploy.release import this_release
 from chordjury.deploy.ssh import Ssh
+from chordjury.deploy.study_rows import summary_of
 from chordjury.site_check import Check, check_site
 from harmonizers.errors import InputError, counted
 from harmonizers.io.progress import note
@@ -84,6 +85,7 @@ def _changes_to_studies(facts: plan.Facts, to_send: list[Parcel]) -> list[str]:
         lines = [
             plan.change_to_study(facts, each.study.slug, each.digest, _lacking_bytes(each, facts))
         ]
+        lines += plan.change_to_names(facts, each.study.slug, summary_of(each.rows))
         if each.corpus:
             size = sum(each.corpus.values()) / 1e6
             corpus = parcels.corpus_of(each.study)

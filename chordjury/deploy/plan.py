@@ -9,15 +9,21 @@ OUTCOMES = {
     "new": "was sent",
     "replaced": "was replaced",
     "same": "was there already",
+    "renamed": "has your printed names now, and is otherwise as it was",
     "kept": "was NOT replaced, since it has answers. Give a new design a new slug, and change its "
     "contact or its limits in the server's admin",
 }
 
 
-class StudyOnServer(TypedDict):
+class StudySummary(TypedDict):
+    digest: str  # of the design, without its printed names
+    music: str  # a digest of its melodies and clips
+    names: dict[str, str]
+
+
+class StudyOnServer(StudySummary):
     state: str
     path: str
-    digest: str
     real: int
     pilot: int
 
@@ -76,6 +82,23 @@ def changes_to_server(facts: Facts, release: str, domain: str) -> list[str]:
             "working, also for listeners who are under way or want to withdraw."
         )
     return changes or [f"Keep chordjury {release}, which is this computer's."]
+
+
+def takes_names(there: StudySummary, sent: StudySummary) -> bool:
+    """For a study that stays. A copy without names does not undo those from the server's admin."""
+    return there.get("music") == sent["music"] and sent["names"] not in ({}, there["names"])
+
+
+def change_to_names(facts: Facts, slug: str, sent: StudySummary) -> list[str]:
+    there = (facts["studies"] or {}).get(slug)
+    if not there or not (there["real"] or there["digest"] == sent["digest"]):
+        return []
+    if takes_names(there, sent):
+        names = ", ".join(f"{key} = {name}" for key, name in sent["names"].items())
+        return [f"Only its printed names change, to yours: {names}."]
+    if there.get("names", {}) != sent["names"]:
+        return ["It keeps its printed names. To change them, use the server's admin."]
+    return []
 
 
 def change_to_study(facts: Facts, slug: str, digest: str, lacking_bytes: int) -> str:

@@ -12,8 +12,8 @@ from django.utils.http import urlsafe_base64_encode
 
 from chordjury.deploy.channel import Channel, DisconnectedError, ServerChannel
 from chordjury.deploy.parcels import corpus_of, digests
-from chordjury.deploy.plan import StudyOnServer
-from chordjury.deploy.study_rows import Row, digest_of, rows_of, store
+from chordjury.deploy.plan import StudyOnServer, takes_names
+from chordjury.deploy.study_rows import Row, digest_of, rows_of, store, summary_of
 from harmonizers.corpus.store import FILE_NAME, corpus_folder
 from harmonizers.errors import InputError, some
 from harmonizers.io.home import home
@@ -22,6 +22,7 @@ from survey import clips
 from survey.changes import locked
 from survey.models import Cohort, Study
 from survey.recruiting import is_frozen
+from survey.renaming import rename, with_names
 
 FIRST_ADMIN = "admin"
 
@@ -47,7 +48,7 @@ def studies() -> dict[str, StudyOnServer]:
         study.slug: {
             "state": study.state,
             "path": study.get_absolute_url(),
-            "digest": digest_of(rows_of(study)),
+            **summary_of(rows_of(study)),
             "real": study.participants.of_this_build(Cohort.REAL).count(),
             "pilot": study.participants.of_this_build(Cohort.PILOT).count(),
         }
@@ -108,13 +109,17 @@ def store_study(rows: list[Row], state: str, who: str) -> str:
     has_pilot = False
     if earlier := Study.objects.filter(slug=rows[0]["fields"]["slug"]).first():
         earlier = locked(earlier)
-        is_same = digest_of(rows_of(earlier)) == digest_of(rows)
+        here, sent = summary_of(rows_of(earlier)), summary_of(rows)
+        is_same = here["digest"] == sent["digest"]
         if is_same or is_frozen(earlier):
             if only_there := sorted(rows[0]["fields"]["withdrawn"].keys() - earlier.withdrawn):
                 note(
                     f"On the server, '{earlier}' still assigns {some(only_there)}. To withdraw a "
                     "melody there too, use the server's admin."
                 )
+            if takes_names(here, sent):
+                rename(earlier, with_names(earlier, sent["names"]), who)
+                return "renamed"
             return "same" if is_same else "kept"
         has_pilot = earlier.participants.of_this_build(Cohort.PILOT).exists()
     if lost := clips.unplayable(store(rows, state, who)):

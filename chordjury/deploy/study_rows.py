@@ -5,6 +5,7 @@ Fields are taken from the models' metadata, so a new one travels without a chang
 
 import hashlib
 import json
+import tomllib
 from collections import defaultdict
 from itertools import groupby
 from typing import Any, TypedDict
@@ -13,9 +14,11 @@ from django.core import serializers
 from django.db import models, transaction
 from django.utils import timezone
 
+from chordjury.deploy.plan import StudySummary
 from survey.changes import change_study
 from survey.models import HeadphoneRound, PoolMelody, Stimulus, StoredVersion, Study
 from survey.rebuild import clear_for_rebuild
+from survey.renaming import without_names
 from survey.withdrawn_melodies import carried_over
 
 # Each with its way to the study, and after all that it refers to.
@@ -54,10 +57,20 @@ def rows_of(study: Study) -> list[Row]:
 
 
 def digest_of(rows: list[Row]) -> str:
-    """Withdrawals travel with a study, but each site makes its own, so they are not compared."""
+    """Withdrawals and printed names travel with a study, but can change without replacing it."""
     fields = {name: value for name, value in rows[0]["fields"].items() if name != "withdrawn"}
-    design = [rows[0] | {"fields": fields}, *rows[1:]]
-    return hashlib.sha256(json.dumps(design, sort_keys=True).encode()).hexdigest()
+    fields["study_file"] = without_names(tomllib.loads(fields["study_file"]))
+    fields["protocol_json"] = without_names(json.loads(fields["protocol_json"]))
+    return _digest([rows[0] | {"fields": fields}, *rows[1:]])
+
+
+def summary_of(rows: list[Row]) -> StudySummary:
+    names = json.loads(rows[0]["fields"]["protocol_json"]).get("names", {})
+    return {"digest": digest_of(rows), "music": _digest(rows[1:]), "names": names}
+
+
+def _digest(rows: object) -> str:
+    return hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()
 
 
 @transaction.atomic

@@ -110,7 +110,8 @@ class PlannedTests:
         """The analysis may infer them from the labels' names."""
         systems = pd.Categorical(self.protocol.systems, categories=self.protocol.systems)
         rows = pd.DataFrame({"system": systems, "criterion": criterion.name, "label": ""})
-        return labels_and_right(rows, self.protocol)[1]
+        right = labels_and_right(rows, self.protocol)[1]
+        return {self.protocol.name_of(key): label for key, label in right.items()}
 
     def _wins(self) -> Iterator[Promise]:
         if not self.with_wins:
@@ -200,7 +201,8 @@ class PlannedTests:
         if self.has_indirect_pairs:
             yield promise(sentences.INDIRECT)
         if planned and self.main and of_the_plan:
-            a, b = sorted((planned.a, planned.b), key=self.protocol.systems.index)
+            pair = sorted((planned.a, planned.b), key=self.protocol.systems.index)
+            a, b = map(self.protocol.name_of, pair)
             how = sentences.correction_of_the_plan(_tests_of_a_pair(self.main, of_the_plan))
             yield promise(sentences.PLANNED, a=a, b=b, how=how)
         if self.has_stopping_test:
@@ -230,7 +232,7 @@ class PlannedTests:
         several = [criteria for criteria in families if len(criteria) > 1]
         yield promise(
             sentences.EQUIVALENCE,
-            human=self.protocol.human,
+            human=self.protocol.name_of(self.protocol.human),
             margins=join_words(x for x, used in zip(margins, families, strict=True) if used),
             covered=sentences.equivalence_covers(
                 bool(several), any(self.main in criteria for criteria in several)

@@ -11,6 +11,7 @@ from analysis.about_study import settings_of, songs_of
 from analysis.answers.cleaning import rankings_to_agree_with
 from analysis.answers.groups import MOST_GROUPS
 from analysis.plan_defaults import USUAL_POWER, USUAL_PREFERENCE, USUAL_SPREAD
+from analysis.report.printed_names import settings_as_printed
 from analysis.report.text import design_methods, sentences
 from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import material
@@ -21,6 +22,7 @@ from analysis.study_plan import as_command, in_words, options_of, plan
 from chordjury.protocol.gaps import GAP, gap
 from chordjury.protocol.planned_tests import PlannedTests
 from harmonizers.errors import InputError, counted
+from harmonizers.printed_names import printed
 from harmonizers.version import VERSION
 from survey.assignment.design import TrialDesign
 from survey.assignment.pool import pool_of
@@ -51,7 +53,9 @@ def preregistration(study: Study) -> str:
         "Data so far": _data_so_far(study),
         "Hypotheses": _hypotheses(tests),
         "Design": _design(study, tests),
-        "Materials": [_paragraph(material(shareable(study.provenance), pool, protocol.seed))],
+        "Materials": [
+            _paragraph(material(shareable(study.provenance), pool, protocol.seed, protocol.names))
+        ],
         "Sample size": _sample_size(tests, design),
         "Stopping rule": _stopping_rule(tests),
         "Exclusions": [*_exclusions(tests), *_withdrawn_melodies(study)],
@@ -76,7 +80,11 @@ def preregistration(study: Study) -> str:
 
 def planned_tests(study: Study) -> PlannedTests:
     same, levels = same_at_each_level(study), study.factor_levels()
-    factors = {name: same[name] for name in levels if 1 < len(levels[name]) <= MOST_GROUPS}
+    factors = {
+        name: printed(same[name], study.protocol.names)
+        for name in levels
+        if 1 < len(levels[name]) <= MOST_GROUPS
+    }
     songs = len(set(songs_of(study).values()))
     return PlannedTests(study.protocol, songs, bool(design_of(study).gaps), factors)
 
@@ -129,8 +137,9 @@ def _data_so_far(study: Study) -> Iterator[Block]:
 def _hypotheses(tests: PlannedTests) -> Iterator[Block]:
     yield Block(gap("the research question"))
     if (planned := tests.protocol.planned_comparison) and tests.main:
+        a, b = printed((planned.a, planned.b), tests.protocol.names)
         yield Block(
-            f"The planned comparison is that of {planned.a} and {planned.b} on "
+            f"The planned comparison is that of {a} and {b} on "
             f"{in_a_sentence(tests.main.label)}. {gap('which you expect to be ahead, and why')}"
         )
     else:
@@ -139,11 +148,13 @@ def _hypotheses(tests: PlannedTests) -> Iterator[Block]:
 
 
 def _design(study: Study, tests: PlannedTests) -> Iterator[Block]:
-    protocol, settings = study.protocol, settings_of(study)
+    protocol, names = study.protocol, study.protocol.names
+    settings = settings_as_printed(settings_of(study), names)
+    # The names may change after this is filed, and the keys cannot.
+    systems = (f"{names[x]} ('{x}' in the data)" if x in names else x for x in protocol.systems)
     yield _paragraph(
         [
-            f"The study has {counted(len(protocol.systems), 'system')}: "
-            f"{join_words(protocol.systems)}.",
+            f"The study has {counted(len(protocol.systems), 'system')}: {join_words(systems)}.",
             *design_methods.procedure(settings),
             f"The task is '{protocol.task}'. Each trial asks:",
         ]
@@ -234,8 +245,9 @@ def _stopping_rule(tests: PlannedTests) -> Iterator[Block]:
     hours = GRACE_AFTER_CLOSING.total_seconds() / 3600
     yield Block(f"After closing, a visit can go on until it has rested for {hours:g} hours.")
     if tests.has_stopping_test and (planned := protocol.planned_comparison):
+        a, b = printed((planned.a, planned.b), protocol.names)
         yield Block(
-            f"The study may stop early once the e-value for {planned.a} against {planned.b} "
+            f"The study may stop early once the e-value for {a} against {b} "
             f"reaches {THRESHOLD:g}. It counts each participant's first comparison of the two, "
             f"{'in the required trials and ' * bool(protocol.optional_trials)}without ties, and "
             "stays valid however often it is looked at. No other test does, "

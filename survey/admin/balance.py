@@ -12,6 +12,7 @@ from survey.assignment.counts import Counts, further_kinds, meetings
 from survey.assignment.design import TrialDesign, all_shares
 from survey.assignment.pool import pool_of
 from survey.models import Study
+from survey.studyfile.schema import Protocol
 
 SHADES = 4  # as many as admin.css has
 
@@ -83,32 +84,34 @@ def balance(study: Study, cohort: str) -> Balance:
         [(a, [CountCell(n, _shade(n, most_stood)) for n in row]) for a, row in stood.items()],
         [MelodyCell(pk, name, n, _shade(n, most_heard)) for (pk, name), n in heard.items()],
         withdrawn,
-        _of_pairs(design, met),
-        _of_systems(design, {system: sum(row) for system, row in stood.items()}),
+        _of_pairs(design, met, study.protocol),
+        _of_systems(design, {system: sum(row) for system, row in stood.items()}, study.protocol),
         _in_words(heard.values()),
         [*_levels(design, study.protocol.factors, counts), *_further(design, counts)],
     )
 
 
-def _of_pairs(design: TrialDesign, met: dict[frozenset[str], int]) -> str:
+def _of_pairs(design: TrialDesign, met: dict[frozenset[str], int], protocol: Protocol) -> str:
     if not design.against or design.versions == len(design.systems):
         return f"{_in_words(met.values())} a pair"
     direct = [trials for pair, trials in met.items() if design.against in pair]
     others = [trials for pair, trials in met.items() if design.against not in pair]
     rest = f", and {_in_words(others)} a pair of the others" if others else ""
-    return f"{_in_words(direct)} a pair with {design.against}, which is in every trial{rest}"
+    against = protocol.name_of(design.against)
+    return f"{_in_words(direct)} a pair with {against}, which is in every trial{rest}"
 
 
-def _of_systems(design: TrialDesign, heard: dict[str, int]) -> str:
+def _of_systems(design: TrialDesign, heard: dict[str, int], protocol: Protocol) -> str:
     if design.shares:
         shares = dict(zip(design.systems, all_shares(design.systems, design.shares), strict=True))
         total = sum(heard.values())
         named = [
-            f"{heard[name]:,} of {total:,} trials for {name} (its share is {shares[name]:.0%})"
-            for name in design.shares
+            f"{heard[key]:,} of {total:,} trials for {protocol.name_of(key)} "
+            f"(its share is {shares[key]:.0%})"
+            for key in design.shares
         ]
     elif design.against and design.versions < len(design.systems):
-        named = [f"Every trial for {design.against}"]
+        named = [f"Every trial for {protocol.name_of(design.against)}"]
     else:
         return f"{_in_words(heard.values())} a system"
     others = [n for name, n in heard.items() if name not in (*design.shares, design.against)]

@@ -1,5 +1,6 @@
 """Filters for the lists of participants and answers. None reads a large table for its choices."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -102,6 +103,16 @@ class SystemFilter(Filter):
     def conditions(self, studies: QuerySet[Study]) -> dict[str, Q]:
         names = (name for study in _designs(studies) for name in study.protocol.systems)
         return {name: Q(presentation__stimulus__system=name) for name in names}
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        """Studies may print one key differently, or two keys alike."""
+        names: dict[str, list[str]] = {}
+        for study in _designs(studies_of(request.user)):
+            for key in study.protocol.systems:
+                names.setdefault(key, []).append(study.protocol.name_of(key))
+        labels = {key: " / ".join(dict.fromkeys(own)) for key, own in names.items()}
+        times = Counter(labels.values())
+        return [(key, x if times[x] == 1 else f"{x} ({key})") for key, x in labels.items()]
 
 
 def _designs(studies: QuerySet[Study]) -> Iterable[Study]:

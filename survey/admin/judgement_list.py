@@ -41,7 +41,7 @@ class JudgementAdmin(ReadOnlyAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Judgement]:
         # Fetched for the page's rows only. A join would be made for every row before sorting.
-        related = ("trial__participant", "trial__melody", "stimulus")
+        related = ("trial__participant__study", "trial__melody", "stimulus")
         rows = Judgement.objects.prefetch_related(*(f"presentation__{name}" for name in related))
         if sees_every_row(request.user):
             return rows
@@ -59,7 +59,8 @@ class JudgementAdmin(ReadOnlyAdmin):
         return judgement.presentation.trial.melody.name
 
     def system(self, judgement: Judgement) -> str:
-        return judgement.presentation.stimulus.system
+        study = judgement.presentation.trial.participant.study
+        return study.protocol.name_of(judgement.presentation.stimulus.system)
 
     def shown_as(self, judgement: Judgement) -> str:
         return str(judgement.presentation)

@@ -125,6 +125,9 @@ def _of_systems(keys: Keys, whole: Keys) -> Iterator[str]:
         if system not in (*systems, *whole["references"]):
             del keys["melody_tracks"][system]
             yield f"the choice of the melody's track for '{system}'"
+    for system in list(keys.get("names", {})):
+        if system not in (*systems, *whole["references"]):
+            yield f"'{keys['names'].pop(system)}', the printed name of '{system}'"
     for criterion in _tables(keys):
         for system, label in list(criterion.get("right", {}).items()):
             if system not in systems or label not in criterion.get("labels", ORIGIN.labels):

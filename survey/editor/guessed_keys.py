@@ -71,7 +71,7 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
         notes += fit_criteria(keys)
     if changed := [words for key, words in GUESSED.items() if keys.get(key) != given.get(key)]:
         notes.insert(0, f"Guessed again for this music: {'; '.join(changed)}.")
-    if changed or before.get("factors"):
+    if changed or before.get("factors") or (grid and "names" in keys):
         found = [
             name
             for name in (grid.systems if grid else ())

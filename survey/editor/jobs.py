@@ -51,7 +51,9 @@ def build(job: Job, folder: Path) -> None:
 
     file = _file(draft.text, draft.upload, folder)
     try:
-        study = create_from_file(file, storing=storing, who=job.owner.get_username())
+        # The draft may have a new upload, which its study file does not show.
+        who = job.owner.get_username()
+        study = create_from_file(file, storing=storing, who=who, may_rename=False)
     except InputError as error:
         raise InputError(in_form_words(error)) from error
     with transaction.atomic():

@@ -1,4 +1,4 @@
-"""What the editor does with a study that is there: edit, copy, download, adjust and delete."""
+"""What the editor does with a study that is there: edit, copy, download, adjust, delete."""
 
 import io
 from typing import cast
@@ -17,8 +17,10 @@ from survey import rights
 from survey.admin.downloads import attachment
 from survey.admin.job_pages import for_its_owner
 from survey.admin.permissions import needs, record
+from survey.changes import locked
 from survey.deletion import what_is_lost
 from survey.editor.design import SOURCE, Design, free_slug, has_changed_since
+from survey.editor.forms.names_form import NamesForm
 from survey.editor.forms.recruiting_form import OpenKeysForm
 from survey.editor.responses import Link, entered, posted, refusal, show
 from survey.editor.source_pages import start_scan
@@ -26,6 +28,7 @@ from survey.jobs.kinds import ADJUST, DELETE, kind_of
 from survey.jobs.queue import enqueue
 from survey.models import Job, Study, StudyDraft
 from survey.recruiting import is_frozen
+from survey.renaming import rename
 from survey.rights import CHANGE, EXPORT
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.writer import rewritten
@@ -100,6 +103,23 @@ def open_keys(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(page)
         given = {"study_id": pk, "base": study.study_file, "text": text, "back": request.path}
         return redirect(enqueue(ADJUST, f"Changing {study}", request.user, study, None, **given))
+    return show(request, "open_keys", {"title": form.heading, "study": study, "form": form})
+
+
+@needs(CHANGE)
+@require_http_methods(["GET", "POST"])
+def names(request: HttpRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(Study, pk=pk)
+    if request.method == "POST":
+        with transaction.atomic():  # so that the form merges with the file that it replaces
+            form = NamesForm(posted(request), Design.of_built(study := locked(study)))
+            if (text := form.saved_text()) is not None:
+                if text != study.study_file:
+                    rename(study, StudyFile(text, SOURCE), request.user.get_username())
+                messages.success(request, "The printed names are saved.")
+                return redirect("admin:survey_study_change", pk)
+    else:
+        form = NamesForm(None, Design.of_built(study))
     return show(request, "open_keys", {"title": form.heading, "study": study, "form": form})
 
 

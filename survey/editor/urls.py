@@ -15,6 +15,7 @@ urlpatterns = [
     path("study/<int:pk>/copy/", study_actions.copy, name="copy"),
     path("study/<int:pk>/file/", study_actions.study_file, name="study_file"),
     path("study/<int:pk>/recruiting/", study_actions.open_keys, name="open_keys"),
+    path("study/<int:pk>/names/", study_actions.names, name="names"),
     path("study/<int:pk>/delete/", study_actions.delete, name="delete"),
     path("looked/<uuid:job_id>/", source_pages.scanned, name="scanned"),
     path("built/<uuid:job_id>/", draft_pages.built, name="built"),

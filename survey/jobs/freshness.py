@@ -15,6 +15,7 @@ CAUSES = {
     "exclusions": "Somebody has been excluded or included again since.",
     "withdrawn": "A melody has been withdrawn or put back since.",
     "answers": "Participants have joined or answered since.",
+    "names": "The systems' printed names have been changed since.",
     "settings": "The study's settings have been changed since.",
 }
 Fingerprint = dict[str, int | str]
@@ -33,6 +34,7 @@ def fingerprint(study: Study, simulated: bool) -> Fingerprint:
         "exclusions": _digest(list(excluded.values_list("pk", "exclusion_reason"))),
         "withdrawn": _digest(sorted(study.withdrawn.items())) if study.withdrawn else "",
         "answers": _digest([str(value) for value in progress.values()]),
+        "names": _digest(study.protocol.names) if study.protocol.names else "",
         "settings": _digest(study.protocol_json),
     }
 

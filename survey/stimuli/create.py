@@ -32,6 +32,7 @@ from survey.models import (
 )
 from survey.rebuild import clear_for_rebuild, lock_for_rebuild
 from survey.recruiting import ADJUSTABLE, is_frozen, refuse_pilot_if_frozen, why_frozen
+from survey.renaming import only_renames, rename
 from survey.stimuli.assignable import checked_design
 from survey.stimuli.check import discard_damaged
 from survey.stimuli.from_corpus import music_of_corpus
@@ -59,17 +60,24 @@ def create_from_file(
     who: str = "",
     seen: int | None = None,
     pilot: bool = False,
+    may_rename: bool = True,
 ) -> Study:
     """Build a study, or build it anew for as long as it has no real participant.
 
     `storing` is the transaction in which it takes its slug. `who` is the name for History, if
     not the terminal's. `seen` is the study's revision, if a page showed it.
+    A file that differs only in [names] just renames the systems, if it `may_rename`.
     """
     keys, who = file.raw_keys(), who or terminal_user()
     stimuli = keys.get("stimuli")
-    if study := _frozen(str(keys.get("slug"))):
-        if pilot:
-            refuse_pilot_if_frozen(study)
+    study = Study.objects.filter(slug=str(keys.get("slug"))).first()
+    if study and pilot:
+        refuse_pilot_if_frozen(study)
+    if study and may_rename and only_renames(file, study):
+        rename(study, file, who, seen)
+        again = "" if is_frozen(study) else " If its music has changed too, run this again."
+        note(f"Only [names] has changed, so the study keeps its clips and answers.{again}")
+    elif study and is_frozen(study):
         _adjust(study, file, who, seen)
     elif stimuli and isinstance(stimuli, str):
         with scan_files(stimuli, file.folder, versions_named(keys), factors_named(file)) as grid:
@@ -82,11 +90,6 @@ def create_from_file(
     if open_now or pilot:
         set_state(study, who, Study.State.PILOT if pilot else Study.State.OPEN)
     return study
-
-
-def _frozen(slug: str) -> Study | None:
-    earlier = Study.objects.filter(slug=slug).first()
-    return earlier if earlier and is_frozen(earlier) else None
 
 
 def _adjust(study: Study, file: StudyFile, who: str, seen: int | None) -> None:

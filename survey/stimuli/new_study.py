@@ -24,6 +24,7 @@ from survey.stimuli.selection import protocol_for
 from survey.studyfile.defaults import MELODY
 from survey.studyfile.keys import MOST_SYSTEMS
 from survey.studyfile.reader import StudyFile
+from survey.studyfile.schema import Protocol, nameable
 from survey.tasks import TASKS
 
 LIKE_A_REFERENCE = re.compile(r"(?i)melod(y|ies)|inputs?|prompts?|references?")
@@ -52,6 +53,11 @@ references = {references}
 # show_score = true    # each clip's notation
 # voicing = "uniform"  # one sound and one voicing for every system; "led" also leads the voices
 # contact = "Your name and address, for participants' questions"
+"""
+NAMES = """
+# The names that reports, figures and the admin print. Listeners never see them, and you can change
+# them at any time. Remove the # before [names] and before each line that you change.
+# [names]
 """
 FACTORS = "factors = {}  # {{{}}} in a criterion's words shows a trial's level\n"
 
@@ -112,6 +118,14 @@ def draft_study_file(grid: ClipGrid, name: str, stimuli: str, task: str) -> str:
         several += "versions = 1  # they share too few melodies to be heard side by side"
         text = text.replace(f"systems = {_toml(systems)}", several)
     return text
+
+
+def _names_to_edit(protocol: Protocol) -> str:
+    lines = []
+    for key in nameable(protocol.systems, protocol.references):
+        written = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key)
+        lines.append(f"# {written} = {_toml('Human' if key == protocol.human else key)}\n")
+    return NAMES + "".join(lines)
 
 
 def draft_table(grid: ClipGrid, folder: str) -> str:
@@ -185,6 +199,7 @@ def start_study(
         if proposal := propose_excerpt(protocol, grid):
             show(f"{proposal.reason} The study file has this excerpt.")
             text += proposal.lines
+        text += _names_to_edit(protocol)  # last, since all keys below [names] belong to it
     if with_table:
         with atomic_write(table) as scratch:
             scratch.write_text(

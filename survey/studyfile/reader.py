@@ -12,7 +12,7 @@ from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import read_text
 from harmonizers.render.named_soundfonts import SOUNDFONTS
 from survey.criteria import Criterion, Section
-from survey.studyfile.defaults import Keys
+from survey.studyfile.defaults import Keys, versions_named
 from survey.studyfile.ethics import Ethics, EthicsWords
 from survey.studyfile.keys import Comparison
 from survey.studyfile.questions import Question
@@ -82,11 +82,11 @@ class StudyFile(NamedTuple):
 
     def protocol(self, found: Keys | None = None) -> Protocol:
         """`found` holds the defaults that a study's own files decide, such as its systems."""
+        keys = (found or {}) | self.raw_keys()
         try:
-            keys = (found or {}) | self.raw_keys()
             return Protocol.model_validate(keys, context={"is_new": not self.is_stored})
         except ValidationError as error:
-            problems = [_explain(problem) for problem in _causes(error)]
+            problems = [_explain(problem, keys) for problem in _causes(error)]
             raise InvalidStudyFileError(self.source, problems) from error
 
     def located(self, protocol: Protocol) -> Protocol:
@@ -105,10 +105,12 @@ def _causes(error: ValidationError) -> list[Mapping[str, Any]]:
     return [problem for problem in problems if problem["type"] != "too_short"] or problems
 
 
-def _explain(problem: Mapping[str, Any]) -> Problem:
+def _explain(problem: Mapping[str, Any], keys: Keys) -> Problem:
     location = problem["loc"]
     where = ".".join(str(part + 1) if isinstance(part, int) else part for part in location)
     match problem["type"]:
+        case "extra_forbidden" if location[-1] in versions_named(keys):
+            return Problem("", f"unknown key '{where}'. A system's name goes under [names].")
         case "extra_forbidden":
             return Problem("", f"unknown key '{where}'. {_advice_on_key(location)}")
         case "missing":

@@ -67,6 +67,7 @@ OF_ONE_STUDY = {
     "editor:copy": (EXPORT, by_key),
     "editor:edit": (CHANGE, by_key),
     "editor:open_keys": (CHANGE, by_key),
+    "editor:names": (CHANGE, by_key),
     "editor:delete": (CHANGE, by_key),
     "analysis:results": (VIEW, by_slug),
     "analysis:report": (EXPORT, by_slug),

@@ -63,8 +63,8 @@ class CriteriaForm(StepForm):
         if criterion.labels:
             labels = {"": "None"} | {label: label for label in criterion.labels}
             for place, system in enumerate(self.protocol.systems):
-                right = criterion.right.get(system)
-                fields[f"right{place}"] = choice(f"Right answer for {system}", right, labels)
+                right, name = criterion.right.get(system), self.protocol.name_of(system)
+                fields[f"right{place}"] = choice(f"Right answer for {name}", right, labels)
         if self.is_rated and not criterion.labels:
             fields["lowest"] = number("Lowest rating", criterion.scale[0])
             fields["low"] = Words("Its meaning", criterion.low)

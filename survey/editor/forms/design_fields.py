@@ -63,14 +63,14 @@ def visit_fields(protocol: Protocol) -> Fields:
 
 
 def balance_fields(protocol: Protocol) -> Fields:
-    systems = {"": "None"} | {name: name for name in protocol.systems}
+    systems = {"": "None"} | {key: protocol.name_of(key) for key in protocol.systems}
     hint = "For pages of two or more versions. The others take turns beside it."
     fields = {"against": choice("A version that is on every page", protocol.against, systems, hint)}
     hint = "For pages of one version. Versions without a share divide the remaining trials evenly."
     for place, system in enumerate(protocol.systems):
         share = protocol.shares.get(system)
         fields[f"{SHARE}{place}"] = forms.FloatField(
-            label=f"Share of the trials for {system}, in percent",
+            label=f"Share of the trials for {protocol.name_of(system)}, in percent",
             initial=share and whole_if_possible(round(100 * share, 10)),
             help_text="" if place else hint,
             required=False,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from harmonizers.errors import InputError
 from harmonizers.folder_scan.items import rows_of
+from survey.editor.forms.names_form import MEANING, name_fields, put_names
 from survey.editor.forms.step_form import Fields, StepForm, choice, put
 from survey.editor.recording_limits import MADE_VERSIONS
 from survey.studyfile.defaults import MELODY, Keys
@@ -51,6 +52,7 @@ class MusicForm(StepForm):
             "Which of the judged versions did a person write?", protocol.human, people, hint
         )
         self.group("People and programs", {"human": human})
+        self.fold("Printed names", name_fields(self), MEANING)
         if tracks := self._track_fields():
             hint = (
                 "The melody is found by comparing the versions. Choose a track only if a build "
@@ -88,6 +90,7 @@ class MusicForm(StepForm):
             if f"{TRACK}{place}" in self.changed_data:
                 put(tracks, name, self.cleaned_data[f"{TRACK}{place}"])
         put(keys, "melody_tracks", tracks or None)
+        put_names(self, keys)
 
     def rows(self) -> list[GridRow]:
         """Those with gaps come first."""
