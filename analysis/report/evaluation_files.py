@@ -13,13 +13,14 @@ from analysis.objective.written.records import Evaluation
 from analysis.report.figures import canvas
 from analysis.report.figures.chord_roll import chord_roll
 from analysis.report.figures.metric_spread import CAPTION, metric_spread
+from analysis.report.latex.floats import in_turn, report_floats
+from analysis.report.latex.fonts import engine_advice, latex_file
 from analysis.report.page import write_figure, write_file
 from analysis.report.printed_names import evaluation_as_printed
-from analysis.report.tables.csv_latex import as_latex
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.tables.written_tables import main_tables
 from harmonizers.folder_scan.clip_grid import Cell
-from harmonizers.io.text import printable
+from harmonizers.io.progress import note
 from harmonizers.music.keys import key_name
 from survey.export.file_formats import guarded
 
@@ -46,7 +47,10 @@ def write_evaluation(
     printed_names, human = evaluation.get("names", {}), evaluation["human"]
     evaluation = evaluation_as_printed(evaluation)
     sources, *tables = main_tables(evaluation)
-    write_file(folder / "table.tex", _as_latex(tables, evaluation["warnings"]))
+    latex = _as_latex(tables, evaluation["warnings"])
+    write_file(folder / "table.tex", latex)
+    if advice := engine_advice(latex):
+        note(f"table.tex: {advice}")
     with canvas.styled():
         figure = write_figure(metric_spread(evaluation), folder / "spread")
     figure = figure._replace(alt="Each metric's spread for each system", caption=CAPTION)
@@ -70,5 +74,5 @@ def write_evaluation(
 
 def _as_latex(tables: Sequence[ReportTable], warnings: Sequence[str]) -> str:
     """The warnings lead as comments, for whoever writes the captions."""
-    comments = [f"% {printable(warning)}" for warning in warnings]
-    return "\n".join([*comments, *(as_latex(table, simulated=False) for table in tables)])
+    floats = (each for table in tables for each in report_floats(table, stamp=""))
+    return latex_file(in_turn(floats), ["booktabs"], warnings)

@@ -44,8 +44,13 @@ def with_direction(metric: WrittenMetric, evaluation: Evaluation) -> str:
 
 
 def topic_table(topic: str, evaluation: Evaluation | None) -> ReportTable:
-    name, title = f"as_written_{topic}", f"{TOPICS[topic]}, as written"
     metrics = [metric for metric in metrics_of(evaluation) if metric.topic == topic]
+    return metrics_table(f"as_written_{topic}", f"{TOPICS[topic]}, as written", metrics, evaluation)
+
+
+def metrics_table(
+    name: str, title: str, metrics: list[WrittenMetric], evaluation: Evaluation | None
+) -> ReportTable:
     if not (evaluation and metrics):
         return ReportTable(name, title, [], {})
     counts = {

@@ -68,7 +68,7 @@ def test_names_stay_text_in_csv_and_latex(awkward):
     table = choice_tables.ranking(awkward)
     assert f"'{AWKWARD}" in [row[1] for row in csv.reader(io.StringIO(as_csv(table, False)))]
     latex = as_latex(table, False)
-    assert r"={[}/b]\textless{}i\textgreater{}\$x\_1\$ \& 50\%\textbackslash{} & $-$0.732" in latex
+    assert r"=[/b]\textless{}i\textgreater{}\$x\_1\$ \& 50\%\textbackslash{} & $-$0.732" in latex
     assert all(rule in latex for rule in (r"\toprule", r"\midrule", r"\bottomrule"))
 
 

@@ -1,0 +1,1 @@
+"""Plain text and tables as LaTeX, for tables/*.tex and for paper/."""
