@@ -36,6 +36,8 @@ from survey.provenance import Provenance
 
 
 class Design(TypedDict):
+    """What the answers hold. The first four lists name criteria."""
+
     versions: int
     ranked: list[str]
     rated: list[str]
@@ -43,10 +45,10 @@ class Design(TypedDict):
     between_participants: list[str]
     lacking_melodies: dict[str, int]
     anonymous: bool
-    never_met: NotRequired[list[list[str]]]
+    never_met: NotRequired[list[list[str]]]  # the pairs that shared no trial
     shares: NotRequired[dict[str, float]]
     weighted: NotRequired[bool]
-    unpaired: NotRequired[list[str]]
+    unpaired: NotRequired[list[str]]  # the criteria whose ratings are compared by weighted means
 
 
 class Planned(TypedDict):
@@ -214,15 +216,21 @@ class Claim(TypedDict):
     subject: str
     against: str
     label: NotRequired[str]
-    indirect: NotRequired[bool]
+    indirect: NotRequired[bool]  # the two never met, or their few meetings do not lean this way
     factor: NotRequired[str]
-    levels: NotRequired[list[str]]
+    levels: NotRequired[list[str]]  # at the first, `subject` does better against `against`
     system: NotRequired[str]
     limits: NotRequired[list[str]]  # the kinds of those that its finding names
 
 
 class Limit(TypedDict):
-    """Something that the design or the answers cannot show. Its kind names a module of limits/."""
+    """Something that the design or the answers cannot show.
+
+    The kinds are studies_differ, other_studies, misfit, one_song, position, trial_order, own_songs,
+    own_listeners, dropout, ceiling and floor; and grades, mean_ranks, plain_means and most_trials,
+    where these contradict a verdict. `figures` has the `p` of a misfit, each system's mean place
+    (0 is first, 1 is last), or its share of the ratings at that end of the scale.
+    """
 
     kind: str
     criterion: str | None  # None if it holds for all
@@ -251,6 +259,13 @@ class Comparisons(TypedDict):
 
 
 class Subset(Comparisons):
+    """The comparisons on a selection of the answers.
+
+    Where they apply, the selections are without_rule_1, without_rule_2, without_either_rule,
+    passed_checks, musical_background, no_musical_background, COLUMN=GROUP, required_trials,
+    with_those_who_left, full_visits, without_one_answer and with_all_melodies.
+    """
+
     participants: int
 
 
@@ -261,8 +276,8 @@ class Level(Subset):
 
 class FactorResults(TypedDict):
     levels: dict[str, Level]
-    nested: bool
-    same_at_each_level: list[str]
+    nested: bool  # no song is at two levels
+    same_at_each_level: list[str]  # the systems whose clips do not change
     dependence: list[Dependence]
     own_differences: list[OwnDifference]
 

@@ -14,8 +14,8 @@ USUAL_LENGTH = 300
 INTRODUCTION = f"""\
 # The study file
 
-A [study](studies.md) is one TOML file. It needs a `slug`, and either a `corpus` or `stimuli`. Defaults
-and limits are in brackets. Most texts may have {USUAL_LENGTH} characters. Only the keys marked † can
+A [study](studies.md) is one TOML file. It needs a `slug`, and either a `corpus` or `stimuli`. Brackets
+give a key's default, then its limits. Most texts may have up to {USUAL_LENGTH} characters. Only the keys marked † can
 change once a participant has consented."""
 # By the key with which each part begins.
 HEADINGS = {
@@ -32,12 +32,6 @@ TABLES = {
     "questions": "[[questions]]",
     "ethics": "[ethics]",
     "planned_comparison": "[planned_comparison]",
-}
-BOUNDS = {
-    "minimum": "from",
-    "exclusiveMinimum": "above",
-    "maximum": "to",
-    "exclusiveMaximum": "below",
 }
 
 
@@ -93,7 +87,12 @@ def _limits(schema: Schema) -> str:
         return f"up to {own['maxItems']}"
     if own.get("maxLength", USUAL_LENGTH) != USUAL_LENGTH:
         return f"{own['maxLength']:,} characters"
-    return " ".join(f"{word} {own[key]:,}" for key, word in BOUNDS.items() if key in own)
+    if "exclusiveMinimum" in own:
+        return f"between {own['exclusiveMinimum']} and {own['exclusiveMaximum']}"
+    if "minimum" not in own:
+        return ""
+    most = own["exclusiveMaximum"] - 1 if "exclusiveMaximum" in own else own.get("maximum")
+    return f"{own['minimum']} to {most:,}" if most else f"at least {own['minimum']}"
 
 
 def _tasks() -> Iterator[str]:

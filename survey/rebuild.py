@@ -1,4 +1,7 @@
-"""Emptying a study for a new build, which first saves its pilot's answers."""
+"""Emptying a study for a new build, which first saves its pilot's answers.
+
+A saved pilot is rows and not a file, so withdrawal, erasure and backups need no second path.
+"""
 
 from django.db import transaction
 

@@ -55,7 +55,7 @@ class ClipSpec(NamedTuple):
 
 
 def clip_names(specs: Sequence[ClipSpec], settings: RenderSettings) -> list[str]:
-    """Each is a hash of all that decides the clip's sound."""
+    """Each is a hash of all that decides the clip's sound, so none is ever rendered twice."""
     sound, channels, audio_format = settings
     played_with, names = sound and sound.recipe(), []
     for version, alone in specs:

@@ -1,7 +1,9 @@
 """Which systems, in which order, on which melodies the next participant gets.
 
-Each choice takes whatever is least used so far. A plan is made under the study's lock, so every
-search in it is bounded.
+A plan chooses systems, then levels, then melodies and samples, each time whatever is least used so
+far. It is made under a lock on the study's row and sees all earlier plans, so people who arrive at
+once are balanced too, on any number of servers. A crowd therefore waits for the sum of its plans,
+and every search in a plan is bounded.
 """
 
 from collections.abc import Collection, Sequence

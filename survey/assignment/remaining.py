@@ -1,4 +1,7 @@
-"""What is left to assign once melodies are withdrawn, and how much shorter that makes a visit."""
+"""What is left to assign once melodies are withdrawn, and how much shorter that makes a visit.
+
+A withdrawn melody stays in the pool and in its counts. It is only barred from new plans.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace

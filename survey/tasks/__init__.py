@@ -1,6 +1,6 @@
 """What a listener does in a trial. Each task is a module or a folder here, and is found by itself.
 
-See "Adding a task" in docs/architecture.md.
+fixtures/extensions/pick.py is an example of a new one.
 """
 
 import inspect

@@ -1,4 +1,8 @@
-"""A participant's clips, and the pictures of their scores."""
+"""A participant's clips, and the pictures of their scores.
+
+They pass through the web workers even from a bucket, since stored names would let listeners match
+clips.
+"""
 
 import secrets
 

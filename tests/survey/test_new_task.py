@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import re
 import shutil
 import sys
 from itertools import product
@@ -48,9 +47,7 @@ def test_a_task_is_one_new_module(tmp_path, monkeypatch):
     code = tmp_path / "code"
     for package in ("chordjury", "survey"):
         shutil.copytree(ROOT / package, code / package)
-    section = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("## Adding a task")[1]
-    example = re.search(r"```python\n(.*?)```", section, re.DOTALL)[1]
-    (code / "survey" / "tasks" / "pick.py").write_text(example, "utf-8")
+    shutil.copy(ROOT / "fixtures/extensions/pick.py", code / "survey/tasks")
     for seed, (melody, system) in enumerate(product("abcd", ("human", "ours", "theirs"))):
         recording(tmp_path / "outputs" / f"tune-{melody}" / f"{system}.wav", seed)
 

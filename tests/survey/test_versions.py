@@ -1,10 +1,9 @@
 """Corpora, models and files yield one kind of version. Chords here are model-labelled."""
 
 import json
-import re
+import shutil
 import sys
 import zlib
-from pathlib import Path
 
 import pytest
 from django.core.management import call_command
@@ -16,6 +15,7 @@ from harmonizers.systems import train_models
 from survey.models import Stimulus
 from survey.stored_versions import packed, version_of
 from tests.own_files import outputs, save, track
+from tests.servers import ROOT
 from tests.survey.test_building import sheet
 from tests.survey.test_own_files import create, out  # noqa: F401
 
@@ -94,9 +94,7 @@ def test_a_stored_version_has_the_layout_of_format_2(create, out):
 
 @pytest.fixture
 def voicing_of_the_manual(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text("utf-8")
-    example = re.search(r"## Adding a voicing.*?```python\n(.*?)```", manual, re.DOTALL)[1]
-    (tmp_path / "roots.py").write_text(example, "utf-8")
+    shutil.copy(ROOT / "fixtures/extensions/roots.py", tmp_path)
     package = harmonizers.voicings
     monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
     package.voicings.cache_clear()

@@ -1,4 +1,4 @@
-"""The evaluation as JSON has it. docs/metrics.md describes the keys."""
+"""The evaluation as JSON has it. docs/evaluating.md describes the keys."""
 
 from typing import Any, NotRequired, TypedDict
 

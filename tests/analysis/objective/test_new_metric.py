@@ -1,7 +1,6 @@
 """A metric is one module, as docs/architecture.md says."""
 
 import json
-import re
 import sys
 
 import numpy as np
@@ -18,8 +17,7 @@ from tests.analysis.commands import results_of, run
 from tests.harmonizers.models.songs import arpeggios, chords
 from tests.servers import ROOT
 
-MANUAL = (ROOT / "docs/architecture.md").read_text("utf-8")
-EXAMPLE = re.search(r"## Adding a metric.*?```python\n(.*?)```", MANUAL, re.DOTALL)[1]
+EXAMPLE = (ROOT / "fixtures/extensions/changes.py").read_text("utf-8")
 SAME_ROOT = """
 from analysis.objective.metric import metric
 

@@ -1,7 +1,6 @@
 """The metrics as written, for a corpus and in a study's report. Chords are model-labelled."""
 
 import json
-import re
 import sys
 from dataclasses import replace
 from random import Random
@@ -120,8 +119,7 @@ def test_a_study_of_files_has_their_table_and_finds_the_metric_that_decided(db, 
 
 
 def test_a_metric_is_one_new_module(tmp_path, monkeypatch, printed, request):
-    manual = (ROOT / "docs/architecture.md").read_text("utf-8")
-    example = re.search(r"### On chords as written.*?```python\n(.*?)```", manual, re.DOTALL)[1]
+    example = (ROOT / "fixtures/extensions/inversions.py").read_text("utf-8")
     (tmp_path / "added.py").write_text(example, "utf-8")
     monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
     request.addfinalizer(metrics_in.cache_clear)
