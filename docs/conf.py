@@ -11,6 +11,7 @@ extensions = ["myst_parser"]
 myst_heading_anchors = 4  # the same anchors as on GitHub
 myst_enable_extensions = ["html_image"]  # so that the file of an <img> is checked too
 highlight_language = "none"
+suppress_warnings = ["misc.highlighting_failure"]  # a language such as ABC is shown plain
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 
 html_theme = "furo"

@@ -11,8 +11,8 @@ from survey.export import stimulus_table as stimuli
 INTRODUCTION = """\
 # Columns of the exports
 
-An [export](exports.md) has the columns for factors, optional trials, comments and withdrawn melodies
-only if its study has those."""
+An [export](exports.md) has the columns for factors, optional trials, comments and withdrawn
+melodies only if its study has those."""
 # The codebook words these for each study.
 FACTORS = {"FACTOR": "The trial's level of that factor."}
 QUESTIONS = {

@@ -14,9 +14,9 @@ USUAL_LENGTH = 300
 INTRODUCTION = f"""\
 # The study file
 
-A [study](studies.md) is one TOML file. It needs a `slug`, and either a `corpus` or `stimuli`. Brackets
-give a key's default, then its limits. Most texts may have up to {USUAL_LENGTH} characters. Only the keys marked † can
-change once a participant has consented."""
+A [study](studies.md) is one TOML file. It needs a `slug`, and either a `corpus` or `stimuli`.
+Brackets give a key's default, then its limits. Most texts may have up to {USUAL_LENGTH} characters.
+Only the keys marked † can change once a participant has consented."""
 # By the key with which each part begins.
 HEADINGS = {
     "format": "Music",

@@ -32,4 +32,5 @@ def test_the_generated_pages_follow_the_code():
 
 
 def test_every_key_of_the_results_is_described():
-    assert [key for key in Results.__annotations__ if f"`{key}`" not in text_of("results.md")] == []
+    keys = Results.__annotations__.keys() - {"is_printed"}  # which is never stored
+    assert [key for key in keys if f"`{key}`" not in text_of("results.md")] == []
