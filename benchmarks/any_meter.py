@@ -1,4 +1,8 @@
-"""How many real pieces can be harmonized, and how well models of 4/4 fit jigs and waltzes."""
+"""How many real pieces can be harmonized, and how well models of 4/4 fit jigs and waltzes.
+
+crf-full's way of cutting such bars into steps was chosen on a sample of these tunes and of
+OpenEWLD's, with a model trained on pop, so its figures are not from a blind test.
+"""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress

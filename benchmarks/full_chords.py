@@ -2,6 +2,10 @@
 
 Each run has a process of its own, and goes the way of `train_models` and
 `evaluate_models --as-written`.
+
+crf-full was tuned on both validation splits. It takes its style from them, and OpenEWLD's is
+plainer than its test split. nade's least smoothing was set after seeing OpenEWLD's test split, and
+its stopping rule on Nottingham's validation split, after both test splits had been scored.
 """
 
 import argparse

@@ -1,6 +1,10 @@
 """How well chords are named from notes, beside the three recognisers of release 1.1.0.
 
 Songs whose number divides by 3 were used to tune the weights, and are left out here.
+
+The weight of a missing third was added after a first run had fallen 0.3 points short of 1.1.0 on
+the chorales' triads, so that lead is the least certain. DeepChoir's symbols name no bass, and its
+voices do not always follow them.
 """
 
 import json

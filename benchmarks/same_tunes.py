@@ -1,4 +1,7 @@
-"""How many known tunes are found in a corpus, also in disguise, and how many are found wrongly."""
+"""How many known tunes are found in a corpus, also in disguise, and how many are found wrongly.
+
+The rule's thresholds were chosen with all of this music in view, except OpenEWLD.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from random import Random

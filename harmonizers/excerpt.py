@@ -73,7 +73,7 @@ def _is_length(cell: str) -> bool:
 
 def _read_range(unit: Unit, cell: str) -> Excerpt:
     text = normalize("NFKC", cell).casefold().strip("'[]() ").removeprefix(unit).strip()
-    advice = f"write the first and the last, such as '{EXAMPLES[unit]}'"
+    advice = f"write where the excerpt starts and ends, such as '{EXAMPLES[unit]}'"
     if not (match := RANGES[unit].fullmatch(text)):
         # The range cannot be told from the date: 1-16 may become 16 January or January 2016.
         if LIKE_A_DATE.fullmatch(cell):
@@ -84,7 +84,7 @@ def _read_range(unit: Unit, cell: str) -> Excerpt:
         raise InputError(f"{unit} is '{cell}', which is no range; {advice}")
     first, last = map(_number, match.groups())
     if unit == "bars" and first < 1:
-        raise InputError(f"bars is '{cell}', but they count from 1, which brings its pickup")
+        raise InputError(f"bars is '{cell}', but bars count from 1, and bar 1 includes the pickup")
     if last < first:
         raise InputError(f"{unit} is '{cell}', which ends before it begins; {advice}")
     if unit == "seconds" and last - first < SHORTEST_SECONDS:

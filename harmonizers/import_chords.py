@@ -83,7 +83,7 @@ def _for_test_split(corpus: Corpus, given: Mapping[str, T], path: Path) -> list[
         raise InputError(
             f"{path}: no chords for {len(missing)} of the {len(wanted)} test melodies: "
             f"{some(missing)}. "
-            + (f"It has {some(others)}, which the test split has not. " if others else "")
+            + (f"It has {some(others)}, which the test split lacks. " if others else "")
             + "Get the melodies and their names with: "
             f"export_corpus {corpus.name} --split test --out DIR"
         )

@@ -26,7 +26,7 @@ WHOLE = 0.9  # of the best share: among such tracks, the one with the fewest oth
 LOWEST_LINE = 45  # a mean pitch: the A at the bottom of the bass clef
 LONGEST_NAME = 100
 TAKEN = "is taken as the melody"
-GUESSED = "by its name and pitch alone; a file of the melody alone would settle it"
+GUESSED = "by its name and pitch alone; to be sure, add a file of the melody alone"
 
 
 class Tracks:

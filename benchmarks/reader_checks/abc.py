@@ -3,6 +3,10 @@
 Pitches, onsets, lengths, stated tempos, dynamics and programs must be equal. Times are counted in
 quarter notes from the first note, since we put silence before a pickup. abc2midi is told to add no
 accompaniment, accents or rolled chords, and to begin at mezzo forte and our default tempo.
+
+We follow section 4.8 of ABC 2.1 for a repeat without an opening sign, and abc2midi does not. It
+also counts a bare Q:120 in quarter notes, keeps a changed tempo and dynamic through a repeat, lets
+one voice's %%MIDI transpose move later voices, and swings no chords or rests.
 """
 
 import base64

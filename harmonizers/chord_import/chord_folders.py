@@ -36,7 +36,9 @@ def files_in(folder: Path) -> list[Path]:
     found = []
     for count, path in enumerate(folder.rglob("*")):
         if count >= MOST_FILES:
-            raise InputError(f"{folder}: more than the limit of {MOST_FILES:,} files. Name a part.")
+            raise InputError(
+                f"{folder}: more than the limit of {MOST_FILES:,} files. Name a smaller folder."
+            )
         parts = path.relative_to(folder).parts
         if path.is_file() and not any(part.startswith((".", "__MACOSX")) for part in parts):
             found.append(path)
@@ -63,7 +65,12 @@ def by_melody(paths: Sequence[Path], ids: Sequence[str], source: Path) -> dict[s
         chosen[melody] = first
         passed_over += [file.path.name for _, file in others]
     if passed_over:
-        note(printable(f"{source}: left out second files for a melody: {some(passed_over)}."))
+        note(
+            printable(
+                f"{source}: some melodies have a second file, which is left out: "
+                f"{some(passed_over)}."
+            )
+        )
     return chosen
 
 

@@ -1,4 +1,7 @@
-"""The built-in corpus: the four-part Bach chorales that the music21 package ships."""
+"""The built-in corpus: the four-part Bach chorales that the music21 package ships.
+
+No other installable package ships enough human harmony.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

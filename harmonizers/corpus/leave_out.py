@@ -28,7 +28,9 @@ def songs_held_by(corpus: Corpus, sources: Sequence[str]) -> list[str]:
         else:
             note(printable(f"No training song matches the {melodies} in {source}."))
         if plain := [name for name in tunes if all(map(is_too_plain, tunes[name]))]:
-            note(printable(f"Too short or too plain to be looked for: {some(plain)}."))
+            note(
+                printable(f"These melodies are too short or too plain to look for: {some(plain)}.")
+            )
         songs.update(own_songs)
     return sorted(songs)
 

@@ -85,7 +85,7 @@ def clips(number: str, original: Events, corrected: Events) -> list[Piece]:
         for start in _clip_starts(melody, [at for at, _ in keys])
     ]
     if not found:
-        raise InputError(f"it has no {CLIP_BARS} bars with enough melody")
+        raise InputError(f"it has no stretch of {CLIP_BARS} bars with enough melody")
     return found
 
 

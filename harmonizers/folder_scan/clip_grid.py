@@ -135,7 +135,9 @@ class ClipGrid:
                     clip.files[at] = notes[0]
                     taken.append(notes[0].name)
         if taken:
-            self.notes.append(f"Read after all, in place of their recordings: {some(taken)}.")
+            self.notes.append(
+                f"These files of notes are used in place of their recordings: {some(taken)}."
+            )
 
     def lines(self) -> Iterator[str]:
         """For a terminal. Systems are numbered, since their names may be long."""
@@ -230,7 +232,10 @@ def grid_of(
     for own in grid.clips.values():
         own.sort(key=lambda clip: natural_key(clip.variant.sample))
     if seconds := [each.name for own in grid.second_formats.values() for each in own]:
-        grid.notes.append(f"Passed over as the same clip in a second format: {some(seconds)}.")
+        grid.notes.append(
+            "These files are skipped, because the same clip is there in another format: "
+            f"{some(seconds)}."
+        )
     if others:
         grid.notes.append(f"Passed over as outside this layout: {some(others)}.")
     grid.notes += _variant_notes(grid)
@@ -248,8 +253,8 @@ def _without_incomplete(candidates: Sequence[Candidate], grid: ClipGrid) -> Sequ
             (kept if value or group not in named else passed).append(each)
         if passed:
             grid.notes.append(
-                f"Passed over for having no {name}, unlike other files of the same melody and "
-                f"system: {some([each.source.name for each in passed])}."
+                f"These files are skipped, because they have no {name}, unlike other files of the "
+                f"same melody and system: {some([each.source.name for each in passed])}."
             )
         candidates = kept
     return candidates
@@ -263,16 +268,25 @@ def _variant_notes(grid: ClipGrid) -> Iterator[str]:
         counts = Counter(system for _, system in grid.clips)
         lacking = Counter(system for _, system in cells)
         if whole := sorted(system for system in lacking if lacking[system] == counts[system]):
-            yield f"No {factor}, so the same clip at every level: {some(whole, LEVELS_SHOWN)}."
+            yield (
+                f"These systems have no {factor}, so one clip is played at every level: "
+                f"{some(whole, LEVELS_SHOWN)}."
+            )
         if odd := [grid.clips[cell][0].files[0].name for cell in cells if cell.system not in whole]:
-            yield f"No {factor}, unlike their systems' other files, so at every level: {some(odd)}."
+            yield (
+                f"These files have no {factor}, unlike their systems' other files, so they are "
+                f"played at every level: {some(odd)}."
+            )
     by_samples = defaultdict(list)
     for system, samples in (sampled := grid.samples).items():
         by_samples[some(samples)].append(system)
     for names, systems in by_samples.items():
         yield f"Samples of {some(systems, LEVELS_SHOWN)}: {names}."
     if sampled and (single := [system for system in grid.systems if system not in sampled]):
-        yield f"No samples, so the same clip beside each: {some(single, LEVELS_SHOWN)}."
+        yield (
+            "These systems have no samples, so one clip is compared with every sample: "
+            f"{some(single, LEVELS_SHOWN)}."
+        )
 
 
 def refuse(faults: Iterable[Fault], outcome: str = "nothing is stored") -> None:

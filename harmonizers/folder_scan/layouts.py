@@ -55,7 +55,9 @@ def detect_layout(listing: Listing, known_systems: Collection[str] = ()) -> Clip
     used = {candidate.source.name for candidate in candidates}
     grid = grid_of(layout, candidates, [name for name in listing if name not in used])
     if any(pair[axis] == UNNAMED for pair in files):
-        grid.notes.append(f"Files that are named after their melody alone are '{ORIGINAL}'.")
+        grid.notes.append(
+            f"Files whose name is just the melody's are taken as the system '{ORIGINAL}'."
+        )
     grid.notes += notes
     return grid
 

@@ -160,8 +160,8 @@ def _members(archive: zipfile.ZipFile, zip_path: Path) -> dict[str, zipfile.ZipI
         is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         if member.flag_bits & 1 or not is_plain:
             raise InputError(
-                f"{where} has a password or a rare kind of packing. "
-                "Unpack the zip, and name its folder."
+                f"{where} has a password or an unusual compression. Unpack the zip, and name its "
+                "folder."
             )
         if (name := "/".join(parts)) in members:
             raise InputError(f"{where} is there twice. Pack the folder again.")

@@ -129,8 +129,11 @@ def _unread_notes(names: Sequence[str]) -> list[str]:
     formats = defaultdict(list)
     for name in names:
         formats[suffix_of(name)].append(name)
-    notes = [f"Not read, since {x} is no format that we know: {some(formats[x])}." for x in formats]
-    more = [f"Nor are files that end in {some([*formats][MOST_FORMATS_NAMED:], 20)}."]
+    notes = [
+        f"These files are skipped, because chordjury cannot read {x}: {some(formats[x])}."
+        for x in formats
+    ]
+    more = [f"So are files that end in {some([*formats][MOST_FORMATS_NAMED:], 20)}."]
     notes[MOST_FORMATS_NAMED:] = more if len(notes) > MOST_FORMATS_NAMED else []
     return [*notes, f"{EXPORT_ADVICE}."] if notes else []
 

@@ -72,5 +72,8 @@ def _kept(
     if merged := [name for name in kept if kept[name] != name]:
         notes.append(f"Taken as another spelling of a {noun}'s name: {some(merged)}.")
     if apart:
-        notes.append(f"Spelled almost alike, but each is a {noun} of its own: {some(apart)}.")
+        notes.append(
+            f"These names are spelled almost alike, but each is taken as a separate {noun}: "
+            f"{some(apart)}."
+        )
     return kept | {name: name for name in apart}

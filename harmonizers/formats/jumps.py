@@ -39,7 +39,9 @@ def find_jumps(signs: Sequence[Signs], remarks: list[str]) -> dict[int, Jump]:
             remarks.append("a jump lacks its 'Fine' or 'To Coda', so the music plays on to the end")
         jumps[origin] = Jump(origin, target, fines, leave, coda)
     if not origins and _marked(signs, "segno", "tocoda", "fine"):
-        remarks.append("no D.C. or D.S. leads to its segno, 'To Coda' or 'Fine': it is passed over")
+        remarks.append(
+            "it has a segno, 'To Coda' or 'Fine' without a D.C. or D.S., so that sign is ignored"
+        )
     return jumps
 
 

@@ -15,7 +15,7 @@ class PlayingRemark(str):
     """A remark on how a score sounds, which does not bear on its notes or chords."""
 
 
-HIGHEST_NOTES = MelodyChoice("of melody notes that sound together, the highest is taken")
+HIGHEST_NOTES = MelodyChoice("where melody notes sound together, the highest is taken")
 
 
 def without_melody_choices(remarks: Iterable[str]) -> list[str]:

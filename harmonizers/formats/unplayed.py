@@ -44,6 +44,6 @@ SLASHES = "its rhythm slashes are not played; write them out as notes"
 MICROTONES = "its microtones are played at the nearest semitone; use a recording to keep them"
 HIDDEN_NOTES = "its hidden notes are played, as editors play them; delete any that should not sound"
 SILENT_NOTES = (
-    "its cue notes, its ossia staves and what it sets to a volume of 0 are not played; "
-    "make them plain notes if they should sound"
+    "its cue notes, ossia staves and muted notes are not played; make them plain notes if they "
+    "should sound"
 )

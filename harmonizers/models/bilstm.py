@@ -1,4 +1,7 @@
-"""Two BiLSTM layers over pitch class profiles (Lim et al. 2017), stopped on validation loss."""
+"""Two BiLSTM layers over pitch class profiles (Lim et al. 2017), stopped on validation loss.
+
+The paper's fixed ten epochs suit a corpus of its size, and would be too few for a small one.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -3,6 +3,9 @@
 Genes are chord indices, held as [half bar, individual, melody]. The melodies of a batch share
 their random draws, which depend only on the seed and the length. That makes a generation a few
 whole-array steps, and gives a melody the same chords in any batch.
+
+Run to convergence, the fitness prefers a few common chords. In Yeh et al. this model was the most
+varied (CHE 1.58), so their search, which they do not describe, probably stopped early.
 """
 
 from collections.abc import Mapping, Sequence

@@ -11,6 +11,8 @@ from harmonizers.features import CHORDS, Notes, chord_indices, chords_at, group_
 from harmonizers.music.leadsheet import LeadSheet, Melody
 from harmonizers.music.triads import Chord
 
+# The paper gives no floor. Without a sizeable one, a rare chord that never met some pitch class
+# gets an enormous density, and wins almost everywhere.
 VARIANCE_FLOORS = (0.001, 0.003, 0.01, 0.03, 0.1)
 FLOOR_WITHOUT_VALIDATION = 0.01
 MELODIES_AT_ONCE = 128  # keeps the working arrays within the processor's cache

@@ -3,6 +3,10 @@
 The file keeps the chords for the test split beside the model. Studies and tables read those, so
 they need no torch, and they always agree with each other. Format 1 has them as half-bar triads.
 Format 2 adds them as written.
+
+The metadata `chordjury` is a `Record` as JSON, and the arrays `model.*` are what the model learned.
+The array `chords` has all test melodies end to end, a byte for each half bar: the root in semitones
+from C, plus 12 for minor, 24 for diminished or 36 for augmented. 48 is N.C.
 """
 
 import json

@@ -1,4 +1,9 @@
-"""Template matching (Fujishima 1999): each half bar takes the triad that covers most of it."""
+"""Template matching (Fujishima 1999): each half bar takes the triad that covers most of it.
+
+Yeh et al. also describe a search for the nearest training segment, but their tie rule and their
+remark on chord tones fit only templates. Only common triads take part: that gives their accuracy
+and PCS, while all 48 give less than half of that accuracy.
+"""
 
 import zlib
 from collections.abc import Mapping, Sequence

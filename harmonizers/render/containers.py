@@ -26,7 +26,10 @@ LOSSY_SLACK_SECONDS, LOSSY_SLACK_SAMPLES, LOSSLESS_SLACK_SECONDS = 0.25, 4096, 0
 
 CHAINED = "it is several recordings end to end, and all are played; split it if that is wrong"
 NO_END = "it has no end mark, so it may be cut off; listen to its end"
-GOES_ON = "what follows the end that its header states is not played; export it again to keep that"
+GOES_ON = (
+    "it has data after the end that its header states, which is not played; export it again to "
+    "keep it all"
+)
 
 
 class Link:

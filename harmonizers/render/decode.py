@@ -30,13 +30,13 @@ UNREADABLE = "it is damaged or cut off, or not WAV, FLAC, MP3, Ogg, M4A, AIFF or
 DAMAGED = "it is damaged or cut off; copy or export it again"
 TOO_LONG = f"it lasts longer than the limit of {MOST_MINUTES} minutes; shorten it"
 MIXED_DOWN = (
-    "its channels are mixed down to two, without any for low-frequency effects; "
+    "its channels are mixed down to two, and any channel for low-frequency effects is dropped; "
     "save it in stereo to choose the mix"
 )
 OTHER_TRACKS = "only its first audio track is played; export the one that you mean by itself"
 GAP = (
-    "data in its middle that is not sound, such as a damaged stretch or the tags of joined files, "
-    "is passed over; listen to it, or export it again"
+    "it holds data that is not sound, such as a damaged stretch or the tags of joined files, "
+    "which is skipped; listen to it, or export it again"
 )
 
 

@@ -27,7 +27,7 @@ STEREO_SHARE = 1e-3
 SPECTRUM_SIZE, SPECTRA = 512, 400
 # A lower rate or a lossy codec ends the spectrum in a cliff. Music fades far more gently.
 CLIFF_DECIBELS, CLIFF_BINS = 25, 10
-DC_OFFSET = "its DC offset, which cannot be heard, is taken off; there is nothing to do"
+DC_OFFSET = "its inaudible DC offset is removed; you need not do anything"
 
 
 class Decoded(NamedTuple):

@@ -1,4 +1,8 @@
-"""The paper's voicing, which a corpus gets: a root-position triad, struck in every half bar."""
+"""The paper's voicing, which a corpus gets: a root-position triad, struck in every half bar.
+
+A voicing depends only on its chord and the melody, never on the neighbouring chords, so all systems
+share one rhythm and differ in nothing but their chord labels.
+"""
 
 from dataclasses import replace
 from itertools import groupby

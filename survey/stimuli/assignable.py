@@ -50,9 +50,9 @@ def _check_practice(design: TrialDesign) -> None:
     sizes, needed = sorted(map(len, design.melodies.values())), design.trials + design.optional
     if design.practice and (left := sum(sizes[: -design.practice])) < needed:
         raise InputError(
-            f"A melody that is practised does not come again at any level. Of "
-            f"{counted(len(sizes), 'melody', 'melodies')}, practice = {design.practice} can leave "
-            f"enough for only {counted(left, 'trial')}, not {needed}. Lower `practice` or `trials`."
+            f"With practice = {design.practice}, the {counted(len(sizes), 'melody', 'melodies')} "
+            f"may leave enough for only {counted(left, 'trial')}, not {needed}, because a melody "
+            "from a practice trial is not heard again at any level. Lower `practice` or `trials`."
         )
 
 
@@ -71,8 +71,10 @@ def _check_shares(design: TrialDesign) -> None:
         needed = math.ceil(trials * sum(map(shares.__getitem__, within)) - ROUNDING)
         if needed > len(pieces):
             raise InputError(
-                printable(f"By the shares, up to {needed} of a listener's {trials} trials are of ")
-                + printable(f"{some(within)}, and each needs another melody. The files give only ")
+                printable(
+                    f"With these `shares`, up to {needed} of a listener's {trials} trials play "
+                )
+                + printable(f"{some(within)}, and each needs a new melody. The files give only ")
                 + f"{len(pieces)}. Add melodies, or change `shares` or `trials`."
             )
 

@@ -91,7 +91,7 @@ CLUES = (
         lambda a, b: int(a != b),
         ("", "has other onsets or lengths in its melody"),
         None,
-        "Put its chords under the melody that it was given, without quantizing that",
+        "Put its chords under the original melody, and do not quantize the melody",
     ),
     Clue(
         "register",

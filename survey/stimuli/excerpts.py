@@ -30,11 +30,11 @@ Versions = Mapping[Cell, Version]
 NOTICED_SECONDS = 0.25
 MOST_FAULTS_NAMED = 20
 NO_BARS = "a recording has no bars; give the excerpt in `seconds`"
-SHORTER = "Shorter than {}, so heard to the end"
+SHORTER = "These are shorter than {}, so they are played to their end"
 UNMATCHED = "The other versions' melody was not found in these, so check that their bars match"
 DISPLACED = (
-    "The melody lies earlier or later in these than in the other versions, so {} are another "
-    "passage (`bars` would follow the melody)"
+    "The melody starts earlier or later in these than in the other versions, so {} hold a "
+    "different passage (an excerpt in `bars` would follow the melody)"
 )
 UNCUT_IMAGE = "A supplied score cannot be cut, so check that it shows only {}"
 

@@ -145,8 +145,8 @@ def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
             items.sort(key=lambda name: -len(own[name]["bare_bars"]))
             where = _where(clips, items, own, _bar_ranges(own[items[0]]["bare_bars"]))
             message = (
-                f"'{called}' leaves bars bare that other versions harmonize, {where}. "
-                "Check that its chords were not cut short or lost."
+                f"'{called}' has no chords in bars that other versions harmonize, {where}. Check "
+                "that its chords were not cut short or lost."
             )
             yield StudyWarning(
                 kind="no_chords",

@@ -183,7 +183,12 @@ def _pool(items: Sequence[Item], leads: Mapping[str, Version], grid: ClipGrid) -
         if songs[name] != grid.songs.get(name, name):
             joined[songs[name]].append(name)
     for song, names in joined.items():
-        note(printable(f"The same melody as '{song}', so one song with it: {some(names)}."))
+        note(
+            printable(
+                f"These have the same melody as '{song}', so they count as the same song: "
+                f"{some(names)}."
+            )
+        )
     return [
         PoolMelody(
             name=item.name,

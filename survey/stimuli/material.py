@@ -111,7 +111,12 @@ def _note_raised(music: StudyMusic, voiced: Mapping[Cell, Version]) -> None:
         if version.melody and version.melody[0].pitch != voiced[cell].melody[0].pitch
     }
     if raised:
-        note(printable(f"Raised by octaves, to leave room for the chords: {some(sorted(raised))}."))
+        note(
+            printable(
+                "These melodies were raised by octaves, to leave room for the chords: "
+                f"{some(sorted(raised))}."
+            )
+        )
 
 
 def _render(
@@ -120,7 +125,7 @@ def _render(
     engine = f" with {settings.sound.engine}" if settings.sound else ""
     melody_of = {item.name: item.melody_name for item in music.melodies}
     distinct = {(melody_of[x.melody], x.system, *music.files.get(x, ())) for x in voiced}
-    note(f"Rendering {len(distinct):,} clips{engine}, less any that were made before")
+    note(f"Rendering {len(distinct):,} clips{engine}. Any that already exist are reused.")
     if settings.sound and (advice := settings.sound.speed_advice()):
         note(advice)
     specs = [ClipSpec(version, cell.system == MELODY_ALONE) for cell, version in voiced.items()]

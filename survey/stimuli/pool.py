@@ -30,7 +30,10 @@ def draw_pool(corpus: Corpus, protocol: Protocol) -> list[LeadSheet]:
             "Import more songs, or lower `trials`."
         )
     if len(different) < protocol.melodies:
-        note(f"Note: the pool is all {found}, not {protocol.melodies}.")
+        note(
+            f"Note: the study uses all {found}, which is fewer than the {protocol.melodies} that "
+            "`melodies` asks for."
+        )
     in_turns = from_different_songs(list(different.values()), rng)
     return sorted(in_turns[: protocol.melodies], key=lambda sheet: sheet.id)
 

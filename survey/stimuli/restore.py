@@ -67,9 +67,10 @@ def restore(study: Study, file: StudyFile, stimuli: str | None) -> None:
     if absent:
         changed = "The files, the SoundFont, the engine or the decoder differ from the study's."
         raise InputError(
-            f"'{study.slug}' still lacks {some(sorted(absent))}, which cannot be made as "
-            f"participants met them. {' '.join(dict.fromkeys(causes)) or changed} "
-            "Bring those back, or copy the clips from a backup."
+            f"'{study.slug}' still lacks {some(sorted(absent))}, which cannot be made again "
+            "exactly as participants heard or saw them. "
+            f"{' '.join(dict.fromkeys(causes)) or changed} Restore the originals, or copy the "
+            "clips from a backup."
         )
 
 

@@ -32,7 +32,12 @@ def seen_in_training(
     index = SongIndex((*corpus.train, *corpus.validation))
     songs = {melody: index.songs_with(own) for melody, own in tunes.items()}
     if plain := [melody for melody, own in tunes.items() if all(map(is_too_plain, own))]:
-        note(printable(f"Too short or too plain to look for in the training songs: {some(plain)}."))
+        note(
+            printable(
+                "These melodies are too short or too plain to look for in the training songs: "
+                f"{some(plain)}."
+            )
+        )
     seen = {}
     for model, unseen in left_out.items():
         learned = {melody: sorted(own.difference(unseen)) for melody, own in songs.items()}

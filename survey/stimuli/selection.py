@@ -64,7 +64,7 @@ def _check_levels(protocol: Protocol, rows: Sequence[Row], among: str) -> None:
             found = f"only the level {some(levels)}" if levels else "no level"
             raise InputError(
                 printable(f"The factor '{factor}' has {found} in {among} for these systems. ")
-                + "It needs two, or leave it out of `factors`."
+                + "A factor needs at least two levels. Add one, or leave it out of `factors`."
             )
         if len(levels) > MOST_LEVELS:
             raise InputError(
@@ -99,7 +99,9 @@ def models_of(protocol: Protocol, grid: ClipGrid) -> list[str]:
     models = [name for name in (*references, *protocol.systems) if name not in present]
     if models and not protocol.corpus:
         raise InputError(
-            printable(f"No file is of the system '{models[0]}'. {suggestion(models[0], present)}")
+            printable(
+                f"No file belongs to the system '{models[0]}'. {suggestion(models[0], present)}"
+            )
             + " For a model's chords, name the `corpus` that it was trained on."
         )
     if reserved := {MELODY_ALONE, WRONG_CHORDS}.intersection(protocol.systems):
@@ -145,17 +147,17 @@ def draw_rows(protocol: Protocol, grid: ClipGrid) -> list[Row]:
     for name, systems in gaps_of(protocol, grid).items():
         by_lack.setdefault((name in used, some(systems)), []).append(name)
     for (is_used, lacking), names in by_lack.items():
-        fate = "heard only in the other versions" if is_used else "left out"
+        fate = "heard only in the other systems' versions" if is_used else "left out"
         listing = ("; " if grid.factors else ", ").join(names)
-        note(printable(f"No file of {lacking}, so {fate}: {listing}."))
+        note(printable(f"These melodies have no file of {lacking}, so they are {fate}: {listing}."))
     drawn = _drawn(usable, protocol.melodies, protocol.seed, grid)
     _check_size(protocol, drawn)
     for system in set(with_files(protocol, grid)):
         if not any(system in row.samples for row in drawn):
             melodies = len({row.melody for row in drawn})
             raise InputError(
-                f"'{system}' has none of the study's {melodies} melodies. Raise `melodies`, "
-                "give its melodies their references, or leave it out of `systems`."
+                f"'{system}' has none of the study's {melodies} melodies. Raise `melodies`, add "
+                "the reference files for its melodies, or leave it out of `systems`."
             )
     return drawn
 

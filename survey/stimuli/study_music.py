@@ -52,7 +52,9 @@ def reading_chords(corpus: Corpus, systems: Sequence[str]) -> Iterator[Provenanc
     yield before
     after = _provenance(corpus, systems)
     if changed := [name for name in systems if before["systems"][name] != after["systems"][name]]:
-        raise InputError(f"{some(changed)} was trained anew during the build. Build again.")
+        raise InputError(
+            f"{some(changed)} was trained again while the study was being built. Build again."
+        )
 
 
 def _provenance(corpus: Corpus, systems: Sequence[str]) -> Provenance:

@@ -76,7 +76,7 @@ def test_a_model_that_is_retrained_while_it_is_read_stops_the_build(create, corp
 
     read = from_corpus.versions_of
     monkeypatch.setattr(from_corpus, "versions_of", versions_of)
-    with pytest.raises(CommandError, match="'template' was trained anew"):
+    with pytest.raises(CommandError, match="'template' was trained again"):
         create()
 
 

@@ -92,7 +92,10 @@ def test_one_tune_under_several_names_is_one_song(build, capsys):
     build(lambda tune: [tune, chords(first=1)], seeds=(0, 1, 0))
     songs = dict(Study.objects.get().melodies.values_list("name", "song"))
     assert songs == {"tune0": "tune0", "tune1": "tune1", "tune2": "tune0"}
-    assert "The same melody as 'tune0', so one song with it: 'tune2'." in capsys.readouterr().err
+    assert (
+        "same melody as 'tune0', so they count as the same song: 'tune2'."
+        in capsys.readouterr().err
+    )
 
 
 def test_the_study_file_chooses_the_track_and_a_guess_is_told_once_a_system(build, capsys):

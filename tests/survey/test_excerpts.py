@@ -153,7 +153,7 @@ def test_a_table_overrules_the_study_file_and_what_does_not_fit_is_said(create, 
     lengths = set(Stimulus.objects.values_list("melody__name", "seconds"))
     assert lengths == {("one", 1.9), ("two", 2.9)}
     said = capsys.readouterr().err
-    assert "Shorter than bars 3 to 8, so heard to the end: 'two'." in said
+    assert "shorter than bars 3 to 8, so they are played to their end: 'two'." in said
     assert "cannot be cut, so check that it shows only bar 2: 'one/human.mid'." in said
     assert study.provenance["excerpt"]["own"] == {"one": {"unit": "bars", "first": 2, "last": 2}}
 

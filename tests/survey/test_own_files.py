@@ -64,7 +64,7 @@ def test_two_commands_make_a_fair_study_and_name_its_gap(db, out, tmp_path, caps
     said, study = capsys.readouterr(), Study.objects.get()
     assert "  x  x  .  tune5" in said.out
     assert "No warnings" in said.out
-    assert "No file of 'ours', so left out: tune5." in said.err
+    assert "have no file of 'ours', so they are left out: tune5." in said.err
     protocol = study.protocol
     assert (protocol.systems, protocol.references) == (("gt", "ours"), ("melody",))
     assert (protocol.human, protocol.audio_format, study.melodies.count()) == ("gt", "flac", 5)
@@ -225,7 +225,7 @@ def test_a_recording_is_restored_from_a_moved_folder_but_not_from_another_file(c
     assert clip.read_bytes() == before
     clip.unlink()
     recording(moved / "tune0/ours.flac", seed=99)
-    with pytest.raises(CommandError, match="cannot be made as participants met them"):
+    with pytest.raises(CommandError, match="cannot be made again exactly"):
         create(stimuli="moved")
     assert not clip.exists()
 
@@ -239,7 +239,7 @@ def test_a_model_harmonizes_the_reference_in_its_own_key_tempo_and_meter(create,
         music = f"M:3/4\nL:1/4\nQ:1/4=200\nK:D\n{chord}dfa|afd|d3|]"
         (out / f"waltz/{name}.abc").write_text(f"X:1\n{music}")
     keys = 'systems = ["ours", "template"]\nreferences = ["melody"]\nattention_check = true\n'
-    with pytest.raises(CommandError, match="No file is of the system 'template'"):
+    with pytest.raises(CommandError, match="No file belongs to the system 'template'"):
         create(keys)
     simulate(create(keys + 'corpus = "tiny"'), 2)
     ours, model, decoy = (

@@ -116,6 +116,6 @@ def test_a_released_clip_is_made_again_with_the_faults_that_listeners_heard(
 
     (lost := home / next(iter(heard))).unlink()
     ffmpeg("-i", tmp_path / "long.wav", "-q:a", "5", dropouts)
-    with pytest.raises(CommandError, match="cannot be made as participants met them"):
+    with pytest.raises(CommandError, match="cannot be made again exactly"):
         create('audio_format = "flac"')
     assert not lost.exists()

@@ -84,7 +84,10 @@ def evaluation_of(
     for each, p in zip(differences, holm([each["p"] for each in differences]), strict=True):
         each["p_verdict"] = p
     if twins := sorted({x.melody_name for x in entries if x.song != songs[x.melody_name]}):
-        repeat = f"These repeat another melody's tune, so they are no further songs: {some(twins)}."
+        repeat = (
+            "These repeat another melody's tune, so they do not count as separate songs: "
+            f"{some(twins)}."
+        )
         evaluation["warnings"].append(repeat)
     evaluation["warnings"] += _cautions(evaluation, len(songs), names)
     return as_json(evaluation)
@@ -177,6 +180,6 @@ def _cautions(evaluation: Evaluation, melodies: int, names: Names) -> Iterator[s
         yield f"The chords of {some(estimated)} are estimates, recognised from notes. {ACCURACY}"
         if any(own.keys() - RECOGNISED for own in sources.values()):
             yield (
-                "Other chords are given as symbols, so a difference may come from the reading, "
-                "and not from the system."
+                "Other chords are given as symbols, so a difference between systems may come from "
+                "errors in recognising chords."
             )

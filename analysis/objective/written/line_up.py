@@ -16,7 +16,7 @@ from harmonizers.music.version import Version
 from harmonizers.printed_names import Names
 
 MOST_NAMED = 30
-LONGER = "goes on after the other versions end, as with a repeat, and only their span is scored"
+LONGER = "goes on after the other versions end, as with a repeat, so the extra part is not scored"
 SHORTER = "ends before the other versions, so it is scored as N.C. where they go on"
 Levels = tuple[tuple[str, str], ...]  # each factor, with its level
 

@@ -10,7 +10,8 @@ from harmonizers.systems import HUMAN, reduced_models_notes, system_names, versi
 
 STORED = "stored chords"  # as an entry's source
 MAY_BE_RECOGNISED = (
-    "Any chords that were imported from notes, as the chorales' are, are estimates. " + ACCURACY
+    "Chords that were recognised from notes, such as those of the chorales, are estimates. "
+    + ACCURACY
 )
 
 

@@ -87,7 +87,7 @@ def evaluate_files(
         raise InputError(f"{source}: no file has both a melody and chords, so nothing is scored.")
     if human and all(entry.system != human for entry in entries):
         name = names.get(human, human)
-        warnings.append(f"'{name}' has no chords to read, so nothing is held against it.")
+        warnings.append(f"'{name}' has no chords to read, so no system is compared with it.")
     warnings += [f"Not scored: {each}" for each in _by_cause(faults)]
     warnings += _by_cause(remark for each in found.values() for remark in each.remarks)
     warnings += _cautions(files, names)
@@ -135,7 +135,7 @@ def _system(
     spelling = {name_key(name): name for name in grid.systems}
     if given not in grid.systems and name_key(given) not in spelling:
         advice = suggestion(given, grid.systems)
-        raise InputError(f"{option}: no file is of the system '{given}'. {advice}")
+        raise InputError(f"{option}: no file belongs to the system '{given}'. {advice}")
     return given if given in grid.systems else spelling[name_key(given)]
 
 
@@ -162,15 +162,20 @@ def _with_chords(
         )
     if both := sorted({cell.system for cell, file in files.items() if file.symbols} - copied):
         both = printed(both, names)
-        warnings.append(f"Of {some(both)}, the symbols are scored, and not the notes under them.")
+        warnings.append(
+            f"In the files of {some(both)}, the symbols are scored, and not the notes under them."
+        )
     return files
 
 
 def _unfit(file: FileChords, is_human: bool) -> str | None:
     if not file.version.melody:
-        return "it has no melody, and no other file has; --melody names the melody's own files"
+        return (
+            "it has no melody, nor has any other version; name the files of the melody alone with "
+            "--melody"
+        )
     if is_human and not file.version.chords:
-        return "it has no chords to hold others against"
+        return "it has no chords to compare the other versions with"
     return None
 
 
@@ -192,11 +197,11 @@ def _cautions(files: Files, names: Names) -> Iterator[str]:
 def _cautions_on(file: FileChords) -> Iterator[str]:
     version = file.version
     if not version.chords:
-        yield "has no chords, which is scored as N.C. throughout"
+        yield "has no chords, so it is scored as N.C. throughout"
     elif file.was_stretched:
         yield "has the melody at another speed, so it is aligned by its melody, then scored"
     elif file.without_melody:
-        yield "lacks the melody, so it is scored against that of another file"
+        yield "lacks the melody, so it is scored against another file's melody"
         if shift := better_shift(version):
             moved = f"shifted {time_words(shift.offset, commonest(version.bars))}"
             moved = f"transposed by {shift.semitones:+} semitones" if shift.semitones else moved
@@ -207,6 +212,6 @@ def _cautions_on(file: FileChords) -> Iterator[str]:
             yield f"ends long {'after' if later > 0 else 'before'} the melody"
     elif is_one_chord_track(version):
         yield (
-            "is one track of chords, whose top notes are taken as the melody. If it holds no "
-            "melody, its fit to the melody means nothing, and --melody must name the melody's files"
+            "is one track of chords, whose top notes are taken as the melody. If they are not the "
+            "melody, ignore the metrics of melody fit, or name the melody's files with --melody"
         )

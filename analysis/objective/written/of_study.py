@@ -55,7 +55,8 @@ def evaluate_study(pool: StudyPool, protocol: Protocol) -> EvaluatedStudy | None
     if protocol.plays_triads:
         is_stored = all(hasattr(stimulus, "version") for stimulus in read)
         warnings.append(
-            "Listeners heard one root-position triad in each half bar, and not all that is written."
+            "Listeners heard one root-position triad in each half bar, and not the full chords "
+            "that are scored here."
             if is_stored
             else "This study stored only the triads that listeners heard, one for each half bar."
         )

@@ -1,4 +1,8 @@
-"""How far a version's chords, their steps and their timing lie from the human ones."""
+"""How far a version's chords, their steps and their timing lie from the human ones.
+
+LD, TPSD and DICD follow harmonizers_transformer, which takes half bars where we take beats. De
+Haas's original TPSD seems to measure from the tonic, and not from the chord before.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence

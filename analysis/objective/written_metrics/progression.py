@@ -1,4 +1,7 @@
-"""Which chords there are, and how far each lies from the next."""
+"""Which chords there are, and how far each lies from the next.
+
+CTD follows EMO_Harmonizer. harmonizers_transformer's tonal space has a cosine in place of a sine.
+"""
 
 from collections import defaultdict
 from itertools import pairwise

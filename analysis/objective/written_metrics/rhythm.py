@@ -1,4 +1,8 @@
-"""How long the chords last, and where in the bar they change."""
+"""How long the chords last, and where in the bar they change.
+
+HRHE and HRC follow autoharmonizer, whose paper seems to count CBS the other way, with 3 for strong.
+CBS follows DualGridEncoderMelHarm, which also counts a chord again at each bar line.
+"""
 
 from collections import Counter
 from math import remainder

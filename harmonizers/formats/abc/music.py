@@ -151,7 +151,7 @@ class Voice:
             measure.voices.setdefault("", measure.notes)
             self._layer = measure.voices[f".{len(measure.voices)}"] = []
         self.staff.note_remarks.append(
-            MelodyChoice("of voices overlaid with &, the first with notes is taken")
+            MelodyChoice("where voices are overlaid with &, the first with notes is taken")
         )
 
     def _enter_layer(self, number: int) -> None:

@@ -40,7 +40,7 @@ def marked_chords(
     remarks += [*said, *passed_over("text that is no chord", others)]
     changes = [(label.onset, symbol) for label, symbol in read]
     if len(set(changes)) > len(dict(changes)):
-        remarks.append("of chord symbols at one time, the first is taken")
+        remarks.append("where several chord symbols stand at one time, the first is taken")
     return until_the_next(changes, max(end, changes[-1][0] + HALF_BAR))
 
 

@@ -1,4 +1,8 @@
-"""Pairing the note-ons and note-offs of one key, which need not take turns."""
+"""Pairing the note-ons and note-offs of one key, which need not take turns.
+
+A key that is struck while it is down ends its first note, as in FluidSynth. pretty_midi and symusic
+list two notes at once, which is why we have a reader of our own (benchmarks/readers.py).
+"""
 
 from collections import deque
 from collections.abc import Sequence

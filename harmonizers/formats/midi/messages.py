@@ -77,7 +77,7 @@ def _track(chunk: bytes, remarks: list[str]) -> list[Message]:
             if chunk[place] >= 0x80:
                 status, place = chunk[place], place + 1
             if not status:
-                raise InputError("its MIDI data is damaged (a message of no kind)")
+                raise InputError("its MIDI data is damaged (a message has no status byte)")
             running = status if status < 0xF0 else running
             data, place = _data(chunk, place, status)
             messages.append(Message(tick, status, data))

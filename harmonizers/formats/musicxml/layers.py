@@ -61,7 +61,9 @@ def melody_notes(measures: Sequence[Layers], remarks: list[str]) -> list[list[Wr
     others = sorted(name for name in bars if name != main and name.staff == main.staff)
     take_turns = not syllables[main] and not any(_meet(layers, main, others) for layers in measures)
     remarks.append(
-        MelodyChoice(f"of several voices, voice {main.number} on staff {main.staff} is taken")
+        MelodyChoice(
+            f"it has several voices, and voice {main.number} on staff {main.staff} is taken"
+        )
     )
     line = []
     for layers in measures:
@@ -72,7 +74,9 @@ def melody_notes(measures: Sequence[Layers], remarks: list[str]) -> list[list[Wr
             if stand_ins := _outside(layers[name].notes, [*taken.spans, *rests]):
                 taken.notes += stand_ins
                 remarks.append(
-                    MelodyChoice(f"where that voice is silent, voice {name.number} stands in")
+                    MelodyChoice(
+                        f"where that voice is silent, voice {name.number} is taken instead"
+                    )
                 )
         line.append(taken.notes)
     return line

@@ -235,7 +235,7 @@ class PartReader:
         if not offset:
             self._awaiting_a_note.append(printed)
         if len(element.findall("root")) > 1:
-            self.staff.chord_remarks.append("of a polychord, the first chord is taken")
+            self.staff.chord_remarks.append("only the first chord of a polychord is taken")
 
 
 def _head(note: Element) -> str:

@@ -79,18 +79,21 @@ def main_symbols(
         following = groups.get((index + 1, Fraction(0)), [])
         if early := _crowded_out(row[:1] if has_capo_row else row, following):
             _put_before_bar_line(early, chords[index])
-            remarks.append("of chord symbols that meet at a bar line, the first go before it")
+            remarks.append(
+                "where several chord symbols fall on one bar line, the earlier ones are moved "
+                "before it"
+            )
             taken = [] if following else row[-1:]
         elif {one.symbol for one in group} != {one.symbol for one in taken}:
             remarks.append(
-                "of chord symbols stacked at one time, such as a capo row or alternatives, "
-                "the main one is taken"
+                "where chord symbols are stacked, as with a capo row or alternatives, the main "
+                "one is taken"
             )
         if len(taken) > 1:
             remarks.append("chord symbols over one note share its length evenly")
         for place, one in enumerate(taken):
             if one.symbol is None:
-                remarks.append("N.C. stands for a chord symbol that has no root or no known kind")
+                remarks.append("a chord symbol with no root or of an unknown kind is read as N.C.")
             time = onset + one.note_length * place / len(taken)
             chords[index].append((time, one.symbol or NO_SYMBOL))
     return chords

@@ -108,7 +108,7 @@ def test_a_file_without_a_level_does_not_stand_in_for_its_systems_missing_one(tm
     grid = scanned("{melody}/{system}_{mood}.mid", tmp_path)
     assert items(grid)["t, sad"] == ["t/a_sad.mid"]
     assert "  x  .  t, sad" in grid.lines()
-    assert "Passed over for having no mood" in grid.notes[0]
+    assert "skipped, because they have no mood" in grid.notes[0]
 
 
 def test_a_zip_takes_levels_in_any_spelling(tmp_path):

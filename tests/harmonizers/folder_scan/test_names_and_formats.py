@@ -47,7 +47,9 @@ def test_spellings_that_would_sound_together_stay_apart(tmp_path):
     table(tmp_path, ("A", "ours", "a.mid", ""), ("a", "ours", "b.mid", ""))
     grid = scan("t.csv", tmp_path)
     assert grid.melodies == ["A", "a"]
-    assert grid.notes == ["Spelled almost alike, but each is a melody of its own: 'A', 'a'."]
+    assert grid.notes == [
+        "These names are spelled almost alike, but each is taken as a separate melody: 'A', 'a'."
+    ]
 
 
 @pytest.mark.parametrize("stimuli", [".", "{melody}/{system}.mid"])
@@ -57,8 +59,10 @@ def test_files_in_other_formats_are_named_with_what_to_export(tmp_path, stimuli)
         for other in "human.krn", "base.mscz", "ours.mscz", "log.json":
             (tmp_path / name / other).write_text("?")
     assert scan(stimuli, tmp_path).notes == [
-        "Not read, since .mscz is no format that we know: 'one/base.mscz', 'two/base.mscz'.",
-        "Not read, since .krn is no format that we know: 'one/human.krn', 'two/human.krn'.",
+        "These files are skipped, because chordjury cannot read .mscz: "
+        "'one/base.mscz', 'two/base.mscz'.",
+        "These files are skipped, because chordjury cannot read .krn: "
+        "'one/human.krn', 'two/human.krn'.",
         "Export scores as MusicXML or MIDI, and recordings as WAV or FLAC.",
     ]
 

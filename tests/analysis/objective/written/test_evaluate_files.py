@@ -177,7 +177,9 @@ def test_what_cannot_be_scored_is_named_and_its_system_marked(out, evaluate, cap
     assert "ours \N{DAGGER}" in (printed := capsys.readouterr().out)
     assert "human \N{DAGGER}" not in printed
 
-    with pytest.raises(CommandError, match=r"--human: no file is of the system 'humen'.*'human'"):
+    with pytest.raises(
+        CommandError, match=r"--human: no file belongs to the system 'humen'.*'human'"
+    ):
         evaluate("--human", "humen")
     with pytest.raises(CommandError, match=r"nothing is scored:\n.*ours\.wav"):
         evaluate(source=out / "{melody}/{system}.wav")
@@ -295,7 +297,7 @@ def test_the_melody_is_the_track_that_holds_it_and_one_tune_is_one_song(out, eva
         save(out / f"{name}/melody.mid", tune)
         save(out / f"{name}/band.mid", ripple, tune, chords)
     found = evaluate()
-    assert not warned(found, "lacks the melody") and warned(found, "no further songs")
+    assert not warned(found, "lacks the melody") and warned(found, "not count as separate songs")
     assert {row["song"] for row in found["melodies"]} == {"first"}
     assert found["intervals"]["band"]["pcs"] == {"n": 3, "low": None, "high": None}
 
