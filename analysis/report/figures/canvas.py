@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+import unicodedata
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,11 +19,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from analysis.report import ONLY_A_GROUP, STAMP
+from analysis.report.figures import fonts
 from analysis.result_types import Results
+from harmonizers.io.progress import note
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, ORANGE, SKY, VERMILION = "#0072B2", "#E69F00", "#56B4E9", "#D55E00"
@@ -30,6 +34,7 @@ GREY = "#555555"
 GROUP_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", SKY, GREY)
 GROUP_MARKERS = "osD^vP<>X*hp"
 STYLE: dict[Any, Any] = {
+    "font.family": fonts.USUAL,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
@@ -50,15 +55,23 @@ STAMP_LETTERS_PER_INCH = 10
 # In inches. Scaled to a screen of 390 px, the widest has labels of 9 px.
 PHONE_WIDTH, WIDEST_ON_A_PHONE = 3.9, 4.6
 is_for_phones = ContextVar("is_for_phones", default=False)
+undrawn_texts: ContextVar[set[str]] = ContextVar("undrawn_texts")
 BySystem = Mapping[str, Mapping[str, object]]
 DIVERGING, NEUTRAL = "PuOr", "#d9d9d9"
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show any script
-        yield
+def styled() -> Iterator[set[str]]:
+    """Figures are made and saved within it. Gives the texts for which they had no font."""
+    token = undrawn_texts.set(undrawn := set[str]())
+    try:
+        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # said once, below
+            yield undrawn
+    finally:
+        undrawn_texts.reset(token)
+    for advice in fonts.advice(undrawn):
+        note(advice)
 
 
 @contextmanager
@@ -98,7 +111,9 @@ def short(names: Sequence[str]) -> list[str]:
 
 
 def label_inches(names: Sequence[str]) -> float:
-    return 0.07 * max(map(len, short(names)))
+    """A Chinese or Japanese letter takes the room of two others."""
+    wide = (sum(unicodedata.east_asian_width(x) in "WF" for x in name) for name in short(names))
+    return 0.07 * max(len(name) + more for name, more in zip(short(names), wide, strict=True))
 
 
 def stamp(figure: Figure, simulated: bool, group: str) -> None:
@@ -114,12 +129,17 @@ def stamp(figure: Figure, simulated: bool, group: str) -> None:
 
 def rendered(figure: Figure) -> dict[str, bytes]:
     """The figure's files by suffix. They hold no date, so the same results give the same bytes."""
-    png, pdf = as_png(figure), io.BytesIO()
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return dict(zip(FORMS, (png, pdf.getvalue()), strict=True))
+    return dict(zip(FORMS, (as_png(figure), as_pdf(figure)), strict=True))
+
+
+def as_pdf(figure: Figure) -> bytes:
+    _choose_fonts(figure)
+    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    return pdf.getvalue()
 
 
 def as_png(figure: Figure) -> bytes:
+    _choose_fonts(figure)
     png = io.BytesIO()
     # Laid out here, because with a layout still to do, each saving draws the figure twice.
     if layout := figure.get_layout_engine():
@@ -129,6 +149,15 @@ def as_png(figure: Figure) -> bytes:
         figure.set_layout_engine(None)
     figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
     return png.getvalue()
+
+
+def _choose_fonts(figure: Figure) -> None:
+    texts = [text for text in figure.findobj(Text) if fonts.is_unusual(text.get_text())]
+    families = fonts.families_for("".join(text.get_text() for text in texts))
+    for text in texts:
+        text.set_fontfamily(families)
+        if not fonts.can_draw(text.get_text()):
+            undrawn_texts.get().add(text.get_text())
 
 
 def titles(results: Results, criteria: Collection[str]) -> list[str]:

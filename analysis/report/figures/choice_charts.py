@@ -14,13 +14,13 @@ from analysis.report.figures.canvas import (
     panels,
     short,
 )
-from analysis.report.figures.footnotes import foot, indirectly, of_plain_answers
+from analysis.report.figures.footnotes import foot, indirectly, measure_of_wins, of_plain_answers
 from analysis.report.tables.choice_tables import has_ties, ranked_systems
 from analysis.report.tables.report_table import MISSING
 from analysis.report.text.claims import RANKINGS, is_paired_choice, of_ranks
+from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.limits import limits_on
 from analysis.result_types import Results
-from analysis.stats.records import LevelMeasure
 
 NARROWEST_FIGURE = 3.1  # inches, which the words under a heat map need
 MOST_SYSTEMS_WITH_NUMBERS = 14
@@ -43,7 +43,7 @@ def win_probability(results: Results) -> Figure | None:
         _heat_map(panel, np.array(shares, dtype=float), systems)
     beat = "beat" if results["design"]["ranked"] else "was\nrated above"
     label = f"How often the column's system {beat} the row's"
-    foot(figure, label, of_plain_answers(limits_on(results, tables, _measure_of_wins(results))))
+    foot(figure, label, of_plain_answers(limits_on(results, tables, measure_of_wins(results))))
     return figure
 
 
@@ -79,12 +79,8 @@ def ranking(results: Results) -> Figure | None:
             panel.axhline(end - 0.5, color=GREY, linewidth=0.8, linestyle="dashed")
     _share_limits(axes)
     label = "Bradley-Terry strength (log odds), with 95% interval" + indirectly(results)
-    foot(figure, label, limits_on(results, models, _measure_of_wins(results)))
+    foot(figure, label, limits_on(results, models, measure_of_wins(results)))
     return figure
-
-
-def _measure_of_wins(results: Results) -> LevelMeasure:
-    return "choices" if results["design"]["ranked"] else "ratings"
 
 
 def _share_limits(axes: list[Axes]) -> None:
@@ -122,6 +118,7 @@ def preferences(results: Results) -> Figure | None:
     figure.legend(
         swatches, names, loc="outside lower center", ncols=columns, frameon=False, columnspacing=1
     )
+    foot(figure, "", of_plain_answers(limits_on(results, counts, "choices")))
     return figure
 
 
@@ -137,5 +134,6 @@ def mean_ranks(results: Results) -> Figure | None:
         panel.set_xlim(0.9, worst + 0.1)
         panel.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     label = "Mean rank (1 is the best), with 95% interval" + indirectly(results)
+    label += "\nNot adjusted for the study" if unadjusted_ranks(results) else ""
     foot(figure, label, limits_on(results, criteria, "choices"))
     return figure

@@ -8,7 +8,7 @@ from analysis.report.figures.canvas import (
     GREY,
     short,
 )
-from analysis.report.figures.footnotes import foot, indirectly
+from analysis.report.figures.footnotes import foot, indirectly, measure_of_wins, of_plain_answers
 from analysis.report.figures.rating_charts import mark_an_assumed_scale, rating_axis
 from analysis.report.outline import groups_lead
 from analysis.report.tables.factor_tables import MEAN_RATING, STRENGTH, by_level
@@ -17,9 +17,16 @@ from analysis.report.text.claims import main_first
 from analysis.report.text.limits import limits_on
 from analysis.report.text.phrases import split_title
 from analysis.result_types import Results
-from analysis.stats.records import GroupComparison
+from analysis.stats.records import GroupComparison, LevelMeasure
 
 MOST_PANELS = 12
+MEASURES_OF_GROUPS: dict[str, LevelMeasure] = {
+    "rating": "ratings",
+    "relative_rating": "ratings",
+    "label": "labels",
+    "accuracy": "labels",
+}
+MEASURES_OF_LEVELS: dict[str, LevelMeasure] = {STRENGTH: "choices", MEAN_RATING: "ratings"}
 
 
 def label_shares(results: Results) -> Figure | None:
@@ -70,7 +77,10 @@ def groups(results: Results) -> Figure | None:
     if criterion in results["label_accuracy"]:
         what += ", and accuracy"
     label = short([results["criteria"][criterion]])[0]
-    figure.supxlabel(f"{what}, with 95% interval\n({label})", fontsize="medium")
+    measures = MEASURES_OF_GROUPS | {"wins": measure_of_wins(results)}
+    drawn = dict.fromkeys(measures[each["measure"]] for key in keys for each in shown[key])
+    limits = [limit for measure in drawn for limit in limits_on(results, [criterion], measure)]
+    foot(figure, f"{what}, with 95% interval\n({label})", of_plain_answers(limits))
     return figure
 
 
@@ -107,5 +117,12 @@ def levels(results: Results) -> Figure | None:
         lines = max(tick.get_text().count("\n") for tick in panel.get_xticklabels())
         names = short(list(estimates))
         canvas.legend_below(panel, marks, names, 3 if max(map(len, names)) < 10 else 2, lines)
-    figure.supxlabel("With 95% intervals" + indirectly(results), fontsize="medium")
+    limits = [
+        limit
+        for each in shown
+        for limit in limits_on(
+            results, [each.criterion], MEASURES_OF_LEVELS.get(each.measure, "labels")
+        )
+    ]
+    foot(figure, "With 95% intervals" + indirectly(results), limits)
     return figure

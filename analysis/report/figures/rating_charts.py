@@ -147,6 +147,7 @@ def rating_distributions(results: Results) -> Figure | None:
             swatches, names, loc="outside lower center", ncols=columns,
             frameon=False, handlelength=1, handletextpad=0.4, columnspacing=1,
         )  # fmt: skip
+    foot(figure, "", of_plain_answers(limits_on(results, criteria, "ratings")))
     return figure
 
 

@@ -6,7 +6,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from analysis.report.figures import canvas
+from analysis.report.figures.footnotes import foot
 from analysis.report.tables.study_tables import in_each_study, unit_of
+from analysis.report.text.limits import MEASURES, limits_on
 from analysis.result_types import Results
 from analysis.stats.records import Contrast
 
@@ -32,7 +34,12 @@ def studies(results: Results) -> Figure | None:
         panel.set_title(f"{panel.get_title()}\n{family.measure.noun}, in {unit_of(family)}")
         canvas.legend_below(panel, marks, names, 3 if max(map(len, names)) < 11 else 2)
     label = f"Minus {canvas.short([anchor])[0]}, with 95% interval"
-    figure.supxlabel(label, fontsize="medium")
+    limits = [
+        limit
+        for family, _ in shown
+        for limit in limits_on(results, [family.criterion], MEASURES[family.measure.kind])
+    ]
+    foot(figure, label, limits)
     return figure
 
 
