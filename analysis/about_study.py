@@ -1,6 +1,6 @@
 """What a stored study adds to its answers: its settings, its songs and its items."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import cast
 
 import pandas as pd
@@ -70,14 +70,21 @@ def about_the_whole(joined: Joined, pool: StudyPool) -> AboutStudy:
     return found
 
 
-def add_fairness_warnings(results: Results, studies: Sequence[Study]) -> None:
+def add_fairness_warnings(
+    results: Results, studies: Sequence[Study], joined_names: Mapping[tuple[str, str], str]
+) -> None:
     """Those of each build, as they would be without the melodies that are left out."""
     left_out = {each["melody"] for each in results.get("without_melodies", [])}
     names = results.get("names", {})
+
+    def without(study: Study) -> set[str]:
+        own = {name: joined for (slug, name), joined in joined_names.items() if slug == study.slug}
+        return {name for name in own if own[name] in left_out} if own else left_out
+
     results["fairness_warnings"] = [
         {"study": study.slug, **warning}
         for study in studies
-        for warning in giveaways(study, names, left_out)
+        for warning in giveaways(study, names, without(study))
     ]
     for each in results["fairness_warnings"]:
         build = f"The build of {each['study']}" if len(studies) > 1 else "The build"

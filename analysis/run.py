@@ -132,7 +132,7 @@ def _run(source: Source, options: RunOptions) -> tuple[Results, Path]:
             results["study"]["started"] = None
             results["study"].pop("screened_out", None)
             results["study"].pop("shortened", None)
-        about_study.add_fairness_warnings(results, source.studies)
+        about_study.add_fairness_warnings(results, source.studies, source.joined_names)
         study_music.add_objective_results(results, pool, heard)
     else:
         results["notes"].append(WITHOUT_A_STUDY)

@@ -27,6 +27,8 @@ class Source:
     pool: StudyPool | None
     joined: Joined | None = None
     withdrawn: Mapping[str, str] = field(default_factory=dict)  # the studies' reasons, by melody
+    # Each melody's name among joined studies, by slug and that study's name for it.
+    joined_names: Mapping[tuple[str, str], str] = field(default_factory=dict)
     title: str = ""  # of the report, where `name` is a folder's and so may be the user's own
     # An archive has no participants' rows to tell these.
     head_counts: Mapping[str, int] = field(default_factory=dict)

@@ -52,7 +52,10 @@ def from_studies(
         *_on_listeners(listeners.counts),
     ]
     withdrawn = _withdrawn(studies, matches)
-    return Source(protocol.slug, judgements, notes, list(studies), pool.pool, joined, withdrawn)
+    return Source(
+        protocol.slug, judgements, notes, list(studies), pool.pool, joined, withdrawn,
+        matches.melodies,
+    )  # fmt: skip
 
 
 def _withdrawn(studies: Sequence[Study], matches: Matches) -> dict[str, str]:

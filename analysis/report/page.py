@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from pydantic_core import to_json
 
 from analysis.report import STAMP, outline
-from analysis.report.figures import canvas
+from analysis.report.figures import canvas, fonts
 from analysis.report.figures.charts import FIGURES
 from analysis.report.figures.examples import EXAMPLES, Example, as_mp3, piano_roll
 from analysis.report.outline import all_tables
@@ -88,7 +88,7 @@ def write_report(
             text = form(table, results["simulated"], group_of(results))
             write_file(folder / "tables" / f"{table.name}.{suffix}", text)
 
-    with canvas.styled(), ThreadPoolExecutor(1) as encoder:
+    with canvas.styled() as undrawn, ThreadPoolExecutor(1) as encoder:
         playable = encoder.map(_playable, examples)  # on another core, while the figures are drawn
         drawn = drawn_figures(results, FIGURES)
         drawn |= {
@@ -117,7 +117,7 @@ def write_report(
         "title": title,
         "stamp": STAMP if results["simulated"] else "",
         "findings": findings_by_heading(results),
-        "notes": results["notes"],
+        "notes": [*results["notes"], *fonts.advice(undrawn)],
         "leading": outline.filled(outline.leading(results), parts),
         "folded": outline.filled(outline.folded(results, by_topic), parts),
         "examples": [

@@ -46,6 +46,9 @@ STYLE: dict[Any, Any] = {
     "figure.constrained_layout.h_pad": 0.06,
     "figure.constrained_layout.w_pad": 0.08,
     "figure.constrained_layout.wspace": 0.05,
+    "text.usetex": False,  # these three, whatever the user's own matplotlibrc says
+    "savefig.bbox": "standard",
+    "pdf.use14corefonts": False,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
 FORMS = ("png", "pdf")

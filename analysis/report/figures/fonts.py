@@ -51,7 +51,7 @@ def advice(undrawn: Collection[str]) -> Iterator[str]:
     if undrawn:
         texts = sorted({" ".join(text.split()) for text in undrawn})
         yield (
-            f"This computer has no font for some letters of {some(list(map(repr, texts)))}, so "
+            f"This computer has no font for some letters of {some(texts)}, so "
             "the figures show boxes in their place. Install a font that has them, such as one of "
             "the Noto fonts, and run this again, or give the system another printed name."
         )

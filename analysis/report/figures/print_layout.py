@@ -91,7 +91,9 @@ def _with_most_panels(
 ) -> Layout | None:
     """None if not even one row of panels fits."""
     left = MARGIN + max(map(widest, rows.names.values()))
-    word = max(width_of(word, is_bold=True) for each in panels for word in each.title.split() or " ")
+    word = max(
+        width_of(word, is_bold=True) for each in panels for word in each.title.split() or " "
+    )
     least = max(NARROWEST_PANEL, min(word, WIDEST_WORD))
     most_in_a_row = max(int((width - MARGIN - left) // (least + GAP)), 1)
     for bands in range(math.ceil(len(panels) / most_in_a_row), 0, -1):

@@ -60,7 +60,9 @@ def _draw(page: Axes, placed: PlacedPanel) -> None:
     _marks(page, [(x(least), y) for y, (low, _) in bars.items() if low < least], "<")
     _marks(page, [(x(most), y) for y, (_, high) in bars.items() if high > most], ">")
     _marks(page, [(x(value), y) for y, (value, _, _) in dots.items() if y in bars], "o")
-    _marks(page, [(x(value), y) for y, (value, _, _) in dots.items() if y not in bars], "o", "white")
+    _marks(
+        page, [(x(value), y) for y, (value, _, _) in dots.items() if y not in bars], "o", "white"
+    )
 
 
 def _ticks(scale: tuple[int, int], least_step: float) -> range:
