@@ -10,7 +10,10 @@ from analysis.report.figures import canvas
 from analysis.report.figures.charts import FIGURES
 from analysis.report.page import drawn_figures, drawn_for_phones, fits_a_phone, shown_width
 from analysis.report.printed_names import as_printed
-from harmonizers.io.progress import track
+from analysis.showcase.export import export_showcase
+from analysis.showcase.options import ShowcaseOptions
+from harmonizers.errors import InputError
+from harmonizers.io.progress import note, track
 from survey.models import Job
 
 
@@ -39,8 +42,30 @@ def current_results(job: Job, folder: Path) -> Path:
 
 def whole_report(job: Job, folder: Path) -> Path:
     kind = "simulated-report" if job.arguments["simulated"] else "report"
-    out = _analysed(job, folder / f"{job.study}-{kind}")
-    return Path(shutil.make_archive(str(out), "zip", folder, out.name))
+    return _zipped(_analysed(job, folder / f"{job.study}-{kind}"))
+
+
+def paper_folder(job: Job, folder: Path) -> Path:
+    """From an analysis of its own, since an earlier report may be out of date."""
+    name = f"{job.study}-simulated-paper" if job.arguments["simulated"] else f"{job.study}-paper"
+    report = _analysed(job, folder / "report")
+    if not json.loads((report / "results.json").read_bytes())["participants"]["analysed"]:
+        raise InputError("There are no answers to analyse yet, so there is nothing for a paper.")
+    return _zipped((report / "paper").rename(folder / name))
+
+
+def showcase(job: Job, folder: Path) -> Path:
+    assert job.study
+    options = ShowcaseOptions(**job.arguments)
+    out = folder / options.folder_name(job.study)
+    written = export_showcase(job.study, out, options)
+    for sentence in (written.summary, *written.warnings):
+        note(sentence)
+    return _zipped(out)
+
+
+def _zipped(folder: Path) -> Path:
+    return Path(shutil.make_archive(str(folder), "zip", folder.parent, folder.name))
 
 
 def _analysed(job: Job, out: Path, *options: str) -> Path:

@@ -1,4 +1,4 @@
-"""The admin's pages for current results, the report and the papers. Each is made by a job."""
+"""The admin's pages for current results, the report and other downloads. Each is a job."""
 
 import json
 from zipfile import ZipFile
@@ -14,11 +14,13 @@ from analysis.report.outline import all_tables
 from analysis.report.printed_names import as_printed
 from analysis.report.text.findings import stopping_advice
 from analysis.result_types import Results
+from analysis.showcase.form import ShowcaseForm
+from analysis.showcase.options import unblinding_warning
 from harmonizers.version import VERSION
 from survey.admin.job_pages import for_its_owner, result_of
 from survey.admin.permissions import needs, record
 from survey.jobs.freshness import why_out_of_date
-from survey.jobs.kinds import PAPERS, REPORT, RESULTS, JobKind, kind_of
+from survey.jobs.kinds import PAPER_FOLDER, PAPERS, REPORT, RESULTS, SHOWCASE, JobKind, kind_of
 from survey.jobs.queue import enqueue
 from survey.models import Job, Study
 from survey.rights import EXPORT, VIEW
@@ -45,6 +47,30 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
 def papers(request: HttpRequest, slug: str) -> HttpResponse:
     study = get_object_or_404(Study, slug=slug)
     return redirect(enqueue(PAPERS, "The papers for the ethics board", request.user, study))
+
+
+@needs(EXPORT, by="slug")
+@require_GET
+def paper_folder(request: HttpRequest, slug: str) -> HttpResponse:
+    study = get_object_or_404(Study, slug=slug)
+    return _started(request, study, PAPER_FOLDER, "The tables, figure and text for a paper")
+
+
+@needs(EXPORT, by="slug")
+@require_http_methods(["GET", "POST"])
+def showcase(request: HttpRequest, slug: str) -> HttpResponse:
+    study, simulated = get_object_or_404(Study, slug=slug), _wants_simulated(request)
+    form = ShowcaseForm(study, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        return _started(request, study, SHOWCASE, "A page of examples", **form.options())
+    context = {
+        "title": "A page of examples",
+        "study": study,
+        "form": form,
+        "simulated": simulated,
+        "unblinding": unblinding_warning(study),
+    }
+    return render(request, "analysis/showcase/form.html", admin.site.each_context(request) | context)
 
 
 @for_its_owner
@@ -112,10 +138,12 @@ def _wants_simulated(request: HttpRequest) -> bool:
     return request.GET.get("simulated") == "1"
 
 
-def _started(request: HttpRequest, study: Study, kind: JobKind, title: str) -> HttpResponse:
+def _started(
+    request: HttpRequest, study: Study, kind: JobKind, title: str, **options: object
+) -> HttpResponse:
     simulated = _wants_simulated(request)
     title += ", simulated" if simulated else ""
-    return redirect(enqueue(kind, title, request.user, study, simulated=simulated))
+    return redirect(enqueue(kind, title, request.user, study, None, simulated=simulated, **options))
 
 
 def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:

@@ -17,11 +17,11 @@ CAUTIONS = {
 }
 UNKNOWN_MUSIC = (
     "The licence of this music is not known, so the page credits nobody for it. Check that you may "
-    "publish it, and add a credit (--credit)."
+    "publish it, and export the page again with a credit."
 )
 UNKNOWN_SOUNDFONT = (
     "The licence of the study's SoundFont is not known, so the page credits nobody for it. Check "
-    "that you may publish its sound, and add a credit (--credit)."
+    "that you may publish its sound, and export the page again with a credit."
 )
 CHORALES_TERMS = (
     "The music is in the public domain. Margaret Greentree compiled the encodings, and some may "

@@ -1,13 +1,13 @@
 """Writing the page of examples, with the warnings that its researcher needs before publishing."""
 
 from collections.abc import Iterator
+from html import unescape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from django.template.defaultfilters import filesizeformat
 from django.template.loader import render_to_string
-from django.utils.html import escape
 
 from analysis.report import STAMP
 from analysis.report.page import write_file
@@ -23,7 +23,9 @@ from harmonizers.errors import InputError, counted
 from harmonizers.version import VERSION
 from harmonizers.voicings import paper, voicings
 from survey import clips
+from survey.export.anonymous import mentioned, names_in
 from survey.models import Stimulus, Study
+from survey.studyfile.schema import Protocol
 
 LARGE_BYTES = 100 * 2**20
 # In rem. A narrower column has no room for a player, and a wider one leaves the screen half empty.
@@ -56,15 +58,19 @@ def write_site(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase
         raise InputError(clips.describe_loss(study, grid.lost, state="missing or damaged"))
     result = write_main_result(study, options.simulated, folder)
     credits = credits_of(study.provenance, options.credit)
-    count = len(grid.columns)
+    count, title = len(grid.columns), options.title or _title(protocol, options.anonymous)
+    first_rows: dict[str, int] = {}
+    for number, row in enumerate(grid.rows, start=1):
+        first_rows.setdefault(row.melody, number)
     context = {
-        "title": options.title or protocol.title,
-        "title_language": "" if options.title else protocol.language,
+        "title": title,
+        "title_language": protocol.language if title == protocol.title else "",
         "byline": [] if options.anonymous else _byline(study),
         "stamp": STAMP if result and options.simulated else "",
         "was_heard": bool(heard),
         "how_chosen": choice.sentences,
         "grid": grid,
+        "melodies": list(first_rows.items()),
         "table_from": f"{max(count * NARROWEST_COLUMN + MARGINS, NARROWEST_TABLE):g}",
         "widest": f"{count * WIDEST_COLUMN:g}",
         "result": result,
@@ -79,19 +85,18 @@ def write_site(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase
     size = sum(each.stat().st_size for each in folder.rglob("*") if each.is_file())
     warnings = [unblinding_warning(study), *_warnings(study, grid, size)]
     warnings += [each.warning for each in credits]
-    if options.anonymous and (named := [x for x in _identifying(study) if escape(x) in page]):
+    if options.anonymous and (named := mentioned(names_in(protocol), unescape(page))):
         warnings.append(f"The page still says '{named[0]}', in its title, a name or its credit.")
-    melodies = counted(len({row.melody for row in grid.rows}), "melody", "melodies")
+    melodies = counted(len(first_rows), "melody", "melodies")
     summary = f"{counted(playable, 'clip')} of {melodies}, {filesizeformat(size)} in all."
     if not result:
         summary += " The page has no result, since there are no answers to analyse."
     return Showcase(summary.replace("\xa0", " "), list(filter(None, warnings)))
 
 
-def _identifying(study: Study) -> list[str]:
-    ethics = study.protocol.ethics
-    details = [ethics.researcher, ethics.institution, ethics.approval, study.protocol.contact]
-    return list(filter(None, details))
+def _title(protocol: Protocol, anonymous: bool) -> str:
+    names_the_authors = anonymous and mentioned(names_in(protocol), protocol.title)
+    return "A listening study" if names_the_authors or not protocol.title else protocol.title
 
 
 def _byline(study: Study) -> list[str]:
@@ -117,13 +122,13 @@ def _about_the_clips(study: Study, grid: Grid) -> Iterator[str]:
             "Recognised chords were not written in their file. A program named them from its "
             "notes, so some may be wrong."
         )
-    if protocol.corpus and not protocol.stimuli:
-        yield "Where the corpus had notes and no chord symbols, a program recognised the chords."
+    elif not protocol.stimuli:  # a corpus does not record how it came by its chords
+        yield "Any chords that were imported from notes were recognised by a program."
     if engraved := sum(cell.is_engraved_here for cell in grid.cells):
         if protocol.show_score:
-            yield f"The study's own picture is lost for {counted(engraved, 'score')}, engraved anew."
+            yield f"The study's picture of {counted(engraved, 'score')} was lost and engraved anew."
         else:
-            yield "Listeners saw no scores. These were engraved from the notes that were played."
+            yield "The study showed no scores. These were engraved from the notes that were played."
 
 
 def _warnings(study: Study, grid: Grid, size: int) -> Iterator[str]:

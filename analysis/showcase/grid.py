@@ -13,9 +13,11 @@ from PIL import Image
 from analysis.report.page import write_file
 from analysis.showcase.choice import ClipKey, clip_key
 from analysis.showcase.notation import chord_bars, score_png
+from harmonizers.corpus.named_sources import CHORALES
 from harmonizers.file_versions import with_lines
 from harmonizers.io.parallel import in_processes
 from harmonizers.io.progress import track
+from harmonizers.names import HUMAN
 from survey import clips
 from survey.models import PoolMelody, Stimulus
 from survey.stimuli.check import is_whole
@@ -104,7 +106,8 @@ def write_grid(
     lost = [x for cell in track(distinct, "Copying clips", len(cells)) for x in _fill(cell, folder)]
     _engrave([cell for cell in distinct if cell.is_engraved_here], folder)
     for cell in distinct:
-        if heard and clip_key(cell.stimulus) not in heard:
+        is_judged = cell.stimulus.system in protocol.systems
+        if heard and is_judged and clip_key(cell.stimulus) not in heard:
             cell.remarks.append("No listener judged this clip.")
     return Grid(columns, rows, distinct, sorted(set(lost)))
 
@@ -161,14 +164,22 @@ def _stored(name: str, seconds: float = 0) -> bytes:
 
 def _add_chords(cell: Cell) -> None:
     version = version_of(cell.stimulus)
-    if cell.stimulus.system == MELODY_ALONE and not version.accompaniment:
+    is_alone = cell.stimulus.system == MELODY_ALONE
+    if is_alone and not version.accompaniment:
         return
     if not version.melody and not version.chords:  # release 1.1.0 stored only a file's notes
         version = with_lines(version, ())
     cell.bars = chord_bars(version)
-    cell.is_recognised = bool(cell.bars) and version.is_recognised
-    if not cell.bars:
+    cell.is_recognised = bool(cell.bars) and (version.is_recognised or _is_bachs(cell.stimulus))
+    if not (cell.bars or is_alone):
         cell.remarks.append("No chords were found in it.")
+
+
+def _is_bachs(stimulus: Stimulus) -> bool:
+    """The chorales' chords were named from their four voices when the corpus was imported."""
+    provenance = stimulus.melody.study.provenance
+    is_chorale = "corpus" in provenance and provenance["corpus"]["origin"] == CHORALES
+    return is_chorale and stimulus.system == HUMAN and not stimulus.files
 
 
 def _engrave(cells: Sequence[Cell], folder: Path) -> None:

@@ -16,17 +16,29 @@ from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.caveats import caveats_on_the_result
 from analysis.report.text.changed_verdicts import would_change
 from analysis.report.text.findings import findings
+from analysis.report.text.phrases import join_words
 from analysis.report.text.standing import primary_families
 from analysis.result_types import Results
 from analysis.run import RunOptions, run_analysis
 from analysis.showcase.grid import Picture
+from harmonizers.errors import counted
 from survey.models import Cohort, Study
+from survey.stimuli.clues import CLUES
+from survey.stimuli.fairness import StudyWarning
 
 # By the kind of measure: the report's figure, and the key of the results that it draws.
 CHARTS = {
     "choice": ("ranking", "bradley_terry"),
     "rating": ("rating_means", "adjusted_means"),
     "label": ("labels", "labels"),
+}
+
+# By the kind of a build's warning, if it is no clue. The caveats already say that songs are few.
+UNFAIR = {
+    "no_melody": "In {melodies}, {systems} lacks the melody, or a part of it.",
+    "no_chords": "In {melodies}, {systems} leaves bars bare that other versions harmonize.",
+    "identical": "In {melodies}, clips of {systems} are the same music.",
+    "seen_in_training": "The training data of {systems} held {melodies} of the study.",
 }
 
 
@@ -58,7 +70,7 @@ def write_main_result(study: Study, simulated: bool, folder: Path) -> MainResult
         opening = "Leaving out those who gave one answer to everything"
         basis += filter(None, [would_change(results, repeat, opening)])
     basis += caveats_on_the_result(results)
-    basis += [f"A check of the clips found: {x['message']}" for x in results["fairness_warnings"]]
+    basis += filter(None, map(_unfairness, results["fairness_warnings"]))
     table = effect_tables.result(results)
     return MainResult(
         [each.sentence for each in found if each.standing == "result"],
@@ -75,6 +87,17 @@ def _about_nobody(results: Results) -> Results:
     if melodies := results.get("without_melodies"):
         public["without_melodies"] = [{**each, "reason": ""} for each in melodies]
     return public
+
+
+def _unfairness(warning: StudyWarning) -> str:
+    """The fact alone, without the advice and the files' names that the researcher got."""
+    for clue in CLUES:
+        if clue.kind == warning["kind"] and warning["message"].endswith(advice := f"{clue.remedy}."):
+            return warning["message"].removesuffix(advice).rstrip()
+    return UNFAIR.get(warning["kind"], "").format(
+        systems=join_words(warning["systems"]),
+        melodies=counted(len(warning["melodies"]), "melody", "melodies"),
+    )
 
 
 def _figure(results: Results, folder: Path) -> ResultFigure | None:
