@@ -59,8 +59,9 @@ def showcase(job: Job, folder: Path) -> Path:
     options = ShowcaseOptions(**job.arguments)
     out = folder / options.folder_name(job.study)
     written = export_showcase(job.study, out, options)
-    for sentence in (written.summary, *written.warnings):
-        note(sentence)
+    note(f"The page has {written.summary}")
+    for warning in written.warnings:
+        note(f"Warning: {warning}")
     return _zipped(out)
 
 

@@ -70,7 +70,9 @@ def showcase(request: HttpRequest, slug: str) -> HttpResponse:
         "simulated": simulated,
         "unblinding": unblinding_warning(study),
     }
-    return render(request, "analysis/showcase/form.html", admin.site.each_context(request) | context)
+    return render(
+        request, "analysis/showcase/form.html", admin.site.each_context(request) | context
+    )
 
 
 @for_its_owner

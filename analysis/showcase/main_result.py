@@ -92,7 +92,9 @@ def _about_nobody(results: Results) -> Results:
 def _unfairness(warning: StudyWarning) -> str:
     """The fact alone, without the advice and the files' names that the researcher got."""
     for clue in CLUES:
-        if clue.kind == warning["kind"] and warning["message"].endswith(advice := f"{clue.remedy}."):
+        if clue.kind == warning["kind"] and warning["message"].endswith(
+            advice := f"{clue.remedy}."
+        ):
             return warning["message"].removesuffix(advice).rstrip()
     return UNFAIR.get(warning["kind"], "").format(
         systems=join_words(warning["systems"]),

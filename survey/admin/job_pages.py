@@ -69,6 +69,7 @@ def job_page(request: HttpRequest, job: Job) -> HttpResponse:
         "simulated": job.is_of_simulated,
         "hours": RESULT_HOURS,
         "out_of_date": why_out_of_date(job),
+        "notes": job.notes if kind.is_for_the_public and job.stage == Job.Stage.DONE else [],
         "may_stop": _stoppable(job).exists(),
     }
     return render(request, "admin/survey/jobs/job.html", admin.site.each_context(request) | context)

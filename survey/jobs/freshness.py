@@ -17,6 +17,7 @@ CAUSES = {
     "answers": "Participants have joined or answered since.",
     "names": "The systems' printed names have been changed since.",
     "settings": "The study's settings have been changed since.",
+    "closed": "The study has been closed or reopened since.",
 }
 Fingerprint = dict[str, int | str]
 
@@ -41,17 +42,29 @@ def fingerprint(study: Study, simulated: bool) -> Fingerprint:
 
 def note_what_is_read(job: Job) -> None:
     if job.study and kind_of(job).reads_answers:
-        Job.objects.filter(pk=job.pk).update(data_read=fingerprint(job.study, job.is_of_simulated))
+        Job.objects.filter(pk=job.pk).update(data_read=_of_job(job, job.study))
 
 
 def why_out_of_date(job: Job) -> str:
     """Empty while it is current."""
     if not (job.study and job.stage == Job.Stage.DONE and kind_of(job).reads_answers):
         return ""
-    now = fingerprint(job.study, job.is_of_simulated)
+    now = _of_job(job, job.study)
     return next(
-        (cause for part, cause in CAUSES.items() if job.data_read.get(part, "") != now[part]), ""
+        (
+            cause
+            for part, cause in CAUSES.items()
+            if job.data_read.get(part, "") != now.get(part, "")
+        ),
+        "",
     )
+
+
+def _of_job(job: Job, study: Study) -> Fingerprint:
+    found = fingerprint(study, job.is_of_simulated)
+    if kind_of(job).is_for_the_public:
+        found["closed"] = study.state == Study.State.CLOSED
+    return found
 
 
 def _digest(value: object) -> str:

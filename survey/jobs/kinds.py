@@ -20,6 +20,8 @@ class JobKind(NamedTuple):
     reads_answers: bool = False  # if so, an erasure deletes its result
     # Once it runs, it cannot be stopped or run again, and `then` takes it however it ended.
     is_irreversible: bool = False
+    # Its file says whether the study is closed, and its notes are to be read before publishing it.
+    is_for_the_public: bool = False
 
 
 SCAN = JobKind("scan", "survey.editor.scan_upload:scan", then="editor:scanned")
@@ -39,9 +41,31 @@ RESULTS = JobKind(
 REPORT = JobKind("report", "analysis.analysis_jobs:whole_report", EXPORT, reads_answers=True)
 # It counts the answers, and goes out of date with the study.
 PAPERS = JobKind("papers", "chordjury.protocol.export:papers_job", EXPORT, reads_answers=True)
+PAPER_FOLDER = JobKind(
+    "paper_folder", "analysis.analysis_jobs:paper_folder", EXPORT, reads_answers=True
+)
+SHOWCASE = JobKind(
+    "showcase",
+    "analysis.analysis_jobs:showcase",
+    EXPORT,
+    reads_answers=True,
+    is_for_the_public=True,
+)
 
 KINDS = {
-    kind.key: kind for kind in (SCAN, BUILD, ADJUST, DELETE, DOWNLOAD, RESULTS, REPORT, PAPERS)
+    kind.key: kind
+    for kind in (
+        SCAN,
+        BUILD,
+        ADJUST,
+        DELETE,
+        DOWNLOAD,
+        RESULTS,
+        REPORT,
+        PAPERS,
+        PAPER_FOLDER,
+        SHOWCASE,
+    )
 }
 
 

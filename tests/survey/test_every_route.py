@@ -72,6 +72,8 @@ OF_ONE_STUDY = {
     "analysis:results": (VIEW, by_slug),
     "analysis:report": (EXPORT, by_slug),
     "analysis:papers": (EXPORT, by_slug),
+    "analysis:paper_folder": (EXPORT, by_slug),
+    "analysis:showcase": (EXPORT, by_slug),
 }
 LISTS = [f"admin:survey_{model}_changelist" for model in ("study", "participant", "judgement")]
 # Every colleague can open these, with these arguments. They must say nothing of other studies.
