@@ -6,6 +6,9 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
+from analysis.report.figures.charts import FIGURES
+from analysis.report.tables import choice_tables
+from analysis.report.text.methods import methods
 from harmonizers.io.home import home
 from survey import simulation
 from survey.models import Stimulus
@@ -121,6 +124,24 @@ def test_a_melody_or_a_group_can_be_left_out_of_the_whole():
     assert sum(each["trials"] for each in own) == results["participant_summary"]["trials"]
     assert results["balance"]["melodies"] == results["objective_as_written"]["systems"]["new"]["n"]
     assert results["balance"]["melodies"] == 7
+
+
+def test_a_warning_omits_a_melody_that_is_left_out_under_another_studys_name():
+    name, study = first().melodies.first().name, second()
+    study.melodies.filter(name=name).update(name="renamed")
+    copies = Stimulus.objects.filter(melody__name="renamed", system__in=["ours", "new"])
+    copies.update(audio=copies.first().audio, files=["tune.wav"])
+    assert "'renamed'" in str(joined()["fairness_warnings"])
+    assert "'renamed'" not in str(joined("--without-melody", name)["fairness_warnings"])
+
+
+def test_mean_ranks_are_said_to_be_unadjusted():
+    ranking = {"task": "rank", "versions": 3, "criteria": ["overall"]}
+    first(**ranking), second(**ranking)
+    results = joined()
+    for text in (choice_tables.mean_ranks(results).note, " ".join(methods(results))):
+        assert "Mean ranks are not adjusted for the study" in text
+    assert "Not adjusted for the study" in FIGURES["mean_ranks"].draw(results).get_supxlabel()
 
 
 def test_melodies_are_known_by_their_notes():

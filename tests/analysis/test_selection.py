@@ -135,6 +135,13 @@ def test_the_warnings_of_the_build_are_in_the_results():
     without = results_of("--simulated", "--without-melody", melody.name)
     assert "identical" not in {each["kind"] for each in without["fairness_warnings"]}
 
+    other = study.melodies.last()
+    other.stimuli.filter(system__in=["human", "hmm"]).update(audio=copied, files=["tune.wav"])
+    without = results_of("--simulated", "--without-melody", melody.name)
+    (rest,) = (each for each in without["fairness_warnings"] if each["kind"] == "identical")
+    assert rest["melodies"] == [other.name]
+    assert f"in 1 of the 11 melodies ('{other.name}')" in rest["message"]
+
 
 @pytest.mark.django_db(transaction=True)
 def test_deleting_a_study_removes_every_kind_of_its_reports(home):
