@@ -22,16 +22,16 @@ def stamp_for(simulated: bool, group: str = "") -> str:
 def floats_of(
     columns: Sequence[Column], title: str, note: str, label: str = "", breaks: Iterable[int] = ()
 ) -> Iterator[str]:
-    """The first has the `note` and the `label`. A gap stands above each row in `breaks`."""
+    """The first has the `note` and the `label`. A rule stands above each row in `breaks`."""
     caption = f"{title}. {note}".strip()
     for number, part in enumerate(parts_of(columns, caption)):
         words = as_prose(f"{title} (continued)." if number else caption)
         environment = "table*" if part.is_wide else "table"
         lines = [
             rf"\begin{{{environment}}}[tp]",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{6 if part.is_roomy else 3}pt}}",
             rf"\caption{{{words}}}" + (rf"\label{{{label}}}" if label and not number else ""),
-            r"\smallskip",
+            r"\medskip",
             *_tabular(part, set(breaks)),
             rf"\end{{{environment}}}",
         ]
@@ -70,16 +70,21 @@ def _tabular(part: Part, breaks: set[int]) -> Iterator[str]:
         for x in part.columns
     )
     yield r"\midrule"
+    was_tall = False
     for row in part.rows:
         if row in breaks and row != part.rows.start:
-            yield r"\addlinespace"
-        yield _row(_body(each, each.column.cells[row]) for each in part.columns)
+            yield r"\midrule"
+        elif was_tall:
+            yield r"\addlinespace[3pt]"
+        cells = [_body(each, each.column.cells[row]) for each in part.columns]
+        was_tall = any(cell.startswith(r"\begin") for cell in cells)
+        yield _row(cells)
     yield r"\bottomrule"
     yield r"\end{tabular}"
 
 
 def _alignment(fitted: Fitted) -> str:
-    return "l" if fitted.column.is_text or fitted.column.is_flush_left else "r"
+    return "l" if fitted.column.is_text or fitted.column.has_intervals else "r"
 
 
 def _groups(columns: Sequence[Fitted]) -> Iterator[str]:
@@ -88,7 +93,7 @@ def _groups(columns: Sequence[Fitted]) -> Iterator[str]:
         widths = [each.width for each in members]
         lines = wrapped(group, sum(widths) + BETWEEN_COLUMNS * (len(widths) - 1))
         text = _stacked(list(map(escaped, lines)), "c", "b")
-        cells.append(rf"\multicolumn{{{len(widths)}}}{{c}}{{{text}}}")
+        cells.append(rf"\multicolumn{{{len(widths)}}}{{c}}{{{text}}}" if text or widths[1:] else "")
         if group:
             rules.append(rf"\cmidrule(lr){{{first}-{first + len(widths) - 1}}}")
         first += len(widths)

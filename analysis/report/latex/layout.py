@@ -8,10 +8,12 @@ from analysis.report.latex.measure import LINE, widest_word, width_of, wrapped
 
 # In millimetres.
 ONE_COLUMN, TWO_COLUMNS = 82, 170
-BETWEEN_COLUMNS = 2.2
+BETWEEN_COLUMNS, ROOMY_BETWEEN_COLUMNS = 2.2, 4.3  # for a tabcolsep of 3 pt and of 6 pt
+GAP_BELOW_A_TALL_ROW = 1.5
 TALLEST = 190  # with its caption
 NARROWEST_TEXT = 24  # below this, a name would wrap too often
 LINES_OF_A_NARROW_HEADER = 3
+MOST_ROWS_STACKED_BY_CHOICE = 10
 # A caption is set in 10 pt.
 CAPTION_SCALE = 1.27
 
@@ -31,7 +33,7 @@ class Column(NamedTuple):
     cells: Sequence[Cell]
     is_text: bool = False
     group: str = ""
-    is_flush_left: bool = False
+    has_intervals: bool = False  # in brackets after its values
 
 
 class Fitted(NamedTuple):
@@ -51,6 +53,11 @@ class Part(NamedTuple):
     columns: list[Fitted]
     rows: range
     is_wide: bool
+
+    @property
+    def is_roomy(self) -> bool:
+        width = sum(each.width + ROOMY_BETWEEN_COLUMNS for each in self.columns)
+        return width <= (TWO_COLUMNS if self.is_wide else ONE_COLUMN)
 
 
 class _Range(NamedTuple):
@@ -107,8 +114,12 @@ def _side_by_side(ranges: list[_Range]) -> list[list[_Range]]:
 
 
 def _in_one_column(ranges: list[_Range], caption: str) -> list[Fitted]:
-    """Empty if more than a short header would have to wrap."""
+    """Empty if a name would have to wrap. A short table may have its intervals below its values."""
     fitted = _widest(ranges, [each.cells for each in ranges], ONE_COLUMN)
+    last = ranges[-1].column
+    if not fitted and last.has_intervals and len(last.cells) <= MOST_ROWS_STACKED_BY_CHOICE:
+        widths = [x.cells if x.column.is_text else x.least for x in ranges]
+        fitted = _stacked(_widest(ranges, widths, ONE_COLUMN))
     lines = max((len(wrapped(x.column.header, x.width)) for x in fitted), default=0)
     is_low = _height_of(caption, ONE_COLUMN) < TALLEST / 2
     return fitted if lines <= LINES_OF_A_NARROW_HEADER and is_low else []
@@ -121,7 +132,10 @@ def _in_two_columns(ranges: list[_Range]) -> list[Fitted]:
         if fitted := _widest(ranges, widths, TWO_COLUMNS):
             return fitted
     fitted = _widest(ranges, [x.least for x in ranges], TWO_COLUMNS)
-    fitted = fitted or [Fitted(x.column, x.least) for x in ranges]
+    return _stacked(fitted or [Fitted(x.column, x.least) for x in ranges])
+
+
+def _stacked(fitted: list[Fitted]) -> list[Fitted]:
     return [each._replace(is_stacked=True) for each in fitted]
 
 
@@ -149,5 +163,5 @@ def _pages(fitted: list[Fitted], room: float) -> Iterator[range]:
         if at > first and (used + lines) * LINE > room:
             yield range(first, at)
             first, used = at, header
-        used += lines
+        used += lines + GAP_BELOW_A_TALL_ROW / LINE * (lines > 1)
     yield range(first, len(fitted[0].column.cells))
