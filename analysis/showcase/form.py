@@ -7,7 +7,7 @@ from django.http import QueryDict
 
 from analysis.showcase.options import USUAL_EXAMPLES
 from survey.models import Study
-from survey.studyfile.schema import MOST_MELODIES
+from survey.studyfile.keys import MOST_MELODIES
 
 DRAWN, ALL, NAMED = "drawn", "all", "named"
 
