@@ -72,7 +72,11 @@ class Command(ChordjuryCommand):
             f"(default: {USUAL_SPREAD}).",
             default=USUAL_SPREAD,
         )
-        add("--json", action="store_true", help="Print the result as JSON.")
+        add(
+            "--json",
+            action="store_true",
+            help="Print JSON with `participants`, `participants_if_planned` and `power_curve`.",
+        )
 
     def handle(self, **options: Any) -> None:
         from analysis.stats.planning import PlannedDesign
