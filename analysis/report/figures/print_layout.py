@@ -31,6 +31,18 @@ class Panel(NamedTuple):
     scale: tuple[int, int]
     reference: float | None = None  # where a dashed line stands
 
+    @property
+    def axis(self) -> tuple[float, float]:
+        """An adjusted mean may leave the scale."""
+        ends = [*self.scale, *(value for value, _, _ in self.dots.values())]
+        return min(ends), max(ends)
+
+    @property
+    def has_longer_bars(self) -> bool:
+        least, most = self.axis
+        ends = (end for dot in self.dots.values() for end in dot if end is not None)
+        return any(not least <= end <= most for end in ends)
+
 
 class Label(NamedTuple):
     lines: list[str]

@@ -34,9 +34,7 @@ def _write(page: Axes, label: Label) -> None:
 def _draw(page: Axes, placed: PlacedPanel) -> None:
     panel, left, right, top, bottom, rows = placed
     dots = {rows[system]: dot for system, dot in panel.dots.items() if system in rows}
-    # An adjusted mean may leave the scale.
-    ends = [*panel.scale, *(value for value, _, _ in dots.values())]
-    least, most = min(ends), max(ends)
+    least, most = panel.axis
     number_width = widest(list(map(_number, panel.scale)))
     inset = max(number_width / 2, 3)
     per_unit = (right - left - 2 * inset) / (most - least)

@@ -1,14 +1,26 @@
-"""The paper's main figure, at the width of one column and of two."""
+"""The paper's main figure: the values of results.tex as a dot plot, for one column and for two."""
 
-import io
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from analysis.report import ONLY_A_GROUP, STAMP
 from analysis.report.figures import canvas
-from analysis.report.figures.charts import FIGURES
+from analysis.report.figures.print_layout import MM, Panel, laid_out
+from analysis.report.figures.print_plot import dot_plot
+from analysis.report.paper.results_table import (
+    CAUTION,
+    cautions_on,
+    on_cautions,
+    on_design,
+    sample_of,
+)
+from analysis.report.paper.scores import Scores, scores_in
+from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, RATINGS, is_neutral
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
 
-ONE_COLUMN, TWO_COLUMNS = 82 / 25.4, 170 / 25.4  # inches
+WIDTHS = 82 * MM, 170 * MM
 
 
 class MainFigure(NamedTuple):
@@ -18,17 +30,75 @@ class MainFigure(NamedTuple):
 
 
 def main_figure(results: Results) -> MainFigure | None:
-    for name in ("labels", "ranking" if results["design"]["ranked"] else "rating_means"):
-        if one_column := _pdf(results, name, ONE_COLUMN):
-            return MainFigure(FIGURES[name].caption, one_column, _pdf(results, name, TWO_COLUMNS))
-    return None
-
-
-def _pdf(results: Results, name: str, width: float) -> bytes:
-    pdf = io.BytesIO()
+    """None if there are no answers."""
+    if not (scores := [each for each in scores_in(results) if each.by_system]):
+        return None
+    systems = [x for x in results["systems"] if any(x in each.by_system for each in scores)]
+    at_levels = list(_at_levels(results, scores[0]))
+    shown = [*((each, "") for each in scores), *at_levels]
+    panels = [_panel(results, each, level, [x for x, _ in shown]) for each, level in shown]
+    stamps = [STAMP] if results["simulated"] else []
+    stamps += [ONLY_A_GROUP.format(group)] if (group := group_of(results)) else []
     with canvas.styled():
-        if figure := FIGURES[name].draw(results):
-            canvas.stamp(figure, results["simulated"], group_of(results))
-            figure.set_size_inches(width, min(figure.get_figheight(), 7))
-            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return pdf.getvalue()
+        pdfs = [canvas.as_pdf(dot_plot(laid_out(panels, systems, stamps, x))) for x in WIDTHS]
+    caption = [
+        f"Results of the listening test{sample_of(results)}.",
+        *_on_marks(panels),
+        *dict.fromkeys(each.meaning for each in scores),
+        *on_design(results),
+        *(["Only a panel that names a level is of that level alone."] if at_levels else []),
+        *on_cautions(results, scores),
+    ]
+    return MainFigure(" ".join(caption), *pdfs)
+
+
+def _at_levels(results: Results, main: Scores) -> Iterator[tuple[Scores, str]]:
+    """The first column of levels.tex, with each level's name."""
+    for name, factor in results.get("factors", {}).items():
+        for level, found in factor["levels"].items():
+            for each in scores_in(results, found):
+                is_main = (each.criterion, each.measure) == (main.criterion, main.measure)
+                if is_main and each.label == main.label and each.by_system:
+                    yield each, f"{name}: {level}"
+
+
+def _panel(results: Results, scores: Scores, level: str, everything: Sequence[Scores]) -> Panel:
+    title = results["criteria"][scores.criterion]
+    title += f' "{scores.label}"' if scores.label else ""
+    title += f" ({level})" if level else ""
+    title += f"\N{NO-BREAK SPACE}{CAUTION}" if cautions_on(results, scores) else ""
+    if scores.measure is LABELS:
+        scale, reference = (0, 100), None
+    elif scores.measure is RATINGS:
+        low, high = results["wording"][scores.criterion]["scale"]
+        scale, reference = (low, high), 0 if is_neutral(results, scores.criterion) else None
+    elif scores.measure is RANKINGS:
+        scale, reference = (1, results["design"]["versions"]), None
+    else:
+        scale, reference = _around_even_odds(everything), 50
+    return Panel(title, scores.quantity, scores.by_system, scale, reference)
+
+
+def _around_even_odds(everything: Sequence[Scores]) -> tuple[int, int]:
+    """One scale for all win probabilities, which seldom come near 0 or 100."""
+    chances = (x for each in everything if each.measure is CHOICES for x in each.by_system.values())
+    reach = max(abs(value - 50) for chance in chances for value in chance if value is not None)
+    reach = max(10 * math.ceil(reach / 10), 10)
+    return 50 - reach, 50 + reach
+
+
+def _on_marks(panels: Sequence[Panel]) -> Iterator[str]:
+    has_bar = [None not in dot for each in panels for dot in each.dots.values()]
+    if any(has_bar):
+        yield (
+            "Points are estimates, and bars are their 95% confidence intervals. Whether two bars "
+            "overlap does not say whether the systems differ."
+        )
+    if not all(has_bar):
+        yield "A hollow point is a value without an interval."
+    if any(each.has_longer_bars for each in panels):
+        yield "An arrowhead marks a bar that goes on beyond the axis."
+    if references := {each.reference for each in panels} - {None}:
+        meanings = {50: "even odds", 0: "a rating of 0"}
+        marked = " or ".join(meanings[x] for x in meanings if x in references)
+        yield f"A dashed line marks {marked}."
