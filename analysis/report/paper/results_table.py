@@ -43,8 +43,8 @@ def results_floats(results: Results, stamp: str) -> Iterator[str]:
         columns.append(_column(results, each, cells))
     used = {mark for marked in marks for mark in marked.values()}
     note = [*_on_values(results, scores, columns), *_on_marks(results, scores, used)]
-    note += [*_on_design(results), *_on_cautions(results, scores)]
-    title = f"{stamp}Results of the listening test{_sample(results)}"
+    note += [*on_design(results), *on_cautions(results, scores)]
+    title = f"{stamp}Results of the listening test{sample_of(results)}"
     yield from floats_of(columns, title, " ".join(note), "tab:results")
 
 
@@ -76,9 +76,9 @@ def level_floats(results: Results, stamp: str) -> Iterator[str]:
         note = [
             *_on_values(results, scores, columns),
             "No system is marked. Only a test of their difference says that two levels differ.",
-            *_on_cautions(results, scores),
+            *on_cautions(results, scores),
         ]
-        title = f"{stamp}Results of the listening test at each level of {name}{_sample(results)}"
+        title = f"{stamp}Results of the listening test at each level of {name}{sample_of(results)}"
         breaks = [at for at in range(1, len(rows)) if rows[at][0] != rows[at - 1][0]]
         yield from floats_of(columns, title, " ".join(note), f"tab:levels-{number}", breaks)
 
@@ -98,7 +98,7 @@ def _column(results: Results, scores: Scores, cells: list[Cell]) -> Column:
     header, group = results["criteria"][scores.criterion], scores.quantity
     if scores.label:
         header, group = f"{scores.label} (%)", header
-    if _cautions(results, scores):
+    if cautions_on(results, scores):
         header += f"\N{NO-BREAK SPACE}{CAUTION}"
     return Column(header, cells, group=group, has_intervals=True)
 
@@ -120,7 +120,7 @@ def _cells(scores: Sequence[Score | None], decimals: int) -> list[Cell]:
     return list(map(Cell, texts))
 
 
-def _sample(results: Results) -> str:
+def sample_of(results: Results) -> str:
     melodies, songs = results["balance"]["melodies"], results["balance"]["songs"]
     parts = []
     if not results["design"]["anonymous"]:
@@ -165,7 +165,7 @@ def _on_marks(results: Results, scores: Sequence[Scores], used: set[Mark]) -> It
         yield "No system is marked, because none is shown without reservation to be the best."
 
 
-def _on_design(results: Results) -> Iterator[str]:
+def on_design(results: Results) -> Iterator[str]:
     design, songs = results["design"], results["balance"]["songs"]
     if factors := results.get("factors"):
         yield f"The levels of {join_words(factors)} are pooled."
@@ -183,7 +183,7 @@ def _on_design(results: Results) -> Iterator[str]:
         yield "They say nothing about other listeners."
 
 
-def _cautions(results: Results, scores: Scores) -> list[str]:
+def cautions_on(results: Results, scores: Scores) -> list[str]:
     criterion = scores.criterion
     clauses = in_short(limits_on(results, [criterion], MEASURES[scores.measure.kind]))
     if depends_on(results, criterion, _family(results, scores)):
@@ -194,6 +194,6 @@ def _cautions(results: Results, scores: Scores) -> list[str]:
     return clauses
 
 
-def _on_cautions(results: Results, scores: Sequence[Scores]) -> Iterator[str]:
-    if clauses := dict.fromkeys(x for each in scores for x in _cautions(results, each)):
+def on_cautions(results: Results, scores: Sequence[Scores]) -> Iterator[str]:
+    if clauses := dict.fromkeys(x for each in scores for x in cautions_on(results, each)):
         yield f"{CAUTION}\N{NO-BREAK SPACE}Caution: {'; '.join(clauses)}."
