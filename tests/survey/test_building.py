@@ -99,7 +99,7 @@ def test_a_build_whose_clips_vanish_stores_no_study(create, home, monkeypatch):
 
 def test_a_study_holds_every_version_of_every_melody_at_one_length(create, home, capsys):
     study = create("headphone_check = true\nattention_check = true")
-    assert "all 6 different test melodies, not 100" in capsys.readouterr().err
+    assert "all 6 different test melodies, which is fewer than the 100" in capsys.readouterr().err
     assert study.state == "draft"
     assert Stimulus.objects.exclude(system=WRONG_CHORDS).count() == 18
     assert Stimulus.objects.filter(system=WRONG_CHORDS).count() == 4

@@ -162,7 +162,7 @@ def test_seconds_that_miss_the_melody_in_one_version_are_said(create, out, capsy
     notes(out / "tune/human.mid")
     notes(out / "tune/ours.mid", 1, start=4)
     create("seconds = [0, 3]", "out/{melody}/{system}.mid")
-    assert "(`bars` would follow the melody): 'tune/ours.mid'." in capsys.readouterr().err
+    assert "in `bars` would follow the melody): 'tune/ours.mid'." in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

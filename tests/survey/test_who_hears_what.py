@@ -128,7 +128,7 @@ def test_shares_that_the_files_cannot_give_are_refused():
     keys = {"slug": "s", "stimuli": "x", "task": "label", "human": "h", "systems": list("hab")}
     protocol = Protocol.model_validate(keys | {"trials": 5, "shares": {"h": 0.5}})
     checked_design(protocol, music_with(["h", "h", "h", "ab", "ab", "a"]))
-    with pytest.raises(InputError, match=r"up to 3 of a listener's 5 trials are of 'h'.*only 2"):
+    with pytest.raises(InputError, match=r"up to 3 of a listener's 5 trials play 'h'.*only 2"):
         checked_design(protocol, music_with(["h", "h", "ab", "ab", "ab"]))
     with pytest.raises(InputError, match=r"'a'.*'b'.*only 2"):
         checked_design(protocol, music_with(["h", "h", "h", "ab", "ab"]))
