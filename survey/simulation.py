@@ -61,7 +61,7 @@ def planted_multipliers(study: Study) -> dict[str, float]:
 
 
 def what_is_planted(study: Study, strengths: Mapping[str, float]) -> str:
-    order = f"Their planted order is {' > '.join(strengths)}."
+    order = f"Their planted order is {' > '.join(map(study.protocol.name_of, strengths))}."
     if not (multipliers := planted_multipliers(study)):
         return order
     first, *others = study.protocol.factors

@@ -110,7 +110,7 @@ def renamed_claims(claims: Sequence[Claim], names: Names) -> list[Claim]:
 def note_on_keys(names: Names) -> Iterator[str]:
     if names:
         pairs = "; ".join(f"{name} is '{key}'" for key, name in names.items())
-        yield f"The data files and the options know each system by its key: {pairs}."
+        yield f"In results.json, the exports and the options, systems go by their keys: {pairs}."
 
 
 def _at_paths(value: Any, paths: Sequence[str], names: Names) -> Any:

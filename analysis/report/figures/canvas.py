@@ -103,14 +103,19 @@ def panels(
 
 
 def short(names: Sequence[str]) -> list[str]:
-    """Long names lose their middle, because import paths differ at either end."""
+    """Long names lose their middle, because import paths differ at either end.
+
+    Two that would then read alike stay whole.
+    """
     half = LONGEST_LABEL // 2
-    return [
+    cut = [
         name
         if len(name) <= LONGEST_LABEL
         else f"{name[:half]}\N{HORIZONTAL ELLIPSIS}{name[-half:]}"
         for name in names
     ]
+    distinct = list(dict(zip(names, cut, strict=True)).values())
+    return [x if distinct.count(x) == 1 else name for name, x in zip(names, cut, strict=True)]
 
 
 def label_inches(names: Sequence[str]) -> float:

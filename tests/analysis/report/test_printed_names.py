@@ -11,6 +11,7 @@ from django.core.management import CommandError, call_command
 from django.utils.html import escape
 
 import chordjury
+from analysis.report.figures.canvas import short
 from analysis.report.printed_names import as_printed
 from harmonizers.io.home import home
 from tests.analysis.commands import results_of, run
@@ -35,7 +36,7 @@ DESIGNS = {
 
 
 def without_the_note_on_keys(results):
-    kept = [each for each in results["notes"] if not each.startswith("The data files")]
+    kept = [each for each in results["notes"] if "go by their keys" not in each]
     assert len(kept) == len(results["notes"]) - 1
     rest = {key: value for key, value in results.items() if key not in ("names", "is_printed")}
     return rest | {"notes": kept}
@@ -96,6 +97,12 @@ def test_a_corpus_system_that_nobody_heard_does_not_lend_its_figures():
     table = {"hmm": {"che": 1}, "template": {"che": 2}}
     results = {"names": {"hmm": "template"}, "objective": table, "claims": [], "limits": []}
     assert as_printed(results)["objective"] == {"template": {"che": 1}}
+
+
+def test_long_names_that_differ_in_the_middle_stay_apart_in_figures():
+    alike = [f"Transformer with {size} layers and chord loss" for size in (4, 8)]
+    *labels, other = short([*alike, "A baseline that was trained on all the chorales"])
+    assert labels == alike and "…" in other
 
 
 def test_joined_studies_may_disagree_about_names():
