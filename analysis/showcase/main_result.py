@@ -22,6 +22,7 @@ from analysis.result_types import Results
 from analysis.run import RunOptions, run_analysis
 from analysis.showcase.grid import Picture
 from harmonizers.errors import counted
+from harmonizers.io.progress import reporting_to
 from survey.models import Cohort, Study
 from survey.stimuli.clues import CLUES
 from survey.stimuli.fairness import StudyWarning
@@ -55,11 +56,19 @@ class MainResult(NamedTuple):
     table: ReportTable | None
 
 
+class _Unheard:
+    """The analysis's notes are about the report, and may hold participants' codes."""
+
+    def advance(self, description: str, done: int, total: int) -> None: ...
+
+    def note(self, message: str) -> None: ...
+
+
 def write_main_result(study: Study, simulated: bool, folder: Path) -> MainResult | None:
     """None if nobody's answers can be analysed. The exploratory findings are left out."""
     if not study.participants.filter(cohort=Cohort.of(simulated)).completed().exists():
         return None
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, reporting_to(_Unheard()):
         options = RunOptions(study.slug, simulated=simulated, out=Path(scratch), no_report=True)
         results = as_printed(run_analysis(options)[0])
     if not results["participants"]["analysed"]:
@@ -96,7 +105,9 @@ def _unfairness(warning: StudyWarning) -> str:
             advice := f"{clue.remedy}."
         ):
             return warning["message"].removesuffix(advice).rstrip()
-    return UNFAIR.get(warning["kind"], "").format(
+    if warning["kind"] not in UNFAIR:
+        return ""
+    return UNFAIR[warning["kind"]].format(
         systems=join_words(warning["systems"]),
         melodies=counted(len(warning["melodies"]), "melody", "melodies"),
     )
