@@ -24,7 +24,8 @@ before it. `manifest.json` has every setting of the study, its seeds and the sof
 
 ## Repeating the analysis
 
-With chordjury {version} or later, run this in the archive's folder:
+This archive was written by chordjury {version}. With that release or a later one, run this in
+the archive's folder:
 
     chordjury run_study_analysis --archive . --out report
 
@@ -116,8 +117,10 @@ def _what_is_rebuilt(study: Study, audio: bool) -> Iterator[str]:
     if True in have_notes:
         yield (
             "Notes are synthesized anew from `midi/`, so their octave, balance and loudness may "
-            "differ from what was heard."
+            "differ from what was heard. Keys and chords are recognised anew as well."
         )
+    if protocol.attention_check:
+        yield "The attention trial gets new wrong chords."
     if False in have_notes and not audio:
         yield "**This study played recordings, so it cannot be rebuilt without the audio.**"
     if "corpus" in study.provenance:
