@@ -31,7 +31,7 @@ WITHOUT_MUSIC = (
 @contextmanager
 def from_archive(place: Path) -> Iterator[Source]:
     """`place` is the zip, or the folder that it was unpacked to."""
-    with list_files(place) as listing, scratch_database():
+    with list_files(place, also=(".json", ".jsonl")) as listing, scratch_database():
         try:
             source = _source(_own_files(listing, place), place)
         except InputError:

@@ -6,7 +6,7 @@ import stat
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -79,15 +79,18 @@ def normalized_path(name: str) -> str:
 
 
 @contextmanager
-def list_files(place: Path) -> Iterator[Listing]:
-    """Without hidden files. A zip's paths hold only within the block."""
+def list_files(place: Path, also: Sequence[str] = ()) -> Iterator[Listing]:
+    """Without hidden files. A zip's paths hold only within the block.
+
+    Of a zip, only music, tables, images and files with a suffix in `also` can be read.
+    """
     if place.is_dir():
         yield dict(sorted(_in_folder(place)))
     elif not place.exists():
         raise InputError(f"{place}: there is no such folder or zip. Check the path.")
     else:
         with unpacking_folder("chordjury-") as scratch:
-            yield dict(sorted(_unpacked(place, Path(scratch))))
+            yield dict(sorted(_unpacked(place, Path(scratch), also)))
 
 
 def _is_hidden(parts: Iterable[str]) -> bool:
@@ -120,13 +123,13 @@ def _in_folder(root: Path) -> Iterator[tuple[str, Path]]:
             yield normalized_path(decode(os.fsencode(path.relative_to(root).as_posix()))), path
 
 
-def _unpacked(zip_path: Path, scratch: Path) -> Iterator[tuple[str, Path]]:
+def _unpacked(zip_path: Path, scratch: Path, also: Sequence[str]) -> Iterator[tuple[str, Path]]:
     """Members are written under numbers, so no name in the zip decides where anything goes."""
     try:
         with zipfile.ZipFile(zip_path) as archive:
             _check_count(len(archive.filelist), zip_path)
             members = _members(archive, zip_path)
-            kinds = MUSIC_SUFFIXES + TABLE_SUFFIXES + IMAGE_SUFFIXES
+            kinds = (*MUSIC_SUFFIXES, *TABLE_SUFFIXES, *IMAGE_SUFFIXES, *also)
             wanted = {name for name in members if suffix_of(name) in kinds}
             _check_size(sum(members[name].file_size for name in wanted), zip_path, scratch)
             for number, name in enumerate(track(members, "Unpacking", len(members))):

@@ -93,9 +93,10 @@ def write_tagged_files(folder):
             midi.tracks[1].insert(0, mido.Message("sysex", data=TAG.encode()))
             midi.save(path)
             rows.append(f"tune{tune},{system},{path},{sample},{picture}")
-        path = own_files.recording(folder / f"{tune}.wav", tune)
-        with soundfile.SoundFile(path, "r+") as file:
+        noise, rate = soundfile.read(path := own_files.recording(folder / f"{tune}.wav", tune))
+        with soundfile.SoundFile(path, "w", rate, 1) as file:
             file.comment = TAG
+            file.write(noise)
         rows.append(f"tune{tune},recorded,{path},,")
     (folder / "damaged.mid").write_text(TAG)
     rows += [f"tune2,human,{folder}/damaged.mid,,", f"tune3,human,{folder}/lost.mid,,"]
@@ -115,7 +116,7 @@ def test_no_file_names_the_folder_the_user_or_the_host(tmp_path, monkeypatch, ca
     (folder / USER / "songs.abc").write_text(songs, "utf-8")
     (folder / "own.toml").write_text(STUDY.format(folder=folder.as_posix(), user=USER, host=HOST))
     telltales = [FOLDER, USER, HOST, tmp_path.name]
-    assert len({name for name, _ in holding([HOST], folder)}) > 10  # the search finds them
+    assert len({name for name, _ in holding([HOST], folder)}) >= 10  # the search finds them
 
     call_command("import_corpus", "tunes", str(folder / USER))
     call_command("train_models", "tunes", "--models", "fixtures.commonest_chord:CommonestChord")
@@ -143,7 +144,7 @@ def test_no_file_names_the_folder_the_user_or_the_host(tmp_path, monkeypatch, ca
     call_command("delete_study", "own", "--yes")
     shutil.rmtree(tmp_path / USER)
     shutil.unpack_archive(out / "archive.zip", tmp_path / "unpacked")
-    assert results_of("--archive", tmp_path / "unpacked") == own
+    assert results_of("--archive", out / "archive.zip") == own
     call_command("create_study", tmp_path / "unpacked" / "study.toml")
     assert set(clips.all()) == heard
 

@@ -64,7 +64,7 @@ def test_an_earlier_releases_archive_is_analysed_by_either_command(release, tmp_
     released = by_its_command(tmp_path, monkeypatch)
     found = results_of("--archive", OLD_ARCHIVES / f"{release}.zip")
     assert found["participants"]["analysed"] == released["participants"]["analysed"] > 0
-    assert found["ranks"] == released["ranks"]
+    assert found["bradley_terry"] == released["bradley_terry"] != {}
     assert found["study"]["melodies"] == 2
     assert "there are no objective tables" in " ".join(found["notes"])
 
