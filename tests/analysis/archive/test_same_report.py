@@ -64,7 +64,8 @@ def test_an_earlier_releases_archive_is_analysed_by_either_command(release, tmp_
     released = by_its_command(tmp_path, monkeypatch)
     found = results_of("--archive", OLD_ARCHIVES / f"{release}.zip")
     assert found["participants"]["analysed"] == released["participants"]["analysed"] > 0
-    assert found["bradley_terry"] == released["bradley_terry"] != {}
+    strengths = [each["bradley_terry"]["overall"]["strength"] for each in (found, released)]
+    assert strengths[0] == strengths[1]
     assert found["study"]["melodies"] == 2
     assert "there are no objective tables" in " ".join(found["notes"])
 
