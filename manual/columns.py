@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from survey.export import archived_study_file as clips
 from survey.export import design_columns as design
 from survey.export import judgement_table as judgements
 from survey.export import participant_table as people
@@ -46,7 +47,8 @@ GROUPS = {
     ),
     "## Participants": people.PROGRESS | people.LANGUAGE | people.OPTIONAL_TRIALS | QUESTIONS,
     "With `--identifying`:": people.IDENTIFYING,
-    "## An archive's stimuli": stimuli.COLUMNS | stimuli.SAMPLE | stimuli.OWN_SAMPLE,
+    "## An archive's stimuli.csv": stimuli.COLUMNS | stimuli.SAMPLE | stimuli.OWN_SAMPLE,
+    "## An archive's clips.csv": clips.COLUMNS,
 }
 
 

@@ -10,47 +10,44 @@ from survey.recruiting import hint_at_other_cohort
 
 
 class Command(ChordjuryCommand):
-    help = (
-        "Write a page of examples as a static site: the study's clips with their chords and "
-        "scores, and its main result."
-    )
+    help = "Write a static page of examples, with clips, chords, scores and the main result."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("slug", help="the study")
+        add("slug", metavar="SLUG", help="Name the study by its slug.")
         add(
             "--out",
             type=Path,
             metavar="DIR",
-            help="the site's folder (SLUG-showcase); your own files in it are left alone",
+            help="Write to this folder (default: SLUG-showcase). Your own files in it are kept.",
         )
         choose = parser.add_mutually_exclusive_group().add_argument
         choose(
             "--examples",
             type=whole_number(1),
             metavar="N",
-            help=f"how many melodies to draw at random, with the study's seed ({USUAL_EXAMPLES})",
+            help=f"Draw this many melodies at random (default: {USUAL_EXAMPLES}).",
         )
-        choose("--all", action="store_true", help="show every melody and every sample")
+        choose("--all", action="store_true", help="Show every melody and every sample.")
         choose(
             "--melody",
             action="extend",
             nargs="+",
             metavar="NAME",
-            help="show these melodies; the page then says that the authors chose them",
+            help="Show these melodies. The page says that you chose them.",
         )
-        add("--title", default="", metavar="TEXT", help="the page's heading (the study's title)")
+        add("--title", default="", metavar="TEXT", help="Replace the study's title.")
         add(
             "--credit",
             default="",
             metavar="TEXT",
-            help="a sentence on who made your music or SoundFont, and under which licence",
+            help="Credit the authors and licence of your music or SoundFont.",
         )
-        add("--simulated", action="store_true", help="show the simulated result, marked as such")
+        add("--simulated", action="store_true", help="Use the simulated participants.")
         add(
             "--anonymous",
             action="store_true",
-            help="for blind review: leave out the contact and the ethics details",
+            help="Leave out the contact and ethics details, for blind review.",
         )
 
     def handle(self, **options: Any) -> None:
