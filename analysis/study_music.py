@@ -105,14 +105,16 @@ def _no_table(cause: str) -> dict[str, Any]:
 
 def examples_of(pool: StudyPool, heard: Heard, names: Names) -> list[Example]:
     """Drawn with the study's seed, so that they flatter no system."""
-    if pool.archived and not any(x.audio in pool.archived.clips for x in pool.stimuli):
-        note("The archive holds no audio, so the report has no examples to hear.")
-        return []
     protocol, rng, items = pool.protocol, Random(pool.protocol.seed), defaultdict(list)
     for item in sorted(pool.items, key=lambda item: item.name):
         items[item.melody_name].append(item)
     # Triads in C are drawn only where that is what listeners heard.
     drawn = protocol.systems if protocol.plays_triads else ()
+    has_audio = not pool.archived or any(x.audio in pool.archived.clips for x in pool.stimuli)
+    if not has_audio:
+        note("The archive holds no audio, so the report has no examples to hear.")
+        if not (drawn and heard):
+            return []
     return [
         Example(
             melody.name,
@@ -122,7 +124,7 @@ def examples_of(pool: StudyPool, heard: Heard, names: Names) -> list[Example]:
                 for x in drawn
                 if melody.name in heard[x]
             },
-            _clips(melody, pool, names),
+            _clips(melody, pool, names) if has_audio else [],
             names.get(HUMAN, HUMAN) if HUMAN in drawn else "",
         )
         for melody in map(rng.choice, rng.sample([*items.values()], min(EXAMPLES, len(items))))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from textwrap import fill
 
 from harmonizers.version import VERSION
 from survey.criteria import Criterion
@@ -30,7 +31,8 @@ the archive's folder:
     chordjury run_study_analysis --archive . --out report
 
 It writes the study's report to `report/`, with the study's own settings and exclusions. The
-answers come from `judgements.csv`, and the melodies and chords from `music.jsonl`. {differences}
+answers come from `judgements.csv`, and the melodies and chords from `music.jsonl`.
+{differences}
 
 `Rscript mixed_model.R` applies the same exclusions and fits mixed models with R's package lme4.
 
@@ -51,6 +53,7 @@ FOR_BLIND_REVIEW = (
     "For a blind review, the contact, the ethics details, the consent text and the completion "
     "links are left out."
 )
+LINE_LENGTH = 100
 SIMULATED = "**These answers are simulated. No person gave them.**"
 IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
 NOT_ASKED = "Not asked in this study, so always empty."
@@ -81,8 +84,8 @@ def codebook(
         references=f"They heard first, and did not judge: {references}.\n" if references else "",
         music=" ".join([music, *soundfont_credit(study.provenance)]),
         version=VERSION,
-        differences=" ".join(_how_the_report_differs(protocol, audio)),
-        rebuilding=" ".join(_what_is_rebuilt(study, audio)),
+        differences=fill(" ".join(_how_the_report_differs(protocol, audio)), LINE_LENGTH),
+        rebuilding=fill(" ".join(_what_is_rebuilt(study, audio)), LINE_LENGTH),
     )
     sections = [introduction]
     if design := _design(study, identifying):
