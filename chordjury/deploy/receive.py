@@ -22,7 +22,7 @@ from survey import clips
 from survey.changes import locked
 from survey.models import Cohort, Study
 from survey.recruiting import is_frozen
-from survey.renaming import rename, with_names
+from survey.stimuli.renaming import rename, with_names
 
 FIRST_ADMIN = "admin"
 

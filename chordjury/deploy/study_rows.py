@@ -18,7 +18,7 @@ from chordjury.deploy.plan import StudySummary
 from survey.changes import change_study
 from survey.models import HeadphoneRound, PoolMelody, Stimulus, StoredVersion, Study
 from survey.rebuild import clear_for_rebuild
-from survey.renaming import without_names
+from survey.stimuli.renaming import without_names
 from survey.withdrawn_melodies import carried_over
 
 # Each with its way to the study, and after all that it refers to.

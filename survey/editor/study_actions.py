@@ -28,8 +28,8 @@ from survey.jobs.kinds import ADJUST, DELETE, kind_of
 from survey.jobs.queue import enqueue
 from survey.models import Job, Study, StudyDraft
 from survey.recruiting import is_frozen
-from survey.renaming import rename
 from survey.rights import CHANGE, EXPORT
+from survey.stimuli.renaming import rename
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.writer import rewritten
 

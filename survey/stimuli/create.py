@@ -32,12 +32,12 @@ from survey.models import (
 )
 from survey.rebuild import clear_for_rebuild, lock_for_rebuild
 from survey.recruiting import ADJUSTABLE, is_frozen, refuse_pilot_if_frozen, why_frozen
-from survey.renaming import only_renames, rename
 from survey.stimuli.assignable import checked_design
 from survey.stimuli.check import discard_damaged
 from survey.stimuli.from_corpus import music_of_corpus
 from survey.stimuli.from_files import music_of_files
 from survey.stimuli.material import Material, make_material
+from survey.stimuli.renaming import only_renames, rename
 from survey.stimuli.restore import restore
 from survey.stimuli.selection import decided_by_files, factors_named, protocol_for
 from survey.studyfile.default_texts import with_default_wording

@@ -13,9 +13,9 @@ MEANING = (
 
 
 def name_fields(form: StepForm) -> Fields:
-    protocol, fields = form.protocol, {}
+    fields: Fields = {}
     for field, key in _keys_by_field(form).items():
-        fields[field] = Words(f"Printed name of {key}", protocol.names.get(key, ""))
+        fields[field] = Words(f"Printed name of {key}", form.protocol.names.get(key, ""))
         fields[field].widget.attrs |= {"placeholder": key, "maxlength": LONGEST_NAME}
     return fields
 
