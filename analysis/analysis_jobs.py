@@ -9,7 +9,9 @@ from django.core.management import call_command
 from analysis.report.figures import canvas
 from analysis.report.figures.charts import FIGURES
 from analysis.report.page import drawn_figures, drawn_for_phones, fits_a_phone, shown_width
+from analysis.report.paper.folder import write_paper
 from analysis.report.printed_names import as_printed
+from analysis.result_types import Results
 from analysis.showcase.export import export_showcase
 from analysis.showcase.options import ShowcaseOptions
 from harmonizers.errors import InputError
@@ -20,7 +22,7 @@ from survey.models import Job
 def current_results(job: Job, folder: Path) -> Path:
     """A zip of results.json and the leading figures in two widths, which figures.json describes."""
     out = _analysed(job, folder / "results", "--no-report")
-    results = as_printed(json.loads((out / "results.json").read_bytes()))
+    results = _printed_results(out)
     figures = {}
     with canvas.styled():
         narrow = drawn_for_phones(results)
@@ -47,22 +49,28 @@ def whole_report(job: Job, folder: Path) -> Path:
 
 def paper_folder(job: Job, folder: Path) -> Path:
     """From an analysis of its own, since an earlier report may be out of date."""
-    name = f"{job.study}-simulated-paper" if job.arguments["simulated"] else f"{job.study}-paper"
-    report = _analysed(job, folder / "report")
-    if not json.loads((report / "results.json").read_bytes())["participants"]["analysed"]:
+    assert job.study
+    results = _printed_results(_analysed(job, folder / "results", "--no-report"))
+    if not results["participants"]["analysed"]:
         raise InputError("There are no answers to analyse yet, so there is nothing for a paper.")
-    return _zipped((report / "paper").rename(folder / name))
+    out = folder / f"{job.study}-{'simulated-paper' if job.is_of_simulated else 'paper'}"
+    write_paper(results, job.study.protocol.title or job.study.slug, out)
+    return _zipped(out)
 
 
 def showcase(job: Job, folder: Path) -> Path:
     assert job.study
-    options = ShowcaseOptions(**job.arguments)
+    options = ShowcaseOptions(**job.arguments["options"], simulated=job.is_of_simulated)
     out = folder / options.folder_name(job.study)
     written = export_showcase(job.study, out, options)
     note(f"The page has {written.summary}")
     for warning in written.warnings:
         note(f"Warning: {warning}")
     return _zipped(out)
+
+
+def _printed_results(report: Path) -> Results:
+    return as_printed(json.loads((report / "results.json").read_bytes()))
 
 
 def _zipped(folder: Path) -> Path:

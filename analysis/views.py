@@ -62,7 +62,7 @@ def showcase(request: HttpRequest, slug: str) -> HttpResponse:
     study, simulated = get_object_or_404(Study, slug=slug), _wants_simulated(request)
     form = ShowcaseForm(study, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        return _started(request, study, SHOWCASE, "A page of examples", **form.options())
+        return _started(request, study, SHOWCASE, "A page of examples", options=form.options())
     context = {
         "title": "A page of examples",
         "study": study,
@@ -141,11 +141,11 @@ def _wants_simulated(request: HttpRequest) -> bool:
 
 
 def _started(
-    request: HttpRequest, study: Study, kind: JobKind, title: str, **options: object
+    request: HttpRequest, study: Study, kind: JobKind, title: str, **more: object
 ) -> HttpResponse:
     simulated = _wants_simulated(request)
     title += ", simulated" if simulated else ""
-    return redirect(enqueue(kind, title, request.user, study, None, simulated=simulated, **options))
+    return redirect(enqueue(kind, title, request.user, study, None, simulated=simulated, **more))
 
 
 def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:

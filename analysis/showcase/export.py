@@ -73,6 +73,7 @@ def write_site(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase
         "melodies": list(first_rows.items()),
         "table_from": f"{max(count * NARROWEST_COLUMN + MARGINS, NARROWEST_TABLE):g}",
         "widest": f"{count * WIDEST_COLUMN:g}",
+        "task": protocol.procedure.summary,
         "result": result,
         "is_provisional": study.state != Study.State.CLOSED and not options.simulated,
         "about": list(_about_the_clips(study, grid)),

@@ -60,8 +60,7 @@ class Cell:
 
 class Row(NamedTuple):
     melody: str
-    sample: str
-    variant: str  # its levels and its sample, in words
+    levels: str
     cells: list[tuple[Column, Cell | None]]
 
 
@@ -84,7 +83,7 @@ def write_grid(
     for stimulus in stimuli:
         by_item[stimulus.melody_id][stimulus.system] = stimulus
     columns, rows = _columns(protocol), []
-    cells: dict[tuple[ClipKey, str], Cell] = {}
+    cells: dict[tuple[ClipKey, str, str], Cell] = {}
     shown: set[tuple[str, str]] = set()
     for item in items:
         own: list[tuple[Column, Cell | None]] = []
@@ -92,15 +91,15 @@ def write_grid(
             cell = None
             if found := by_item[item.pk].get(column.system):
                 stem = _stem(len(rows) + 1, place, item.melody_name, column.name)
-                cell = cells.setdefault((clip_key(found), found.image), Cell(found, stem))
+                key = clip_key(found), found.image, found.sample
+                cell = cells.setdefault(key, Cell(found, stem))
             own.append((column, cell))
+        levels = ", ".join(f"{factor}: {item.levels[factor]}" for factor in protocol.factors)
+        here = {(levels, cell.stem) for _, cell in own if cell}
         # To balance uneven numbers of samples, further items repeat the same clips.
-        levels = [f"{factor}: {item.levels[factor]}" for factor in protocol.factors]
-        here = {(f"{levels}{x.stimulus.sample}", x.stem) for _, x in own if x}
         if not here <= shown:
             shown |= here
-            sample = [f"sample {item.sample}"] if item.sample else []
-            rows.append(Row(item.melody_name, item.sample, ", ".join(levels + sample), own))
+            rows.append(Row(item.melody_name, levels, own))
 
     distinct = list(cells.values())
     lost = [x for cell in track(distinct, "Copying clips", len(cells)) for x in _fill(cell, folder)]

@@ -87,8 +87,8 @@ def test_named_melodies_are_the_authors_choice_and_withdrawn_ones_are_never_show
 def test_each_level_has_a_row_with_one_sample_or_with_all(export):
     make_study(**TWO, melodies=3, levels={"mood": ["glad", "sad"]}, samples=["1", "2"])
     site = export("--examples", "1")
-    assert re.findall(r"<span>mood: (\w+), sample \d</span></h3>", site.html) == ["glad", "sad"]
-    assert "one was drawn at random" in site.text
+    assert re.findall(r"<span>mood: (\w+)</span></h3>", site.html) == ["glad", "sad"]
+    assert "one was drawn at random" in site.text and site.text.count("· sample") == 2
     assert len(melodies_on(export("--all"))) == 3 * 2 * 2
 
 
@@ -104,7 +104,9 @@ def test_lost_damaged_and_absent_clips_are_said_to_be_so(export, home):
     _, human, hmm, genetic = cells_of(site)
     assert "has been lost" in human and "has been lost" in hmm and "no such clip" in genetic
     assert site.html.count("<audio") == 1 and "run create_study" in site.said
-    assert site.files["scores/01-02-tune-000-human.png"] == (home / first["human"].image).read_bytes()
+    assert (
+        site.files["scores/01-02-tune-000-human.png"] == (home / first["human"].image).read_bytes()
+    )
     assert "picture of 1 score was lost" in site.text
     (home / first["(melody alone)"].audio).unlink()
     with pytest.raises(CommandError, match="missing or damaged"):
@@ -129,7 +131,7 @@ def test_own_files_have_recognised_chords_and_give_nothing_of_the_machine_away(e
     band, ours = cells_of(site)
     assert "A recording, with no chords or score" in band and "<img" not in band
     assert "<span>Am7</span>" in ours and "recognised from the notes" in ours and "<img" in ours
-    assert melodies_on(site) == ["茉莉花"] and "clips/01-02-ours.flac" in site.files
+    assert melodies_on(site) == ["茉莉花"] and "scores/01-02-ours.png" in site.files
     assert "licence of this music is not known" in site.said
     for content in site.files.values():
         assert not re.search(rb"private|SecretNet|pytest", content)
