@@ -29,7 +29,7 @@ SCRIPTS = {
     "hanfont": ("CJK", "IDEOGRAPHIC", "FULLWIDTH"),
 }
 CJK_PUNCTUATION = ("\u3000", "\u303f")
-IN_A_FONT = re.compile(rf"\{{\\({'|'.join(FONTS)}) ([^}}]*)\}}")
+IN_A_FONT = re.compile(rf"\{{\\({'|'.join(FONTS)})\s([^}}]*)\}}")
 MOST_WORDS_NAMED = 3
 
 

@@ -38,8 +38,7 @@ def write_paper(results: Results, title: str, folder: Path) -> None:
         remarks = [r"Its \cite keys are those of references.bib."] if works else []
         pieces[name] = latex_file(as_paragraphs(paragraphs, stamp), remarks=remarks)
     if figure := main_figure(results):
-        # The figure's own caption may have the stamp already.
-        caption = as_prose(stamp + figure.caption.removeprefix(stamp))
+        caption = as_prose(stamp + figure.caption)
         for stem, pdf, is_wide in (
             ("figure-one-column", figure.one_column, False),
             ("figure-two-columns", figure.two_columns, True),

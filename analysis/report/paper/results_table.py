@@ -8,7 +8,7 @@ from analysis.report.latex.layout import Cell, Column
 from analysis.report.paper.marks import Mark, marks_of
 from analysis.report.paper.scores import Score, Scores, scores_in
 from analysis.report.tables.report_table import MISSING
-from analysis.report.text.claims import LABELS, RANKINGS, Family, is_neutral
+from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, Family, is_neutral
 from analysis.report.text.factor_findings import depends_on
 from analysis.report.text.limits import MEASURES, in_short, limits_on
 from analysis.report.text.phrases import join_words
@@ -36,7 +36,7 @@ def results_floats(results: Results, stamp: str) -> Iterator[str]:
     marks = [marks_in(results, each) for each in scores]
     columns = [Column("System", list(map(Cell, systems)), is_text=True)]
     for each, marked in zip(scores, marks, strict=True):
-        cells = _cells([each.by_system.get(system) for system in systems], each.decimals)
+        cells = _cells([each.by_system.get(system) for system in systems], each)
         for system, mark in marked.items():
             at = systems.index(system)
             cells[at] = LOOKS[mark][0]._replace(text=cells[at].text)
@@ -71,7 +71,7 @@ def level_floats(results: Results, stamp: str) -> Iterator[str]:
         for key, each in kinds.items():
             own = {level: x[key].by_system for level, x in by_level.items() if key in x}
             found = [own.get(level, {}).get(system) for level, system in rows]
-            columns.append(_column(results, each, _cells(found, each.decimals)))
+            columns.append(_column(results, each, _cells(found, each)))
         scores = list(kinds.values())
         note = [
             *_on_values(results, scores, columns),
@@ -103,11 +103,13 @@ def _column(results: Results, scores: Scores, cells: list[Cell]) -> Column:
     return Column(header, cells, group=group, has_intervals=True)
 
 
-def _cells(scores: Sequence[Score | None], decimals: int) -> list[Cell]:
+def _cells(scores: Sequence[Score | None], column: Scores) -> list[Cell]:
     """Padded, so that the values stand one below the other."""
 
     def shown(value: float) -> str:
-        return f"{value:z.{decimals}f}"
+        text = f"{value:z.{column.decimals}f}"
+        # A modelled chance is never certain.
+        return {"0": "<1", "100": ">99"}.get(text, text) if column.measure is CHOICES else text
 
     digits = max((len(shown(score.value)) for score in scores if score), default=0)
     texts = []
