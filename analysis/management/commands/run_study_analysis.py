@@ -183,4 +183,6 @@ class Command(ChordjuryCommand):
             self.print_json(results)
         else:
             self.stdout.write(as_text(as_printed(results)))
+        if not request.no_report:
+            note(f"For your paper, start from {folder / 'paper' / 'example.tex'}")
         note(f"Wrote {folder / ('results.json' if request.no_report else 'report.html')}")
