@@ -7,6 +7,7 @@ import tempfile
 import time
 
 from benchmarks.support.measure import report
+from benchmarks.support.memory import peak_of_command
 
 FEW, MANY = 200, 20_000
 EXPORTS = {
@@ -20,16 +21,9 @@ FLAT = 1.2
 
 def export(arguments: list[str], home: str, environment: dict[str, str]) -> tuple[float, float]:
     """Seconds and peak megabytes of the whole command."""
-    command = [sys.executable, "-m", "chordjury", *arguments, "bench", "--simulated"]
+    command = [*arguments, "bench", "--simulated", "--out", f"{home}/export"]
     start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(
-        [*command, "--out", f"{home}/export"], env=environment, stdout=quiet, stderr=quiet
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{arguments[0]} failed")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak_of_command(command, environment)
     return time.perf_counter() - start, megabytes
 
 

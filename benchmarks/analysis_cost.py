@@ -1,13 +1,13 @@
 """Time and memory of the whole `run_study_analysis` command as a study grows."""
 
 import statistics
-import subprocess
 import sys
 from functools import partial
 
 import benchmarks.support.scratch_site  # noqa: F401  (must precede the imports of survey)
 from benchmarks.support.growing import multiply
 from benchmarks.support.measure import report, seconds, spread
+from benchmarks.support.memory import cost_of
 from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.io.home import home
@@ -20,20 +20,12 @@ from tests.studies import simulate
 
 FEW, MORE, MANY = 202, 2020, 20_200
 REPEATS = 2
-# A process starts with its parent's peak memory, so a small go-between runs the command.
-PEAK_MEMORY = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(peak / (2**20 if sys.platform == "darwin" else 2**10))
-"""
 
 
 def analyse(*arguments: str) -> float:
     """Run the command, report and all, and give its peak megabytes."""
     command = [sys.executable, "-m", "chordjury", "run_study_analysis", "--simulated", *arguments]
-    wrapped = [sys.executable, "-c", PEAK_MEMORY, *command]
-    return float(subprocess.run(wrapped, capture_output=True, check=True).stdout)
+    return cost_of(command).megabytes
 
 
 def prepare(participants: int) -> dict[str, list[str]]:

@@ -9,9 +9,7 @@ import json
 import multiprocessing
 import os
 import random
-import resource
 import statistics
-import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +18,7 @@ from typing import Any
 
 from benchmarks.support.corpora import BENCHMARK
 from benchmarks.support.measure import reference_data, report, seconds, spread
+from benchmarks.support.memory import peak_megabytes
 from harmonizers.corpus.import_corpus import import_corpus
 from harmonizers.corpus.store import load_corpus
 from harmonizers.systems import train_models
@@ -65,9 +64,7 @@ def training(path: Path) -> float:
 
 def _with_peak_memory(step: Step, path: Path) -> tuple[float, float]:
     os.environ["CHORDJURY_HOME"] = str(path.parent)
-    elapsed = step(path)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return elapsed, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return step(path), peak_megabytes()
 
 
 def main() -> None:

@@ -2,23 +2,20 @@
 
 import shutil
 import statistics
-import threading
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 from django.db import connection, transaction
 
 from benchmarks.answers import at_first_trial
 from benchmarks.support import scratch_site  # noqa: F401
 from benchmarks.support.clients import answer_all
+from benchmarks.support.crowd import visit_at_once
 from benchmarks.support.growing import multiply
-from benchmarks.support.measure import report, seconds, spread
+from benchmarks.support.measure import report, spread
+from benchmarks.support.memory import own_peak_megabytes
 from harmonizers.io.home import home
 from survey.models import Judgement, Study
 from tests.servers import Server, manage, serving, worker_ids
 from tests.studies import make_study, simulate
-from tests.visitors import WebVisitor
 
 CROWD = 500
 FEW, MANY = 200, 20_000
@@ -26,22 +23,7 @@ ROUNDS, PARTICIPANTS_PER_ROUND = 5, 30
 
 
 def _crowd(server: Server, study: Study) -> None:
-    """Whole visits with their audio, all started at one moment and with no pause to listen."""
-    start = threading.Barrier(CROWD)
-
-    def visit(_: int) -> None:
-        visitor = WebVisitor()
-        start.wait()
-        visitor.consent(f"{server.url}/s/{study.slug}/")
-        while visitor.page.step != "thanks":
-            for clip in visitor.page.audio:
-                visitor.session.get(clip).raise_for_status()
-            assert visitor.submit().status == 200
-
-    with ThreadPoolExecutor(CROWD) as pool:
-        visits = [pool.submit(visit, number) for number in range(CROWD)]
-        took = seconds(pool.shutdown)
-    causes = Counter(repr(error)[:200] for each in visits if (error := each.exception()))
+    causes, took = visit_at_once(f"{server.url}/s/{study.slug}/", CROWD)
     errors = causes.total()
     for cause, count in causes.items():
         report(f"Visits that ended in {cause}", str(count))
@@ -55,11 +37,6 @@ def _crowd(server: Server, study: Study) -> None:
         "none",
         errors == lost == 0,
     )
-
-
-def _peak_megabytes(process: int) -> float:
-    status = Path(f"/proc/{process}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def _database_bytes() -> int:
@@ -96,7 +73,7 @@ def main() -> None:
     study = make_study(slug="crowd", task="rate", melodies=100, seconds=18)
     with serving(home()) as server:
         _crowd(server, study)
-        peak = max(map(_peak_megabytes, worker_ids(server)))
+        peak = max(map(own_peak_megabytes, worker_ids(server)))
     report("Peak memory of a web worker", f"{peak:.0f} MB", "under 120 MB", peak < 120)
     study.participants.all().delete()
     _growth(make_study(melodies=100))

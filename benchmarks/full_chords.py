@@ -10,6 +10,7 @@ its stopping rule on Nottingham's validation split, after both test splits had b
 
 import argparse
 import math
+import os
 import resource
 import statistics
 import sys
@@ -19,13 +20,13 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
 from multiprocessing import get_context
-from pathlib import Path
 
 from analysis.objective.written.line_up import LineUp
 from analysis.objective.written.of_corpus import evaluate_corpus
 from analysis.objective.written.timeline import Harmony, Timeline
 from benchmarks.support.corpora import imported
 from benchmarks.support.measure import report
+from benchmarks.support.memory import own_peak_megabytes
 from harmonizers.corpus.store import Corpus, load_corpus
 from harmonizers.management.model_settings import parse_settings
 from harmonizers.models import system_files
@@ -85,8 +86,7 @@ def scores(corpus: Corpus, system: str) -> Figures:
 def peak_megabytes() -> float:
     if sys.platform == "darwin":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # On Linux, getrusage would count the memory of the parent process too.
-    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    return own_peak_megabytes(os.getpid())
 
 
 def scored_split(corpus: Corpus, on_validation: bool) -> Corpus:

@@ -3,35 +3,17 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.support.first_release import code_of, with_its_libraries
+from benchmarks.support.earlier_releases import code_of, with_its_libraries
 from benchmarks.support.measure import report
+from benchmarks.support.memory import Cost, cost_of
 from benchmarks.support.synthetic import Listeners, simulated_judgements
-from tests.servers import ROOT, command_output
+from tests.servers import ROOT
 
 SYSTEMS, PARTICIPANTS, TRIALS, SONGS = 50, 1000, 10, 100
 COLUMNS = "participant trial melody song criterion system position rank rating duration_seconds"
-# A process starts with its parent's peak memory, so a small go-between runs the command.
-MEASURED = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-peak = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-print(time.perf_counter() - start, used.ru_utime + used.ru_stime, peak)
-"""
-
-
-class Cost(NamedTuple):
-    seconds: float
-    processor_seconds: float
-    megabytes: float
-
-    def __str__(self) -> str:
-        return "{:.0f} s, {:.0f} s of processor time, {:,.0f} MB".format(*self)
 
 
 def write_answers(file: Path) -> None:
@@ -44,11 +26,15 @@ def write_answers(file: Path) -> None:
     table.to_csv(file, index=False, float_format="%g")
 
 
-def cost_of(code: Path, home: Path, file: Path) -> Cost:
-    command = [sys.executable, code / "manage.py", "run_study_analysis", "--responses", file]
-    wrapped = [sys.executable, "-c", MEASURED, *command]
-    printed = command_output(wrapped, PYTHONPATH=code, CHORDJURY_HOME=home)
-    return Cost(*map(float, printed.stdout.split()))
+def analyse(code: Path, home: Path, file: Path) -> Cost:
+    command: list[str | Path] = [
+        sys.executable,
+        code / "manage.py",
+        "run_study_analysis",
+        "--responses",
+        file,
+    ]
+    return cost_of(command, PYTHONPATH=str(code), CHORDJURY_HOME=str(home))
 
 
 def main() -> None:
@@ -56,8 +42,8 @@ def main() -> None:
         scratch = Path(folder)
         write_answers(file := scratch / "answers.csv")
         release = with_its_libraries(code_of("1.1.0", scratch))
-        ours = cost_of(ROOT, scratch / "ours", file)
-        theirs = cost_of(release, scratch / "theirs", file)
+        ours = analyse(ROOT, scratch / "ours", file)
+        theirs = analyse(release, scratch / "theirs", file)
     ratio = theirs.seconds / ours.seconds
     name = f"The report on {SYSTEMS} systems, against 1.1.0"
     report(name, f"{ratio:.1f}x; ours {ours}; peer {theirs}", "3x", ratio >= 3)

@@ -9,8 +9,6 @@ import io
 import os
 import random
 import shutil
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from functools import partial
@@ -21,6 +19,7 @@ from pretty_midi import ControlChange, PrettyMIDI
 from benchmarks.peers.plain_rendering import run_loop
 from benchmarks.rendering import CHORDS, TEMPOS, as_heard, random_melody
 from benchmarks.support.measure import compare_with_processor_time, reference_data, report, seconds
+from benchmarks.support.memory import peak_of_command
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.midi.writer import write_midi
@@ -76,14 +75,7 @@ def build(folder: Path, home: Path, engine: str = "fluidsynth") -> float:
     """Gives the peak memory of its largest process, in MB."""
     study = folder.with_suffix(".toml")
     study.write_text(f'slug = "s"\nstimuli = "{folder.name}"\nengine = "{engine}"', "utf-8")
-    command = [sys.executable, "-m", "chordjury", "create_study", str(study)]
-    environment = os.environ | {"CHORDJURY_HOME": str(home)}
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"create_study failed on {study}")
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return peak_of_command(["create_study", str(study)], os.environ | {"CHORDJURY_HOME": str(home)})
 
 
 def build_anew(folder: Path, home: Path, engine: str = "fluidsynth") -> None:

@@ -23,7 +23,7 @@ from typing import NamedTuple
 import mir_eval
 import numpy as np
 
-from benchmarks.support.first_release import code_of
+from benchmarks.support.earlier_releases import code_of
 from benchmarks.support.measure import reference_data, report
 from harmonizers.corpus import pop909
 from harmonizers.errors import InputError
@@ -55,10 +55,10 @@ def is_for_tuning(path: Path) -> bool:
     return int(path.stem) % 3 == 0
 
 
-def pop_songs(tuning: bool = False) -> Iterator[Song]:
+def pop_songs() -> Iterator[Song]:
     """POP909's piano and melody tracks, with POP909-CL's chords. Only songs in 4/4."""
     for path in sorted((reference_data() / "pop909" / "POP909_processed").glob("*.mid")):
-        if is_for_tuning(path) == tuning and path.stem not in pop909.MISALIGNED:
+        if not is_for_tuning(path) and path.stem not in pop909.MISALIGNED:
             with suppress(InputError):
                 yield _pop_song(path)
 
@@ -94,10 +94,10 @@ def _annotated(pitches: set[int]) -> Symbol:
     return symbol_of_tones(root, ((pitch - root) % 12 for pitch in pitches), min(pitches))
 
 
-def chorales(tuning: bool = False) -> Iterator[Song]:
+def chorales() -> Iterator[Song]:
     """DeepChoir's three lower voices and its soprano, with the chords that it was asked for."""
     for path in sorted((reference_data() / "outputs" / "deepchoir").glob("outputs-*/*.mxl")):
-        if is_for_tuning(path) == tuning:
+        if not is_for_tuning(path):
             piece = next(entries(path, Choices(every_voice=True))).read()
             soprano, *lower = piece.voices or ()
             notes = sorted(note for voice in lower for note in voice.notes)

@@ -6,17 +6,14 @@ on the same cores, and start their own processes. Every melody has a tempo of it
 
 import argparse
 import random
-import resource
-import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.peers.plain_rendering import run_loop
-from benchmarks.support.measure import compare_with_processor_time, report
+from benchmarks.support.measure import compare_with_processor_time, in_a_fresh_process, report
+from benchmarks.support.memory import peak_megabytes
 from harmonizers.formats.midi.writer import write_midi
 from harmonizers.music.leadsheet import BAR, Key, LeadSheet, Melody, Note
 from harmonizers.music.triad_view import version_of_sheet
@@ -69,18 +66,12 @@ def render(sheets: list[LeadSheet], engine: str, folder: Path) -> float:
     """Gives the peak memory in MB."""
     specs = [ClipSpec(voiced(sheet)) for sheet in sheets]
     render_clips(specs, RenderSettings(Sound(engine=engine).checked()), folder)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def in_a_fresh_process(sheets: list[LeadSheet], engine: str, folder: Path) -> float:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(render, sheets, engine, folder).result()
+    return peak_megabytes()
 
 
 def from_nothing(sheets: list[LeadSheet]) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        in_a_fresh_process(sheets, "fluidsynth", Path(folder))
+        in_a_fresh_process(render, sheets, "fluidsynth", Path(folder))
 
 
 def report_speed(sheets: list[LeadSheet], folder: Path, repeats: int) -> None:
@@ -102,7 +93,7 @@ def report_memory_and_rebuild(melodies: int, folder: Path) -> None:
         return {(path.name, path.stat().st_mtime_ns) for path in folder.glob("*.flac")}
 
     for engine in "fluidsynth", "midirenderer":
-        peak = in_a_fresh_process(study_sheets(melodies), engine, folder)
+        peak = in_a_fresh_process(render, study_sheets(melodies), engine, folder)
         report(f"Peak memory with {engine}", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
     before = files()
     render(study_sheets(melodies, SYSTEMS + 1), "fluidsynth", folder)

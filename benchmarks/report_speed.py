@@ -5,7 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.support.first_release import code_of, run, with_its_libraries
+from benchmarks.support.earlier_releases import code_of, run, with_its_libraries
 from benchmarks.support.measure import compare_with_processor_time
 from tests.servers import ROOT
 

@@ -6,21 +6,18 @@ A pair is eight bars. Its chords are drawn from 576, so that few recur, which is
 
 import argparse
 import random
-import resource
 import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import chordjury
-from benchmarks.support.measure import report, seconds, spread
+from benchmarks.support.measure import in_a_fresh_process, report, seconds, spread
+from benchmarks.support.memory import peak_megabytes
 
 ROOTS = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 KINDS = ("maj", "min", "7", "maj7", "min7", "dim", "hdim7", "sus4", "maj6", "min6", "9", "aug")
@@ -60,11 +57,6 @@ def random_pairs(count: int) -> list[tuple[Rows, Rows, Rows]]:
     ]
 
 
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def ours(count: int) -> Run:
     pairs = random_pairs(count)
     chordjury.score_many(pairs[:1])
@@ -88,11 +80,6 @@ def peer(count: int) -> Run:
     return Run(taken, 0, np.array([[each[key] for key in AGREEMENT] for each in scores]))
 
 
-def fresh(side: Callable[[int], Run], count: int) -> Run:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(side, count).result()
-
-
 def starting(code: str) -> float:
     return seconds(lambda: subprocess.run([sys.executable, "-c", code], check=True))
 
@@ -107,7 +94,9 @@ def main() -> None:
     extra = [starting(FIRST_SCORE) - starting("import numpy") for _ in range(5)]
     report("A first score, beyond importing NumPy", spread(extra, " s"), "1 s", median(extra) < 1)
 
-    runs = [(fresh(ours, count), fresh(peer, count)) for _ in range(options.repeats)]
+    runs = [
+        [in_a_fresh_process(side, count) for side in (ours, peer)] for _ in range(options.repeats)
+    ]
     ratios = [theirs.seconds / own.seconds for own, theirs in runs]
     own_times, peer_times = ([run.seconds for run in side] for side in zip(*runs, strict=True))
     figure = (
@@ -118,7 +107,7 @@ def main() -> None:
     gap = abs(own.agreement - theirs.agreement).max()
     report("Largest difference from mir_eval", f"{gap:.1e}", "1e-9", gap < 1e-9)
 
-    many = fresh(ours, 10 * count)
+    many = in_a_fresh_process(ours, 10 * count)
     figure = f"{many.seconds / median(own_times):.1f} times as long"
     report("Ten times as many", f"{figure}; {many.megabytes:.0f} MB against {own.megabytes:.0f}")
 

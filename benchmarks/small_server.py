@@ -5,9 +5,7 @@ Linux and Caddy. Other processes that use the same libraries lower it, so an upp
 """
 
 import shutil
-import threading
 import time
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -19,6 +17,7 @@ from django.contrib.auth import get_user_model
 from django.urls import reverse
 
 from benchmarks.support import scratch_site  # noqa: F401
+from benchmarks.support.crowd import visit_at_once
 from benchmarks.support.growing import multiply
 from benchmarks.support.measure import report
 from chordjury.deploy import config_files, layout
@@ -54,21 +53,7 @@ def _browser(site: str) -> WebVisitor:
 
 
 def _crowd(site: str) -> None:
-    """Whole visits with their audio, all started at one moment and with no pause to listen."""
-    start = threading.Barrier(CROWD)
-
-    def visit(_: int) -> None:
-        visitor = _browser(site)
-        start.wait()
-        visitor.consent(f"{site}/s/crowd/")
-        while visitor.page.step != "thanks":
-            for clip in visitor.page.audio:
-                visitor.session.get(clip).raise_for_status()
-            assert visitor.submit().status == 200, visitor.page.status
-
-    with ThreadPoolExecutor(CROWD) as pool:
-        visits = [pool.submit(visit, number) for number in range(CROWD)]
-    causes = Counter(repr(error)[:200] for each in visits if (error := each.exception()))
+    causes, _ = visit_at_once(f"{site}/s/crowd/", CROWD, partial(_browser, site))
     for cause, count in causes.items():
         report(f"Visits that ended in {cause}", str(count), "none", False)
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from playwright.async_api import Browser, Page, async_playwright
 
-from benchmarks.support.first_release import code_and_demo
+from benchmarks.support.earlier_releases import code_and_demo
 from benchmarks.support.measure import report, spread
 from tests.servers import ROOT, Server, free_port
 

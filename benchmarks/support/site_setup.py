@@ -1,6 +1,6 @@
 """A script that fills and inspects a site's database for `Site.call`.
 
-It also runs on the code of release 1.1.0, so it imports only what that has too.
+It also runs on the code of release 1.1.0, so every import must work with that release's names.
 """
 
 import json
@@ -14,15 +14,15 @@ import django
 
 def studies(keys: list[dict[str, Any]], dropouts: int = 0) -> None:
     """With one version in a trial, each melody lacks another system's clip."""
+    from django.core.management import call_command
     from django.db import transaction
     from django.utils import timezone
 
-    from chordjury.upgrade import upgrade
     from survey.assignment import enrolment
     from survey.models import Stimulus
     from tests.studies import make_study
 
-    upgrade()
+    call_command("migrate", verbosity=0, skip_checks=True)
     earlier = timezone.now() - timedelta(hours=1)
     for each in keys:
         with transaction.atomic():
@@ -48,8 +48,12 @@ def stored(slugs: list[str]) -> dict[str, int]:
     """How many trials are stored, and the worst imbalance of each kind among the studies."""
     from benchmarks.balance import imbalance
     from survey.assignment import places
-    from survey.assignment.store_trials import design_of
     from survey.models import Study, Trial
+
+    try:  # 1.1.0's name first: an editable install would supply ours beside that release's code
+        from survey.assignment.assigning import design_of
+    except ImportError:
+        from survey.assignment.store_trials import design_of
 
     found = [
         imbalance(places.stored_counts(study, "real"), design_of(study))

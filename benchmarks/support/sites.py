@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.support.first_release import code_of
+from benchmarks.support.earlier_releases import code_of, with_its_libraries
 from tests.servers import ROOT, Server, command_output, free_port, wait_until, worker_ids
 
 POSTGRES = "CHORDJURY_BENCHMARK_POSTGRES"
@@ -72,7 +72,7 @@ def sites(options: argparse.Namespace) -> Iterator[Site]:
         for release in ["", *filter(None, [options.peer and PEER, options.beside])]:
             with ExitStack() as stack:
                 scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-                code = code_of(release, scratch) if release else ROOT
+                code = with_its_libraries(code_of(release, scratch)) if release else ROOT
                 url = stack.enter_context(scratch_database(server)) if server else ""
                 (scratch / "home").mkdir()
                 name = f"{release} on {database}" if release else database
