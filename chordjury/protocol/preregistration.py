@@ -66,9 +66,10 @@ def preregistration(study: Study) -> str:
         blocks.append(Block(warning, "> "))
     blocks.append(
         Block(
-            f"Derived from the study '{study}' on {timezone.now():%Y-%m-%d} by chordjury "
-            f"{VERSION}. It describes what run_study_analysis of that version does without "
-            "options. Bold brackets mark what only the researchers can say."
+            f"chordjury {VERSION} made this document from the study '{study}' on "
+            f"{timezone.now():%Y-%m-%d}. It describes the analysis that this version's "
+            "run_study_analysis performs without options. The researchers fill in the passages in "
+            "bold brackets."
         )
     )
     for heading, section in sections.items():
@@ -121,9 +122,9 @@ def _paragraph(parts: Iterable[object]) -> Block:
 
 
 def _data_so_far(study: Study) -> Iterator[Block]:
-    facts = [too_late(study) or "The study holds no participant's answer to a trial."]
+    facts = [too_late(study) or "No participant has answered a trial yet."]
     if joined := study.participants.filter(cohort=Cohort.REAL).count():
-        facts.append(f"So far {counted(joined, 'participant')} consented.")
+        facts.append(f"Consent has been given by {counted(joined, 'participant')}.")
     if study.erased:
         facts.append(f"The data of {counted(study.erased, 'participant')} were erased.")
     if piloted := study.participants.filter(cohort=Cohort.PILOT).count():
@@ -131,7 +132,7 @@ def _data_so_far(study: Study) -> Iterator[Block]:
             f"A pilot had {counted(piloted, 'listener')}, whose answers are not analysed with the "
             "study's."
         )
-    yield _paragraph([*facts, gap("any data on this question from elsewhere that you have seen")])
+    yield _paragraph([*facts, gap("any other data on this question that you have already seen")])
 
 
 def _hypotheses(tests: PlannedTests) -> Iterator[Block]:
@@ -143,7 +144,7 @@ def _hypotheses(tests: PlannedTests) -> Iterator[Block]:
             f"{in_a_sentence(tests.main.label)}. {gap('which you expect to be ahead, and why')}"
         )
     else:
-        yield Block("The study file names no planned_comparison, so no pair is singled out.")
+        yield Block("No comparison of two systems is singled out in advance (planned_comparison).")
     yield Block(gap("each hypothesis, and which of the tests below decides it"))
 
 
@@ -171,7 +172,7 @@ def _design(study: Study, tests: PlannedTests) -> Iterator[Block]:
         [
             *design_methods.placeholders(" ".join(lines), settings.get("factors", {})),
             f"About themselves, participants are asked: {join_words(about)}." if about else "",
-            f"The languages on offer are: {', '.join(protocol.languages)}.",
+            f"The pages are offered in these languages: {', '.join(protocol.languages)}.",
         ]
     )
 
@@ -197,9 +198,11 @@ def _asked(criterion: Criterion, protocol: Protocol) -> Iterator[str]:
 
 def _sample_size(tests: PlannedTests, design: TrialDesign) -> Iterator[Block]:
     if cap := tests.protocol.max_participants:
-        yield Block(f"The study has {counted(cap, 'place')} (max_participants).")
+        yield Block(f"The study has {counted(cap, 'place')} for participants (max_participants).")
     else:
-        yield Block(f"The study sets no max_participants. {gap('the number of participants')}")
+        yield Block(
+            f"The number of participants is not limited. {gap('the number of participants')}"
+        )
     yield from map(Block, _power(tests, design))
     yield Block(gap("who can take part, and how they are recruited and paid"))
 
@@ -208,22 +211,28 @@ def _power(tests: PlannedTests, trial_design: TrialDesign) -> list[str]:
     protocol = tests.protocol
     unknown = gap("how the number of participants was chosen")
     if not tests.pairs or tests.songs < 2:
-        return [f"plan_study needs two systems and two songs. {unknown}"]
+        return [
+            f"The power is not calculated, since that needs two systems and two songs. {unknown}"
+        ]
     options = options_of(protocol, trial_design)
     command = as_command(options)
     try:
         design = PlannedDesign(preference=USUAL_PREFERENCE, spread=USUAL_SPREAD, **options)
         said = " ".join(in_words(plan(design, USUAL_POWER)))
     except InputError as error:
-        return [f"For this design, {command} gives no number: {error} {unknown}"]
-    caveats = ["The effect is that command's default, and no estimate for this study."]
+        return [f"For this design, {command} gives no sample size: {error} {unknown}"]
+    caveats = ["The assumed effect is that command's default, not an estimate for this study."]
     if tests.main is None and design.criteria > 1:
         caveats.append("This study has no main criterion, so the first number is too low.")
     planned = protocol.planned_comparison
-    if design.is_against and planned and protocol.against not in (planned.a, planned.b):
-        caveats.append("The planned comparison is of two others, so its number is too low.")
+    against = protocol.against
+    if design.is_against and against and planned and against not in (planned.a, planned.b):
+        caveats.append(
+            f"The planned comparison does not include {protocol.name_of(against)}, so its "
+            "number is too low."
+        )
     if protocol.task_options["preference"] != "forced":
-        caveats.append("It assumes no ties (--ties).")
+        caveats.append("The calculation assumes that there are no ties (--ties).")
     return [
         f"For this design, {command} says: {said}",
         " ".join([*caveats, gap("the smallest effect that matters to you, and why")]),
@@ -234,27 +243,31 @@ def _stopping_rule(tests: PlannedTests) -> Iterator[Block]:
     protocol = tests.protocol
     if cap := protocol.max_participants:
         yield Block(
-            f"Nobody is admitted while {counted(cap, 'participant')} have finished or are under "
-            f"way. A place comes free after {counted(protocol.idle_minutes, 'minute')} without a "
-            "saved step, and when its holder withdraws or is excluded by hand. Somebody who comes "
-            f"back later may still finish, so the number can end above {cap:,}. Those who are "
-            f"removed as too quick are not replaced. {gap('the date on which you close otherwise')}"
+            "Nobody is admitted while the number of participants who have finished or are under "
+            f"way is at least {cap:,}. A place becomes free when its holder withdraws, is excluded "
+            f"by hand, or saves no page for {counted(protocol.idle_minutes, 'minute')}. Someone "
+            f"who returns later may still finish, so the final number can exceed {cap:,}. Those "
+            "who are excluded as too quick are not replaced. "
+            + gap("the date on which you will close the study if it is not full")
         )
     else:
         yield Block(f"The study runs until it is closed by hand. {gap('when you will close it')}")
     hours = GRACE_AFTER_CLOSING.total_seconds() / 3600
-    yield Block(f"After closing, a visit can go on until it has rested for {hours:g} hours.")
+    yield Block(
+        "After the study closes, participants who have begun can still finish, unless they pause "
+        f"for more than {hours:g} hours."
+    )
     if tests.has_stopping_test and (planned := protocol.planned_comparison):
         a, b = printed((planned.a, planned.b), protocol.names)
         yield Block(
             f"The study may stop early once the e-value for {a} against {b} "
-            f"reaches {THRESHOLD:g}. It counts each participant's first comparison of the two, "
-            f"{'in the required trials and ' * bool(protocol.optional_trials)}without ties, and "
-            "stays valid however often it is looked at. No other test does, "
-            f"and the study never stops by itself. {gap('whether you will stop early')}"
+            f"reaches {THRESHOLD:g}. The e-value counts each participant's first comparison of the "
+            f"two, {'in the required trials and ' * bool(protocol.optional_trials)}without ties. "
+            "It is the only test that stays valid however often it is looked at. Stopping is "
+            f"never automatic. {gap('whether you will stop early')}"
         )
     else:
-        yield Block("No test of this study stays valid if its results decide when to stop.")
+        yield Block("The results must not decide when to stop, since no test would then be valid.")
 
 
 def _withdrawn_melodies(study: Study) -> Iterator[Block]:
@@ -279,7 +292,9 @@ def _exclusions(tests: PlannedTests) -> Iterator[Block]:
     if least := protocol.ethics.minimum_age:
         yield Block(f"those who say that they are under {least}, who cannot take part;", "- ")
     if protocol.screening_questions:
-        yield Block("those who are screened out, who take no place and are no dropouts;", "- ")
+        yield Block(
+            "those who are screened out, who hold no place and do not count as dropouts;", "- "
+        )
     yield Block("those who do not finish;", "- ")
     if protocol.min_seconds:
         yield Block(
@@ -287,7 +302,9 @@ def _exclusions(tests: PlannedTests) -> Iterator[Block]:
             "required trial (the report also gives the comparisons with them);",
             "- ",
         )
-    yield Block(f"those excluded by hand. {gap('on which grounds you will do that, if any')}", "- ")
+    yield Block(
+        f"those excluded by hand. {gap('the grounds on which you will exclude anyone')}", "- "
+    )
     if protocol.headphone_check or protocol.attention_check:
         yield _paragraph(
             [
@@ -308,8 +325,8 @@ def _tests(tests: PlannedTests) -> Iterator[Block]:
         yield _paragraph(promises)
     if tests.splits:
         yield Block(
-            f"A scale, or a number with more than {MOST_GROUPS} different answers, is divided at "
-            "its median. Any other question with so many is not used."
+            "To form groups, a scale is divided at its median. So is a numeric question with more "
+            f"than {MOST_GROUPS} different answers; any other question with that many is not used."
         )
     yield Block("What depends on the answers", "### ")
     yield _paragraph(_contingencies(tests))

@@ -32,7 +32,7 @@ DAY = 24 * 3600
 NEVER_STORED = (
     "The software itself stores no IP address and no description of the browser or device. It asks "
     "for no name or email address unless one of the study's own questions does. Its pages load "
-    "nothing from other sites, and have no tracking."
+    "nothing from other sites, and do no tracking."
 )
 
 
@@ -54,7 +54,7 @@ class Place(NamedTuple):
 
 
 def records(protocol: Protocol) -> list[Record]:
-    """Every field of a participant and of the rows that belong to one, but for the links."""
+    """Every field of a participant and of the rows that belong to one, except the foreign keys."""
     return [*_identity(protocol), *_progress(protocol), *_about(protocol), *_answers(protocol)]
 
 
@@ -64,20 +64,20 @@ def _person(fields: str, meaning: str, is_used: object = True) -> Record:
 
 def _identity(protocol: Protocol) -> Iterator[Record]:
     parameter = protocol.recruiter_parameter
-    yield _person("code", "A random code, which names the person in every table.")
-    yield _person("token", "The secret part of their visit's address. It is in no exported table.")
-    yield _person("study cohort", "The study, and whether the visit was one of its pilot.")
+    yield _person("code", "A random code, which stands for the person in every table.")
+    yield _person("token", "The secret part of their personal link. It is in no exported table.")
+    yield _person("study cohort", "The study, and whether they took part in its pilot.")
     yield _person(
         "recruiter_id",
-        f"Their ID at the recruiting site, as the link's parameter {parameter} gave it or as they "
-        "typed it. That site can tell who they are.",
+        f"Their ID at the recruiting site, taken from the link's parameter {parameter} or typed "
+        "in by them. That site can tell who they are.",
         parameter,
     )
     yield _person("submission", "A hash of Prolific's SESSION_ID, if the link has one.", parameter)
     yield _person(
         "second_token finished_by_id all_trials_by_id",
-        "If they come back by their ID: a second secret address, and whether they answered and "
-        "finished there. This decides who may erase the visit.",
+        "If they return with their ID in another browser: a second personal link, and whether "
+        "they answered and finished through it. This decides who may erase their data.",
         parameter,
     )
 
@@ -89,17 +89,17 @@ def _progress(protocol: Protocol) -> Iterator[Record]:
     )
     yield _person(
         "questions_answered_at",
-        "When they sent the questions about themselves.",
+        "When they answered the questions about themselves.",
         protocol.standard_questions or protocol.first_questions,
     )
     yield _person(
         "last_questions_answered_at",
-        "When they sent the questions after the trials.",
+        "When they answered the questions after the trials.",
         protocol.last_questions,
     )
     yield _person(
         "screened_out_at",
-        "When an answer of theirs ended the visit, if one did. All answers of that page are kept.",
+        "When they were screened out, if they were. All their answers on that page are kept.",
         protocol.screening_questions,
     )
     yield _person(
@@ -108,15 +108,25 @@ def _progress(protocol: Protocol) -> Iterator[Record]:
         protocol.optional_trials,
     )
     yield _person("language", "The language in which they saw the pages.")
-    yield _person("holds_place", "Whether they count towards the study's balance and its limit.")
     yield _person(
-        "optional_counted", "How many optional trials the balance counts.", protocol.optional_trials
+        "holds_place",
+        "Whether they count towards the study's counterbalancing and its maximum size.",
     )
-    yield _person("skipped_pages", "Which pages they did not get, if a melody was withdrawn.")
-    yield _person("exclusion_reason", "If they are excluded: why, as an organiser may word it.")
+    yield _person(
+        "optional_counted",
+        "How many of their optional trials count towards the counterbalancing.",
+        protocol.optional_trials,
+    )
+    yield _person(
+        "skipped_pages", "Which trials they skipped because the organiser withdrew a melody."
+    )
+    yield _person(
+        "exclusion_reason",
+        "If they are excluded: the reason, which the organiser may write freely.",
+    )
     yield _person(
         "headphone_score",
-        f"How many of the headphone check's {HEADPHONE_ROUNDS} rounds were right.",
+        f"How many of the headphone check's {HEADPHONE_ROUNDS} rounds they got right.",
         protocol.headphone_check,
     )
     yield _person(
@@ -130,10 +140,10 @@ def _about(protocol: Protocol) -> Iterator[Record]:
         "gender": "Their gender",
         "age": "Their age in years",
         "musical_background": "Whether they have studied music, sung or played an instrument",
-        "harmony_knowledge": "How much they know about harmony, in four steps",
+        "harmony_knowledge": "How much they know about harmony, on four levels",
     }
     for name, meaning in standard.items():
-        yield _person(name, f"{meaning}, if they say.", name in protocol.standard_questions)
+        yield _person(name, f"{meaning} (optional).", name in protocol.standard_questions)
     for question in protocol.questions:
         kind = "choice" if question.options else "own words"
         need = "required" if question.must_be_answered else "optional"
@@ -167,9 +177,9 @@ def _answers(protocol: Protocol) -> Iterator[Record]:
         labels = (each.without_level(protocol.factors).label for each in criteria)
         meaning = f"Their {kind} for each clip on: {'; '.join(labels)}"
         yield Record(Judgement, ("criterion", field), meaning, bool(criteria))
-    pilot = "Only for a pilot's listener, once the study is built anew:"
+    pilot = "Only for pilot participants, after the study is rebuilt:"
     yield _person("saved_in", f"{pilot} which pilot they were in.")
-    saved = "all that they answered in that pilot, also to questions that were dropped since"
+    saved = "all their answers in that pilot, even to questions that were later removed"
     yield Record(SavedAnswers, ("rows",), f"{pilot} {saved}, as rows of the exported tables.")
 
 
@@ -185,59 +195,60 @@ def _retention(protocol: Protocol) -> str:
         return f"For {worded(kept, 'en')} after the study's last answer."
     if words:
         return f'In the words of the study file: "{words}".'
-    return gap("the retention period. The study file's table ethics can state it")
+    return gap("the retention period, which you can also set under ethics in the study file")
 
 
 def _on_the_server(protocol: Protocol) -> Iterator[Place]:
     yield Place(
         "The database",
-        "All in the table above, from the moment of consent, also if the visit is never finished. "
-        "Counts over all participants say how often each melody and system was assigned. "
+        "Everything in the table above, from the moment of consent, even if the person never "
+        "finishes. There are also totals of how often each melody and system was assigned. "
         "The database is open to the site's administrators and the colleagues who are added to "
         "the study. The software does not encrypt it. "
-        + gap("where the server stands, who runs it, and who has access"),
+        + gap("where the server is, who runs it, and who has access"),
         f"{_retention(protocol)} Nothing is deleted automatically at that time: the organiser "
-        "deletes the study. A person who withdraws is erased at once, and only a count of such "
-        "erasures remains. SQLite's file is then rewritten; on PostgreSQL, traces stay on the disk "
-        "until the database reuses the room.",
+        "must delete the study. If a person withdraws, their data are erased at once, and only "
+        "the number of such erasures is kept. With SQLite, the database file is then rewritten. "
+        "With PostgreSQL, traces stay on the disk until the database reuses the space.",
     )
     if least := protocol.ethics.minimum_age:
-        what, how_long = "If they say so at the consent, nothing is stored.", "Not at all."
+        what, how_long = "If they say so on the consent page, nothing is stored.", "Not at all."
         if "age" in protocol.standard_questions:
-            what += " If they later give a lower age, the visit is marked, without that age."
+            what += " If they later enter a lower age, the visit is flagged. That age is not kept."
             how_long = (
-                "Unless they correct it, the running server erases a marked visit after "
+                "Unless they correct their age, the running server erases a flagged visit after "
                 f"{minimum_age.MINUTES_TO_CORRECT} minutes."
             )
-        yield Place(f"Somebody under {least}", what, how_long)
+        yield Place(f"Anyone under {least}", what, how_long)
     counted = "joined or gave an ID" if protocol.recruiter_parameter else "joined"
     yield Place(
         "The limit on sign-ups, in the database",
-        f"How many {counted} from one network in one hour. The network is known by 24 bits of a "
-        "hash of its address, made with the site's secret key, and different for each study and "
-        "hour. Hundreds of addresses share each value. No row refers to a participant.",
-        "Until the first sign-up of a later hour on this site. So the last hour's counts stay "
-        "until then, and withdrawing does not remove them.",
+        f"How many people {counted} from one network in one hour. The network is identified only "
+        "by 24 bits of a hash of its IP address. The hash depends on the site's secret key, and "
+        "differs for each study and hour. Hundreds of addresses share each value, and no count is "
+        "linked to a participant.",
+        "Until somebody signs up on this site in a later hour. Withdrawing does not remove the "
+        "counts.",
     )
     yield Place(
         "The server's log",
-        "For each request: the time, method, path, status and duration. The visit's secret is "
-        "blanked, and the IP address and the link's parameters are left out. A fault adds a "
+        "For each request: the time, method, path, status and duration. The IP address, the "
+        "secret part of a personal link and the link's parameters are left out. An error adds a "
         "technical report, which can quote a value that could not be saved.",
-        "The software writes no log file, but hands the lines to whatever started it. "
+        "The software writes no log file, but passes these lines to the program that started it. "
         + gap("how long the server keeps its log"),
     )
     yield Place(
         "Backups",
-        "A copy of the whole database. A withdrawal does not reach those made before it.",
+        "A copy of the whole database. Earlier backups keep the data of those who withdraw.",
         f"On a server that was set up with deploy, each daily backup is kept for up to "
         f"{BACKUP_DAYS} days. Copies made with backup or pull stay until somebody deletes them. "
-        + gap("which backups there are, also the host's own, and for how long"),
+        + gap("which backups there are, including the host's own, and how long they are kept"),
     )
     yield Place(
         "The copy made before an upgrade",
         f"With SQLite, the whole database, in the folder {UPGRADE_COPIES} of the data folder.",
-        "Until somebody deletes it, or a person in it is erased.",
+        "Until somebody deletes it, or the data of a person in it are erased.",
     )
 
 
@@ -245,18 +256,18 @@ def _in_the_browser(protocol: Protocol) -> Iterator[Place]:
     days = visit_cookie.SECONDS // DAY
     yield Place(
         f'One cookie, named "{visit_cookie.NAME}"',
-        "The visit's secret, so that the study's link leads back to it. On a shared device, also "
-        "the time when it was last handed on. It is set after consent, and sent only to "
-        "this study.",
+        "The secret part of their personal link, so that the study's link leads back to their "
+        "visit. On a shared device, also the time when the device was last handed on. The cookie "
+        "is set after consent, and sent only to this study.",
         f"{days} days. Withdrawing removes the secret from it.",
     )
     yield Place(
         "The browser's local storage",
-        "The present page's answers and which parts of its clips were heard, so that a reload "
-        "loses nothing; a name for the visit, and when a page was last opened.",
-        "A page's entries go when the next one opens, and all go on finishing or withdrawing. An "
-        f"abandoned visit's stay until a later visit in that browser finds them over {days} days "
-        "old, or the browser's data are cleared.",
+        "The answers on the current page and which parts of its clips were heard, so that a reload "
+        "loses nothing. Also a name for the visit, and when a page was last opened.",
+        "A page's entries are removed when the next page opens, and all are removed on finishing "
+        "or withdrawing. Those of an abandoned visit stay until the browser's data are cleared, or "
+        f"until a later visit in that browser finds that they are over {days} days old.",
     )
     if len(protocol.languages) > 1:
         yield Place(
@@ -267,8 +278,8 @@ def _in_the_browser(protocol: Protocol) -> Iterator[Place]:
     hours = int(re.findall(r"max-age=(\d+)", clips.CACHED)[0]) // 3600
     yield Place(
         "The browser's cache and history",
-        "The clips, and the addresses of the pages, which include the visit's secret"
-        + (" and the recruiter's ID." if protocol.recruiter_parameter else "."),
+        "The clips, and the addresses of the pages, which include the personal link's secret"
+        + (" and the recruiter ID." if protocol.recruiter_parameter else "."),
         f"Clips are reused for {hours} hours. The browser decides when it deletes either.",
     )
 
@@ -277,23 +288,23 @@ def _elsewhere(protocol: Protocol) -> Iterator[Place]:
     yield Place(
         "Exports and reports",
         "Tables hold the code, the answers, listening times, the visit's length and day, and what "
-        "the person chose to say about themselves. A recruiter's ID, the exact time of consent, "
+        "the person chose to say about themselves. The recruiter ID, the exact time of consent, "
         "free text and the reason for an exclusion are added only when the organiser "
         "asks for them."
         + " A report lists the comments, without their writers' codes. An erasure removes them "
         "from the reports in the data folder." * protocol.comments,
-        f"The server keeps a prepared download for {RESULT_HOURS} hours, or until a person of the "
-        "study is erased. A withdrawal does not reach downloaded files. "
+        f"The server keeps a prepared download for {RESULT_HOURS} hours, or until the data of "
+        "anyone in the study are erased. Downloaded files keep the data of those who withdraw. "
         + gap("where you keep exports, for how long, and what you will publish"),
     )
     yield Place(
         "On the way to the server",
-        "The host sees each listener's IP address, and so does any proxy or tunnel. One that ends "
-        "the encryption, as Cloudflare's tunnel does, can also read the answers.",
+        "The host sees each participant's IP address, and so does any proxy or tunnel. One that "
+        "decrypts the traffic, as Cloudflare's tunnel does, can also read the answers.",
         gap("the host, any proxy or tunnel, and what they log"),
     )
     if protocol.is_recruited or protocol.screened_out_url:
-        turned_away = " Through another link, it learns that the study was not for them."
+        turned_away = " Through another link, it learns if they were screened out."
         yield Place(
             "The recruiting site",
             "It learns that the person has finished, through the completion code or link if the "

@@ -6,6 +6,7 @@ It changes the study and its participants, so it runs only in a `scratch_copy`.
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from random import Random
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from survey.models import Participant, SignupCount, Study, Tally, Trial
 from survey.views import language_choice, notices
 
 EXAMPLE_ID = "example-id"
-# Of answering one page. A step may refuse some answers, or end the visit for them.
+# A page may refuse some answers, or end the visit for them, so the walk tries others.
 MOST_TRIES = 5000
 MOST_PAGES = 1000
 # Longer than any trial's clips, which the server waits for.
@@ -68,6 +69,14 @@ class Walk:
             model._default_manager.all().delete()
         self._change(state=Study.State.OPEN)
 
+    @contextmanager
+    def _another_visit(self) -> Iterator[None]:
+        """It is undone afterwards, since the first visit's scores are still to be fetched."""
+        with transaction.atomic():
+            self._start_afresh()
+            yield
+            transaction.set_rollback(True)
+
     def _visit(self) -> None:
         page = self.visitor.open(self.link + self.query)
         while len(self.main_path) < MOST_PAGES:
@@ -97,31 +106,34 @@ class Walk:
         raise self._stuck(page)
 
     def _by_id_before_the_end(self) -> Iterator[Seen]:
-        when = "Coming by their ID in another browser, once the required trials are answered"
+        when = "On returning with their recruiter ID in another browser, after the required trials"
         if self.query and not any(each.when == when for each in self.other_pages):
             yield Seen(self._as_a_stranger(self.link + self.query), when)
 
     def _around_the_visit(self) -> Iterator[Seen]:
         visit, own = Participant.objects.get().visit_path(), self.visitor
         finished = Participant.objects.get().completed_at
-        yield Seen(own.open(f"{visit}withdraw/"), "After the link to withdraw")
+        yield Seen(own.open(f"{visit}withdraw/"), "After following the link to withdraw")
         withdrawn = reverse("survey:withdrawn", args=[self.study.slug])
         yield Seen(self._as_a_stranger(withdrawn), "After withdrawing")
         if self.study.protocol.recruiter_parameter:
-            when = "If the link brought no ID"
+            when = "If the link has no recruiter ID"
             yield Seen(self._as_a_stranger(self.link), when)
             yield Seen(self._as_a_stranger(self.consent), when)
             Participant.objects.update(recruiter_id="")
             yield Seen(own.open(visit), when)
-        yield Seen(own.open(self.link), "Opening the link again after finishing")
+        yield Seen(own.open(self.link), "On opening the link again after finishing")
         Participant.objects.update(completed_at=None)
-        yield Seen(own.open(self.link), "Opening the link again before finishing")
+        yield Seen(own.open(self.link), "On opening the link again before finishing")
 
         self._change(state=Study.State.CLOSED)
         last = steps.pages_to_complete(Participant.objects.get())[-1]
         Trial.objects.filter(page__gte=last).update(answered_at=None)
         Participant.objects.update(last_step_at=timezone.now() - 2 * steps.GRACE_AFTER_CLOSING)
-        yield Seen(own.open(visit), "Coming back to an unfinished visit after the study closed")
+        yield Seen(
+            own.open(visit),
+            "On returning too late to an unfinished visit, after the study has closed",
+        )
         Participant.objects.update(completed_at=finished)
 
     def _without_room(self) -> Iterator[Seen]:
@@ -132,31 +144,30 @@ class Walk:
             self._change(state=Study.State.OPEN, max_participants=1)
             yield Seen(self._as_a_stranger(self.link), "When enough people have finished")
             Participant.objects.update(completed_at=None, last_step_at=timezone.now())
-            yield Seen(self._as_a_stranger(self.link), "When the last places are in use")
+            yield Seen(
+                self._as_a_stranger(self.link),
+                "When all remaining places are held by unfinished visits",
+            )
 
     def _screened_out(self) -> Iterator[Seen]:
         if not (screening := self.study.protocol.screening_questions):
             return
         ruled_out = {EXTRA + screening[0].name: screening[0].screen_out[0]}
-        with transaction.atomic():
-            self._start_afresh()
+        with self._another_visit():
             visitor = Visitor(self.language)
             questions = self._after(visitor.open(self.consent + self.query), visitor)
             page = visitor.go_on(questions, None, **ruled_out)
-            transaction.set_rollback(True)  # the first visit's scores are still to be fetched
         if page:
             answers = (
                 f'"{question.label}": {", ".join(question.screen_out)}' for question in screening
             )
-            yield Seen(page, f"After an answer that screens out ({'; '.join(answers)})")
+            yield Seen(page, f"After an answer that makes them ineligible ({'; '.join(answers)})")
 
     def _too_young(self) -> Iterator[Seen]:
         if not (least := self.study.protocol.ethics.minimum_age):
             return
-        with transaction.atomic():
-            self._start_afresh()
+        with self._another_visit():
             seen = list(self._under_age(least))
-            transaction.set_rollback(True)  # the first visit's scores are still to be fetched
         yield from seen
 
     def _under_age(self, least: int) -> Iterator[Seen]:
@@ -172,7 +183,7 @@ class Walk:
 
     def _in_a_pilot(self) -> Iterator[Seen]:
         self._change(state=Study.State.PILOT)
-        yield Seen(self._as_a_stranger(self.consent + self.query), "If there is a pilot")
+        yield Seen(self._as_a_stranger(self.consent + self.query), "During a pilot")
 
     def _remaining_notices(self) -> Iterator[Seen]:
         """Those of errors, limits and shared devices, and any that is added later."""
