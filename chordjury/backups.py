@@ -3,8 +3,8 @@
 import shutil
 import stat
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.contrib.auth.models import User
@@ -29,30 +29,33 @@ def back_up(target: Path, linked: tuple[str, ...] = ()) -> None:
 
     The files of the folders in `linked` are hard links to the data folder's, on the same disk.
     """
-    target = target.resolve()
     if not (home().is_dir() or bucket.in_use()):
         raise InputError(f"The clips and corpora were not found. {where_we_looked()}")
+    try:
+        with new_backup_folder(target) as copy:
+            # First, since files are written before the rows that name them, and never change.
+            _snapshot(copy / DATABASE_FILE)
+            if home().is_dir():
+                _copy_files(home(), copy, NOT_COPIED, [home() / name for name in linked])
+            _complete_audio(copy)
+            _complete_uploads(copy)
+    except (OSError, OperationalError) as error:
+        raise InputError(f"Nothing was backed up to {target.resolve()}: {error}.") from error
+
+
+@contextmanager
+def new_backup_folder(target: Path) -> Iterator[Path]:
+    """Yield a scratch folder that becomes `target` only when the block succeeds."""
+    target = target.resolve()
     if target.is_relative_to(home().resolve()):
         raise InputError(f"{target} is inside the data folder. Choose a place outside it.")
     if target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(f"{target} is not an empty folder. Choose a new one.")
-    try:
-        _write_backup(target, linked)
-    except (OSError, OperationalError) as error:
-        raise InputError(f"Nothing was backed up to {target}: {error}.") from error
-
-
-def _write_backup(target: Path, linked: tuple[str, ...]) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as scratch:
         copy = Path(scratch, "backup")
         copy.mkdir(mode=0o700)
-        # The database first: files are written before the rows that name them, and never change.
-        _snapshot(copy / DATABASE_FILE)
-        if home().is_dir():
-            _copy_files(home(), copy, NOT_COPIED, [home() / name for name in linked])
-        _complete_audio(copy)
-        _complete_uploads(copy)
+        yield copy
         if target.exists():
             target.rmdir()  # Windows replaces no folder, not even an empty one
         copy.rename(target)

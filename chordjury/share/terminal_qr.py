@@ -33,6 +33,4 @@ def print_qr(link: str, output: TextIO) -> None:
 
 
 def _can_draw(console: Console) -> bool:
-    return "?" not in "".join(BLOCKS.values()).encode(console.encoding, "replace").decode(
-        console.encoding
-    )
+    return b"?" not in "".join(BLOCKS.values()).encode(console.encoding, "replace")

@@ -17,10 +17,11 @@ from chordjury.deploy.dated_backups import UNCHANGING, new_backup_path
 from chordjury.deploy.server import system
 from chordjury.deploy.server.system import run, say, succeeds
 from harmonizers.errors import InputError
+from harmonizers.io.home import UPGRADE_COPIES
 
 SECONDS_TO_ANSWER = 90
 DATABASE_FILES = ("chordjury.sqlite3", "chordjury.sqlite3-wal", "chordjury.sqlite3-shm")
-NOT_BACKED_UP = {"jobs", "before-upgrade", "chordjury.sqlite3-shm"}
+NOT_BACKED_UP = {"jobs", UPGRADE_COPIES, "chordjury.sqlite3-shm"}
 WAITING = "Waiting for a backup or another command on the server to end."
 
 
