@@ -13,13 +13,13 @@ from analysis.report.figures.text_fit import widest, width_of, wrapped
 
 MM = 72 / 25.4
 # With a caption, these fit a page. Only many systems may take the greater height.
-USUAL_HEIGHT, MOST_HEIGHT = 165 * MM, 195 * MM
-LINE, GAP, MARGIN = 9.4, 7, 1
+USUAL_HEIGHT, MOST_HEIGHT = 175 * MM, 195 * MM
+LINE, GAP, MARGIN = 9.4, 8, 1
 TICKS = 14  # the height of an axis with its numbers
 NARROWEST_PANEL, WIDEST_WORD = 68, 100
 MOST_TITLE_LINES = 4
 # Tried in turn: the names' share of the width, a name's most lines, and the space between rows.
-WAYS_TO_FIT = ((0.36, 3, 3), (0.6, 3, 1.5), (0.6, 2, 0), (0.6, 1, 0))
+WAYS_TO_FIT = ((0.36, 5, 2), (0.6, 3, 2), (0.6, 2, 0), (0.6, 1, 0), (0.6, 1, -0.9))
 
 Dot = tuple[float, float | None, float | None]  # a value and the limits of its interval
 
@@ -34,14 +34,8 @@ class Panel(NamedTuple):
     @property
     def axis(self) -> tuple[float, float]:
         """An adjusted mean may leave the scale."""
-        ends = [*self.scale, *(value for value, _, _ in self.dots.values())]
+        ends = [*self.scale, *(x for dot in self.dots.values() for x in dot if x is not None)]
         return min(ends), max(ends)
-
-    @property
-    def has_longer_bars(self) -> bool:
-        least, most = self.axis
-        ends = (end for dot in self.dots.values() for end in dot if end is not None)
-        return any(not least <= end <= most for end in ends)
 
 
 class Label(NamedTuple):
@@ -83,7 +77,7 @@ def laid_out(
         rows = _rows(systems, share * width, most_lines, spacing)
         if layout := _with_most_panels(panels, rows, len(systems), stamps, width):
             return layout
-    for count in range(min(len(systems), int(MOST_HEIGHT / LINE)), 0, -1):
+    for count in range(min(len(systems), int(MOST_HEIGHT / (LINE + spacing))), 0, -1):
         first = rows._replace(names=dict(list(rows.names.items())[:count]))
         if layout := _with_most_panels(panels, first, len(systems), stamps, width):
             return layout

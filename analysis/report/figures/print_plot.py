@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from analysis.report.figures.print_layout import LINE, Label, Layout, PlacedPanel
+from analysis.report.figures.print_layout import LINE, Label, Layout, Panel, PlacedPanel
 from analysis.report.figures.text_fit import SIZE, widest
 
 BASELINE = 7.2  # below the top of a line
@@ -40,9 +40,9 @@ def _draw(page: Axes, placed: PlacedPanel) -> None:
     per_unit = (right - left - 2 * inset) / (most - least)
 
     def x(value: float) -> float:
-        return left + inset + (min(max(value, least), most) - least) * per_unit
+        return left + inset + (value - least) * per_unit
 
-    ticks = _ticks(panel.scale, (number_width + 7) / per_unit)
+    ticks = _ticks(panel, (number_width + 7) / per_unit)
     _lines(page, [((left, y), (right, y)) for y in rows.values()], 0.4, "0.8")
     _lines(page, [((x(tick), top), (x(tick), bottom)) for tick in ticks], 0.4, "0.8")
     _lines(page, [((x(tick), bottom), (x(tick), bottom + TICK)) for tick in ticks], 0.6)
@@ -55,20 +55,18 @@ def _draw(page: Axes, placed: PlacedPanel) -> None:
 
     bars = {y: (a, b) for y, (_, a, b) in dots.items() if a is not None and b is not None}
     _lines(page, [((x(low), y), (x(high), y)) for y, (low, high) in bars.items()], 1)
-    _marks(page, [(x(least), y) for y, (low, _) in bars.items() if low < least], "<")
-    _marks(page, [(x(most), y) for y, (_, high) in bars.items() if high > most], ">")
-    _marks(page, [(x(value), y) for y, (value, _, _) in dots.items() if y in bars], "o")
-    _marks(
-        page, [(x(value), y) for y, (value, _, _) in dots.items() if y not in bars], "o", "white"
-    )
+    _points(page, [(x(dot[0]), y) for y, dot in dots.items() if y in bars], "black")
+    _points(page, [(x(dot[0]), y) for y, dot in dots.items() if y not in bars], "white")
 
 
-def _ticks(scale: tuple[int, int], least_step: float) -> range:
-    """Evenly from one end of the scale to the other."""
-    low, high = scale
+def _ticks(panel: Panel, least_step: float) -> range:
+    """Evenly from one end of the scale to the other, and at the dashed line if there is room."""
+    low, high = panel.scale
     span = high - low
     counts = (count for count in range(MOST_TICKS - 1, 0, -1) if span % count == 0)
     steps = [step for count in counts if (step := span // count) >= least_step]
+    if panel.reference is not None:
+        steps = [step for step in steps if (panel.reference - low) % step == 0] or steps
     # On a long scale, 15 is a stranger step than 20.
     round_steps = [step for step in steps if span <= 10 or step % 10 == 0 or step in (5, 25)]
     return range(low, high + 1, min(round_steps or steps or [span]))
@@ -89,7 +87,7 @@ def _lines(
     page.add_collection(drawn, autolim=False)
 
 
-def _marks(page: Axes, points: list[Point], marker: str, fill: str = "black") -> None:
+def _points(page: Axes, points: list[Point], fill: str) -> None:
     if points:
         x, y = zip(*points, strict=True)
-        page.plot(x, y, marker, color="black", markerfacecolor=fill, ms=3.4, mew=0.7, zorder=3)
+        page.plot(x, y, "o", color="black", markerfacecolor=fill, ms=3.4, mew=0.7, zorder=3)

@@ -1,6 +1,7 @@
 """Measuring, wrapping and shortening text for a figure of a fixed size. Lengths are in points."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -38,11 +39,11 @@ def wrapped(text: str, width: float, most_lines: int, is_bold: bool = False) -> 
 
 def _shortened(text: str, width: float, is_bold: bool) -> str:
     """It loses its middle, because names tend to differ at either end."""
-    cuts = (
-        f"{text[:kept].rstrip()}{ELLIPSIS}{text[-kept:].lstrip()}"
-        for kept in range(min(len(text) // 2, int(width / 4)), 0, -1)
-    )
-    return next((cut for cut in cuts if width_of(cut, is_bold) <= width), ELLIPSIS)
+    cuts = [
+        f"{text[:kept].rstrip()}{ELLIPSIS}{text[len(text) - kept :].lstrip()}"
+        for kept in range(len(text) // 2 + 1)
+    ]
+    return cuts[bisect(cuts, width, lo=1, key=lambda cut: width_of(cut, is_bold)) - 1]
 
 
 def widest(lines: Sequence[str], is_bold: bool = False) -> float:

@@ -36,7 +36,8 @@ def main_figure(results: Results) -> MainFigure | None:
     systems = [x for x in results["systems"] if any(x in each.by_system for each in scores)]
     at_levels = list(_at_levels(results, scores[0]))
     shown = [*((each, "") for each in scores), *at_levels]
-    panels = [_panel(results, each, level, [x for x, _ in shown]) for each, level in shown]
+    everything = [each for each, _ in shown]
+    panels = [_panel(results, each, level, everything) for each, level in shown]
     stamps = [STAMP] if results["simulated"] else []
     stamps += [ONLY_A_GROUP.format(group)] if (group := group_of(results)) else []
     with canvas.styled():
@@ -66,7 +67,7 @@ def _panel(results: Results, scores: Scores, level: str, everything: Sequence[Sc
     title = results["criteria"][scores.criterion]
     title += f' "{scores.label}"' if scores.label else ""
     title += f" ({level})" if level else ""
-    title += f"\N{NO-BREAK SPACE}{CAUTION}" if cautions_on(results, scores) else ""
+    title += CAUTION if cautions_on(results, scores) else ""
     if scores.measure is LABELS:
         scale, reference = (0, 100), None
     elif scores.measure is RATINGS:
@@ -96,8 +97,6 @@ def _on_marks(panels: Sequence[Panel]) -> Iterator[str]:
         )
     if not all(has_bar):
         yield "A hollow point is a value without an interval."
-    if any(each.has_longer_bars for each in panels):
-        yield "An arrowhead marks a bar that goes on beyond the axis."
     if references := {each.reference for each in panels} - {None}:
         meanings = {50: "even odds", 0: "a rating of 0"}
         marked = " or ".join(meanings[x] for x in meanings if x in references)
