@@ -2,6 +2,7 @@
 
 from analysis.answers.defaults import PAPER_PROTOCOL
 from analysis.answers.derived import answers_in
+from analysis.answers.design_columns import FACTOR
 from analysis.answers.reader import parse_judgements, table_of
 
 
@@ -44,3 +45,9 @@ def votes_of(judgements):
 
 def ratings_of(judgements):
     return answers_in(judgements, PAPER_PROTOCOL).ratings["overall"]
+
+
+def with_moods(judgements):
+    """With a factor whose two levels alternate from trial to trial."""
+    moods = (judgements["trial"].astype(int) % 2).map({0: "glad", 1: "sad"})
+    return judgements.assign(**{f"{FACTOR}mood": moods.astype("category")})

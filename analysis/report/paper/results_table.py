@@ -10,6 +10,7 @@ from analysis.report.paper.scores import Score, Scores, scores_in
 from analysis.report.tables.report_table import MISSING
 from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, Family, is_neutral
 from analysis.report.text.factor_findings import depends_on
+from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.limits import MEASURES, in_short, limits_on
 from analysis.report.text.phrases import join_words
 from analysis.result_types import Results
@@ -173,6 +174,8 @@ def on_design(results: Results) -> Iterator[str]:
         yield f"The levels of {join_words(factors)} are pooled."
     if "joined" in results:
         yield f"The answers of {len(results['joined']['studies'])} studies are pooled."
+    if ranks := unadjusted_ranks(results):
+        yield ranks
     if unmet := design.get("never_met"):
         yield f"The comparison is only indirect for {counted(len(unmet), 'pair')} that never met."
     if results["rating_means"] and results["assumed"]["direction"]:

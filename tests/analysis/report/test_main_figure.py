@@ -18,8 +18,7 @@ LONG = "transformer_large_finetuned_seed_{}_on_pop909_augmented"
 def table(header, cells):
     """Eight listeners hear all systems on three melodies. `cells` gets a system's place."""
     rows = (
-        f"{who} {trial} m{trial} {name} "
-        + cells(at if (who + trial) % 3 else 3 - at)
+        f"{who} {trial} m{trial} {name} " + cells(at if (who + trial) % 3 else 3 - at)
         for who in range(8)
         for trial in range(3)
         for at, name in enumerate(NAMES)
