@@ -63,9 +63,8 @@ def showcase(job: Job, folder: Path) -> Path:
     options = ShowcaseOptions(**job.arguments["options"], simulated=job.is_of_simulated)
     out = folder / options.folder_name(job.study)
     written = export_showcase(job.study, out, options)
-    note(f"The page has {written.summary}")
-    for warning in written.warnings:
-        note(f"Warning: {warning}")
+    for sentence in (f"The page has {written.summary}", *written.warnings):
+        note(sentence)
     return _zipped(out)
 
 
