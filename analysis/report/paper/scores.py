@@ -121,7 +121,10 @@ def _means(
     means = found["adjusted_means"] if is_adjusted else found["rating_means"]
     if not means.get(criterion):
         return
-    meaning = f"Ratings run {_scales(results)}.{scale_note(results)}"
+    if results["rating_means"].keys() <= set(results["assumed"]["scale"]):
+        meaning = f"Ratings are assumed to run {_scales(results)}."
+    else:
+        meaning = f"Ratings run {_scales(results)}.{scale_note(results)}"
     if is_adjusted:
         meaning += (
             " The means are adjusted as if the same listeners had rated every system on the same "
