@@ -54,7 +54,7 @@ OF_AN_ITEM = Item.model_fields.keys() - {"clips"}
 
 
 def music_lines(study: Study) -> Iterator[str]:
-    copies = {}
+    copies: dict[str, str | None] = {}
     for names, each in with_file_names(study):
         copies |= {each.audio: names.audio, each.image: names.image}
     file_names = study.shareable_file_names()

@@ -6,6 +6,7 @@ from copy import deepcopy
 
 from survey.studyfile.defaults import Keys
 from survey.studyfile.schema import Protocol
+from survey.studyfile.translations import Translation
 
 LEFT_OUT = "(Left out for blind review.)"
 # The consent goes whole: the default is filled in from [ethics], and any other names the group.
@@ -42,7 +43,8 @@ def anonymous_protocol(protocol: Protocol) -> Protocol:
 def names_in(protocol: Protocol) -> list[str]:
     """The contacts and ethics details that name the group, and the addresses within them."""
     values = []
-    for texts in protocol, *protocol.translations.values():
+    languages: list[Protocol | Translation] = [protocol, *protocol.translations.values()]
+    for texts in languages:
         values += [texts.contact, *(getattr(texts.ethics, key) for key in NAMING_ETHICS)]
     values += ADDRESS.findall(" ".join(values))
     return [value for value in dict.fromkeys(values) if len(value) >= SHORTEST_NAME]
