@@ -82,7 +82,8 @@ def write_grid(
     by_item: dict[int, dict[str, Stimulus]] = defaultdict(dict)
     for stimulus in stimuli:
         by_item[stimulus.melody_id][stimulus.system] = stimulus
-    columns, rows = _columns(protocol), []
+    columns = _columns(protocol)
+    rows: list[Row] = []
     cells: dict[tuple[ClipKey, str, str], Cell] = {}
     shown: set[tuple[str, str]] = set()
     for item in items:
