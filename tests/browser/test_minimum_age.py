@@ -35,3 +35,15 @@ def test_someone_too_young_is_turned_away_and_nothing_is_kept(open_page, scripts
     assert not Participant.objects.exists()
     page.wait_for_load_state()
     assert "15" not in page.evaluate("Object.values(localStorage).join()")
+
+
+def test_switching_language_keeps_the_answer_about_age(open_page):
+    make_study(ethics={"minimum_age": 16}, language="en", languages=["de", "en"])
+    page = open_page(**PHONE)
+    page.goto("/s/pilot/consent/?lang=de")
+    page.get_by_label("Ja", exact=True).check()
+    page.locator(".languages summary").click()
+    click_on(page, "English")
+    expect(page.get_by_label("Yes")).to_be_checked(timeout=5000)
+    agree(page)
+    assert Participant.objects.get().language == "en"

@@ -1,21 +1,23 @@
-// Carries a typed ID or a ticked box into another language. A visit's steps have drafts instead.
+// Carries what is typed or ticked into another language. A visit's steps have drafts instead.
 
 const KEY = `chordjury switch ${location.pathname}`;
 const fields = [...document.querySelectorAll("main input:not([type=hidden])")];
-const stateOf = (field) => (field.type === "checkbox" ? "checked" : "value");
+const isTick = ({ type }) => type === "checkbox" || type === "radio";
 
 try {
   // It is used once, so that the next person on this device finds an empty form.
   const carried = JSON.parse(sessionStorage.getItem(KEY)) ?? {};
   sessionStorage.removeItem(KEY);
   for (const field of fields.filter(({ name }) => carried[name])) {
-    field[stateOf(field)] = carried[field.name];
+    if (isTick(field)) field.checked = field.value === carried[field.name];
+    else field.value = carried[field.name];
   }
   for (const link of document.querySelectorAll(".languages a")) {
     link.addEventListener("click", ({ ctrlKey, metaKey, shiftKey }) => {
       if (ctrlKey || metaKey || shiftKey) return; // opens another tab
-      const typed = fields.map((field) => [field.name, field[stateOf(field)]]);
-      sessionStorage.setItem(KEY, JSON.stringify(Object.fromEntries(typed)));
+      const given = fields.filter((field) => field.checked || !isTick(field));
+      const values = Object.fromEntries(given.map(({ name, value }) => [name, value]));
+      sessionStorage.setItem(KEY, JSON.stringify(values));
     });
   }
 } catch {
