@@ -50,7 +50,7 @@ def why_needed(study: Study, melody: str) -> str:
         if all(other.levels[number] != piece.levels[number] for other in left)
     ]
     lost += [
-        f"with a clip of {system}"
+        f"with a clip of {study.protocol.name_of(system)}"
         for system in design.systems
         if all(system in piece.lacking for piece in left)
     ]

@@ -101,6 +101,7 @@ def test_create_study_renames_a_pilot_and_a_frozen_study_whose_files_are_gone(tm
 
 def test_the_admin_prints_names_and_listeners_and_exports_do_not(admin_client):
     design = {"task": "rate", "versions": 2, "against": "key_o", "references": ["key_r"]}
+    design["planned_comparison"] = {"a": "key_h", "b": "key_o"}
     study = make_study(**KEYS, **design, names=NAMES | {"key_r": "Prompt"})
     Stimulus.objects.filter(system="key_o").update(seconds=9)
     person = take_part(study)

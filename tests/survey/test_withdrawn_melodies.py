@@ -166,9 +166,9 @@ def test_the_last_melody_of_a_study_a_level_or_a_system_stays():
     study.melodies.filter(name="tune-000, jazz").delete()
     with pytest.raises(InputError, match="last melody at the level 'jazz' of style"):
         drop(study)
-    study = make_study(slug="gaps", melodies=2, trials=1, task="label")
+    study = make_study(slug="gaps", melodies=2, trials=1, task="label", names={"human": "Bach"})
     Stimulus.objects.filter(melody__study=study, melody__name="tune-000", system="human").delete()
-    with pytest.raises(InputError, match="last melody with a clip of human"):
+    with pytest.raises(InputError, match="last melody with a clip of Bach"):
         drop(study)
 
 
