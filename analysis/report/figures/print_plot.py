@@ -14,7 +14,8 @@ Point = tuple[float, float]
 
 def dot_plot(layout: Layout) -> Figure:
     """All is drawn on one axes that counts in points, which is far quicker than one a panel."""
-    figure = Figure((layout.width / 72, layout.height / 72), layout="none")
+    figure = Figure((layout.width / 72, layout.height / 72))
+    figure.set_layout_engine("none")
     page = figure.add_axes((0, 0, 1, 1), xlim=(0, layout.width), ylim=(layout.height, 0))
     page.set_axis_off()
     for label in layout.labels:

@@ -52,8 +52,8 @@ def write_truetype(file: str, letters: Collection[str], target: Path) -> None:
 @cache
 def _font_in(file: str) -> TTFont:
     """Of a collection for several countries, the one for simplified Chinese, or else the first."""
-    content = io.BytesIO(Path(file).read_bytes())
-    if content.getbuffer()[:4] != b"ttcf":
-        return TTFont(content, lazy=True)
-    fonts = TTCollection(content, lazy=True).fonts
+    content = Path(file).read_bytes()
+    if not content.startswith(b"ttcf"):
+        return TTFont(io.BytesIO(content), lazy=True)
+    fonts = TTCollection(io.BytesIO(content), lazy=True).fonts
     return next((x for x in fonts if x["name"].getBestFamilyName().endswith(" SC")), fonts[0])
