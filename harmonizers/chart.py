@@ -60,7 +60,7 @@ def _on_beats(sheet: TimedSheet, bars: list[Bar]) -> Iterator[list[str]]:
     """Each bar states its first chord. A later one has its beat, as in G7@4."""
     named = list(zip(sheet.chord_times, chord_names(sheet), strict=True))
     for bar in bars:
-        start, end, cells = bar.onset + TOLERANCE, bar.onset + bar.meter.quarters - TOLERANCE, []
+        start, end, cells = bar.onset + TOLERANCE, bar.end - TOLERANCE, []
         for slot, name in named:
             if slot.end > start and slot.onset < end:
                 beat = 1 + (slot.onset - bar.onset) * bar.meter.unit / 4

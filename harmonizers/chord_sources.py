@@ -76,7 +76,7 @@ def read_items_chords(
     items: Sequence[Mapping[str, Sequence[Source]]], melody: str | None
 ) -> list[MelodyChords]:
     """For each item of one melody. The files of the system `melody` come first, if it has any."""
-    return [_chords_of_item(found, melody) for found in read_items(items, None, None, {})]
+    return [_chords_of_item(found, melody) for found in read_items(items)]
 
 
 def _chords_of_item(found: MelodyVersions, melody: str | None) -> MelodyChords:

@@ -32,6 +32,12 @@ def listed(items: Sequence[str], most: int = NAMES_SHOWN) -> str:
     return ", ".join(items[:most]) + more
 
 
+def first_lines(lines: Sequence[str], most: int = 10) -> list[str]:
+    """The first few, indented under a heading, and how many more there are."""
+    more = [f"and {len(lines) - most:,} more"] if len(lines) > most else []
+    return [f"  {line}" for line in (*lines[:most], *more)]
+
+
 def shell_word(word: object) -> str:
     """For a command that a user may paste. Double quotes are the kind that every shell knows."""
     text = str(word)

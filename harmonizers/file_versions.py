@@ -102,9 +102,9 @@ def read_versions(
 
 def read_items(
     items: Sequence[Mapping[str, Sequence[Source]]],
-    tempo: float | None,
-    alone: str | None,
-    melody_tracks: Mapping[str, str],
+    tempo: float | None = None,
+    alone: str | None = None,
+    melody_tracks: Mapping[str, str] | None = None,
 ) -> list[MelodyVersions]:
     """`read_versions` for each item of one melody. A clip that they share is read once."""
     earlier = AlreadyRead()

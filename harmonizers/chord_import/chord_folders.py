@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.chord_import.chord_scores import chords_in
-from harmonizers.errors import InputError, some
+from harmonizers.errors import InputError, first_lines, some
 from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES
 from harmonizers.formats.files import entries
 from harmonizers.io.progress import note, track
@@ -19,7 +19,6 @@ from harmonizers.music.version import Version
 SCORE_SUFFIXES = (*MUSICXML_SUFFIXES, ".abc", *MIDI_SUFFIXES)
 EVERY_VOICE = Choices(every_voice=True)
 MOST_FILES = 100_000
-FAULTS_SHOWN = 10
 
 
 class ScoreFile(NamedTuple):
@@ -85,15 +84,14 @@ def read_scores(
         try:
             found = chords_in((entry or next(entries(path, EVERY_VOICE))).read(), sheet)
         except InputError as error:
-            faults.append(printable(f"  {entry.source if entry else path}: {error}"))
+            faults.append(printable(f"{entry.source if entry else path}: {error}"))
             continue
         versions.append(found.version)
         for remark in found.remarks:
             remarks[remark].append(sheet.id)
     if faults:
         heading = f"{source}: {len(faults)} of the {len(sheets)} files cannot be used."
-        more = [f"  and {len(faults) - FAULTS_SHOWN} more"] if len(faults) > FAULTS_SHOWN else []
-        raise InputError("\n".join([heading, *faults[:FAULTS_SHOWN], *more]))
+        raise InputError("\n".join([heading, *first_lines(faults)]))
     for remark, ids in remarks.items():
         which = "in every file" if len(ids) == len(sheets) else f"for {some(ids)}"
         note(printable(f"{source}: {which}, {remark}."))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harmonizers.errors import counted
 from harmonizers.features import CHORD_TONES, chord_indices, profiles
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.triads import NO_CHORD, PITCH_NAMES, Chord
@@ -58,8 +59,7 @@ def _in_many_keys(fits: np.ndarray, times: np.ndarray) -> str | None:
 def interval(semitones: int) -> str:
     """A transposition, the shorter way: "down 2 semitones"."""
     shortest = (semitones + 5) % 12 - 5
-    unit = "semitone" if abs(shortest) == 1 else "semitones"
-    return f"{'up' if shortest > 0 else 'down'} {abs(shortest)} {unit}"
+    return f"{'up' if shortest > 0 else 'down'} {counted(abs(shortest), 'semitone')}"
 
 
 def _fit_by_shift(

@@ -57,12 +57,6 @@ def read(path: Path) -> Piece:
         raise InputError("it is not in four parts")
     soprano = lay_out(parts[0].measures, path.stem, TEMPO)
     lower = [note for part in parts[1:] for note in tied_notes(list(place(part.measures)))]
-    fermatas = [
-        float(start + note.onset + note.length)
-        for measure, start, _ in place(parts[0].measures)
-        for note in measure.notes
-        if note.fermata
-    ]
     sung = recognise_chords(lower, bar_meters(soprano.meters, soprano.length), soprano.notes)
     chords = [TimedChord(onset * STRETCH, end * STRETCH, symbol) for onset, end, symbol in sung]
     key = _key(soprano.notes, chords)
@@ -73,7 +67,7 @@ def read(path: Path) -> Piece:
         length=soprano.length * STRETCH,
         meters=[(at * STRETCH, meter) for at, meter in soprano.meters],
         signatures=[(0, Signature.of_key(key, certain=True))],
-        phrase_ends=[at * STRETCH for at in fermatas],
+        phrase_ends=[at * STRETCH for at in soprano.pauses],
         fermatas=True,
     )
 

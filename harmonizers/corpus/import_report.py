@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
 
+from harmonizers.errors import first_lines
 from harmonizers.io.text import printable
 
-REASONS_IN_AN_ERROR = 10
 # A remark that more pieces than this share is printed once. The JSON has them all.
 SOURCES_SHOWN = 3
 
@@ -79,9 +79,7 @@ class ImportReport:
         return "\n".join(map(printable, lines))
 
     def as_failure(self) -> str:
-        lines = [f"  {source}: {reason}" for source, reason in self.skipped[:REASONS_IN_AN_ERROR]]
-        if len(self.skipped) > REASONS_IN_AN_ERROR:
-            lines.append(f"  and {len(self.skipped) - REASONS_IN_AN_ERROR:,} more")
+        lines = first_lines([f"{source}: {reason}" for source, reason in self.skipped])
         heading = "Nothing was imported. A corpus needs melodies with chords, in 4/4 or 2/2."
         lines = [heading, *(lines or ["  No file was found."]), *self.warnings]
         return "\n".join(map(printable, lines))

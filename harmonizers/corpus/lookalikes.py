@@ -1,10 +1,10 @@
 """Noticing that files hold several systems' versions of the same melodies, and so no corpus."""
 
-import hashlib
 from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
 
+from harmonizers.io.home import sha256
 from harmonizers.music.piece import Piece, top_line
 
 # A melody is known by so many notes at its end: some systems drop a pickup.
@@ -28,7 +28,7 @@ class VersionCount:
 
     def warning(self) -> str | None:
         shared = [sorted(files) for files in self._files.values() if len(files) > 1]
-        digests = {file: _digest(file) for file in {file for files in shared for file in files}}
+        digests = {file: sha256(file) for file in {file for files in shared for file in files}}
         melodies = [files for files in shared if len({digests[file] for file in files}) > 1]
         count = sum(map(len, melodies))
         # One song in two arrangements is an ordinary cover.
@@ -41,8 +41,3 @@ class VersionCount:
             f"{second}. A corpus takes all their chords as written by people ('human'). "
             "To compare the systems, run: new_study FOLDER"
         )
-
-
-def _digest(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").digest()

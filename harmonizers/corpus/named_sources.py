@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harmonizers.corpus import chorales, pop909
-from harmonizers.errors import InputError, shell_word, suggestion
+from harmonizers.errors import InputError, listed, shell_word, suggestion
 from harmonizers.formats import files
 from harmonizers.io.download import Download, DownloadError, fetch, unpack
 from harmonizers.io.paths import unpacking_folder
@@ -106,9 +106,8 @@ def open_source(
             origin = f"{source.credit}{' (from a local copy)' if paths else ''}."
             yield source.read(own, choices), origin
         else:
-            names = ", ".join(path.absolute().name for path in paths[:3])
-            more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
-            origin = f"Lead sheets imported from {names}{more}."
+            names = listed([path.absolute().name for path in paths], 3)
+            origin = f"Lead sheets imported from {names}."
             yield read_files(_files_in(places), choices), origin
 
 

@@ -1,7 +1,8 @@
 """POP909's melodies, joined with the chords and keys that POP909-CL corrected.
 
 Only POP909 has a melody track, and only POP909-CL has true bar lines. Each song is cut into
-eight-bar clips and split by its number, as the benchmark was.
+eight-bar clips and split by its number, like the fixed clips of the benchmarks, which another
+program cut. Those leave out the songs whose number ends in 0, which we train on.
 """
 
 import re
@@ -18,10 +19,10 @@ from harmonizers.errors import InputError
 from harmonizers.formats.files import contents, failure
 from harmonizers.formats.midi.events import Events, read_events
 from harmonizers.io.progress import track
-from harmonizers.music.chords import TimedChord
+from harmonizers.music.chords import TimedChord, chords_between
 from harmonizers.music.keys import Signature
 from harmonizers.music.leadsheet import BAR, Note
-from harmonizers.music.passages import chords_between, notes_between
+from harmonizers.music.passages import notes_between
 from harmonizers.music.piece import Entry, Piece, top_line
 from harmonizers.music.recognition import block_chord
 

@@ -1,12 +1,12 @@
 """The melodies in a researcher's files, read as a study reads them, to look for in a corpus."""
 
 from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import chain
 from pathlib import Path
 
 from harmonizers.errors import InputError, some
 from harmonizers.file_versions import read_items
-from harmonizers.folder_scan.items import items_of, rows_of
+from harmonizers.folder_scan.items import files_by_melody, items_of, rows_of
 from harmonizers.folder_scan.listing import is_music, is_recording
 from harmonizers.folder_scan.sources import factors_of, scan_files
 from harmonizers.formats.files import entries
@@ -49,18 +49,7 @@ def _of_stimuli(source: str) -> Iterator[tuple[str, Tune]]:
     with scan_files(source, Path(), factors=factors_of(source)) as grid:
         grid.prefer_notes()
         items = items_of(rows_of(grid, grid.systems), is_even=False)
-        jobs = [
-            [
-                {
-                    system: clip.files
-                    for system, clip in item.clips.items()
-                    if not (clip.fault or is_recording(clip.files[0].name))
-                }
-                for item in own
-            ]
-            for _, own in groupby(items, key=lambda item: item.melody)
-        ]
-        read = in_turn(lambda job: read_items(job, None, None, {}), jobs, "Reading files")
+        read = in_turn(read_items, files_by_melody(items, with_recordings=False), "Reading files")
         for item, found in zip(items, chain.from_iterable(read), strict=True):
             yield item.melody, ()
             yield from ((item.melody, tuple(each.melody)) for each in found.versions.values())

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from harmonizers.errors import InputError, some
+from harmonizers.errors import InputError, counted, some
 from harmonizers.excerpt import Excerpt
 from harmonizers.folder_scan.listing import MUSIC_SUFFIXES, Source, is_recording, suffix_of
 from harmonizers.io.text import name_key, printable
@@ -57,6 +57,10 @@ class Clip:
     variant: Variant = Variant()  # noqa: RUF009
     image: Source | None = None
     fault: Fault | None = None
+
+    @property
+    def has_recording(self) -> bool:
+        return any(is_recording(source.name) for source in self.files)
 
 
 @dataclass
@@ -293,7 +297,7 @@ def refuse(faults: Iterable[Fault], outcome: str = "nothing is stored") -> None:
     """One message that names every file with its cause, if there are any."""
     if causes := dict(faults):
         lines = [printable(f"  {name}: {cause}") for name, cause in sorted(causes.items())]
-        count = "1 file" if len(lines) == 1 else f"{len(lines):,} files"
+        count = counted(len(lines), "file")
         raise InputError("\n".join([f"{count} cannot be used, so {outcome}:", *lines]))
 
 

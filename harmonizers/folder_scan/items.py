@@ -1,11 +1,12 @@
 """Items: a melody at one combination of levels and one sample, with each system's clip."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, product
+from itertools import count, groupby, product
 from math import lcm
 from typing import NamedTuple
 
 from harmonizers.folder_scan.clip_grid import Cell, Clip, ClipGrid
+from harmonizers.folder_scan.listing import Source
 
 LONGEST_ITEM_NAME = 280
 
@@ -71,6 +72,23 @@ def items_of(rows: Sequence[Row], is_even: bool = True) -> list[Item]:
             clips = {system: own[at % len(own)] for system, own in row.samples.items()}
             items[name] = Item(name, row.melody, row.levels, sample, clips)
     return list(items.values())
+
+
+def files_by_melody(
+    items: Sequence[Item], with_recordings: bool = True
+) -> list[list[dict[str, list[Source]]]]:
+    """For each melody, each of its items' files by system, without the clips that have a fault.
+
+    A melody's items share clips, so one process should read them all.
+    """
+
+    def is_read(clip: Clip) -> bool:
+        return not clip.fault and (with_recordings or not clip.has_recording)
+
+    return [
+        [{system: x.files for system, x in item.clips.items() if is_read(x)} for item in own]
+        for _, own in groupby(items, key=lambda item: item.melody)
+    ]
 
 
 def _sample_names(row: Row, size: int) -> Sequence[str]:

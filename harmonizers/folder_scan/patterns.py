@@ -33,6 +33,11 @@ class PatternError(InputError):
     """The files may be good, and another pattern may read them."""
 
 
+def has_wildcard(step: str) -> bool:
+    """Whether this step of a path belongs to a pattern."""
+    return bool(re.search(r"\{.*\}|\*", step))
+
+
 def factors_in(pattern: str) -> list[str]:
     """Its placeholders other than {melody}, {system} and {sample}."""
     names = dict.fromkeys(map(plain_name, PLACEHOLDER.findall(pattern)))

@@ -1,6 +1,5 @@
 """The three ways to name a study's files: a pattern, a table, and a folder or zip."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +27,7 @@ from harmonizers.folder_scan.patterns import (
     expression,
     factors_in,
     grid_of_pattern,
+    has_wildcard,
     music_suffix,
 )
 from harmonizers.folder_scan.sample_numbers import guess_samples
@@ -54,7 +54,7 @@ def scan_files(
     """
     expected = Expected(systems, factors, reads_samples, hides_folders)
     steps = stimuli.replace("\\", "/").split("/")
-    fixed = next((at for at, step in enumerate(steps) if re.search(r"\{.*\}|\*", step)), None)
+    fixed = next((at for at, step in enumerate(steps) if has_wildcard(step)), None)
     if not folder.is_dir():
         with list_files(folder) as listing:
             yield _of_packed(listing, steps, fixed, folder, expected)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from harmonizers.formats.remarks import MelodyChoice
 from harmonizers.formats.signs import Signs
 from harmonizers.music.keys import Signature
 from harmonizers.music.meters import COMMON_TIME, Meter
@@ -12,9 +13,9 @@ from harmonizers.symbols import Symbol
 
 # Editors round the lengths of tuplets, so a measure may miss its length by this much.
 ROUNDING = Fraction(1, 24)
-GRACE_NOTES = "grace notes are passed over"
+GRACE_NOTES = MelodyChoice("grace notes are passed over")
 ADDITIVE_METER = "an additive time signature counts as its sum, so chords may cross its groups"
-NO_PITCH = "rhythm slashes, crossed noteheads and percussion count as rests"
+NO_PITCH = MelodyChoice("rhythm slashes, crossed noteheads and percussion count as rests")
 # As shares of the velocity of mezzo forte.
 DYNAMICS = {"ppp": 0.3, "pp": 0.4, "p": 0.6, "mp": 0.8, "mf": 1, "f": 1.2, "ff": 1.4, "fff": 1.6}
 

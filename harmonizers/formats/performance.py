@@ -105,8 +105,8 @@ def _of_midi(data: bytes) -> Performance:
     symbols, unplayed = (symbols, []) if _is_unaccompanied(parts) else ([], symbols)
     remarks += [UNPLAYED_SYMBOLS] if unplayed else []
     return Performance(
-        parts, symbols, tempos, events.meters, signature, remarks, (), unplayed, chord_parts
-    )._replace(tracks=tracks)
+        parts, symbols, tempos, events.meters, signature, remarks, (), unplayed, chord_parts, tracks
+    )
 
 
 def _of_score(piece: Piece) -> Performance:

@@ -22,6 +22,7 @@ SWING = _kept_by_midi("its swing is not played, so the notes are even", "it")
 FERMATAS = _kept_by_midi("its fermatas and other pauses are not held")
 PERCUSSION = _kept_by_midi("its percussion is not played", "it")
 TECHNIQUES = _kept_by_midi("its changes of sound, such as pizzicato or a mute, are not played")
+DECORATIONS = _kept_by_midi("it has decorations that are not played")
 BALANCE = _kept_by_midi("its parts' volume settings are not followed")
 TEMPO_WORDS = PlayingRemark(
     "its tempo words, such as Allegro, rit. or accel., are not followed; "

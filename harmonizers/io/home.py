@@ -1,6 +1,7 @@
 """The data folder, and atomic writes."""
 
 import errno
+import hashlib
 import os
 import time
 import uuid
@@ -50,6 +51,11 @@ def has_content(path: Path) -> bool:
         return path.stat().st_size > 0
     except OSError:
         return False
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

@@ -7,17 +7,17 @@ and PCS, while all 48 give less than half of that accuracy.
 
 import zlib
 from collections.abc import Mapping, Sequence
-from typing import Annotated, get_args
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
 from harmonizers.features import CHORD_TONES, CHORDS, chord_indices, chords_at, profiles
+from harmonizers.music.keys import MODES
 from harmonizers.music.leadsheet import LeadSheet, Melody, Mode
 from harmonizers.music.triads import Chord
 
-MODES = get_args(Mode)
 TRIADS = CHORD_TONES[:-1]  # N.C. has no template
 TIE = 1e-9
 

@@ -26,6 +26,10 @@ class Alignment(NamedTuple):
     def time(self, quarters: float) -> float:
         return quarters * self.scale + self.offset
 
+    @property
+    def inverse(self) -> "Alignment":
+        return Alignment(1 / self.scale, -self.offset / self.scale, -self.semitones)
+
     def note(self, note: Note) -> Note:
         return Note(self.time(note.onset), note.length * self.scale, note.pitch + self.semitones)
 

@@ -110,7 +110,7 @@ def alignment_onto(lead: Version, version: Version) -> Alignment | None:
             return found
         # The version may hold only a part of the lead's notes.
         if found := _found(version.melody, lead.melody[skipped:]):
-            return Alignment(1 / found.scale, -found.offset / found.scale)
+            return found.inverse
     return None
 
 

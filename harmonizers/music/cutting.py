@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from harmonizers.music.alignment import Alignment
 from harmonizers.music.chords import TimedChord
+from harmonizers.music.controllers import BANK, BANK_VARIATION
 from harmonizers.music.leadsheet import DEFAULT_TEMPO, Note
 from harmonizers.music.meters import TOLERANCE, Meter
 from harmonizers.music.parts import CONTROL, DRUMS, Control, Part, PlayedNote
@@ -14,7 +15,7 @@ from harmonizers.music.version import OVERHANG, Accompaniment, Tempos, Version, 
 # Pianists change the pedal just after a new chord. What it holds no longer than this is over.
 LATE_PEDAL = 0.5
 # Bank selects and registered parameters, such as the bend's range, work only as a sequence.
-SEQUENCE_CONTROLLERS = frozenset({0, 32, 6, 38, *range(96, 102)})
+SEQUENCE_CONTROLLERS = frozenset({BANK, BANK_VARIATION, 6, 38, *range(96, 102)})
 
 
 class Window(NamedTuple):

@@ -77,6 +77,11 @@ def sharps(key: Key) -> int:
     return ((key.tonic + 3) * 7 + 6) % 12 - 6
 
 
+def alteration_in_key(letter: str, sharps: int) -> int:
+    """The semitones that a signature of so many sharps, or flats if negative, adds to a letter."""
+    return (sharps - LETTERS_BY_FIFTHS.index(letter) + 6) // 7
+
+
 def spell(pitch: int, key: Key, flattest: int = -5) -> str:
     """The note's name among twelve fifths, from `flattest` fifths below the major tonic."""
     lowest = sharps(key) + flattest

@@ -70,6 +70,10 @@ class Bar(NamedTuple):
     meter: Meter
     slots: tuple[Slot, ...]
 
+    @property
+    def end(self) -> float:
+        return self.onset + self.meter.quarters
+
 
 def commonest(meters: Sequence[Meter]) -> Meter:
     """The earlier wins a tie."""

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+from harmonizers.music.controllers import SUSTAIN
 from harmonizers.music.leadsheet import Note
 
 # A part's role. Its name in the file is dropped, since that may tell who made it.
 MELODY, CHORDS, DRUMS, OTHER = "melody", "chords", "drums", "part"
 # Kinds of MIDI message: the status byte without its channel.
 CONTROL, PROGRAM_CHANGE, PRESSURE, PITCH_BEND = 0xB0, 0xC0, 0xD0, 0xE0
-SUSTAIN, PEDAL_DOWN = 64, 64  # a controller, and its least value that holds notes
+PEDAL_DOWN = 64  # the least value of SUSTAIN that holds notes
+DRUM_CHANNEL = 9  # from 0; MusicXML, ABC and people count from 1
 MELODY_VELOCITY = 96  # at mezzo forte
 
 

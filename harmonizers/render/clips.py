@@ -125,10 +125,10 @@ def _mixed(versions: Sequence[Version], bank: ToneBank | None, channels: int) ->
             melody *= gain_to(MELODY_LUFS, melody)
         part, yardstick = version.accompaniment.part, version.accompaniment.yardstick
         chords = play([part], version, bank)
-        if yardstick and yardstick not in gains:
+        if yardstick not in gains:
             measured = chords if yardstick == part else play([yardstick], version, bank)
             gains[yardstick] = gain_to(MELODY_LUFS - CHORDS_UNDER_MELODY_LU, measured)
-        chords *= gains[version.accompaniment.yardstick]
+        chords *= gains[yardstick]
         chords += melody
         yield chords
 

@@ -37,7 +37,7 @@ def window_of_seconds(version: Version, first: float, last: float) -> Window | N
     bars = [
         bar
         for bar in lay_bars(version.bars)
-        if start + TOLERANCE < bar.onset + bar.meter.quarters and bar.onset < end - TOLERANCE
+        if start + TOLERANCE < bar.end and bar.onset < end - TOLERANCE
     ]
     origin, meters = bars[0].onset, [bar.meter for bar in bars]
     start, end = (round(max(at - origin, 0), 9) for at in (start, end))

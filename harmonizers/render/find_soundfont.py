@@ -9,10 +9,9 @@ from typing import BinaryIO
 
 from harmonizers.errors import InputError
 from harmonizers.io.download import Download, DownloadError, fetch
-from harmonizers.io.home import atomic_write, has_content, home
+from harmonizers.io.home import atomic_write, has_content, home, sha256
 from harmonizers.io.progress import note
 from harmonizers.render.named_soundfonts import SOUNDFONTS, NamedSoundFont
-from harmonizers.render.soundfont import sha256
 
 # Under each folder of shared data: Debian and Ubuntu; Fedora, Arch and Homebrew; MuseScore's own.
 UNDER_SHARE = ("sounds/sf[23]", "soundfonts", "mscore*/sound")

@@ -1,6 +1,5 @@
 """Playing parts with their pedal, bends and drums, on either engine."""
 
-import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -9,11 +8,18 @@ import numpy as np
 import soundfile
 import soxr
 
-from harmonizers.errors import InputError
 from harmonizers.formats.midi.channels import NOTE_OFF, NOTE_ON
-from harmonizers.formats.midi.devices import DRUM_CHANNEL
 from harmonizers.formats.midi.writer import MELODIC_CHANNELS, TICKS, messages_of, midi_file
-from harmonizers.music.parts import CONTROL, DRUMS, PITCH_BEND, PRESSURE, PROGRAM_CHANGE, Part
+from harmonizers.music.controllers import CHORUS, DEFAULT_VOLUMES, REVERB, VOLUME
+from harmonizers.music.parts import (
+    CONTROL,
+    DRUM_CHANNEL,
+    DRUMS,
+    PITCH_BEND,
+    PRESSURE,
+    PROGRAM_CHANGE,
+    Part,
+)
 from harmonizers.music.version import Tempos, Version, clock
 from harmonizers.render.dry_synth import DrySynth
 from harmonizers.render.samples import (
@@ -26,7 +32,7 @@ from harmonizers.render.samples import (
     played_seconds,
     silence,
 )
-from harmonizers.render.synthesize import CHORUS, REVERB, VOLUME
+from harmonizers.render.synthesize import midirenderer_wave
 from harmonizers.render.tone_bank import ToneBank, is_plain
 
 # Messages in seconds, for one synthesizer's sixteen channels.
@@ -38,7 +44,6 @@ COMMANDS = {
     PROGRAM_CHANGE: "program_change",
     PRESSURE: "channel_pressure",
 }
-DEFAULT_VOLUME = 100
 # midirenderer writes 16 bits, which a full band at its written volume would overflow.
 HEADROOM = 0.5
 
@@ -92,12 +97,10 @@ def _fluidsynth(timeline: Timeline, length: int, soundfont: Path) -> Samples:
 
 
 def _midirenderer(timeline: Timeline, length: int, soundfont: Path) -> Samples:
-    import midirenderer
-
     opening = [
         (0.0, bytes([CONTROL | channel, number, value]))
         for channel in range(16)
-        for number, value in ((REVERB, 0), (CHORUS, 0), (VOLUME, DEFAULT_VOLUME))
+        for number, value in ((REVERB, 0), (CHORUS, 0), (VOLUME, DEFAULT_VOLUMES[VOLUME]))
     ]
     closing = (length / SAMPLE_RATE, opening[0][1])
     ticks = 1000  # to the half second that a quarter note lasts by default
@@ -105,11 +108,8 @@ def _midirenderer(timeline: Timeline, length: int, soundfont: Path) -> Samples:
         (round(seconds * 2 * ticks), mido.Message.from_bytes(_with_headroom(message)))
         for seconds, message in (*opening, *timeline, closing)
     ]
-    try:
-        wave = midirenderer.render_wave_from(soundfont.read_bytes(), midi_file([track], ticks))
-    except RuntimeError as error:
-        raise InputError(f"{soundfont}: {error}. Give a complete .sf2 file.") from error
-    stereo, rate = soundfile.read(io.BytesIO(wave), dtype="float32")
+    wave = midirenderer_wave(midi_file([track], ticks), soundfont)
+    stereo, rate = soundfile.read(wave, dtype="float32")
     mono = soxr.resample(stereo[:, 0] + stereo[:, 1], rate, SAMPLE_RATE)[:length]
     return np.pad(mono, (0, length - len(mono)))
 

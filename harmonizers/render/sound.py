@@ -7,13 +7,14 @@ from pathlib import Path
 from pretty_midi import INSTRUMENT_MAP
 
 from harmonizers.errors import InputError, suggestion
+from harmonizers.io.home import sha256
 from harmonizers.music.parts import DRUMS
 from harmonizers.names import PIANO
 from harmonizers.render.find_soundfont import find_soundfont
 from harmonizers.render.level import TARGET_LUFS
 from harmonizers.render.named_soundfonts import SOUNDFONTS
 from harmonizers.render.samples import SAMPLE_RATE
-from harmonizers.render.soundfont import BUILT_IN, DRUM_BANK, programs_in, sha256
+from harmonizers.render.soundfont import BUILT_IN, DRUM_BANK, programs_in
 from harmonizers.render.synthesize import ENGINES, Tone, synthesize
 from harmonizers.voicings.rule import Instruments
 

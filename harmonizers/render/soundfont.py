@@ -4,7 +4,6 @@ Given an instrument that the file lacks, one engine stays silent and the other p
 one. So we read the file's own list of presets.
 """
 
-import hashlib
 import struct
 from pathlib import Path
 from typing import BinaryIO
@@ -34,11 +33,6 @@ def programs_in(path: Path, in_bank: int = 0) -> set[int]:
         raise InputError(f"{path}: not a whole SoundFont. Give a complete .sf2 file.") from error
     # The last record only marks the end.
     return {program for _, program, bank in presets[:-1] if bank == in_bank}
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _preset_table(file: BinaryIO) -> bytes:

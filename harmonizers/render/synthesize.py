@@ -16,6 +16,7 @@ import soundfile
 
 from harmonizers.errors import InputError
 from harmonizers.formats.midi.writer import midi_file
+from harmonizers.music.controllers import CHORUS, REVERB, VOLUME
 from harmonizers.render.dry_synth import borrowed
 from harmonizers.render.samples import RELEASE_SECONDS, SAMPLE_RATE, Samples, fade, frames, silence
 
@@ -27,7 +28,7 @@ RELEASE_STEPS = round(RELEASE_SECONDS / STEP_SECONDS)
 PAUSE_STEPS = 100
 # A tone has died away once it is this far under its peak (40 dB), and then fades in this time.
 DIED_AWAY, LAST_FADE_SECONDS = 0.01, 0.04
-VOLUME, REVERB, CHORUS, ALL_SOUND_OFF = 7, 91, 93, 120  # MIDI controllers
+ALL_SOUND_OFF = 120  # a MIDI controller
 
 
 class Tone(NamedTuple):
@@ -112,23 +113,26 @@ def _midirenderer_version() -> str | None:
 
 def _play_midirenderer(tones: Sequence[Tone], soundfont: Path) -> Iterator[Samples]:
     """This engine only plays whole MIDI files, so we cut a recording of one tone after another."""
-    import midirenderer
-
-    font = soundfont.read_bytes()
     tones_at_once = 64  # few enough to bound memory, as the whole recording is held
     for first in range(0, len(tones), tones_at_once):
         some = tones[first : first + tones_at_once]
-        try:
-            wave = midirenderer.render_wave_from(font, _one_after_another(some))
-        except RuntimeError as error:
-            raise InputError(f"{soundfont}: {error}. Give a complete .sf2 file.") from error
-        with soundfile.SoundFile(io.BytesIO(wave)) as recording:
+        wave = midirenderer_wave(_one_after_another(some), soundfont)
+        with soundfile.SoundFile(wave) as recording:
             rate = recording.samplerate
             step = round(STEP_SECONDS * rate)
             for tone in some:
                 recording.seek(PAUSE_STEPS * step, soundfile.SEEK_CUR)
                 left, right = recording.read((tone.steps + RELEASE_STEPS) * step, "float32").T
                 yield scipy.signal.resample_poly(left + right, SAMPLE_RATE, rate)
+
+
+def midirenderer_wave(midi: bytes, soundfont: Path) -> io.BytesIO:
+    import midirenderer
+
+    try:
+        return io.BytesIO(midirenderer.render_wave_from(soundfont.read_bytes(), midi))
+    except RuntimeError as error:
+        raise InputError(f"{soundfont}: {error}. Give a complete .sf2 file.") from error
 
 
 def _one_after_another(tones: Sequence[Tone]) -> bytes:

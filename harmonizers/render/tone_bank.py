@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from math import prod
 
+from harmonizers.music.controllers import DEFAULT_VOLUMES, PAN, RESET
 from harmonizers.music.parts import CONTROL, DRUMS, PROGRAM_CHANGE, Part
 from harmonizers.music.version import Tempos, clock
 from harmonizers.render.samples import LEAD_IN_SECONDS, Samples, frames
@@ -13,8 +14,7 @@ from harmonizers.render.synthesize import STEP_SECONDS, Tone, synthesize
 
 # These bound the memory, to about 150 MB.
 MOST_SAMPLES_KEPT, MOST_TONES_REMEMBERED = 30_000_000, 100_000
-PAN, RESET = 10, 121  # MIDI controllers that change nothing in mono, or at the start
-DEFAULT_VOLUMES = {7: 100, 11: 127}
+INAUDIBLE = (PAN, RESET)  # controllers that change nothing in mono, or at the start
 SWITCHED_OFF = {1, 66, 67}  # modulation and the other pedals, at the value 0
 
 
@@ -78,9 +78,7 @@ def _gain(part: Part) -> float | None:
         is_early = time <= part.played[0].onset
         if kind == CONTROL and number in volumes and (is_early or volumes[number] == value):
             volumes[number] = value
-        elif kind != CONTROL or not (
-            number in (PAN, RESET) or (number in SWITCHED_OFF and not value)
-        ):
+        elif kind != CONTROL or not (number in INAUDIBLE or (number in SWITCHED_OFF and not value)):
             return None
     # General MIDI's volume curve is a square.
     gain = prod(value / DEFAULT_VOLUMES[number] for number, value in volumes.items()) ** 2

@@ -7,12 +7,9 @@ from dataclasses import replace
 from harmonizers.music.chords import TimedChord, merge_repeats
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.meters import TOLERANCE
+from harmonizers.music.piece import MIDDLE_C
 from harmonizers.music.version import Version
-from harmonizers.voicings.rule import Instruments, Voicing, melody_over, strikes
-
-# Under a lower melody there is no room for four voices without mud.
-MIDDLE_C = 60
-TOP_OF_PIANO = 108
+from harmonizers.voicings.rule import TOP_OF_PIANO, Instruments, Voicing, melody_over, strikes
 
 
 def voice(version: Version, instruments: Instruments) -> Version:
@@ -37,7 +34,10 @@ def chord_notes(version: Version) -> list[Note]:
 
 
 def _raised(melody: Sequence[Note]) -> Sequence[Note]:
-    """By the fewest octaves that bring it to middle C or above, as far as the piano reaches."""
+    """By the fewest octaves that bring it to middle C or above, as far as the piano reaches.
+
+    Under a lower melody there is no room for four voices without mud.
+    """
     pitches = [note.pitch for note in melody] or [MIDDLE_C]
     octaves = min(-((min(pitches) - MIDDLE_C) // 12), (TOP_OF_PIANO - max(pitches)) // 12)
     if octaves <= 0:

@@ -14,13 +14,12 @@ from harmonizers.music.parts import CHORDS, MELODY, Part
 from harmonizers.music.triad_view import triad_sheet
 from harmonizers.music.triads import BY_NAME, INTERVALS, NO_CHORD, Chord
 from harmonizers.music.version import Accompaniment, Version
-from harmonizers.voicings.rule import Instruments, Voicing
+from harmonizers.voicings.rule import TOP_OF_PIANO, Instruments, Voicing
 
 MELODY_VELOCITY, CHORD_VELOCITY = 100, 72
 # With the melody's lowest note at E4 or above, no root is below G#2. Lower triads are muddy,
 # and a phone's speaker hardly plays them.
 LOWEST_FOR_LISTENING = 64
-TOP_OF_PIANO = 108
 
 
 def voice(version: Version, instruments: Instruments, waits_for_pickup: bool = True) -> Version:

@@ -13,6 +13,7 @@ from harmonizers.music.parts import CHORDS, MELODY, MELODY_VELOCITY, Part
 from harmonizers.music.version import OVERHANG, Accompaniment, Version
 
 CHORD_VELOCITY = 60
+TOP_OF_PIANO = 108
 # In quarter notes. A chord that begins or ends nearer than this to a bar line is tied over it.
 SHORTEST_STRIKE = 1
 

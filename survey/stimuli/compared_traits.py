@@ -137,8 +137,7 @@ def _onto(tune: Sequence[Note], melody: Sequence[Note]) -> Alignment:
     if found := find_melody(tune, melody):
         return found[1]
     if found := find_melody(melody, tune):
-        scale, offset, semitones = found[1]
-        return Alignment(1 / scale, -offset / scale, -semitones)
+        return found[1].inverse
     return Alignment(offset=tune[0].onset - melody[0].onset)
 
 

@@ -15,8 +15,7 @@ from harmonizers.music.version import Version
 from harmonizers.render.samples import clip_seconds
 from harmonizers.voicings import written
 from harmonizers.voicings.rule import Instruments
-from survey.models import Study
-from survey.steps import all_steps
+from survey.steps import visit_minutes
 from survey.stimuli.excerpts import CutVersions, cut_notes
 from survey.stimuli.selection import usable_melodies, with_files
 from survey.studyfile.default_texts import with_default_wording
@@ -90,7 +89,6 @@ def _mean_seconds(rows: Sequence[Row], excerpt: Excerpt) -> float:
     return mean(map(clip_seconds, cut.voiced.values()))
 
 
-def _minutes(protocol: Protocol, clip_seconds: float) -> int:
-    design = with_default_wording(protocol).model_dump_json()
-    study = Study(protocol_json=design, mean_seconds=clip_seconds)
-    return math.ceil(sum(step.seconds for step in all_steps(study)) / 60)
+def _minutes(protocol: Protocol, mean_seconds: float) -> int:
+    least, _ = visit_minutes(with_default_wording(protocol), mean_seconds)
+    return least

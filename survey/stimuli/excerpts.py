@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from harmonizers.errors import InputError, some
+from harmonizers.errors import InputError, first_lines, some
 from harmonizers.excerpt import Excerpt
 from harmonizers.folder_scan.clip_grid import Cell
 from harmonizers.io.parallel import in_threads
@@ -183,8 +183,7 @@ def _cut_recording(cells: Sequence[Cell], excerpt: Excerpt, cut: CutVersions) ->
 
 def _names(music: StudyMusic, cells: Sequence[Cell]) -> list[str]:
     """The melody's name if these are all its versions, and otherwise each one's files."""
-    melodies = {item.name: item.melody_name for item in music.melodies}
-    among = set(cells)
+    melodies, among = music.melody_names, set(cells)
     partly = {melodies[cell.melody] for cell in music.versions if cell not in among}
     names = {
         music.named(cell) if melodies[cell.melody] in partly else melodies[cell.melody]
@@ -198,10 +197,9 @@ def _refuse(music: StudyMusic, faults: Mapping[Cell, str]) -> None:
     by_cause = defaultdict(list)
     for cell, cause in faults.items():
         by_cause[cause].append(cell)
-    lines = [f"  {name}: {cause}" for cause in by_cause for name in _names(music, by_cause[cause])]
+    lines = [f"{name}: {cause}" for cause in by_cause for name in _names(music, by_cause[cause])]
     if lines:
-        more = len(lines) - MOST_FAULTS_NAMED
-        shown = [*sorted(lines)[:MOST_FAULTS_NAMED], *[f"  and {more:,} more"] * (more > 0)]
+        shown = first_lines(sorted(lines), MOST_FAULTS_NAMED)
         advice = "Choose another excerpt. A table of stimuli can give each melody its own."
         heading = "The excerpt cannot be cut from these, so nothing is stored:"
         raise InputError("\n".join([heading, *map(printable, shown), advice]))

@@ -64,6 +64,10 @@ def giveaways(
     return [*found, *_few_songs(study)]
 
 
+def _warning(kind: str, systems: list[str], melodies: list[str], message: str) -> StudyWarning:
+    return {"kind": kind, "systems": systems, "melodies": melodies, "message": message}
+
+
 def _item(clips: Clips, name: str) -> PoolMelody:
     return next(iter(clips[name].values())).melody
 
@@ -114,7 +118,7 @@ def _odd_systems(clue: Clue, clips: Clips, protocol: Protocol) -> Iterator[Study
                 f"'{protocol.name_of(system)}' {clue.words[way > 0]} than the other versions "
                 f"{where}. {clue.remedy}."
             )
-            yield StudyWarning(kind=clue.kind, systems=[system], melodies=melodies, message=message)
+            yield _warning(clue.kind, [system], melodies, message)
 
 
 def _where(clips: Clips, items: Sequence[str], of_all: Iterable[str], example: str) -> str:
@@ -135,12 +139,7 @@ def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
                 f"{_where(clips, items, own, '')}. If its files hold only chords, list each with "
                 "the melody's file in a table, so that they sound together."
             )
-            yield StudyWarning(
-                kind="no_melody",
-                systems=[system],
-                melodies=_melodies(clips, items),
-                message=message,
-            )
+            yield _warning("no_melody", [system], _melodies(clips, items), message)
         if items := [name for name in own if own[name].get("bare_bars")]:
             items.sort(key=lambda name: -len(own[name]["bare_bars"]))
             where = _where(clips, items, own, _bar_ranges(own[items[0]]["bare_bars"]))
@@ -148,12 +147,7 @@ def _lacking(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
                 f"'{called}' has no chords in bars that other versions harmonize, {where}. Check "
                 "that its chords were not cut short or lost."
             )
-            yield StudyWarning(
-                kind="no_chords",
-                systems=[system],
-                melodies=_melodies(clips, items),
-                message=message,
-            )
+            yield _warning("no_chords", [system], _melodies(clips, items), message)
 
 
 def _bar_ranges(bars: Sequence[int]) -> str:
@@ -202,7 +196,7 @@ def _identical(clips: Clips, protocol: Protocol) -> Iterator[StudyWarning]:
                 f"{len(melodies)} of the {everything} melodies ({some(items)}). "
                 "Check that no file was copied by mistake."
             )
-            yield StudyWarning(kind="identical", systems=[a, b], melodies=melodies, message=message)
+            yield _warning("identical", [a, b], melodies, message)
 
 
 def _identical_variants(
@@ -222,9 +216,7 @@ def _identical_variants(
                 f"(such as {some(sorted(twins[min(twins)]))}). "
                 "Check that no file was copied by mistake."
             )
-            yield StudyWarning(
-                kind="identical", systems=[system], melodies=sorted(twins), message=message
-            )
+            yield _warning("identical", [system], sorted(twins), message)
 
 
 def _seen(study: Study, protocol: Protocol, without: Collection[str]) -> Iterator[StudyWarning]:
@@ -250,9 +242,7 @@ def _seen(study: Study, protocol: Protocol, without: Collection[str]) -> Iterato
             f"may do better on those than on new tunes. {first} train_models {corpus} --models "
             f"{shell_word(','.join(systems))} --without {source}, and build the study again."
         )
-        yield StudyWarning(
-            kind="seen_in_training", systems=systems, melodies=list(melodies), message=message
-        )
+        yield _warning("seen_in_training", systems, list(melodies), message)
 
 
 def _few_songs(study: Study) -> Iterator[StudyWarning]:
@@ -264,4 +254,4 @@ def _few_songs(study: Study) -> Iterator[StudyWarning]:
     if any(causes.values()):
         effects = ", and ".join(cause for cause, holds in causes.items() if holds)
         message = f"The melodies come from only {counted(songs, 'song', 'songs')}, so {effects}."
-        yield StudyWarning(kind="few_songs", systems=[], melodies=[], message=message)
+        yield _warning("few_songs", [], [], message)

@@ -6,7 +6,7 @@ Every file is read before any clip is made, and all faults are named at once.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from itertools import chain, groupby
+from itertools import chain
 from math import log10
 
 from harmonizers.corpus.store import Corpus, load_corpus
@@ -14,7 +14,7 @@ from harmonizers.engrave.pictures import picture_name, supplied
 from harmonizers.errors import InputError, some
 from harmonizers.file_versions import MelodyVersions, read_items
 from harmonizers.folder_scan.clip_grid import Cell, Clip, ClipGrid, Fault, refuse
-from harmonizers.folder_scan.items import Item, Row, items_of
+from harmonizers.folder_scan.items import Item, Row, files_by_melody, items_of
 from harmonizers.io.parallel import in_processes
 from harmonizers.io.progress import note
 from harmonizers.io.text import printable
@@ -95,16 +95,12 @@ def stored_cell(protocol: Protocol, cell: Cell) -> Cell:
 def _read(
     protocol: Protocol, items: Sequence[Item]
 ) -> tuple[dict[str, MelodyVersions], list[Fault]]:
-    """By item. One process reads all items of a melody, since they share clips."""
-    jobs = [
-        [{system: x.files for system, x in item.clips.items() if not x.fault} for item in own]
-        for _, own in groupby(items, key=lambda item: item.melody)
-    ]
+    """By item; and each file that cannot be read, with its cause."""
     alone = MELODY if MELODY in protocol.references else None
     read = partial(
         read_items, tempo=protocol.tempo, alone=alone, melody_tracks=protocol.melody_tracks
     )
-    versions = chain.from_iterable(in_processes(read, jobs, "Reading files"))
+    versions = chain.from_iterable(in_processes(read, files_by_melody(items), "Reading files"))
     found = {item.name: own for item, own in zip(items, versions, strict=True)}
     faults = [clip.fault for item in items for clip in item.clips.values() if clip.fault]
     return found, faults + [fault for own in found.values() for fault in own.faults]

@@ -104,9 +104,8 @@ def make_material(protocol: Protocol, music: StudyMusic) -> Material:
 
 
 def _note_raised(music: StudyMusic, voiced: Mapping[Cell, Version]) -> None:
-    melody_of = {item.name: item.melody_name for item in music.melodies}
     raised = {
-        melody_of[cell.melody]
+        music.melody_names[cell.melody]
         for cell, version in music.versions.items()
         if version.melody and version.melody[0].pitch != voiced[cell].melody[0].pitch
     }
@@ -123,8 +122,7 @@ def _render(
     music: StudyMusic, voiced: Mapping[Cell, Version], settings: RenderSettings
 ) -> dict[Cell, str]:
     engine = f" with {settings.sound.engine}" if settings.sound else ""
-    melody_of = {item.name: item.melody_name for item in music.melodies}
-    distinct = {(melody_of[x.melody], x.system, *music.files.get(x, ())) for x in voiced}
+    distinct = {(music.melody_names[x.melody], x.system, *music.files.get(x, ())) for x in voiced}
     note(f"Rendering {len(distinct):,} clips{engine}. Any that already exist are reused.")
     if settings.sound and (advice := settings.sound.speed_advice()):
         note(advice)

@@ -16,6 +16,7 @@ from django.utils.text import slugify
 from harmonizers.errors import InputError, counted, some
 from harmonizers.folder_scan.clip_grid import SAMPLE, ClipGrid
 from harmonizers.folder_scan.layouts import BY_PEOPLE
+from harmonizers.folder_scan.patterns import has_wildcard
 from harmonizers.folder_scan.sources import factors_of, scan_files
 from harmonizers.folder_scan.tables import TABLE_COLUMNS
 from harmonizers.io.home import atomic_write
@@ -213,7 +214,7 @@ def start_study(
 
 def _fixed_part(place: Path) -> Path:
     """The folder in which a pattern begins."""
-    return Path(*takewhile(lambda step: not re.search(r"\{.*\}|\*", step), place.parts))
+    return Path(*takewhile(lambda step: not has_wildcard(step), place.parts))
 
 
 def _relative(place: Path, folder: Path) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from harmonizers.corpus.store import Corpus
 from harmonizers.errors import InputError, some
@@ -33,6 +34,11 @@ class StudyMusic:
     samples: Mapping[Cell, str] = field(default_factory=dict)
     pictures: Mapping[Cell, Picture] = field(default_factory=dict)
     excerpts: Mapping[str, Excerpt] = field(default_factory=dict)
+
+    @cached_property
+    def melody_names(self) -> dict[str, str]:
+        """By item."""
+        return {item.name: item.melody_name for item in self.melodies}
 
     def named(self, cell: Cell) -> str:
         """For messages."""

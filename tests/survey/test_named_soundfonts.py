@@ -7,7 +7,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from analysis.report.text.methods import material
-from harmonizers.render.soundfont import BUILT_IN, sha256
+from harmonizers.io.home import sha256
+from harmonizers.render.soundfont import BUILT_IN
 from survey import clips
 from survey.models import Stimulus
 from tests.soundfonts import install  # noqa: F401

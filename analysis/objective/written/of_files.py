@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import chain, groupby
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,9 +21,8 @@ from harmonizers.chord_sources import (
 )
 from harmonizers.errors import InputError, some, suggestion
 from harmonizers.folder_scan.clip_grid import Cell, ClipGrid, Fault, refuse
-from harmonizers.folder_scan.items import Item, items_of, rows_of
+from harmonizers.folder_scan.items import Item, files_by_melody, items_of, rows_of
 from harmonizers.folder_scan.layouts import BY_PEOPLE
-from harmonizers.folder_scan.listing import is_recording
 from harmonizers.folder_scan.sources import factors_of, scan_files
 from harmonizers.io.parallel import in_processes, in_turn
 from harmonizers.io.text import name_key
@@ -109,17 +108,15 @@ def _read(
     items: Sequence[Item], melody: str | None, may_spawn: bool
 ) -> tuple[dict[str, MelodyChords], list[Fault]]:
     """By item; and each file that cannot be read, with its cause."""
-    faults = {}
-    for clip in (clip for item in items for clip in item.clips.values()):
-        if clip.fault or any(is_recording(source.name) for source in clip.files):
-            faults[clip] = clip.fault or (clip.files[0].name, "a recording has no chords to read")
-    jobs = [
-        [{name: clip.files for name, clip in x.clips.items() if clip not in faults} for x in own]
-        for _, own in groupby(items, key=lambda item: item.melody)
+    faults = [
+        clip.fault or (clip.files[0].name, "a recording has no chords to read")
+        for clip in dict.fromkeys(clip for item in items for clip in item.clips.values())
+        if clip.fault or clip.has_recording
     ]
+    jobs = files_by_melody(items, with_recordings=False)
     run = in_processes if may_spawn else in_turn
     read = list(chain(*run(partial(read_items_chords, melody=melody), jobs, "Reading files")))
-    unread = [*faults.values(), *(fault for each in read for fault in each.faults)]
+    unread = [*faults, *(fault for each in read for fault in each.faults)]
     return {item.name: own for item, own in zip(items, read, strict=True)}, unread
 
 

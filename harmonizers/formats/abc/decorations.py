@@ -4,7 +4,6 @@ import re
 
 from harmonizers.formats import unplayed
 from harmonizers.formats.notation import DYNAMICS
-from harmonizers.formats.remarks import PlayingRemark
 
 # A U: field may give a letter another meaning.
 LETTERS = {
@@ -21,9 +20,6 @@ LETTERS = {
     "T": "!trill!",
 }
 LEVELS = DYNAMICS | {"pppp": DYNAMICS["ppp"], "ffff": DYNAMICS["fff"]}
-OTHERS = PlayingRemark(
-    "it has decorations that are not played; export MIDI from your editor to keep them"
-)
 OTTAVA = "its 8va and 8vb signs move no note; write the notes in the octave in which they sound"
 UNPLAYED = {
     r"trill[()]?|roll|pralltriller|(lower|upper)?mordent|(inverted)?turnx?": unplayed.ORNAMENTS,
@@ -47,4 +43,5 @@ INAUDIBLE = re.compile(
 def remarks_on(name: str) -> list[str]:
     if INAUDIBLE.fullmatch(name):
         return []
-    return [next((said for names, said in UNPLAYED.items() if re.fullmatch(names, name)), OTHERS)]
+    known = (said for names, said in UNPLAYED.items() if re.fullmatch(names, name))
+    return [next(known, unplayed.DECORATIONS)]

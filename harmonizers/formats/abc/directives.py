@@ -6,11 +6,12 @@ from fractions import Fraction
 
 from harmonizers.formats import unplayed
 from harmonizers.formats.remarks import quoted
+from harmonizers.music import controllers
 
-DRUM_CHANNEL = 10  # ABC counts channels from 1
 MEZZO_FORTE = 80  # abc2midi's velocity on a beat
-VOLUMES = (7, 11)  # MIDI controllers
-PEDAL, INAUDIBLE_CONTROLLERS = 64, (10, 91, 93)  # pan and effects are off in every clip
+VOLUMES = (controllers.VOLUME, controllers.EXPRESSION)
+# Pan and effects are off in every clip.
+INAUDIBLE_CONTROLLERS = (controllers.PAN, controllers.REVERB, controllers.CHORUS)
 ACCOMPANISTS = ("chord", "bass")
 REMEDY = "convert it with abc2midi to keep"
 PATTERN = f"its chords are held, not played in its %%MIDI gchord pattern; {REMEDY} that"
@@ -119,7 +120,8 @@ class Playback:
             self._switch(str(controller), value > 0)
             self.volumes |= {value} - {0}
         elif value:
-            known = {0: BANKS, 32: BANKS, PEDAL: unplayed.PEDAL}
+            known = {controllers.BANK: BANKS, controllers.BANK_VARIATION: BANKS}
+            known[controllers.SUSTAIN] = unplayed.PEDAL
             self.remarks.append(known.get(controller) or _remark_on("control"))
 
     def _set_program(self, player: str, program: int) -> None:

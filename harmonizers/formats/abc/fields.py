@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from harmonizers.errors import InputError
-from harmonizers.formats.abc.directives import DRUM_CHANNEL, Playback
+from harmonizers.formats.abc.directives import Playback
 from harmonizers.formats.abc.tokens import multiple
 from harmonizers.formats.notation import ADDITIVE_METER
 from harmonizers.formats.remarks import passed_over
@@ -16,9 +16,11 @@ from harmonizers.music.keys import (
     LETTERS_BY_FIFTHS,
     MODE_DEGREES,
     Signature,
+    alteration_in_key,
     pitch_class,
 )
 from harmonizers.music.meters import COMMON_TIME, Meter
+from harmonizers.music.parts import DRUM_CHANNEL
 
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 KEY = re.compile(
@@ -58,7 +60,7 @@ class Fields:
 
     @property
     def is_percussion(self) -> bool:
-        return self.has_drum_clef or self.playback.channel == DRUM_CHANNEL
+        return self.has_drum_clef or self.playback.channel == DRUM_CHANNEL + 1
 
     @property
     def swung_length(self) -> Fraction | None:
@@ -178,7 +180,7 @@ def octave_of(letter: str, marks: str) -> int:
 
 
 def _accidentals(sharps: int) -> dict[str, int]:
-    return {letter: (sharps - place + 6) // 7 for place, letter in enumerate(LETTERS_BY_FIFTHS)}
+    return {letter: alteration_in_key(letter, sharps) for letter in LETTERS}
 
 
 def _meter(value: str) -> Meter:

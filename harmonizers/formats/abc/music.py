@@ -139,8 +139,8 @@ class Voice:
         self._enter_layer(0)
         self.bars.read_bar_line(text)
 
-    def _pass_over(self, in_a_melody: str, when_played: str) -> None:
-        self.staff.note_remarks.append(MelodyChoice(in_a_melody))
+    def _pass_over(self, in_a_melody: MelodyChoice, when_played: str) -> None:
+        self.staff.note_remarks.append(in_a_melody)
         self.staff.playing_remarks.append(when_played)
 
     def _read_overlay(self) -> None:

@@ -6,15 +6,15 @@ from harmonizers.formats import unplayed
 from harmonizers.formats.abc.directives import (
     CHORD_NAMES,
     CHORD_SOUND,
-    DRUM_CHANNEL,
     NEW_INSTRUMENT,
     PATTERN,
 )
 from harmonizers.formats.abc.music import Voice
-from harmonizers.music.parts import ChordPrograms
+from harmonizers.music.controllers import DEFAULT_VOLUMES, VOLUME
+from harmonizers.music.parts import DRUM_CHANNEL, ChordPrograms
 
-USUAL_VOLUME = 100
-CHANNELS = [number for number in range(1, 17) if number != DRUM_CHANNEL]
+USUAL_VOLUME = DEFAULT_VOLUMES[VOLUME]
+CHANNELS = [number for number in range(1, 17) if number != DRUM_CHANNEL + 1]
 
 
 def set_programs(voices: Sequence[Voice]) -> None:

@@ -7,7 +7,6 @@ from harmonizers.formats.abc.music import Voice
 from harmonizers.formats.chord_labels import read_labels
 from harmonizers.formats.remarks import passed_over
 from harmonizers.formats.staves import Staff
-from harmonizers.music.leadsheet import Note
 from harmonizers.symbols import DIALECTS, NO_SYMBOL, read_symbol
 
 # An alternative follows the main chord on a line of its own, or in brackets: "G(Em)".
@@ -25,12 +24,7 @@ def place_chords(voices: Sequence[Voice], melody: Staff, remarks: list[str]) -> 
     """Give each voice's measures their chords. Of several at one time, the first counts."""
     quotes = sorted((q for voice in voices for q in voice.quotes), key=lambda q: q.label.onset)
     labels = [q.label._replace(text=_first_chord(q.label.text)) for q in quotes]
-    notes = [
-        Note(float(start + note.onset), float(note.length), note.pitch)
-        for start, measure in zip(melody.starts, melody.measures, strict=False)
-        for note in measure.notes
-    ]
-    symbols, said = read_labels(labels, notes)
+    symbols, said = read_labels(labels, melody.timed_notes)
     annotations = [text for voice in voices for text in voice.annotations]
     others = [text for text in annotations if not read_symbol(text)]
     alternatives = []

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from harmonizers.formats.midi.devices import BANK, BANK_VARIATION, BANKS, SYSTEM_EXCLUSIVE, Device
+from harmonizers.formats.midi.devices import BANKS, SYSTEM_EXCLUSIVE, Device
 from harmonizers.formats.midi.keystrokes import RELEASE, RELEASE_ALL, Move, as_drawn, as_played
 from harmonizers.formats.midi.messages import META, Message
+from harmonizers.music.controllers import BANK, BANK_VARIATION, CHORUS, REVERB
 from harmonizers.music.leadsheet import Note
 from harmonizers.music.parts import (
     CONTROL,
@@ -26,7 +27,7 @@ CONTROL_KINDS = (CONTROL, PROGRAM_CHANGE, PRESSURE, PITCH_BEND)
 # The controllers from 124 set a mode, and end all notes too.
 ALL_NOTES_OFF, MONO_MODE = (120, 123, 124, 125, 126, 127), 126
 # Banks belong to the author's synthesizer. Reverb and chorus are off for every clip alike.
-DROPPED_CONTROLLERS = (BANK, BANK_VARIATION, 91, 93)
+DROPPED_CONTROLLERS = (BANK, BANK_VARIATION, REVERB, CHORUS)
 PORTS = (b"\x21", b"\x09")  # meta messages with a port's number, or its name
 FIRST_PORT = b"\x00"
 NO_LENGTH = "its notes of no length are not played; lengthen them if they should sound"

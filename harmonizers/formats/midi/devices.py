@@ -5,10 +5,9 @@ from bisect import bisect_right
 from collections.abc import Iterable
 
 from harmonizers.formats.midi.messages import Message
-from harmonizers.music.parts import CONTROL, PROGRAM_CHANGE
+from harmonizers.music.controllers import BANK, BANK_VARIATION
+from harmonizers.music.parts import CONTROL, DRUM_CHANNEL, PROGRAM_CHANGE
 
-DRUM_CHANNEL = 9
-BANK, BANK_VARIATION = 0, 32  # controllers
 GM2_DRUMS, GM2_PITCHED, XG_DRUMS = 120, 121, (126, 127)  # banks
 SYSTEM_EXCLUSIVE = 0xF0
 # GS numbers its parts from the drums.

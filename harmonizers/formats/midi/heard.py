@@ -9,11 +9,11 @@ from harmonizers.errors import InputError
 from harmonizers.formats.midi.channels import Channel
 from harmonizers.formats.midi.events import Events
 from harmonizers.formats.midi.tracks import DRUM_NAME
-from harmonizers.music.parts import CONTROL, DRUMS, SUSTAIN, Control, Part, PlayedNote
+from harmonizers.music.controllers import DEFAULT_VOLUMES, EXPRESSION, PAN, RESET, SUSTAIN
+from harmonizers.music.parts import CONTROL, DRUMS, Control, Part, PlayedNote
 from harmonizers.music.piece import check_length
 
-VOLUME, EXPRESSION, PAN, RESET = 7, 11, 10, 121  # controllers
-DATA_ENTRY, PARAMETER, OTHER_PARAMETERS = 6, (101, 100), (99, 98)
+DATA_ENTRY, PARAMETER, OTHER_PARAMETERS = 6, (101, 100), (99, 98)  # controllers
 COARSE_TUNING, IN_TUNE = {101: 0, 100: 2}, 64
 # A reset returns these controllers to these values, and leaves the volume.
 AFTER_A_RESET = {EXPRESSION: 127, SUSTAIN: 0}
@@ -89,7 +89,7 @@ def _with_resets_spelled_out(controls: Sequence[Control]) -> Iterator[Control]:
 
 def _unmuted(notes: Sequence[PlayedNote], controls: Sequence[Control]) -> tuple[PlayedNote, ...]:
     """A note that swells out of silence, or fades into it, stays."""
-    levels, is_muted_from = {VOLUME: 100, EXPRESSION: 127}, {}
+    levels, is_muted_from = dict(DEFAULT_VOLUMES), {}
     for time, kind, data in controls:
         if kind == CONTROL and data[0] in levels:
             levels[data[0]] = data[1]

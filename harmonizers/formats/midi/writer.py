@@ -6,11 +6,10 @@ from collections.abc import Iterable, Sequence
 import mido
 
 from harmonizers.formats.midi.channels import NOTE_OFF, NOTE_ON
-from harmonizers.formats.midi.devices import DRUM_CHANNEL
 from harmonizers.music.keys import spell
 from harmonizers.music.leadsheet import DEFAULT_TEMPO
 from harmonizers.music.meters import meter_changes
-from harmonizers.music.parts import DRUMS, Part
+from harmonizers.music.parts import DRUM_CHANNEL, DRUMS, Part
 from harmonizers.music.piece import SOFTWARE
 from harmonizers.music.version import Version, steady
 from harmonizers.symbols.chord_names import chord_name

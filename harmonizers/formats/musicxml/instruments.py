@@ -4,8 +4,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from harmonizers.formats.musicxml.attributes import number_in
-
-DRUM_CHANNEL = 10
+from harmonizers.music.parts import DRUM_CHANNEL
 
 
 class Instrument(NamedTuple):
@@ -24,6 +23,6 @@ def read_instrument(about: Element, identifier: str) -> Instrument:
     return Instrument(
         (about.findtext("part-name") or "").strip() or identifier,
         program - 1 if program else None,
-        is_kit and number_in(about.findtext("midi-instrument/midi-channel")) == DRUM_CHANNEL,
+        is_kit and number_in(about.findtext("midi-instrument/midi-channel")) == DRUM_CHANNEL + 1,
         number_in(volume) if volume else None,
     )

@@ -112,7 +112,7 @@ class PartReader:
     def _read(self, element: Element, form: Form) -> None:
         match element.tag:
             case "note" if element.find("grace") is not None:
-                self.staff.note_remarks.append(MelodyChoice(GRACE_NOTES))
+                self.staff.note_remarks.append(GRACE_NOTES)
                 self._read_dynamics(element, self._time, default_staff=1)
             case "note":
                 self._read_note(element)
@@ -173,7 +173,7 @@ class PartReader:
             if element.get("print-object") != "no":
                 layer.rests.append((self._last_onset, self._last_onset + length))
         elif reason := self._why_silent(element, staff):
-            no_melody = CUE_NOTES if reason == unplayed.SILENT_NOTES else MelodyChoice(NO_PITCH)
+            no_melody = CUE_NOTES if reason == unplayed.SILENT_NOTES else NO_PITCH
             self.staff.note_remarks.append(no_melody)
             self.staff.playing_remarks.append(reason)
         elif (pitch := element.find("pitch")) is not None:
@@ -212,7 +212,7 @@ class PartReader:
         if is_hidden or head == "none":
             self.staff.playing_remarks.append(unplayed.HIDDEN_NOTES)
         if head in ("x", "none"):
-            self.staff.note_remarks.append(MelodyChoice(NO_PITCH))
+            self.staff.note_remarks.append(NO_PITCH)
         elif is_hidden:
             self.staff.note_remarks.append(CUE_NOTES)
         elif is_microtone and not self._every_voice:

@@ -19,7 +19,7 @@ from harmonizers.formats.musicxml.note_values import (
 )
 from harmonizers.formats.musicxml.spelling import letter_and_alteration
 from harmonizers.music.chords import NO_SYMBOL, Symbol
-from harmonizers.music.keys import LETTERS, LETTERS_BY_FIFTHS, sharps
+from harmonizers.music.keys import LETTERS, alteration_in_key, sharps
 from harmonizers.music.leadsheet import Key, Note
 from harmonizers.music.meters import Bar
 from harmonizers.symbols.chord_names import name_parts
@@ -154,7 +154,7 @@ class StaffWriter:
         _, name = max((each for each in own if each[0] <= start + GRIDS[0] / 2), default=own[0])
         letter, alter = letter_and_alteration(name)
         octave = (pitch - alter - LETTERS[letter]) // 12 - 1
-        by_key = (sharps(self._marks.key) - LETTERS_BY_FIFTHS.index(letter) + 6) // 7
+        by_key = alteration_in_key(letter, sharps(self._marks.key))
         accidental = ""
         if pitch not in self._tied and alter != self._altered.get((letter, octave), by_key):
             accidental = f"<accidental>{ACCIDENTALS[alter]}</accidental>"

@@ -86,7 +86,7 @@ def _document(staves: Sequence[str], head: str = "", part_name: str = "") -> str
 
 def _symbols_in(bar: Bar, version: Version) -> Iterator[tuple[float, Symbol]]:
     """Every bar states its first chord, and every gap is N.C."""
-    reached, end = bar.onset, bar.onset + bar.meter.quarters
+    reached, end = bar.onset, bar.end
     for chord in merge_repeats(chords_between(version.chords, bar.onset, end - TOLERANCE)):
         if chord.onset > reached + TOLERANCE:
             yield reached, NO_SYMBOL

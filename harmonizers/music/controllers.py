@@ -1,0 +1,6 @@
+"""The MIDI controllers that several readers and players know."""
+
+BANK, BANK_VARIATION = 0, 32
+VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
+REVERB, CHORUS, RESET = 91, 93, 121
+DEFAULT_VOLUMES = {VOLUME: 100, EXPRESSION: 127}
