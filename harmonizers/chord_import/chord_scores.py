@@ -1,13 +1,12 @@
 """One melody's chords from a harmonizer's MIDI, MusicXML or ABC: its symbols, or its notes."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from harmonizers.chord_import.fit import interval
 from harmonizers.errors import InputError
-from harmonizers.formats.melody_choice import is_named_for_chords
+from harmonizers.formats.melody_choice import is_named_for_bass, is_named_for_chords
 from harmonizers.formats.remarks import without_melody_choices
 from harmonizers.music.alignment import ENOUGH, Alignment, find_melody, mark
 from harmonizers.music.chords import TimedChord, chords_between
@@ -19,8 +18,6 @@ from harmonizers.music.quantize import SIXTEENTHS
 from harmonizers.music.recognition import recognise_chords
 from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.music.version import Version
-
-NAMED_FOR_BASS = re.compile(r"(?i)\bbass")
 
 
 class Found(NamedTuple):
@@ -70,7 +67,7 @@ def _apart_from_melody(
         (match, track) for track in candidates if (match := find_melody(melody, track.notes))
     ]
     # Where a track is named for the chords, other tracks only decorate them.
-    playing = [t for t in tracks if not named or t in named or NAMED_FOR_BASS.search(t.name)]
+    playing = [t for t in tracks if not named or t in named or is_named_for_bass(t.name)]
     if not matches:
         notes = [note for track in playing for note in track.notes]
         return None, notes, ["the exported melody is not there, so times are taken as they stand"]

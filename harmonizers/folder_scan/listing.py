@@ -179,4 +179,4 @@ def _check_size(size: int, zip_path: Path, scratch: Path) -> None:
             f"{MOST_UNPACKED_BYTES // MEGABYTE // 1024} GB. Unpack it, and name its folder."
         )
     if size > shutil.disk_usage(scratch).free:
-        raise InputError(f"{zip_path}: unpacking needs {size // MEGABYTE:,} MB more than is free.")
+        raise InputError(f"{zip_path}: the disk lacks the {size // MEGABYTE:,} MB to unpack it.")

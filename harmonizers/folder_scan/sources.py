@@ -133,7 +133,7 @@ def _unread_notes(names: Sequence[str]) -> list[str]:
         f"These files are skipped, because chordjury cannot read {x}: {some(formats[x])}."
         for x in formats
     ]
-    more = [f"So are files that end in {some([*formats][MOST_FORMATS_NAMED:], 20)}."]
+    more = [f"Also skipped are files that end in {some([*formats][MOST_FORMATS_NAMED:], 20)}."]
     notes[MOST_FORMATS_NAMED:] = more if len(notes) > MOST_FORMATS_NAMED else []
     return [*notes, f"{EXPORT_ADVICE}."] if notes else []
 

@@ -74,7 +74,7 @@ def is_chord_track(name: str) -> bool:
 
 
 def is_named_for_bass(name: str) -> bool:
-    return bool(re.search(r"\bbass[eo]?\b", _words(name)))
+    return bool(re.search(r"\bbass(es?|o|line)?\b", _words(name)))
 
 
 def choose_melody(
@@ -89,6 +89,8 @@ def choose_melody(
     def merits(index: int) -> tuple[float, ...]:
         candidate, likeness = candidates[index], candidates[index].likeness
         is_sung = likeness >= Likeness.SUNG
+        # The first that tells two lines apart decides. Lyrics say more than a name such as Lead,
+        # but less than one such as Melody or Soprano.
         return (
             likeness if is_sung else 0,
             candidate.has_lyrics and likeness != Likeness.BACKING,

@@ -6,10 +6,10 @@ All of it comes from stored rows, so the dashboard needs neither the clips nor N
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, product
-from pathlib import PureWindowsPath
 from typing import Any, NamedTuple, TypedDict
 
 from harmonizers.errors import counted, listed, shell_word, some
+from harmonizers.io.private_paths import LEADS_OUTSIDE
 from harmonizers.printed_names import printed
 from survey.models import PoolMelody, Stimulus, Study
 from survey.stimuli.advice import song_count
@@ -229,9 +229,8 @@ def _seen(study: Study, protocol: Protocol, without: Collection[str]) -> Iterato
         corpus, song = study.provenance["corpus"]["name"], seen[systems[0]][melodies[0]][0]
         if stimuli := study.protocol.stimuli:
             # The message reaches the report, which shows no folder of the researcher's computer.
-            is_whole_path = PureWindowsPath(stimuli).root or stimuli.startswith("~")
-            first = "Run"
-            source = "PATH, with the path of its files" if is_whole_path else shell_word(stimuli)
+            first, is_private = "Run", LEADS_OUTSIDE.search(stimuli)
+            source = "PATH, with the path of its files" if is_private else shell_word(stimuli)
         else:
             first = f"Run export_corpus {corpus} --split test --format midi --out test-tunes, then"
             source = "test-tunes"

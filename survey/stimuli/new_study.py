@@ -37,7 +37,7 @@ GUESSED_SAMPLES = (
     "part of a name, run this again with a pattern that has no {sample}."
 )
 TEMPLATE = """\
-# create_study builds this file. Every key is explained in docs/own-files.md.
+# create_study builds this file. Every key is explained in docs/study-file.md.
 slug = {slug}
 stimuli = {stimuli}  # layout: {layout}
 {factors}\

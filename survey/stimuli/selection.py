@@ -31,6 +31,7 @@ def protocol_for(file: StudyFile, grid: ClipGrid) -> Protocol:
     rows = usable_rows(protocol, grid)
     clips = (clip for row in rows for x in protocol.systems for clip in row.samples.get(x, ()))
     sources = (source for clip in clips for source in clip.files)
+    # MP3 is a third of FLAC's size, but far slower to encode.
     found["audio_format"] = "mp3" if any(is_recording(each.name) for each in sources) else "flac"
     found["melodies"] = min(len({row.melody for row in rows}), MOST_MELODIES)
     if protocol.factors:
@@ -152,7 +153,7 @@ def draw_rows(protocol: Protocol, grid: ClipGrid) -> list[Row]:
         note(printable(f"These melodies have no file of {lacking}, so they are {fate}: {listing}."))
     drawn = _drawn(usable, protocol.melodies, protocol.seed, grid)
     _check_size(protocol, drawn)
-    for system in set(with_files(protocol, grid)):
+    for system in with_files(protocol, grid):
         if not any(system in row.samples for row in drawn):
             melodies = len({row.melody for row in drawn})
             raise InputError(

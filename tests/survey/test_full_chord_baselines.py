@@ -105,3 +105,17 @@ def test_a_corpus_study_names_a_test_tune_that_is_also_a_training_song(db, corpu
     call_command("train_models", "toy", "--models", "template", "--without", tunes)
     call_command("create_study", tmp_path / "study.toml")
     assert seen(Study.objects.get()) == []
+
+
+def test_the_warning_on_learned_tunes_names_no_folder_outside_the_study(db, corpus, tmp_path):
+    write_lead_sheet(TimedSheet.of(accompanied(0)), tmp_path / "jane-doe/tune/ours.musicxml")
+    train_models(corpus, ["template"])
+    (path := tmp_path / "studies/study.toml").parent.mkdir()
+    path.write_text(
+        'slug = "own"\nstimuli = "../jane-doe/{melody}/{system}.musicxml"\ncorpus = "toy"\n'
+        'systems = ["ours", "template"]\nbars = [1, 1]'
+    )
+    call_command("create_study", path)
+    said = {each["kind"]: each["message"] for each in check_study(Study.objects.get())}
+    assert "--without PATH" in said["seen_in_training"]
+    assert "jane-doe" not in said["seen_in_training"]

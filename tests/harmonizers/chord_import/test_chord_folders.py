@@ -165,3 +165,16 @@ def test_a_doubled_melody_is_no_accompaniment(bring, folder):
     octave_up = [note._replace(pitch=note.pitch + 12) for note in MELODY.notes]
     write_midi(folder / "Tune-bar001.mid", MELODY.notes, octave_up, accompaniment("open fifths"))
     assert bring([TUNE], folder)[0] == [TUNE.chords]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("Bassline", "Am"), ("SynthBass", "Am"), ("Bassoon", "C")]
+)
+def test_only_a_bass_counts_beside_a_track_of_chords(bring, folder, name, expected):
+    path, third = folder / "Tune-bar001.mid", [Note(4, 12, 60), Note(4, 12, 64)]
+    write_midi(path, MELODY.notes, third, [Note(4, 12, 45)])
+    midi = pretty_midi.PrettyMIDI(str(path))
+    for track, own in zip(midi.instruments, ("Melody", "Chords", name), strict=True):
+        track.name = own
+    midi.write(str(path))
+    assert str(bring([TUNE], folder)[0][0][-1]) == expected
