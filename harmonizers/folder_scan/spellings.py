@@ -15,10 +15,10 @@ def one_spelling(
     ignoring_gaps: bool = False,
     by_format: bool = True,
 ) -> tuple[list[Candidate], list[str]]:
-    """The candidates under the spellings that are kept, and notes. Gaps only concern systems.
+    """The candidates under the spellings that are kept, and notes.
 
-    A known system's spelling is kept, else the commonest. `by_format` lets two spellings be one
-    clip in two formats.
+    A known system's spelling is kept, else the commonest. With `ignoring_gaps`, spaces, `_` and `-`
+    do not count in a system's name. `by_format` lets two spellings be one clip in two formats.
     """
     if not candidates:
         return [], []

@@ -47,7 +47,7 @@ def _jaccard(one: Outline, other: Outline) -> float:
 
 
 def _outlines(source: Source) -> list[Outline]:
-    """Each track's runs of four intervals, the melody's first. None for an unreadable file."""
+    """Each track's runs of four intervals, the melody's first. Empty for an unreadable file."""
     try:
         parts = read_performance(source.path).parts
     except InputError:

@@ -17,7 +17,8 @@ from harmonizers.formats.pickups import with_pickup
 from harmonizers.io.text import MEGABYTE, SAMPLE_BYTES, decode
 from harmonizers.music.piece import NO_CHOICES, Choices, Entry, Piece
 
-# Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file.
+# Of a file and of what it unpacks to. Hooktheory JSON holds a whole corpus in one file, and
+# reading it takes about twice its size in memory.
 LIMITS = {"JSON": 1024 * MEGABYTE, "MIDI": 4 * MEGABYTE, "score": score.LIMIT_BYTES}
 GZIP_MARK = b"\x1f\x8b"
 

@@ -47,9 +47,9 @@ UNPLAYED_SYMBOLS = "its notes are played, and its chord symbols are neither play
 class Performance(NamedTuple):
     """The melody's part comes first. Only a lead sheet's chord `symbols` are played.
 
-    Those that stand above an accompaniment are `unplayed`. If a part is named for the chords, the
-    `chord_parts` are those and any that is named for the bass. `tracks` has the parts with their
-    names, in the file's order.
+    Those that stand above an accompaniment are `unplayed`, since they often just came with the
+    system's input. If a part is named for the chords, the `chord_parts` are those and any that is
+    named for the bass. `tracks` has the parts with their names, in the file's order.
     """
 
     parts: Sequence[Part]

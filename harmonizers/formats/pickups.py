@@ -29,6 +29,7 @@ def padding_for(pickup: float, first_onset: float, meter: Meter) -> float:
         )
     # A pickup of whole beats may open with a short rest.
     start = math.floor(first_onset + 1e-6) if pickup and pickup % 1 == 0 else first_onset
+    # A first note this early follows a rest that belongs to the pickup.
     if start < pickup and (start + pickup) % bar:
         start = 0
     return round(-(start + pickup), 6) % bar

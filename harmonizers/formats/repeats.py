@@ -46,9 +46,9 @@ def unfold(
 ) -> list[Measure]:
     """A lone repeat sign goes back to the end of the last repeat.
 
-    With `double_bars_open`, as in ABC, a double bar stops it too. With `as_players`, it goes to
-    that repeat's start, as in MuseScore and Verovio, unless either has endings: there they differ.
-    We then also tell where we read endings otherwise than they do.
+    With `double_bars_open`, as in section 4.8 of ABC 2.1, a double bar stops it too.
+    With `as_players`, it goes to that repeat's start, as in MuseScore and Verovio, unless either
+    repeat has endings: there the two programs differ. Our guesses on endings are then told too.
     """
     forms = [measure.form for measure in measures]
     roles = _roles(forms, remarks, double_bars_open, as_players)
@@ -108,7 +108,10 @@ def _roles(
 
 
 def _endings(forms: Sequence[Form], first: int) -> list[range]:
-    """The endings of one repeat. Brackets are often drawn too short, so the repeat signs decide."""
+    """The endings of one repeat. Brackets are often drawn too short, so the repeat signs decide.
+
+    MuseScore keeps to the bracket, and so makes 33 bars of a chorus of 32.
+    """
     endings: list[range] = []
     while stop := _end_of_ending(forms, first, is_first=not endings):
         endings.append(range(first, stop))

@@ -21,7 +21,8 @@ OGG_PAGE = struct.Struct("<4sxB20xB")
 FIRST_PAGE, LAST_PAGE = 2, 4
 # The number of frames in a Xing header, if its lowest flag is set, or in a VBRI header.
 MP3_FRAMES = re.compile(rb"(?:(?:Xing|Info)\0\0\0[\1\3\5\7\t\x0b\r\x0f]|VBRI.{10})(.{4})", re.S)
-# A lossy file's stated length may include the encoder's delay and padding.
+# A lossy file's stated length may include the encoder's delay and padding, so a cut that takes
+# less than this goes unseen.
 LOSSY_SLACK_SECONDS, LOSSY_SLACK_SAMPLES, LOSSLESS_SLACK_SECONDS = 0.25, 4096, 0.02
 
 CHAINED = "it is several recordings end to end, and all are played; split it if that is wrong"
@@ -108,7 +109,7 @@ def _stated_seconds(link: Link, stream: AudioStream, remarks: list[str]) -> floa
             return seconds
         case "ogg":  # a stretch of a broadcast counts from the start of the broadcast
             return seconds - max(stream.start_time or 0, 0) * tick
-        case "aiff":
+        case "aiff":  # one that FFmpeg wrote to a pipe never comes here: it does not open
             return seconds if seconds * (stream.bit_rate or 0) / 8 < LEAST_PLACEHOLDER_BYTES else 0
         case "wav":
             return _wav_seconds(link, seconds, remarks)

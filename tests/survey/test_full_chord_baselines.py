@@ -107,6 +107,7 @@ def test_a_corpus_study_names_a_test_tune_that_is_also_a_training_song(db, corpu
     assert seen(Study.objects.get()) == []
 
 
+@pytest.mark.slow
 def test_the_warning_on_learned_tunes_names_no_folder_outside_the_study(db, corpus, tmp_path):
     write_lead_sheet(TimedSheet.of(accompanied(0)), tmp_path / "jane-doe/tune/ours.musicxml")
     train_models(corpus, ["template"])

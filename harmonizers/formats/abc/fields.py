@@ -198,7 +198,10 @@ def _unit(value: str) -> Fraction:
 
 
 def tempo_of(value: str, unit: Fraction) -> float | None:
-    """In quarter notes a minute. A beat may be a sum; a bare number, or C, counts unit lengths."""
+    """In quarter notes a minute. A beat may be a sum; a bare number, or C, counts unit lengths.
+
+    That follows the standard. abc2midi counts a bare number in quarter notes.
+    """
     text = re.sub(r'"[^"]*"', " ", value).strip()
     beats = r"(?:\d{1,3}/[1-9]\d?\s*){1,4}"
     count = r"(\d{1,4}(?:\.\d+)?)"

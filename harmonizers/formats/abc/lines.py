@@ -25,7 +25,11 @@ class Line(NamedTuple):
 
 
 def tune_lines(text: str, first_number: int, remarks: list[str]) -> Iterator[Line]:
-    """By the standard a blank line ends a tune, but people also leave one inside it."""
+    """By the standard a blank line ends a tune, but people also leave one inside it.
+
+    So it ends the tune only after `|]`, or before prose or a title. A V: or P: field opens the tune
+    again. A tune with a blank line in its header `is_spaced` throughout, and none ends it.
+    """
     in_body = has_begun = is_closed = after_blank = is_spaced = is_over = has_field = False
     skipped = []
     for number, line in _plain_lines(text, first_number):

@@ -44,7 +44,7 @@ class Quote(NamedTuple):
 
 
 class Voice:
-    """Only a voice that is read `as_played` loses its muted notes.
+    """Only a voice that is read `as_played` loses its muted notes: a guide may be the melody.
 
     `chords_on` tells from which written times its chords are switched on or off.
     """

@@ -2,6 +2,7 @@
 
 music21 is not used for this, because it is silently wrong on ordinary tunes: an accidental
 does not last the bar, part orders are ignored, and a chord spelled Cd is lost.
+benchmarks/reader_checks/abc.py says where we differ from abc2midi.
 """
 
 import re

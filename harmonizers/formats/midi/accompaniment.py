@@ -31,6 +31,8 @@ def marked_chords(
     # What stands at the very start is mostly a title or a credit.
     others = [one.text for one, sym in zip(labels, symbols, strict=True) if one.onset and not sym]
     end = max(note.onset + note.length for note in melody)
+    # Rehearsal letters stand four bars or more apart, or run A, B, C. Sung solfege has a syllable
+    # on nearly every note.
     far_apart = len(read) * 4 * BAR <= end + BAR and re.fullmatch(r"[A-H1-4]*", "".join(names))
     in_turn = len(names) > 1 and "ABCDEFGH".startswith("".join(names))
     sung = len(read) >= 0.9 * len(melody) and all(map(SUNG_SYLLABLE.fullmatch, names))

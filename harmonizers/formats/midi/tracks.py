@@ -1,4 +1,7 @@
-"""Reading MIDI: a melody track, with chords from markers or from a chord track."""
+"""Reading MIDI: a melody track, with chords from markers or from a chord track.
+
+Muted notes are kept here, since a muted guide track may well be the melody.
+"""
 
 import re
 from collections.abc import Sequence

@@ -24,7 +24,7 @@ class Directions:
     def __init__(self) -> None:
         self.tempo: float | None = None
         self.unknown_words: list[str] = []
-        self.chord_words: list[str] = []
+        self.chord_words: list[str] = []  # only named, since "A" may be a rehearsal letter
         self._endings: frozenset[int] = frozenset()
         self._coming: Signs = {}
         self._repeat_is_coming = False

@@ -18,6 +18,7 @@ OTHER_KINDS = {
     "dominant": "7",
     "major-minor": "mmaj7",
     "minor-major": "mmaj7",
+    # MusicXML names these five, but gives them no notes.
     "Neapolitan": "",
     "Italian": "7no5",
     "French": "7b5",
