@@ -23,8 +23,8 @@ from benchmarks.support.memory import peak_of_command
 from harmonizers.file_versions import read_versions
 from harmonizers.folder_scan.listing import Source
 from harmonizers.formats.midi.writer import write_midi
+from harmonizers.music.controllers import SUSTAIN
 from harmonizers.music.leadsheet import LeadSheet
-from harmonizers.music.parts import SUSTAIN
 from harmonizers.voicings import written
 from harmonizers.voicings.rule import Instruments
 

@@ -3,8 +3,9 @@
 import pytest
 
 from harmonizers.music.chords import TimedChord, chords_between, symbol_of_tones
+from harmonizers.music.controllers import SUSTAIN
 from harmonizers.music.leadsheet import Key, Note
-from harmonizers.music.parts import CONTROL, PROGRAM_CHANGE, SUSTAIN, Control, Part
+from harmonizers.music.parts import CONTROL, PROGRAM_CHANGE, Control, Part
 from harmonizers.music.version import Version
 from harmonizers.symbols import read_symbol
 
