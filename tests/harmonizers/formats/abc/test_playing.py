@@ -177,7 +177,7 @@ def test_tempos(saved, header, body, seconds):
         ("", "Hc4|", unplayed.FERMATAS),
         ("", "!ped!c4|", unplayed.PEDAL),
         ("", "!8va(!c4|", decorations.OTTAVA),
-        ("", "!wobble!c4|", decorations.OTHERS),
+        ("", "!wobble!c4|", unplayed.DECORATIONS),
         ("", "^/c4|", unplayed.MICROTONES),
         ("", 'c4|;s:"C"', tunes.SYMBOL_LINES),
         ("", "V:1;c4|;V:2;%%MIDI channel 10;C4|", unplayed.PERCUSSION),
