@@ -63,6 +63,6 @@ if __name__ == "sitecustomize":
     if "endless-export" in IMITATED:
         from tests.survey.jobs import endless
 
-        sys.modules["survey.export.export_job"] = endless
+        sys.modules["analysis.export_job"] = endless
     if os.environ.get("CHORDJURY_TEST_DRAWS"):
         random.Random.seed = seeding(count_draw)

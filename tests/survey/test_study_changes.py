@@ -2,7 +2,6 @@
 
 import shutil
 import tomllib
-from zipfile import ZipFile
 
 import pytest
 from django.core.management import call_command
@@ -64,12 +63,10 @@ def test_history_has_the_terminals_changes_with_their_values(create, monkeypatch
     ]
 
 
-def test_a_frozen_studys_archive_names_the_files_that_were_heard(create, tmp_path, capsys):
+def test_a_frozen_studys_file_names_the_files_that_were_heard(create, capsys):
     take_part(create("melodies = 3", "--open"))
-    create("# A comment\nmax_participants = 9", stimuli="never-heard")
+    text = create("# A comment\nmax_participants = 9", stimuli="never-heard").study_file
     assert "keeps the stimuli that were heard: out" in capsys.readouterr().err
-    call_command("export_archive", "s", "--out", tmp_path / "a.zip")
-    text = ZipFile(tmp_path / "a.zip").read("study.toml").decode()
     heard = {"slug": "s", "stimuli": "out", "melodies": 3}
     assert tomllib.loads(text) == heard | {"max_participants": 9}
     assert "# A comment" in text
