@@ -102,12 +102,12 @@ def _groups(columns: Sequence[Fitted]) -> Iterator[str]:
 
 
 def _body(fitted: Fitted, cell: Cell) -> str:
-    lines = list(map(escaped, fitted.lines(cell)))
+    lines = [escaped(line) for line in fitted.lines(cell)]
     if cell.style:
         first, space, rest = lines[0].partition(" ")
         lines[0] = rf"\{cell.style}{{{first}}}{space}{rest}"
     if cell.mark:
-        lines[-1] += rf"\textsuperscript{{{escaped(cell.mark)}}}"
+        lines[0] += rf"\textsuperscript{{{escaped(cell.mark)}}}"
     return _stacked(lines, _alignment(fitted), "t")
 
 

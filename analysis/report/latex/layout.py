@@ -19,7 +19,7 @@ CAPTION_SCALE = 1.27
 
 
 class Cell(NamedTuple):
-    """`style` is a LaTeX command for the first word, and `mark` a superscript after the last."""
+    """`style` is a LaTeX command for the first word, and `mark` a superscript after the first line."""
 
     text: str
     style: str = ""
