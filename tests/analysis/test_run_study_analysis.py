@@ -60,7 +60,7 @@ def test_the_objective_table_says_when_it_is_not_what_listeners_heard(corpus, ho
 
     shutil.rmtree(home / "corpora")
     has_table, text = notes()
-    assert not has_table and "There is no corpus 'tunes'" in text
+    assert not has_table and "the corpus 'tunes' or its models are missing" in text
 
 
 @pytest.mark.slow
