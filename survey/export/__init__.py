@@ -1,1 +1,1 @@
-"""A study's data on its way out: its tables, three file formats and an open-data archive."""
+"""A study's data on its way out: its tables, three file formats and an archive's parts."""

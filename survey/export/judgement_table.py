@@ -36,7 +36,7 @@ SAMPLE = {"sample": "Which of the system's samples this version is. Empty if it 
 
 
 def judgement_table(
-    study: Study, simulated: bool = False, pilot: bool = False, identifying: bool = False
+    study: Study, simulated: bool = False, identifying: bool = False, pilot: bool = False
 ) -> ExportTable:
     """In order of joining, then by trial, criterion and position."""
     columns = people.CODE | TRIAL | SONG | CRITERION | VERDICT | people.PROFILE | DETAILS | ASKED

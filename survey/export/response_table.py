@@ -40,16 +40,16 @@ NO_REFERENCE = HeardClip("", "", 1, None, None)
 
 
 def response_table(
-    study: Study, simulated: bool = False, pilot: bool = False, identifying: bool = False
+    study: Study, simulated: bool = False, identifying: bool = False, pilot: bool = False
 ) -> ExportTable:
     columns = MEANINGS | design_columns(study, identifying)
     if study.protocol.factors:
         columns |= UNCHANGED
-    return ExportTable("responses", columns, response_rows(study, simulated, pilot, identifying))
+    return ExportTable("responses", columns, response_rows(study, simulated, identifying, pilot))
 
 
 def response_rows(
-    study: Study, simulated: bool = False, pilot: bool = False, identifying: bool = False
+    study: Study, simulated: bool = False, identifying: bool = False, pilot: bool = False
 ) -> Iterator[Row]:
     """In order of joining, then by trial, then in the study's order of criteria."""
     unchanged = unchanged_by(study)

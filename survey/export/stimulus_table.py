@@ -86,7 +86,8 @@ def stimulus_files(study: Study, audio: bool = True) -> Iterator[tuple[str, byte
             yield names.midi, write_midi(version_of(stimulus), with_markers=True)
         for name, stored in ((names.audio, stimulus.audio), (names.image, stimulus.image)):
             try:
-                yield from [(name, clips.read(stored))] if name else ()
+                if name:
+                    yield name, clips.read(stored)
             except FileNotFoundError:
                 note(f"Warning: {name} is left out. {clips.describe_loss(study, [stored])}")
 

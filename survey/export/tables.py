@@ -7,7 +7,11 @@ from survey.export.response_table import response_table
 from survey.export.table import ExportTable
 from survey.models import Study
 
-TABLES = ("responses", "judgements", "participants")
+TABLES = {
+    "responses": response_table,
+    "judgements": judgement_table,
+    "participants": participant_table,
+}
 
 
 def table_named(
@@ -19,10 +23,7 @@ def table_named(
             f"A study with the task '{protocol.task}' has no table '{name}'. "
             f"Its tables are: {', '.join(protocol.procedure.tables)}."
         )
-    if name == "participants":
-        return participant_table(study, simulated, identifying, pilot)
-    of_answers = response_table if name == "responses" else judgement_table
-    return of_answers(study, simulated, pilot, identifying)
+    return TABLES[name](study, simulated, identifying, pilot)
 
 
 def can_identify(name: str, study: Study) -> bool:
