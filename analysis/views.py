@@ -3,9 +3,8 @@
 import json
 from zipfile import ZipFile
 
-from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods
 
@@ -18,6 +17,7 @@ from analysis.showcase.form import ShowcaseForm
 from analysis.showcase.options import unblinding_warning
 from harmonizers.version import VERSION
 from survey.admin.job_pages import for_its_owner, result_of
+from survey.admin.pages import admin_page, wants_simulated
 from survey.admin.permissions import needs, record
 from survey.jobs.freshness import why_out_of_date
 from survey.jobs.kinds import PAPER_FOLDER, PAPERS, REPORT, RESULTS, SHOWCASE, JobKind, kind_of
@@ -32,7 +32,7 @@ def results(request: HttpRequest, slug: str) -> HttpResponse:
     """A warning about peeking, and the results only once it is confirmed."""
     study = get_object_or_404(Study, slug=slug)
     if request.method == "GET":
-        return _page(request, study, _wants_simulated(request))
+        return _page(request, study, wants_simulated(request))
     return _started(request, study, RESULTS, "Current results")
 
 
@@ -59,7 +59,7 @@ def paper_folder(request: HttpRequest, slug: str) -> HttpResponse:
 @needs(EXPORT, by="slug")
 @require_http_methods(["GET", "POST"])
 def showcase(request: HttpRequest, slug: str) -> HttpResponse:
-    study, simulated = get_object_or_404(Study, slug=slug), _wants_simulated(request)
+    study, simulated = get_object_or_404(Study, slug=slug), wants_simulated(request)
     form = ShowcaseForm(study, request.POST if request.method == "POST" else None)
     if form.is_valid():
         return _started(request, study, SHOWCASE, "A page of examples", options=form.options())
@@ -70,9 +70,7 @@ def showcase(request: HttpRequest, slug: str) -> HttpResponse:
         "simulated": simulated,
         "unblinding": unblinding_warning(study),
     }
-    return render(
-        request, "analysis/showcase/form.html", admin.site.each_context(request) | context
-    )
+    return admin_page(request, "analysis/showcase/form.html", context)
 
 
 @for_its_owner
@@ -136,22 +134,18 @@ def _outline(results: Results) -> outline.Outline:
     return with_tables | {"Participants": ["flow"]}
 
 
-def _wants_simulated(request: HttpRequest) -> bool:
-    return request.GET.get("simulated") == "1"
-
-
 def _started(
     request: HttpRequest, study: Study, kind: JobKind, title: str, **more: object
 ) -> HttpResponse:
-    simulated = _wants_simulated(request)
+    simulated = wants_simulated(request)
     title += ", simulated" if simulated else ""
     return redirect(enqueue(kind, title, request.user, study, None, simulated=simulated, **more))
 
 
 def _page(request: HttpRequest, study: Study, simulated: bool, **context: object) -> HttpResponse:
-    context |= admin.site.each_context(request) | {
+    context |= {
         "title": f"{'Earlier' if context.get('out_of_date') else 'Current'} results of {study}",
         "study": study,
         "stamp": STAMP if simulated else "",
     }
-    return render(request, "analysis/results.html", context)
+    return admin_page(request, "analysis/results.html", context)

@@ -28,7 +28,7 @@ REPORT_KINDS = {"without", "only", "simulated"}  # of stored answers, and not of
 
 def what_is_lost(study: Study) -> str:
     real = study.participants.filter(cohort=Cohort.REAL).count()
-    lost = f"the study '{study}' and the answers of {counted(real, 'participant', 'participants')}"
+    lost = f"the study '{study}' and the answers of {counted(real, 'participant')}"
     if pilot := study.participants.filter(cohort=Cohort.PILOT).count():
         lost += f" and {counted(pilot, 'pilot listener')}"
     return lost

@@ -14,6 +14,7 @@ from survey import minimum_age, save_step
 from survey.languages.countries import country_choices
 from survey.models import HEADPHONE_ROUNDS, Participant
 from survey.steps import Step
+from survey.studyfile.ethics import OLDEST
 from survey.studyfile.questions import Question
 from survey.studyfile.schema import Protocol
 from survey.tasks.form_fields import AskedField, CommentField, radios
@@ -80,7 +81,7 @@ class QuestionsForm(StepForm):
                 label=_("How old are you?"),
                 help_text=_("In years. Leave it empty if you prefer not to say."),
                 min_value=1,
-                max_value=120,
+                max_value=OLDEST,
                 required=False,
                 widget=forms.NumberInput({"inputmode": "numeric", "enterkeyhint": "next"}),
             ),

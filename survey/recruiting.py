@@ -1,8 +1,6 @@
 """What commands and the admin tell an organiser about a study's participants."""
 
-from django.template.defaultfilters import pluralize
-
-from harmonizers.errors import InputError
+from harmonizers.errors import InputError, counted
 from harmonizers.io.progress import note
 from survey.models import Cohort, Study
 
@@ -32,7 +30,7 @@ def why_frozen(study: Study) -> str:
     real = study.participants.filter(cohort=Cohort.REAL)
     started, finished = real.count(), real.exclude(completed_at=None).count()
     return (
-        f"{started:,} participant{pluralize(started)} took part, and {finished:,} finished. "
+        f"{counted(started, 'participant')} took part, and {finished:,} finished. "
         "To undo a test visit of your own, open the study in the admin, then Participants, the "
         "participant and 'Erase on request'. Once all are erased, the study can be built anew."
     )
@@ -55,7 +53,7 @@ def hint_at_other_cohort(study: Study, simulated: bool) -> None:
         return
     if simulated:
         note(f"To add simulated participants, run: simulate_study {study}")
-    elif has(Cohort.of(simulated=True)):
+    elif has(Cohort.SIMULATED):
         note("This study has only simulated participants. To use those, add --simulated.")
     if not simulated and has(Cohort.PILOT):
         note(f"Pilot listeners are left out. For their answers: export_responses {study} --pilot")

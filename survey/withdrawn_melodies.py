@@ -8,7 +8,7 @@ from django.db import transaction
 
 from harmonizers.errors import InputError
 from harmonizers.io.progress import note
-from survey.assignment.pool import pool_of
+from survey.assignment.pool import design_of
 from survey.changes import change_study, locked
 from survey.models import Stimulus, Study
 from survey.models.studies import on_melodies
@@ -37,7 +37,7 @@ def put_back(study: Study, melody: str, who: str) -> None:
 
 def why_needed(study: Study, melody: str) -> str:
     """Why the study cannot do without this melody. Empty if it can."""
-    design = pool_of(study).design
+    design = design_of(study)
     if melody not in design.melodies:
         return f"The study '{study}' has no melody {melody}."
     gone = {melody, *study.withdrawn}

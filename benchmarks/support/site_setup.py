@@ -53,7 +53,7 @@ def stored(slugs: list[str]) -> dict[str, int]:
     try:  # 1.1.0's name first: an editable install would supply ours beside that release's code
         from survey.assignment.assigning import design_of
     except ImportError:
-        from survey.assignment.store_trials import design_of
+        from survey.assignment.pool import design_of
 
     found = [
         imbalance(places.stored_counts(study, "real"), design_of(study))

@@ -25,8 +25,7 @@ from harmonizers.errors import InputError, counted
 from harmonizers.printed_names import printed
 from harmonizers.version import VERSION
 from survey.assignment.design import TrialDesign
-from survey.assignment.pool import pool_of
-from survey.assignment.store_trials import design_of
+from survey.assignment.pool import design_of, pool_of
 from survey.criteria import Criterion
 from survey.models import Cohort, Study, Trial
 from survey.provenance import shareable

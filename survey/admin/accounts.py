@@ -10,12 +10,13 @@ from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.views import PasswordResetConfirmView
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse, reverse_lazy
 from django.utils.http import urlsafe_base64_encode
 from django.views.decorators.http import require_POST
 
 from survey.admin.link import site_address
+from survey.admin.pages import admin_page
 from survey.admin.permissions import record
 from survey.models import Study
 
@@ -56,5 +57,4 @@ def link_page(request: HttpRequest, user: User) -> HttpResponse:
         "address": urljoin(site_address(request), reverse("admin:set_password", args=secret)),
         "days": settings.PASSWORD_RESET_TIMEOUT // (24 * 3600),
     }
-    context |= admin.site.each_context(request)
-    return render(request, "admin/survey/password_link.html", context)
+    return admin_page(request, "admin/survey/password_link.html", context)

@@ -1,9 +1,9 @@
 """Hearing one melody's clips side by side, with each system's name, chords and score."""
 
-from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 
+from survey.admin.pages import admin_page
 from survey.clips import clip_response
 from survey.models import PoolMelody, Stimulus, Study
 from survey.studyfile.schema import MELODY_ALONE
@@ -33,7 +33,7 @@ def audition(request: HttpRequest, pk: int) -> HttpResponse:
         "next": keys[(position + 1) % len(keys)],
         "stimuli": [(each, _bars(each) if study.protocol.plays_triads else []) for each in stimuli],
     }
-    return render(request, "admin/survey/audition.html", admin.site.each_context(request) | context)
+    return admin_page(request, "admin/survey/audition.html", context)
 
 
 def stimulus_clip(request: HttpRequest, pk: int) -> HttpResponse:

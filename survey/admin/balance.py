@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from django.template.defaultfilters import pluralize
-
+from harmonizers.errors import counted
 from survey.assignment import places
 from survey.assignment.counts import Counts, further_kinds, meetings
 from survey.assignment.design import TrialDesign, all_shares
-from survey.assignment.pool import pool_of
+from survey.assignment.pool import design_of, pool_of
 from survey.models import Study
 from survey.studyfile.schema import Protocol
 
@@ -54,7 +53,7 @@ class Balance(NamedTuple):
 
 
 def balance(study: Study, cohort: str) -> Balance:
-    counts, design = places.completed_counts(study, cohort), pool_of(study).design
+    counts, design = places.completed_counts(study, cohort), design_of(study)
     systems = design.systems
     met = {frozenset(pair): int(meetings(counts, *pair)) for pair in design.pairs}
     most_met = max(met.values(), default=0)
@@ -154,8 +153,7 @@ def _further(design: TrialDesign, counts: Counts) -> Iterator[Line]:
 def _in_words(counts: Iterable[int]) -> str:
     ordered = sorted(counts) or [0]
     least, most = ordered[0], ordered[-1]
-    span = f"{least:,}" if least == most else f"{least:,} to {most:,}"
-    return f"{span} trial{pluralize(most)}"
+    return ("" if least == most else f"{least:,} to ") + counted(most, "trial")
 
 
 def _shade(count: int, most: int) -> int:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,7 +11,8 @@ from django.utils import timezone
 from survey import clips, secure_erase
 from survey.admin import progress_counts
 from survey.admin.balance import balance
-from survey.admin.link import back_to_study, link_to
+from survey.admin.link import link_to
+from survey.admin.pages import admin_page, back_to_study, wants_simulated
 from survey.admin.pilots import pilots_of
 from survey.assignment import places
 from survey.changes import locked, set_state
@@ -65,8 +66,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "language_warnings": list(language_warnings(study.protocol, study.factor_levels())),
         "giveaways": giveaways(study),
     }
-    context |= admin.site.each_context(request) | _live(request, study)
-    return render(request, "admin/survey/dashboard.html", context)
+    return admin_page(request, "admin/survey/dashboard.html", context | _live(request, study))
 
 
 def live(request: HttpRequest, pk: int) -> HttpResponse:
@@ -94,7 +94,7 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, f"The study is now {AS_A_NOUN.get(wanted, wanted)}.")
         if wanted in Study.ADMITTING and not study.protocol.contact:
             messages.warning(request, f"Note: {NO_CONTACT}")
-    return back_to_study(pk, request.GET.get("simulated") == "1")
+    return back_to_study(pk, wants_simulated(request))
 
 
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
@@ -125,12 +125,11 @@ def _moves(study: Study) -> dict[str, str]:
 def _state_in_words(study: Study) -> tuple[str, str]:
     if study.state != State.OPEN or not places.is_full(study, timezone.now()):
         return study.get_state_display(), MEANINGS[study.state]
-    completed = study.participants.filter(cohort=Cohort.REAL).completed().count()
-    return "Full", FULL if completed >= (study.protocol.max_participants or 0) else FULL_FOR_NOW
+    return "Full", FULL if places.is_full_for_good(study) else FULL_FOR_NOW
 
 
 def _figures(request: HttpRequest, study: Study) -> dict[str, Any]:
-    simulated = request.GET.get("simulated") == "1"
+    simulated = wants_simulated(request)
     participants = study.participants.filter(cohort=Cohort.of(simulated))
     statuses = progress_counts.count_where(participants, STATUSES)
     steps = progress_counts.step_counts(participants, study, timezone.now())

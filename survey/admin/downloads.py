@@ -16,7 +16,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 
 from harmonizers.errors import InputError
-from survey.admin.link import back_to_study
+from survey.admin.pages import back_to_study
 from survey.admin.permissions import record
 from survey.export.file_formats import FORMATS, STREAMED
 from survey.export.tables import TABLES, archive_name, can_identify, file_name, table_named

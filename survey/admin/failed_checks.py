@@ -1,10 +1,11 @@
 """Excluding everyone who failed a check, and undoing that."""
 
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 
 from harmonizers.errors import counted
+from survey.admin.pages import admin_page, wants_simulated
 from survey.admin.permissions import record
 from survey.admin.progress_counts import CHECKS
 from survey.assignment import enrolment
@@ -16,7 +17,7 @@ CHECK_NAMES = {"attention": "the attention trial", "headphones": "the headphone 
 def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
     if check not in CHECKS:
         raise Http404
-    study, cohort = get_object_or_404(Study, pk=pk), Cohort.of(request.GET.get("simulated") == "1")
+    study, cohort = get_object_or_404(Study, pk=pk), Cohort.of(wants_simulated(request))
     reason = f"Failed {CHECK_NAMES[check]}."
     everyone = study.participants.filter(CHECKS[check]["failed"], cohort=cohort)
     # Whoever was excluded for another reason keeps it, and stays excluded.
@@ -38,7 +39,7 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
             for participant in people:
                 enrolment.include(participant)
         case _:
-            context = admin.site.each_context(request) | {
+            context = {
                 "title": f"Who failed {CHECK_NAMES[check]}",
                 "study": study,
                 "check": check,
@@ -48,7 +49,7 @@ def failed(request: HttpRequest, pk: int, check: str) -> HttpResponse:
                 "included": included.count(),
                 "excluded": excluded.count(),
             }
-            return render(request, "admin/survey/failed.html", context)
+            return admin_page(request, "admin/survey/failed.html", context)
     who = counted(len(people), f"{cohort} participant")
     done = f"{deed} {who} who failed {CHECK_NAMES[check]}."
     if people:

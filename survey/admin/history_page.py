@@ -3,12 +3,13 @@
 import json
 from typing import NamedTuple
 
-from django.contrib import admin
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 
 from survey import rights
+from survey.admin.pages import admin_page
+from survey.changes import EMPTY
 from survey.models import HistoryEntry, Study
 
 ENTRIES_PER_PAGE = 100
@@ -29,7 +30,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     hidden = () if rights.may(request.user, rights.EXPORT, study) else PRIVATE_KEYS
     rows = [(entry, _changes(entry, hidden)) for entry in page]
     context = {"title": "History", "study": study, "entries": page, "rows": rows}
-    return render(request, "admin/survey/history.html", admin.site.each_context(request) | context)
+    return admin_page(request, "admin/survey/history.html", context)
 
 
 def _changes(entry: HistoryEntry, hidden: tuple[str, ...]) -> list[Change]:
@@ -42,6 +43,6 @@ def _changes(entry: HistoryEntry, hidden: tuple[str, ...]) -> list[Change]:
 
 
 def _in_words(value: object) -> str:
-    if value in (None, "", []):
+    if value in EMPTY:
         return "(empty)"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from survey.admin.downloads import attachment
 from survey.admin.error_pages import GoneError
+from survey.admin.pages import admin_page
 from survey.admin.permissions import View, record, require
 from survey.jobs import queue, stored_files
 from survey.jobs.cleanup import RESULT_HOURS, ROWS_KEPT
@@ -72,7 +73,7 @@ def job_page(request: HttpRequest, job: Job) -> HttpResponse:
         "notes": job.notes if kind.is_for_the_public and job.stage == Job.Stage.DONE else [],
         "may_stop": _stoppable(job).exists(),
     }
-    return render(request, "admin/survey/jobs/job.html", admin.site.each_context(request) | context)
+    return admin_page(request, "admin/survey/jobs/job.html", context)
 
 
 @for_its_owner

@@ -1,4 +1,4 @@
-"""The participants' link, its QR code and who can open it; the way back to a study's page."""
+"""The participants' link, its QR code, and who can open it."""
 
 from typing import Literal, NamedTuple
 from urllib.parse import urljoin, urlsplit
@@ -6,8 +6,7 @@ from urllib.parse import urljoin, urlsplit
 import segno
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
+from django.shortcuts import get_object_or_404
 
 from survey import network
 from survey.models import Study
@@ -38,12 +37,6 @@ def link_to(request: HttpRequest, study: Study) -> Link:
     on_network = parts._replace(netloc=f"{own[0]}:{parts.port or 80}").geturl()
     # `serve` takes any host name exactly when it listens to other devices.
     return Link(address, "computer", on_network, "*" in settings.ALLOWED_HOSTS)
-
-
-def back_to_study(pk: int, simulated: bool) -> HttpResponse:
-    """To the figures of the cohort that the user was looking at."""
-    page = reverse("admin:survey_study_change", args=[pk])
-    return redirect(f"{page}?simulated=1" if simulated else page)
 
 
 def qr_code(request: HttpRequest, pk: int) -> HttpResponse:

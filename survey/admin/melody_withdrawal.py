@@ -3,14 +3,15 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from harmonizers.errors import counted
 from survey import withdrawn_melodies
+from survey.admin.pages import admin_page
 from survey.assignment.pool import pool_of
 from survey.changes import locked
 from survey.models import Cohort, PoolMelody, Study, Trial
@@ -49,7 +50,7 @@ def withdraw(request: HttpRequest, pk: int, item: int) -> HttpResponse:
         messages.warning(request, CHANGED)
     context = {"title": f"Withdraw {melody}", "study": study, "item": item, "form": form}
     context |= {"refusal": refusal} if refusal else _consequences(study, melody)
-    return render(request, "admin/survey/withdraw.html", admin.site.each_context(request) | context)
+    return admin_page(request, "admin/survey/withdraw.html", context)
 
 
 @transaction.atomic

@@ -10,11 +10,11 @@ from django.contrib import admin, messages
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 
 from survey.admin import filters
-from survey.admin.link import back_to_study
+from survey.admin.pages import admin_page, back_to_study
 from survey.admin.permissions import ReadOnlyAdmin, record
 from survey.admin.progress_counts import Seconds, minutes_and_seconds
 from survey.assignment import enrolment
@@ -128,8 +128,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         "trials": [] if participant.screened_out_at else trials.order_by("page"),
         "form": ExclusionForm(),
     }
-    context |= admin.site.each_context(request)
-    return render(request, "admin/survey/participant.html", context)
+    return admin_page(request, "admin/survey/participant.html", context)
 
 
 @transaction.atomic

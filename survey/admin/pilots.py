@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404
 
 from harmonizers.errors import InputError
 from survey.admin.downloads import attachment
-from survey.admin.link import back_to_study
+from survey.admin.pages import back_to_study
 from survey.admin.permissions import record
 from survey.admin.progress_counts import median_seconds, minutes_and_seconds
 from survey.export.file_formats import STREAMED

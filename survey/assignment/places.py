@@ -19,7 +19,7 @@ from django.db.models import Exists, OuterRef, Q
 from survey.assignment.counts import DROPOUTS, PLACES, Counts, CountTable, counts_of
 from survey.assignment.design import PlannedTrial
 from survey.assignment.plan import PlannedVisit, plan_visit
-from survey.assignment.pool import pool_of
+from survey.assignment.pool import design_of, pool_of
 from survey.models import Cohort, Participant, Participants, Presentation, Study, Tally, Trial
 from survey.studyfile.schema import Protocol
 
@@ -46,6 +46,12 @@ def is_full(study: Study, now: datetime) -> bool:
         return False
     taken = _tally(study, Cohort.REAL).places
     return taken >= cap and taken - _stale(study, Cohort.REAL, now).count() >= cap
+
+
+def is_full_for_good(study: Study) -> bool:
+    """Whether those who have completed fill the cap, so that no dropout can free a place."""
+    cap, real = study.protocol.max_participants, study.participants.filter(cohort=Cohort.REAL)
+    return cap is not None and real.completed().count() >= cap
 
 
 def stored_counts(study: Study, cohort: str) -> Counts:
@@ -105,7 +111,7 @@ def recounted(participant: Participant) -> Iterator[None]:
 
 def counts_by_participant(study: Study, ids: Iterable[int]) -> dict[int, Counts]:
     """What each adds to the counts while they hold a place. Without any trial, it is the place."""
-    design, planned = pool_of(study).design, _trials_by_participant(study, ids)
+    design, planned = design_of(study), _trials_by_participant(study, ids)
     counted: dict[int, int | None] = {}
     if design.optional:
         theirs = Participant.objects.filter(pk__in=list(planned))
@@ -146,7 +152,7 @@ def _settle_optional(newcomer: Participant, counts: CountTable) -> None:
         return
     optional = unanswered.filter(participant__in=ids, number__gt=protocol.trials)
     left = Counter(optional.values_list("participant", flat=True))
-    design, by_answers = pool_of(study).design, defaultdict(list)
+    design, by_answers = design_of(study), defaultdict(list)
     planned = _trials_by_participant(study, ids)
     for pk in ids:
         _, offered = planned[pk]
@@ -228,10 +234,7 @@ def _expire(newcomer: Participant, ids: list[int]) -> list[int]:
 def _count(participant: Participant, sign: int) -> None:
     lock(participant.study)
     counts = _load(participant.study, participant.cohort)
-    counts.update(
-        counts_by_participant(participant.study, [participant.pk])[participant.pk],
-        times=sign,
-    )
+    counts.update(counts_by_participant(participant.study, [participant.pk])[participant.pk], sign)
     _store(participant.study, participant.cohort, counts)
 
 
@@ -243,7 +246,7 @@ def _tally(study: Study, cohort: str) -> Tally:
 
 
 def _load(study: Study, cohort: str) -> CountTable:
-    return CountTable(pool_of(study).design, bytes(_tally(study, cohort).packed))
+    return CountTable(design_of(study), bytes(_tally(study, cohort).packed))
 
 
 def _store(study: Study, cohort: str, counts: CountTable) -> None:

@@ -110,6 +110,10 @@ def pool_of(study: Study) -> Pool:
     return _pool(study.pk, study.created_at, study.protocol_json)
 
 
+def design_of(study: Study) -> TrialDesign:
+    return pool_of(study).design
+
+
 def pages_skipped_by_newcomers(study: Study) -> list[int]:
     return list(pool_of(study).without(study.withdrawn).skipped_pages) if study.withdrawn else []
 

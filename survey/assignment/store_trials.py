@@ -8,10 +8,10 @@ from typing import NamedTuple
 from django.db import connection
 
 from survey.assignment import places
-from survey.assignment.design import PlannedTrial, TrialDesign
+from survey.assignment.design import PlannedTrial
 from survey.assignment.pool import Pool, pool_of
 from survey.assignment.uncounted import attention_trial
-from survey.models import Participant, Study
+from survey.models import Participant
 from survey.studyfile.schema import WRONG_CHORDS
 
 Row = tuple[int | None, ...]
@@ -40,10 +40,6 @@ def assign_trials(participant: Participant, rng: Random) -> None:
         # Never first: listeners should know the task before their attention is judged.
         pages.insert(rng.randint(1, len(required)), Page(check))
     _store(participant, pool, [Page(trial, practice=True) for trial in practice] + pages)
-
-
-def design_of(study: Study) -> TrialDesign:
-    return pool_of(study).design
 
 
 def _store(participant: Participant, pool: Pool, pages: list[Page]) -> None:

@@ -18,6 +18,10 @@ DESIGN_KEYS = {
 }
 
 
+def no_longer_applies(what: str) -> str:
+    return f"Removed, since it no longer applies: {what}."
+
+
 def _name(entry: str | Keys) -> str:
     return entry if isinstance(entry, str) else entry["name"]
 
@@ -31,10 +35,10 @@ def drop_orphans(keys: Keys, systems: Sequence[str]) -> list[str]:
         return []
     lost = [*_of_systems(keys, whole), *_of_criteria(keys, whole), *_of_translations(keys, whole)]
     lost += _of_ethics(keys, ethics)
-    remarks = [f"Removed, since it no longer applies: {what}." for what in lost]
+    remarks = list(map(no_longer_applies, lost))
     for key, cause in misfits(keys, systems).items():
         del keys[key]
-        remarks.append(f"Removed, since it no longer applies: {DESIGN_KEYS[key]}. {cause}")
+        remarks.append(f"{no_longer_applies(DESIGN_KEYS[key])} {cause}")
     return remarks
 
 

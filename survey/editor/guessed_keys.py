@@ -8,7 +8,7 @@ from django.utils.text import slugify
 
 from harmonizers.errors import InputError
 from harmonizers.names import PAPER_SYSTEMS
-from survey.editor.dependent_keys import drop_orphans, fit_criteria
+from survey.editor.dependent_keys import drop_orphans, fit_criteria, no_longer_applies
 from survey.editor.design import free_slug, grid_in
 from survey.models import Inventory
 from survey.stimuli.new_study import draft_study_file, roles_in
@@ -95,7 +95,7 @@ def _follow_levels(keys: Keys, before: Inventory, after: Inventory) -> Iterator[
             for level in levels:
                 if level in translated and level not in new.get(factor, ()):
                     lost = f"'{translated.pop(level)}', the level '{level}' in '{code}'"
-                    yield f"Removed, since it no longer applies: {lost}."
+                    yield no_longer_applies(lost)
 
 
 def _guesses(inventory: Inventory, task: str = "") -> Keys:

@@ -8,13 +8,14 @@ from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.middleware.csrf import REASON_BAD_ORIGIN
-from django.shortcuts import render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.views import csrf
 
+from survey.admin.pages import admin_page
 from survey.admin.permissions import View
 from survey.editor.forms.merging_form import entered_in
+from survey.editor.uploads import stated_length
 
 
 class Link(NamedTuple):
@@ -25,8 +26,7 @@ class Link(NamedTuple):
 def show(
     request: HttpRequest, name: str, context: dict[str, Any], status: int = 200
 ) -> HttpResponse:
-    context = admin.site.each_context(request) | context
-    return render(request, f"admin/survey/editor/{name}.html", context, status=status)
+    return admin_page(request, f"admin/survey/editor/{name}.html", context, status)
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -35,8 +35,7 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 def entered(request: HttpRequest) -> list[tuple[str, str]]:
     """The label and text of each field that the user changed. An upload is not read for this."""
-    length = str(request.META.get("CONTENT_LENGTH", ""))
-    if not length.isdecimal() or int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+    if not 0 < stated_length(request) <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
         return []
     try:
         return list(entered_in(request.POST).values())

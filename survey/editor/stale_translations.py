@@ -7,6 +7,7 @@ Translated answers move with their originals. A translation whose source was rew
 from collections.abc import Sequence
 
 from survey.criteria import CRITERION_TEXTS
+from survey.editor.dependent_keys import no_longer_applies
 from survey.languages.codes import english_name_of
 from survey.studyfile.defaults import Keys, with_defaults
 from survey.studyfile.schema import Protocol
@@ -50,7 +51,7 @@ def follow_sources(
             origin = translated_from.get(code, {}).get(name, earlier)
             if source != earlier and source == []:
                 lost = " / ".join(table.pop(key))
-                remarks.append(f"Removed, since it no longer applies: {lost}, in {language}.")
+                remarks.append(no_longer_applies(f"{lost}, in {language}"))
                 continue
             if source != earlier and isinstance(source, list):
                 table[key], origin = _realigned(table[key], origin, earlier, source)

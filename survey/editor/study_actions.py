@@ -112,7 +112,7 @@ def names(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     if request.method == "POST":
         with transaction.atomic():  # so that the form merges with the file that it replaces
-            form = NamesForm(posted(request), Design.of_built(study := locked(study)))
+            form = NamesForm(request.POST, Design.of_built(study := locked(study)))
             if (text := form.saved_text()) is not None:
                 if text != study.study_file:
                     rename(study, StudyFile(text, SOURCE), request.user.get_username())

@@ -48,10 +48,9 @@ def opened(name: str) -> IO[bytes]:
 def on_disk(name: str, folder: Path) -> Path:
     """The file itself, or a copy in `folder` of what only the bucket has."""
     path = folder / PurePosixPath(name).name if bucket.in_use() else home() / name
-    with suppress(FileNotFoundError):
-        if bucket.in_use():
-            with opened(name) as file:
-                write_copy(file, path)
+    if bucket.in_use():
+        with suppress(FileNotFoundError), opened(name) as file:
+            write_copy(file, path)
     if not path.is_file():
         raise InputError(f"The upload '{path.name}' is lost. Upload it again.")
     return path

@@ -12,6 +12,11 @@ SHIPPED = ("zh-hant", "zh-hans", "ja", "ko", "de", "fr", "es")
 TRADITIONAL_CHINESE = {"hant", "tw", "hk", "mo"}
 
 
+def normal_code(written: str) -> str:
+    """People write codes as `zh-Hant` and `pt_BR` too."""
+    return written.lower().replace("_", "-")
+
+
 def lineage(code: str) -> list[str]:
     """The code and its fallbacks, the nearest first: `zh-tw`, `zh-hant`, `zh`."""
     parts = code.split("-")

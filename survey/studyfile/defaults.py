@@ -11,6 +11,7 @@ from survey.criteria import (
     refuse_repeats,
     require,
 )
+from survey.languages.codes import ENGLISH, normal_code
 from survey.tasks import DEFAULT_TASK, TASKS, Task
 
 Keys = dict[str, Any]  # as TOML gives them, not yet checked
@@ -34,12 +35,11 @@ def with_defaults(given: Keys) -> Keys:
 
 
 def _languages(keys: Keys) -> Keys:
-    """Codes are taken as people write them: `zh-Hant`, `pt_BR`."""
     offered, translations = keys.get("languages"), keys.get("translations", {})
     if isinstance(translations, dict):
         refuse_repeats(map(_code, translations), "translation")
         translations = {_code(code): texts for code, texts in translations.items()}
-    own, translated = "en", list(translations) if isinstance(translations, dict) else []
+    own, translated = ENGLISH, list(translations) if isinstance(translations, dict) else []
     if isinstance(offered, list | tuple):
         offered = list(map(_code, offered))
         # Where English is not on offer, the first language is the texts' own, or translates them.
@@ -51,7 +51,7 @@ def _languages(keys: Keys) -> Keys:
 
 
 def _code(value: Any) -> Any:
-    return value.lower().replace("_", "-") if isinstance(value, str) else value
+    return normal_code(value) if isinstance(value, str) else value
 
 
 def versions_named(keys: Keys) -> list[str]:

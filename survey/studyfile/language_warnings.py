@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from babel.messages import Catalog
 from babel.messages.mofile import read_mo
 
-from harmonizers.errors import InputError, suggestion
+from harmonizers.errors import InputError, listed, suggestion
 from survey.languages import catalogues
 from survey.languages.codes import ENGLISH, SHIPPED, english_name_of, lineage
 from survey.studyfile.localize import Levels, in_language, untranslated
@@ -30,10 +30,9 @@ def language_warnings(protocol: Protocol, levels: Levels | None = None) -> Itera
         elif not is_english:
             yield from _gaps_in_catalogue(code)
         if keys := untranslated(protocol, code, levels or {}):
-            more = f" and {len(keys) - MOST_NAMED} more" if len(keys) > MOST_NAMED else ""
             yield (
                 f"These texts have no translation in [translations.{code}], so they are shown as "
-                f"they were written: {', '.join(keys[:MOST_NAMED])}{more}."
+                f"they were written: {listed(keys, MOST_NAMED)}."
             )
 
 

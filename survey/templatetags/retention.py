@@ -7,7 +7,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from survey.languages.codes import ENGLISH
-from survey.models import PEOPLE, Study
+from survey.models import Study
 from survey.studyfile.retention import Period, worded
 
 register = template.Library()
@@ -29,6 +29,6 @@ def retention_reminder(study: Study) -> dict[str, object]:
 
 
 def _day_of_last_answer(study: Study) -> date | None:
-    people = study.participants.filter(cohort__in=PEOPLE)
+    people = study.participants.people()
     last = people.aggregate(last=Max("last_step_at"))["last"]
     return timezone.localdate(last) if last else None

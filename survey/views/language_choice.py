@@ -8,7 +8,7 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 
 from survey import steps
 from survey.languages.catalogues import speaking
-from survey.languages.codes import ENGLISH, SHIPPED, best_match
+from survey.languages.codes import ENGLISH, SHIPPED, best_match, normal_code
 from survey.models import Participant, Study
 from survey.studyfile.translations import LANGUAGE_PARAMETER
 
@@ -60,7 +60,7 @@ def _show(request: HttpRequest, study: Study, code: str) -> AbstractContextManag
 
 
 def _asked(request: HttpRequest, offered: Sequence[str]) -> str | None:
-    code = request.GET.get(LANGUAGE_PARAMETER, "")[:35].lower().replace("_", "-")
+    code = normal_code(request.GET.get(LANGUAGE_PARAMETER, "")[:35])
     return best_match([code], offered) if code else None
 
 

@@ -18,7 +18,7 @@ from django.utils.translation import ngettext
 
 from survey import secure_erase
 from survey.assignment import places
-from survey.models import Cohort, Study
+from survey.models import Study
 from survey.views import language_choice, recruiter_ids
 
 logger = logging.getLogger(__name__)
@@ -212,8 +212,7 @@ def why_no_room(study: Study) -> Notice:
         return NOT_OPEN[Study.State(study.state)]
     if study.is_pilot or not places.is_full(study, timezone.now()):
         return UNHEALTHY
-    real, cap = study.participants.filter(cohort=Cohort.REAL), study.protocol.max_participants
-    if real.completed().count() >= (cap or 0):
+    if places.is_full_for_good(study):
         return FULL
     minutes = study.protocol.idle_minutes
     text = ngettext(

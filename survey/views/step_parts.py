@@ -28,13 +28,14 @@ def of(participant: Participant, step: steps.Step, refused: StepForm | None) -> 
     """A template's context. A form that was refused is shown with its answers."""
     study, levels = participant.study, _shown_levels(participant, step)
     design, skipped = (study.protocol_json, study.shown_in), participant.skipped_pages
-    if step.kind == "questions" and minimum_age.is_held(participant):
+    if is_held := step.kind == steps.QUESTIONS.kind and minimum_age.is_held(participant):
         refused = refused or STEP_FORMS[step.kind](_protocol(*design, levels))
         refused["age"].help_text = ""  # it offers to leave the age out, which they no longer may
     parts: dict[str, object] = {
         "player": _player(step, *design),
         "fields": refused.html() if refused else _blank_fields(step.kind, *design, levels),
         "upcoming": " ".join(page_clips.upcoming(study, step, skipped)),
+        "is_held": is_held,
         "not_stored": NOT_STORED,
         "has_melody": MELODY in study.protocol.references,
         "is_last_step": step.name == steps.last_step(study, skipped).name,

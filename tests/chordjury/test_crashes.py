@@ -12,7 +12,7 @@ import requests
 from benchmarks.balance import imbalance
 from survey.assignment import places
 from survey.assignment.counts import PLACES
-from survey.assignment.store_trials import design_of
+from survey.assignment.pool import design_of
 from survey.models import Cohort, Judgement, Participant, Trial
 from tests.servers import is_listening, manage, serving, wait_until
 from tests.studies import make_study

@@ -10,7 +10,7 @@ from benchmarks.balance import imbalance, lopsidedness, run_arrivals
 from survey import save_step
 from survey.assignment import enrolment, places
 from survey.assignment.counts import DROPOUTS, PLACES
-from survey.assignment.store_trials import design_of
+from survey.assignment.pool import design_of
 from survey.changes import change_study
 from survey.models import Cohort, Participant, Study
 from tests.studies import (

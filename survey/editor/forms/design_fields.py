@@ -7,7 +7,7 @@ from django.utils.text import capfirst
 
 from harmonizers.errors import InputError
 from harmonizers.excerpt import EXAMPLES, Unit, excerpt_in_row
-from survey.editor.forms.step_form import Fields, Words, choice, number, tick
+from survey.editor.forms.step_form import Fields, Words, choice, number, tick, whole_if_possible
 from survey.studyfile.schema import Protocol
 
 SHARE = "share"  # how the names of the fields for `shares` begin
@@ -32,10 +32,6 @@ class Span(Words):
         if not excerpt:
             raise forms.ValidationError(f"Write both ends, such as {EXAMPLES[self.unit]}.")
         return [whole_if_possible(end) for end in (excerpt.first, excerpt.last)]
-
-
-def whole_if_possible(value: float) -> float:
-    return int(value) if value % 1 == 0 else value
 
 
 def excerpt_fields(protocol: Protocol) -> Fields:

@@ -18,6 +18,7 @@ from survey.editor.forms.step_form import (
     new_name,
     put,
     tick,
+    whole_if_possible,
 )
 from survey.studyfile.defaults import Keys
 from survey.studyfile.questions import STANDARD_QUESTIONS, Question
@@ -36,7 +37,7 @@ class Numbers(Lines):
             numbers = [math.nan]
         if not all(map(math.isfinite, numbers)):
             raise ValidationError("Write one number on each line.")
-        return [int(each) if each.is_integer() and abs(each) < 2**53 else each for each in numbers]
+        return list(map(whole_if_possible, numbers))
 
 
 class QuestionsForm(StepForm):

@@ -3,7 +3,15 @@
 from django import forms
 
 from survey.editor.forms.merging_form import Action
-from survey.editor.forms.step_form import Fields, StepForm, Words, number, put, tick
+from survey.editor.forms.step_form import (
+    Fields,
+    StepForm,
+    Words,
+    number,
+    put,
+    tick,
+    whole_if_possible,
+)
 from survey.editor.forms.words_form import text_fields
 from survey.languages.codes import english_name_of
 from survey.recruiting import ADJUSTABLE
@@ -73,7 +81,7 @@ class RecruitingForm(StepForm):
             ),
             "min_seconds": forms.FloatField(
                 label="Shortest believable visit, in seconds",
-                initial=int(seconds) if (seconds := protocol.min_seconds) % 1 == 0 else seconds,
+                initial=whole_if_possible(protocol.min_seconds),
                 help_text=(
                     "The analysis leaves out anyone who finishes faster than this. Lower it for "
                     "a short study."

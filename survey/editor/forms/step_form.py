@@ -13,6 +13,7 @@ from django.utils.html import escape
 from django.utils.text import capfirst, slugify
 
 from harmonizers.errors import InputError
+from survey.changes import EMPTY
 from survey.editor.dependent_keys import drop_orphans
 from survey.editor.design import Design
 from survey.editor.forms.merging_form import MergingForm, shown_in
@@ -87,9 +88,14 @@ def choice(label: str, initial: object, choices: dict[str, str], hint: str = "")
     )
 
 
+def whole_if_possible(value: float) -> float:
+    """So that a field or the study file has 3, not 3.0. TOML's integers have only 64 bits."""
+    return int(value) if value % 1 == 0 and abs(value) < 2**53 else value
+
+
 def put(table: Keys, key: str, value: object) -> None:
     """An emptied field gives the key its default back."""
-    if value in (None, "", []):
+    if value in EMPTY:
         table.pop(key, None)
     else:
         table[key] = value

@@ -4,7 +4,7 @@ from typing import Any
 from harmonizers.errors import InputError
 from harmonizers.management.base import ChordjuryCommand
 from survey.languages import catalogues
-from survey.languages.codes import locale_of
+from survey.languages.codes import locale_of, normal_code
 from survey.languages.extraction import write_catalogue
 
 
@@ -24,7 +24,7 @@ class Command(ChordjuryCommand):
     def handle(self, **options: Any) -> None:
         folder = catalogues.OURS if options["shipped"] else catalogues.users_folder()
         for given in options["languages"]:
-            code = given.lower().replace("_", "-")
+            code = normal_code(given)
             if not (code.replace("-", "").isalnum() and locale_of(code)):
                 raise InputError(f"'{given}' is not a language's code, such as 'it' or 'pt-br'.")
             shipped = catalogues.shipped_for(code)
