@@ -28,7 +28,7 @@ def some(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
 
 def listed(items: Sequence[str], most: int = NAMES_SHOWN) -> str:
     """The first few, and how many more there are."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 
 

@@ -14,7 +14,7 @@ from django.core.files import locks
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
-from harmonizers.errors import InputError
+from harmonizers.errors import NAMES_SHOWN, InputError, listed
 from harmonizers.io.home import atomic_write, has_content, home, make_folder
 from harmonizers.io.progress import track
 from survey import bucket
@@ -109,12 +109,14 @@ def unplayable_warning(study: Study) -> str:
 
 
 def describe_loss(
-    study: Study, names: Sequence[str], most_named: int = 5, state: str = "missing or empty"
+    study: Study,
+    names: Sequence[str],
+    most_named: int = NAMES_SHOWN,
+    state: str = "missing or empty",
 ) -> str:
-    more = f" and {len(names) - most_named:,} more" if len(names) > most_named else ""
     return (
-        f"In '{study.slug}', these clips are {state}: {', '.join(names[:most_named])}"
-        f"{more}. To restore them, run create_study on the study's file."
+        f"In '{study.slug}', these clips are {state}: {listed(names, most_named)}. "
+        "To restore them, run create_study on the study's file."
     )
 
 
