@@ -16,7 +16,7 @@ from survey.editor import recording_limits
 from survey.editor.visit_summary import expected_seconds
 from survey.models import Inventory, Study, StudyDraft
 from survey.stimuli.selection import decided_by_files, protocol_for, usable_rows
-from survey.studyfile.defaults import MELODY, Keys, listed
+from survey.studyfile.defaults import MELODY, Keys, as_strings
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import Protocol, sona_fault
 from survey.studyfile.writer import rewritten
@@ -201,7 +201,7 @@ class Design:
         try:
             return protocol_for(self.file, self.grid), ""
         except InputError as error:
-            references = listed(self.keys.get("references"))
+            references = as_strings(self.keys.get("references"))
             systems = [name for name in self.grid.systems if name not in references]
             return self.file.protocol({"systems": systems}), str(error)
 

@@ -12,7 +12,7 @@ from survey.editor.dependent_keys import drop_orphans, fit_criteria, no_longer_a
 from survey.editor.design import free_slug, grid_in
 from survey.models import Inventory
 from survey.stimuli.new_study import draft_study_file, roles_in
-from survey.studyfile.defaults import MELODY, Keys, listed
+from survey.studyfile.defaults import MELODY, Keys, as_strings
 from survey.studyfile.schema import Protocol
 from survey.studyfile.writer import rewritten
 from survey.tasks import DEFAULT_TASK, TASK_OPTIONS, first_task_for
@@ -48,7 +48,9 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
     task, grid, given = keys.get("task", DEFAULT_TASK), grid_in(after), dict(keys)
     old = _guesses_if_any(before, task)
     known = {MELODY, *(grid.systems if grid else ()), *after.get("corpus_systems", ())}
-    roles_fit = known.issuperset([*listed(keys.get("systems")), *listed(keys.get("references"))])
+    roles_fit = known.issuperset(
+        [*as_strings(keys.get("systems")), *as_strings(keys.get("references"))]
+    )
     if roles_fit and not (old and all(keys.get(key) == old.get(key) for key in ROLES)):
         new = _guesses_if_any(after, task)
         open_keys = [key for key in COUNTS if key in old and keys.get(key) == old[key]]
@@ -75,7 +77,7 @@ def guess_again(keys: Keys, before: Inventory, after: Inventory) -> list[str]:
         found = [
             name
             for name in (grid.systems if grid else ())
-            if name not in listed(keys.get("references"))
+            if name not in as_strings(keys.get("references"))
         ]
         notes += drop_orphans(keys, found)
     return [*notes, *_follow_levels(keys, before, after)]

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from harmonizers.errors import InputError
 from harmonizers.models.registry import is_model_name, known_models
 from harmonizers.render.named_soundfonts import SOUNDFONTS
-from survey.studyfile.defaults import Keys, listed
+from survey.studyfile.defaults import Keys, as_strings
 
 IN_A_TERMINAL = "or build the study with create_study, in a terminal."
 
@@ -30,7 +30,7 @@ def refuse_python_classes(keys: Keys, with_files: Collection[str]) -> None:
     """Only for uploaded melodies is a model loaded. A corpus's own chords are merely read."""
     if not keys.get("corpus"):
         return
-    for system in (*listed(keys.get("systems")), *listed(keys.get("references"))):
+    for system in (*as_strings(keys.get("systems")), *as_strings(keys.get("references"))):
         if system not in with_files and is_python_class(system):
             raise InputError(
                 f"No uploaded file belongs to the system '{system}', and a Python class cannot be "

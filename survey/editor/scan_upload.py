@@ -39,7 +39,7 @@ from survey.jobs import stored_files
 from survey.jobs.cleanup import remove_unused_uploads
 from survey.models import Inventory, Job, StudyDraft, Upload
 from survey.stimuli.pool import count_different
-from survey.studyfile.defaults import Keys, listed, versions_named
+from survey.studyfile.defaults import Keys, as_strings, versions_named
 from survey.studyfile.design_checks import check_factors
 from survey.studyfile.reader import PLAIN_WORDS, StudyFile
 from survey.studyfile.schema import sona_fault
@@ -151,7 +151,7 @@ def _name_factors(
     keys: Keys, pattern: str, columns: str | None, had_pattern: bool, inventory: Inventory
 ) -> None:
     """Those of a pattern are its further placeholders. `columns` name a table's, if changed."""
-    old = listed(keys.get("factors"))
+    old = as_strings(keys.get("factors"))
     named = [plain_name(name) for name in (columns or "").split(",") if name.strip()]
     if pattern or "{melody}" in str(keys.get("stimuli")):
         factors = list(dict.fromkeys([*factors_in(pattern or keys["stimuli"]), *named]))
@@ -223,7 +223,7 @@ def _scanned(
     packed = stored_files.on_disk(draft.upload.stored_name, folder)
     if pattern:
         keys["stimuli"] = _whole_pattern(pattern, draft.upload.name, packed)
-    factors = listed(keys.get("factors"))
+    factors = as_strings(keys.get("factors"))
     with ExitStack() as stack:
         try:
             grid = stack.enter_context(scan_files(str(keys["stimuli"]), packed, systems, factors))

@@ -12,7 +12,7 @@ from harmonizers.io.progress import note
 from harmonizers.io.text import printable
 from survey.models import PoolMelody
 from survey.stimuli.pool import from_different_songs
-from survey.studyfile.defaults import MELODY, Keys, listed
+from survey.studyfile.defaults import MELODY, Keys, as_strings
 from survey.studyfile.keys import MOST_MELODIES
 from survey.studyfile.reader import StudyFile
 from survey.studyfile.schema import MELODY_ALONE, WRONG_CHORDS, Protocol
@@ -23,7 +23,7 @@ MOST_CLIPS, MOST_ITEMS, MOST_LEVELS = 20_000, 2000, 12
 
 
 def protocol_for(file: StudyFile, grid: ClipGrid) -> Protocol:
-    references = listed(file.raw_keys().get("references"))
+    references = as_strings(file.raw_keys().get("references"))
     found: Keys = {"systems": [name for name in grid.systems if name not in references]}
     protocol = file.protocol(found)
     if protocol.factors != grid.factors:
@@ -79,7 +79,7 @@ def factors_named(file: StudyFile) -> list[str]:
     factors = file.raw_keys().get("factors", [])
     if not isinstance(factors, list):
         raise InputError(f'{file.source}: factors must be a list, such as ["emotion"].')
-    return listed(factors)
+    return as_strings(factors)
 
 
 def decided_by_files(built: Protocol) -> Keys:

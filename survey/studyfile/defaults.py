@@ -23,9 +23,9 @@ def with_defaults(given: Keys) -> Keys:
     name = given.get("task", DEFAULT_TASK)
     require([str(name)], TASKS, "task")
     task, keys = TASKS[name], dict(given)
-    references = listed(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
+    references = as_strings(keys.setdefault("references", [] if keys.get("stimuli") else [MELODY]))
     keys.setdefault("systems", [each for each in PAPER_SYSTEMS if each not in references])
-    systems = listed(keys["systems"])
+    systems = as_strings(keys["systems"])
     keys.setdefault("human", HUMAN if HUMAN in systems else None)
     least, most = task.possible_versions[0], task.possible_versions[-1]
     keys.setdefault("versions", min(max(len(systems), least), most))
@@ -57,10 +57,11 @@ def _code(value: Any) -> Any:
 def versions_named(keys: Keys) -> list[str]:
     """The systems, references and human version of a file that is not yet validated."""
     human = [str(keys["human"])] if "human" in keys else []
-    return [*listed(keys.get("systems")), *listed(keys.get("references")), *human]
+    return [*as_strings(keys.get("systems")), *as_strings(keys.get("references")), *human]
 
 
-def listed(value: object) -> list[str]:
+def as_strings(value: object) -> list[str]:
+    """The entries of a key that should be a list. Any other value has none."""
     return list(map(str, value)) if isinstance(value, list | tuple) else []
 
 
@@ -73,7 +74,7 @@ def _criteria(entries: list[Any], task: type[Task], systems: list[str], human: o
         if isinstance(entry, str) and criterion.get("held_against") not in ranked:
             criterion["held_against"] = None
     for criterion in tables:
-        if human and sorted(listed(criterion.get("labels"))) == sorted(ORIGIN.labels):
+        if human and sorted(as_strings(criterion.get("labels"))) == sorted(ORIGIN.labels):
             right = {system: PERSON if system == human else COMPUTER for system in systems}
             criterion.setdefault("right", right)
     return criteria

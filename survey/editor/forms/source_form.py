@@ -9,7 +9,7 @@ from harmonizers.corpus.store import corpus_names
 from survey.editor.forms.merging_form import SHOWN, MergingForm
 from survey.editor.forms.step_form import Words, choice
 from survey.models import StudyDraft
-from survey.studyfile.defaults import listed
+from survey.studyfile.defaults import as_strings
 
 
 def pattern_in(stimuli: str, upload: str) -> str:
@@ -37,7 +37,7 @@ class SourceForm(MergingForm):
         )
         self.fields["pattern"] = Words("Pattern of the files' names", pattern, hint, max_length=500)
         self.sources["pattern"] = draft.upload_id
-        columns = "" if pattern else ", ".join(listed(keys.get("factors")))
+        columns = "" if pattern else ", ".join(as_strings(keys.get("factors")))
         hint = (
             "If your files include a table stimuli.csv, name its columns that hold conditions, "
             "such as emotion."
