@@ -3,6 +3,7 @@ from django.core.management import CommandError, call_command
 
 from survey.export.response_table import response_rows
 from survey.models import Judgement
+from tests.studies import make_study
 from tests.visitors import Visitor
 
 
@@ -23,6 +24,12 @@ def test_the_system_planted_first_mostly_wins(study):
     call_command("simulate_study", "pilot", participants=30, order=order)
     planted = Judgement.objects.filter(presentation__stimulus__system="genetic")
     assert planted.filter(rank=1).count() > 2 * planted.filter(rank=2).count()
+
+
+def test_an_order_may_name_systems_with_spaces_and_commas(db, capsys):
+    make_study(systems=["ours", "ours (1,2)", "ours (pop)"])
+    call_command("simulate_study", "pilot", participants=1, order="ours (pop), ours,ours (1,2)")
+    assert "ours (pop) > ours > ours (1,2)." in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,17 @@
+import re
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from typing import Any
 
 from harmonizers.management.base import ChordjuryCommand, whole_number
 from survey.models import Study
 from survey.simulation import planted_strengths, simulate, what_is_planted
+
+
+def _names_in(text: str, systems: Sequence[str]) -> list[str]:
+    """Commas and spaces divide the names, except inside a system's own name."""
+    known = "|".join(map(re.escape, sorted(systems, key=len, reverse=True)))
+    return re.findall(rf"(?:{known})(?![^,\s])|[^,\s]+", text)
 
 
 class Command(ChordjuryCommand):
@@ -41,7 +49,7 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         study = Study.named(options["slug"])
-        order = options["order"].replace(",", " ").split()
+        order = _names_in(options["order"], study.protocol.systems)
         strengths = planted_strengths(study.protocol.systems, order)
         participants = options["participants"]
         simulate(study, participants, strengths, options["seed"], options["dropout"] / 100)
