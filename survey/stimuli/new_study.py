@@ -36,6 +36,11 @@ GUESSED_SAMPLES = (
     "The numbers in the names are taken as samples of one system for one melody. If they are "
     "part of a name, run this again with a pattern that has no {sample}."
 )
+LEFT_OUT = (
+    "The study leaves out {}. Systems are chosen so that they share their melodies, and a file "
+    "named like an accompaniment is passed over. To compare others, change `systems` in the "
+    "study file."
+)
 TEMPLATE = """\
 # create_study builds this file. Every key is explained in docs/study-file.md.
 slug = {slug}
@@ -197,6 +202,8 @@ def start_study(
         show("\n".join([f"Layout: {grid.layout}", "", *grid.lines(), "", *grid.notes, *faults]))
         text = draft_study_file(grid, path.name, table.name if with_table else stimuli, task)
         protocol = protocol_for(StudyFile(text, str(path)), grid)
+        if unused := [x for x in grid.systems if x not in protocol.systems + protocol.references]:
+            show(LEFT_OUT.format(some(unused)))
         if proposal := propose_excerpt(protocol, grid):
             show(f"{proposal.reason} The study file has this excerpt.")
             text += proposal.lines

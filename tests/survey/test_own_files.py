@@ -79,7 +79,9 @@ def test_the_draft_leaves_out_chords_that_lack_their_melody(db, out, tmp_path, c
     call_command("new_study", out, "--task", "rate", "--out", tmp_path / "mine.toml")
     call_command("create_study", tmp_path / "mine.toml")
     assert Study.objects.get().protocol.systems == ("gt", "ours")
-    assert "minutes a visit" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "The study leaves out 'chords'." in said
+    assert "minutes a visit" in said
 
 
 def test_a_recorded_reference_leaves_no_broken_image_among_scores(create, out, client):

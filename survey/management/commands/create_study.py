@@ -41,4 +41,9 @@ class Command(ChordjuryCommand):
         if study.state == study.State.DRAFT:
             self.stdout.write("Preview and open it in the admin, or run this again with --open.")
         elif study.is_pilot:
-            self.stdout.write("Its listeners count in no result until you open it in the admin.")
+            self.stdout.write(
+                "Pilot listeners count in no result. For the real study, open it in the admin, "
+                "or run this again with --open."
+            )
+        if not settings.PUBLIC_URL:
+            self.stdout.write("To get its link, run: serve")
