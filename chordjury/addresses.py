@@ -5,10 +5,13 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from chordjury.container import is_our_image
+from harmonizers.io.progress import note
 from survey.models import Study
 from survey.network import EVERY_ADDRESS, is_this_computer, network_addresses
 from survey.views import notices
@@ -58,6 +61,12 @@ def announcement(host: str, port: int) -> str:
             lines.append(f"On its other networks, it is {', '.join(others)}")
         lines.append(PUBLIC_ADVICE)
     return "\n".join(lines)
+
+
+def note_missing_account() -> None:
+    # The image has no terminal, and gives its own advice.
+    if not is_our_image() and not User.objects.exists():
+        note("Nobody can log in to the admin yet. To make an account, run: createsuperuser")
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

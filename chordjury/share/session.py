@@ -51,6 +51,7 @@ def share(tunnel: Tunnel, port: int, workers: int, with_admin: bool, output: Tex
         running.callback(tunnel.close)  # first, since the servers take a moment to stop
         _wait_for_ports([public_port, port], servers)
         links = addresses.study_links(url)
+        addresses.note_missing_account()
         connections.close_all()
         _announce(tunnel, links, port, with_admin, output)
         checked = links[0].url if links else url

@@ -1,7 +1,7 @@
 import ifaddr
 import pytest
 
-from chordjury.addresses import announcement
+from chordjury.addresses import announcement, note_missing_account
 from chordjury.server import default_port
 from harmonizers.errors import InputError
 
@@ -58,3 +58,11 @@ def test_a_port_that_is_none_is_refused(monkeypatch, named):
     monkeypatch.setenv("PORT", named)
     with pytest.raises(InputError, match=f"PORT is '{named}'"):
         default_port()
+
+
+def test_a_site_without_an_account_says_how_to_make_one(db, django_user_model, capsys):
+    note_missing_account()
+    assert "run: createsuperuser" in capsys.readouterr().err
+    django_user_model.objects.create_superuser("ada")
+    note_missing_account()
+    assert capsys.readouterr().err == ""

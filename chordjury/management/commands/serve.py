@@ -1,14 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any, TextIO, cast
 
-from django.contrib.auth.models import User
-
 from chordjury import addresses, server
-from chordjury.container import is_our_image
 from chordjury.container.startup import prepare_container
 from chordjury.share import services, session
 from harmonizers.errors import InputError
-from harmonizers.io.progress import note
 from harmonizers.management.base import ChordjuryCommand, whole_number
 
 
@@ -49,8 +45,6 @@ class Command(ChordjuryCommand):
 
     def handle(self, **options: Any) -> None:
         prepare_container()
-        if not is_our_image() and not User.objects.exists():
-            note("Nobody can log in to the admin yet. To make an account, run: createsuperuser")
         port = options["port"] or server.default_port()
         if options["share"]:
             self._share(port, options)
@@ -60,6 +54,7 @@ class Command(ChordjuryCommand):
         with server.reserved(options["host"], port) as address:
             self.stdout.write(addresses.announcement(options["host"], port))
             self.stdout.flush()
+            addresses.note_missing_account()
             server.serve(address, port, options["workers"])
 
     def _share(self, port: int, options: dict[str, Any]) -> None:
