@@ -43,7 +43,7 @@ def current_results(job: Job, folder: Path) -> Path:
 
 
 def whole_report(job: Job, folder: Path) -> Path:
-    kind = "simulated-report" if job.arguments["simulated"] else "report"
+    kind = "simulated-report" if job.is_of_simulated else "report"
     return _zipped(_analysed(job, folder / f"{job.study}-{kind}"))
 
 
@@ -77,6 +77,6 @@ def _zipped(folder: Path) -> Path:
 
 
 def _analysed(job: Job, out: Path, *options: str) -> Path:
-    cohort = ["--simulated"] if job.arguments["simulated"] else []
+    cohort = ["--simulated"] if job.is_of_simulated else []
     call_command("run_study_analysis", str(job.study), f"--out={out}", *cohort, *options)
     return out

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from analysis.stats.multiplicity import holm, holm_over_criteria
-from analysis.stats.records import Contrast, LabelDifference, RatingDifference, Tested
+from analysis.stats.records import Contrast, Dependence, LabelDifference, RatingDifference, Tested
 from survey.studyfile.keys import Comparison
 from survey.studyfile.schema import Protocol
 
@@ -68,6 +68,12 @@ def _give_verdicts(families: Mapping[str, Sequence[Contrast]], main: str) -> Non
                 for_any = None if for_any is None else max(for_any, own["p"])
                 for_these = None if for_these is None else max(for_these, own["p_these_melodies"])
             each["p_verdict"], each["p_verdict_these_melodies"] = for_any, for_these
+
+
+def judge_dependence(test: Dependence) -> None:
+    """Fill in its verdicts, each of which is the least among its contrasts."""
+    for key in ("p_verdict", "p_verdict_these_melodies"):
+        test[key] = min((p for x in test["contrasts"] if (p := x[key]) is not None), default=None)
 
 
 def per_criterion(differences: Iterable[D]) -> dict[str, list[D]]:

@@ -12,7 +12,7 @@ from survey.models import Job
 def export(job: Job, folder: Path) -> Path:
     assert job.study
     name, suffix = job.arguments["file"].split(".")
-    options = job.arguments["simulated"], job.arguments["identifying"]
+    options = job.is_of_simulated, job.arguments["identifying"]
     if name == "archive":
         for_review = job.arguments.get("anonymous", False), not job.arguments.get("no_audio")
         path = folder / archive_name(job.study, *options, *for_review)

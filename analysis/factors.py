@@ -21,7 +21,7 @@ from analysis.stats.level_tests import (
 from analysis.stats.means import Scores, differences_of
 from analysis.stats.multiplicity import contrast_of
 from analysis.stats.observations import NO_INDEX, ClipJudgements
-from analysis.stats.records import Contrast, Dependence, LevelMeasure, Number, OwnDifference
+from analysis.stats.records import Contrast, Dependence, LevelMeasure, OwnDifference
 from analysis.stats.uncertainty import Array, Clusters
 from harmonizers.errors import InputError
 from survey.studyfile.schema import Protocol
@@ -185,9 +185,4 @@ def _correct(factors: Sequence[FactorResults], main: str) -> None:
     for families in (dependence, own, within):
         corrections.correct_contrasts(families, main)
     for test in (each for factor in factors for each in factor["dependence"]):
-        for key in ("p_verdict", "p_verdict_these_melodies"):
-            test[key] = _least([each[key] for each in test["contrasts"]])
-
-
-def _least(p_values: Sequence[Number]) -> Number:
-    return min((p for p in p_values if p is not None), default=None)
+        corrections.judge_dependence(test)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.answers.derived import Answers
 from analysis.answers.groups import Grouping
-from analysis.answers.participant_columns import DETAILS, QUESTION, SCALE
+from analysis.answers.participant_columns import is_a_trait
 from analysis.comparisons import splits
 from analysis.result_types import OptionalTrials, TraitTest
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED, holm
@@ -33,9 +33,7 @@ def optional_trials(answers: Answers, kept: Array, main: str) -> OptionalTrials:
 
 
 def _traits(people: pd.DataFrame, went_on: Array) -> Iterator[TraitTest]:
-    for column in people:
-        if column not in DETAILS and not column.startswith((QUESTION, SCALE)):
-            continue
+    for column in filter(is_a_trait, people):
         is_number = people[column].dtype == float
         given = (people[column].notna() & (people[column] != "")).to_numpy()
         values, theirs = people[column][given], went_on[given]

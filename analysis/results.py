@@ -118,10 +118,8 @@ def analyse(
     scored: dict[str, ClipJudgements] = {**answers.ranks, **answers.ratings}
     asked_levels = [x for x in map(plain_name, split_by) if FACTOR + x in judgements]
     split_by = [name for name in split_by if plain_name(name) not in asked_levels]
-    groups, planned = (
-        groupings(everyone.people, kept, protocol, split_by),
-        protocol.planned_comparison,
-    )
+    groups = groupings(everyone.people, kept, protocol, split_by)
+    planned = protocol.planned_comparison
     results: Results = {
         "format": FORMAT,
         "simulated": is_simulated(everyone.people),

@@ -85,7 +85,7 @@ def rating(points: range, is_slider: bool = False) -> Parser:
 
 
 def signed_number(text: str) -> float:
-    if text.casefold() in BLANKS:
+    if is_blank(text):
         return nan
     plain = text.replace("\N{MINUS SIGN}", "-").replace(",", ".")
     if not re.fullmatch(r"[+-]?\d{1,12}(\.\d*)?([eE][+-]?\d\d?)?", plain):
@@ -98,6 +98,10 @@ def number_in(text: str) -> float | None:
     with suppress(ValueError):
         return None if isnan(value := signed_number(text)) else value
     return None
+
+
+def numbers_in(texts: Iterable[str]) -> list[float]:
+    return [number for number in map(number_in, texts) if number is not None]
 
 
 def is_blank(text: str) -> bool:
@@ -134,7 +138,7 @@ def numbers(column: Iterable[str]) -> Parser:
     usual_mark = _usual_mark({DIGIT_GROUPING.sub("", text) for text in column})
 
     def parse(text: str) -> float:
-        if text.casefold() in BLANKS:
+        if is_blank(text):
             return nan
         digits = DIGIT_GROUPING.sub("", text)
         mark = _decimal_mark(digits) or usual_mark

@@ -47,6 +47,9 @@ class Presentations(NamedTuple):
         """The most clips in one trial."""
         return int(np.bincount(self.trial).max(initial=0))
 
+    def trials_by_participant(self) -> Array:
+        return np.bincount(self.participant[np.unique(self.trial, return_index=True)[1]])
+
     def pairs(self) -> tuple[Array, Array]:
         """The indexes of every two clips of one trial, in the order of the trials."""
         ones, others = [np.zeros(0, int)], [np.zeros(0, int)]
@@ -77,9 +80,7 @@ class Answers:
     labels: dict[str, Labels]
     held_against: dict[str, str]  # for each rated criterion, the ranking of cleaning rule 2
     systems: list[str]
-    trials: (
-        pd.DataFrame
-    )  # by trial: its study, its level of each factor, and whether it was optional
+    trials: pd.DataFrame  # each one's study and levels, and whether it was optional
     without_a_level: dict[str, list[str]]  # by a factor's column, the systems that never have one
 
     @property
@@ -100,8 +101,7 @@ class Answers:
 
     def weighing_alike(self) -> Self:
         """With weights by which each participant counts once, however many trials they did."""
-        _, first = np.unique(self.clips.trial, return_index=True)
-        trials = np.bincount(self.clips.participant[first])
+        trials = self.clips.trials_by_participant()
 
         def weighted(each: T) -> T:
             weight = 1 / trials[each.clusters.participant]
@@ -161,8 +161,7 @@ def answers_in(judgements: pd.DataFrame, protocol: Protocol) -> Answers:
     clips = Presentations(participant, trial, system, position, melody, codes("song", melody))
     clips = clips.where(rows)
     if OPTIONAL in judgements and judgements[OPTIONAL].any():
-        trials_of = np.bincount(participant[np.unique(trial, return_index=True)[1]])
-        clips = clips._replace(weight=1 / trials_of[clips.participant])
+        clips = clips._replace(weight=1 / clips.trials_by_participant()[clips.participant])
     positions, leans = by_criterion(position), by_criterion(judgements.get("preference", np.nan))
     ranked, rated = given(judgements["rank"]), given(judgements["rating"])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.answers.participant_columns import BACKGROUND, DETAILS, QUESTION, SCALE
+from analysis.answers.participant_columns import BACKGROUND, QUESTION, SCALE, is_a_trait
 from analysis.stats.observations import NO_INDEX
 from analysis.stats.uncertainty import Array
 from harmonizers.errors import InputError
@@ -50,7 +50,7 @@ def usual_splits(columns: Sequence[str]) -> list[str]:
 
 
 def _traits(people: pd.DataFrame) -> list[str]:
-    return [x for x in sorted(people) if x in DETAILS or x.startswith((QUESTION, SCALE))]
+    return sorted(filter(is_a_trait, people))
 
 
 def trait_column(option: str, name: str, people: pd.DataFrame) -> str:

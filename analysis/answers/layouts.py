@@ -179,6 +179,10 @@ LAYOUTS = (
 )
 
 
+def layout_of(header: Sequence[str]) -> Layout:
+    return next(each for each in LAYOUTS if each.fits(header))
+
+
 def _ranks_of_the_sides(frame: pd.DataFrame, source: TableSource) -> tuple[pd.Series, pd.Series]:
     """1 and 2 for a choice, 1 and 1 for a tie, and NaN for no answer."""
     words = source.parsed("winner", cells.folded).astype(object)

@@ -26,8 +26,13 @@ PARSERS: dict[str, cells.Parser] = {
 }
 
 
+def is_a_trait(column: str) -> bool:
+    """Whether participants can be grouped by it."""
+    return column in DETAILS or column.startswith((QUESTION, SCALE))
+
+
 def describes_a_participant(column: str) -> bool:
-    return column in DECIDING or column in DETAILS or column.startswith((QUESTION, SCALE))
+    return column in DECIDING or is_a_trait(column)
 
 
 def profile_columns(source: TableSource, participant: pd.Series) -> pd.DataFrame:

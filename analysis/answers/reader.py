@@ -23,7 +23,7 @@ from analysis.answers.design_columns import (
     unchanged_by,
 )
 from analysis.answers.elsewhere.gather import gather
-from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL, Layout
+from analysis.answers.layouts import ANONYMOUS, OF_THE_TRIAL, layout_of
 from analysis.answers.table_options import EVERY_CRITERION, TableOptions
 from analysis.answers.table_source import GUESSED_SCALE, SCALE_ENDS, SLIDER, TableSource
 from harmonizers.errors import InputError, listed, some, suggestion
@@ -93,7 +93,7 @@ def parse_judgements(
 
 
 def _judgements(source: TableSource, melodies: Iterable[str]) -> pd.DataFrame:
-    name, text, layout = source.name, source.text, _layout_of(source.header)
+    name, text, layout = source.name, source.text, layout_of(source.header)
     frame = pd.DataFrame({"criterion": source.parsed("criterion", cells.criterion)})
     _put_in_order(frame, ["criterion"], [criterion.name for criterion in PAPER_CRITERIA])
     _refuse_oversized(frame, "criterion", MAX_CRITERIA, name)
@@ -126,12 +126,8 @@ def _judgements(source: TableSource, melodies: Iterable[str]) -> pd.DataFrame:
     return judgements.sort_values(["trial", "criterion", "position", "system"], kind="stable")
 
 
-def _layout_of(header: Sequence[str]) -> Layout:
-    return next(each for each in LAYOUTS if each.fits(header))
-
-
 def _read_of(header: Sequence[str]) -> list[str]:
-    layout = _layout_of(header)
+    layout = layout_of(header)
     details = filter(participant_columns.describes_a_participant, header)
     marks = (*SCALE_ENDS, GUESSED_SCALE, ANONYMOUS, SLIDER, *filter(is_of_the_design, header))
     wanted = (*layout.required, *OF_THE_TRIAL, *marks, *layout.optional, *details)
@@ -139,7 +135,7 @@ def _read_of(header: Sequence[str]) -> list[str]:
 
 
 def _filled_columns(columns: dict[str, list[str]], header: Sequence[str]) -> pd.DataFrame:
-    required = _layout_of(header).required
+    required = layout_of(header).required
     given = {name: column for name, column in columns.items() if name in required or any(column)}
     return pd.DataFrame(DEFAULTS | given, index=range(len(columns["participant"])), dtype=object)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from analysis.corrections import judge_dependence
 from analysis.limits.evidence import Evidence
 from analysis.report.text.assumptions import assumed_scale, ends_given
 from analysis.result_types import Level, Limit, Results
@@ -93,8 +94,7 @@ def _check_levels(test: Dependence, levels: Mapping[str, Level], scale: tuple[in
         pair = contrast["a"], contrast["b"]
         means = np.array([[means_at(levels[x])[y] for y in pair] for x in contrast["levels"]])
         _take_back(contrast, Cells(means, *scale), np.array([1, -1]))
-    for key in ("p_verdict", "p_verdict_these_melodies"):
-        test[key] = min((p for x in test["contrasts"] if (p := x[key]) is not None), default=None)
+    judge_dependence(test)
 
 
 def _is_shown(contrast: Contrast) -> bool:

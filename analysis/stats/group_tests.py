@@ -10,7 +10,6 @@ from analysis.stats.labels import correctness, scores_for
 from analysis.stats.means import Scores, combined_means, within
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED, contrast_of
 from analysis.stats.observations import NO_INDEX, ClipJudgements, Labels, Ranks, Ratings
-from analysis.stats.omnibus import means_by_participant
 from analysis.stats.records import GroupComparison, GroupMeasure
 from analysis.stats.uncertainty import Array
 
@@ -34,7 +33,7 @@ def of_ranks(ranks: Ranks) -> Iterator[Quantities]:
 def of_ratings(ratings: Ratings) -> Iterator[Quantities]:
     """The overall mean rating and each system's lead over the others, if people rated several."""
     person, scores = ratings.clusters.participant, _scores(ratings, ratings.value)
-    means = means_by_participant(ratings)
+    means = ratings.means_by_participant()
     others = (~np.isnan(means)).sum(axis=1)[person] - 1
     if not others.any():
         yield _by_system("rating", scores, ratings)

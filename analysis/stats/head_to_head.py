@@ -107,9 +107,8 @@ def residuals(votes: Votes, model: BradleyTerry, level: float) -> Iterator[tuple
 def _by_pair(votes: Votes) -> tuple[list[Pair], Array, Array]:
     """The pairs that met; and for each vote its pair, and whether that pair's first system won."""
     count, names = len(votes.systems), votes.systems
-    code = np.minimum(votes.a, votes.b) * count + np.maximum(votes.a, votes.b)
+    code, won = votes.by_pair()
     codes, pair = np.unique(code, return_inverse=True)
-    won = np.where(votes.a < votes.b, votes.a_won, 1 - votes.a_won)
     return [(names[each // count], names[each % count]) for each in codes.tolist()], pair, won
 
 

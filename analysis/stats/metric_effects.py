@@ -13,9 +13,7 @@ from analysis.stats.means import shares
 from analysis.stats.multiplicity import UNCORRECTED
 from analysis.stats.observations import Votes
 from analysis.stats.records import Effect, Share
-from analysis.stats.uncertainty import Array
-
-ROUNDING = 1e-9
+from analysis.stats.uncertainty import ROUNDING, Array
 
 
 def metric_effects(votes: Votes, scores: Mapping[str, Array]) -> dict[str, Effect]:

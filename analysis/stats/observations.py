@@ -49,6 +49,11 @@ class Votes(Observations):
     def heard(self) -> Array:
         return np.union1d(self.a, self.b)
 
+    def by_pair(self) -> tuple[Array, Array]:
+        """A code for each vote's pair in either order, and whether its earlier system won."""
+        code = np.minimum(self.a, self.b) * len(self.systems) + np.maximum(self.a, self.b)
+        return code, np.where(self.a < self.b, self.a_won, 1 - self.a_won)
+
     @property
     def one_side_always_won(self) -> bool:
         """As in a table that lists the winner first, whose columns are no order of hearing."""
@@ -63,6 +68,14 @@ class ClipJudgements(Observations):
     @property
     def heard(self) -> Array:
         return np.unique(self.system)
+
+    def means_by_participant(self) -> Array:
+        """In the shape (participants, systems), with NaN where a participant judged none."""
+        shape = (self.clusters.participant.max() + 1, len(self.systems))
+        cell = self.clusters.participant * shape[1] + self.system
+        times = np.bincount(cell, minlength=shape[0] * shape[1])
+        sums = np.bincount(cell, self.value, len(times))
+        return np.reshape(sums / np.where(times, times, np.nan), shape)
 
     def answers_by_melody(self) -> Array:
         """Counts, in the shape (systems, melodies)."""

@@ -13,23 +13,12 @@ from scipy import special
 
 from analysis.stats.observations import ClipJudgements
 from analysis.stats.records import Anova, Friedman, Omnibus
-from analysis.stats.uncertainty import Array
-
-ROUNDING = 1e-9
-
-
-def means_by_participant(answers: ClipJudgements) -> Array:
-    """In the shape (participants, systems), with NaN where a participant judged none."""
-    shape = (answers.clusters.participant.max() + 1, len(answers.systems))
-    cell = answers.clusters.participant * shape[1] + answers.system
-    times = np.bincount(cell, minlength=shape[0] * shape[1])
-    sums = np.bincount(cell, answers.value, len(times))
-    return np.reshape(sums / np.where(times, times, np.nan), shape)
+from analysis.stats.uncertainty import ROUNDING, Array
 
 
 def omnibus(answers: ClipJudgements) -> Omnibus | None:
     """None unless two participants each judged two systems."""
-    means = means_by_participant(answers)
+    means = answers.means_by_participant()
     means = means[(~np.isnan(means)).sum(axis=1) > 1]
     if len(means) < 2:
         return None

@@ -15,8 +15,7 @@ GRADES = (2, 1, 0, -1, -2)
 def win_probabilities(votes: Votes) -> tuple[dict[str, dict[str, Share]], list[Outcomes]]:
     """`table[x][y]` is how often x beat y; and the wins, ties and losses of each pair that met."""
     names = votes.systems
-    pair = np.minimum(votes.a, votes.b) * len(names) + np.maximum(votes.a, votes.b)
-    earlier_won = np.where(votes.a < votes.b, votes.a_won, 1 - votes.a_won)
+    pair, earlier_won = votes.by_pair()
     met = np.unique(pair)
     found: dict[int, Share] = {}
     for batch in np.array_split(met, len(met) // PAIRS_AT_ONCE + 1):

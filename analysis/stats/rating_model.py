@@ -17,7 +17,15 @@ from scipy.sparse.csgraph import connected_components
 
 from analysis.stats.means import ROUNDING_VARIANCE
 from analysis.stats.observations import Ratings
-from analysis.stats.uncertainty import NEGLIGIBLE, Array, Pulls, Spread, jackknife
+from analysis.stats.uncertainty import (
+    NEGLIGIBLE,
+    ROUNDING,
+    Array,
+    Pulls,
+    Spread,
+    jackknife,
+    members_of,
+)
 
 # A penalty counts as so many ratings that put a melody's effect at zero.
 LEAST_PENALTY, MOST_PENALTY = 1e-5, 1e9
@@ -63,7 +71,7 @@ class RatingModel:
 
     def influence(self, lever: Array) -> Array:
         """A melody's effect is an error only as far as its levers do not cancel."""
-        effects, members = self.melody_effects, _members(self.music, len(self.melody_effects))
+        effects, members = self.melody_effects, members_of(self.music, len(self.melody_effects))
         uncancelled = members @ lever * (effects / np.bincount(self.music))[:, None]
         return lever * (self.residual - effects[self.music])[:, None] + uncancelled[self.music]
 
@@ -80,7 +88,7 @@ class RatingModel:
         part /= part.sum(axis=0)
         rows = (
             np.eye(len(self.effects))[systems]
-            - (_members(ratings.system, len(self.effects)) @ part).T
+            - (members_of(ratings.system, len(self.effects)) @ part).T
         )
         lever = self.lever(rows)
         influence = self.influence(lever) + part * self.residual[:, None]
@@ -135,7 +143,7 @@ def fit_ratings(ratings: Ratings, blocks: Blocks) -> RatingModel:
     residual = Blocks(_numbered(group[system]), weight).centred(ratings.value - effects[system])
     noise = None
     is_complete = of_systems.nnz == of_systems.shape[0] * len(ratings.heard)
-    if not (blocks.are_listeners and is_complete and np.abs(crossed).max() < 1e-9):
+    if not (blocks.are_listeners and is_complete and np.abs(crossed).max() < ROUNDING):
         sizes = among.diagonal().clip(0)
         left = np.array(df - (sizes / (sizes + penalties)).sum())
         squares = np.square(blocks.centred(residual - melody_effects[music])).sum()
@@ -143,11 +151,6 @@ def fit_ratings(ratings: Ratings, blocks: Blocks) -> RatingModel:
     return RatingModel(
         ratings, blocks, music, effects, group, levers, residual, melody_effects, noise
     )
-
-
-def _members(codes: Array, count: int) -> sparse.csc_array:
-    size = len(codes)
-    return sparse.csc_array((np.ones(size), codes, np.arange(size + 1)), (count, size))
 
 
 def _numbered(codes: Array) -> Array:

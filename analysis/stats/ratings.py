@@ -29,6 +29,7 @@ from analysis.stats.records import (
     RatingSummary,
 )
 from analysis.stats.uncertainty import (
+    ROUNDING,
     Array,
     Spread,
     batches,
@@ -110,16 +111,13 @@ def ratings_by_opponent(ratings: Ratings) -> dict[str, dict[str, Mean]]:
 
 def pairings(ratings: Ratings) -> Iterator[Pairing]:
     """Every two systems that somebody rated both of, a batch of pairs at a time."""
-    cell = _cell(ratings)
-    shape = (ratings.clusters.participant.max() + 1, len(ratings.systems))
-    times = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
-    sums = np.bincount(cell, ratings.value, times.size).reshape(shape)
-    means = sums / np.where(times, times, np.nan)
-    shared = times.T.astype(float) @ times
-    pairs = [(a, b) for a, b in combinations(range(shape[1]), 2) if shared[a, b]]
-    for batch in batches(pairs, max(len(ratings), shape[0])):
+    means = ratings.means_by_participant()
+    rated = ~np.isnan(means)
+    shared = rated.T.astype(float) @ rated
+    pairs = [(a, b) for a, b in combinations(range(len(shared)), 2) if shared[a, b]]
+    for batch in batches(pairs, max(len(ratings), len(means))):
         a, b = np.transpose(batch)
-        both = np.where(times[:, a] * times[:, b], 1, np.nan)
+        both = np.where(rated[:, a] & rated[:, b], 1, np.nan)
         yield Pairing(a, b, means[:, a] * both, means[:, b] * both)
 
 
@@ -248,6 +246,6 @@ def _least_p(model: RatingModel, lever: Array, weight: Array) -> Array:
     Many zero differences make the t-test overconfident. NaN for every other pair.
     """
     people = model.ratings.clusters.members[0]
-    differs = np.abs(people @ (lever * model.ratings.value[:, None])) > 1e-9
+    differs = np.abs(people @ (lever * model.ratings.value[:, None])) > ROUNDING
     differ, alike = differs.sum(axis=0), (~differs & (people @ weight > 1e-18)).any(axis=0)
     return np.where(alike & (differ <= SIGN_TEST_UP_TO), np.minimum(2 * 0.5**differ, 1), np.nan)

@@ -11,9 +11,8 @@ import numpy as np
 
 from analysis.stats.multiplicity import SIGN_TEST_UP_TO
 from analysis.stats.records import Number
-from analysis.stats.uncertainty import Array, Spread
+from analysis.stats.uncertainty import ROUNDING, Array, Spread
 
-ROUNDING = 1e-9
 # From rows of sums to the figure of each row, or NaN.
 Figure = Callable[[Array], Array]
 

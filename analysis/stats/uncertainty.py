@@ -24,6 +24,7 @@ Array = NDArray[Any]
 T = TypeVar("T")
 
 NEGLIGIBLE = 1e-12
+ROUNDING = 1e-9  # a smaller difference comes from floating-point arithmetic
 # The intraclass correlation that is assumed for the effective number of clusters.
 ASSUMED_CORRELATION = 0.02
 CELLS_AT_ONCE = 1_000_000  # bounds the memory that many systems need
@@ -54,11 +55,16 @@ class Clusters:
     def members(self) -> list[sparse.csc_array]:
         """(clusters, answers) indicators: by participant, by song, and by the two together."""
         both = self.participant.astype(np.int64) * (self.song.max() + 1) + self.song
-        ones, starts = np.ones(len(both)), np.arange(len(both) + 1)
         return [
-            sparse.csc_array((ones, codes, starts), (codes.max() + 1, len(codes)))
+            members_of(codes, codes.max() + 1)
             for codes in (self.participant, self.song, np.unique(both, return_inverse=True)[1])
         ]
+
+
+def members_of(codes: Array, count: int) -> sparse.csc_array:
+    """(count, answers): 1 where the answer has that code."""
+    size = len(codes)
+    return sparse.csc_array((np.ones(size), codes, np.arange(size + 1)), (count, size))
 
 
 class Spread(NamedTuple):

@@ -32,7 +32,7 @@ from analysis.answers.elsewhere.table import (
     Table,
 )
 from analysis.answers.elsewhere.worded_ratings import given_words, meanings_of
-from analysis.answers.layouts import ANONYMOUS, LAYOUTS, OF_THE_TRIAL, OUR_OWN_COLUMN
+from analysis.answers.layouts import ANONYMOUS, OF_THE_TRIAL, OUR_OWN_COLUMN, layout_of
 from analysis.answers.table_options import EVERY_CRITERION, TableOptions
 from analysis.answers.table_source import GUESSED_SCALE, SCALE_ENDS, SLIDER
 from harmonizers.errors import InputError, counted, listed, some, suggestion
@@ -69,7 +69,7 @@ def gather(paths: Sequence[TableFile], options: TableOptions) -> Gathered:
         is_kept = ~_copies(rows, account)
         rows, theirs = (each[is_kept].reset_index(drop=True) for each in (rows, theirs))
     _put_numbers_for_words(rows, options, account)
-    layout = next(each for each in LAYOUTS if each.fits(list(rows)))
+    layout = layout_of(list(rows))
     repeats = check_repeats(rows, layout, theirs, first.events, first.trial_number)
 
     def place(row: int) -> str:

@@ -100,7 +100,7 @@ def _without_a_column_of_systems(table: Table) -> list[str]:
             not participant or rows.groupby(participant)[column].nunique().max() > 1
         ):
             lines.append(f"If the systems are {some(names)}: --column system={noun}")
-    clip = [x for x in (participant, melody, table.column("criterion")) if x]
+    clip = table.columns(("participant", "melody", "criterion"))
     if not (participant and melody and rows.duplicated(clip).mean() >= LEAST_SHARE_MET_AGAIN):
         lines.append("If all clips are of one system, put nothing: --column system=")
     return lines
@@ -111,7 +111,7 @@ def _options(table: Table, wanted: Sequence[str], guessed: Mapping[str, str]) ->
     options = [f"--column {shell_word(f'{x}={guessed.get(x, NO_GUESS)}')}" for x in wanted]
     columns = {x: guessed[x] if x in wanted and x in guessed else table.column(x) for x in ASKED}
     texts = [text for ours in RATINGS if columns[ours] for text in table.cells[columns[ours]]]
-    numbers = [number for text in texts if (number := cells.number_in(text)) is not None]
+    numbers = cells.numbers_in(texts)
     if not table.options.scales and not table.tool and not table.column("lowest_rating"):
         options.append(scale_option(numbers, PAPER_PROTOCOL.criteria[0].values))
     if columns["winner"] and not table.options.winner:

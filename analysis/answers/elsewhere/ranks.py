@@ -37,7 +37,7 @@ def _are_ranks(table: Table, column: str) -> bool:
     """Refuses where only the numbers, or only the question, speak for it."""
     if table.each(column, lambda text: bool(PLACE_IN_WORDS.fullmatch(text))).mean() > 0.5:
         return True
-    trial = [table.cells[x] for x in map(table.column, OF_THE_TRIAL) if x]
+    trial = [table.cells[x] for x in table.columns(OF_THE_TRIAL)]
     places = table.each(column, lambda text: cells.number_in(_place(text))).astype(float)
     if table.column("rank") or not trial or not (places == 1).any():
         return False
@@ -70,7 +70,7 @@ def _are_ranks(table: Table, column: str) -> bool:
 
 def _drop_questions_of_ranks(table: Table, is_ranked: pd.Series) -> None:
     """A form may ask for ratings in some grids, and for ranks in others."""
-    if question := [table.cells[x] for x in map(table.column, ("melody", "criterion")) if x]:
+    if question := [table.cells[x] for x in table.columns(("melody", "criterion"))]:
         share = is_ranked.groupby(question).transform("mean")
         reason = "that hold ranks, to be analysed apart with a --stack that matches only those"
         table.drop(share >= LEAST_SHARE_RANKED, reason)

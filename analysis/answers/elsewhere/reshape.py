@@ -43,7 +43,7 @@ def reshape(table: Table) -> None:
     if table.tool:
         _set_aside_what_describes_the_clip(table)
         _find_the_answers(table)
-    if not _has_any(table, ANSWERS) and not _has_any(table, SYSTEMS):
+    if not table.columns(ANSWERS) and not table.columns(SYSTEMS):
         _stack_if_plain(table)
     if tool:
         row_choice.drop_rows_without_an_answer(table)
@@ -91,7 +91,7 @@ def _unfold(table: Table) -> None:
         wide.stack_by_pattern(table, table.options.stack)
     elif all(map(table.column, COUNTED)) and not table.column("winner"):
         wide.count_out_votes(table)
-    elif raters_in(table.free()) and not _has_any(table, ("participant", "rating")):
+    elif raters_in(table.free()) and not table.columns(("participant", "rating")):
         wide.stack_raters(table)
 
 
@@ -103,7 +103,7 @@ def _find_the_clips(table: Table) -> None:
             if is_ours(ours) and table.lacks(ours) and column not in table.answers:
                 table.take(ours, column)
         _take_usual_names(table, r"system|model|method|algorithm")
-    is_named = _has_any(table, SYSTEMS) or "system" in table.taken
+    is_named = table.columns(SYSTEMS) or "system" in table.taken
     if table.options.clips or not is_named or (table.tool and table.lacks("melody")):
         clip_paths.name_the_clips(table)
     if table.tool:
@@ -111,8 +111,8 @@ def _find_the_clips(table: Table) -> None:
         if not clip_paths.clip_columns(table):
             _take_a_condition(table)
     if table.lacks("melody") and not table.column("trial") and (song := table.column("song")):
-        rated = [table.column(x) for x in ("participant", "system", "criterion", "song")]
-        if "participant" in table.told and not table.cells.duplicated([*filter(None, rated)]).any():
+        rated = table.columns(("participant", "system", "criterion", "song"))
+        if "participant" in table.told and not table.cells.duplicated(rated).any():
             table.make("melody", table.cells[song], "each song")
 
 
@@ -128,7 +128,7 @@ def _take_usual_names(table: Table, words: str) -> None:
 
 def _take_a_condition(table: Table) -> None:
     """One that never changes for a listener may as well be the version of the questionnaire."""
-    if not _has_any(table, SYSTEMS) and table.lacks("system"):
+    if not table.columns(SYSTEMS) and table.lacks("system"):
         listeners = table.cells.groupby(table.column("participant") or SESSION)
         for column in table.free():
             if short_name(column) == "condition" and listeners[column].nunique().max() > 1:
@@ -137,7 +137,7 @@ def _take_a_condition(table: Table) -> None:
 
 def _set_aside_what_describes_the_clip(table: Table) -> None:
     """A column `label` that is the same whenever a clip is played is not what a listener said."""
-    clip = [column for ours in ("system", "melody") if (column := table.column(ours))]
+    clip = table.columns(("system", "melody"))
     for ours in ("label", "rank"):
         column = table.column(ours)
         if column and clip and table.answers and column not in table.answers:
@@ -148,7 +148,7 @@ def _set_aside_what_describes_the_clip(table: Table) -> None:
 
 def _find_the_answers(table: Table) -> None:
     """Among the tool's columns of answers. Several columns of ratings are several criteria."""
-    if _has_any(table, ANSWERS) or not (_has_any(table, SYSTEMS) or "system" in table.taken):
+    if table.columns(ANSWERS) or not (table.columns(SYSTEMS) or "system" in table.taken):
         return
     spent = {*table.taken.values()}
     columns = [x for x in table.answers if x not in spent and short_name(x) not in DETAILS]
@@ -198,7 +198,3 @@ def _find_the_participants(table: Table) -> None:
     elif column and table.tool and (rows[column] == "").any():
         table.cells[column] = rows[column].mask(rows[column] == "", rows[SESSION])
         table.say("Where the participant is empty, the file's name stands for it.")
-
-
-def _has_any(table: Table, ours: tuple[str, ...]) -> bool:
-    return any(map(table.column, ours))

@@ -65,12 +65,12 @@ def drop_pilot_listeners(table: Table) -> None:
 
 def drop_rows_without_a_clip(table: Table) -> None:
     """In a table that no tool saved, an answer on a melody without its system is a mistake."""
-    if not (systems := _columns(table, SYSTEMS)):
+    if not (systems := table.columns(SYSTEMS)):
         return
     is_bare = _are_empty(table, systems)
     if not table.tool:
-        melody = _columns(table, ["melody"])
-        is_bare &= _are_empty(table, _columns(table, ANSWERS)) | (
+        melody = table.columns(["melody"])
+        is_bare &= _are_empty(table, table.columns(ANSWERS)) | (
             _are_empty(table, melody) & bool(melody)
         )
     table.drop(is_bare, "without a clip")
@@ -78,7 +78,7 @@ def drop_rows_without_a_clip(table: Table) -> None:
 
 def drop_rows_without_an_answer(table: Table) -> None:
     """Also the events that never hold a rating, such as a click on Continue, or a comment."""
-    if not (answers := _columns(table, ANSWERS)):
+    if not (answers := table.columns(ANSWERS)):
         return
     table.drop(_are_empty(table, answers), "without an answer")
     if (rating := table.column("rating")) and table.events:
@@ -94,7 +94,7 @@ def drop_rows_without_an_answer(table: Table) -> None:
 
 def point_out_practice(table: Table) -> None:
     """Only the researcher knows whether they count."""
-    named = {table.find(condition.column) for condition in table.options.where}
+    named = table.named_by_where()
     columns = {column: column for column in table.headings}
     columns |= {table.taken[x]: x for x in ("melody", "system") if table.taken.get(x, "").isupper()}
     for column, name in columns.items():
@@ -107,10 +107,6 @@ def point_out_practice(table: Table) -> None:
                 f"{some(list(found))}. To leave them out, add --where {words}"
             )
             return
-
-
-def _columns(table: Table, ours: Sequence[str]) -> list[str]:
-    return list(filter(None, map(table.column, ours)))
 
 
 def _are_empty(table: Table, columns: Sequence[str]) -> pd.Series:

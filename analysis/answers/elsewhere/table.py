@@ -84,6 +84,13 @@ class Table:
             return self.taken[ours]
         return ours if ours in self.free() else ""
 
+    def columns(self, ours: Iterable[str]) -> list[str]:
+        """The same for several, without those that no column stands for."""
+        return list(filter(None, map(self.column, ours)))
+
+    def named_by_where(self) -> set[str]:
+        return {column for each in self.options.where if (column := self.find(each.column))}
+
     def free(self) -> list[str]:
         spent = {*self.clerical, *self.taken, *self.taken.values()}
         return [column for column in self.headings if column not in spent]
@@ -122,8 +129,7 @@ class Table:
 
     def drop_by(self, column: str, is_unwanted: Callable[[str], bool], reason: str) -> None:
         """A tool's rule about a column, which gives way to a `--where` on that column."""
-        chosen = {self.find(condition.column) for condition in self.options.where}
-        if column in self.headings and column not in chosen:
+        if column in self.headings and column not in self.named_by_where():
             self.drop(self.each(column, lambda text: is_unwanted(plain_name(text))), reason)
 
     def say(self, sentence: str) -> None:

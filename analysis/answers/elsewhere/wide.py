@@ -80,7 +80,7 @@ def stack_by_pattern(table: Table, pattern: str) -> None:
     if not table.options.stack and (strays := _strays(named)):
         named = _without(table, named, strays, "on other things")
 
-    is_a_form = not any(map(table.column, ("system", "melody", "song", "criterion")))
+    is_a_form = not table.columns(("system", "melody", "song", "criterion"))
     if table.lacks("participant") and "participant" not in placeholders:
         if ids := [x for x in table.free() if usual_meaning(x) == "participant"]:
             table.take("participant", ids[0])
@@ -131,8 +131,7 @@ def rated_headings(table: Table) -> list[str]:
 
 def _labellings(table: Table) -> list[dict[str, str]]:
     """The columns that may be stacked, by their questions if the tool gives them, and headings."""
-    spent = {*OF_THE_TRIAL, *DETAILS, *DECIDING, "system", *SUMMARIES}
-    spent |= {table.find(condition.column) or "" for condition in table.options.where}
+    spent = {*OF_THE_TRIAL, *DETAILS, *DECIDING, "system", *SUMMARIES, *table.named_by_where()}
     headings = {
         column: table.headings[column]
         for column in table.free()

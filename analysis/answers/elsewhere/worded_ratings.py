@@ -143,7 +143,7 @@ def _usual_scale(
 
 
 def _ends_of(given: Mapping[str, str]) -> tuple[int, int] | None:
-    values = [number for text in given.values() if (number := cells.number_in(text)) is not None]
+    values = cells.numbers_in(given.values())
     if not values or PAPER_SCALE[0] <= min(values) <= max(values) <= PAPER_SCALE[1]:
         return None
     low, high = floor(min(values)), ceil(max(values))

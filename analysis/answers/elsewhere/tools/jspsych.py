@@ -8,7 +8,7 @@ from analysis.answers import cells
 from analysis.answers.elsewhere.clip_paths import clip_in
 from analysis.answers.elsewhere.column_names import CLIP_FILE, usual_meaning
 from analysis.answers.elsewhere.table import SESSION, SOURCE, Table
-from analysis.answers.elsewhere.tools.nested import fields_in
+from analysis.answers.elsewhere.tools.nested import add_fields, fields_in
 from analysis.answers.elsewhere.tools.tool import Tool
 from analysis.answers.elsewhere.worded_ratings import looks_rated
 from analysis.answers.table_source import SCALE_ENDS, USUAL_SLIDER
@@ -61,9 +61,7 @@ def _prepare(table: Table) -> None:
     if named in columns:
         _a_row_for_each_field(table, columns)
     elif named.startswith(f"{RESPONSE}."):
-        fields = pd.DataFrame(list(map(fields_in, table.cells[RESPONSE])), table.cells.index)
-        for name in fields:
-            table.add(f"{RESPONSE}.{name}", fields[name].fillna(""))
+        add_fields(table, RESPONSE, RESPONSE)
     table.answers = [RESPONSE]
 
 
@@ -76,7 +74,7 @@ def _finish(table: Table) -> None:
     rows = table.cells
     if KEY in rows and table.lacks("criterion") and len(set(rows[KEY]) - {""}) > 1:
         table.make("criterion", rows[KEY].replace("", "overall"), "the names within response")
-    numbers = [x for x in map(cells.number_in, rows[rating].unique()) if x is not None]
+    numbers = cells.numbers_in(rows[rating].unique())
     if table.column(SCALE_ENDS[0]) or not numbers or min(numbers) < 0:
         return
     kinds = " ".join(rows["trial_type"].unique())
@@ -119,7 +117,7 @@ def _key(text: str) -> str:
 def _drop_continue_buttons(table: Table, rating: str) -> None:
     """A screen whose answer is always its first button, about clips that another screen rates."""
     rows = table.cells
-    if not (clip := [x for x in map(table.column, ("system", "melody")) if x]):
+    if not (clip := table.columns(("system", "melody"))):
         return
     is_first = rows[rating].isin(["0", "0.0"]) & rows["trial_type"].str.contains("button")
     screens = [rows[column] for column in table.events]

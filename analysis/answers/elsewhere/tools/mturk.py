@@ -6,7 +6,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from analysis.answers.elsewhere.table import Table, column_like
-from analysis.answers.elsewhere.tools.nested import fields_in
+from analysis.answers.elsewhere.tools.nested import add_fields
 from analysis.answers.elsewhere.tools.tool import Tool
 
 INPUT, ANSWER = "input.", "answer."
@@ -27,10 +27,8 @@ def _prepare(table: Table) -> None:
     table.clerical -= {"melody", "song", "system", "criterion", "rating"}  # added by hand
     table.take("participant", column_like("workerid", table.headings))
     if ALL_ANSWERS in table.headings:
-        fields = pd.DataFrame(list(map(fields_in, table.cells[ALL_ANSWERS])), table.cells.index)
         del table.headings[ALL_ANSWERS]
-        for name in fields:
-            table.add(f"Answer.{name}", fields[name].fillna(""))
+        add_fields(table, ALL_ANSWERS, "Answer")
     _join_radio_buttons(table)
     if not table.options.stack and not any(map(NUMBERED.fullmatch, table.options.columns.values())):
         _a_row_for_each_clip(table)

@@ -4,6 +4,10 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 
+import pandas as pd
+
+from analysis.answers.elsewhere.table import Table
+
 
 def fields_in(text: str) -> dict[str, str]:
     """By dotted name, as `{"fit": {"label": "Good"}}` has `fit.label`. Empty for other text."""
@@ -12,6 +16,13 @@ def fields_in(text: str) -> dict[str, str]:
             value = json.loads(text)
             return dict(_flattened(value[0] if isinstance(value, list) else value, ""))
     return {}
+
+
+def add_fields(table: Table, column: str, prefix: str) -> None:
+    """A further column for each field within the cells of `column`."""
+    fields = pd.DataFrame(list(map(fields_in, table.cells[column])), table.cells.index)
+    for name in fields:
+        table.add(f"{prefix}.{name}", fields[name].fillna(""))
 
 
 def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:

@@ -63,9 +63,9 @@ def _prepare(table: Table) -> None:
             table.clerical.add(column)
     status = named("status") or named("responsetype")
     table.drop_by(status, lambda text: bool(NOT_BY_A_LISTENER.fullmatch(text)), PREVIEWS)
-    if status not in [table.find(each.column) for each in table.options.where]:
+    if status not in table.named_by_where():
         table.drop_by(named("distributionchannel"), lambda x: x in ("preview", "test"), PREVIEWS)
-    if "finished" in set(table.headings) - {table.find(x.column) for x in table.options.where}:
+    if "finished" in set(table.headings) - table.named_by_where():
         table.make("status", table.each("finished", _status), table.headings["finished"])
     if not table.column("participant"):
         table.take("participant", named(RESPONSE))

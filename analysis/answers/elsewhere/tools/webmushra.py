@@ -165,7 +165,7 @@ def _assume_the_scale(table: Table, ratings: pd.Series) -> None:
     """MUSHRA's slider runs from 0 to 100, but people change it to five points."""
     if table.options.scales:
         return
-    numbers = [x for x in map(cells.number_in, ratings.unique()) if x is not None]
+    numbers = cells.numbers_in(ratings.unique())
     is_short = all(PAPER_SCALE[0] <= number <= PAPER_SCALE[1] for number in numbers)
     low, high = PAPER_SCALE if is_short else USUAL_SLIDER
     for name, end in zip(SCALE_ENDS, (low, high), strict=True):
