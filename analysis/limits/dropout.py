@@ -33,7 +33,6 @@ SHARE_WITH_A_FULL_VISIT = 0.25
 # A close verdict can tip with any few more answers, so the leavers must also be shown to differ.
 # All verdicts share this level.
 LEVEL_OF_A_DIFFERENCE = ALPHA
-NAMES = {measure: name for name, measure in MEASURES_BY_NAME.items()}
 
 
 class Visits(NamedTuple):
@@ -60,7 +59,7 @@ def dropout(evidence: Evidence) -> Iterator[Limit]:
     touched: dict[tuple[str, LevelMeasure], list[list[str]]] = {}
     for pair in dict.fromkeys(lost):
         if _p_of_leavers(everyone, visits, pair) < LEVEL_OF_A_DIFFERENCE / len(before):
-            key = pair.criterion, NAMES[pair.measure]
+            key = pair.criterion, pair.measure.name
             touched.setdefault(key, []).append([pair.a, pair.b])
     for (criterion, measure), pairs in touched.items():
         yield Limit(kind="dropout", criterion=criterion, measure=measure, pairs=pairs, figures={})
@@ -105,7 +104,7 @@ def _no_longer_equivalent(
         if test["equivalent"] and key in after and not after[key]["equivalent"]:
             measure, criterion, system = key
             for pair in pairs:
-                is_meant = (NAMES[pair.measure], pair.criterion) == (measure, criterion)
+                is_meant = (pair.measure.name, pair.criterion) == (measure, criterion)
                 if is_meant and {pair.a, pair.b} == {system, results["human"]}:
                     yield pair
 

@@ -24,7 +24,7 @@ def other_way_limits(evidence: Evidence) -> Iterator[Limit]:
                 yield Limit(
                     kind=kind,
                     criterion=family.criterion,
-                    measure="ratings" if family.measure is RATINGS else "choices",
+                    measure=family.measure.name,
                     pairs=pairs,
                     figures={},
                 )

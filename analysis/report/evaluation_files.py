@@ -15,11 +15,12 @@ from analysis.report.figures.chord_roll import chord_roll
 from analysis.report.figures.metric_spread import CAPTION, metric_spread
 from analysis.report.latex.floats import in_turn, report_floats
 from analysis.report.latex.fonts import engine_advice, latex_file
-from analysis.report.page import write_figure, write_file
+from analysis.report.page import write_figure
 from analysis.report.printed_names import evaluation_as_printed
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.tables.written_tables import main_tables
 from harmonizers.folder_scan.clip_grid import Cell
+from harmonizers.io.home import write_file
 from harmonizers.io.progress import note
 from harmonizers.music.keys import key_name
 from survey.export.file_formats import guarded

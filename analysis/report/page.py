@@ -23,7 +23,7 @@ from analysis.report.text.methods import methods
 from analysis.report.text.selection import group_of
 from analysis.report.text.standing import findings_by_heading
 from analysis.result_types import Results
-from harmonizers.io.home import atomic_write
+from harmonizers.io.home import write_file
 from harmonizers.io.progress import track
 
 EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
@@ -177,8 +177,3 @@ def _playable(example: Example) -> list[tuple[str, str, str]]:
 
 def _data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
-
-
-def write_file(path: Path, content: str | bytes) -> None:
-    with atomic_write(path) as scratch:
-        scratch.write_bytes(content.encode() if isinstance(content, str) else content)

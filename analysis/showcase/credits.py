@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from analysis.report.text.credits import sound_credit
 from harmonizers.corpus.named_sources import CHORALES, SOURCES
-from harmonizers.render.soundfont import BUILT_IN
-from survey.provenance import Provenance, soundfont_credit
+from survey.provenance import Provenance
 
 COMMERCIAL = (
     "The songs of this corpus are commercial, and its licence covers only their transcriptions. "
@@ -26,9 +26,6 @@ UNKNOWN_SOUNDFONT = (
 CHORALES_TERMS = (
     "The music is in the public domain. Margaret Greentree compiled the encodings, and some may "
     "not be used commercially."
-)
-BUILT_IN_CREDIT = (
-    f"{BUILT_IN.name} is a SoundFont by Tim Brechbill and David Bolton, under the GPL-2.0 licence."
 )
 
 
@@ -61,6 +58,4 @@ def _music(provenance: Provenance) -> Credit | None:
 def _sound(provenance: Provenance) -> Credit | None:
     if "audio" not in provenance:  # only recordings
         return Credit()
-    if provenance["audio"]["soundfont"] == BUILT_IN.name:
-        return Credit(BUILT_IN_CREDIT)
-    return next(map(Credit, soundfont_credit(provenance)), None)
+    return next(map(Credit, sound_credit(provenance)), None)

@@ -10,7 +10,6 @@ from django.template.defaultfilters import filesizeformat
 from django.template.loader import render_to_string
 
 from analysis.report import STAMP
-from analysis.report.page import write_file
 from analysis.report.text.excerpt_methods import excerpt_methods
 from analysis.showcase import site_folder
 from analysis.showcase.choice import choose, clip_key, heard_clips
@@ -20,6 +19,7 @@ from analysis.showcase.main_result import write_main_result
 from analysis.showcase.options import ShowcaseOptions, unblinding_warning
 from analysis.study_pool import pool_of
 from harmonizers.errors import InputError, counted
+from harmonizers.io.home import write_file
 from harmonizers.version import VERSION
 from harmonizers.voicings import paper, voicings
 from survey import clips

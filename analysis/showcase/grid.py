@@ -10,11 +10,11 @@ from typing import NamedTuple
 from django.utils.text import slugify
 from PIL import Image
 
-from analysis.report.page import write_file
 from analysis.showcase.choice import ClipKey, clip_key
 from analysis.showcase.notation import chord_bars, score_png
 from harmonizers.corpus.named_sources import CHORALES
 from harmonizers.file_versions import with_lines
+from harmonizers.io.home import write_file
 from harmonizers.io.parallel import in_processes
 from harmonizers.io.progress import track
 from harmonizers.names import HUMAN

@@ -9,7 +9,7 @@ from PIL import Image
 
 from analysis.report.figures import canvas
 from analysis.report.figures.charts import FIGURES
-from analysis.report.page import drawn_figures, shown_width, write_file
+from analysis.report.page import drawn_figures, shown_width
 from analysis.report.printed_names import as_printed
 from analysis.report.tables import effect_tables
 from analysis.report.tables.report_table import ReportTable
@@ -22,6 +22,7 @@ from analysis.result_types import Results
 from analysis.run import RunOptions, run_analysis
 from analysis.showcase.grid import Picture
 from harmonizers.errors import counted
+from harmonizers.io.home import write_file
 from harmonizers.io.progress import reporting_to
 from survey.models import Cohort, Study
 from survey.stimuli.clues import CLUES

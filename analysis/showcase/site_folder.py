@@ -1,6 +1,5 @@
 """Putting the site into a folder that may hold an earlier export, or the researcher's own files."""
 
-import hashlib
 import json
 import re
 import shutil
@@ -8,9 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from analysis.report.page import write_file
 from harmonizers.errors import InputError
-from harmonizers.io.home import atomic_write
+from harmonizers.io.home import atomic_write, sha256, write_file
 
 PAGE = "index.html"
 # It lists the files of the last export with their digests. Only those are ever replaced or removed.
@@ -43,7 +41,7 @@ def install(site: Path, folder: Path) -> None:
     for name in SUBFOLDERS:
         with suppress(OSError):  # it is missing, or holds other files
             (folder / name).rmdir()
-    manifest = {"format": FORMAT, "files": {name: _digest(path) for name, path in files.items()}}
+    manifest = {"format": FORMAT, "files": {name: sha256(path) for name, path in files.items()}}
     write_file(folder / MANIFEST, json.dumps(manifest, indent=2))
     for name in sorted(files, key=lambda name: name == PAGE):  # the page comes last
         with atomic_write(folder / name) as scratch:
@@ -57,9 +55,4 @@ def _exported_to(folder: Path) -> set[str]:
     except (OSError, ValueError, KeyError, TypeError):
         return set()
     present = (x for x in listed if OUR_NAMES.fullmatch(x) and (folder / x).is_file())
-    return {name for name in present if _digest(folder / name) == listed[name]}
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return {name for name in present if sha256(folder / name) == listed[name]}

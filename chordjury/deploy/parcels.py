@@ -1,6 +1,5 @@
 """The laptop's side of sending studies: what goes, what stays, and the calls that send it."""
 
-import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from chordjury.deploy.channel import Channel
 from chordjury.deploy.study_rows import Row, digest_of, rows_of
 from harmonizers.corpus.store import corpus_folder
 from harmonizers.errors import InputError, counted
-from harmonizers.io.home import home, where_we_looked
+from harmonizers.io.home import home, sha256, where_we_looked
 from harmonizers.io.progress import track
 from survey import clips
 from survey.changes import terminal_user
@@ -92,12 +91,7 @@ def send_catalogues(server: Channel) -> bool:
 
 def digests(names: Iterable[str]) -> dict[str, str]:
     """Of those files that the data folder has."""
-    found = {}
-    for name in names:
-        if (path := home() / name).is_file():
-            with path.open("rb") as file:
-                found[name] = hashlib.file_digest(file, "sha256").hexdigest()
-    return found
+    return {name: sha256(path) for name in names if (path := home() / name).is_file()}
 
 
 def _send_files(server: Channel, names: list[str], description: str) -> None:

@@ -87,6 +87,12 @@ def atomic_write(path: Path) -> Iterator[Path]:
         raise
 
 
+def write_file(path: Path, content: str | bytes) -> None:
+    """Whole or not at all. Text is written as UTF-8, with its line ends as they are."""
+    with atomic_write(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
 def _check_windows_names(path: Path) -> None:
     for name in path.parts[bool(path.anchor) :]:
         if name != ".." and paths.is_reserved(name):

@@ -23,7 +23,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from analysis.report import ONLY_A_GROUP, STAMP
+from analysis.report import stamps
 from analysis.report.figures import fonts
 from analysis.result_types import Results
 from harmonizers.io.progress import note
@@ -125,12 +125,8 @@ def label_inches(names: Sequence[str]) -> float:
 
 
 def stamp(figure: Figure, simulated: bool, group: str) -> None:
-    """Says whose answers these are, since a figure travels without its report."""
-    lines = [STAMP] if simulated else []
-    if group:
-        letters = round(figure.get_figwidth() * STAMP_LETTERS_PER_INCH)
-        lines += textwrap.wrap(ONLY_A_GROUP.format(group), letters)
-    if lines:
+    letters = round(figure.get_figwidth() * STAMP_LETTERS_PER_INCH)
+    if lines := [x for each in stamps(simulated, group) for x in textwrap.wrap(each, letters)]:
         figure.suptitle("\n".join(lines), color=VERMILION if simulated else GREY, fontweight="bold")
         figure.set_figheight(figure.get_figheight() + 0.18 * (len(lines) - 1))
 

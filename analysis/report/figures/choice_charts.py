@@ -15,9 +15,9 @@ from analysis.report.figures.canvas import (
     short,
 )
 from analysis.report.figures.footnotes import foot, indirectly, measure_of_wins, of_plain_answers
-from analysis.report.tables.choice_tables import has_ties, ranked_systems
+from analysis.report.tables.choice_tables import ranked_systems
 from analysis.report.tables.report_table import MISSING
-from analysis.report.text.claims import RANKINGS, is_paired_choice, of_ranks
+from analysis.report.text.claims import RANKINGS, has_tied_choices, is_paired_choice, of_ranks
 from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.limits import limits_on
 from analysis.result_types import Results
@@ -91,7 +91,7 @@ def _share_limits(axes: list[Axes]) -> None:
 
 def preferences(results: Results) -> Figure | None:
     graded = results["graded_preference"]
-    if not is_paired_choice(results) or not (graded or has_ties(results)):
+    if not is_paired_choice(results) or not (graded or has_tied_choices(results)):
         return None
     counts = {
         name: {(each["a"], each["b"]): each["counts"] for each in pairs}

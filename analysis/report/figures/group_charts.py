@@ -15,7 +15,7 @@ from analysis.report.tables.factor_tables import MEAN_RATING, STRENGTH, by_level
 from analysis.report.tables.group_tables import measure_title
 from analysis.report.text.claims import main_first
 from analysis.report.text.limits import limits_on
-from analysis.report.text.phrases import split_title
+from analysis.report.text.phrases import labels_shown, split_title
 from analysis.result_types import Results
 from analysis.stats.records import GroupComparison, LevelMeasure
 
@@ -30,11 +30,12 @@ MEASURES_OF_LEVELS: dict[str, LevelMeasure] = {STRENGTH: "choices", MEAN_RATING:
 
 
 def label_shares(results: Results) -> Figure | None:
-    """A panel for each label. Of two labels, the second is the complement and is left out."""
-    shown = []
-    for criterion, table in results["labels"].items():
-        labels = list(next(iter(table.values())))
-        shown += [(criterion, label) for label in (labels if len(labels) > 2 else labels[:1])]
+    """A panel for each label."""
+    shown = [
+        (criterion, label)
+        for criterion, table in results["labels"].items()
+        for label in labels_shown(next(iter(table.values())))
+    ]
     if not shown:
         return None
     titles = canvas.titles(results, [criterion for criterion, _ in shown])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from analysis.report.figures import canvas
 from analysis.report.figures.footnotes import foot
 from analysis.report.tables.study_tables import in_each_study, unit_of
-from analysis.report.text.limits import MEASURES, limits_on
+from analysis.report.text.limits import limits_on
 from analysis.result_types import Results
 from analysis.stats.records import Contrast
 
@@ -37,7 +37,7 @@ def studies(results: Results) -> Figure | None:
     limits = [
         limit
         for family, _ in shown
-        for limit in limits_on(results, [family.criterion], MEASURES[family.measure.kind])
+        for limit in limits_on(results, [family.criterion], family.measure.name)
     ]
     foot(figure, label, limits)
     return figure

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from analysis.report import ONLY_A_GROUP, STAMP
+from analysis.report import stamps
 from analysis.report.latex.characters import as_prose, escaped, with_minus_signs
 from analysis.report.latex.layout import BETWEEN_COLUMNS, Cell, Column, Fitted, Part, parts_of
 from analysis.report.latex.measure import wrapped
@@ -15,8 +15,7 @@ MOST_FLOATS_WAITING = 20
 
 def stamp_for(simulated: bool, group: str = "") -> str:
     """How every caption and text begins, since each may be copied alone."""
-    stamp = f"{STAMP}. " if simulated else ""
-    return stamp + (f"{ONLY_A_GROUP.format(group)}. " if group else "")
+    return "".join(f"{stamp}. " for stamp in stamps(simulated, group))
 
 
 def floats_of(

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from analysis.report import ONLY_A_GROUP, STAMP
+from analysis.report import stamps
 from analysis.report.figures import canvas
 from analysis.report.figures.print_layout import MM, Panel, laid_out
 from analysis.report.figures.print_plot import dot_plot
+from analysis.report.latex.layout import ONE_COLUMN, TWO_COLUMNS
 from analysis.report.paper.results_table import (
     CAUTION,
     cautions_on,
@@ -20,7 +21,7 @@ from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, RATINGS, is_n
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
 
-WIDTHS = 82 * MM, 170 * MM
+WIDTHS = ONE_COLUMN * MM, TWO_COLUMNS * MM
 
 
 class MainFigure(NamedTuple):
@@ -38,10 +39,9 @@ def main_figure(results: Results) -> MainFigure | None:
     shown = [*((each, "") for each in scores), *at_levels]
     everything = [each for each, _ in shown]
     panels = [_panel(results, each, level, everything) for each, level in shown]
-    stamps = [STAMP] if results["simulated"] else []
-    stamps += [ONLY_A_GROUP.format(group)] if (group := group_of(results)) else []
+    whose = stamps(results["simulated"], group_of(results))
     with canvas.styled():
-        pdfs = [canvas.as_pdf(dot_plot(laid_out(panels, systems, stamps, x))) for x in WIDTHS]
+        pdfs = [canvas.as_pdf(dot_plot(laid_out(panels, systems, whose, x))) for x in WIDTHS]
     caption = [
         f"Results of the listening test{sample_of(results)}.",
         *_on_marks(panels),

@@ -6,7 +6,6 @@ from pathlib import Path
 from analysis.report.latex.characters import as_prose
 from analysis.report.latex.floats import in_turn, report_floats, stamp_for
 from analysis.report.latex.fonts import engine_advice, latex_file
-from analysis.report.page import write_file
 from analysis.report.paper.bibliography import references_bib
 from analysis.report.paper.example import example
 from analysis.report.paper.figure import main_figure
@@ -17,6 +16,7 @@ from analysis.report.text.citations import cited_works
 from analysis.report.text.methods import methods
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
+from harmonizers.io.home import write_file
 from harmonizers.io.progress import note
 
 FILES = (

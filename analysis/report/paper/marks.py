@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from analysis.report.text.claims import RATINGS, Family
+from analysis.report.text.claims import Family, may_be_planned
 from analysis.report.text.factor_findings import depends_on
 from analysis.result_types import Claim, Results, Standing
 
@@ -38,14 +38,9 @@ def marks_of(results: Results, family: Family, merits: Mapping[str, float]) -> d
 
 def _is_unreserved_lead(results: Results, family: Family, claim: Claim) -> bool:
     """Not one that is indirect, has a limit, or holds for these melodies only."""
-    # On a criterion that is both ranked and rated, the plan is about the ranking.
-    may_be_planned = not (
-        family.measure is RATINGS and family.criterion in results["design"]["ranked"]
-    )
+    kinds = [family.measure.kind, *(["planned"] if may_be_planned(results, family) else [])]
     return (
         claim["criterion"] == family.criterion
-        and (
-            claim["kind"] == family.measure.kind or (claim["kind"] == "planned" and may_be_planned)
-        )
+        and claim["kind"] in kinds
         and not claim.keys() & {"indirect", "limits"}
     )

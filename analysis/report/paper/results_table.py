@@ -11,7 +11,7 @@ from analysis.report.tables.report_table import MISSING
 from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, Family, is_neutral
 from analysis.report.text.factor_findings import depends_on
 from analysis.report.text.joined_studies import unadjusted_ranks
-from analysis.report.text.limits import MEASURES, in_short, limits_on
+from analysis.report.text.limits import in_short, limits_on
 from analysis.report.text.phrases import join_words
 from analysis.result_types import Results
 from harmonizers.errors import counted
@@ -190,7 +190,7 @@ def on_design(results: Results) -> Iterator[str]:
 
 def cautions_on(results: Results, scores: Scores) -> list[str]:
     criterion = scores.criterion
-    clauses = in_short(limits_on(results, [criterion], MEASURES[scores.measure.kind]))
+    clauses = in_short(limits_on(results, [criterion], scores.measure.name))
     if depends_on(results, criterion, _family(results, scores)):
         clauses.append("the differences between systems depend on the level")
     model = results["bradley_terry"].get(criterion)

@@ -10,11 +10,11 @@ from analysis.report.text.claims import (
     RANKINGS,
     RATINGS,
     Measure,
-    has_ties,
+    has_tied_choices,
     main_first,
     of_ranks,
 )
-from analysis.report.text.phrases import criterion_in, expit, join_words
+from analysis.report.text.phrases import criterion_in, expit, join_words, labels_shown
 from analysis.result_types import Comparisons, Results
 from analysis.stats.records import BradleyTerry, Number
 
@@ -55,10 +55,8 @@ def _score(found: Mapping[str, Any], key: str = "estimate", factor: int = 1) -> 
 
 
 def _shares(found: Comparisons, criterion: str) -> Iterator[Scores]:
-    """Of two labels, the second's share says nothing new."""
     table = found["labels"].get(criterion, {})
-    labels = list(next(iter(table.values()), ()))
-    for label in labels if len(labels) > 2 else labels[:1]:
+    for label in labels_shown(next(iter(table.values()), ())):
         shares = {
             system: _score(row[label], factor=100)
             for system, row in table.items()
@@ -82,7 +80,7 @@ def _places(results: Results, found: Comparisons, criterion: str) -> Iterator[Sc
         meaning = (
             f"The win probability is the Bradley-Terry model's chance of being chosen over {whom}."
         )
-        if any(has_ties(results, name) for name in results["design"]["ranked"]):
+        if has_tied_choices(results):
             meaning += " A tie counts as half a win."
         yield Scores(criterion, measure, "Win probability (%)", meaning, _chances(model, rival))
 

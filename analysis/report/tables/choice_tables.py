@@ -10,6 +10,7 @@ from analysis.report.tables.report_table import (
     P_VALUES,
     PAIR,
     VERDICT,
+    WILSON,
     Column,
     ReportTable,
     Rows,
@@ -24,7 +25,7 @@ from analysis.report.tables.report_table import (
     with_indirect,
     yes_or_no,
 )
-from analysis.report.text.claims import RANKINGS, of_ranks
+from analysis.report.text.claims import RANKINGS, has_tied_choices, of_ranks
 from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.phrases import criterion_in, join_words
 from analysis.result_types import Results
@@ -73,8 +74,7 @@ def win_counts(results: Results) -> ReportTable:
         "Win probabilities with counts and intervals",
         [*PAIR, *counts, *interval(), Column("Ties", whole)],
         by_criterion(results, results["win_probability_intervals"], rows),
-        f"{OF_THE_PAIR} A tie counts half. "
-        "Wilson intervals, widened for recurring participants and songs.",
+        f"{OF_THE_PAIR} A tie counts half. {WILSON}",
     )
 
 
@@ -209,14 +209,9 @@ def equivalence_table(
 def choice_equivalence(results: Results) -> ReportTable:
     margin, families = results["equivalence"]["margin"], results["equivalence"]["choices"]
     claim = f"the modelled chance of beating it is from {0.5 - margin:g} to {0.5 + margin:g}"
-    claim += ", with a tie as half a win" if has_ties(results) else ""
+    claim += ", with a tie as half a win" if has_tied_choices(results) else ""
     table = equivalence_table(results, families, "choices", f"Beats {results['human']}", claim)
     return replace(table, title=f"Equivalence with {results['human']} in {of_ranks(results).noun}")
-
-
-def has_ties(results: Results) -> bool:
-    """Whether anybody had no preference. Equal ratings are not that."""
-    return any(met["ties"] for name in results["design"]["ranked"] for met in results["ties"][name])
 
 
 def mean_ranks(results: Results) -> ReportTable:
@@ -245,7 +240,7 @@ def ties(results: Results) -> ReportTable:
         ]
 
     counts = [Column(header, whole) for header in ("A won", "Ties", "B won")]
-    criteria = results["design"]["ranked"] if has_ties(results) else []
+    criteria = results["design"]["ranked"] if has_tied_choices(results) else []
     return ReportTable(
         "ties",
         "Wins, ties and losses",

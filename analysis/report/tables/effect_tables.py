@@ -23,7 +23,7 @@ from analysis.report.text.claims import (
     is_shown_only_here,
     of_ranks,
 )
-from analysis.report.text.limits import in_short, limits_of_pair
+from analysis.report.text.limits import dagger_note, limits_of_pair
 from analysis.report.text.standing import has_a_result, primary_families
 from analysis.result_types import Results
 from analysis.stats.multiplicity import is_significant
@@ -76,8 +76,7 @@ def _effects(
     columns = [*PAIR, *sizes, VERDICT, Column("Separated")]
     note += " The p is corrected for many tests, and the 95% intervals are not."
     marked = [x for one in shown for y in one.contrasts for x in limits_of_pair(results, one, y)]
-    if marked:
-        note += f" \N{DAGGER} See the findings: {'; '.join(in_short(marked))}."
+    note += dagger_note(marked)
     return with_indirect(results, ReportTable(name, title, columns, sections, note))
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from analysis.report.tables.group_tables import ALL, measure_title
 from analysis.report.tables.report_table import (
     PAIR,
+    UNITS,
     VERDICT,
     Column,
     ReportTable,
@@ -17,15 +18,23 @@ from analysis.report.tables.report_table import (
     whole,
     with_indirect,
 )
-from analysis.report.text.claims import LABELS, RATINGS, contrasts_by, main_first, of_ranks
+from analysis.report.text.claims import (
+    LABELS,
+    RATINGS,
+    answers_of,
+    contrasts_by,
+    main_first,
+    of_ranks,
+)
 from analysis.report.text.design_limits import squeeze_note
-from analysis.report.text.factor_findings import answers_of, trait_title
+from analysis.report.text.factor_findings import trait_title
+from analysis.report.text.phrases import labels_shown
 from analysis.result_types import FactorResults, Level, Results
 from analysis.stats.multiplicity import SMALLEST_GROUP_TESTED
 
 TEST_KEYS = ("estimate", "low", "high", "p", "p_verdict", "p_verdict_these_melodies")
 TEST_COLUMNS = [*interval(), Column("p", p_value), VERDICT, Column("These melodies", p_value)]
-UNITS = "Choices and rankings are in log odds, ratings in points, and labels in shares."
+
 STRENGTH, MEAN_RATING = "Strength", "Mean rating"
 
 
@@ -51,8 +60,7 @@ def by_level(results: Results) -> Iterator[ByLevel]:
 
 def _estimates(level: Level, criterion: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
     if shares := level["labels"].get(criterion):
-        labels = list(next(iter(shares.values())))
-        for label in labels if len(labels) > 2 else labels[:1]:
+        for label in labels_shown(next(iter(shares.values()))):
             yield f'Share of "{label}"', {system: row[label] for system, row in shares.items()}
     if (model := level["bradley_terry"].get(criterion)) and not model["from_ratings"]:
         yield STRENGTH, model["strength_intervals"]
@@ -147,8 +155,7 @@ def pairs_by_level(results: Results) -> ReportTable:
             for measure in (LABELS, of_ranks(results), RATINGS):
                 for criterion, contrasts in contrasts_by(measure, found).items():
                     for each in contrasts:
-                        label = each.get("label")
-                        answers = f'shares of "{label}"' if label else measure.noun
+                        answers = measure.answers(str(each.get("label", "")))
                         start = [each["a"], each["b"], name, answers, level]
                         _section(sections, results, criterion).append(
                             start + values_at(each, *TEST_KEYS)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from analysis.report.tables.choice_tables import contrast_rows, contrast_table, equivalence_table
 from analysis.report.tables.report_table import (
     VERDICT,
+    WILSON,
     Column,
     ReportTable,
     Rows,
@@ -34,7 +35,7 @@ def shares(results: Results) -> ReportTable:
         "How often each label was given",
         [Column("System"), Column("Label"), *counts, *interval(percent)],
         by_criterion(results, results["labels"], rows),
-        "Wilson intervals, widened for recurring participants and songs.",
+        WILSON,
     )
 
 

@@ -21,7 +21,7 @@ from analysis.report.text.claims import (
     of_ranks,
     planned_contrasts,
 )
-from analysis.report.text.limits import in_short, limits_of_pair
+from analysis.report.text.limits import dagger_note, limits_of_pair
 from analysis.result_types import Limit, Results
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast
@@ -89,7 +89,7 @@ def _verdict_table(results: Results, measure: Measure, name: str, unit: str) -> 
         {"": [[*pair, *map(row.get, range(len(own)))] for pair, row in cells.items()]},
         f"A minus B in {unit}, with its corrected p in brackets. * The pair is separated."
         + (" The planned comparison is not corrected for other pairs." if has_plan else "")
-        + (f" \N{DAGGER} See the findings: {'; '.join(in_short(marked))}." if marked else ""),
+        + dagger_note(marked),
     )
     return with_indirect(results, table)
 

@@ -111,6 +111,8 @@ PAIR = [Column("A"), Column("B")]
 OF_THE_PAIR = "A and B are the row's two systems, wherever each stood on the page."
 P_VALUES = [Column("p", p_value), Column("p (Holm)", p_value)]
 VERDICT = Column("p (verdict)", p_value)
+UNITS = "Choices and rankings are in log odds, ratings in points, and labels in shares."
+WILSON = "Wilson intervals, widened for recurring participants and songs."
 CORRECTIONS = "Holm's p is corrected within a criterion, and the verdict's over all criteria."
 
 

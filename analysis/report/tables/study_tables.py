@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from analysis.report.tables.report_table import (
     PAIR,
+    UNITS,
     VERDICT,
     Column,
     ReportTable,
@@ -13,12 +14,11 @@ from analysis.report.tables.report_table import (
     p_value,
     values_at,
 )
-from analysis.report.text.claims import LABELS, RATINGS, Family, contrasts_by, families
-from analysis.report.text.joined_studies import answers_in, least_alike
+from analysis.report.text.claims import LABELS, RATINGS, Family, answers_of, contrasts_by, families
+from analysis.report.text.joined_studies import least_alike
 from analysis.result_types import Results, StudyChange
 from analysis.stats.records import Contrast
 
-UNITS = "Choices and rankings are in log odds, ratings in points, and labels in shares."
 JOINED = "(joined)"
 
 
@@ -38,7 +38,7 @@ def _changes(
 ) -> ReportTable:
     rows: Rows = [
         [
-            f"{results['criteria'][each['criterion']]}: {answers_in(results, each)}",
+            f"{results['criteria'][each['criterion']]}: {answers_of(results, each)}",
             *(each["a"], each["b"], *each["studies"], *each["leads"]),
             *values_at(each, "estimate", "low", "high", "p", "p_verdict"),
         ]

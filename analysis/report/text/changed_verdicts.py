@@ -9,7 +9,7 @@ from analysis.report.text.claims import (
     Measure,
     contrasts_by,
     has_few_songs,
-    of_ranks,
+    measure_named,
 )
 from analysis.report.text.phrases import criterion_in
 from analysis.result_types import Comparisons, Results
@@ -72,8 +72,7 @@ def would_change(results: Results, repeat: Comparisons, opening: str) -> str:
 
 
 def _change(results: Results, pair: Pair, before: Verdict, after: Verdict) -> str:
-    noun = (of_ranks(results) if pair.measure is CHOICES else pair.measure).noun
-    answers = f'shares of "{pair.label}"' if pair.label else noun
+    answers = measure_named(results, pair.measure.name).answers(pair.label)
     if len(results["criteria"]) > 1:
         answers += f" on {criterion_in(results, pair.criterion)}"
     if after.ahead is None:

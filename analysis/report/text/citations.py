@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 from analysis.report.text.works import WORKS, Work
 
-__all__ = ["WORKS", "Work", "cited_in", "cited_works"]
-
 
 def cited_works(paragraphs: Iterable[str]) -> list[Work]:
     text = " ".join(paragraphs).replace("(", "")

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from analysis.corrections import per_criterion
-from analysis.result_types import Claim, ClaimKind, Comparisons, Results, Standing
+from analysis.result_types import Claim, ClaimKind, Comparisons, Results, Standing, StudyChange
 from analysis.stats.multiplicity import is_significant
-from analysis.stats.records import Contrast, LevelMeasure
+from analysis.stats.records import Contrast, Dependence, LevelMeasure, OwnDifference
 
 # With fewer songs, it is worth saying what holds for the melodies that were heard.
 FEW_SONGS = 30
@@ -21,22 +21,23 @@ class Finding(NamedTuple):
 
 
 class Measure(NamedTuple):
+    name: LevelMeasure  # as results.json has it
     noun: str
     verb: str
     preposition: str
     kind: ClaimKind
     kind_for_these_melodies: ClaimKind
 
+    def answers(self, label: str | None) -> str:
+        """What a sentence calls them."""
+        return f'shares of "{label}"' if label else self.noun
 
-CHOICES = Measure("choices", "preferred", "to", "choice", "choice_these_melodies")
-RANKINGS = Measure("rankings", "ranked", "above", "choice", "choice_these_melodies")
-RATINGS = Measure("ratings", "rated", "above", "rating", "rating_these_melodies")
-LABELS = Measure("labels", "labelled", "more often than", "label", "label_these_melodies")
-MEASURES_BY_NAME: dict[LevelMeasure, Measure] = {
-    "choices": CHOICES,
-    "ratings": RATINGS,
-    "labels": LABELS,
-}
+
+CHOICES = Measure("choices", "choices", "preferred", "to", "choice", "choice_these_melodies")
+RANKINGS = Measure("choices", "rankings", "ranked", "above", "choice", "choice_these_melodies")
+RATINGS = Measure("ratings", "ratings", "rated", "above", "rating", "rating_these_melodies")
+LABELS = Measure("labels", "labels", "labelled", "more often than", "label", "label_these_melodies")
+MEASURES_BY_NAME = {measure.name: measure for measure in (CHOICES, RATINGS, LABELS)}
 
 
 class Family(NamedTuple):
@@ -56,9 +57,8 @@ class Family(NamedTuple):
             return "chosen", "over"
         if self.is_neutral and self.measure is RATINGS:
             return "rated", "higher on the scale than"
-        return self.measure.verb + (
-            f' "{self.label}"' if self.label else ""
-        ), self.measure.preposition
+        label = f' "{self.label}"' if self.label else ""
+        return self.measure.verb + label, self.measure.preposition
 
     def claim_for(self, contrast: Contrast, kind: ClaimKind) -> Claim:
         a, b = contrast["a"], contrast["b"]
@@ -79,7 +79,7 @@ def has_few_songs(results: Results) -> bool:
     return songs is not None and 0 < songs < FEW_SONGS
 
 
-def is_shown_only_here(results: Results, contrast: Contrast) -> bool:
+def is_shown_only_here(results: Results, contrast: Contrast | Dependence) -> bool:
     """Whether the findings give this difference for these melodies only."""
     return (
         (has_few_songs(results) or "one_song" in contrast)
@@ -88,12 +88,17 @@ def is_shown_only_here(results: Results, contrast: Contrast) -> bool:
     )
 
 
-def is_shown(results: Results, contrast: Contrast) -> bool:
+def is_shown(results: Results, contrast: Contrast | Dependence) -> bool:
     return is_significant(contrast["p_verdict"]) or is_shown_only_here(results, contrast)
 
 
-def has_ties(results: Results, criterion: str) -> bool:
-    return any(met["ties"] for met in results["ties"][criterion])
+def has_ties(results: Results, *criteria: str) -> bool:
+    return any(met["ties"] for criterion in criteria for met in results["ties"][criterion])
+
+
+def has_tied_choices(results: Results) -> bool:
+    """Whether anybody had no preference. Equal ratings are not that."""
+    return has_ties(results, *results["design"]["ranked"])
 
 
 def is_neutral(results: Results, criterion: str) -> bool:
@@ -109,6 +114,14 @@ def never_met(results: Results, pair: Mapping[str, object]) -> bool:
 
 def of_ranks(results: Results) -> Measure:
     return RANKINGS if results["design"]["versions"] > 2 else CHOICES
+
+
+def measure_named(results: Results, name: LevelMeasure) -> Measure:
+    return of_ranks(results) if name == "choices" else MEASURES_BY_NAME[name]
+
+
+def answers_of(results: Results, test: Dependence | OwnDifference | StudyChange) -> str:
+    return measure_named(results, test["measure"]).answers(test["label"])
 
 
 def is_paired_choice(results: Results) -> bool:
@@ -142,14 +155,18 @@ def families(results: Results) -> Iterator[Family]:
                 yield Family(criterion, measure, contrasts[criterion], "", *facts)
 
 
-def is_planned(results: Results, family: Family, contrast: Contrast) -> bool:
+def may_be_planned(results: Results, family: Family) -> bool:
     """On a criterion that is both ranked and rated, the plan is about the ranking."""
+    return not (family.measure is RATINGS and family.criterion in results["design"]["ranked"])
+
+
+def is_planned(results: Results, family: Family, contrast: Contrast) -> bool:
     if (planned := results["planned_comparison"]) is None:
         return False
     return (
         family.criterion == planned["criterion"]
         and {contrast["a"], contrast["b"]} == {planned["a"], planned["b"]}
-        and not (family.measure is RATINGS and family.criterion in results["design"]["ranked"])
+        and may_be_planned(results, family)
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from analysis.report.text.phrases import join_words
 from analysis.result_types import Results
+from harmonizers.render.soundfont import BUILT_IN
 from survey.provenance import Provenance, soundfont_credit
 
 LOUDNESS = "LUFS (ITU-R 2015)"
@@ -16,7 +17,7 @@ CORPORA = {
     "(2026).",
     "Lead sheets of OpenEWLD": "OpenEWLD is described by Simonetta et al. (2018).",
 }
-BUILT_IN_SOUNDFONT = "TimGM6mb.sf2"
+
 # The metrics on chords as written, by the work that they are adapted from.
 METRICS = {
     "Yeh et al. (2021)": {
@@ -45,8 +46,11 @@ def corpus_credit(origin: str) -> Iterator[str]:
 def sound_credit(provenance: Provenance) -> Iterator[str]:
     if credit := soundfont_credit(provenance):
         yield from credit
-    elif provenance.get("audio", {}).get("soundfont") == BUILT_IN_SOUNDFONT:
-        yield f"{BUILT_IN_SOUNDFONT} is by Tim Brechbill and David Bolton, under the GPL-2 licence."
+    elif provenance.get("audio", {}).get("soundfont") == BUILT_IN.name:
+        yield (
+            f"{BUILT_IN.name} is a SoundFont by Tim Brechbill and David Bolton, under the GPL-2.0 "
+            "licence."
+        )
 
 
 def metric_methods(results: Results) -> Iterator[str]:

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 
 from analysis.report.text.claims import LABELS, RATINGS, Family
-from analysis.report.text.phrases import chance_with_interval, with_interval
+from analysis.report.text.phrases import (
+    DECIMAL,
+    chance_with_interval,
+    lead_in_points,
+    lead_in_shares,
+    with_interval,
+)
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import Contrast
-
-DECIMAL = "{:z.2f}".format
 
 
 def standardised(difference: Contrast, sign: int) -> str:
@@ -33,9 +37,9 @@ def _lead(family: Family, contrast: Contrast) -> str:
     claim = family.claim_for(contrast, family.measure.kind)
     sign = 1 if claim["subject"] == contrast["a"] else -1
     if family.measure is RATINGS:
-        size = with_interval(contrast, DECIMAL, " points", sign)
+        size = lead_in_points(contrast, sign)
     elif family.measure is LABELS:
-        size = with_interval(contrast, lambda x: f"{100 * x:z.0f}", " percentage points", sign)
+        size = lead_in_shares(contrast, sign)
     else:
         size = chance_with_interval(contrast, sign)
     return f"{size} for {claim['subject']} over {claim['against']}"

@@ -32,7 +32,7 @@ def on_equivalence(results: Results) -> Iterator[Finding]:
     margin = tests["margin"]
     between = f"from {0.5 - margin:.0%} to {0.5 + margin:.0%}"
     chances = f"a chance of beating it {between}"
-    if any(has_ties(results, criterion) for criterion in tests["choices"]):
+    if has_ties(results, *tests["choices"]):
         chances = f"a share of wins {between}, where a tie counts half"
     senses: dict[ClaimKind, tuple[Measure, str, dict[str, list[EquivalenceTest]]]] = {
         "equivalent_label": (
@@ -72,9 +72,8 @@ def _mostly_ties(results: Results, claims: Sequence[Claim]) -> str:
     for claim in claims:
         criterion, system, human = claim["criterion"], claim["subject"], claim["against"]
         for met in results["ties"][criterion]:
-            if {met["a"], met["b"]} == {system, human} and met["ties"] > met["wins"] + met[
-                "losses"
-            ]:
+            decided = met["wins"] + met["losses"]
+            if {met["a"], met["b"]} == {system, human} and met["ties"] > decided:
                 counts = outcomes_of(results, criterion, system, human)
                 sentences.append(f" On {criterion_in(results, criterion)}, {system} had {counts}.")
     if sentences[MOST_COUNTS_GIVEN:]:

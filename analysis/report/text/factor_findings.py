@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.report.text.claims import (
-    LABELS,
-    RATINGS,
     Family,
     Finding,
-    Measure,
-    has_few_songs,
+    answers_of,
     has_ties,
+    is_shown,
+    is_shown_only_here,
     main_first,
+    measure_named,
     never_met,
-    of_ranks,
 )
 from analysis.report.text.design_limits import on_squeezed_gaps
 from analysis.report.text.phrases import (
@@ -20,22 +19,15 @@ from analysis.report.text.phrases import (
     criterion_in,
     heading,
     join_words,
+    lead_in_points,
+    lead_in_shares,
     split_title,
-    with_interval,
 )
 from analysis.result_types import Claim, ClaimKind, FactorResults, Level, Results, TraitTest
 from analysis.stats.multiplicity import is_significant
-from analysis.stats.records import Contrast, Dependence, LevelContrast, OwnDifference
+from analysis.stats.records import Dependence, LevelContrast, OwnDifference
 
 MOST_CLAUSES = 4  # the tables have the rest
-
-
-def measure_of(results: Results, test: Dependence | OwnDifference) -> Measure:
-    return {"choices": of_ranks(results), "ratings": RATINGS, "labels": LABELS}[test["measure"]]
-
-
-def answers_of(results: Results, test: Dependence | OwnDifference) -> str:
-    return f'shares of "{test["label"]}"' if test["label"] else measure_of(results, test).noun
 
 
 def depends_on(results: Results, criterion: str, family: Family | None = None) -> str:
@@ -43,14 +35,12 @@ def depends_on(results: Results, criterion: str, family: Family | None = None) -
     general, here = [], []
     for name, factor in results.get("factors", {}).items():
         for test in factor["dependence"]:
-            is_meant = family is None or (measure_of(results, test), test["label"] or "") == (
-                family.measure,
-                family.label,
-            )
+            about = test["measure"], test["label"] or ""
+            is_meant = family is None or about == (family.measure.name, family.label)
             if test["criterion"] == criterion and is_meant:
                 if is_significant(test["p_verdict"]):
                     general.append(name)
-                elif has_few_songs(results) and is_significant(test["p_verdict_these_melodies"]):
+                elif is_shown_only_here(results, test):
                     here.append(name)
     if not (names := list(dict.fromkeys(general or here))):
         return ""
@@ -68,7 +58,7 @@ def on_factors(results: Results) -> Iterator[Finding]:
             elif test["p_verdict"] is not None:
                 not_shown.append(criterion_in(results, test["criterion"]))
         if not_shown:
-            shown = {x["criterion"] for x in factor["dependence"] if _is_shown(results, x)}
+            shown = {x["criterion"] for x in factor["dependence"] if is_shown(results, x)}
             other = " other" if {criterion_in(results, x) for x in shown} & {*not_shown} else ""
             yield Finding(
                 f"On {join_words(dict.fromkeys(not_shown))}, the systems'{other} differences are "
@@ -93,15 +83,10 @@ def _with_own_songs(finding: Finding, name: str, factor: FactorResults) -> Findi
     )
 
 
-def _is_shown(results: Results, test: Dependence | Contrast) -> bool:
-    here = has_few_songs(results) and is_significant(test["p_verdict_these_melodies"])
-    return here or is_significant(test["p_verdict"])
-
-
 def _dependence(
     results: Results, name: str, factor: FactorResults, test: Dependence
 ) -> Finding | None:
-    if not _is_shown(results, test):
+    if not is_shown(results, test):
         return None
     is_general = is_significant(test["p_verdict"])
     shown = [
@@ -114,10 +99,8 @@ def _dependence(
     claims = []
     for each in shown:
         claim = Claim(kind=kind, criterion=test["criterion"], subject=each["a"], against=each["b"])
-        claim["factor"], claim["levels"] = (
-            name,
-            each["levels"][:: 1 if each["estimate"] > 0 else -1],
-        )
+        claim["factor"] = name
+        claim["levels"] = each["levels"][:: 1 if each["estimate"] > 0 else -1]
         if test["label"]:
             claim["label"] = test["label"]
         if never_met(results, each):
@@ -169,9 +152,10 @@ def _lead(level: Level, test: Dependence, a: str, b: str) -> float:
 def _own_differences(results: Results, name: str, tests: Sequence[OwnDifference]) -> Finding:
     opening = heading(results["criteria"][tests[0]["criterion"]])
     general = [each for each in tests if is_significant(each["p_verdict"])]
-    here = [each for each in tests if _is_shown(results, each) and each not in general]
+    here = [each for each in tests if is_shown(results, each) and each not in general]
     if not (general or here):
-        nouns = join_words(dict.fromkeys(measure_of(results, x).noun for x in tests), "or")
+        measures = dict.fromkeys(measure_named(results, each["measure"]) for each in tests)
+        nouns = join_words((measure.noun for measure in measures), "or")
         return Finding(f"{opening} no system's own {nouns} are shown to differ by {name}.", [])
     parts = [f"by {name}, {_own_clauses(general)}."] if general else []
     if here:
@@ -206,9 +190,9 @@ def _own_clauses(tests: Sequence[OwnDifference]) -> str:
         found = test if is_significant(test["p_verdict"]) else {**test, "low": None}
         if test["label"]:
             more = f'labelled "{test["label"]}" more often'
-            size = with_interval(found, lambda x: f"{100 * x:z.0f}", " percentage points", sign)
+            size = lead_in_shares(found, sign)
         else:
-            more, size = "rated higher", with_interval(found, "{:z.2f}".format, " points", sign)
+            more, size = "rated higher", lead_in_points(found, sign)
         clauses.append(f'{test["system"]} was {more} at "{high}" than at "{low}", by {size}')
     if rest := len(tests[MOST_CLAUSES:]):
         clauses.append(f"the table of each system's own differences shows {rest} more")

@@ -27,6 +27,7 @@ from analysis.report.text.listener_findings import (
 )
 from analysis.report.text.pair_findings import on_pairs, on_planned_pair
 from analysis.report.text.phrases import (
+    DECIMAL,
     criterion_in,
     heading,
     join_words,
@@ -38,9 +39,7 @@ from analysis.report.text.selection import on_selection
 from analysis.report.text.standing import in_order, of_the_plan, what_the_result_is, with_caution
 from analysis.result_types import Claim, Results
 from analysis.stats.multiplicity import is_significant
-from analysis.stats.records import (
-    Effect,
-)
+from analysis.stats.records import Effect
 from harmonizers.errors import counted
 
 
@@ -123,7 +122,7 @@ def _one_system(results: Results) -> Iterator[Finding]:
         if len(means) == 1:
             ((system, mean),) = means.items()
             low, high = results["wording"][criterion]["scale"]
-            size = with_interval({**mean, "estimate": mean["mean"]}, "{:z.2f}".format)
+            size = with_interval({**mean, "estimate": mean["mean"]}, DECIMAL)
             opening = heading(results["criteria"][criterion])
             scale = "on an assumed scale " * bool(assumed_scale(results, criterion))
             scale += f"from {low} to {high}"

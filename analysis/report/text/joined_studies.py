@@ -2,20 +2,13 @@
 
 from collections.abc import Iterator
 
-from analysis.report.text.claims import RANKINGS, Finding, main_first, of_ranks
-from analysis.report.text.phrases import criterion_in, join_words, pool_size, with_interval
+from analysis.report.text.claims import RANKINGS, Finding, answers_of, main_first, of_ranks
+from analysis.report.text.phrases import DECIMAL, criterion_in, join_words, pool_size, with_interval
 from analysis.result_types import Limit, Results, StudyChange
 from analysis.stats.multiplicity import is_significant
 from harmonizers.errors import counted
 
 UNITS = {"choices": " in log odds", "ratings": " points", "labels": " in the share"}
-SHOWN = "{:z.2f}".format
-
-
-def answers_in(results: Results, change: StudyChange) -> str:
-    if change["label"]:
-        return f'shares of "{change["label"]}"'
-    return of_ranks(results).noun if change["measure"] == "choices" else "ratings"
 
 
 def least_alike(results: Results) -> list[StudyChange]:
@@ -30,7 +23,7 @@ def least_alike(results: Results) -> list[StudyChange]:
 
 def _leads(change: StudyChange) -> str:
     each = zip(change["leads"], change["studies"], strict=True)
-    leads = join_words(f"{SHOWN(lead)} in {slug}" for lead, slug in each)
+    leads = join_words(f"{DECIMAL(lead)} in {slug}" for lead, slug in each)
     return f"{change['a']} minus {change['b']} is {leads}"
 
 
@@ -52,10 +45,10 @@ def on_joined_studies(results: Results) -> Iterator[Finding]:
         verdict = f"They disagree about the systems that they share, on {join_words(names)}."
     else:
         first = tested[0]
-        size = with_interval(first, SHOWN, UNITS[first["measure"]])
+        size = with_interval(first, DECIMAL, UNITS[first["measure"]])
         verdict = (
             "They are not shown to disagree about the systems that they share, which does not "
-            f"prove them alike. In the {answers_in(results, first)} on "
+            f"prove them alike. In the {answers_of(results, first)} on "
             f"{criterion_in(results, first['criterion'])}, they come nearest to it where "
             f"{_leads(first)}, a gap of {size}."
         )
@@ -70,7 +63,7 @@ def studies_differ(results: Results, limit: Limit) -> str:
         and is_significant(each["p_verdict"])
     )
     return (
-        f"The studies disagree in their {answers_in(results, change)}: {_leads(change)}. So a "
+        f"The studies disagree in their {answers_of(results, change)}: {_leads(change)}. So a "
         "joined difference is an average, and one between systems that never met is unsafe. "
         "Report each study's own."
     )

@@ -19,10 +19,7 @@ from analysis.report.text.phrases import (
 from analysis.report.text.standing import standing_of
 from analysis.result_types import Claim, Results
 from analysis.stats.multiplicity import is_significant
-from analysis.stats.records import (
-    Accuracy,
-    Share,
-)
+from analysis.stats.records import Accuracy, Share
 
 SYSTEMS = "\0"  # in a clause, where the names go; no name or label holds it
 

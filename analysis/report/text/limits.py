@@ -81,12 +81,18 @@ def limits_on(
 
 
 def limits_of_pair(results: Results, family: Family, contrast: Contrast) -> list[Limit]:
-    measure = MEASURES[family.measure.kind]
-    return limits_on(results, [family.criterion], measure, (contrast["a"], contrast["b"]))
+    pair = contrast["a"], contrast["b"]
+    return limits_on(results, [family.criterion], family.measure.name, pair)
 
 
 def in_short(limits: Iterable[Limit]) -> list[str]:
     return list(dict.fromkeys(WORDS[limit["kind"]].short for limit in limits))
+
+
+def dagger_note(limits: Iterable[Limit]) -> str:
+    """To follow the note of a table that marks pairs with these limits."""
+    clauses = in_short(limits)
+    return f" \N{DAGGER} See the findings: {'; '.join(clauses)}." if clauses else ""
 
 
 def with_limits(results: Results, findings: Iterable[Finding]) -> Iterator[Finding]:

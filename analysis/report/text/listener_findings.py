@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from analysis.report.text.changed_verdicts import would_change
-from analysis.report.text.claims import (
-    Finding,
-    is_neutral,
-)
+from analysis.report.text.claims import Finding, is_neutral
 from analysis.report.text.design_limits import on_squeezed_gaps
 from analysis.report.text.factor_findings import trait_title
 from analysis.report.text.phrases import (
+    DECIMAL,
     PERCENT,
     criterion_in,
     join_words,
@@ -17,9 +15,7 @@ from analysis.report.text.phrases import (
 )
 from analysis.result_types import Claim, Results
 from analysis.stats.multiplicity import is_significant
-from analysis.stats.records import (
-    GroupComparison,
-)
+from analysis.stats.records import GroupComparison
 from harmonizers.errors import counted, shell_word
 
 MOST_NAMED = 10
@@ -105,7 +101,7 @@ def on_optional_trials(results: Results) -> Iterator[Finding]:
             claims.append({**claim, "kind": "went_on"})
     for trait in found["traits"]:
         if is_significant(trait["p_verdict"]):
-            shown = "{:z.2f}".format if trait["answer"] is None else PERCENT
+            shown = DECIMAL if trait["answer"] is None else PERCENT
             sizes = f"{shown(trait['went_on'])} against {shown(trait['stopped'])}"
             parts.append(f"They differ from those who stopped in {trait_title(trait)}: {sizes}.")
             more, less = sorted(found["groups"], reverse=trait["went_on"] > trait["stopped"])

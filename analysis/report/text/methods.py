@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from analysis.report.text import design_methods, sentences
 from analysis.report.text.assumptions import assumed_scale
-from analysis.report.text.claims import is_neutral
+from analysis.report.text.claims import has_ties, is_neutral
 from analysis.report.text.credits import LOUDNESS, corpus_credit, metric_methods, sound_credit
 from analysis.report.text.excerpt_methods import excerpt_methods
 from analysis.report.text.joined_studies import how_joined
@@ -186,7 +186,7 @@ def _ordering(results: Results, criterion: str) -> str:
     if criterion in results["graded_preference"]:
         return "chose between the clips on five points, from clearly A to clearly B"
     may_tie = "study" in results and results["study"]["protocol"]["preference"] != "forced"
-    may_tie |= any(met["ties"] for met in results["ties"][criterion])
+    may_tie |= has_ties(results, criterion)
     chose = "chose one of the clips" if is_neutral(results, criterion) else "chose the better clip"
     return chose + (", or neither" if may_tie else "")
 

@@ -21,8 +21,9 @@ from analysis.report.text.phrases import (
     chance_with_interval,
     heading,
     join_words,
+    lead_in_points,
+    lead_in_shares,
     outcomes_of,
-    with_interval,
 )
 from analysis.report.text.standing import of_the_plan, standing_of
 from analysis.report.text.system_groups import MOST_PAIRS_NAMED, in_groups
@@ -30,7 +31,6 @@ from analysis.result_types import Claim, ClaimKind, Results
 from analysis.stats.multiplicity import is_significant
 from analysis.stats.records import (
     Contrast,
-    Estimate,
 )
 from harmonizers.errors import counted
 
@@ -71,8 +71,7 @@ def on_pairs(results: Results) -> Iterator[Finding]:
 
 
 def _separate(family: Family, how: str) -> str:
-    answers = f'shares of "{family.label}"' if family.label else family.measure.noun
-    return f"{answers} {how}"
+    return f"{family.measure.answers(family.label)} {how}"
 
 
 def _one_pair(
@@ -102,15 +101,12 @@ def _one_pair(
 def _size(results: Results, family: Family, contrast: Contrast, ahead: str) -> str:
     sign = 1 if contrast["a"] == ahead else -1
     if family.measure is RATINGS:
-        size = f"{_points(contrast, sign)}.{standardised(contrast, sign)}"
+        size = f"{lead_in_points(contrast, sign)}.{standardised(contrast, sign)}"
         if family.is_neutral:
             return f"The mean is higher for {ahead} by {size}"
         return f"The mean difference in favour of {ahead} is {size}"
     if family.measure is LABELS:
-        size = with_interval(
-            contrast, lambda lead: f"{100 * lead:z.0f}", " percentage points", sign
-        )
-        return f"The share is higher for {ahead} by {size}."
+        return f"The share is higher for {ahead} by {lead_in_shares(contrast, sign)}."
     outcomes = results["ties"][family.criterion]
     if not any(met["wins"] or met["losses"] for met in outcomes):
         ties = sum(met["ties"] for met in outcomes)
@@ -124,12 +120,10 @@ def _size(results: Results, family: Family, contrast: Contrast, ahead: str) -> s
         sentence += f" It had {outcomes_of(results, family.criterion, *pair[::sign])}."
     for graded in results["graded_preference"].get(family.criterion, []):
         if (graded["a"], graded["b"]) == pair:
-            sentence += f" From -2 to 2, the mean preference for it is {_points(graded, sign)}."
+            sentence += (
+                f" From -2 to 2, the mean preference for it is {lead_in_points(graded, sign)}."
+            )
     return sentence
-
-
-def _points(estimate: Estimate, sign: int) -> str:
-    return with_interval(estimate, "{:z.2f}".format, " points", sign)
 
 
 def _pair(contrast: Contrast) -> tuple[str, str]:

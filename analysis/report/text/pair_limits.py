@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from analysis.report.text.claims import of_ranks
-from analysis.report.text.phrases import join_words, outcomes_of, with_interval
+from analysis.report.text.phrases import DECIMAL, join_words, outcomes_of, with_interval
 from analysis.result_types import Limit, Results
 from harmonizers.errors import counted
 
@@ -47,7 +47,7 @@ def grades(results: Results, limit: Limit) -> str:
 
     def clause(a: str, b: str) -> str:
         sign = 1 if graded[a, b]["estimate"] > 0 else -1
-        size = with_interval(graded[a, b], "{:z.2f}".format, "", sign)
+        size = with_interval(graded[a, b], DECIMAL, "", sign)
         ahead, behind = (a, b)[::sign]
         return f"the mean grade is {size} for {ahead} over {behind}"
 

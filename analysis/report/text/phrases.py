@@ -9,6 +9,7 @@ from harmonizers.errors import counted
 from survey.criteria import QUESTION_MARKS
 
 PERCENT = "{:.0%}".format
+DECIMAL = "{:z.2f}".format
 
 
 def join_words(words: Iterable[str], joint: str = "and") -> str:
@@ -79,6 +80,14 @@ def with_interval(
     return f"{size} (95% interval {shown(low)} to {shown(high)})"
 
 
+def lead_in_points(found: Mapping[str, Any], sign: int) -> str:
+    return with_interval(found, DECIMAL, " points", sign)
+
+
+def lead_in_shares(found: Mapping[str, Any], sign: int) -> str:
+    return with_interval(found, lambda lead: f"{100 * lead:z.0f}", " percentage points", sign)
+
+
 def outcomes_of(results: Results, criterion: str, system: str, against: str) -> str:
     """Such as '4 wins, 1 tie and 2 losses'."""
     shares = results["win_probability_intervals"][criterion]
@@ -93,6 +102,12 @@ def on_criteria(results: Results, claims: Iterable[Claim]) -> str:
     for claim in claims:
         labels.setdefault(claim["subject"], []).append(criterion_in(results, claim["criterion"]))
     return "; ".join(f"{subject} on {join_words(names)}" for subject, names in labels.items())
+
+
+def labels_shown(labels: Iterable[str]) -> list[str]:
+    """Of two labels only the first, since their shares sum to 1."""
+    labels = list(labels)
+    return labels if len(labels) > 2 else labels[:1]
 
 
 def split_title(column: str) -> str:

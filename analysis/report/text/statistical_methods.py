@@ -8,6 +8,7 @@ from analysis.report.text.claims import (
     RATINGS,
     contrasts_by,
     has_few_songs,
+    has_ties,
     is_paired_choice,
     of_ranks,
     planned_contrasts,
@@ -68,7 +69,7 @@ def _wins(results: Results) -> Iterator[str]:
         wins="Choices" if is_paired_choice(results) else "Wins",
         effect=f"{'with an' if ordered else 'with no'} effect of {_position(results)}{where}",
     )
-    if any(met["ties"] for outcomes in results["ties"].values() for met in outcomes):
+    if has_ties(results, *results["ties"]):
         yield sentences.TIES.done()
     if penalised := [name for name, model in models.items() if model["penalised"]]:
         others = ", and the likelihood elsewhere" if len(penalised) < len(models) else ""

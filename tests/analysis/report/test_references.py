@@ -9,8 +9,9 @@ from analysis.limits import confounds, dropout, scale_ends
 from analysis.objective.written.metric import written_metrics
 from analysis.report.paper.bibliography import references_bib
 from analysis.report.text import credits, sentences
-from analysis.report.text.citations import WORKS, cited_works
+from analysis.report.text.citations import cited_works
 from analysis.report.text.methods import material, methods
+from analysis.report.text.works import WORKS
 from analysis.results import analyse
 from harmonizers.corpus.named_sources import CHORALES, SOURCES
 from harmonizers.names import FULL_CHORD_MODELS, TRIAD_MODELS
