@@ -20,7 +20,8 @@ def anchors_in(page):
 
 def test_every_link_of_the_readme_leads_to_a_file_and_a_heading():
     readme = ROOT / "README.md"
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", readme.read_text("utf-8")):
+    link = r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)'
+    for file, anchor in re.findall(link, readme.read_text("utf-8")):
         target = ROOT / file if file else readme
         assert target.exists(), file
         assert not anchor or anchor in anchors_in(target), f"{file}#{anchor}"
