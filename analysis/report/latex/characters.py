@@ -58,7 +58,6 @@ OPENING_SINGLE_QUOTE = re.compile(r"(?<![^\s(\[])'(?=\S+')")
 # TeX would join these into a dash or a quotation mark.
 LIGATURE = re.compile(r"([-,])(?=\1)")
 MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
-NUMBER = re.compile("(\N{MINUS SIGN})?([0-9.]+)")
 LONG_WORD = re.compile(r"[!-~]{21,}")
 PLACE_TO_BREAK = re.compile(r".{1,11}?[_/]|.{1,12}")
 NO_LIGATURE = "\N{ZERO WIDTH NON-JOINER}"
@@ -66,8 +65,6 @@ NO_LIGATURE = "\N{ZERO WIDTH NON-JOINER}"
 
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
-    if number := NUMBER.fullmatch(text):  # most cells, and too many for the cache
-        return ("$-$" if number[1] else "") + number[2]
     text = unicodedata.normalize("NFC", text)
     text = OPENING_QUOTE.sub("\N{LEFT DOUBLE QUOTATION MARK}", text)
     text = OPENING_SINGLE_QUOTE.sub("\N{LEFT SINGLE QUOTATION MARK}", text)

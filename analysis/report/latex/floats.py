@@ -1,7 +1,7 @@
 """A table as LaTeX floats, which need only booktabs."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from analysis.report import stamps
 from analysis.report.latex.characters import as_prose, escaped, with_minus_signs
@@ -60,14 +60,13 @@ def _cell(cell: ShownCell) -> Cell:
 
 
 def _tabular(part: Part, breaks: set[int]) -> Iterator[str]:
-    yield rf"\begin{{tabular}}{{{''.join(map(_alignment, part.columns))}}}"
+    """A row whose cells wrap is written as several, which is easier to edit than nested tables."""
+    alignments = ("l" if x.column.is_text or x.column.has_intervals else "r" for x in part.columns)
+    yield rf"\begin{{tabular}}{{{''.join(alignments)}}}"
     yield r"\toprule"
     if any(each.column.group for each in part.columns):
         yield from _groups(part.columns)
-    yield _row(
-        _stacked(list(map(escaped, wrapped(x.column.header, x.width))), _alignment(x), "b")
-        for x in part.columns
-    )
+    yield from map(_row, _header_rows([wrapped(x.column.header, x.width) for x in part.columns]))
     yield r"\midrule"
     was_tall = False
     for row in part.rows:
@@ -76,51 +75,48 @@ def _tabular(part: Part, breaks: set[int]) -> Iterator[str]:
         elif was_tall:
             yield r"\addlinespace[3pt]"
         cells = [_body(each, each.column.cells[row]) for each in part.columns]
-        was_tall = any(cell.startswith(r"\begin") for cell in cells)
-        yield _row(cells)
+        lines = list(map(_row, zip_longest(*cells, fillvalue="")))
+        was_tall = len(lines) > 1
+        yield from lines
     yield r"\bottomrule"
     yield r"\end{tabular}"
 
 
-def _alignment(fitted: Fitted) -> str:
-    return "l" if fitted.column.is_text or fitted.column.has_intervals else "r"
-
-
 def _groups(columns: Sequence[Fitted]) -> Iterator[str]:
-    cells, rules, first = [], [], 1
+    headers, spans, rules = [], [], []
+    first = 1
     for group, members in groupby(columns, lambda each: each.column.group):
         widths = [each.width for each in members]
-        lines = wrapped(group, sum(widths) + BETWEEN_COLUMNS * (len(widths) - 1))
-        text = _stacked(list(map(escaped, lines)), "c", "b")
-        cells.append(rf"\multicolumn{{{len(widths)}}}{{c}}{{{text}}}" if text or widths[1:] else "")
+        headers.append(wrapped(group, sum(widths) + BETWEEN_COLUMNS * (len(widths) - 1)))
+        spans.append(len(widths))
         if group:
             rules.append(rf"\cmidrule(lr){{{first}-{first + len(widths) - 1}}}")
         first += len(widths)
-    yield _row(cells)
+    for texts in _header_rows(headers):
+        yield _row(
+            rf"\multicolumn{{{span}}}{{c}}{{{text}}}" if text or span > 1 else ""
+            for span, text in zip(spans, texts, strict=True)
+        )
     yield " ".join(rules)
 
 
-def _body(fitted: Fitted, cell: Cell) -> str:
+def _header_rows(headers: list[list[str]]) -> list[list[str]]:
+    """From each header's lines, so that all end in the last row."""
+    from_below = zip_longest(*map(reversed, headers), fillvalue="")
+    return [list(map(escaped, row)) for row in from_below][::-1]
+
+
+def _body(fitted: Fitted, cell: Cell) -> list[str]:
     lines = [escaped(line) for line in fitted.lines(cell)]
     if cell.style:
         first, space, rest = lines[0].partition(" ")
         lines[0] = rf"\{cell.style}{{{first}}}{space}{rest}"
     if cell.mark:
         lines[0] += rf"\textsuperscript{{{escaped(cell.mark)}}}"
-    return _stacked(lines, _alignment(fitted), "t")
-
-
-def _stacked(lines: list[str], alignment: str, anchor: str) -> str:
-    if len(lines) == 1:
-        return lines[0]
-    rows = r"\\".join(map(_guarded, lines))
-    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{alignment}@{{}}}}{rows}\end{{tabular}}"
+    return lines
 
 
 def _row(cells: Iterable[str]) -> str:
-    return _guarded(" & ".join(cells)) + r" \\"
-
-
-def _guarded(line: str) -> str:
-    """These signs would be read as options of the line break or the rule before them."""
-    return "{}" + line if line.startswith(("[", "*")) else line
+    row = " & ".join(cells)
+    # These signs would be read as options of the line break or the rule before them.
+    return ("{}" if row.lstrip().startswith(("[", "*", "(")) else "") + row + r" \\"

@@ -157,11 +157,13 @@ def _pages(fitted: list[Fitted], room: float) -> Iterator[range]:
         len(wrapped(x.column.header, x.width)) + len(wrapped(x.column.group, x.width))
         for x in fitted
     )
-    rows = zip(*([len(x.lines(cell)) for cell in x.column.cells] for x in fitted), strict=True)
+    may_wrap = [x for x in fitted if x.column.is_text or x.is_stacked]
+    count = len(fitted[0].column.cells)
     first, used = 0, header
-    for at, lines in enumerate(map(max, rows)):
+    for at in range(count):
+        lines = max((len(x.lines(x.column.cells[at])) for x in may_wrap), default=1)
         if at > first and (used + lines) * LINE > room:
             yield range(first, at)
             first, used = at, header
         used += lines + GAP_BELOW_A_TALL_ROW / LINE * (lines > 1)
-    yield range(first, len(fitted[0].column.cells))
+    yield range(first, count)

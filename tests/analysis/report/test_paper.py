@@ -33,7 +33,13 @@ def rows_of(results):
     """Each system's cells, as LaTeX."""
     (body,) = re.findall(r"\\midrule\n(.*)\\bottomrule", table_of(results), re.DOTALL)
     rows = (line.removesuffix(r" \\").split(" & ") for line in body.splitlines() if " & " in line)
-    return {system: cells for system, *cells in rows}
+    found = {}
+    for system, *cells in rows:
+        if system:
+            last = found[system] = cells
+        else:  # the intervals, below their values
+            last[:] = [" ".join(pair).strip() for pair in zip(last, cells, strict=True)]
+    return found
 
 
 def marked(results):
