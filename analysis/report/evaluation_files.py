@@ -13,10 +13,11 @@ from analysis.objective.written.records import Evaluation
 from analysis.report.figures import canvas
 from analysis.report.figures.chord_roll import chord_roll
 from analysis.report.figures.metric_spread import CAPTION, metric_spread
-from analysis.report.latex.floats import in_turn, report_floats
+from analysis.report.latex.floats import in_turn
 from analysis.report.latex.fonts import engine_advice, latex_file
 from analysis.report.page import write_figure
 from analysis.report.printed_names import evaluation_as_printed
+from analysis.report.tables.csv_latex import report_floats
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.tables.written_tables import main_tables
 from harmonizers.folder_scan.clip_grid import Cell

@@ -104,7 +104,7 @@ def _for_pdflatex(letter: str) -> str:
         return " "
     if not letter.isprintable():
         return "{}"
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and len(accents) == 1 and accents[0] in ACCENTS:
         return f"\\{ACCENTS[accents[0]]}{{{base}}}"
     return ""
@@ -121,7 +121,7 @@ def _in_math(letter: str) -> str:
     if greek := GREEK_LETTER.fullmatch(unicodedata.name(letter, "")):
         name = greek[2].replace("LAMDA", "LAMBDA")
         return "\\" + (name.lower() if greek[1] == "SMALL" else name.capitalize())
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if len(accents) == 1 and accents[0] in GREEK_ACCENTS:
         return f"{GREEK_ACCENTS[accents[0]]}{{{_in_math(base)}}}"
     return ""

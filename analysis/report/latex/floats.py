@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, zip_longest
 
 from analysis.report import stamps
-from analysis.report.latex.characters import as_prose, escaped, with_minus_signs
+from analysis.report.latex.characters import as_prose, escaped
 from analysis.report.latex.layout import BETWEEN_COLUMNS, Cell, Column, Fitted, Part, parts_of
 from analysis.report.latex.measure import wrapped
-from analysis.report.tables.report_table import ReportTable, ShownCell
 
 # LaTeX stops with an error when about 50 floats wait for a place.
 MOST_FLOATS_WAITING = 20
@@ -37,26 +36,11 @@ def floats_of(
         yield "\n".join(lines)
 
 
-def report_floats(table: ReportTable, stamp: str, label: str = "") -> Iterator[str]:
-    """Each criterion has floats of its own."""
-    for section, rows in table.shown():
-        columns = [
-            Column(column.header, list(map(_cell, cells)), column.is_text)
-            for column, cells in zip(table.columns, zip(*rows, strict=True), strict=True)
-        ]
-        title = f"{table.title}: {section}" if section else table.title
-        yield from floats_of(columns, stamp + title, table.note, label)
-
-
 def in_turn(floats: Iterable[str]) -> str:
     return "\n\n".join(
         text + ("" if number % MOST_FLOATS_WAITING else "\n\\clearpage")
         for number, text in enumerate(floats, start=1)
     )
-
-
-def _cell(cell: ShownCell) -> Cell:
-    return Cell(cell.text if cell.is_text else with_minus_signs(cell.text))
 
 
 def _tabular(part: Part, breaks: set[int]) -> Iterator[str]:

@@ -19,7 +19,7 @@ CAPTION_SCALE = 1.27
 
 
 class Cell(NamedTuple):
-    """`style` is a LaTeX command for the first word, and `mark` a superscript after the first line."""
+    """`style` is a LaTeX command for the first word, and `mark` is raised after the first line."""
 
     text: str
     style: str = ""
@@ -159,7 +159,7 @@ def _pages(fitted: list[Fitted], room: float) -> Iterator[range]:
     )
     may_wrap = [x for x in fitted if x.column.is_text or x.is_stacked]
     count = len(fitted[0].column.cells)
-    first, used = 0, header
+    first, used = 0, float(header)
     for at in range(count):
         lines = max((len(x.lines(x.column.cells[at])) for x in may_wrap), default=1)
         if at > first and (used + lines) * LINE > room:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.report.latex.characters import as_prose
-from analysis.report.latex.floats import in_turn, report_floats, stamp_for
+from analysis.report.latex.floats import in_turn, stamp_for
 from analysis.report.latex.fonts import engine_advice, latex_file
 from analysis.report.paper.bibliography import references_bib
 from analysis.report.paper.example import example
@@ -12,6 +12,7 @@ from analysis.report.paper.figure import main_figure
 from analysis.report.paper.objective_table import objective_table
 from analysis.report.paper.paragraphs import as_paragraphs, findings_paragraphs
 from analysis.report.paper.results_table import level_floats, results_floats
+from analysis.report.tables.csv_latex import report_floats
 from analysis.report.text.citations import cited_works
 from analysis.report.text.methods import methods
 from analysis.report.text.selection import group_of

@@ -9,14 +9,12 @@ from analysis.report.printed_names import note_on_keys
 from analysis.report.text.citations import cited_works
 from analysis.report.text.standing import findings_by_heading
 from analysis.result_types import Results
-from analysis.without_study import WITHOUT_A_STUDY
 
 
 def findings_paragraphs(results: Results) -> list[str]:
     """The sample, the result, the exploratory findings, and the report's notes."""
-    # A paper's readers meet neither the systems' keys nor the rest of the report.
-    for_the_author = [*note_on_keys(results.get("names", {})), WITHOUT_A_STUDY]
-    notes = [note for note in results["notes"] if note not in for_the_author]
+    on_keys = list(note_on_keys(results.get("names", {})))  # a paper's readers meet no key
+    notes = [note for note in results["notes"] if note not in on_keys]
     parts = [*findings_by_heading(results).values(), notes]
     return [" ".join(sentences) for sentences in parts if sentences]
 

@@ -100,7 +100,7 @@ def _chances(model: BradleyTerry, rival: str) -> dict[str, Score]:
     """Against a rival they are the tested contrasts, as the findings give them."""
     if not rival:
         return {system: _chance(each) for system, each in model["strength_intervals"].items()}
-    chances = {}
+    chances: dict[str, Score] = {}
     for each in model["contrasts"]:
         if rival in (each["a"], each["b"]):
             system, sign = (each["a"], 1) if each["b"] == rival else (each["b"], -1)
