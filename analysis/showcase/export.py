@@ -114,7 +114,7 @@ def _about_the_clips(study: Study, grid: Grid) -> Iterator[str]:
     protocol = study.protocol
     if any(cell.stimulus.has_notes for cell in grid.cells):
         voicing = paper.VOICING if protocol.plays_triads else voicings()[protocol.voicing]
-        yield f"Notes were played {voicing.method}."
+        yield f"Notes were rendered {voicing.method}."
     yield from excerpt_methods(study.provenance)
     if any(column.is_reference for column in grid.columns):
         yield "A reference was played beside the other clips, and was not judged."
@@ -127,7 +127,7 @@ def _about_the_clips(study: Study, grid: Grid) -> Iterator[str]:
         yield "Any chords that were imported from notes were recognised by a program."
     if engraved := sum(cell.is_engraved_here for cell in grid.cells):
         if protocol.show_score:
-            yield f"The study's picture of {counted(engraved, 'score')} was lost and engraved anew."
+            yield f"Scores whose pictures were lost (n = {engraved:,}) were engraved anew."
         else:
             yield "The study showed no scores. These were engraved from the notes that were played."
 

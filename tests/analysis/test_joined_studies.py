@@ -74,7 +74,7 @@ def test_a_follow_up_adds_its_baseline_to_the_whole_report():
     assert "not shown to disagree" in shown and "Adjusted mean ratings" in shown
     assert "24 listeners came without a recruiter ID" in shown and "clips of" not in shown
     page = (folder / "report.html").read_text("utf-8")
-    assert "Study first. The pool held 8" in page and "Study second. The pool held 10" in page
+    assert "Study first. A pool of 8" in page and "Study second. A pool of 10" in page
     assert (folder / "figures" / "studies.pdf").exists()
 
 

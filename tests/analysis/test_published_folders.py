@@ -80,4 +80,4 @@ def test_a_recorded_system_has_dashes_in_the_objective_table(db, tmp_path):
         1,
         None,
     )
-    assert "played as written" in page
+    assert "rendered as written" in page

@@ -23,6 +23,11 @@ def test_results_come_only_after_a_warning(study):
     assert "Findings" not in page
 
 
+def test_the_warning_gives_the_planned_systems_their_printed_names(db):
+    make_study(planned_comparison={"a": "human", "b": "hmm"}, names={"hmm": "Markov"})
+    assert "comparison of human and Markov" in client_of("Study viewers").get(RESULTS).text
+
+
 def test_each_page_needs_its_permission(study, client):
     assert client.post(RESULTS).status_code == 302
     assert client_of(None).post(RESULTS).status_code == 403

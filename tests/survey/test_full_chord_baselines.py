@@ -85,7 +85,7 @@ def test_one_study_file_leads_from_training_to_the_report(db, corpus, tmp_path, 
     material = methods(results)[0]
     assert "in a reduced size" in material
     assert "of stharm and crf-full left out 2 songs" in material
-    assert "The songs that nade learned from held 2 of the study's melodies." in material
+    assert "The training data of nade included 2 of the study's melodies." in material
 
 
 def test_a_corpus_study_names_a_test_tune_that_is_also_a_training_song(db, corpus, tmp_path):

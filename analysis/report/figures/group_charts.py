@@ -74,7 +74,7 @@ def groups(results: Results) -> Figure | None:
         _group_dots(panel, shown[column, measure], results["splits"][column]["groups"])
         if len({title for _, title in keys}) > 1:
             panel.set_title(f"{panel.get_title()}\n{short([measure])[0]}")
-    what = keys[0][1] if len({title for _, title in keys}) == 1 else "Shares"
+    what = keys[0][1] if len({title for _, title in keys}) == 1 else "Estimates"
     if criterion in results["label_accuracy"]:
         what += ", and accuracy"
     label = short([results["criteria"][criterion]])[0]

@@ -183,7 +183,10 @@ def on_design(results: Results) -> Iterator[str]:
     if songs in (None, 1):
         yield "The results hold only for the music that was heard."
     if design["anonymous"]:
-        yield "Each answer is counted as another listener's, so the intervals may be too narrow."
+        yield (
+            "Each answer is taken to come from a different listener, so the intervals may be too "
+            "narrow."
+        )
     elif results["participants"]["analysed"] == 1:
         yield "They say nothing about other listeners."
 

@@ -13,13 +13,13 @@ FAILURE_TO_CATCH = 0.1
 
 
 def on_unseen_failures(songs: int) -> str:
-    """No test sees what no song shows. So many songs all miss a failure in 1 study of 20."""
+    """A failure on the stated share of songs is missed by all `songs` in 1 study of 20."""
     share = 1 - ALPHA ** (1 / songs)
     needed = math.ceil(math.log(ALPHA) / math.log(1 - FAILURE_TO_CATCH))
-    remedy = f" ({FAILURE_TO_CATCH:.0%} with {needed} songs)" if songs < needed else ""
+    remedy = f" ({needed} songs would lower that to {FAILURE_TO_CATCH:.0%})" * (songs < needed)
     return (
-        f"No test sees what these {songs:,} songs do not show: a failure on up to "
-        f"{_percent(share)} of songs could have been missed{remedy}."
+        f"A system could fail on up to {_percent(share)} of songs without any of these {songs:,} "
+        f"songs showing it{remedy}."
     )
 
 

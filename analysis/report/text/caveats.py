@@ -57,7 +57,7 @@ def _about_the_table(results: Results) -> Iterator[str]:
         yield "No duration_seconds are given, so the rule against quick participants is skipped."
     elif cleaning["untimed"]:
         untimed = counted(cleaning["untimed"], "participant")
-        yield f"No duration is given for {untimed}, who are kept."
+        yield f"The analysis keeps {untimed} for whom no duration is given."
     if removed := cleaning["contradictory"]["ratings"]:
         yield (
             f"The paper's tables of ratings and t-tests leave out {counted(removed, 'rating')} "
@@ -71,8 +71,8 @@ def _about_the_table(results: Results) -> Iterator[str]:
         yield "There are no ratings, so rating means, t-tests and the ordinal model are skipped."
     if design["anonymous"]:
         yield (
-            "The table does not say who answered, so each answer counts as another listener's. "
-            "If listeners gave several, the intervals are too narrow."
+            "The table does not say who answered, so each answer is taken to come from a different "
+            "listener. If listeners gave several, the intervals are too narrow."
         )
     if balance["songs"] is None:
         yield (
@@ -122,8 +122,8 @@ def _about_indirect_pairs(results: Results) -> Iterator[str]:
     more = f"; and {len(unmet) - MOST_PAIRS_NAMED} more" if unmet[MOST_PAIRS_NAMED:] else ""
     if results["design"]["versions"] == 1:
         yield (
-            f"Nobody judged both of these pairs in one visit: {pairs}{more}. Any comparison of "
-            "them is indirect, and may not hold if the same listeners heard both."
+            f"Nobody judged both systems of these pairs in one visit: {pairs}{more}. Any "
+            "comparison of them is indirect, and may not hold if the same listeners heard both."
         )
         return
     yield (

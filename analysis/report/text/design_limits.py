@@ -118,5 +118,6 @@ def squeeze_note(tests: Iterable[GroupComparison | Dependence]) -> str:
     if not any("scale_end" in contrast for each in tests for contrast in each["contrasts"]):
         return ""
     return (
-        " Where an end of the scale may explain a difference, the verdict's p is that of the rest."
+        " Where an end of the scale may explain part of a difference, the verdict's p is that of "
+        "the remaining part."
     )

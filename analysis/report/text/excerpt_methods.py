@@ -25,6 +25,6 @@ def excerpt_methods(provenance: Provenance) -> Iterator[str]:
         listed += [f"{usual} of the others"] if usual else []
         yield f"A melody's versions were cut to one excerpt and faded out: {join_words(listed)}."
     if whole:
-        yield f"The other melodies (n = {whole:,}) were played whole."
+        yield f"The other melodies (n = {whole:,}) were left whole."
     if any(excerpt.unit == "bars" for excerpt in excerpts):
-        yield "Bars were counted from the melody's first full bar, which brought its pickup."
+        yield "Bars were counted from the melody's first full bar, to which any pickup belonged."

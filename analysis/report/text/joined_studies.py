@@ -37,8 +37,8 @@ def on_joined_studies(results: Results) -> Iterator[Finding]:
     tested = [each for each in least_alike(results) if each["p_verdict"] is not None]
     if not tested:
         verdict = (
-            "Whether they agree cannot be tested: that takes two systems that both compared, "
-            "each on several songs."
+            "Whether they agree cannot be tested: for that, two studies must have compared the "
+            "same two systems, each on several songs."
         )
     elif shown := [each for each in tested if is_significant(each["p_verdict"])]:
         names = dict.fromkeys(criterion_in(results, each["criterion"]) for each in shown)
@@ -49,7 +49,7 @@ def on_joined_studies(results: Results) -> Iterator[Finding]:
         verdict = (
             "They are not shown to disagree about the systems that they share, which does not "
             f"prove them alike. In the {answers_of(results, first)} on "
-            f"{criterion_in(results, first['criterion'])}, they come nearest to it where "
+            f"{criterion_in(results, first['criterion'])}, they differ most clearly where "
             f"{_leads(first)}, a gap of {size}."
         )
     yield Finding(f"{opening} {verdict}", [], "sample")

@@ -132,9 +132,10 @@ def on_those_who_left(results: Results) -> Iterator[Finding]:
         return
     count, analysed = left["participants"], results["participants"]["analysed"]
     if (full := left["full_visit"]) is None:
+        verb = "is" if count == 1 else "are"
         fact = (
-            f"{count:,} of {count + analysed:,} participants left before the end, or are still "
-            f"under way, and {'is' if count == 1 else 'are'} not analysed."
+            f"{count:,} of {count + analysed:,} participants left before the end, or {verb} still "
+            f"under way, and {verb} not analysed."
         )
         repeats = {"with_those_who_left": "Counting their answers too"}
     else:

@@ -69,18 +69,18 @@ def material(
         sizes = join_words(f"{n:,} {split}" for split, n in sorted(corpus["excerpts"].items()))
         yield f"The corpus has {sizes} excerpts."
     else:
-        yield f"The pool held {pool}."
+        yield f"A pool of {pool} was compiled."
     if systems := provenance.get("systems"):
         models = join_words(_system(names.get(x, x), facts) for x, facts in systems.items())
         yield f"Each melody was harmonized by {models}."
         yield from _training(provenance, names)
     yield from excerpt_methods(provenance)
     if voicing := provenance.get("voicing"):
-        yield f"Notes were played {voicings()[voicing].method}."
+        yield f"Notes were rendered {voicings()[voicing].method}."
     if audio := provenance.get("audio"):
         chords = "chords" if voicing else "root-position triads below it"
         yield (
-            f"Clips were rendered by {audio['engine']} {audio['engine_version']} with the "
+            f"Clips were made by {audio['engine']} {audio['engine_version']} with the "
             f"SoundFont {audio['soundfont']} (melody: {audio['melody_instrument']}; "
             f"{chords}: {audio['chord_instrument']}) and levelled to "
             f"{audio['loudness_lufs']:g} {LOUDNESS}."
@@ -90,7 +90,8 @@ def material(
 
 def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[str]:
     files = provenance["files"]
-    yield f"The pool held {pool}. [To add: the music, and how each system's files were made.]"
+    yield f"A pool of {pool} was compiled."
+    yield "[To add: the music, and how each system's files were made.]"
     if left_out := len(files["left_out"]):
         yield f"Melodies that some system lacked (n = {left_out:,}) were left out."
     if systems := provenance.get("systems"):
@@ -103,8 +104,8 @@ def _own_material(provenance: Provenance, pool: str, names: Names) -> Iterator[s
     if audio := provenance.get("audio"):
         manner = voicings()[files["voicing"]].method
         yield (
-            f"Notes were played {manner} by {audio['engine']} {audio['engine_version']} with the "
-            f"SoundFont {audio['soundfont']}."
+            f"Notes were rendered {manner} by {audio['engine']} {audio['engine_version']} with "
+            f"the SoundFont {audio['soundfont']}."
         )
     yield from sound_credit(provenance)
     yield f"All versions were levelled to {files['loudness_lufs']:g} {LOUDNESS} and encoded alike."
@@ -137,8 +138,7 @@ def _training(provenance: Provenance, names: Names) -> Iterator[str]:
         )
     for count, models in learned.items():
         yield (
-            f"The songs that {join_words(models)} learned from held {count:,} of the study's "
-            "melodies."
+            f"The training data of {join_words(models)} included {count:,} of the study's melodies."
         )
 
 

@@ -29,7 +29,7 @@ def _by_terms(results: Results, key: str) -> Iterator[tuple[str, str]]:
 def mixed_model_cautions(results: Results) -> Iterator[str]:
     if results["mixed_model"] and has_few_songs(results):
         yield (
-            "The mixed model's z-tests take its variances for known, though they come from "
+            "The mixed model's z-tests treat its variances as known, though they come from "
             f"{counted(results['balance']['songs'] or 0, 'song')}. So its p-values may be too "
             "small and its intervals too narrow. No finding rests on it."
         )

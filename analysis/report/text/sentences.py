@@ -57,7 +57,7 @@ OPTIONAL_TRIALS = Sentence(
     "After the required trials, participants {could} go on for up to {trials}."
 )
 AGAINST = Sentence(
-    "One version of every trial {was} that of {system}, equally often in each position."
+    "Every trial {had} a version by {system}, which {was} placed equally often in each position."
 )
 SHARES = Sentence("The share of each participant's trials {was} set to {shares}{others}.")
 OTHERS_SHARE_THE_REST = ", with the rest spread evenly over the other systems"
@@ -80,14 +80,15 @@ SCREENING = Sentence(
 )
 TRIALS = Sentence(
     "Each participant {was} given {trials}, each on one melody, in which they {heard} {clips}. "
-    "Each newcomer {was} assigned the systems, positions and melodies that had been used least."
+    "Each new participant {was} assigned the systems, positions and melodies used least up to "
+    "then."
 )
-LISTENING = Sentence("No answer {was} accepted sooner than its clips lasted.")
+LISTENING = Sentence("No answer {was} accepted before its clips could have been played to the end.")
 CHECKS = Sentence("There {was also} {checks}; failing {did} not by itself exclude anyone.")
 RULE_2 = Sentence(
     "For the mean ratings and t-tests in the manner of Yeh et al. (2021), both ratings of a trial "
-    "{were} removed where the clip that lost the ranking was rated higher{count}. Ratings {were} "
-    "held as follows: {held}. This rule selects on the outcome, so no other result uses it."
+    "{were} removed if the lower-ranked clip had the higher rating{count}. The ratings {were} "
+    "checked as follows: {held}. This rule selects on the outcome, so no other result uses it."
 )
 
 BRADLEY_TERRY = Sentence(
@@ -97,43 +98,51 @@ TIES = Sentence("A tie {counted} as half a win.")
 PAIRS = Sentence(
     "Pairs {were} tested by the ratio of likelihoods with the penalty of Firth (1993), held at "
     "its fitted value (after Heinze and Schemper 2002), and divided by the design effect (Rao and "
-    "Scott 1984). Intervals are Wald's; where one contradicted its test, the limit nearer zero "
+    "Scott 1984). Intervals are Wald's; where one contradicts its test, the limit nearer zero "
     "{was} taken from the test. Shares of wins have the interval of Wilson (1927) at the "
     "effective sample size (Korn and Graubard 1998)."
 )
 MODEL_FIT = Sentence(
-    "The model {was} held against each pair's own meetings by score tests, clustered by "
-    "participant, at 1.5% over all pairs and criteria (Bonferroni). In case of a misfit, each pair "
-    "{was} tested on its own meetings alone. Otherwise, a lead {was also} tested on the pair's own "
-    "meetings, one-sided at 5%, if these do not lean its way, or fall short of it (one-sided p "
-    "below 0.1) while the p of the fit is below 0.3."
+    "The model's fit {was} checked against each pair's head-to-head results by score tests, "
+    "clustered by participant, at 1.5% over all pairs and criteria (Bonferroni). In case of a "
+    "misfit, each pair {was} tested on its head-to-head results alone. Otherwise, a lead "
+    "{was also} tested on those results, one-sided at 5%, in two cases: where they do not point "
+    "in its direction, and where they fall short of it (one-sided p below 0.1) while the test of "
+    "fit has a p below 0.3."
 )
 ONE_SONG = Sentence("Pairs whose comparison rests on one song {were} not tested for other songs.")
 WINS_FROM_RATINGS = Sentence(
-    "For win probabilities, the higher rated of every two clips in a trial {counted} as the "
-    "winner, and equal ratings as a tie. No finding on a pair rests on these."
+    "For win probabilities, every two clips of a trial {were} compared: the one with the higher "
+    "rating {counted} as the winner, and equal ratings as a tie. No finding on a pair rests on "
+    "these."
 )
 RANKINGS = Sentence(
     "Each ranking {was} taken as a comparison of every two of its clips, allowing for their "
     "dependence. Mean ranks count 1 as the best."
 )
 GRADED = Sentence(
-    "Graded preferences {were} scored from -2 to 2 and averaged for each pair. The tests of "
-    "pairs use only their direction, but equivalence {was} not declared against the grades."
+    "Graded preferences {were} scored from -2 to 2 and averaged for each pair. The tests of pairs "
+    "use only their direction, but equivalence {was} not declared where the grades contradict "
+    "it."
 )
 
 PAIRED_RATINGS = Sentence(
     "Ratings {were} fitted by least squares, with effects of the system, the participant and any "
-    "recurring melody, the last shrunk as random effects are. A participant's ratings of one "
-    "system together {counted} once. Adjusted means and differences come from this one fit; where "
-    "all rate every system on the same melodies, a difference is the mean of participants' own. "
-    f"Where some rated a pair alike and at most {SIGN_TEST_UP_TO} did not, "
+    "recurring melody. The melodies' effects {were} shrunk as random effects are. A participant's "
+    "ratings of one system together {counted} once. Adjusted means and differences come from this "
+    "one fit. Where all participants rate every system on the same melodies, a difference is the "
+    "mean of their own differences. Where some participants rate a pair alike and at most "
+    f"{SIGN_TEST_UP_TO} do not, "
     "p {was} no smaller than a sign test allows."
 )
-UNPAIRED_RATINGS = Sentence("On {criteria} nobody rated two systems, so means {were} compared.")
+UNPAIRED_RATINGS = Sentence(
+    "With no participant rating two systems on {criteria}, means {were} compared between "
+    "participants."
+)
 SHARED_MELODIES = Sentence(
-    "Where a system lacked melodies of another, and they shared at least half of the smaller set, "
-    "the effects of those melodies {were} fitted in full, so that they favour no system."
+    "Where one system lacks some melodies of another, and the two share at least half of the "
+    "smaller set, the effects of the missing melodies {were} fitted without shrinkage, so that "
+    "they favour no system."
 )
 T_TESTS = Sentence(
     "Ordinary paired t-tests and Wilcoxon's signed-rank tests, without zero differences, "
@@ -166,20 +175,22 @@ AGREEMENT = Sentence(
     "Listeners' agreement on single clips is the {level} alpha of Krippendorff (2004)."
 )
 ERRORS = Sentence(
-    "Errors {were} clustered by {clusters} and referred to Student's t, "
-    "with one degree of freedom less than the smaller effective number of clusters. No "
-    "interval is narrower, and no p smaller, than for independent answers."
+    "Standard errors {were} clustered by {clusters}. Tests use Student's t, with one degree of "
+    "freedom less than the smaller effective number of clusters. No interval is narrower, and no "
+    "p smaller, than for independent answers."
 )
 SATTERTHWAITE = Sentence(
-    "A difference between systems {had} the degrees of freedom of Satterthwaite (1946), where "
-    "those are more."
+    "A difference between systems {had} the degrees of freedom of Satterthwaite (1946) wherever "
+    "those are higher."
 )
 POOLED = Sentence(
     "Each pair's variance over songs {was} pooled with that of all pairs, but never lowered. This "
     f"adds up to {MOST_BORROWED_DF} degrees of freedom, and fewer if the systems vary unequally "
     "(Huynh and Feldt 1976). A pair {was also} required to pass its own test, uncorrected."
 )
-THESE_MELODIES = Sentence("Findings for these melodies only use the tests without {unit} clusters.")
+THESE_MELODIES = Sentence(
+    'A finding marked "for these melodies only" rests on tests that are not clustered by {unit}.'
+)
 
 TWO_SIDED = Sentence(
     f"Tests of differences are two-sided at {ALPHA:.0%}, and intervals are uncorrected."
@@ -226,9 +237,9 @@ GROUPS_AFTER = Sentence(
 )
 DEPENDENCE = Sentence(
     "For {factors}, the results {were} worked out at each level. Whether the systems' differences "
-    "depend on the level {was} judged by Wald tests of how each pair's difference changes between "
-    "every two levels, with clustered errors and one correction of Holm (1979) over all these "
-    "tests. The tests of pairs within levels {had} another."
+    "depend on the level {was} judged by Wald tests of how each pair's difference changes "
+    "between every two levels, with clustered errors and one correction of Holm (1979) over all "
+    "these tests. The tests of pairs within levels {had} a separate correction."
 )
 OWN_DIFFERENCES = Sentence(
     "Each system's own {measures} {were} compared between every two levels by Wald tests "
@@ -245,21 +256,23 @@ WEIGHTED_MEANS = Sentence(
     "Ratings {were} compared by their weighted means, since pairing would favour longer visits."
 )
 WENT_ON = Sentence(
-    f"With at least {SMALLEST_GROUP_TESTED} of each, those going on to optional trials "
-    "{were} compared with those stopping: in their answers on the required trials, as two groups, "
-    "and in their traits, by Welch's or Fisher's exact test. Each of the two {had} a correction of "
-    "Holm (1979)."
+    "Participants going on to optional trials {were} compared with those stopping, provided that "
+    f"each group has at least {SMALLEST_GROUP_TESTED}. "
+    "Their answers on the required trials {were} compared as for any two groups, and their traits "
+    "by Welch's test or Fisher's exact test. Answers and traits each {had} a correction of Holm "
+    "(1979)."
 )
 CONFOUNDS = Sentence(
-    "Each pair of systems {was} checked for an imbalance in {what}. One that is large and beyond "
-    "chance (at 0.1% over all pairs, by Bonferroni's rule) {was} reported as a confound."
+    "Each pair of systems {was} checked for an imbalance in {what}. An imbalance that is both "
+    "large and beyond chance (at 0.1% over all pairs, by Bonferroni's rule) {was} reported as a "
+    "confound."
 )
 OWN_LISTENERS = Sentence(
-    "Systems that hardly any participant linked, even through other systems, {were} reported as "
-    "confounded with their listeners."
+    "Systems with hardly any participants in common, even by way of other systems, {were} "
+    "reported as confounded with their listeners."
 )
 OTHER_SUMMARIES = Sentence(
-    "Each difference that a test shows {was} held against {summaries}, and any contradiction "
+    "Each difference that a test shows {was} checked against {summaries}, and any contradiction "
     "{was} reported with it."
 )
 CROWDED_ENDS = Sentence(
@@ -267,16 +280,19 @@ CROWDED_ENDS = Sentence(
     "{were} reported as a ceiling or floor effect, which may hide a difference."
 )
 WITH_THOSE_WHO_LEFT = Sentence(
-    "If anybody left, the comparisons {were} repeated with their answers, each participant "
-    "counting alike. A verdict that this overturns {was} reported as depending on dropout if a "
-    "t-test shows that those who left judged that pair differently (at 5% over all verdicts)."
+    "In case of dropout, the comparisons {were} repeated with the answers of those who left, each "
+    "participant counting equally. A verdict that this overturns {was} reported as depending on "
+    "dropout if, by a t-test, those who left judged that pair differently (at 5% over all "
+    "verdicts)."
 )
 WITHOUT_ONE_ANSWER = Sentence(
-    "If anybody gave one answer to everything, the comparisons {were} repeated without them."
+    "The comparisons {were} repeated without any participants found to give the same answer "
+    "throughout."
 )
 SCALE_ENDS = Sentence(
-    "Near an end of the scale, a change in the systems' differences between groups or levels {was} "
-    "tested again, less what a uniform shift on the probit scale would explain."
+    "Where the systems' differences change between groups or levels near an end of the scale, the "
+    "change {was} tested again after removing the part that a uniform shift on the probit scale "
+    "would explain."
 )
 
 
@@ -312,7 +328,8 @@ def own_measures(rated: bool, labelled: bool) -> str:
 def but_for_the_same(same: Mapping[str, list[str]]) -> str:
     """`same` has, by factor, the systems whose clips do not change with it."""
     parts = [f"{join_words(systems)} by {name}" for name, systems in same.items() if systems]
-    return f", but for clips that are the same at each level ({'; '.join(parts)})" if parts else ""
+    listed = "; ".join(parts)
+    return f", except for clips that are the same at each level ({listed})" if parts else ""
 
 
 def position_among(versions: int) -> str:

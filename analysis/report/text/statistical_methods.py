@@ -185,8 +185,8 @@ def _further_tests(results: Results) -> Iterator[str]:
     for effects in results.get("metric_effects_as_written", {}).values():
         if effects:
             yield (
-                f"{counted(len(effects), 'metric')} on timed chords with all their tones were "
-                "tested in the same way, as a family of their own."
+                f"The metrics on the chords as written (n = {len(effects)}) were tested in the "
+                "same way, with a correction of their own."
             )
 
 
@@ -225,7 +225,7 @@ def _overall_tests(results: Results) -> Iterator[str]:
         if any(test["anova"]["epsilon"] for test in tests):
             yield "The ANOVA is also given with the correction of Greenhouse and Geisser (1959)."
         if not all(test["complete"] for test in tests):
-            yield "Each participant was a block of those systems that they had judged."
+            yield "Each participant formed a block, made up of the systems that they judged."
     known = [name for name, alpha in results["listener_agreement"].items() if alpha is not None]
     if levels := {"nominal" if name in results["labels"] else "ordinal" for name in known}:
         level = join_words(sorted(levels), "or")

@@ -143,8 +143,8 @@ def test_the_test_of_those_who_left_is_a_t_test_on_everybodys_first_trials():
 def test_the_first_finding_says_how_common_a_missed_failure_could_be(songs, share):
     assert stats.binom.pmf(0, songs, int(share[:-1]) / 100) == pytest.approx(0.05, abs=0.006)
     first = analyse(parsed(drawn(Study("rating", listeners=4, songs=songs))))["findings"][0]
-    assert f"a failure on up to {share} of songs could have been missed" in first
-    assert ("10% with 29 songs" in first) == (songs < 29)
+    assert f"could fail on up to {share} of songs without any of these" in first
+    assert ("29 songs would lower that to 10%" in first) == (songs < 29)
 
 
 @pytest.mark.parametrize(("means", "end"), [(HIGH, "top"), (LOW, "bottom")])

@@ -86,7 +86,7 @@ READINGS = {
     ),
     "rare failure": (
         partial(drawn, "rating", (3.8, 3), 2),
-        ["a failure on up to 28% of songs could have been missed"],
+        ["could fail on up to 28% of songs"],
         "for other songs like these",
     ),
     "four songs": (

@@ -88,3 +88,5 @@ def test_every_figure_of_answers_carries_the_caution_of_a_limit():
     for name, figure in drawn.items():
         feet = [figure.get_supxlabel(), *(x.get_title().get_text() for x in figure.legends)]
         assert "Caution: the order of the clips" in " ".join(feet), name
+    # Its panels hold ratings as well as shares of wins.
+    assert drawn["groups"].get_supxlabel().startswith("Estimates, with 95% interval")

@@ -45,7 +45,7 @@ def labelled(**times_called_person):
     [
         (1, " What follows holds only for the music that was heard."),
         (2, " The tests allow for chance in the draw of songs, unless a finding is marked as"),
-        (30, " No test sees what these 30 songs do not show"),
+        (30, " A system could fail on up to 10% of songs"),
     ],
 )
 def test_the_first_finding_says_how_far_the_others_reach(songs, reach):

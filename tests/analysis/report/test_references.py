@@ -110,7 +110,7 @@ def test_the_methods_name_the_checks_that_a_table_allows():
     for check in (
         "imbalance in the order of the trials or the melodies that were judged",
         "confounded with their listeners",
-        "held against the plain mean ratings,",
+        "checked against the plain mean ratings,",
         "ceiling or floor",
         "depending on dropout",
     ):

@@ -49,8 +49,9 @@ DESIGNS = {
 }
 # These depend on the answers, and the section "What depends on the answers" covers them.
 CONTINGENT = re.compile(
-    r"Estimates maximise [^.]*\.|Each of \d+ objective metrics [^.]*\.|\d+ metrics on timed[^.]*\."
-    r"|The ANOVA is also given [^.]*\.|Each participant was a block [^.]*\."
+    r"Estimates maximise [^.]*\.|Each of \d+ objective metrics [^.]*\."
+    r"|The metrics on the chords as written [^.]*\."
+    r"|The ANOVA is also given [^.]*\.|Each participant formed a block,[^.]*\."
 )
 
 
@@ -114,12 +115,12 @@ def test_without_a_number_there_are_gaps(study):
         ({"practice": 1}, "will begin with 1 practice trial"),
         ({"optional_trials": 2}, "go on for up to 2 more trials"),
         ({"optional_trials": 2, "min_seconds": 60}, "from consent to their last required trial"),
-        ({"against": "human"}, "every trial will be that of human"),
+        ({"against": "human"}, "Every trial will have a version by human"),
         ({"task": "label", "shares": {"human": 0.5}}, "50% for human"),
         ({"task": "label", "feedback": True}, "number of right labels"),
         ({"comments": True}, "can comment on each trial"),
         ({"levels": {"mood": ["glad", "sad"]}}, 'mood: "glad" or "sad"'),
-        ({"samples": ["1", "2"]}, "pool held 8 melodies from 4 songs"),
+        ({"samples": ["1", "2"]}, "pool of 8 melodies from 4 songs"),
     ],
 )
 def test_each_key_of_the_design_is_worded(keys, words):
