@@ -22,6 +22,7 @@ from survey.models import STATUSES, Cohort, Role, Study
 from survey.recruiting import NO_CONTACT, is_frozen
 from survey.stimuli.fairness import giveaways
 from survey.studyfile.language_warnings import language_warnings, model_translation_notice
+from survey.templatetags.form_words import in_form_words
 
 RECENT_JOBS = 5
 State = Study.State
@@ -93,7 +94,7 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
         set_state(study, request.user.get_username(), wanted, study.revision)
         messages.success(request, f"The study is now {AS_A_NOUN.get(wanted, wanted)}.")
         if wanted in Study.ADMITTING and not study.protocol.contact:
-            messages.warning(request, f"Note: {NO_CONTACT}")
+            messages.warning(request, f"Note: {in_form_words(NO_CONTACT)}")
     return back_to_study(pk, wants_simulated(request))
 
 

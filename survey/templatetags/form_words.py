@@ -28,8 +28,24 @@ FIELDS = {
     "factors": "the factors",
     "options": "answers to choose from",
 }
-# Advice that only fits a study file or a terminal.
+# Advice that only fits a study file or a terminal, and keys whose field would not fit the sentence.
+# Each is part of another module's message, which test_form_words.py checks.
 PHRASES = {
+    "the study file has no `contact`": "the study has no contact",
+    "Add one in the admin, or in the file for create_study: that works": (
+        "Add one under “The design”, on the study's page. That works"
+    ),
+    "a `human` system or a criterion's `right`": (
+        "a version that a person wrote, under Music, or right answers, under Criteria"
+    ),
+    "With these `shares`": "With these shares",
+    "With practice = ": "With the practice trials set to ",
+    "with other `factors`": "with other factors",
+    "that `melodies` asks for": "that you asked for",
+    "choose it in `melody_tracks`": "choose it under Music",
+    "name them in `references`": "choose under Music that they are heard first",
+    "or set `tempo`": "or download the study file, add the key “tempo” and upload it again",
+    "give it an `image` in a table": "name a picture in the column “image” of a table stimuli.csv",
     "Name in `systems` those that share their melodies; new_study finds them.": (
         "Under Music, judge only versions that share their melodies."
     ),
