@@ -14,7 +14,7 @@ from chordjury.data_folder import DATABASE_FILE, KEY_FILE
 from chordjury.transfer import copy_rows, sqlite_database
 from chordjury.upgrade import copy_sqlite
 from harmonizers.errors import InputError
-from harmonizers.io.home import UPGRADE_COPIES, atomic_write, home, where_we_looked
+from harmonizers.io.home import UPGRADE_COPIES, atomic_write, home, where_we_looked, write_file
 from harmonizers.io.progress import note, track
 from harmonizers.io.text import printable
 from survey import bucket, clips
@@ -121,8 +121,7 @@ def _complete_audio(copy: Path) -> None:
         lost = []
         for name in track(elsewhere, "Downloading audio", len(elsewhere)):
             if audio := bucket.in_use() and bucket.read(name):
-                with atomic_write(copy / name) as scratch:
-                    scratch.write_bytes(audio)
+                write_file(copy / name, audio)
             else:
                 lost.append(name)
         if lost:

@@ -15,7 +15,7 @@ from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 
 from harmonizers.errors import NAMES_SHOWN, InputError, listed
-from harmonizers.io.home import atomic_write, has_content, home, make_folder
+from harmonizers.io.home import has_content, home, make_folder, write_file
 from harmonizers.io.progress import track
 from survey import bucket
 from survey.file_padding import padded
@@ -127,8 +127,8 @@ def read(name: str) -> bytes:
         return path.read_bytes()
     if not (audio := bucket.in_use() and bucket.read(name)):
         raise FileNotFoundError(f"The clip {name} is missing or empty.")
-    with suppress(OSError, InputError), atomic_write(path) as scratch:
-        scratch.write_bytes(audio)
+    with suppress(OSError, InputError):
+        write_file(path, audio)
     return audio
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from harmonizers.io.home import atomic_write, home
+from harmonizers.io.home import home, write_file
 
 logger = logging.getLogger(__name__)
 
@@ -43,5 +43,4 @@ def _remove_from(page: Path, writers: Collection[bytes]) -> None:
     before = page.read_bytes()
     after = COMMENT.sub(lambda found: b"" if found[1] in writers else found[0], before)
     if after != before:
-        with atomic_write(page) as scratch:
-            scratch.write_bytes(after)
+        write_file(page, after)

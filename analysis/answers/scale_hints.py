@@ -50,11 +50,9 @@ def scale_option(numbers: list[float], points: range, criterion: str = "") -> st
     unfit = [x for x in numbers if not points[0] <= x <= points[-1] or (x % 1 and not is_slider)]
     if not unfit or len(unfit) < LEAST_SHARE_OUTSIDE * len(numbers):
         return ""
+    is_spread = len(set(unfit)) >= LEAST_VALUES_OF_A_SLIDER and 2 * len(unfit) > len(numbers)
     for low, high in USUAL_SCALES:
         if low <= min(numbers) and max(numbers) <= high:
-            is_spread = len(set(unfit)) >= LEAST_VALUES_OF_A_SLIDER and 2 * len(unfit) > len(
-                numbers
-            )
             if high - low >= MOST_BUTTONS and not is_spread:
                 return ""
             ends = shell_word(f"{criterion}={low},{high}" if criterion else f"{low},{high}")

@@ -57,7 +57,7 @@ class MainResult(NamedTuple):
     table: ReportTable | None
 
 
-class _Unheard:
+class _Silent:
     """The analysis's notes are about the report, and may hold participants' codes."""
 
     def advance(self, description: str, done: int, total: int) -> None: ...
@@ -69,12 +69,12 @@ def write_main_result(study: Study, simulated: bool, folder: Path) -> MainResult
     """None if nobody's answers can be analysed. The exploratory findings are left out."""
     if not study.participants.filter(cohort=Cohort.of(simulated)).completed().exists():
         return None
-    with TemporaryDirectory() as scratch, reporting_to(_Unheard()):
+    with TemporaryDirectory() as scratch, reporting_to(_Silent()):
         options = RunOptions(study.slug, simulated=simulated, out=Path(scratch), no_report=True)
         results = as_printed(run_analysis(options)[0])
     if not results["participants"]["analysed"]:
         return None
-    found = findings(_about_nobody(results))
+    found = findings(_without_personal_details(results))
     basis = [each.sentence for each in found if each.standing == "sample"]
     if repeat := results["subsets"].get("without_one_answer"):
         opening = "Leaving out those who gave one answer to everything"
@@ -90,7 +90,7 @@ def write_main_result(study: Study, simulated: bool, folder: Path) -> MainResult
     )
 
 
-def _about_nobody(results: Results) -> Results:
+def _without_personal_details(results: Results) -> Results:
     """Without single listeners' answers, and the reasons for withdrawals, which may name one."""
     public = results.copy()
     public.pop("one_answer", None)
@@ -102,9 +102,8 @@ def _about_nobody(results: Results) -> Results:
 def _unfairness(warning: StudyWarning) -> str:
     """The fact alone, without the advice and the files' names that the researcher got."""
     for clue in CLUES:
-        if clue.kind == warning["kind"] and warning["message"].endswith(
-            advice := f"{clue.remedy}."
-        ):
+        advice = f"{clue.remedy}."
+        if clue.kind == warning["kind"] and warning["message"].endswith(advice):
             return warning["message"].removesuffix(advice).rstrip()
     if warning["kind"] not in UNFAIR:
         return ""

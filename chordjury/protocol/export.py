@@ -9,7 +9,7 @@ from pathlib import Path
 from chordjury.protocol.participant_paper import participant_paper
 from chordjury.protocol.preregistration import preregistration, too_late
 from harmonizers.errors import InputError
-from harmonizers.io.home import atomic_write
+from harmonizers.io.home import write_file
 from harmonizers.io.progress import note
 from survey.export.anonymous import anonymous_protocol, what_was_kept
 from survey.models import Job, Study
@@ -29,8 +29,7 @@ def export_protocol(study: Study, folder: Path, anonymous: bool = False) -> list
     for name, text in papers.items():
         content, path = text.encode(), folder / name
         _keep_aside(path, content)
-        with atomic_write(path) as scratch:
-            scratch.write_bytes(content)
+        write_file(path, content)
         written.append(path)
     if warning := too_late(study):
         note(warning)

@@ -13,7 +13,7 @@ from PIL import Image, ImageOps
 
 from harmonizers.errors import InputError
 from harmonizers.formats.musicxml.writer import score_xml
-from harmonizers.io.home import atomic_write
+from harmonizers.io.home import write_file
 from harmonizers.io.text import MEGABYTE, decode
 from harmonizers.music.version import Version
 
@@ -48,8 +48,7 @@ def write_picture(picture: tuple[str, Version | Path], folder: Path) -> None:
         png = _png(Image.new("L", (WIDTH, 1), "white"))
     else:
         png = engraved(source)
-    with atomic_write(folder / name) as scratch:
-        scratch.write_bytes(png)
+    write_file(folder / name, png)
 
 
 def engraved(version: Version, most_bars: int | None = None) -> bytes:

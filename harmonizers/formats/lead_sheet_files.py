@@ -8,7 +8,7 @@ from harmonizers.errors import InputError
 from harmonizers.formats import MIDI_SUFFIXES, MUSICXML_SUFFIXES
 from harmonizers.formats.midi.writer import write_midi
 from harmonizers.formats.musicxml.writer import lead_sheet_xml
-from harmonizers.io.home import atomic_write
+from harmonizers.io.home import write_file
 from harmonizers.music.leadsheet import LeadSheet
 from harmonizers.music.timed_sheet import TimedSheet
 from harmonizers.music.triad_view import version_of_sheet
@@ -28,8 +28,7 @@ def write_lead_sheet(sheet: LeadSheet, path: Path | str, voicing: str | None = N
         content = lead_sheet_xml(_version(sheet), sheet.id).encode()
     else:
         raise InputError(f"{path}: end the name with .mid, .musicxml, .xml or .mxl.")
-    with atomic_write(path) as scratch:
-        scratch.write_bytes(_packed(content) if suffix == ".mxl" else content)
+    write_file(path, _packed(content) if suffix == ".mxl" else content)
 
 
 def voiced(sheet: LeadSheet, instruments: Instruments, voicing: str | None = None) -> Version:

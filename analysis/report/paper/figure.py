@@ -16,7 +16,7 @@ from analysis.report.paper.results_table import (
     on_design,
     sample_of,
 )
-from analysis.report.paper.scores import Scores, scores_in
+from analysis.report.paper.scores import Scores, scores_in, systems_in
 from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, RATINGS, is_neutral
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
@@ -34,7 +34,7 @@ def main_figure(results: Results) -> MainFigure | None:
     """None if there are no answers."""
     if not (scores := [each for each in scores_in(results) if each.by_system]):
         return None
-    systems = [x for x in results["systems"] if any(x in each.by_system for each in scores)]
+    systems = systems_in(results, scores)
     at_levels = list(_at_levels(results, scores[0]))
     shown = [*((each, "") for each in scores), *at_levels]
     everything = [each for each, _ in shown]

@@ -6,7 +6,7 @@ from analysis.report.latex.characters import FIGURE_SPACE, with_minus_signs
 from analysis.report.latex.floats import floats_of
 from analysis.report.latex.layout import Cell, Column
 from analysis.report.paper.marks import Mark, marks_of
-from analysis.report.paper.scores import Score, Scores, scores_in
+from analysis.report.paper.scores import Score, Scores, scores_in, systems_in
 from analysis.report.tables.report_table import MISSING
 from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, Family, is_neutral
 from analysis.report.text.factor_findings import depends_on
@@ -30,10 +30,10 @@ LOOKS = {
 
 
 def results_floats(results: Results, stamp: str) -> Iterator[str]:
-    """None if there are no answers."""
+    """There are none without answers."""
     if not (scores := scores_in(results)):
         return
-    systems = [x for x in results["systems"] if any(x in each.by_system for each in scores)]
+    systems = systems_in(results, scores)
     marks = [marks_in(results, each) for each in scores]
     columns = [Column("System", list(map(Cell, systems)), is_text=True)]
     for each, marked in zip(scores, marks, strict=True):
@@ -60,8 +60,7 @@ def level_floats(results: Results, stamp: str) -> Iterator[str]:
         rows = [
             (level, system)
             for level, scores in by_level.items()
-            for system in results["systems"]
-            if any(system in each.by_system for each in scores.values())
+            for system in systems_in(results, scores.values())
         ]
         if not rows:
             continue

@@ -1,6 +1,6 @@
 """The one number that the paper's table gives each system on each criterion."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from analysis.report.tables.rating_tables import are_adjusted
@@ -47,6 +47,11 @@ def scores_in(results: Results, level: Comparisons | None = None) -> list[Scores
         *(each for name in criteria if name in ranked for each in _places(results, found, name)),
         *(each for name in criteria for each in _means(results, found, name, is_adjusted)),
     ]
+
+
+def systems_in(results: Results, scores: Collection[Scores]) -> list[str]:
+    """Those that have a value, in the report's order."""
+    return [x for x in results["systems"] if any(x in each.by_system for each in scores)]
 
 
 def _score(found: Mapping[str, Any], key: str = "estimate", factor: int = 1) -> Score:
