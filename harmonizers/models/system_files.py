@@ -6,7 +6,6 @@ Format 2 adds them as written.
 
 The metadata `chordjury` is a `Record` as JSON, and the arrays `model.*` are what the model learned.
 The array `chords` has all test melodies end to end, a byte for each half bar: the root in semitones
-from harmonizers.io.home import write_file
 from C, plus 12 for minor, 24 for diminished or 36 for augmented. 48 is N.C.
 """
 
@@ -27,6 +26,7 @@ from safetensors.numpy import save
 from harmonizers.corpus.store import Corpus, corpus_folder
 from harmonizers.errors import InputError
 from harmonizers.features import chord_indices, chords_at, split_by_melody
+from harmonizers.io.home import write_file
 from harmonizers.music.chords import stored_chords
 from harmonizers.music.triad_view import triad_sheet, version_of_sheet
 from harmonizers.music.triads import Chord

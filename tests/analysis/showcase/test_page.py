@@ -107,7 +107,7 @@ def test_lost_damaged_and_absent_clips_are_said_to_be_so(export, home):
     assert (
         site.files["scores/01-02-tune-000-human.png"] == (home / first["human"].image).read_bytes()
     )
-    assert "picture of 1 score was lost" in site.text
+    assert "pictures were lost (n = 1)" in site.text
     (home / first["(melody alone)"].audio).unlink()
     with pytest.raises(CommandError, match="missing or damaged"):
         export("--melody", "tune-000")
