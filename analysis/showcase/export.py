@@ -23,7 +23,7 @@ from harmonizers.io.home import write_file
 from harmonizers.version import VERSION
 from harmonizers.voicings import paper, voicings
 from survey import clips
-from survey.export.anonymous import mentioned, names_in
+from survey.export.anonymous import mentioned, names_in, parts_of_names
 from survey.models import Stimulus, Study
 from survey.studyfile.schema import Protocol
 
@@ -86,7 +86,9 @@ def write_site(study: Study, folder: Path, options: ShowcaseOptions) -> Showcase
     size = sum(each.stat().st_size for each in folder.rglob("*") if each.is_file())
     warnings = [unblinding_warning(study), *_warnings(study, grid, size)]
     warnings += [each.warning for each in credits]
-    if options.anonymous and (named := mentioned(names_in(protocol), unescape(page))):
+    own_words = " ".join([title, options.credit, *protocol.names.values()])
+    named = mentioned(names_in(protocol), unescape(page)) + parts_of_names(protocol, own_words)
+    if options.anonymous and named:
         warnings.append(f"The page still says '{named[0]}', in its title, a name or its credit.")
     melodies = counted(len(first_rows), "melody", "melodies")
     summary = f"{counted(playable, 'clip')} of {melodies}, {filesizeformat(size)} in all."

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from copy import deepcopy
 
+from harmonizers.errors import some
 from survey.studyfile.defaults import Keys
 from survey.studyfile.schema import Protocol
 from survey.studyfile.translations import Translation
@@ -56,15 +57,25 @@ def mentioned(names: list[str], text: str) -> list[str]:
     return [x for x in names if re.search(rf"(?<![^\W_]){re.escape(x)}(?![^\W_])", text, re.I)]
 
 
+def parts_of_names(protocol: Protocol, text: str) -> list[str]:
+    """The names' capitalised words, such as a surname, that stand in the text.
+
+    They only earn a warning, since a word such as "Music" names nobody.
+    """
+    words = re.findall(r"\w+", ADDRESS.sub(" ", " ".join(names_in(protocol))))
+    parts = {word for word in words if word[0].isupper() and len(word) > SHORTEST_NAME}
+    return list(dict.fromkeys(word for word in re.findall(r"\w+", text) if word in parts))
+
+
 def what_was_kept(protocol: Protocol, written: Keys) -> str:
     """For the researcher, who must read the free texts. `written` has the study file's keys."""
     kept = anonymous_keys(written, protocol)
-    texts = [
-        prefix + key
+    texts = {
+        prefix + key: str(table[key])
         for prefix, table in _by_language(kept)
         for key in (*FREE_TEXTS, "criteria", "questions", "names")
         if table.get(key)
-    ]
+    }
     dropped = [
         prefix + key
         for (prefix, table), (_, own) in zip(_by_language(written), _by_language(kept), strict=True)
@@ -81,6 +92,9 @@ def what_was_kept(protocol: Protocol, written: Keys) -> str:
         f"Your own words are kept in these keys of the study file: {', '.join(['slug', *texts])}. "
         "Read them, and the names of your systems, melodies and files, for anything that names you."
     )
+    for key, text in texts.items():
+        if parts := parts_of_names(protocol, text):
+            sentences.append(f"The {key} may name you, with {some(parts)}.")
     return " ".join(sentences)
 
 

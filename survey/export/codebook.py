@@ -57,7 +57,7 @@ LINE_LENGTH = 100
 SIMULATED = "**These answers are simulated. No person gave them.**"
 IDENTIFYING = "**This archive can identify participants. Do not publish it.**"
 NOT_ASKED = "Not asked in this study, so always empty."
-ANONYMOUS = "It holds no recruiter's IDs and no free text."
+ANONYMOUS = "This archive holds no recruiter's IDs and no free text."
 
 
 def codebook(
@@ -90,6 +90,9 @@ def codebook(
     sections = [introduction]
     if design := _design(study, identifying):
         sections.append(f"## Design\n\n{describe(design, 'Key')}")
+    if protocol.names:
+        keys = "The tables and the R script use each system's key. The report prints its name."
+        sections.append(f"## Printed names\n\n{keys}\n\n{describe(protocol.names, 'Key')}")
     sections += [f"## {table.name}.csv\n\n{_columns(table, study)}" for table in tables]
     criteria = {each.name: _meaning(each) for each in study.protocol.plain_criteria}
     sections.append(f"## Criteria\n\n{describe(criteria, 'Criterion')}")

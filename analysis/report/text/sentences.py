@@ -337,8 +337,10 @@ def position_among(versions: int) -> str:
 
 
 def clips_heard(references: list[str], versions: int) -> str:
-    names = ["the melody alone" if name == "melody" else name for name in references]
-    return join_words([*names, f"{counted(versions, 'version')} of it"])
+    names = ["the melody alone" if x == "melody" else f"the reference {x}" for x in references]
+    # After a named reference, "it" would be read as that reference.
+    melody = "it" if set(references) <= {"melody"} else "the melody"
+    return join_words([*names, f"{counted(versions, 'version')} of {melody}"])
 
 
 def checks_given(headphones: bool, attention: bool) -> str:

@@ -19,6 +19,8 @@ from PIL import Image, PngImagePlugin
 
 from harmonizers.io.private_paths import without_outer_folders
 from harmonizers.render.soundfont import BUILT_IN
+from survey.export.anonymous import what_was_kept
+from survey.export.codebook import codebook
 from survey.models import Stimulus, Study
 from survey.provenance import shareable
 from tests import own_files
@@ -233,3 +235,15 @@ def test_the_admin_offers_both_options_and_warns_of_names_that_stay(monkeypatch)
     assert b"echidna" not in archive.read("manifest.json")
     page = client.get(response.url).text
     assert all(f"{x}&#x27; could identify you" in page for x in ("Platypus College", USER))
+
+
+def test_a_surname_in_a_text_that_is_kept_is_pointed_out():
+    texts = {"title": "Chords at a college", "debrief": "Thanks from Byron's lab."}
+    study = make_study(ethics={"researcher": "Ada Byron", "institution": "Ockham College"}, **texts)
+    said = what_was_kept(study.protocol, tomllib.loads(study.study_file))
+    assert said.endswith("names you. The debrief may name you, with 'Byron'.")
+
+
+def test_the_codebook_leads_a_reviewer_from_the_keys_to_the_papers_names():
+    study = make_study(names={"human": "J. S. Bach"})
+    assert "| `human` | J. S. Bach |" in codebook(study, [], simulated=False, identifying=False)

@@ -187,6 +187,7 @@ def test_anonymous_leaves_out_the_contact_and_the_ethics_details(export):
     named, blind = export("--examples", "1"), export("--examples", "1", "--anonymous")
     assert all(each in named.text and each not in blind.html for each in details)
     assert "still says 'Ada Byron'" in export("--anonymous", "--credit", "By Ada Byron").said
+    assert "still says 'Byron'" in export("--anonymous", "--credit", "By Byron's lab").said
 
 
 def test_another_export_replaces_only_what_the_last_one_wrote(export):
