@@ -1,3 +1,3 @@
 """The release. It stands in the lowest package, so that every other can record it."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"

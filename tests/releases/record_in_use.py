@@ -1,8 +1,8 @@
 """Stores a data folder as a site in use has it: `python -m tests.releases.record_in_use`.
 
-It holds what `record` lacks: an upload, a draft, finished and waiting jobs, and studies of
-recordings, of MIDI files and with the uniform voicing. Its chords are model-labelled. Its answers
-are simulated, but stored as real ones, since an erasure passes over any others.
+It holds what `record` lacked in release 1.1.0: an upload, a draft, finished and waiting jobs, and
+studies of recordings, of MIDI files and with the uniform voicing. Its chords are model-labelled.
+Its answers are simulated, but stored as real ones, since an erasure passes over any others.
 """
 
 import json
@@ -15,7 +15,7 @@ import mido
 
 from harmonizers.version import VERSION
 from tests import own_files
-from tests.releases.record import _clip
+from tests.releases.recorded_music import triad_clip
 from tests.servers import ROOT, manage
 
 FOLDER = ROOT / "tests" / "releases" / "in_use"
@@ -101,7 +101,7 @@ def record(home):
     os.environ |= {"CHORDJURY_HOME": str(home), "CHORDJURY_HOSTS": "testserver"}
     os.chdir(home)
     _write_files()
-    Path("clips.json").write_text(json.dumps({f"clip{n}": _clip(n) for n in range(40)}))
+    Path("clips.json").write_text(json.dumps({f"clip{n}": triad_clip(n) for n in range(40)}))
     manage("import_corpus", "arpeggios", "clips.json")
     manage("train_models", "arpeggios", "--models", "template,hmm")
     for slug, keys in STUDIES.items():
