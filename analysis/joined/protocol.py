@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from analysis.answers.cells import folded
 from analysis.joined.names import join_names
+from analysis.report.text.advice import Advice
 from analysis.report.text.phrases import join_words
 from harmonizers.errors import InputError, some
 from harmonizers.printed_names import NO_NAMES, Names, by_known_key
@@ -134,7 +135,7 @@ def _criteria(
         if len({tuple(each.all_words) for each in own}) > 1:
             notes.append(
                 f"The studies word the criterion {name} differently. Its answers are joined, "
-                f"under the words of {studies[0]}, so check that both ask the same."
+                f"under the words of {studies[0]}{Advice.CHECK_WORDING}."
             )
     if not kept:
         raise InputError(
@@ -187,7 +188,7 @@ def _other_reductions(
     if len({spelling[x.protocol.human] for x in studies if x.protocol.human}) > 1:
         notes.append(
             f"The studies name different systems as human. Here it is "
-            f"{joined.name_of(str(joined.human))}; --human chooses another."
+            f"{joined.name_of(str(joined.human))}{Advice.HUMAN_OPTION}."
         )
     if found := _of_each(studies, lambda each: each.task_options["preference"]):
         notes.append(
@@ -198,8 +199,7 @@ def _other_reductions(
         notes.append(f"A trial's number of clips differs ({found}){ranks}.")
     if found := _of_each(studies, lambda each: each.equivalence_margin):
         notes.append(
-            f"The equivalence margins differ ({found}). The smallest is used, unless --margin "
-            "gives one."
+            f"The equivalence margins differ ({found}). The smallest is used{Advice.MARGIN_OPTION}."
         )
     if not joined.planned_comparison and any(x.protocol.planned_comparison for x in studies):
         notes.append(

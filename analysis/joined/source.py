@@ -8,6 +8,7 @@ from analysis.joined.melodies import Matches, match_melodies
 from analysis.joined.pool import join_pools
 from analysis.joined.protocol import join_protocols
 from analysis.joined.table import analysed_visits, joined_judgements, stored_rows
+from analysis.report.text.advice import Advice
 from analysis.report.text.phrases import join_words
 from analysis.result_types import Joined, SharedListeners, SharedSystem
 from analysis.sources import Source
@@ -95,7 +96,7 @@ def _on_systems(systems: dict[str, SharedSystem]) -> Iterator[str]:
             yield (
                 f"The clips of {name} differ between the studies: it has other chords or notes on "
                 f"{len(other):,} of {counted(each['melodies'], 'shared melody', 'shared melodies')}"
-                f" ({some(other)}). It counts as one system, so check that it is the same one."
+                f" ({some(other)}). It counts as one system{Advice.CHECK_SYSTEM}."
             )
     if other := [name for name, each in systems.items() if each["other_sound"]]:
         yield (

@@ -13,34 +13,24 @@ from analysis.report.page import drawn_figures, shown_width
 from analysis.report.printed_names import as_printed
 from analysis.report.tables import effect_tables
 from analysis.report.tables.report_table import ReportTable
+from analysis.report.text.advice import without_advice
 from analysis.report.text.caveats import caveats_on_the_result
 from analysis.report.text.changed_verdicts import would_change
 from analysis.report.text.findings import findings
-from analysis.report.text.phrases import join_words
 from analysis.report.text.standing import primary_families
+from analysis.report.text.unfairness import unfairness
 from analysis.result_types import Results
 from analysis.run import RunOptions, run_analysis
 from analysis.showcase.grid import Picture
-from harmonizers.errors import counted
 from harmonizers.io.home import write_file
 from harmonizers.io.progress import reporting_to
 from survey.models import Cohort, Study
-from survey.stimuli.clues import CLUES
-from survey.stimuli.fairness import StudyWarning
 
 # By the kind of measure: the report's figure, and the key of the results that it draws.
 CHARTS = {
     "choice": ("ranking", "bradley_terry"),
     "rating": ("rating_means", "adjusted_means"),
     "label": ("labels", "labels"),
-}
-
-# By the kind of a build's warning, if it is no clue. The caveats already say that songs are few.
-UNFAIR = {
-    "no_melody": "In {melodies}, {systems} lacks the melody, or a part of it.",
-    "no_chords": "In {melodies}, {systems} leaves bars bare that other versions harmonize.",
-    "identical": "In {melodies}, clips of {systems} are the same music.",
-    "seen_in_training": "The training data of {systems} held {melodies} of the study.",
 }
 
 
@@ -80,11 +70,11 @@ def write_main_result(study: Study, simulated: bool, folder: Path) -> MainResult
         opening = "Leaving out those who gave one answer to everything"
         basis += filter(None, [would_change(results, repeat, opening)])
     basis += caveats_on_the_result(results)
-    basis += filter(None, map(_unfairness, results["fairness_warnings"]))
+    basis += unfairness(results)
     table = effect_tables.result(results)
     return MainResult(
-        [each.sentence for each in found if each.standing == "result"],
-        basis,
+        [without_advice(each.sentence) for each in found if each.standing == "result"],
+        list(map(without_advice, basis)),
         _figure(results, folder),
         table if table.fits_a_page and not table.is_empty else None,
     )
@@ -97,20 +87,6 @@ def _without_personal_details(results: Results) -> Results:
     if melodies := results.get("without_melodies"):
         public["without_melodies"] = [{**each, "reason": ""} for each in melodies]
     return public
-
-
-def _unfairness(warning: StudyWarning) -> str:
-    """The fact alone, without the advice and the files' names that the researcher got."""
-    for clue in CLUES:
-        advice = f"{clue.remedy}."
-        if clue.kind == warning["kind"] and warning["message"].endswith(advice):
-            return warning["message"].removesuffix(advice).rstrip()
-    if warning["kind"] not in UNFAIR:
-        return ""
-    return UNFAIR[warning["kind"]].format(
-        systems=join_words(warning["systems"]),
-        melodies=counted(len(warning["melodies"]), "melody", "melodies"),
-    )
 
 
 def _figure(results: Results, folder: Path) -> ResultFigure | None:

@@ -10,11 +10,11 @@ from analysis.report.paper.bibliography import references_bib
 from analysis.report.paper.example import example
 from analysis.report.paper.figure import main_figure
 from analysis.report.paper.objective_table import objective_table
-from analysis.report.paper.paragraphs import as_paragraphs, findings_paragraphs
+from analysis.report.paper.paragraphs import as_paragraphs
+from analysis.report.paper.prose import findings_paragraphs, methods_paragraphs, notes_left_out
 from analysis.report.paper.results_table import level_floats, results_floats
 from analysis.report.tables.csv_latex import report_floats
 from analysis.report.text.citations import cited_works
-from analysis.report.text.methods import methods
 from analysis.report.text.selection import group_of
 from analysis.result_types import Results
 from harmonizers.io.home import write_file
@@ -33,10 +33,15 @@ def write_paper(results: Results, title: str, folder: Path) -> None:
     remove_paper(folder)
     stamp = stamp_for(results["simulated"], group_of(results))
     pieces = dict(_tables(results, stamp))
-    texts = {"methods.tex": methods(results), "findings.tex": findings_paragraphs(results)}
+    texts = {
+        "methods.tex": methods_paragraphs(results),
+        "findings.tex": findings_paragraphs(results),
+    }
     for name, paragraphs in texts.items():
         works = cited_works(paragraphs)
         remarks = [r"Its \cite keys are those of references.bib."] if works else []
+        if name == "findings.tex" and (notes := notes_left_out(results)):
+            remarks += ["The report also has these notes, which are not printed here:", *notes]
         pieces[name] = latex_file(as_paragraphs(paragraphs, stamp), remarks=remarks)
     if figure := main_figure(results):
         caption = as_prose(stamp + figure.caption)

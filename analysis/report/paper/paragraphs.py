@@ -5,18 +5,7 @@ from textwrap import fill
 
 from analysis.report.latex.characters import as_prose
 from analysis.report.page import GAP
-from analysis.report.printed_names import note_on_keys
 from analysis.report.text.citations import cited_works
-from analysis.report.text.standing import findings_by_heading
-from analysis.result_types import Results
-
-
-def findings_paragraphs(results: Results) -> list[str]:
-    """The sample, the result, the exploratory findings, and the report's notes."""
-    on_keys = list(note_on_keys(results.get("names", {})))  # a paper's readers meet no key
-    notes = [note for note in results["notes"] if note not in on_keys]
-    parts = [*findings_by_heading(results).values(), notes]
-    return [" ".join(sentences) for sentences in parts if sentences]
 
 
 def as_paragraphs(paragraphs: Iterable[str], stamp: str) -> str:

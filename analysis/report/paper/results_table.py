@@ -12,7 +12,7 @@ from analysis.report.text.claims import CHOICES, LABELS, RANKINGS, Family, is_ne
 from analysis.report.text.factor_findings import depends_on
 from analysis.report.text.joined_studies import unadjusted_ranks
 from analysis.report.text.limits import in_short, limits_on
-from analysis.report.text.phrases import join_words
+from analysis.report.text.phrases import join_words, pool_size
 from analysis.result_types import Results
 from harmonizers.errors import counted
 
@@ -128,8 +128,7 @@ def sample_of(results: Results) -> str:
     if not results["design"]["anonymous"]:
         parts.append(counted(results["participants"]["analysed"], "listener"))
     if melodies:
-        origin = f" from {counted(songs, 'song')}" if songs else ""
-        parts.append(counted(melodies, "melody", "melodies") + origin)
+        parts.append(pool_size(melodies, songs))
     trials = counted(results["participant_summary"]["trials"], "trial")
     return f" ({', '.join([*parts, trials])})"
 

@@ -11,6 +11,7 @@ from analysis.report.text.claims import (
     RATINGS,
     Measure,
     has_tied_choices,
+    is_neutral,
     main_first,
     of_ranks,
 )
@@ -75,6 +76,8 @@ def _places(results: Results, found: Comparisons, criterion: str) -> Iterator[Sc
     measure = of_ranks(results)
     if measure is RANKINGS and (ranks := found["mean_rank"].get(criterion)):
         meaning = f"Rank 1 is the first of up to {results['design']['versions']} clips in a trial."
+        if not any(is_neutral(results, name) for name in found["mean_rank"]):
+            meaning += " A lower mean rank is better."
         scores = {system: _score(rank) for system, rank in ranks.items()}
         yield Scores(criterion, measure, "Mean rank", meaning, scores, decimals=2)
     elif model := found["bradley_terry"].get(criterion):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from analysis.report.text.advice import Advice, songs_needed
 from analysis.report.text.claims import Finding
 from analysis.report.text.phrases import criterion_in, join_words
 from analysis.result_types import Results
@@ -16,7 +17,7 @@ def on_unseen_failures(songs: int) -> str:
     """A failure on the stated share of songs is missed by all `songs` in 1 study of 20."""
     share = 1 - ALPHA ** (1 / songs)
     needed = math.ceil(math.log(ALPHA) / math.log(1 - FAILURE_TO_CATCH))
-    remedy = f" ({needed} songs would lower that to {FAILURE_TO_CATCH:.0%})" * (songs < needed)
+    remedy = songs_needed(needed, FAILURE_TO_CATCH) if songs < needed else ""
     return (
         f"A system could fail on up to {_percent(share)} of songs without any of these {songs:,} "
         f"songs showing it{remedy}."
@@ -69,15 +70,15 @@ def on_assumptions(results: Results) -> Iterator[Finding]:
             if name in results["rating_means"]
         }
         lowest, highest = min(low for low, _ in used), max(high for _, high in used)
-        seen = f"the ratings run from {lowest} to {highest}; "
-        seen = "" if f"{lowest} to {highest}" in scales else seen
-        parts.append(f"that the scale runs from {scales} ({seen}--scale LOW,HIGH sets it)")
+        seen = f" (the ratings run from {lowest} to {highest}{Advice.OTHER_SCALE})"
+        aside = Advice.SCALE_OPTION if f"{lowest} to {highest}" in scales else seen
+        parts.append(f"that the scale runs from {scales}{aside}")
     if any(results["wording"][name]["scale"][0] >= 0 for name in assumed["direction"]):
         parts.append("that a higher rating is better")
     if assumed["finished"] and not (results["design"]["anonymous"] or "left" in results):
-        parts.append("that everyone in it finished (a column status would show it)")
+        parts.append(f"that everyone in it finished{Advice.STATUS_COLUMN}")
     if assumed["order"]:
-        parts.append("that the order of the clips varied (a column position would show it)")
+        parts.append(f"that the order of the clips varied{Advice.POSITION_COLUMN}")
     if parts and results["participants"]["analysed"]:
         sentence = f"The table does not say so, but it is assumed {join_words(parts)}."
         yield Finding(sentence, [], "sample")

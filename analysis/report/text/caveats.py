@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.claims import is_paired_choice
 from analysis.report.text.phrases import heading, join_words
 from analysis.result_types import Flow, Results
@@ -25,6 +26,18 @@ def caveats(results: Results) -> Iterator[str]:
         )
 
 
+def caveats_for_a_paper(results: Results) -> Iterator[str]:
+    """Without those on the report's further tables and on what the analysis skipped."""
+    if not results["participants"]["analysed"]:
+        yield _why_nobody(results["participants"])
+        return
+    if results["cleaning"]["min_seconds"] is None:
+        yield "No durations are known, so nobody was excluded for answering too quickly."
+    yield from _about_the_untimed(results)
+    yield from _about_what_is_missing(results)
+    yield from caveats_on_the_result(results)
+
+
 def caveats_on_the_result(results: Results) -> Iterator[str]:
     """Those that a reader needs even without the report's tables."""
     yield from _about_the_clusters(results)
@@ -43,8 +56,8 @@ def caveats_on_the_result(results: Results) -> Iterator[str]:
 def _why_nobody(flow: Flow) -> str:
     if flow["completed"]:
         return (
-            "Everyone who completed the study was too quick, so there is nothing to analyse. "
-            "The command run_study_analysis takes another limit as --min-seconds."
+            "Everyone who completed the study was too quick, so there is nothing to analyse."
+            + Advice.MIN_SECONDS_OPTION
         )
     if flow["answered"]:
         return "Nobody has completed the study without being excluded, so nothing is analysed."
@@ -55,20 +68,37 @@ def _about_the_table(results: Results) -> Iterator[str]:
     cleaning = results["cleaning"]
     if cleaning["min_seconds"] is None:
         yield "No duration_seconds are given, so the rule against quick participants is skipped."
-    elif cleaning["untimed"]:
-        untimed = counted(cleaning["untimed"], "participant")
-        yield f"The analysis keeps {untimed} for whom no duration is given."
+    yield from _about_the_untimed(results)
     if removed := cleaning["contradictory"]["ratings"]:
         yield (
             f"The paper's tables of ratings and t-tests leave out {counted(removed, 'rating')} "
             "that contradict a ranking. That rule can create differences, so the findings, and "
             "all other tables, keep them."
         )
-    design, balance = results["design"], results["balance"]
+    design = results["design"]
     if not (design["ranked"] or design["rated"] or design["labelled"]):
         yield "The table holds no rating, no label, and no two ranks within one trial."
     if is_paired_choice(results) and not design["rated"]:
         yield "There are no ratings, so rating means, t-tests and the ordinal model are skipped."
+    yield from _about_what_is_missing(results)
+    if results["human"] is None and len(results["systems"]) > 1:
+        yield "No system with answers is named as human, so there is no equivalence test."
+    if results["planned_comparison"] and not results["stopping_test"]:
+        yield (
+            "The stopping test needs trials with both planned systems, and here a trial has one "
+            "clip. Keep to the number of participants that you planned."
+        )
+
+
+def _about_the_untimed(results: Results) -> Iterator[str]:
+    cleaning = results["cleaning"]
+    if cleaning["min_seconds"] is not None and cleaning["untimed"]:
+        untimed = counted(cleaning["untimed"], "participant")
+        yield f"The analysis keeps {untimed} for whom no duration is given."
+
+
+def _about_what_is_missing(results: Results) -> Iterator[str]:
+    design, balance = results["design"], results["balance"]
     if design["anonymous"]:
         yield (
             "The table does not say who answered, so each answer is taken to come from a different "
@@ -77,7 +107,7 @@ def _about_the_table(results: Results) -> Iterator[str]:
     if balance["songs"] is None:
         yield (
             "No melody is given, so errors are not clustered by song. If melodies recur, the "
-            "intervals are too narrow: name their column with --column melody=HEADER."
+            f"intervals are too narrow{Advice.MELODY_COLUMN}."
         )
     if lacking := design["lacking_melodies"]:
         gaps = join_words(f"{system} lacks {count}" for system, count in lacking.items())
@@ -90,13 +120,6 @@ def _about_the_table(results: Results) -> Iterator[str]:
                 if design["rated"]
                 else ""
             )
-        )
-    if results["human"] is None and len(results["systems"]) > 1:
-        yield "No system with answers is named as human, so there is no equivalence test."
-    if results["planned_comparison"] and not results["stopping_test"]:
-        yield (
-            "The stopping test needs trials with both planned systems, and here a trial has one "
-            "clip. Keep to the number of participants that you planned."
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.phrases import join_words
 from analysis.result_types import Limit, Results
 from analysis.stats.records import Dependence, GroupComparison
@@ -53,8 +54,7 @@ def on_position(results: Results, limit: Limit) -> str:
         fact = f"{_of_pairs(limit)} did not have each position equally often"
     return (
         f"By the table, {fact}, so order and system cannot be told apart: a difference may come "
-        "from the order alone. If the clips were heard in this order, repeat the study with them "
-        "shuffled."
+        f"from the order alone.{Advice.SHUFFLE_CLIPS}"
     )
 
 
@@ -63,24 +63,24 @@ def on_trial_order(results: Results, limit: Limit) -> str:
     others = ", among other pairs" if limit["pairs"][1:] else ""
     return (
         f"By the trials' numbers, {earliest} came earlier in the visit than {latest}{others}, so "
-        "order and system cannot be told apart: a difference may come from practice or tiredness. "
-        "Repeat the study with the trials shuffled."
+        "order and system cannot be told apart: a difference may come from practice or tiredness."
+        + Advice.SHUFFLE_TRIALS
     )
 
 
 def on_own_songs(results: Results, limit: Limit) -> str:
     return (
         f"The answers on {_of_pairs(limit)} are largely about different melodies, so music and "
-        "system cannot be told apart: a difference may come from the melodies. Have each system "
-        "judged on the same melodies."
+        "system cannot be told apart: a difference may come from the melodies."
+        + Advice.SAME_MELODIES
     )
 
 
 def on_own_listeners(results: Results, limit: Limit) -> str:
     return (
         f"Different listeners judged {_of_pairs(limit)}. Unless they were assigned at random, "
-        "listeners and system cannot be told apart: a difference may come from who listened. "
-        "Assign them at random, or have each judge all systems."
+        "listeners and system cannot be told apart: a difference may come from who listened."
+        + Advice.SAME_LISTENERS
     )
 
 
@@ -89,8 +89,8 @@ def on_dropout(results: Results, limit: Limit) -> str:
     who = "who left" if left["full_visit"] is None else "with a short visit"
     return (
         f"But the {counted(left['participants'], 'participant')} {who} judged {_of_pairs(limit)} "
-        "unlike the rest, and once their answers count in full, this no longer holds. Report both "
-        "results, and find out why they left."
+        "unlike the rest, and once their answers count in full, this no longer holds."
+        + Advice.REPORT_BOTH
     )
 
 
@@ -100,7 +100,7 @@ def on_a_crowded_end(results: Results, limit: Limit) -> str:
     share = "all" if least == 1 else f"at least {least:.0%}"
     return (
         f"The {end} rating went to {_some(_systems(limit))} in {share} of their answers, so the "
-        "end of the scale may hide a difference between them. Have listeners compare them directly."
+        f"end of the scale may hide a difference between them.{Advice.COMPARE_DIRECTLY}"
     )
 
 
@@ -109,7 +109,7 @@ def on_squeezed_gaps(ends: list[str], between: str) -> str:
     return (
         f"Some gaps between systems vary with {between}, but gaps shrink near the "
         f"{join_words(sorted(set(ends), reverse=True))} of the scale, which may explain that. So "
-        "these are not counted as differences. To tell, ask for a choice between clips."
+        f"these are not counted as differences.{Advice.ASK_FOR_A_CHOICE}"
     )
 
 

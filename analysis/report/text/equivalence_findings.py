@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.claims import (
     LABELS,
     RATINGS,
@@ -77,7 +78,7 @@ def _mostly_ties(results: Results, claims: Sequence[Claim]) -> str:
                 counts = outcomes_of(results, criterion, system, human)
                 sentences.append(f" On {criterion_in(results, criterion)}, {system} had {counts}.")
     if sentences[MOST_COUNTS_GIVEN:]:
-        return " Most trials of several such pairs were ties: see the table of ties."
+        return f" Most trials of several such pairs were ties{Advice.SEE_TIES}."
     return "".join(sentences)
 
 

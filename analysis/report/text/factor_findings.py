@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.claims import (
     Family,
     Finding,
@@ -79,7 +80,7 @@ def _with_own_songs(finding: Finding, name: str, factor: FactorResults) -> Findi
         return finding
     return finding._replace(
         sentence=f"{finding.sentence} Each level has songs of its own, so this may come from the "
-        f"songs and not from {name}. To tell, play the same songs at each level."
+        f"songs and not from {name}.{Advice.SAME_SONGS}"
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.claims import RANKINGS, Finding, answers_of, main_first, of_ranks
 from analysis.report.text.phrases import DECIMAL, criterion_in, join_words, pool_size, with_interval
 from analysis.result_types import Limit, Results, StudyChange
@@ -64,15 +65,15 @@ def studies_differ(results: Results, limit: Limit) -> str:
     )
     return (
         f"The studies disagree in their {answers_of(results, change)}: {_leads(change)}. So a "
-        "joined difference is an average, and one between systems that never met is unsafe. "
-        "Report each study's own."
+        "joined difference is an average, and one between systems that never met is unsafe."
+        + Advice.REPORT_EACH_STUDY
     )
 
 
 def other_studies(results: Results, limit: Limit) -> str:
     return (
         "Some systems were labelled in other studies than the rest, and shares are not adjusted "
-        "for the study. So rely on the differences within each study."
+        f"for the study.{Advice.RELY_ON_EACH_STUDY}"
     )
 
 

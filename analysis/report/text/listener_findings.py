@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.changed_verdicts import would_change
 from analysis.report.text.claims import Finding, is_neutral
 from analysis.report.text.design_limits import on_squeezed_gaps
@@ -159,15 +160,13 @@ def on_one_answer(results: Results) -> Iterator[Finding]:
     if names := found["names"]:
         more = [f"{len(names) - MOST_NAMED} more"] if names[MOST_NAMED:] else []
         fact += f": {join_words(names[:MOST_NAMED] + more)}."
-        advice = f"To leave one out, add --where {shell_word(f'participant!={names[0]}')}."
+        advice = f" To leave one out, add --where {shell_word(f'participant!={names[0]}')}."
     else:
         fact += "."
-        advice = (
-            "The command run_study_analysis prints their codes, and the admin can exclude them."
-        )
+        advice = Advice.EXCLUDE
     repeats = {"without_one_answer": "Leaving them out"}
     finding = _with_repeats(results, f"{fact} Their answers count.", repeats)
-    yield finding._replace(sentence=f"{finding.sentence} {advice}")
+    yield finding._replace(sentence=finding.sentence + advice)
 
 
 def _with_repeats(results: Results, fact: str, openings: Mapping[str, str]) -> Finding:

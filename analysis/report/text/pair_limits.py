@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from analysis.report.text.advice import Advice
 from analysis.report.text.claims import of_ranks
 from analysis.report.text.phrases import DECIMAL, join_words, outcomes_of, with_interval
 from analysis.result_types import Limit, Results
@@ -21,8 +22,7 @@ def misfit(results: Results, limit: Limit) -> str:
         f"{outcomes_of(results, criterion, a, b)}, where the model expects a share of "
         f"{modelled:.0%}. The {of_ranks(results).noun} may go round in a circle, one system may "
         "vary more than another, or the pairs' songs may differ. "
-        "So each pair is judged by its own meetings alone. Report the "
-        "pairs, and no single order of the systems."
+        f"So each pair is judged by its own meetings alone.{Advice.REPORT_PAIRS}"
     )
 
 
@@ -37,8 +37,7 @@ def one_song(results: Results, limit: Limit) -> str:
         which = f"The pair {which}" if len(pairs) == 1 else f"Each of the pairs {which}"
     return (
         f"{which} met on one song only, or is compared through a single song. What is found for "
-        "such a pair holds for these melodies only. To speak of other songs, let every pair meet "
-        "on several."
+        f"such a pair holds for these melodies only.{Advice.MORE_SONGS}"
     )
 
 
@@ -53,8 +52,8 @@ def grades(results: Results, limit: Limit) -> str:
 
     return (
         f"The grades contradict the count of wins: from -2 to 2, {_some(limit, clause)}. One side "
-        "won more clearly than the other, so such a pair is not called equivalent. Report the "
-        "grades beside the wins."
+        "won more clearly than the other, so such a pair is not called equivalent."
+        + Advice.REPORT_GRADES
     )
 
 
@@ -66,7 +65,7 @@ def plain_means(results: Results, limit: Limit) -> str:
 
     return (
         f"The plain means point the other way ({_some(limit, clause)}), because different "
-        "listeners or melodies lie behind them. Report the tested difference, and say so."
+        f"listeners or melodies lie behind them.{Advice.REPORT_TESTED}"
     )
 
 
@@ -78,7 +77,7 @@ def mean_ranks(results: Results, limit: Limit) -> str:
 
     return (
         f"The mean ranks point the other way ({_some(limit, clause)}), because the two had "
-        "different rivals or positions. Report the strengths, which allow for that."
+        f"different rivals or positions.{Advice.REPORT_STRENGTHS}"
     )
 
 
@@ -88,8 +87,8 @@ def most_trials(results: Results, limit: Limit) -> str:
 
     return (
         f"Within trials, the system with the lower mean got the higher rating more often: "
-        f"{_some(limit, clause)}. Its lower mean comes from fewer but larger losses. Report how "
-        "the ratings are spread, beside the means."
+        f"{_some(limit, clause)}. Its lower mean comes from fewer but larger losses."
+        + Advice.REPORT_SPREAD
     )
 
 

@@ -1,13 +1,20 @@
 """Thirteen kinds of table that invite a wrong reading, through the command."""
 
+import re
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from analysis.report.paper.prose import findings_paragraphs
 from benchmarks.support.odd_listeners import Study
 from tests.analysis.commands import results_of
+
+TO_THE_RESEARCHER = (
+    r"--|\bcolumns?\b|\b[Tt]he table|\byou\b|would lower|Overall:"
+    r"|\. (Report|Repeat|Have|Assign|To) "
+)
 
 
 def choices(*meetings, one_song=False):
@@ -132,6 +139,10 @@ def test_the_findings_give_the_right_reading(kind, tmp_path):
     table, right, wrong = READINGS[kind]
     table().to_csv(path := tmp_path / "answers.csv", index=False)
     split = ["--split", "instrument"] if kind == "factor" else []
-    said = " ".join(results_of("--responses", path, "--out", tmp_path / "out", *split)["findings"])
+    results = results_of("--responses", path, "--out", tmp_path / "out", *split)
+    said = " ".join(results["findings"])
     assert [words for words in right if words not in said] == [], said
     assert wrong not in said
+    in_a_paper = " ".join(findings_paragraphs(results))
+    assert [words for words in right if words not in in_a_paper] == [], in_a_paper
+    assert not re.search(TO_THE_RESEARCHER, in_a_paper)

@@ -10,6 +10,7 @@ from analysis.report.latex.fonts import engine_advice
 from analysis.report.paper.folder import write_paper
 from analysis.report.paper.objective_table import objective_table
 from analysis.report.paper.paragraphs import as_paragraphs
+from analysis.report.paper.prose import findings_paragraphs, notes_left_out
 from analysis.report.paper.results_table import results_floats
 from analysis.report.paper.scores import scores_in
 from analysis.results import analyse
@@ -88,7 +89,7 @@ def test_only_the_main_criterion_is_bold_and_the_caption_explains_each_mark(clea
     for words in ("Bold: ", "Underlined: ", "Marked a: ", "in exploratory tests only"):
         assert words in table_of(clear)
     assert f"({clear['participants']['analysed']} listeners, " in table_of(clear)
-    assert f"from {clear['balance']['songs']} songs" in table_of(clear)
+    assert f"{clear['balance']['melodies']} melodies" in table_of(clear)
 
 
 @pytest.mark.parametrize(
@@ -194,3 +195,20 @@ def test_a_run_without_a_report_takes_the_old_paper_away_and_leaves_other_files(
     (file := tmp_path / "answers.csv").write_text("participant,system,rating\n1,ours,4\n")
     run("--responses", file, "--out", tmp_path, "--no-report")
     assert [file.name for file in folder.iterdir()] == ["mine.tex"]
+
+
+def test_the_findings_keep_a_studys_limits_but_not_their_advice(clear):
+    fact = "'ours' has no chords in some bars."
+    warning = {"kind": "no_chords", "systems": ["ours"], "melodies": ["a"], "message": fact}
+    notes = [
+        "The studies name different systems as human. Here it is x; --human chooses another.",
+        "Passed over 3 rows without an answer.",
+        f"The build warned: {fact} Check them.",
+    ]
+    results = {**clear, "study": {}, "notes": notes, "fairness_warnings": [warning]}
+    said = " ".join(findings_paragraphs(results))
+    assert "Here it is x." in said
+    assert "In 1 melody, ours leaves bars bare" in said
+    assert "[To add: which answers were passed over." in said
+    assert "Check" not in said
+    assert notes_left_out(results) == notes[2:]

@@ -7,6 +7,7 @@ from html import unescape
 import pytest
 from django.core.management import CommandError, call_command
 
+from analysis.report.text.advice import without_advice
 from analysis.showcase.credits import credits_of
 from analysis.showcase.notation import chord_bars
 from harmonizers.corpus.named_sources import CHORALES, SOURCES
@@ -152,7 +153,7 @@ def test_the_result_is_the_reports_own_and_simulated_answers_need_their_option(e
     results = json.loads((tmp_path / "r" / "results.json").read_bytes())
     assert {"sample", "result", "exploratory"} == set(results["standing"])
     for sentence, standing in zip(results["findings"], results["standing"], strict=True):
-        assert (sentence in site.text) == (standing != "exploratory")
+        assert (without_advice(sentence) in site.text) == (standing != "exploratory")
     assert "Markov" in site.text and "hmm" not in site.text and "only 4 songs" in site.text
 
 
