@@ -54,7 +54,7 @@ KNOWN_TO_PDFLATEX = re.compile(
     "(?![ĦħĸĿŀŉŦŧſ])[ -~\xa1-\u017f\u0218-\u021b\u2018-\u201a\u2039\u203a—”„•…‰€™]"
 )
 OPENING_QUOTE = re.compile(r'(?<![^\s(\[])"(?=\S)')
-OPENING_SINGLE_QUOTE = re.compile(r"(?<![^\s(\[])'(?=\S+')")
+OPENING_SINGLE_QUOTE = re.compile(r"(?<![^\s(\[])'(?=[^\s'][^']*(?<!\s)'(?!\w)|\S+')")
 # TeX would join these into a dash or a quotation mark.
 LIGATURE = re.compile(r"([-,])(?=\1)")
 MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")

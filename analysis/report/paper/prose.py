@@ -50,7 +50,7 @@ def findings_paragraphs(results: Results) -> list[str]:
         for _, part in groupby(_findings(results), key=lambda finding: finding.standing)
     ]
     if limits := _limits(results):
-        opening = ["These results have the following limits."] if parts else []
+        opening = ["Further limits apply."] if parts else []
         parts.append([*opening, *limits])
     paragraphs: list[str] = []
     for part in parts:

@@ -181,6 +181,10 @@ def test_only_a_number_gets_a_minus_sign():
     assert as_prose("gpt-4 by -0.5") == "gpt-4 by $-$0.5"
 
 
+def test_a_quoted_name_with_a_space_gets_an_opening_quote():
+    assert as_prose("'Our model' in the '90s") == as_prose("\u2018Our model' in the '90s")
+
+
 def test_a_name_at_the_end_of_a_line_still_names_its_engine():
     for length in range(80, 100):
         assert "和声" in engine_advice(as_paragraphs(["a " * (length // 2) + "和声"], ""))
