@@ -86,14 +86,14 @@ def test_the_tutorial_leads_to_a_page_of_examples_and_a_pdf(public, tmp_path, mo
     edit_study_file()
     assert "(pilot): 5 melodies" in reader.run("create_study")
     answers = {f"DJANGO_SUPERUSER_{key.upper()}": value for key, value in LOGIN.items()}
-    reader.run("createsuperuser", "--noinput", "--email=ada@example.org", **answers)
+    reader.run("createsuperuser", "--noinput", "--email=you@example.org", **answers)
     with reader.serve() as server:
         take_the_pilot(server)
 
     assert "(open)" in reader.run("create_study")
     with reader.serve(PATH=tmp_path) as server:  # so that only the stand-in tunnels are found
         wait_for(server, f"Participants: {public}/s/mine/")
-        assert "ada@example.org" in visitor().reach("trial-1", f"{public}/s/mine/").text
+        assert "you@example.org" in visitor().reach("trial-1", f"{public}/s/mine/").text
         server.process.terminate()
         server.process.wait(60)
 

@@ -1,7 +1,6 @@
 """Writing the report: results.json, figures/, tables/, and report.html that holds them all."""
 
 import base64
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,6 +18,7 @@ from analysis.report.outline import all_tables
 from analysis.report.tables.csv_latex import as_csv, as_latex
 from analysis.report.tables.report_table import ReportTable
 from analysis.report.text.citations import cited_in
+from analysis.report.text.gaps import marked_in_html
 from analysis.report.text.methods import methods
 from analysis.report.text.selection import group_of
 from analysis.report.text.standing import findings_by_heading
@@ -30,7 +30,6 @@ EXAMPLE_FIGURES = [f"example_{number + 1}" for number in range(EXAMPLES)]
 TABLE_FORMS = {"csv": as_csv, "tex": as_latex}
 # Systems. With more, panels one below the other would fill many screens, so the page scrolls.
 MOST_ON_A_PHONE = 20
-GAP = re.compile(r"(\[To add: .*?\])")
 
 
 class EmbeddedFigure(NamedTuple):
@@ -124,8 +123,7 @@ def write_report(
             {"name": example.name, "image": images.get(name), "clips": clips}
             for name, example, clips in zip(EXAMPLE_FIGURES, examples, playable, strict=False)
         ],
-        # Every second piece of a paragraph is a gap.
-        "methods": [GAP.split(paragraph) for paragraph in paragraphs],
+        "methods": list(map(marked_in_html, paragraphs)),
         "comments": comments,
         "several_versions": results["design"]["versions"] > 1,
         "references": cited_in(paragraphs),

@@ -9,8 +9,8 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from analysis.report.text.gaps import marked_in_html
 from chordjury.protocol import stored_data
-from chordjury.protocol.gaps import marked_in_html
 from chordjury.protocol.printable import (
     WITHHELD,
     button_of,

@@ -14,12 +14,12 @@ from analysis.plan_defaults import USUAL_POWER, USUAL_PREFERENCE, USUAL_SPREAD
 from analysis.report.printed_names import settings_as_printed
 from analysis.report.text import design_methods, sentences
 from analysis.report.text.citations import cited_in
+from analysis.report.text.gaps import GAP, gap
 from analysis.report.text.methods import material
 from analysis.report.text.phrases import in_a_sentence, join_words, pool_size
 from analysis.stats.planning import PlannedDesign
 from analysis.stats.stopping import THRESHOLD
 from analysis.study_plan import as_command, in_words, options_of, plan
-from chordjury.protocol.gaps import GAP, gap
 from chordjury.protocol.planned_tests import PlannedTests
 from harmonizers.errors import InputError, counted
 from harmonizers.printed_names import printed
@@ -111,9 +111,10 @@ def _as_markdown(text: str) -> str:
     def escaped(part: str) -> str:
         return MARKUP.sub(r"\\\g<0>", part)
 
-    line = " ".join(text.split())
-    plain, gaps = GAP.split(line), [f"**\\[{escaped(x[1:-1])}\\]**" for x in GAP.findall(line)]
-    return "".join(escaped(part) + gap for part, gap in zip(plain, [*gaps, ""], strict=True))
+    pieces = GAP.split(" ".join(text.split()))
+    pieces[::2] = map(escaped, pieces[::2])
+    pieces[1::2] = [f"**\\[{escaped(each[1:-1])}\\]**" for each in pieces[1::2]]
+    return "".join(pieces)
 
 
 def _paragraph(parts: Iterable[object]) -> Block:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from django.db import models
 
+from analysis.report.text.gaps import gap
 from chordjury.deploy.layout import BACKUP_DAYS
-from chordjury.protocol.gaps import gap
 from harmonizers.io.home import UPGRADE_COPIES
 from survey import clips, minimum_age
 from survey.jobs.cleanup import RESULT_HOURS

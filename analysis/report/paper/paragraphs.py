@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from textwrap import fill
 
 from analysis.report.latex.characters import as_prose
-from analysis.report.page import GAP
 from analysis.report.text.citations import cited_works
+from analysis.report.text.gaps import GAP
 
 
 def as_paragraphs(paragraphs: Iterable[str], stamp: str) -> str:

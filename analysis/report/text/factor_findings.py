@@ -16,6 +16,7 @@ from analysis.report.text.claims import (
 )
 from analysis.report.text.design_limits import on_squeezed_gaps
 from analysis.report.text.phrases import (
+    DECIMAL,
     chance,
     criterion_in,
     heading,
@@ -134,7 +135,7 @@ def _at_two_levels(
         sizes = {level: f"{100 * lead:z.0f}" for level, lead in leads.items()}
     else:
         what, unit = f"The mean of {a} minus that of {b}", " points"
-        sizes = {level: f"{lead:z.2f}" for level, lead in leads.items()}
+        sizes = {level: DECIMAL(lead) for level, lead in leads.items()}
     (x, at_x), (y, at_y) = sizes.items()
     return f'{what}{indirectly} is {at_x}{unit} at "{x}" and {at_y} at "{y}".'
 

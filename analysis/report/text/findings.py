@@ -133,7 +133,7 @@ def _one_system(results: Results) -> Iterator[Finding]:
 
 def _agreement(results: Results) -> Iterator[Finding]:
     alphas = [
-        f"{alpha:z.2f} on {criterion_in(results, name)}"
+        f"{DECIMAL(alpha)} on {criterion_in(results, name)}"
         for name, alpha in results["listener_agreement"].items()
         if alpha is not None
     ]

@@ -61,7 +61,7 @@ def plain_means(results: Results, limit: Limit) -> str:
     means = results["rating_means"][limit["criterion"] or ""]
 
     def clause(*pair: str) -> str:
-        return join_words(f"{means[name]['mean']:z.2f} for {name}" for name in pair)
+        return join_words(f"{DECIMAL(means[name]['mean'])} for {name}" for name in pair)
 
     return (
         f"The plain means point the other way ({_some(limit, clause)}), because different "
@@ -73,7 +73,7 @@ def mean_ranks(results: Results, limit: Limit) -> str:
     ranks = results["mean_rank"][limit["criterion"] or ""]
 
     def clause(*pair: str) -> str:
-        return join_words(f"{ranks[name]['estimate']:.2f} for {name}" for name in pair)
+        return join_words(f"{DECIMAL(ranks[name]['estimate'])} for {name}" for name in pair)
 
     return (
         f"The mean ranks point the other way ({_some(limit, clause)}), because the two had "

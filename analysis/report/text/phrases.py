@@ -4,12 +4,18 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from analysis.json_values import significant
 from analysis.result_types import Claim, Results
 from harmonizers.errors import counted
 from survey.criteria import QUESTION_MARKS
 
-PERCENT = "{:.0%}".format
-DECIMAL = "{:z.2f}".format
+
+def _style(form: str) -> Callable[[float], str]:
+    """Tables show the numbers of results.json, and a sentence must round a tie as they do."""
+    return lambda value: format(significant(value), form)
+
+
+PERCENT, DECIMAL = _style(".0%"), _style("z.2f")
 
 
 def join_words(words: Iterable[str], joint: str = "and") -> str:

@@ -1,8 +1,11 @@
 import pytest
 from scipy.stats import binom
 
+from analysis.json_values import as_json
+from analysis.report.tables.report_table import decimal
 from analysis.report.text.citations import cited_in
 from analysis.report.text.methods import methods
+from analysis.report.text.phrases import DECIMAL
 from analysis.results import analyse
 from survey.studyfile.schema import Protocol
 from tests.analysis.small_tables import responses, votes
@@ -112,3 +115,8 @@ def test_a_fixed_order_and_a_lone_listener_are_pointed_out():
     results = analyse(responses("\n".join(["participant melody system_a system_b winner", *rows])))
     assert "nothing about other listeners" in results["findings"][0]
     assert "a liking for one side would pass for" in " ".join(results["notes"])
+
+
+@pytest.mark.parametrize("tie", [0.425 + 1e-15, 0.425 - 1e-15, -0.375 + 1e-15])
+def test_a_sentence_rounds_a_tie_as_the_tables_do(tie):
+    assert DECIMAL(tie) == decimal(as_json(tie))

@@ -1,11 +1,11 @@
-"""What only the researcher knows. The report's methods mark it in the same way."""
+"""Gaps in the methods and the ethics papers, for what only the researcher knows."""
 
 import re
 
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-GAP = re.compile(r"\[To add: [^\]]*\]")
+GAP = re.compile(r"(\[To add: [^\]]*\])")  # so every second piece of a split is a gap
 
 
 def gap(what: str) -> str:
