@@ -28,8 +28,6 @@ REWORDED = {
     "By the table, ": "According to the data, ",
     "By the trials' numbers, ": "According to the trials' numbers, ",
     "the table of each system's own differences shows": "the tests show",
-    ", or are still under way,": " or had not yet finished,",
-    ", or is still under way,": " or had not yet finished,",
     "however often you look": "however often the data are inspected",
     "they differ, and the study may stop": "they differ, and the study was allowed to stop",
 }
@@ -63,9 +61,12 @@ def findings_paragraphs(results: Results) -> list[str]:
 
 
 def notes_left_out(results: Results) -> list[str]:
-    """The report's notes on how the answers were read, and on its further tables."""
-    printed = set(_limits(results))
-    return [note for note in results["notes"] if note not in printed]
+    """The report's notes on how the answers were read, and on its further tables.
+
+    Not that on the systems' keys: they are folder names, and a paper's source may be published.
+    """
+    others = {*_limits(results), *note_on_keys(results.get("names", {}))}
+    return [note for note in results["notes"] if note not in others]
 
 
 def _findings(results: Results) -> list[Finding]:

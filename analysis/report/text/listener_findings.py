@@ -135,8 +135,8 @@ def on_those_who_left(results: Results) -> Iterator[Finding]:
     if (full := left["full_visit"]) is None:
         verb = "is" if count == 1 else "are"
         fact = (
-            f"{count:,} of {count + analysed:,} participants left before the end, or {verb} still "
-            f"under way, and {verb} not analysed."
+            f"{count:,} of {count + analysed:,} participants left before the end or had not yet "
+            f"finished, and {verb} not analysed."
         )
         repeats = {"with_those_who_left": "Counting their answers too"}
     else:

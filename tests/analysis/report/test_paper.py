@@ -1,5 +1,6 @@
 """What paper/ says. test_paper_compiles.py gives it to TeX."""
 
+import ast
 import re
 from copy import deepcopy
 
@@ -10,13 +11,14 @@ from analysis.report.latex.fonts import engine_advice
 from analysis.report.paper.folder import write_paper
 from analysis.report.paper.objective_table import objective_table
 from analysis.report.paper.paragraphs import as_paragraphs
-from analysis.report.paper.prose import findings_paragraphs, notes_left_out
+from analysis.report.paper.prose import REWORDED, findings_paragraphs, notes_left_out
 from analysis.report.paper.results_table import results_floats
 from analysis.report.paper.scores import scores_in
 from analysis.results import analyse
 from benchmarks.support.synthetic import Listeners, simulated_judgements
 from tests.analysis.commands import results_of, run
 from tests.analysis.small_tables import parsed, responses, votes
+from tests.servers import ROOT
 
 MARKS = {
     r"\textbf": ("result", False),
@@ -216,3 +218,10 @@ def test_the_findings_keep_a_studys_limits_but_not_their_advice(clear):
     assert "[To add: which answers were passed over." in said
     assert "Check" not in said
     assert notes_left_out(results) == notes[2:]
+
+
+def test_each_phrase_that_a_paper_rewords_is_still_one_of_the_report():
+    sources = [file for file in (ROOT / "analysis").rglob("*.py") if file.name != "prose.py"]
+    nodes = (node for file in sources for node in ast.walk(ast.parse(file.read_bytes())))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    assert [phrase for phrase in REWORDED if phrase not in texts] == []
