@@ -9,6 +9,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from analysis.report.figures import fonts
+from analysis.report.line_breaks import filled_lines
 
 SIZE = 8  # the least that most publishers allow
 ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
@@ -24,14 +25,9 @@ def width_of(text: str, is_bold: bool = False) -> float:
 
 
 def wrapped(text: str, width: float, most_lines: int, is_bold: bool = False) -> list[str]:
-    """A word that is too long is broken. What has no room is left out before the text's end."""
-    lines = [""]
-    text = " ".join(text.split())
-    for piece in PIECE.findall(text):
-        for part in [piece] if width_of(piece.rstrip(), is_bold) <= width else piece:
-            if lines[-1] and width_of((lines[-1] + part).rstrip(), is_bold) > width:
-                lines.append("")
-            lines[-1] += part
+    """What has no room is left out before the text's end."""
+    words = PIECE.findall(" ".join(text.split()))
+    lines = filled_lines(words, width, lambda line: width_of(line, is_bold))
     if len(lines) > most_lines:
         lines[most_lines - 1 :] = [_shortened("".join(lines[most_lines - 1 :]), width, is_bold)]
     return [line.strip() for line in lines]

@@ -7,6 +7,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from analysis.report.line_breaks import filled_lines
+
 EM = 3.0
 LINE = 3.35
 EMS_BY_LETTERS = {
@@ -43,13 +45,6 @@ def widest_word(text: str) -> float:
 
 
 def wrapped(text: str, width: float) -> list[str]:
-    """A word that is too wide by itself is cut."""
     if width_of(text) <= width:
         return [text]
-    lines = [""]
-    for word in PIECE.findall(text):
-        for piece in [word] if width_of(word.rstrip(" ")) <= width else word:
-            if lines[-1] and width_of((lines[-1] + piece).rstrip(" ")) > width:
-                lines.append("")
-            lines[-1] += piece
-    return [line.strip(" ") for line in lines]
+    return [line.strip(" ") for line in filled_lines(PIECE.findall(text), width, width_of)]
