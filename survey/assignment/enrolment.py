@@ -29,31 +29,18 @@ CODE_PREFIXES = {
 HALF = 16
 
 
-class NotOpenError(Exception):
-    """The study takes no new participants."""
-
-
-class FullError(Exception):
-    """Every place is taken."""
-
-
 @transaction.atomic
 def join(
     study: Study,
     cohort: Cohort = Cohort.REAL,
     *,
-    token: str = "",
     recruiter_id: str = "",
     now: datetime | None = None,
     rng: Random | None = None,
 ) -> Participant:
-    """Enrol someone who consented. A token or recruiter ID that is known resumes instead."""
+    """Enrol without asking for room, as previews and simulations do."""
     places.lock(study)
-    if known := find(study, token=token, recruiter_id=recruiter_id):
-        return known
-    if cohort == Cohort.REAL:
-        _require_room(study, now or timezone.now())
-    return enrol(study, cohort, token=token, recruiter_id=recruiter_id, now=now, rng=rng)
+    return enrol(study, cohort, recruiter_id=recruiter_id, now=now, rng=rng)
 
 
 def enrol(
@@ -177,10 +164,3 @@ def erase(participant: Participant) -> None:
         Study.objects.filter(pk=participant.study_id).update(erased=F("erased") + 1)
     participant.delete()
     secure_erase.remove_after_commit(participant)
-
-
-def _require_room(study: Study, now: datetime) -> None:
-    if study.state != Study.State.OPEN:
-        raise NotOpenError
-    if places.is_full(study, now):
-        raise FullError
