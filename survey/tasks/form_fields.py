@@ -1,6 +1,5 @@
 """The kinds of form field that tasks and other steps share."""
 
-import unicodedata
 from collections.abc import Callable, Iterable
 from random import Random
 from typing import Any, NamedTuple
@@ -15,9 +14,6 @@ from survey.criteria import MOST_BUTTONS, Criterion
 
 Text = str | Promise
 LETTERS_IN_A_LINE = 22  # of options side by side, on a narrow phone
-# The widths in rem from which fields.css can put a scale's words side by side.
-ROW_WIDTHS = (16, 20, 33)
-REM_PER_LETTER, REM_PER_POINT, LINES_OF_A_POINT = 0.46, 0.65, 3
 RATING_SD = 0.4  # of a simulated listener, on the paper's scale
 
 
@@ -52,18 +48,6 @@ def shown_number(number: int) -> str:
     if number >= 0:
         return str(number)
     return format_html('<bdi dir="ltr">\N{MINUS SIGN}{}</bdi>', -number)
-
-
-def row_width(points: tuple[str, ...]) -> int | None:
-    """The least of ROW_WIDTHS at which these words fit side by side unbroken, if any."""
-
-    def letters(text: str) -> int:
-        return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)
-
-    longest_word = max(letters(word) for point in points for word in point.split(" "))
-    widest = max(longest_word, max(map(letters, points)) / LINES_OF_A_POINT, 4)
-    needed = len(points) * (widest * REM_PER_LETTER + REM_PER_POINT)
-    return next((width for width in ROW_WIDTHS if needed <= width), None)
 
 
 def _with_letter(text: Text, slot: str) -> SafeString:
