@@ -1,18 +1,13 @@
 """What listeners are asked to judge, and the criteria that can be named without a table."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable
-from typing import Annotated, Any, Self
+from collections.abc import Collection
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, model_validator
+from pydantic import Field, StrictInt, model_validator
 
-from harmonizers.errors import suggestion
+from survey.sections import Label, Line, Name, Section, refuse_repeats, require, stored_if_set
 
-Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
-Line = Annotated[str, Field(max_length=300)]
-Label = Annotated[str, Field(min_length=1, max_length=300)]
-Markdown = Annotated[str, Field(max_length=50_000)]
 PAPER_SCALE = (1, 5)
 WIDEST_SCALE = (-100, 100)
 MOST_BUTTONS = 11  # a scale with more points is a slider
@@ -25,30 +20,6 @@ BRACES = re.compile(r"\{([^{}]*)\}")  # around a factor's name, they stand for i
 def gettext_noop(text: str) -> str:
     """Marks text for translation without needing Django's settings."""
     return text
-
-
-def refuse_repeats(names: Iterable[str], kind: str) -> None:
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise ValueError(f"{kind} '{name}' is listed {times} times")
-
-
-def require(names: Iterable[str], known: Iterable[str], kind: str) -> None:
-    known = list(known)
-    for name in names:
-        if name not in known:
-            raise ValueError(f"'{name}' is not a {kind}. {suggestion(name, known)}")
-
-
-def stored_if_set(default: Any, **limits: Any) -> Any:
-    """A key that is new since 1.1.0. A file without it gives what that release stored."""
-    return Field(default=default, exclude_if=lambda value: value == default, **limits)
-
-
-class Section(BaseModel):
-    """A part of the study file."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Criterion(Section):

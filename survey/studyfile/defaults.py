@@ -3,15 +3,9 @@
 from typing import Any
 
 from harmonizers.names import HUMAN, PAPER_SYSTEMS
-from survey.criteria import (
-    COMPUTER,
-    NAMED_CRITERIA,
-    ORIGIN,
-    PERSON,
-    refuse_repeats,
-    require,
-)
+from survey.criteria import COMPUTER, NAMED_CRITERIA, ORIGIN, PERSON
 from survey.languages.codes import ENGLISH, normal_code
+from survey.sections import refuse_repeats, require
 from survey.tasks import DEFAULT_TASK, TASKS, Task
 
 Keys = dict[str, Any]  # as TOML gives them, not yet checked

@@ -5,7 +5,8 @@ from difflib import get_close_matches
 from math import fsum, isclose
 
 from harmonizers.excerpt import SHORTEST_SECONDS
-from survey.criteria import BRACES, refuse_repeats, require
+from survey.criteria import BRACES
+from survey.sections import refuse_repeats, require
 
 # A factor is a placeholder, a column of the stimuli and a column of the exports.
 RESERVED_NAMES = ("melody", "system", "sample", "file", "song", "image", "bars", "seconds")

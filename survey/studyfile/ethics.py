@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, StrictInt, field_validator
 
-from survey.criteria import Section
+from survey.sections import Section
 from survey.studyfile.retention import Period, read_retention
 
 OLDEST = 120

@@ -10,7 +10,8 @@ from pydantic import Field, StrictInt, create_model
 
 from harmonizers.names import PIANO
 from harmonizers.voicings import AS_WRITTEN
-from survey.criteria import Criterion, Label, Line, Markdown, Name, Section, stored_if_set
+from survey.criteria import Criterion
+from survey.sections import Label, Line, Markdown, Name, Section, stored_if_set
 from survey.studyfile.ethics import Ethics
 from survey.studyfile.questions import STANDARD_QUESTIONS, Question
 from survey.studyfile.translations import Language, Translation

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, StrictFloat, model_validator
 
-from survey.criteria import Label, Name, Section, refuse_repeats, require, stored_if_set
+from survey.sections import Label, Name, Section, refuse_repeats, require, stored_if_set
 
 # Under the names of their columns, in the order in which they are asked.
 STANDARD_QUESTIONS = ("country", "gender", "age", "musical_background", "harmony_knowledge")

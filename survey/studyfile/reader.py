@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from harmonizers.errors import InputError, suggestion
 from harmonizers.io.text import read_text
 from harmonizers.render.named_soundfonts import SOUNDFONTS
-from survey.criteria import Criterion, Section
+from survey.criteria import Criterion
+from survey.sections import Section
 from survey.studyfile.defaults import Keys, versions_named
 from survey.studyfile.ethics import Ethics, EthicsWords
 from survey.studyfile.keys import Comparison

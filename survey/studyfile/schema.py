@@ -10,7 +10,8 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from harmonizers.printed_names import checked_names
 from harmonizers.voicings import AS_WRITTEN, offered_voicings
-from survey.criteria import Criterion, refuse_repeats, require
+from survey.criteria import Criterion
+from survey.sections import refuse_repeats, require
 from survey.studyfile import design_checks
 from survey.studyfile.defaults import MELODY, with_defaults
 from survey.studyfile.keys import MOST_TRIALS, StudyKeys

@@ -5,17 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from survey.criteria import (
-    CRITERION_TEXTS,
-    Criterion,
-    Label,
-    Line,
-    Markdown,
-    Section,
-    refuse_repeats,
-    require,
-    stored_if_set,
-)
+from survey.criteria import CRITERION_TEXTS, Criterion
+from survey.sections import Label, Line, Markdown, Section, refuse_repeats, require, stored_if_set
 from survey.studyfile.ethics import Ethics, EthicsWords
 from survey.studyfile.questions import Question
 
