@@ -133,7 +133,7 @@ def main() -> None:
         report_rebuild(varied, home)
         write_midi_files(many, count := round(2000 * options.share))
         peak = build(many, home)
-        report(f"Peak memory at {count:,} clips", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
+        report(f"Peak memory at {count:,} clips", f"{peak:.0f} MB", "under 1 GB", peak < 1000)
 
 
 if __name__ == "__main__":

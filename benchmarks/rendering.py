@@ -94,7 +94,7 @@ def report_memory_and_rebuild(melodies: int, folder: Path) -> None:
 
     for engine in "fluidsynth", "midirenderer":
         peak = in_a_fresh_process(render, study_sheets(melodies), engine, folder)
-        report(f"Peak memory with {engine}", f"{peak:.0f} MB", "under 1 GB", peak < 1024)
+        report(f"Peak memory with {engine}", f"{peak:.0f} MB", "under 1 GB", peak < 1000)
     before = files()
     render(study_sheets(melodies, SYSTEMS + 1), "fluidsynth", folder)
     written = len(files() - before)

@@ -16,7 +16,8 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNUL
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
-MAXRSS_PER_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
+# A megabyte is 10^6 bytes. macOS counts in bytes, and Linux in KiB.
+MAXRSS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 
 class Cost(NamedTuple):
