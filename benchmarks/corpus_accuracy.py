@@ -31,12 +31,14 @@ from harmonizers.symbols import symbol_of_tones
 OTHER_EDITIONS = ("184.5", "277")
 
 
-def analysed_chorales() -> Iterator[tuple[Piece, stream.Part]]:
+def analysed_chorales(
+    without: tuple[str, ...] = OTHER_EDITIONS,
+) -> Iterator[tuple[Piece, stream.Part]]:
     """The chorales in 4/4 for which music21 bundles a Roman-numeral analysis."""
     for path in sorted((chorales.folder() / "choraleAnalyses").iterdir()):
         number = path.read_text(encoding="utf-8").partition("BWV:")[2].split()[0]
         score = chorales.folder() / f"bwv{number}.mxl"
-        if number in OTHER_EDITIONS or not score.exists():
+        if number in without or not score.exists():
             continue
         if (piece := chorales.read(score)).meters[0][1].is_common:
             analysis = converter.parseData(path.read_text(encoding="utf-8"), format="romantext")
@@ -70,6 +72,8 @@ def report_chorales() -> None:
     beats = [agrees for pair in pairs for agrees in chord_agreement(*pair)]
     figure = f"{fmean(beats):.1%} of {len(beats)} beats in {len(pairs)} chorales"
     report("Chorale triads as analysed", figure, "85%", fmean(beats) >= 0.85)
+    beats = [agrees for pair in analysed_chorales(without=()) for agrees in chord_agreement(*pair)]
+    report("  with those analysed from other editions", f"{fmean(beats):.1%} of {len(beats)} beats")
     report("Chorale keys as analysed", f"{sum(key_agrees(*p) for p in pairs)} of {len(pairs)}")
 
 
