@@ -80,7 +80,7 @@ class Sound:
         fluidsynth = ENGINES["fluidsynth"]
         if self.engine == "fluidsynth" or fluidsynth.version():
             return None
-        return f"Without FluidSynth this is about 13 times slower. {fluidsynth.how_to_install}."
+        return f"Without FluidSynth this is about 12 times slower. {fluidsynth.how_to_install}."
 
     def unplayable_instruments(self) -> set[str]:
         font = self.soundfont_file
