@@ -112,7 +112,13 @@ class Insistent(WebVisitor):
     """A form that is under way just as the site stops is sent once more, as its page asks."""
 
     def _request(self, url, data):
-        page = super()._request(url, data)
+        try:
+            page = super()._request(url, data)
+        except requests.ConnectionError as error:
+            # Caddy's reload closes kept connections. A browser then resends on a new one.
+            if "Connection aborted" not in str(error):
+                raise
+            page = super()._request(url, data)
         return super()._request(url, data) if page.status == 502 else page
 
 
